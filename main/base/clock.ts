@@ -1,0 +1,71 @@
+import { randomBytes } from 'node:crypto';
+
+export type Cancel = () => void;
+
+/** Protocol logic takes its time from here, so that a simulation can run it in virtual time. */
+export interface Clock {
+  /** Milliseconds that never go back. For intervals only. */
+  now(): number;
+  /** Milliseconds since 1970, as wrong as the user's clock. For display and expiry, never for order. */
+  wall(): number;
+  after(ms: number, run: () => void): Cancel;
+}
+
+export type Random = (length: number) => Uint8Array;
+
+/** Node runs a timer with a longer delay at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export const systemClock: Clock = {
+  now: () => performance.now(),
+  wall: () => Date.now(),
+  after(ms, run) {
+    const timer = setTimeout(run, Math.min(Math.ceil(ms), LONGEST_TIMER_MS));
+    return () => clearTimeout(timer);
+  },
+};
+
+export const systemRandom: Random = (length) => randomBytes(length);
+
+/** Resolves after `ms`, or rejects with the signal's reason. */
+export function sleep(clock: Clock, ms: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const abort = (): void => {
+      cancel();
+      reject(signal.reason);
+    };
+    const cancel = clock.after(ms, () => {
+      signal.removeEventListener('abort', abort);
+      resolve();
+    });
+    signal.addEventListener('abort', abort, { once: true });
+  });
+}
+
+/** A timer with one deadline at a time. */
+export class Alarm {
+  private cancel: Cancel | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly ring: () => void,
+  ) {}
+
+  get isSet(): boolean {
+    return this.cancel !== undefined;
+  }
+
+  set(ms: number): void {
+    this.clear();
+    this.cancel = this.clock.after(Math.max(0, ms), () => {
+      this.cancel = undefined;
+      this.ring();
+    });
+  }
+
+  clear(): void {
+    this.cancel?.();
+    this.cancel = undefined;
+  }
+}

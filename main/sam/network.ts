@@ -1,0 +1,34 @@
+import type { Socket } from 'node:net';
+import type { Source } from '../base/emitter';
+import type { Address } from './address';
+import type { Destination } from './destination';
+
+export interface Datagram {
+  /** As the bridge's header claims. Any local process can forge it, so trust only what verifies. */
+  from: Destination;
+  payload: Uint8Array;
+}
+
+export interface IncomingStream {
+  from: Destination;
+  /** Paused, with nothing of the peer's bytes consumed. The listener owns it and must destroy it. */
+  socket: Socket;
+}
+
+/** The datagram half of a destination's connection to I2P. It outlives any one SAM session. */
+export interface DatagramNetwork {
+  readonly online: boolean;
+  /** Emits true for each new live session, and false when it is lost. */
+  readonly onlineChanged: Source<boolean>;
+  readonly datagrams: Source<Datagram>;
+  /** Sends at once, with no pacing and no queue. While offline the datagram is dropped. */
+  send(to: Destination, payload: Uint8Array): void;
+  /** Resolves a b32 address or an address-book name, or gives `undefined` if the router does not find it. */
+  lookup(name: Address | string, signal: AbortSignal): Promise<Destination | undefined>;
+}
+
+export interface Network extends DatagramNetwork {
+  readonly streams: Source<IncomingStream>;
+  /** A paused socket. On i2pd it resolves before the peer has answered. Rejects while offline. */
+  connect(to: Destination, signal: AbortSignal): Promise<Socket>;
+}
