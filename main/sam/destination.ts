@@ -1,0 +1,133 @@
+import {
+  createHash,
+  createPrivateKey,
+  createPublicKey,
+  type KeyObject,
+  sign as signWith,
+  verify as verifyWith,
+} from 'node:crypto';
+import { base32nopad } from '@scure/base';
+import { z } from 'zod';
+import { asBuffer } from '../base/bytes';
+import type { Random } from '../base/clock';
+import { type Address, addressSchema } from './address';
+
+// A destination is 384 bytes of public keys and padding, then a certificate: type (1), length (2) and payload.
+const KEYS_BYTES = 384;
+const CERTIFICATE_HEAD_BYTES = 3;
+const NULL_CERTIFICATE = 0;
+const KEY_CERTIFICATE = 5;
+/** A key certificate starts with the signature type (2) and the encryption type (2). */
+const KEY_TYPES_BYTES = 4;
+/** The longest in use is RSA-4096's 775 bytes. The rest is room for post-quantum signature keys. */
+export const MAX_DESTINATION_BYTES = 3072;
+export const MAX_DESTINATION_CHARS = (MAX_DESTINATION_BYTES / 3) * 4;
+
+/** Signature type 7, and encryption type 0, which every router expects of a destination whatever it encrypts with. */
+const ED25519_CERTIFICATE = Buffer.from([KEY_CERTIFICATE, 0, KEY_TYPES_BYTES, 0, 7, 0, 0]);
+const ED25519_DESTINATION_BYTES = KEYS_BYTES + ED25519_CERTIFICATE.length;
+const ED25519_KEY_BYTES = 32;
+/** Routers make encryption keys afresh for each session, but the key format still has this field. */
+const UNUSED_PRIVATE_KEY_BYTES = 256;
+const PRIVATE_KEYS_BYTES = ED25519_DESTINATION_BYTES + UNUSED_PRIVATE_KEY_BYTES + ED25519_KEY_BYTES;
+/** DER that wraps a raw Ed25519 seed for node:crypto (RFC 8410). */
+const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex');
+
+const toBase64 = (bytes: Uint8Array): string =>
+  asBuffer(bytes).toString('base64').replaceAll('+', '-').replaceAll('/', '~');
+const fromBase64 = (text: string): Buffer => Buffer.from(text.replaceAll('-', '+').replaceAll('~', '/'), 'base64');
+
+/** Node's decoder skips what it does not know, so only text that encodes back to itself counts. */
+function isCanonical(text: string, isValid: (bytes: Buffer) => boolean): boolean {
+  if (text.length > MAX_DESTINATION_CHARS) return false;
+  const bytes = fromBase64(text);
+  return isValid(bytes) && toBase64(bytes) === text;
+}
+
+function isDestination(bytes: Buffer): boolean {
+  if (bytes.length < KEYS_BYTES + CERTIFICATE_HEAD_BYTES) return false;
+  const length = bytes.readUInt16BE(KEYS_BYTES + 1);
+  if (bytes.length !== KEYS_BYTES + CERTIFICATE_HEAD_BYTES + length) return false;
+  const type = bytes[KEYS_BYTES];
+  return type === NULL_CERTIFICATE ? length === 0 : type === KEY_CERTIFICATE && length >= KEY_TYPES_BYTES;
+}
+
+/** The signing key, which sits at the end of the key area, if the destination's signature type is Ed25519. */
+function ed25519PublicKey(bytes: Buffer): Buffer | undefined {
+  const typeEnd = ED25519_CERTIFICATE.length - 2;
+  const isEd25519 = bytes.subarray(KEYS_BYTES, KEYS_BYTES + typeEnd).equals(ED25519_CERTIFICATE.subarray(0, typeEnd));
+  return isEd25519 ? bytes.subarray(KEYS_BYTES - ED25519_KEY_BYTES, KEYS_BYTES) : undefined;
+}
+
+function privateKeyOf(seed: Uint8Array): KeyObject {
+  return createPrivateKey({ key: Buffer.concat([PKCS8_PREFIX, seed]), format: 'der', type: 'pkcs8' });
+}
+
+function publicKeyOf(seed: Uint8Array): Buffer {
+  return createPublicKey(privateKeyOf(seed)).export({ format: 'der', type: 'spki' }).subarray(-ED25519_KEY_BYTES);
+}
+
+function areKeys(bytes: Buffer): boolean {
+  if (bytes.length !== PRIVATE_KEYS_BYTES) return false;
+  return ed25519PublicKey(bytes)?.equals(publicKeyOf(bytes.subarray(-ED25519_KEY_BYTES))) ?? false;
+}
+
+/** A public destination of any signature type, in I2P's base64. Equal destinations are equal strings. */
+export const destinationSchema = z
+  .string()
+  .refine((text) => isCanonical(text, isDestination), 'not an I2P destination')
+  .brand<'Destination'>();
+export type Destination = z.output<typeof destinationSchema>;
+
+/** An Ed25519 destination followed by its private keys, as SAM's SESSION CREATE takes them. */
+export const destinationKeysSchema = z
+  .string()
+  .refine((text) => isCanonical(text, areKeys), 'not the private keys of an Ed25519 destination')
+  .brand<'DestinationKeys'>();
+export type DestinationKeys = z.output<typeof destinationKeysSchema>;
+
+export function destinationBytes(destination: Destination): Uint8Array {
+  return fromBase64(destination);
+}
+
+export function destinationFromBytes(bytes: Uint8Array): Destination | undefined {
+  return bytes.length > MAX_DESTINATION_BYTES ? undefined : destinationSchema.safeParse(toBase64(bytes)).data;
+}
+
+export function addressOf(destination: Destination): Address {
+  const hash = createHash('sha256').update(fromBase64(destination)).digest();
+  return addressSchema.parse(`${base32nopad.encode(hash).toLowerCase()}.b32.i2p`);
+}
+
+export function destinationOf(keys: DestinationKeys): Destination {
+  return destinationSchema.parse(toBase64(fromBase64(keys).subarray(0, ED25519_DESTINATION_BYTES)));
+}
+
+/**
+ * Makes a destination without a router. As in I2P proposal 161, one random block is repeated over the unused
+ * encryption key and the padding, so that the destination compresses in every datagram and looks like a router's own.
+ */
+export function createKeys(random: Random): DestinationKeys {
+  const seed = random(ED25519_KEY_BYTES);
+  const padding = Buffer.alloc(KEYS_BYTES - ED25519_KEY_BYTES, random(32));
+  const unused = random(UNUSED_PRIVATE_KEY_BYTES);
+  return destinationKeysSchema.parse(
+    toBase64(Buffer.concat([padding, publicKeyOf(seed), ED25519_CERTIFICATE, unused, seed])),
+  );
+}
+
+/** Plain Ed25519. The router signs with the same key, so start the message with a label of its own. */
+export function sign(keys: DestinationKeys, message: Uint8Array): Uint8Array {
+  return signWith(null, message, privateKeyOf(fromBase64(keys).subarray(-ED25519_KEY_BYTES)));
+}
+
+/** False for a wrong signature, and for a destination whose signature type is not Ed25519. */
+export function verify(destination: Destination, message: Uint8Array, signature: Uint8Array): boolean {
+  const key = ed25519PublicKey(fromBase64(destination));
+  if (!key) return false;
+  const publicKey = createPublicKey({
+    key: { kty: 'OKP', crv: 'Ed25519', x: key.toString('base64url') },
+    format: 'jwk',
+  });
+  return verifyWith(null, message, publicKey, signature);
+}
