@@ -17,7 +17,15 @@ export function encode(value: unknown): Uint8Array {
   return encodeCbor(value, { ignoreUndefinedProperties: true });
 }
 
-const STRICT = { strict: true, allowIndefinite: false, allowUndefined: false, allowBigInt: false, allowNaN: false, allowInfinity: false, rejectDuplicateMapKeys: true };
+const STRICT = {
+  strict: true,
+  allowIndefinite: false,
+  allowUndefined: false,
+  allowBigInt: false,
+  allowNaN: false,
+  allowInfinity: false,
+  rejectDuplicateMapKeys: true,
+};
 
 /** Strict CBOR, then the schema. Bytes that are not such a value give `undefined`. */
 export function decode<T>(schema: z.ZodType<T>, data: Uint8Array): T | undefined {

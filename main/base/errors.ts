@@ -1,4 +1,14 @@
-export const errorCodes = ['invalid', 'not-found', 'refused', 'too-large', 'offline', 'disk', 'profile', 'locked', 'internal'] as const;
+export const errorCodes = [
+  'invalid',
+  'not-found',
+  'refused',
+  'too-large',
+  'offline',
+  'disk',
+  'profile',
+  'locked',
+  'internal',
+] as const;
 export type ErrorCode = (typeof errorCodes)[number];
 
 /** A failure whose message is written for the user: what happened, and what they can do about it. */

@@ -1,0 +1,28 @@
+/** Characters that move the cursor, break the line or reverse what follows. Joiners stay, for emoji and scripts. */
+const UNPRINTABLE = /[\p{Cc}\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/gu;
+
+export function utf8Length(text: string): number {
+  return new TextEncoder().encode(text).length;
+}
+
+/** A name or note as one line that cannot disguise itself or what is shown next to it. */
+export function oneLine(text: string): string {
+  return text
+    .replace(/[\t-\r\u2028\u2029]/g, ' ')
+    .replace(UNPRINTABLE, '')
+    .replace(/\s+/g, ' ')
+    .trim()
+    .normalize('NFC');
+}
+
+/** The first `length` code points. */
+export function clip(text: string, length: number): string {
+  return Array.from(text.slice(0, length * 2))
+    .slice(0, length)
+    .join('');
+}
+
+/** What stands for a contact who has no name. */
+export function shortAddress(address: string): string {
+  return `${address.slice(0, 8)}…`;
+}

@@ -1,0 +1,56 @@
+import type { z } from 'zod';
+import type { Source } from '../base/emitter';
+import type { Address } from '../sam/address';
+import type { Destination } from '../sam/destination';
+import type { Tx } from '../store/table';
+
+/** Why we talk to a peer. A peer with no role is a stranger, and is sent nothing. */
+export type Role = 'contact' | 'member' | 'mailbox' | 'mailbox-user';
+export type Presence = 'unknown' | 'online' | 'unreachable';
+
+/** The most that one event's body may be, encoded: the longest message, with room for what goes around it. */
+export const MAX_EVENT_BYTES = 128 * 1024;
+
+/** A kind of frame. One from a peer without `role`, or that fails `schema`, is acknowledged and skipped. */
+export interface Frame<T> {
+  readonly kind: string;
+  readonly role: Role;
+  readonly schema: z.ZodType<T>;
+}
+
+export interface LinkEvent<T> {
+  peer: Address;
+  /** Random and permanent, in hex. */
+  id: string;
+  body: T;
+}
+
+/** Each runs inside the link's own transaction, and must not throw because of what a peer sent. */
+export interface EventHandler<T> {
+  /** Runs exactly once for each event, in the order sent. */
+  receive(tx: Tx, event: LinkEvent<T>): Promise<void>;
+  /** Our event is leaving for the first time. */
+  sent?(tx: Tx, event: LinkEvent<T>): Promise<void>;
+  /** Our event is on the peer's disk. */
+  delivered?(tx: Tx, event: LinkEvent<T>): Promise<void>;
+}
+
+/** What features see of the link. */
+export interface Channel {
+  readonly address: Address;
+  /** Queues an event in the caller's transaction and gives its id. It waits on disk for as long as it takes. */
+  send<T>(tx: Tx, to: Address, frame: Frame<T>, body: T): Promise<string>;
+  handle<T>(frame: Frame<T>, handler: EventHandler<T>): void;
+  /** A short frame that is sent once if the peer is online, and never stored. */
+  signal<T>(to: Address, frame: Frame<T>, body: T): void;
+  handleSignal<T>(frame: Frame<T>, receive: (from: Address, body: T) => void): void;
+
+  hasRole(peer: Address, role: Role): boolean;
+  destinationOf(peer: Address): Destination | undefined;
+  presenceOf(peer: Address): Presence;
+  /** Emits when a peer's presence changes, and when an online peer turns out to have restarted. */
+  readonly presenceChanged: Source<Address>;
+  /** Asks the peer for an acknowledgement now, which yields a sample in `roundTrips`. */
+  probe(peer: Address): void;
+  readonly roundTrips: Source<{ peer: Address; ms: number }>;
+}

@@ -1,0 +1,146 @@
+import { Emitter } from '../base/emitter';
+import { CloveError } from '../base/errors';
+import type { Log } from '../base/log';
+import type { Backend } from './backend';
+import type { Sealer } from './sealer';
+import type { Reader, Tx } from './table';
+import { Transaction } from './transaction';
+
+/** Jobs that share one commit. More would save little syncing and keep the first of them waiting. */
+const BATCH_JOBS = 128;
+
+interface Job {
+  /** Resolves to the function that hands the caller its result. */
+  run(tx: Tx): Promise<() => void>;
+  reject(error: unknown): void;
+}
+
+/** The one queue in front of the database. Jobs run one at a time, in order, and each is all or nothing. */
+export class Store {
+  /** Why writes are failing, or `undefined` once one succeeds again. */
+  problem: string | undefined;
+  readonly problemChanged = new Emitter();
+
+  private readonly queue: Job[] = [];
+  private readonly lastIds = new Map<string, number>();
+  private draining: Promise<void> | undefined;
+  private inTransaction = false;
+  private closed = false;
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly sealer: Sealer,
+    private readonly log: Log,
+  ) {}
+
+  get busy(): boolean {
+    return this.draining !== undefined;
+  }
+
+  /** Resolves once the job's changes are on disk. */
+  write<T>(job: (tx: Tx) => Promise<T>): Promise<T> {
+    if (this.closed) return Promise.reject(new CloveError('offline', 'Clove is shutting down.'));
+    return new Promise((resolve, reject) => {
+      const run = async (tx: Tx): Promise<() => void> => {
+        const result = await job(tx);
+        return () => resolve(result);
+      };
+      this.queue.push({ run, reject });
+      this.draining ??= Promise.resolve().then(() => this.drain());
+    });
+  }
+
+  read<T>(job: (reader: Reader) => Promise<T>): Promise<T> {
+    return this.write(job);
+  }
+
+  /** Finishes the queued jobs and refuses new ones. */
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.draining;
+    await this.backend.close();
+  }
+
+  private async drain(): Promise<void> {
+    while (this.queue.length > 0) await this.runBatch();
+    this.draining = undefined;
+  }
+
+  private async runBatch(): Promise<void> {
+    const started: Job[] = [];
+    const finished: { tx: Transaction; resolve: () => void }[] = [];
+    try {
+      // Reads that nothing uncommitted precedes are answered at once, so a full disk never hides the history.
+      for (let job = this.queue.shift(); job; job = this.nextInBatch(started.length)) {
+        started.push(job);
+        const outcome = await this.runJob(job);
+        if (outcome) finished.push(outcome);
+      }
+      if (this.inTransaction) {
+        await this.backend.step('commit');
+        this.inTransaction = false;
+        this.setProblem(undefined);
+      }
+    } catch (error) {
+      await this.abandon(error);
+      for (const job of started) job.reject(error);
+      return;
+    }
+    if (finished.some(({ tx }) => tx.scrubs)) {
+      await this.backend.step('scrub').catch((error: unknown) => this.log.error('log not truncated', error));
+    }
+    for (const { tx, resolve } of finished) {
+      for (const run of tx.committed) this.runListener(run);
+      resolve();
+    }
+  }
+
+  private nextInBatch(size: number): Job | undefined {
+    return this.inTransaction && size < BATCH_JOBS ? this.queue.shift() : undefined;
+  }
+
+  private async runJob(job: Job): Promise<{ tx: Transaction; resolve: () => void } | undefined> {
+    const { backend, sealer, lastIds } = this;
+    const beforeFirstWrite = async (): Promise<void> => {
+      if (!this.inTransaction) await backend.step('begin');
+      this.inTransaction = true;
+      await backend.step('savepoint');
+    };
+    const tx = new Transaction({ backend, sealer, lastIds, beforeFirstWrite });
+    try {
+      const resolve = await job.run(tx);
+      if (tx.wrote) await backend.step('release');
+      return { tx, resolve };
+    } catch (error) {
+      // After a disk error SQLite may have rolled back the whole transaction, savepoints included.
+      if (error instanceof CloveError && error.code === 'disk') throw error;
+      if (tx.wrote) await backend.step('undo');
+      job.reject(error);
+      return undefined;
+    }
+  }
+
+  private async abandon(error: unknown): Promise<void> {
+    this.log.error('batch abandoned', error);
+    if (this.inTransaction) {
+      await this.backend.step('rollback').catch((cause: unknown) => this.log.error('already rolled back', cause));
+    }
+    this.inTransaction = false;
+    if (error instanceof CloveError) this.setProblem(error.message);
+  }
+
+  private setProblem(problem: string | undefined): void {
+    if (problem === this.problem) return;
+    this.problem = problem;
+    this.runListener(() => this.problemChanged.emit());
+  }
+
+  /** A listener's bug must not leave the other jobs of its batch unanswered. */
+  private runListener(run: () => void): void {
+    try {
+      run();
+    } catch (error) {
+      this.log.error('commit listener failed', error);
+    }
+  }
+}

@@ -1,0 +1,55 @@
+import type { z } from 'zod';
+
+/** A table of sealed values. Only a row's id, owner and rank are stored in the clear. */
+export interface Table<T> {
+  readonly name: string;
+  /** The profile format that added the table. */
+  readonly since: number;
+  readonly schema: z.ZodType<T>;
+  /** What `find` looks a row up by. It is unique in the table, and stored as a keyed hash. */
+  key?(value: T): string;
+  /** The id of the row that this one belongs to, such as a message's chat. */
+  owner?(value: T): number;
+  /** The row's place among its owner's rows. The default is its id. */
+  rank?(value: T): number;
+}
+
+export function defineTable<T>(table: Table<T>): Table<T> {
+  return table;
+}
+
+export interface Row<T> {
+  /** Never reused, even after a deletion. */
+  readonly id: number;
+  readonly value: T;
+}
+
+/** With an owner, the bounds and the order go by rank. Without one, by id. Both bounds are exclusive. */
+export interface Range {
+  owner?: number;
+  after?: number;
+  before?: number;
+  limit?: number;
+  descending?: boolean;
+}
+
+export interface Reader {
+  get<T>(table: Table<T>, id: number): Promise<Row<T> | undefined>;
+  find<T>(table: Table<T>, key: string): Promise<Row<T> | undefined>;
+  list<T>(table: Table<T>, range?: Range): Promise<Row<T>[]>;
+}
+
+/** One job's view of the store. Await each call, and never wait on another job, the network or a file in it. */
+export interface Tx extends Reader {
+  insert<T>(table: Table<T>, value: T): Promise<Row<T>>;
+  update<T>(table: Table<T>, id: number, value: T): Promise<Row<T>>;
+  /** Updates the row that has this value's key, or inserts one. */
+  put<T>(table: Table<T>, value: T): Promise<Row<T>>;
+  delete(table: Table<unknown>, id: number): Promise<void>;
+  /** Deletes an owner's rows: all of them, or those ranked below `before`. */
+  deleteOwned(table: Table<unknown>, owner: number, before?: number): Promise<void>;
+  /** Clears the write-ahead log after the commit, where deleted rows would otherwise live on. */
+  scrub(): void;
+  /** The place to change memory, emit events and acknowledge. It runs only once the job is on disk. */
+  onCommit(run: () => void): void;
+}
