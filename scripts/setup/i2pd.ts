@@ -1,0 +1,101 @@
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ensurePackages, refreshPackageLists } from './debian';
+import { CACHE } from './paths';
+import { createWhole, findOnPath, outputOf, run, say, ScriptError } from './programs';
+
+/** The oldest release known to form a network on loopback. 2.45 refuses connections from such addresses. */
+const OLDEST_MINOR = 56;
+
+const UNPACKED_FOLDER = join(CACHE, 'i2pd');
+const UNPACKED_PROGRAM = join(UNPACKED_FOLDER, 'i2pd');
+
+/** i2pd and all that it links to, the C library included, so that it runs on an older system. */
+const DEBIAN_13_PACKAGES = [
+  'i2pd',
+  'libboost-program-options1.83.0',
+  'libc6',
+  'libgcc-s1',
+  'libminiupnpc18',
+  'libssl3t64',
+  'libstdc++6',
+  'libzstd1',
+  'zlib1g',
+];
+
+const LOADERS: Partial<Record<string, string>> = {
+  x64: 'x86_64-linux-gnu/ld-linux-x86-64.so.2',
+  arm64: 'aarch64-linux-gnu/ld-linux-aarch64.so.1',
+};
+
+const INSTALL_BY_HAND = `Install i2pd 2.${OLDEST_MINOR} or later and put it on the PATH.`;
+
+function isNewEnough(program: string): boolean {
+  const version = /version (\d+)\.(\d+)/.exec(outputOf(program, ['--version']) ?? '');
+  return version !== null && (Number(version[1]) > 2 || Number(version[2]) >= OLDEST_MINOR);
+}
+
+function findI2pd(): string | undefined {
+  const installed = findOnPath('i2pd');
+  if (installed && isNewEnough(installed)) return installed;
+  return existsSync(UNPACKED_PROGRAM) ? UNPACKED_PROGRAM : undefined;
+}
+
+/** An i2pd that can be part of a private network. */
+export function i2pdPath(): string {
+  const found = findI2pd();
+  if (!found) throw new ScriptError('There is no recent i2pd. Run `npm run setup`.');
+  return found;
+}
+
+/** The Debian mirror that this system already uses. */
+function debianMirror(): string | undefined {
+  const uris = outputOf('apt-get', ['indextargets', '--format', '$(REPO_URI)', 'Origin: Debian', 'Label: Debian']);
+  return uris?.split('\n').find(Boolean);
+}
+
+/** Runs apt with lists of its own in `scratch`: it checks Debian's signatures, needs no root and changes nothing. */
+function downloadPackages(mirror: string, scratch: string): string[] {
+  for (const folder of ['lists/partial', 'cache/archives/partial', 'sources.d']) {
+    mkdirSync(join(scratch, folder), { recursive: true });
+  }
+  const keyring = '/usr/share/keyrings/debian-archive-keyring.gpg';
+  writeFileSync(join(scratch, 'sources.list'), `deb [signed-by=${keyring}] ${mirror} trixie main\n`);
+  const settings = Object.entries({
+    'Dir::Etc::SourceList': 'sources.list',
+    'Dir::Etc::SourceParts': 'sources.d',
+    'Dir::State::Lists': 'lists',
+    'Dir::Cache': 'cache',
+  }).flatMap(([key, path]) => ['-o', `${key}=${join(scratch, path)}`]);
+  run('apt-get', ['-qq', ...settings, 'update']);
+  run('apt-get', ['-qq', ...settings, 'download', ...DEBIAN_13_PACKAGES.map((name) => `${name}/trixie`)], {
+    cwd: scratch,
+  });
+  return readdirSync(scratch)
+    .filter((file) => file.endsWith('.deb'))
+    .map((file) => join(scratch, file));
+}
+
+export function ensureI2pd(): void {
+  if (findI2pd()) return;
+  const loader = LOADERS[process.arch];
+  if (!loader || !findOnPath('apt-get')) throw new ScriptError(INSTALL_BY_HAND);
+  if (!debianMirror()) refreshPackageLists();
+  const mirror = debianMirror();
+  if (!mirror) throw new ScriptError(`${INSTALL_BY_HAND} On Debian, \`sudo apt-get update\` is enough.`);
+  ensurePackages(['debian-archive-keyring']);
+
+  say("Unpacking Debian 13's i2pd");
+  createWhole(UNPACKED_FOLDER, (scratch) => {
+    const tree = join(scratch, 'tree');
+    for (const deb of downloadPackages(mirror, scratch)) run('dpkg-deb', ['--extract', deb, tree]);
+    const launcher = [
+      '#!/bin/sh',
+      `loader="\${0%/*}/usr/lib/${loader}"`,
+      'exec "$loader" --library-path "${loader%/*}" "${0%/*}/usr/bin/i2pd" "$@"',
+    ];
+    writeFileSync(join(tree, 'i2pd'), `${launcher.join('\n')}\n`, { mode: 0o755 });
+    if (!isNewEnough(join(tree, 'i2pd'))) throw new ScriptError(`Debian's i2pd does not run here. ${INSTALL_BY_HAND}`);
+    return tree;
+  });
+}

@@ -1,0 +1,116 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { i2pdPath } from '../setup/i2pd';
+import { isolationSettings, memberSettings, type RouterSettings } from './config';
+import { claimLayout, MAX_ROUTERS, type Layout } from './layout';
+import { addToNetDb } from './netdb';
+import { Relay } from './relay';
+import { TestRouter } from './router';
+import { tetheredFolder } from './tether';
+
+export { formatSettings, type RouterSettings } from './config';
+export type { TestRouter } from './router';
+
+/** The first routers keep the network database. Tests that stop a router take a later one. */
+const FLOODFILLS = 3;
+
+export interface TestnetOptions {
+  routers?: number;
+  /** One-way delay on each link between two routers. */
+  delayMs?: number;
+}
+
+/** A private I2P network of real i2pd routers on loopback. None of it outlives this process. */
+export class Testnet {
+  readonly netId: number;
+  readonly routers: readonly TestRouter[];
+  private readonly folder = tetheredFolder('clove-testnet-');
+  private readonly relay = new Relay();
+  private routerInfos: Buffer[] = [];
+
+  private constructor(
+    program: string,
+    private readonly layout: Layout,
+  ) {
+    this.netId = layout.netId;
+    this.routers = layout.sites.map((site, index) => {
+      const settings = memberSettings(layout.netId, site, index < FLOODFILLS);
+      return new TestRouter(program, join(this.folder.path, `router-${index}`), site, settings);
+    });
+  }
+
+  static async start({ routers = 5, delayMs = 0 }: TestnetOptions): Promise<Testnet> {
+    if (process.platform !== 'linux')
+      throw new Error('The private network needs Linux, where all of 127/8 is loopback.');
+    if (!Number.isInteger(routers) || routers < 2 || routers > MAX_ROUTERS) {
+      throw new RangeError(`A private network has 2 to ${MAX_ROUTERS} routers, not ${routers}.`);
+    }
+    const net = new Testnet(i2pdPath(), await claimLayout(routers));
+    try {
+      await net.boot(delayMs);
+      return net;
+    } catch (error) {
+      await net.stop();
+      throw error;
+    }
+  }
+
+  /** `routers[index]`, for code that must not get `undefined`. */
+  router(index: number): TestRouter {
+    const router = this.routers[index];
+    if (!router) throw new RangeError(`There is no router ${index} among ${this.routers.length}.`);
+    return router;
+  }
+
+  /** Sets the one-way delay of every link, open connections included. */
+  async setDelay(ms: number): Promise<void> {
+    if (!Number.isFinite(ms) || ms < 0) throw new RangeError(`A delay cannot be ${ms} ms.`);
+    await this.relay.tell({ kind: 'delay', ms });
+  }
+
+  /** Limits all that one router sends to the others. `undefined` lifts the limit. */
+  async capUplink(index: number, bytesPerSecond: number | undefined): Promise<void> {
+    this.router(index);
+    if (bytesPerSecond !== undefined && !(Number.isFinite(bytesPerSecond) && bytesPerSecond > 0)) {
+      throw new RangeError(`An uplink cannot carry ${bytesPerSecond} bytes a second.`);
+    }
+    await this.relay.tell({ kind: 'cap', router: index, bytesPerSecond });
+  }
+
+  /** The options with which another i2pd joins as an outbound-only member, after `seedNetDb`. */
+  get joinSettings(): RouterSettings {
+    return { ...isolationSettings(this.netId), address4: '127.0.0.1', 'ntcp2.published': false };
+  }
+
+  /** Makes this network's routers known to the i2pd that will start in `dataDir`. */
+  seedNetDb(dataDir: string): void {
+    for (const info of this.routerInfos) addToNetDb(dataDir, info);
+  }
+
+  /** Ends every process and deletes every file. */
+  async stop(): Promise<void> {
+    await Promise.all([this.relay.stop(), ...this.routers.map((router) => router.kill())]);
+    this.folder.remove();
+    this.layout.release();
+  }
+
+  /** A router makes its identity on its first run and reads its peers' only at a start, so each starts twice. */
+  private async boot(delayMs: number): Promise<void> {
+    const firstRuns = this.routers.map(async (router) => {
+      await router.start();
+      await router.stop();
+    });
+    await Promise.all([this.relay.tell({ kind: 'listen', sites: this.layout.sites }), ...firstRuns]);
+    await this.setDelay(delayMs);
+    this.routerInfos = this.routers.map(({ dataDir }) => readFileSync(join(dataDir, 'router.info')));
+    for (const [index, { dataDir }] of this.routers.entries()) {
+      for (const info of this.routerInfos.toSpliced(index, 1)) addToNetDb(dataDir, info);
+    }
+    await Promise.all(this.routers.map((router) => router.start()));
+  }
+}
+
+/** Resolves once every router's SAM bridge accepts connections. Tunnels take some seconds more. */
+export function startTestnet(options: TestnetOptions = {}): Promise<Testnet> {
+  return Testnet.start(options);
+}

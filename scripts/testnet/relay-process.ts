@@ -1,0 +1,40 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import type { Site } from './layout';
+import type { RelayCommand } from './relay';
+import { Uplink, Wire } from './wire';
+
+let members: { site: Site; uplink: Uplink }[] = [];
+let delayMs = 0;
+
+async function listenFor(site: Site, uplink: Uplink): Promise<void> {
+  const server = createServer({ noDelay: true }, (incoming) => {
+    const caller = members.find((member) => member.site.boundHost === incoming.remoteAddress);
+    // i2pd drops a caller whose address is not the one that it publishes.
+    const localAddress = caller?.site.publicHost ?? incoming.remoteAddress;
+    const outgoing = connect({ host: site.boundHost, port: site.peerPort, localAddress, noDelay: true });
+    new Wire(incoming, outgoing, caller?.uplink ?? new Uplink(), () => delayMs);
+    new Wire(outgoing, incoming, uplink, () => delayMs);
+  });
+  await once(server.listen(site.peerPort, site.publicHost), 'listening');
+}
+
+async function obey(command: RelayCommand): Promise<void> {
+  switch (command.kind) {
+    case 'listen':
+      members = command.sites.map((site) => ({ site, uplink: new Uplink() }));
+      await Promise.all(members.map(({ site, uplink }) => listenFor(site, uplink)));
+      break;
+    case 'delay':
+      delayMs = command.ms;
+      break;
+    case 'cap':
+      members[command.router]?.uplink.cap(command.bytesPerSecond);
+      break;
+  }
+  process.send?.('done');
+}
+
+process.on('message', (command: RelayCommand) => void obey(command));
+process.on('disconnect', () => process.exit());
+if (!process.connected) process.exit();

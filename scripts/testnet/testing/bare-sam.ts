@@ -1,0 +1,63 @@
+// Just enough SAM to show that the network works, with no help from Clove's own client.
+import { randomUUID } from 'node:crypto';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
+
+async function readLine(socket: Socket) {
+  let line = '';
+  while (!line.endsWith('\n')) {
+    const byte = socket.read(1);
+    if (byte) line += byte.toString('latin1');
+    else await once(socket, 'readable');
+  }
+  return line.trimEnd();
+}
+
+async function command(socket: Socket, line: string) {
+  socket.write(`${line}\n`);
+  const reply = await readLine(socket);
+  if (!reply.includes('RESULT=OK')) throw new Error(`${line.slice(0, 14)}: ${reply}`);
+  return reply;
+}
+
+export async function openSession({ samHost, samPort }: { samHost: string; samPort: number }, hops: number) {
+  const id = randomUUID();
+  const sockets: Socket[] = [];
+  async function dial(line: string) {
+    // A router that a test stops resets its connections.
+    const socket = connect({ host: samHost, port: samPort, noDelay: true }).on('error', () => socket.destroy());
+    sockets.push(socket);
+    await command(socket, 'HELLO VERSION MIN=3.1 MAX=3.1');
+    await command(socket, line);
+    return socket;
+  }
+
+  const udp = createSocket('udp4').bind(0, samHost);
+  await once(udp, 'listening');
+  const datagrams: string[] = [];
+  udp.on('message', (packet) => datagrams.push(packet.subarray(packet.indexOf('\n') + 1).toString()));
+
+  const tunnels = ['inbound', 'outbound'].map((way) => `${way}.length=${hops} ${way}.quantity=2`).join(' ');
+  const control = await dial(
+    `SESSION CREATE STYLE=DATAGRAM ID=${id} DESTINATION=TRANSIENT SIGNATURE_TYPE=7 i2cp.leaseSetEncType=4 ` +
+      `HOST=${samHost} PORT=${udp.address().port} ${tunnels}`,
+  );
+  const destination = (await command(control, 'NAMING LOOKUP NAME=ME')).split('VALUE=')[1];
+
+  return {
+    destination,
+    datagrams,
+    send: (to: string, text: string) => udp.send(`3.0 ${id} ${to}\n${text}`, samPort - 1, samHost),
+    connect: (to: string) => dial(`STREAM CONNECT ID=${id} DESTINATION=${to}`),
+    async accept() {
+      const socket = await dial(`STREAM ACCEPT ID=${id}`);
+      await readLine(socket);
+      return socket;
+    },
+    close() {
+      for (const socket of sockets) socket.destroy();
+      udp.close();
+    },
+  };
+}
