@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { errorCodes } from '../base/errors';
+import type { ErrorCode } from '../base/errors';
+import { chatContract, chatEvents } from '../chat/contract';
+import { contactsContract, contactsEvents } from '../contacts/contract';
+import { profileContract, profileEvents } from '../profile/contract';
+import { transferContract, transferEvents } from '../transfer/contract';
+
+/** Every method of the engine. The window's IPC and the local socket serve this one contract. */
+export const contract = { ...profileContract, ...contactsContract, ...chatContract, ...transferContract };
+
+export type Method = keyof typeof contract;
+/** What a caller passes. */
+export type Params<M extends Method> = z.input<(typeof contract)[M]['params']>;
+export type Result<M extends Method> = Results[M];
+
+type Results = { [M in Method]: z.output<(typeof contract)[M]['result']> };
+type CheckedParams = { [M in Method]: z.output<(typeof contract)[M]['params']> };
+
+export type ApiHandlers = {
+  [M in Method]: (params: CheckedParams[M], signal: AbortSignal) => Results[M] | Promise<Results[M]>;
+};
+
+/** The contract again, in the form that lets generic code tie a method to its own types without a cast. */
+export const schemas: { [M in Method]: { params: z.ZodType<CheckedParams[M]>; result: z.ZodType<Results[M]> } } =
+  contract;
+
+export function isMethod(name: string): name is Method {
+  return Object.hasOwn(contract, name);
+}
+
+export const eventSchema = z.discriminatedUnion('type', [
+  ...profileEvents,
+  ...contactsEvents,
+  ...chatEvents,
+  ...transferEvents,
+]);
+export type ApiEvent = z.output<typeof eventSchema>;
+
+export type Reply<T = unknown> = { ok: true; result: T } | { ok: false; error: { code: ErrorCode; message: string } };
+
+export const replySchema: z.ZodType<Reply> = z.discriminatedUnion('ok', [
+  z.object({ ok: z.literal(true), result: z.unknown() }),
+  z.object({
+    ok: z.literal(false),
+    // A later release may add codes, and their messages are still worth showing.
+    error: z.object({ code: z.enum(errorCodes).catch('internal'), message: z.string() }),
+  }),
+]);
