@@ -9,8 +9,8 @@ export const CACHE = join(ROOT, '.cache');
 /** `CLOVE_OUT` must stay inside the checkout, since the build finds its native modules in `node_modules`. */
 export const OUT = resolve(ROOT, process.env.CLOVE_OUT || 'out');
 
-/** The script to give to Electron. */
-export const APP_ENTRY = join(OUT, 'main', 'index.js');
+/** What to give to Electron: the build's folder, whose manifest names the app and its main script. */
+export const APP_ENTRY = OUT;
 
 /** The script to give to Node. */
 export const CLI_ENTRY = join(OUT, 'cli', 'clove.js');

@@ -1,4 +1,4 @@
-import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
+import { spawn, spawnSync, type SpawnOptions, type SpawnSyncOptions } from 'node:child_process';
 import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { ROOT } from './paths';
@@ -38,6 +38,21 @@ export function run(program: string, args: string[], options: SpawnSyncOptions =
   const { status, signal, error } = spawnSync(program, args, { cwd: ROOT, stdio: 'inherit', ...options });
   if (status === 0) return;
   throw new ScriptError(`Failed (${error?.message ?? signal ?? `exit ${status}`}): ${[program, ...args].join(' ')}`);
+}
+
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Like `run`, for a program that lasts: a signal to stop is passed on to it. Resolves to its exit code. */
+export function attend(program: string, args: string[], options: SpawnOptions = {}): Promise<number> {
+  const child = spawn(program, args, { cwd: ROOT, stdio: 'inherit', ...options });
+  const forward = (signal: NodeJS.Signals): void => void child.kill(signal);
+  for (const signal of STOP_SIGNALS) process.on(signal, forward);
+  return new Promise<number>((resolve, reject) => {
+    child.once('error', (error) => reject(new ScriptError(`${program} could not be started: ${error.message}`)));
+    child.once('exit', (code) => resolve(code ?? 1));
+  }).finally(() => {
+    for (const signal of STOP_SIGNALS) process.off(signal, forward);
+  });
 }
 
 /** What a program prints, or `undefined` if it is missing or fails. */
