@@ -19,7 +19,12 @@ export async function dispatch(handlers: ApiHandlers, request: unknown, signal: 
     }
     return { ok: true, result: await run(handlers, method, params ?? {}, signal) };
   } catch (error) {
-    return failure(signal.aborted ? new CloveError('refused', 'The request was cancelled.') : error, log);
+    if (error instanceof CloveError || !signal.aborted) return failure(error, log);
+    const reason: unknown = signal.reason;
+    return failure(
+      reason instanceof CloveError ? reason : new CloveError('refused', 'The request was cancelled.'),
+      log,
+    );
   }
 }
 

@@ -1,0 +1,62 @@
+import { Command, CommanderError, Option } from 'commander';
+import { CloveError } from '../base/errors';
+import { defaultProfileDir, userPath } from './paths';
+
+const MAX_HOPS = 7;
+
+/** A flag that was not given is absent, so that the settings decide. Folders are absolute. */
+export interface ServeFlags {
+  /** The default profile folder, unless the flag names another. */
+  profile: string;
+  sam?: string;
+  hops?: number;
+  downloads?: string;
+  acceptFiles?: boolean;
+}
+
+export function profileOption(): Option {
+  return new Option('--profile <DIR>', 'the profile folder')
+    .default(defaultProfileDir(), defaultProfileDir())
+    .argParser(folder('--profile'));
+}
+
+export function addServeOptions(command: Command): Command {
+  return command
+    .option('--sam <HOST:PORT>', "the router's SAM bridge", (text) => given('--sam', text).trim())
+    .option('--hops <N>', `tunnel length, 0 to ${MAX_HOPS}; fewer is faster and less anonymous`, hops)
+    .option('--downloads <DIR>', 'where received files go', folder('--downloads'))
+    .option('--accept-files', "accept contacts' files without asking");
+}
+
+/** For the desktop app, whose arguments also hold paths and Chromium's switches. A bad value is a CloveError. */
+export function parseServeFlags(argv: readonly string[]): ServeFlags {
+  const command = addServeOptions(new Command().addOption(profileOption()))
+    .helpOption(false)
+    .allowUnknownOption()
+    .allowExcessArguments()
+    .exitOverride()
+    .configureOutput({ outputError: () => undefined });
+  try {
+    // Launchers put a bare `--` between their own arguments and the app's.
+    const words = argv.filter((word) => word !== '--');
+    return command.parse(words, { from: 'user' }).opts<ServeFlags>();
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    throw new CloveError('invalid', error.message.replace(/^error: o/, 'The o'), { cause: error });
+  }
+}
+
+/** An unset shell variable must not quietly choose the current folder, or swallow the next flag. */
+function given(flag: string, text: string): string {
+  if (text.trim() === '' || text.startsWith('--')) throw new CloveError('invalid', `${flag} needs a value.`);
+  return text;
+}
+
+export function folder(flag: string): (text: string) => string {
+  return (text) => userPath(given(flag, text));
+}
+
+function hops(text: string): number {
+  if (/^\d+$/.test(text.trim()) && Number(text) <= MAX_HOPS) return Number(text);
+  throw new CloveError('invalid', `--hops must be a whole number from 0 to ${MAX_HOPS}.`);
+}
