@@ -1,0 +1,291 @@
+import type { Socket } from 'node:net';
+import { Alarm, type Clock, type Random, sleep } from '../base/clock';
+import { Emitter, type Source } from '../base/emitter';
+import type { Log } from '../base/log';
+import { type SamConfig, type SessionStyle, sessionStyles } from './config';
+import type { Destination, DestinationKeys } from './destination';
+import { SamError } from './errors';
+import { Liveness } from './liveness';
+import { Nap } from './nap';
+import type { Datagram, IncomingStream, Network } from './network';
+import { Session } from './session';
+
+export type { SamConfig, SessionStyle } from './config';
+export { SamError, type SamErrorKind } from './errors';
+
+export type SamState =
+  | { phase: 'stopped' }
+  | { phase: 'connecting' }
+  /** Waiting for the router to let go of the keys. `untilMs` is on the wall clock. */
+  | { phase: 'cooling'; untilMs: number }
+  | { phase: 'building' }
+  | { phase: 'checking' }
+  | { phase: 'online'; style: SessionStyle; version: string }
+  | { phase: 'failed'; error: SamError; retryInMs: number };
+
+export interface SamConnectionOptions {
+  keys: DestinationKeys;
+  config: SamConfig;
+  clock: Clock;
+  random: Random;
+  log: Log;
+  /** How long ago these keys were last in a session: 0 if a crash makes that unknown, `undefined` if never. */
+  lastUsedAgoMs: number | undefined;
+  /** For tests on a scripted bridge. A real router needs the default. */
+  keyRestMs?: number;
+}
+
+/**
+ * i2pd destroys a destination 5 s after its session closes. A session made on the same keys meanwhile is told OK,
+ * and then carries nothing. Other routers answer DUPLICATED_DEST, which is retried like any failure.
+ */
+export const KEY_REST_MS = 10_000;
+const FIRST_RETRY_MS = 500;
+const LAST_RETRY_MS = 15_000;
+const TICK_MS = 2000;
+/** A tick this far off means that the machine slept or its clock was set. */
+const TIME_JUMP_MS = 10_000;
+
+/** A destination's lasting connection to I2P: it makes a session, watches it, and makes another when it is lost. */
+export class SamConnection implements Network {
+  readonly stateChanged = new Emitter<SamState>();
+  readonly onlineChanged = new Emitter<boolean>();
+  readonly datagrams = new Emitter<Datagram>();
+  /** Emits after a jump of time, for those who have backoffs of their own to reset. */
+  readonly woke = new Emitter();
+  readonly streams: Source<IncomingStream> = {
+    on: (listener) => {
+      this.streamListeners.add(listener);
+      return () => void this.streamListeners.delete(listener);
+    },
+  };
+
+  private readonly streamListeners = new Set<(stream: IncomingStream) => void>();
+  private readonly clock: Clock;
+  private readonly ticker: Alarm;
+  private config: SamConfig;
+  private current: SamState = { phase: 'stopped' };
+  private keysUsedAt: number | undefined;
+  private workingStyle: SessionStyle | undefined;
+  private retryMs = FIRST_RETRY_MS;
+  private backoff: Nap | undefined;
+  private live: { session: Session; liveness: Liveness } | undefined;
+  private run: AbortController | undefined;
+  private finished: Promise<void> = Promise.resolve();
+  private lastTick = { now: 0, wall: 0 };
+
+  constructor(private readonly options: SamConnectionOptions) {
+    this.clock = options.clock;
+    this.config = options.config;
+    this.ticker = new Alarm(this.clock, () => this.tick());
+    if (options.lastUsedAgoMs !== undefined) this.keysUsedAt = this.clock.now() - Math.max(0, options.lastUsedAgoMs);
+  }
+
+  get state(): SamState {
+    return this.current;
+  }
+
+  get online(): boolean {
+    return this.current.phase === 'online';
+  }
+
+  start(): void {
+    if (this.run) return;
+    const run = (this.run = new AbortController());
+    this.retryMs = FIRST_RETRY_MS;
+    this.scheduleTick();
+    this.finished = this.finished.then(() => this.stayOnline(run.signal));
+    this.enter({ phase: 'connecting' });
+  }
+
+  /** Closes the session and every stream on it. */
+  async stop(): Promise<void> {
+    this.halt();
+    this.enter({ phase: 'stopped' });
+    await this.finished;
+  }
+
+  /** Makes a new session now, unless stopped. */
+  reconnect(): void {
+    if (!this.run) return;
+    this.halt();
+    this.start();
+  }
+
+  /** Takes effect at once. Settings that equal the present ones leave the session alone. */
+  reconfigure(config: SamConfig): void {
+    if (fingerprint(config) === fingerprint(this.config)) return;
+    this.config = config;
+    this.workingStyle = undefined;
+    this.reconnect();
+  }
+
+  /** For a wake or a change of network: tests a live session now, or retries a failed one now. */
+  check(): void {
+    this.retryMs = FIRST_RETRY_MS;
+    this.backoff?.wake();
+    this.live?.liveness.hurry();
+  }
+
+  send(to: Destination, payload: Uint8Array): void {
+    this.live?.session.send(to, payload);
+  }
+
+  async lookup(name: string, signal: AbortSignal): Promise<Destination | undefined> {
+    return this.requireLive().session.lookups.lookup(name, signal);
+  }
+
+  async connect(to: Destination, signal: AbortSignal): Promise<Socket> {
+    return this.requireLive().session.connect(to, signal);
+  }
+
+  /**
+   * Calls our own address and answers, which crosses as many tunnels as a round trip to a peer, and gives the
+   * milliseconds. Gives `undefined` on Java I2P, where the call stays inside the router. Rejects if none returns.
+   */
+  async selfTest(signal: AbortSignal): Promise<number | undefined> {
+    const { liveness } = this.requireLive();
+    const roundTripMs = await liveness.test(signal);
+    return liveness.crossesTunnels ? roundTripMs : undefined;
+  }
+
+  private requireLive(): { session: Session; liveness: Liveness } {
+    if (!this.live) throw new SamError('offline');
+    return this.live;
+  }
+
+  private halt(): void {
+    this.run?.abort(new SamError('offline'));
+    this.run = this.live = undefined;
+    this.ticker.clear();
+  }
+
+  private async stayOnline(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      try {
+        await this.attempt(signal);
+      } catch (cause) {
+        if (signal.aborted) return;
+        const error = cause instanceof SamError ? cause : new SamError('config', undefined, { cause });
+        const retryInMs = this.retryMs;
+        this.retryMs = Math.min(2 * retryInMs, LAST_RETRY_MS);
+        const backoff = (this.backoff = new Nap(this.clock));
+        if (retryInMs < LAST_RETRY_MS) this.options.log.error(`SAM failed (${error.kind})`, cause);
+        this.enter({ phase: 'failed', error, retryInMs });
+        // It rejects only on the abort that ends this loop.
+        await backoff.take(retryInMs, signal).catch(() => false);
+      }
+    }
+  }
+
+  /** Routers are told apart by what they accept, never by their version or their words. */
+  private async attempt(signal: AbortSignal): Promise<void> {
+    const { keys, clock, random, log } = this.options;
+    let firstRefusal: SamError | undefined;
+    for (const style of new Set([this.workingStyle ?? sessionStyles[0], ...sessionStyles])) {
+      signal.throwIfAborted();
+      const session = new Session({ keys, config: this.config, style, clock, random, log });
+      const abort = (): void => session.close(signal.reason);
+      signal.addEventListener('abort', abort);
+      try {
+        const outcome = await this.open(session);
+        if (outcome instanceof SamError) firstRefusal ??= outcome;
+        else await this.serve(session, outcome);
+      } finally {
+        this.live = undefined;
+        signal.removeEventListener('abort', abort);
+        session.close(new SamError('offline'));
+        if (session.usedKeys) this.keysUsedAt = clock.now();
+      }
+    }
+    throw firstRefusal;
+  }
+
+  /** Gives the SAM version, or the router's refusal of this style of session. */
+  private async open(session: Session): Promise<string | SamError> {
+    this.enter({ phase: 'connecting' });
+    // Greeting comes first, so that a missing router is reported without the wait.
+    const version = await session.greet();
+    const restMs = (this.keysUsedAt ?? -Infinity) + (this.options.keyRestMs ?? KEY_REST_MS) - this.clock.now();
+    if (restMs > 0) {
+      this.advance(session, { phase: 'cooling', untilMs: this.clock.wall() + restMs });
+      await sleep(this.clock, restMs, session.signal);
+    }
+    this.advance(session, { phase: 'building' });
+    try {
+      await session.create();
+      await session.listen((stream) => this.deliver(stream));
+      return version;
+    } catch (error) {
+      if (error instanceof SamError && error.kind === 'i2p-error') return error;
+      throw error;
+    }
+  }
+
+  private async serve(session: Session, version: string): Promise<never> {
+    const { style } = session.options;
+    const liveness = new Liveness(session);
+    session.datagrams.on((datagram) => {
+      if (!liveness.consume(datagram) && this.online) this.notify(this.datagrams, datagram);
+    });
+    this.workingStyle = style;
+    this.advance(session, { phase: 'checking' });
+    await liveness.test(session.signal);
+    session.signal.throwIfAborted();
+    this.retryMs = FIRST_RETRY_MS;
+    this.live = { session, liveness };
+    this.enter({ phase: 'online', style, version });
+    return liveness.watch();
+  }
+
+  private deliver(stream: IncomingStream): void {
+    if (this.streamListeners.size === 0) stream.socket.destroy();
+    for (const listener of [...this.streamListeners]) listener(stream);
+  }
+
+  /** Enters a state on behalf of a session, unless that session has been closed meanwhile. */
+  private advance(session: Session, state: SamState): void {
+    session.signal.throwIfAborted();
+    this.enter(state);
+  }
+
+  private enter(state: SamState): void {
+    if (state.phase === this.current.phase) return;
+    const wasOnline = this.online;
+    this.current = state;
+    if (wasOnline !== this.online) {
+      this.options.log.info('SAM session', { online: this.online });
+      this.notify(this.onlineChanged, this.online);
+    }
+    // A listener may have stopped the connection, and its state has then been told already.
+    if (this.current === state) this.notify(this.stateChanged, state);
+  }
+
+  /** A listener's failure is its own, and must not end the session. */
+  private notify<T>(emitter: Emitter<T>, value: T): void {
+    try {
+      emitter.emit(value);
+    } catch (error) {
+      this.options.log.error('SAM listener failed', error);
+    }
+  }
+
+  private scheduleTick(): void {
+    this.lastTick = { now: this.clock.now(), wall: this.clock.wall() };
+    this.ticker.set(TICK_MS);
+  }
+
+  /** The steady clock stands still during sleep on some systems and runs on in others, so both clocks are read. */
+  private tick(): void {
+    const elapsed = [this.clock.now() - this.lastTick.now, this.clock.wall() - this.lastTick.wall];
+    this.scheduleTick();
+    if (elapsed.every((ms) => Math.abs(ms - TICK_MS) < TIME_JUMP_MS)) return;
+    this.options.log.info('Time jumped');
+    this.check();
+    this.notify(this.woke, undefined);
+  }
+}
+
+function fingerprint({ host, port, udpPort, user, password, hops, quantity, options = {} }: SamConfig): string {
+  return JSON.stringify([host, port, udpPort, user, password, hops, quantity, Object.entries(options).sort()]);
+}

@@ -1,0 +1,227 @@
+import type { Socket } from 'node:net';
+import { hex } from '../base/bytes';
+import { type Clock, type Random, sleep } from '../base/clock';
+import { Emitter } from '../base/emitter';
+import type { Log } from '../base/log';
+import { BridgeSocket, LOCAL_REPLY_MS } from './bridge-socket';
+import { type SamConfig, type SessionStyle, udpPortOf } from './config';
+import { DatagramPort } from './datagram-port';
+import { type Destination, type DestinationKeys, destinationOf, destinationSchema } from './destination';
+import { SamError } from './errors';
+import { expectOk, type Fields, parseLine } from './line';
+import { Lookups } from './lookups';
+import type { Datagram, IncomingStream } from './network';
+
+/** A new router can take minutes to build its first tunnels. Java I2P gives up after 5. */
+const CREATE_MS = 15 * 60_000;
+/** Java I2P waits up to 60 s for the peer, after looking it up. */
+const CONNECT_MS = 120_000;
+const ACCEPT_RETRY_MS = 250;
+/** Keeps strangers from using up the process's file descriptors. */
+export const MAX_OPEN_STREAMS = 2048;
+
+export interface SessionOptions {
+  keys: DestinationKeys;
+  config: SamConfig;
+  style: SessionStyle;
+  clock: Clock;
+  random: Random;
+  log: Log;
+}
+
+function sessionFields({ hops, quantity, options = {} }: SamConfig): Fields {
+  if (Object.entries(options).some(([key, value]) => !key.includes('.') || /[\s"\\]/.test(String(value)))) {
+    throw new SamError('config', 'A session option needs a dotted name, and a value without spaces or quotes. Correct or remove it.');
+  }
+  return {
+    ...options,
+    SIGNATURE_TYPE: 7,
+    'i2cp.leaseSetEncType': 4,
+    'inbound.length': hops,
+    'outbound.length': hops,
+    'inbound.quantity': quantity,
+    'outbound.quantity': quantity,
+    // Every router reads 0 as false. i2pd 2.56 reads a number here, and on the word "false" goes on answering.
+    'i2p.streaming.answerPings': 0,
+  };
+}
+
+/** One SAM session, with all its sockets. Call `greet`, `create` and `listen` in turn. Once closed it stays so. */
+export class Session {
+  readonly datagrams = new Emitter<Datagram>();
+  readonly destination: Destination;
+  readonly lookups: Lookups;
+  /** Whether the router may have taken the keys into use. */
+  usedKeys = false;
+  /** With the bridge's IP address and UDP port filled in, once greeted. */
+  config: SamConfig;
+
+  private readonly life = new AbortController();
+  private readonly control: BridgeSocket;
+  private readonly sockets = new Set<BridgeSocket>();
+  private readonly streams = new Set<Socket>();
+  private readonly id: string;
+  private port: DatagramPort | undefined;
+  private received = 0;
+
+  constructor(readonly options: SessionOptions) {
+    this.config = options.config;
+    this.destination = destinationOf(options.keys);
+    // A router may hold on to the id of an earlier attempt.
+    this.id = hex(options.random(8));
+    this.control = this.newSocket();
+    this.lookups = new Lookups(this.control, options.clock);
+  }
+
+  /** Aborts, with the cause, when the session ends. */
+  get signal(): AbortSignal {
+    return this.life.signal;
+  }
+
+  /** A number that grows whenever anything arrives from the network, by datagram or by stream. */
+  get progress(): number {
+    return [...this.streams].reduce((sum, socket) => sum + socket.bytesRead, this.received);
+  }
+
+  /** Gives the SAM version. */
+  async greet(): Promise<string> {
+    const version = await this.control.greet(this.config);
+    const { config, style } = this.options;
+    this.config = { ...config, host: this.control.socket.remoteAddress ?? config.host, udpPort: udpPortOf(config, style) };
+    return version;
+  }
+
+  /** Resolves once the router has built tunnels. */
+  async create(): Promise<void> {
+    const { keys, style, log } = this.options;
+    const { control } = this;
+    const localHost = control.socket.localAddress;
+    this.signal.throwIfAborted();
+    if (localHost === undefined) throw new SamError('closed');
+    const route = { localHost, bridgeHost: this.config.host, bridgePort: udpPortOf(this.config, style), sessionId: this.idOf('DATAGRAM') };
+    this.port = new DatagramPort(route, (datagram) => this.receive(datagram), log);
+    const forward = { HOST: localHost, PORT: await this.port.bind(this.signal) };
+
+    // No FROM_PORT, TO_PORT or LISTEN_PORT anywhere, or peers on i2pd would be missed.
+    const fields = { STYLE: style, ID: this.id, DESTINATION: keys, ...(style === 'DATAGRAM' && forward), ...sessionFields(this.config) };
+    this.usedKeys = true;
+    try {
+      await control.within(CREATE_MS, control.request('SESSION CREATE', fields));
+    } catch (error) {
+      if (error instanceof SamError && error.isRefusal) this.usedKeys = false;
+      throw error;
+    }
+    if (style !== 'DATAGRAM') {
+      // Datagrams first: i2pd refuses those cleanly, but throws on a stream subsession that has no FROM_PORT.
+      await control.within(LOCAL_REPLY_MS, control.request('SESSION ADD', { STYLE: 'DATAGRAM', ID: this.idOf('DATAGRAM'), ...forward }));
+      await control.within(LOCAL_REPLY_MS, control.request('SESSION ADD', { STYLE: 'STREAM', ID: this.idOf('STREAM') }));
+    }
+    this.lookups.run().catch((error: unknown) => this.close(error));
+  }
+
+  /** Starts taking streams. Rejects if the router has none on this style of session. */
+  async listen(deliver: (stream: IncomingStream) => void): Promise<void> {
+    const first = await this.accept();
+    this.acceptAll(first, deliver).catch((error: unknown) => this.close(error));
+  }
+
+  send(to: Destination, payload: Uint8Array): void {
+    this.port?.send(to, payload);
+  }
+
+  /** Java I2P says OK once the peer has answered. i2pd says it as soon as it has found the peer's tunnels. */
+  async connect(to: Destination, signal: AbortSignal): Promise<Socket> {
+    const bridge = this.newSocket();
+    await bridge.guard(signal, async () => {
+      await bridge.greet(this.config);
+      const fields = { ID: this.idOf('STREAM'), DESTINATION: to, SILENT: 'false' };
+      await bridge.within(CONNECT_MS, bridge.request('STREAM CONNECT', fields), 'timeout');
+    });
+    return this.handOver(bridge.socket);
+  }
+
+  /**
+   * Resolves if the bridge answers. This never sends PING: i2pd before 2.58 closes the session on it, as on any
+   * unknown command, and 2.58 closes it after its PONG.
+   */
+  async pingBridge(signal: AbortSignal): Promise<void> {
+    if (this.lookups.isIdle) return this.lookups.ping(signal);
+    // A slow look-up holds the session's socket.
+    const bridge = this.newSocket();
+    await bridge.guard(signal, () => bridge.greet(this.config));
+    bridge.close();
+  }
+
+  close(reason: unknown): void {
+    if (this.signal.aborted) return;
+    this.life.abort(reason);
+    this.port?.close();
+    for (const socket of this.sockets) socket.close(reason);
+  }
+
+  /** i2pd carries streams on a DATAGRAM session's own id. Java I2P needs a subsession for each. */
+  private idOf(use: 'DATAGRAM' | 'STREAM'): string {
+    return this.options.style === 'DATAGRAM' ? this.id : `${this.id}-${use.toLowerCase()}`;
+  }
+
+  private newSocket(): BridgeSocket {
+    this.signal.throwIfAborted();
+    const bridge = new BridgeSocket(this.options.clock);
+    this.sockets.add(bridge);
+    bridge.socket.once('close', () => this.sockets.delete(bridge));
+    return bridge;
+  }
+
+  private receive(datagram: Datagram): void {
+    this.received++;
+    this.datagrams.emit(datagram);
+  }
+
+  /** The bridge's own lines are no sign of the network, so a stream's bytes count from here. */
+  private handOver(socket: Socket): Socket {
+    if (socket.destroyed) return socket;
+    this.received -= socket.bytesRead;
+    this.streams.add(socket);
+    socket.once('close', () => {
+      this.received += socket.bytesRead;
+      this.streams.delete(socket);
+    });
+    return socket;
+  }
+
+  private async accept(): Promise<BridgeSocket> {
+    const bridge = this.newSocket();
+    await bridge.guard(this.signal, async () => {
+      await bridge.greet(this.config);
+      await bridge.within(LOCAL_REPLY_MS, bridge.request('STREAM ACCEPT', { ID: this.idOf('STREAM'), SILENT: 'false' }));
+    });
+    return bridge;
+  }
+
+  /** One ACCEPT at a time, because i2pd closes queued ones. Callers wait some seconds in the router's backlog. */
+  private async acceptAll(first: BridgeSocket, deliver: (stream: IncomingStream) => void): Promise<never> {
+    let bridge: BridgeSocket | undefined = first;
+    for (; ; bridge = undefined) {
+      try {
+        bridge ??= await this.accept();
+        const from = callerIn(await bridge.readLine());
+        this.received++;
+        if (this.streams.size < MAX_OPEN_STREAMS) deliver({ from, socket: this.handOver(bridge.socket) });
+        else bridge.close();
+      } catch (error) {
+        bridge?.close();
+        if (error instanceof SamError && error.kind === 'invalid-id') throw error;
+        await sleep(this.options.clock, ACCEPT_RETRY_MS, this.signal);
+        this.options.log.error('SAM accept failed', error);
+      }
+    }
+  }
+}
+
+/** After ACCEPT's OK comes the caller's destination, on Java I2P followed by ports, or else an error line. */
+function callerIn(text: string): Destination {
+  const from = destinationSchema.safeParse(text.split(' ', 1)[0]).data;
+  if (from) return from;
+  expectOk(parseLine(text), 'STREAM');
+  throw new SamError('protocol');
+}

@@ -1,0 +1,151 @@
+import type { Socket as UdpSocket } from 'node:dgram';
+import type { Socket } from 'node:net';
+import type { Cancel, Clock } from '../../base/clock';
+import type { Destination } from '../destination';
+
+export interface BridgeOptions {
+  /** `i2pd` is 2.56. `java` is Java I2P 2.x, as its source reads. */
+  dialect: 'i2pd' | 'java';
+  /** With the Java dialect, turns authentication on. */
+  user?: string;
+  password?: string;
+  port?: number;
+  clock?: Clock;
+  /** Knows PRIMARY only by its older name, as the I2P+ fork does. */
+  masterOnly?: boolean;
+  /** How long building a session's tunnels takes. */
+  buildMs?: number;
+  /** How long keys stay taken after their session: i2pd then makes a dead session, and Java I2P refuses. */
+  keyHoldMs?: number;
+  /** How long the look-up of an absent b32 address takes. */
+  missMs?: number;
+  addressBook?: Record<string, Destination>;
+}
+
+export interface Passing {
+  from: Destination;
+  to: Destination;
+  payload: Uint8Array;
+}
+export type DatagramRule<T> = (datagram: Passing) => T;
+
+export interface ScriptedSession {
+  destination: Destination;
+  control: Socket;
+  isPrimary: boolean;
+  /** Says OK to everything and carries nothing. */
+  dead: boolean;
+  datagramId?: string;
+  streamId?: string;
+  forward?: { host: string; port: number };
+  acceptors: Socket[];
+  backlog: ((acceptor: Socket) => void)[];
+  sockets: Set<Socket>;
+}
+
+const MAX_COMMANDS_KEPT = 10_000;
+
+/** The sessions behind a scripted bridge, and the traffic between them. */
+export class ScriptedRouter {
+  readonly sessions = new Map<Destination, ScriptedSession>();
+  readonly closedAt = new Map<Destination, number>();
+  readonly commands: string[] = [];
+  readonly isJava: boolean;
+  udp: UdpSocket | undefined;
+  silent = false;
+  drop: DatagramRule<boolean> | undefined;
+  delay: DatagramRule<number> = () => 0;
+  private readonly streams = new Set<[Socket, Socket]>();
+  private readonly timers = new Set<Cancel>();
+
+  constructor(
+    readonly options: BridgeOptions,
+    readonly clock: Clock,
+  ) {
+    this.isJava = options.dialect === 'java';
+  }
+
+  record(command: string): void {
+    if (this.commands.push(command) > MAX_COMMANDS_KEPT) this.commands.shift();
+  }
+
+  after(ms: number | undefined, run: () => void): void {
+    if (!ms) return run();
+    const cancel = this.clock.after(ms, () => {
+      this.timers.delete(cancel);
+      run();
+    });
+    this.timers.add(cancel);
+  }
+
+  find(matches: (session: ScriptedSession) => boolean): ScriptedSession | undefined {
+    return [...this.sessions.values()].find(matches);
+  }
+
+  /** The line that names a peer before its datagram or stream. */
+  header(from: Destination): string {
+    return this.isJava ? `${from} FROM_PORT=0 TO_PORT=0\n` : `${from}\n`;
+  }
+
+  route(packet: Buffer): void {
+    const end = packet.indexOf('\n');
+    const [version, id, target] = packet.toString('latin1', 0, end).split(' ');
+    const sender = this.find((session) => session.datagramId === id);
+    const to = this.find((session) => session.destination === target)?.destination;
+    if (this.silent || !version?.startsWith('3.') || !sender || sender.dead || !to) return;
+    // Java I2P denies a message to its own sender.
+    if (this.isJava && to === sender.destination) return;
+    const datagram = { from: sender.destination, to, payload: packet.subarray(end + 1) };
+    if (!this.drop?.(datagram)) this.after(this.delay(datagram), () => this.deliver(datagram));
+  }
+
+  deliver({ from, to, payload }: Passing): void {
+    const session = this.sessions.get(to);
+    if (session?.forward && !session.dead) this.udp?.send([this.header(from), payload], session.forward.port, session.forward.host);
+  }
+
+  /** Pairs waiting callers with waiting ACCEPTs. */
+  match(session: ScriptedSession): void {
+    while (session.backlog.length > 0) {
+      const acceptor = session.acceptors.shift();
+      if (!acceptor) return;
+      session.backlog.shift()?.(acceptor);
+    }
+  }
+
+  /** Neither router has half-close: when one side ends, so does the stream. */
+  join(caller: Socket, acceptor: Socket): void {
+    const pair: [Socket, Socket] = [caller, acceptor];
+    this.streams.add(pair);
+    for (const [from, to] of [pair, [acceptor, caller]] as const) {
+      from.pipe(to);
+      from.on('close', () => {
+        this.streams.delete(pair);
+        to.resume().destroySoon();
+      });
+    }
+  }
+
+  breakStreams(): number {
+    const count = this.streams.size;
+    for (const socket of [...this.streams].flat()) socket.destroy();
+    this.streams.clear();
+    return count;
+  }
+
+  end(session: ScriptedSession): void {
+    for (const socket of session.sockets) socket.destroy();
+    if (this.sessions.get(session.destination) !== session) return;
+    this.sessions.delete(session.destination);
+    this.closedAt.set(session.destination, this.clock.now());
+  }
+
+  reset(): void {
+    for (const cancel of this.timers) cancel();
+    this.timers.clear();
+    this.sessions.clear();
+    this.closedAt.clear();
+    this.udp = undefined;
+    this.silent = false;
+  }
+}
