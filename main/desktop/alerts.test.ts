@@ -1,0 +1,85 @@
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { systemClock } from '../base/clock';
+import { alertFor, BURST_GAP_MS, Bursts, MAX_BURST_MS, notificationBody } from './alerts';
+
+const alert = (event) => alertFor(event, (address) => `Name of ${address}`);
+const message = (fields) => ({
+  type: 'message',
+  message: { chat: 'a', direction: 'in', kind: 'text', text: 'hello', ...fields },
+});
+const transfer = (type, fields) => ({
+  type,
+  transfer: { chat: 'a', name: 'x.zip', direction: 'in', problem: null, failureCount: 0, ...fields },
+});
+
+test.each([
+  [message({ text: 'two\nlines\u202e' }), 'two lines'],
+  [message({ text: '🧄'.repeat(500) }), `${'🧄'.repeat(240)}…`],
+  [transfer('offer', { state: 'offered' }), 'Wants to send you x.zip'],
+  [transfer('offer', { state: 'active' }), 'Is sending you x.zip'],
+  [transfer('transfer-ended', { state: 'done' }), 'x.zip was received and verified.'],
+  [transfer('transfer-ended', { state: 'done', failureCount: 1 }), 'x.zip was received, but some of its files failed.'],
+  [
+    transfer('transfer-ended', { state: 'failed', direction: 'out', problem: 'It changed.' }),
+    'x.zip could not be sent. It changed.',
+  ],
+])('event %# is announced under its contact’s name', (event, body) => {
+  expect(alert(event)).toEqual({ chat: 'a', title: 'Name of a', body });
+});
+
+test.each([
+  message({ direction: 'out' }),
+  message({ kind: 'file' }),
+  transfer('transfer', { state: 'done' }),
+  transfer('transfer-ended', { state: 'declined' }),
+])('event %# is not announced', (event) => expect(alert(event)).toBeUndefined());
+
+test('a stranger cannot put a name of their choice in the title', () => {
+  expect(alert({ type: 'request', contact: { address: 'b', name: 'Mum', note: 'hi' } })).toEqual({
+    chat: 'b',
+    title: 'Contact request',
+    body: 'Mum would like to add you. “hi”',
+  });
+});
+
+test('a body is escaped only where it is markup', () => {
+  expect(notificationBody('<b>&amp;', 'linux')).toBe('&lt;b&gt;&amp;amp;');
+  expect(notificationBody('<b>&amp;', 'win32')).toBe('<b>&amp;');
+});
+
+describe('bursts', () => {
+  let shown, bursts;
+  const add = (chat, body = 'x') => bursts.add({ chat, title: chat, body });
+  beforeEach(() => {
+    vi.useFakeTimers();
+    shown = [];
+    bursts = new Bursts(systemClock, ({ chat, body }) => shown.push([chat, body]));
+  });
+  afterEach(() => vi.useRealTimers());
+
+  test('each chat gets one notification, unless it was looked at meanwhile', () => {
+    for (let n = 1; n <= 1000; n++) add('a', `m${n}`);
+    add('b');
+    add('c');
+    bursts.forget('c');
+    vi.runAllTimers();
+    expect(shown).toEqual([
+      ['a', 'm1000\nand 999 more'],
+      ['b', 'x'],
+    ]);
+  });
+
+  test('many chats share one', () => {
+    for (const chat of 'abcde') add(chat);
+    vi.runAllTimers();
+    expect(shown).toEqual([['e', 'There is something new in 5 chats.']]);
+  });
+
+  test('a burst that never pauses is still announced', () => {
+    for (let at = 0; at < MAX_BURST_MS; at += BURST_GAP_MS / 2) {
+      add('a');
+      vi.advanceTimersByTime(BURST_GAP_MS / 2);
+    }
+    expect(shown).toHaveLength(1);
+  });
+});

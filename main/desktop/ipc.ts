@@ -1,0 +1,50 @@
+import { clipboard, dialog, ipcMain } from 'electron';
+import type { OpenDialogOptions } from 'electron';
+import { z } from 'zod';
+import { channels } from '../../preload/channels';
+import { dispatch } from '../api/dispatch';
+import type { Log } from '../base/log';
+import type { Engine } from '../engine';
+import type { Transfer } from '../transfer/contract';
+import { openTransfer, showInFolder } from './transfer-files';
+import type { MainWindow } from './window';
+
+export interface IpcOptions {
+  window: MainWindow;
+  engine: Engine;
+  /** Sends the events that are waiting for their batch. */
+  flushEvents(): void;
+  log: Log;
+}
+
+/** The main process's side of `window.clove`. */
+export function serveWindow(options: IpcOptions): void {
+  const { window, engine, log } = options;
+
+  function handle<T>(channel: string, schema: z.ZodType<T>, run: (argument: T) => unknown): void {
+    ipcMain.handle(channel, (event, argument: unknown) => {
+      if (!window.isSenderOf(event)) throw new Error("Only Clove's own page may call this.");
+      return run(schema.parse(argument));
+    });
+  }
+  const pick = async (properties: OpenDialogOptions['properties']): Promise<string[]> =>
+    (await dialog.showOpenDialog(window.browser, { properties })).filePaths;
+  const transfer = async (id: string): Promise<Transfer | undefined> =>
+    (await engine.handlers['transfers.list']({}, window.signal)).find((each) => each.id === id);
+
+  handle(channels.call, z.unknown(), async (request) => {
+    const reply = await dispatch(engine.handlers, request, window.signal, log);
+    // An older event must not arrive after the reply and undo it.
+    options.flushEvents();
+    return reply;
+  });
+  handle(channels.pickFiles, z.undefined(), () => pick(['openFile', 'multiSelections', 'dontAddToRecent']));
+  handle(channels.pickFolder, z.undefined(), async () => {
+    const [folder] = await pick(['openDirectory', 'createDirectory', 'dontAddToRecent']);
+    return folder ?? null;
+  });
+  handle(channels.copy, z.string(), (text) => clipboard.writeText(text));
+  handle(channels.openTransfer, z.string(), async (id) => openTransfer(window.browser, await transfer(id)));
+  handle(channels.showInFolder, z.string(), async (id) => showInFolder(window.browser, await transfer(id)));
+  handle(channels.setOpenChat, z.string().nullable(), (id) => window.setOpenChat(id));
+}

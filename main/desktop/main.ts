@@ -1,0 +1,108 @@
+import { fileURLToPath } from 'node:url';
+import { app, Menu, safeStorage } from 'electron';
+import { serveApi } from '../api/socket-server';
+import { CloveError, messageOf } from '../base/errors';
+import { createLog } from '../base/log';
+import { parseServeFlags } from '../cli/flags';
+import { defaultDownloadsDir, fileLog } from '../cli/paths';
+import { startEngine } from '../engine';
+import { makeChromiumFolder } from './chromium-folder';
+import { showProblem } from './dialogs';
+import { startOrShow } from './instance';
+import { findKeyring } from './keyring';
+import { lockDown } from './lockdown';
+import { openShell } from './shell';
+
+const BUILT = fileURLToPath(new URL('..', import.meta.url));
+/** All that was acknowledged is on disk already, so a stop that hangs is cut short. */
+const STOP_LIMIT_MS = 8000;
+
+let log = createLog((line) => process.stderr.write(line));
+const quitting = new AbortController();
+/** What has started so far. It is stopped newest first. */
+const stops: (() => unknown)[] = [];
+
+/** Resolves to false if another Clove holds the profile and has shown its window. */
+async function start(): Promise<boolean> {
+  // Chromium takes its folder when the app becomes ready, so this comes before the first await.
+  const { profile: dir, ...flags } = parseServeFlags(process.argv.slice(1));
+  app.setPath('userData', makeChromiumFolder(dir));
+  log = fileLog(dir);
+  await app.whenReady();
+
+  const defaultDownloads = process.platform === 'linux' ? defaultDownloadsDir() : app.getPath('downloads');
+  const engine = await startOrShow(
+    dir,
+    async () => {
+      const keyring = await findKeyring(safeStorage, process.platform);
+      return startEngine({ dir, ...flags, defaultDownloads, keyring, log });
+    },
+    quitting.signal,
+  );
+  if (!engine) return false;
+  stops.push(() => engine.stop());
+
+  const shell = await openShell(engine, BUILT, log);
+  stops.push(() => shell.close());
+  const api = await serveApi({ dir, engine, kind: 'window', onShow: () => shell.show(), log });
+  stops.push(() => api.close());
+  return true;
+}
+
+async function stopAll(): Promise<void> {
+  for (const stop of stops.splice(0).reverse()) {
+    try {
+      await stop();
+    } catch (error) {
+      log.error('a part did not stop', error);
+    }
+  }
+}
+
+async function explainFailure(error: unknown): Promise<void> {
+  if (!(error instanceof CloveError)) log.error('the app did not start', error);
+  process.stderr.write(`Clove cannot start. ${messageOf(error)}\n`);
+  await app.whenReady();
+  await showProblem('Clove cannot start', messageOf(error));
+}
+
+let faultShown = false;
+function reportFault(error: unknown): void {
+  log.error('an uncaught exception', error);
+  if (faultShown) return;
+  faultShown = true;
+  const detail = 'Your saved messages are safe. If Clove misbehaves, restart it. clove.log in the profile says where.';
+  void app.whenReady().then(() => showProblem('Clove ran into a fault of its own', detail));
+}
+
+process.on('uncaughtException', reportFault);
+process.on('unhandledRejection', reportFault);
+// The terminal that started Clove may be gone.
+process.stderr.on('error', () => undefined);
+lockDown();
+Menu.setApplicationMenu(null);
+// Windows shows notifications only from an app with an id.
+if (process.platform === 'win32') app.setAppUserModelId(app.isPackaged ? 'Clove' : process.execPath);
+
+const starting = start();
+
+// Chromium turns SIGTERM, SIGINT and SIGHUP into this event too.
+app.on('before-quit', (event) => {
+  event.preventDefault();
+  if (quitting.signal.aborted) return;
+  quitting.abort();
+  setTimeout(() => app.exit(1), STOP_LIMIT_MS);
+  void Promise.allSettled([starting])
+    .then(stopAll)
+    .then(() => app.exit(0));
+});
+
+starting.then(
+  (running) => running || app.exit(0),
+  async (error: unknown) => {
+    if (quitting.signal.aborted) return;
+    await stopAll();
+    await explainFailure(error);
+    app.exit(1);
+  },
+);

@@ -1,0 +1,29 @@
+import { expect, test } from 'vitest';
+import { Overview } from './overview';
+
+test('the unread count follows chats and unanswered requests', () => {
+  const overview = new Overview();
+  overview.apply([
+    { type: 'chat', chat: { id: 'a', unread: 2 } },
+    { type: 'chat', chat: { id: 'a', unread: 3 } },
+    { type: 'contact', contact: { address: 'b', name: 'B', state: 'pending' } },
+  ]);
+  expect(overview.unread).toBe(4);
+  overview.apply([
+    { type: 'chat-removed', id: 'a' },
+    { type: 'contact', contact: { address: 'b', name: 'B', state: 'blocked' } },
+  ]);
+  expect(overview.unread).toBe(0);
+});
+
+test('progress covers the transfers that are moving, and no others', () => {
+  const overview = new Overview();
+  const set = (id, state, bytes, size) => overview.apply([{ type: 'transfer', transfer: { id, state, bytes, size } }]);
+  set('a', 'active', 10, 100);
+  set('b', 'active', 90, 300);
+  set('c', 'offered', 0, 5000);
+  expect([overview.moving, overview.progress]).toEqual([2, 0.25]);
+  set('a', 'done', 100, 100);
+  set('b', 'paused', 90, 300);
+  expect([overview.moving, overview.progress]).toEqual([0, undefined]);
+});

@@ -1,0 +1,94 @@
+import type { ApiEvent } from '../api/contract';
+import { Emitter } from '../base/emitter';
+import { shortAddress } from '../base/text';
+import type { Contact } from '../contacts/contract';
+import type { Engine } from '../engine';
+import { defaultSettings } from '../profile/contract';
+import type { Settings, Status } from '../profile/contract';
+import type { Transfer } from '../transfer/contract';
+
+export type Connection = 'online' | 'connecting' | 'offline';
+
+/** The little of the engine's state that the tray, the taskbar and notifications show. */
+export class Overview {
+  readonly changed = new Emitter();
+  connection: Connection = 'connecting';
+  settings: Settings = defaultSettings;
+  keepAwake = false;
+  private readonly names = new Map<string, string>();
+  private readonly requests = new Set<string>();
+  private readonly unreadByChat = new Map<string, number>();
+  private readonly active = new Map<string, Transfer>();
+
+  async load({ handlers }: Engine, signal: AbortSignal): Promise<void> {
+    this.setStatus(await handlers.status({}, signal));
+    this.settings = await handlers['settings.get']({}, signal);
+    this.keepAwake = (await handlers['transfers.settings']({}, signal)).keepAwake;
+    for (const contact of await handlers['contacts.list']({}, signal)) this.setContact(contact);
+    for (const chat of await handlers['chat.list']({}, signal)) this.unreadByChat.set(chat.id, chat.unread);
+    for (const transfer of await handlers['transfers.list']({}, signal)) this.setTransfer(transfer);
+    this.changed.emit();
+  }
+
+  apply(events: readonly ApiEvent[]): void {
+    for (const event of events) this.applyOne(event);
+    this.changed.emit();
+  }
+
+  nameOf(address: string): string {
+    return this.names.get(address) ?? shortAddress(address);
+  }
+
+  /** Unread messages and unanswered requests. */
+  get unread(): number {
+    let sum = this.requests.size;
+    for (const count of this.unreadByChat.values()) sum += count;
+    return sum;
+  }
+
+  /** How many transfers are moving bytes. */
+  get moving(): number {
+    return this.active.size;
+  }
+
+  /** From 0 to 1 over all moving transfers, or undefined when there is none. */
+  get progress(): number | undefined {
+    if (this.active.size === 0) return undefined;
+    let [bytes, size] = [0, 0];
+    for (const transfer of this.active.values()) [bytes, size] = [bytes + transfer.bytes, size + transfer.size];
+    return bytes / Math.max(size, 1);
+  }
+
+  private applyOne(event: ApiEvent): void {
+    if (event.type === 'status') this.setStatus(event.status);
+    else if (event.type === 'settings') this.settings = event.settings;
+    else if (event.type === 'contact') this.setContact(event.contact);
+    else if (event.type === 'contact-removed') this.removeContact(event.address);
+    else if (event.type === 'chat') this.unreadByChat.set(event.chat.id, event.chat.unread);
+    else if (event.type === 'chat-removed') this.unreadByChat.delete(event.id);
+    else if (event.type === 'transfer' || event.type === 'transfer-ended') this.setTransfer(event.transfer);
+    else if (event.type === 'transfer-removed') this.active.delete(event.id);
+    else if (event.type === 'transfer-settings') this.keepAwake = event.settings.keepAwake;
+  }
+
+  private setStatus({ online, connection: { phase } }: Status): void {
+    if (online) this.connection = 'online';
+    else this.connection = phase === 'failed' || phase === 'stopped' ? 'offline' : 'connecting';
+  }
+
+  private setContact({ address, name, state }: Contact): void {
+    this.names.set(address, name);
+    if (state === 'pending') this.requests.add(address);
+    else this.requests.delete(address);
+  }
+
+  private removeContact(address: string): void {
+    this.names.delete(address);
+    this.requests.delete(address);
+  }
+
+  private setTransfer(transfer: Transfer): void {
+    if (transfer.state === 'active') this.active.set(transfer.id, transfer);
+    else this.active.delete(transfer.id);
+  }
+}

@@ -1,0 +1,92 @@
+import { join } from 'node:path';
+import { app, nativeTheme, powerMonitor } from 'electron';
+import { channels } from '../../preload/channels';
+import type { ApiEvent } from '../api/contract';
+import { dispatch } from '../api/dispatch';
+import { systemClock } from '../base/clock';
+import type { Log } from '../base/log';
+import type { Engine } from '../engine';
+import { showActivity } from './activity';
+import { Batcher } from './batch';
+import { confirm, showProblem } from './dialogs';
+import { serveWindow } from './ipc';
+import { pageSession } from './lockdown';
+import { setApplicationMenu } from './menus';
+import { Notifications } from './notifications';
+import { Overview } from './overview';
+import { showTray } from './tray';
+import { MainWindow } from './window';
+
+export interface Shell {
+  show(): void;
+  /** Takes Clove off the screen at once, while the engine may need a moment to stop. */
+  close(): void;
+}
+
+/** Puts a running engine on the desktop. `built` is the folder that holds the built preload script and page. */
+export async function openShell(engine: Engine, built: string, log: Log): Promise<Shell> {
+  const overview = new Overview();
+  overview.changed.on(() => {
+    if (nativeTheme.themeSource !== overview.settings.theme) nativeTheme.themeSource = overview.settings.theme;
+  });
+
+  // What happens while the overview loads is kept, and applied on top of it.
+  const early: ApiEvent[] = [];
+  const stopKeeping = engine.events.on((event) => early.push(event));
+  const session = await pageSession(join(built, 'renderer'));
+  await overview.load(engine, new AbortController().signal);
+  stopKeeping();
+
+  const window = new MainWindow(session, join(built, 'preload', 'index.cjs'), log);
+  const notifications = new Notifications(overview, window);
+  const batcher = new Batcher<ApiEvent>(systemClock, (events) => {
+    window.send(channels.events, events);
+    overview.apply(events);
+    for (const event of events) notifications.consider(event);
+  });
+  for (const event of early) batcher.add(event);
+  const stopEvents = engine.events.on((event) => batcher.add(event));
+
+  const quit = (): void => void quitIfAgreed(overview.moving, window);
+  const removeTray = showTray(overview, {
+    open: () => window.show(),
+    setDoNotDisturb: (on) => void setDoNotDisturb(engine, on, log),
+    quit,
+  });
+  setApplicationMenu(quit);
+  showActivity(overview, window.browser);
+  serveWindow({ window, engine, flushEvents: () => batcher.flush(), log });
+  app.on('activate', () => window.show());
+  powerMonitor.on('resume', () => engine.wake());
+  window.load();
+
+  return {
+    show: () => window.show(),
+    close() {
+      stopEvents();
+      removeTray();
+      notifications.withdrawAll();
+      window.hide();
+    },
+  };
+}
+
+/** Only the user's own Quit asks. A signal or a log-out goes straight to `app.quit`. */
+async function quitIfAgreed(moving: number, window: MainWindow): Promise<void> {
+  if (moving > 0) {
+    window.show();
+    const agreed = await confirm(window.browser, {
+      message: moving === 1 ? 'A transfer is still running' : `${moving} transfers are still running`,
+      detail: 'If you quit, Clove carries on from the same place the next time you are both online.',
+      action: 'Quit',
+    });
+    if (!agreed) return;
+  }
+  app.quit();
+}
+
+async function setDoNotDisturb(engine: Engine, doNotDisturb: boolean, log: Log): Promise<void> {
+  const request = { method: 'settings.set', params: { doNotDisturb } };
+  const reply = await dispatch(engine.handlers, request, new AbortController().signal, log);
+  if (!reply.ok) await showProblem('The setting could not be saved', reply.error.message);
+}

@@ -1,0 +1,37 @@
+import { existsSync } from 'node:fs';
+import { shell } from 'electron';
+import type { BrowserWindow } from 'electron';
+import type { Transfer } from '../transfer/contract';
+import { confirm, showProblem } from './dialogs';
+
+export async function openTransfer(window: BrowserWindow, transfer: Transfer | undefined): Promise<void> {
+  const path = await locate(window, transfer);
+  if (!transfer || path === undefined) return;
+  if (transfer.program) {
+    const agreed = await confirm(window, {
+      message: `${transfer.name} may be a program`,
+      detail:
+        'A program can read your files and reveal who and where you are. Open it only if you trust the sender and expected it.',
+      action: 'Open anyway',
+    });
+    if (!agreed) return;
+  }
+  const problem = await shell.openPath(path);
+  if (problem) await showProblem(`${transfer.name} could not be opened`, problem, window);
+}
+
+export async function showInFolder(window: BrowserWindow, transfer: Transfer | undefined): Promise<void> {
+  const path = await locate(window, transfer);
+  if (path !== undefined) shell.showItemInFolder(path);
+}
+
+/** The transfer's place on disk. If it has none, the user is told why. */
+async function locate(window: BrowserWindow, transfer: Transfer | undefined): Promise<string | undefined> {
+  if (!transfer?.path) {
+    await showProblem('There is nothing to open', 'Clove has no file on disk for this transfer.', window);
+  } else if (!existsSync(transfer.path)) {
+    const detail = `It was at ${transfer.path}. It has been moved or deleted, or its drive is unplugged.`;
+    await showProblem(`${transfer.name} is no longer there`, detail, window);
+  } else return transfer.path;
+  return undefined;
+}

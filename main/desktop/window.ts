@@ -1,0 +1,123 @@
+import { BrowserWindow, nativeTheme } from 'electron';
+import type { IpcMainInvokeEvent, Session } from 'electron';
+import { channels } from '../../preload/channels';
+import { systemClock } from '../base/clock';
+import { Emitter } from '../base/emitter';
+import type { Log } from '../base/log';
+import { appIcon } from './icons';
+import { showEditMenu } from './menus';
+import { isOwnUrl, PAGE_URL } from './pages';
+
+/** A page that keeps crashing is loaded at most this often. */
+const RELOAD_GAP_MS = 3000;
+
+/** The one window. Closing it only hides it, so the page keeps its place. */
+export class MainWindow {
+  readonly browser: BrowserWindow;
+  /** The user is now looking at this chat. */
+  readonly chatSeen = new Emitter<string>();
+  private chat: string | null = null;
+  private page = new AbortController();
+  private nextReload = 0;
+
+  constructor(
+    session: Session,
+    preload: string,
+    private readonly log: Log,
+  ) {
+    this.browser = new BrowserWindow({
+      title: 'Clove',
+      icon: appIcon(256),
+      width: 1100,
+      height: 740,
+      minWidth: 720,
+      minHeight: 480,
+      show: false,
+      autoHideMenuBar: true,
+      backgroundColor: nativeTheme.shouldUseDarkColors ? '#19171c' : '#ffffff',
+      webPreferences: {
+        session,
+        preload,
+        sandbox: true,
+        contextIsolation: true,
+        nodeIntegration: false,
+        spellcheck: false,
+        webgl: false,
+        devTools: false,
+      },
+    });
+    this.browser.once('ready-to-show', () => this.browser.show());
+    this.browser.on('focus', () => this.noteSeen());
+    this.browser.on('close', (event) => {
+      event.preventDefault();
+      this.hide();
+    });
+    // The title shows in task bars and their logs, so it never names a contact.
+    this.browser.on('page-title-updated', (event) => event.preventDefault());
+    this.browser.webContents.on('context-menu', (_event, params) => showEditMenu(this.browser, params));
+    this.browser.webContents.on('render-process-gone', (_event, { exitCode }) => this.recover(exitCode));
+  }
+
+  /** Aborts when the page that is loaded now goes away. */
+  get signal(): AbortSignal {
+    return this.page.signal;
+  }
+
+  get focusedChat(): string | null {
+    return this.browser.isVisible() && this.browser.isFocused() ? this.chat : null;
+  }
+
+  load(): void {
+    this.browser.loadURL(PAGE_URL).catch((error: unknown) => this.log.error('the page did not load', error));
+  }
+
+  show(): void {
+    if (this.browser.isMinimized()) this.browser.restore();
+    this.browser.show();
+  }
+
+  hide(): void {
+    // Hiding a full-screen window on macOS leaves its space black.
+    if (process.platform === 'darwin' && this.browser.isFullScreen()) {
+      this.browser.once('leave-full-screen', () => this.browser.hide());
+      this.browser.setFullScreen(false);
+    } else this.browser.hide();
+  }
+
+  openChat(id: string): void {
+    // Until the page answers, the chat that it had open must not count as seen.
+    if (id !== this.chat) this.chat = null;
+    this.send(channels.openChat, id);
+    this.show();
+  }
+
+  setOpenChat(id: string | null): void {
+    this.chat = id;
+    this.noteSeen();
+  }
+
+  send(channel: string, payload: unknown): void {
+    if (!this.browser.isDestroyed() && !this.browser.webContents.isCrashed()) {
+      this.browser.webContents.send(channel, payload);
+    }
+  }
+
+  /** Whether a message comes from Clove's own page, in this window's top frame. */
+  isSenderOf({ senderFrame }: IpcMainInvokeEvent): boolean {
+    return senderFrame === this.browser.webContents.mainFrame && isOwnUrl(senderFrame.url);
+  }
+
+  private noteSeen(): void {
+    if (this.focusedChat !== null) this.chatSeen.emit(this.focusedChat);
+  }
+
+  private recover(exitCode: number): void {
+    this.log.info('the page crashed', { exitCode });
+    this.chat = null;
+    this.page.abort();
+    this.page = new AbortController();
+    const wait = Math.max(0, this.nextReload - systemClock.now());
+    this.nextReload = systemClock.now() + wait + RELOAD_GAP_MS;
+    systemClock.after(wait, () => this.load());
+  }
+}

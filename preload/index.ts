@@ -1,0 +1,28 @@
+import { contextBridge, ipcRenderer, webUtils } from 'electron';
+import type { ApiEvent } from '../main/api/contract';
+import { Emitter } from '../main/base/emitter';
+import type { Bridge } from './bridge';
+import { channels } from './channels';
+
+// The page's listeners get the payload alone: Electron's event object would hand them ipcRenderer.
+const events = new Emitter<ApiEvent>();
+ipcRenderer.on(channels.events, (_event, batch: ApiEvent[]) => {
+  for (const event of batch) events.emit(event);
+});
+const chatsToOpen = new Emitter<string>();
+ipcRenderer.on(channels.openChat, (_event, id: string) => chatsToOpen.emit(id));
+
+const bridge: Bridge = {
+  call: (method, params) => ipcRenderer.invoke(channels.call, { method, params }),
+  onEvent: (listener) => events.on(listener),
+  pathOf: (file) => webUtils.getPathForFile(file),
+  pickFiles: () => ipcRenderer.invoke(channels.pickFiles),
+  pickFolder: () => ipcRenderer.invoke(channels.pickFolder),
+  copy: (text) => ipcRenderer.invoke(channels.copy, text),
+  openTransfer: (id) => ipcRenderer.invoke(channels.openTransfer, id),
+  showInFolder: (id) => ipcRenderer.invoke(channels.showInFolder, id),
+  setOpenChat: (id) => void ipcRenderer.invoke(channels.setOpenChat, id),
+  onOpenChat: (listener) => chatsToOpen.on(listener),
+};
+
+contextBridge.exposeInMainWorld('clove', bridge);
