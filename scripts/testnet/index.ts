@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { i2pdPath } from '../setup/i2pd';
+import { findOnPath } from '../setup/programs';
 import { isolationSettings, memberSettings, type RouterSettings } from './config';
 import { claimLayout, MAX_ROUTERS, type Layout } from './layout';
 import { addToNetDb } from './netdb';
@@ -74,6 +75,7 @@ export class Testnet {
     if (bytesPerSecond !== undefined && !(Number.isFinite(bytesPerSecond) && bytesPerSecond > 0)) {
       throw new RangeError(`An uplink cannot carry ${bytesPerSecond} bytes a second.`);
     }
+    if (!findOnPath('perl')) throw new Error("Capping an uplink needs Perl, to shrink the sockets' buffers.");
     await this.relay.tell({ kind: 'cap', router: index, bytesPerSecond });
   }
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
-import type { Site } from './layout';
+import { LOCALHOST, type Site } from './layout';
+import { connectNarrowly, listenNarrowly } from './narrow-socket';
 import type { RelayCommand } from './relay';
 import { Uplink, Wire } from './wire';
 
@@ -8,15 +8,16 @@ let members: { site: Site; uplink: Uplink }[] = [];
 let delayMs = 0;
 
 async function listenFor(site: Site, uplink: Uplink): Promise<void> {
-  const server = createServer({ noDelay: true }, (incoming) => {
+  const server = listenNarrowly(site.publicHost, site.peerPort);
+  server.on('connection', (incoming) => {
     const caller = members.find((member) => member.site.boundHost === incoming.remoteAddress);
     // i2pd drops a caller whose address is not the one that it publishes.
-    const localAddress = caller?.site.publicHost ?? incoming.remoteAddress;
-    const outgoing = connect({ host: site.boundHost, port: site.peerPort, localAddress, noDelay: true });
+    const localAddress = caller?.site.publicHost ?? incoming.remoteAddress ?? LOCALHOST;
+    const outgoing = connectNarrowly(localAddress, site.boundHost, site.peerPort);
     new Wire(incoming, outgoing, caller?.uplink ?? new Uplink(), () => delayMs);
     new Wire(outgoing, incoming, uplink, () => delayMs);
   });
-  await once(server.listen(site.peerPort, site.publicHost), 'listening');
+  await once(server, 'listening');
 }
 
 async function obey(command: RelayCommand): Promise<void> {
