@@ -40,7 +40,8 @@ export function parseBridge(text: string): BridgeAddress {
 function split(text: string): [host: string, port: string] {
   if (/^\d+$/.test(text)) return ['', text];
   if (isIPv6(text)) return [text, ''];
-  const parts = /^\[([^\]]+)\]\s*(?::(.*))?$/.exec(text) ?? /^([^:\s]+)\s+(\d+)$/.exec(text) ?? /^([^:]*)(?::([^:]*))?$/.exec(text);
+  const parts =
+    /^\[([^\]]+)\]\s*(?::(.*))?$/.exec(text) ?? /^([^:\s]+)\s+(\d+)$/.exec(text) ?? /^([^:]*)(?::([^:]*))?$/.exec(text);
   if (!parts) throw invalid('The address has too many colons. An IPv6 address goes in brackets, as in [::1]:7656.');
   return [parts[1] ?? '', parts[2] ?? ''];
 }
@@ -53,7 +54,8 @@ function parseHost(host: string): string {
   if (/^[\d.]+$/.test(host)) throw invalid('That is not an IP address, which has four numbers from 0 to 255.');
   const name = host.replace(/\.$/, '');
   if (name.endsWith('.i2p')) throw invalid("That is an address inside I2P. The bridge is your own router's.");
-  if (!name.split('.').every((label) => HOST_LABEL.test(label))) throw invalid('That is not a host name or an IP address.');
+  if (!name.split('.').every((label) => HOST_LABEL.test(label)))
+    throw invalid('That is not a host name or an IP address.');
   return name;
 }
 

@@ -182,6 +182,7 @@ export class SamConnection implements Network {
   private async attempt(signal: AbortSignal): Promise<void> {
     const { keys, clock, random, log } = this.options;
     let firstRefusal: SamError | undefined;
+    this.enter({ phase: 'connecting' });
     for (const style of new Set([this.workingStyle ?? sessionStyles[0], ...sessionStyles])) {
       signal.throwIfAborted();
       const session = new Session({ keys, config: this.config, style, clock, random, log });
@@ -203,7 +204,6 @@ export class SamConnection implements Network {
 
   /** Gives the SAM version, or the router's refusal of this style of session. */
   private async open(session: Session): Promise<string | SamError> {
-    this.enter({ phase: 'connecting' });
     // Greeting comes first, so that a missing router is reported without the wait.
     const version = await session.greet();
     const restMs = (this.keysUsedAt ?? -Infinity) + (this.options.keyRestMs ?? KEY_REST_MS) - this.clock.now();

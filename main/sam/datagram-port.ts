@@ -71,7 +71,8 @@ export class DatagramPort {
 
   /** i2pd takes only a full destination here, not a b32 address. */
   send(to: Destination, payload: Uint8Array): void {
-    if (payload.length > MAX_DATAGRAM_BYTES) throw new CloveError('too-large', `A datagram holds at most ${MAX_DATAGRAM_BYTES} bytes.`);
+    if (payload.length > MAX_DATAGRAM_BYTES)
+      throw new CloveError('too-large', `A datagram holds at most ${MAX_DATAGRAM_BYTES} bytes.`);
     if (this.closed) return;
     const { sessionId, bridgePort, bridgeHost } = this.route;
     this.socket.send(Buffer.concat([Buffer.from(`3.0 ${sessionId} ${to}\n`), payload]), bridgePort, bridgeHost);

@@ -20,9 +20,12 @@ const RESULT_MESSAGES = {
 
 const CLIENT_MESSAGES = {
   'no-bridge': 'No I2P router answers. Start your router and check the bridge address.',
-  'not-sam': "Something answers there, but it is not a SAM bridge. Check the port: SAM's is usually 7656, and 7657 and 7070 are web consoles.",
-  authentication: 'The SAM bridge needs a user name and password, and did not get ones that it accepts. Enter them in the router settings.',
-  silent: 'The router keeps the connection open but does not answer. Check that the port is its SAM port, and restart it if this lasts.',
+  'not-sam':
+    "Something answers there, but it is not a SAM bridge. Check the port: SAM's is usually 7656, and 7657 and 7070 are web consoles.",
+  authentication:
+    'The SAM bridge needs a user name and password, and did not get ones that it accepts. Enter them in the router settings.',
+  silent:
+    'The router keeps the connection open but does not answer. Check that the port is its SAM port, and restart it if this lasts.',
   closed: 'The router closed the connection. It may have stopped or be restarting.',
   dead: "Nothing gets through the router's tunnels. Check your internet connection, your clock and the bridge's UDP port.",
   protocol: 'The router gave an answer that is not valid SAM. Update or restart the router.',

@@ -111,7 +111,11 @@ export class Liveness {
     let leftMs = TEST_MS;
     let gapMs = FIRST_PROBE_GAP_MS;
     try {
-      for (let waitedMs = 0; leftMs > 0; waitedMs += gapMs, leftMs -= gapMs, gapMs = Math.min(2 * gapMs, LAST_PROBE_GAP_MS)) {
+      for (
+        let waitedMs = 0;
+        leftMs > 0;
+        waitedMs += gapMs, leftMs -= gapMs, gapMs = Math.min(2 * gapMs, LAST_PROBE_GAP_MS)
+      ) {
         this.session.signal.throwIfAborted();
         if (isExcused()) return undefined;
         if (this.crossesTunnels) this.call(this.session);

@@ -31,7 +31,10 @@ export interface SessionOptions {
 
 function sessionFields({ hops, quantity, options = {} }: SamConfig): Fields {
   if (Object.entries(options).some(([key, value]) => !key.includes('.') || /[\s"\\]/.test(String(value)))) {
-    throw new SamError('config', 'A session option needs a dotted name, and a value without spaces or quotes. Correct or remove it.');
+    throw new SamError(
+      'config',
+      'A session option needs a dotted name, and a value without spaces or quotes. Correct or remove it.',
+    );
   }
   return {
     ...options,
@@ -87,7 +90,11 @@ export class Session {
   async greet(): Promise<string> {
     const version = await this.control.greet(this.config);
     const { config, style } = this.options;
-    this.config = { ...config, host: this.control.socket.remoteAddress ?? config.host, udpPort: udpPortOf(config, style) };
+    this.config = {
+      ...config,
+      host: this.control.socket.remoteAddress ?? config.host,
+      udpPort: udpPortOf(config, style),
+    };
     return version;
   }
 
@@ -98,12 +105,23 @@ export class Session {
     const localHost = control.socket.localAddress;
     this.signal.throwIfAborted();
     if (localHost === undefined) throw new SamError('closed');
-    const route = { localHost, bridgeHost: this.config.host, bridgePort: udpPortOf(this.config, style), sessionId: this.idOf('DATAGRAM') };
+    const route = {
+      localHost,
+      bridgeHost: this.config.host,
+      bridgePort: udpPortOf(this.config, style),
+      sessionId: this.idOf('DATAGRAM'),
+    };
     this.port = new DatagramPort(route, (datagram) => this.receive(datagram), log);
     const forward = { HOST: localHost, PORT: await this.port.bind(this.signal) };
 
     // No FROM_PORT, TO_PORT or LISTEN_PORT anywhere, or peers on i2pd would be missed.
-    const fields = { STYLE: style, ID: this.id, DESTINATION: keys, ...(style === 'DATAGRAM' && forward), ...sessionFields(this.config) };
+    const fields = {
+      STYLE: style,
+      ID: this.id,
+      DESTINATION: keys,
+      ...(style === 'DATAGRAM' && forward),
+      ...sessionFields(this.config),
+    };
     this.usedKeys = true;
     try {
       await control.within(CREATE_MS, control.request('SESSION CREATE', fields));
@@ -113,8 +131,14 @@ export class Session {
     }
     if (style !== 'DATAGRAM') {
       // Datagrams first: i2pd refuses those cleanly, but throws on a stream subsession that has no FROM_PORT.
-      await control.within(LOCAL_REPLY_MS, control.request('SESSION ADD', { STYLE: 'DATAGRAM', ID: this.idOf('DATAGRAM'), ...forward }));
-      await control.within(LOCAL_REPLY_MS, control.request('SESSION ADD', { STYLE: 'STREAM', ID: this.idOf('STREAM') }));
+      await control.within(
+        LOCAL_REPLY_MS,
+        control.request('SESSION ADD', { STYLE: 'DATAGRAM', ID: this.idOf('DATAGRAM'), ...forward }),
+      );
+      await control.within(
+        LOCAL_REPLY_MS,
+        control.request('SESSION ADD', { STYLE: 'STREAM', ID: this.idOf('STREAM') }),
+      );
     }
     this.lookups.run().catch((error: unknown) => this.close(error));
   }
@@ -193,7 +217,10 @@ export class Session {
     const bridge = this.newSocket();
     await bridge.guard(this.signal, async () => {
       await bridge.greet(this.config);
-      await bridge.within(LOCAL_REPLY_MS, bridge.request('STREAM ACCEPT', { ID: this.idOf('STREAM'), SILENT: 'false' }));
+      await bridge.within(
+        LOCAL_REPLY_MS,
+        bridge.request('STREAM ACCEPT', { ID: this.idOf('STREAM'), SILENT: 'false' }),
+      );
     });
     return bridge;
   }

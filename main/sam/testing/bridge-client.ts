@@ -37,7 +37,8 @@ class BridgeClient {
     this.text = lines.pop() ?? '';
     if (this.text.length > MAX_LINE_BYTES) this.socket.destroy();
     // i2pd takes one command from each read and loses the rest.
-    for (const line of this.router.isJava ? lines : lines.slice(0, 1)) this.handle(Buffer.from(line, 'latin1').toString());
+    for (const line of this.router.isJava ? lines : lines.slice(0, 1))
+      this.handle(Buffer.from(line, 'latin1').toString());
   };
 
   private say(line: string): void {
@@ -57,7 +58,10 @@ class BridgeClient {
     const words = line.split(' ');
     const verb = words.slice(0, 2).join(' ');
     // i2pd splits on spaces and knows no quotes.
-    const plain = words.map((word): [string, string] => [word.split('=', 1)[0] ?? '', word.slice(word.indexOf('=') + 1)]);
+    const plain = words.map((word): [string, string] => [
+      word.split('=', 1)[0] ?? '',
+      word.slice(word.indexOf('=') + 1),
+    ]);
     const fields = this.router.isJava ? parseLine(line).fields : new Map(plain);
     if (!this.greeted) return verb === 'HELLO VERSION' ? this.hello(fields) : void this.socket.destroy();
     if (this.router.isJava && words[0] === 'PING') return this.say(`PONG${line.slice(4)}`);
@@ -76,15 +80,18 @@ class BridgeClient {
   private hello(fields: Fields): void {
     const { user, password } = this.router.options;
     if (this.router.isJava && user !== undefined) {
-      if (!fields.has('USER') || !fields.has('PASSWORD')) return this.refuse('HELLO REPLY', 'I2P_ERROR', 'USER and PASSWORD required');
-      if (fields.get('USER') !== user || fields.get('PASSWORD') !== password) return this.refuse('HELLO REPLY', 'I2P_ERROR', 'Authorization failed');
+      if (!fields.has('USER') || !fields.has('PASSWORD'))
+        return this.refuse('HELLO REPLY', 'I2P_ERROR', 'USER and PASSWORD required');
+      if (fields.get('USER') !== user || fields.get('PASSWORD') !== password)
+        return this.refuse('HELLO REPLY', 'I2P_ERROR', 'Authorization failed');
     }
     this.greeted = true;
     this.say(`HELLO REPLY RESULT=OK VERSION=${this.router.isJava ? '3.3' : '3.1'}`);
   }
 
   private generate(fields: Fields): void {
-    if (fields.get('SIGNATURE_TYPE') !== '7') return this.refuse('DEST REPLY', 'I2P_ERROR', 'This bridge makes only Ed25519 keys');
+    if (fields.get('SIGNATURE_TYPE') !== '7')
+      return this.refuse('DEST REPLY', 'I2P_ERROR', 'This bridge makes only Ed25519 keys');
     const keys = createKeys(systemRandom);
     this.say(`DEST REPLY PUB=${destinationOf(keys)} PRIV=${keys}`);
   }
@@ -94,17 +101,29 @@ class BridgeClient {
     const { masterOnly, keyHoldMs = 0, buildMs } = router.options;
     const [style = '', id] = [fields.get('STYLE'), fields.get('ID')];
     const isPrimary = style === 'MASTER' || (style === 'PRIMARY' && router.isJava && !masterOnly);
-    if (!isPrimary && style !== 'DATAGRAM' && style !== 'STREAM') return this.refuse('SESSION STATUS', 'I2P_ERROR', 'Unknown STYLE');
-    if (isPrimary && NOT_ON_PRIMARY.some((key) => fields.has(key))) return this.refuse('SESSION STATUS', 'I2P_ERROR', 'No ports on a primary');
+    if (!isPrimary && style !== 'DATAGRAM' && style !== 'STREAM')
+      return this.refuse('SESSION STATUS', 'I2P_ERROR', 'Unknown STYLE');
+    if (isPrimary && NOT_ON_PRIMARY.some((key) => fields.has(key)))
+      return this.refuse('SESSION STATUS', 'I2P_ERROR', 'No ports on a primary');
     const given = fields.get('DESTINATION');
     const keys = given === 'TRANSIENT' ? createKeys(systemRandom) : destinationKeysSchema.safeParse(given).data;
     if (!keys) return this.refuse('SESSION STATUS', 'INVALID_KEY');
-    if (router.find((other) => other.datagramId === id || other.streamId === id)) return this.refuse('SESSION STATUS', 'DUPLICATED_ID');
+    if (router.find((other) => other.datagramId === id || other.streamId === id))
+      return this.refuse('SESSION STATUS', 'DUPLICATED_ID');
     const destination = destinationOf(keys);
     const held = router.clock.now() < (router.closedAt.get(destination) ?? -Infinity) + keyHoldMs;
-    if (router.sessions.has(destination) || (held && router.isJava)) return this.refuse('SESSION STATUS', 'DUPLICATED_DEST');
+    if (router.sessions.has(destination) || (held && router.isJava))
+      return this.refuse('SESSION STATUS', 'DUPLICATED_DEST');
 
-    const session: ScriptedSession = { destination, control: this.socket, isPrimary, dead: held, acceptors: [], backlog: [], sockets: new Set() };
+    const session: ScriptedSession = {
+      destination,
+      control: this.socket,
+      isPrimary,
+      dead: held,
+      acceptors: [],
+      backlog: [],
+      sockets: new Set(),
+    };
     if (style === 'DATAGRAM') Object.assign(session, { datagramId: id, forward: forwardIn(fields) });
     if (style === 'STREAM' || (style === 'DATAGRAM' && !router.isJava)) session.streamId = id;
     router.sessions.set(destination, (this.session = session));
@@ -117,7 +136,8 @@ class BridgeClient {
     const [style, id] = [fields.get('STYLE'), fields.get('ID')];
     if (!session?.isPrimary) return this.refuse('SESSION STATUS', 'I2P_ERROR', 'Not a primary session');
     if (style === 'STREAM') session.streamId = id;
-    else if (style === 'DATAGRAM' && this.router.isJava && fields.has('PORT')) Object.assign(session, { datagramId: id, forward: forwardIn(fields) });
+    else if (style === 'DATAGRAM' && this.router.isJava && fields.has('PORT'))
+      Object.assign(session, { datagramId: id, forward: forwardIn(fields) });
     else return this.refuse('SESSION STATUS', 'I2P_ERROR', 'Unsupported STYLE');
     this.say(`SESSION STATUS RESULT=OK ID="${id}" MESSAGE="ADD ${id}"`);
   }
@@ -127,7 +147,8 @@ class BridgeClient {
     this.router.after(JAVA_PING_MS, () => {
       if (this.socket.destroyed) return;
       if (this.commandCount === before && !this.router.silent) {
-        if (this.unansweredPing) return void this.socket.end('SESSION STATUS RESULT=I2P_ERROR MESSAGE="PONG timeout"\n');
+        if (this.unansweredPing)
+          return void this.socket.end('SESSION STATUS RESULT=I2P_ERROR MESSAGE="PONG timeout"\n');
         this.unansweredPing = String(this.router.clock.wall());
         this.say(`PING ${this.unansweredPing}`);
       }
@@ -140,7 +161,8 @@ class BridgeClient {
     const found =
       name === 'ME'
         ? this.session?.destination
-        : (router.options.addressBook?.[name] ?? router.find((each) => !each.dead && addressOf(each.destination) === name)?.destination);
+        : (router.options.addressBook?.[name] ??
+          router.find((each) => !each.dead && addressOf(each.destination) === name)?.destination);
     if (found) return this.say(`NAMING REPLY RESULT=OK NAME=${name} VALUE=${found}`);
     // Neither router reads another command meanwhile.
     this.socket.pause();
@@ -153,11 +175,14 @@ class BridgeClient {
   private stream(verb: string, fields: Fields): void {
     const { router, socket } = this;
     const id = fields.get('ID');
-    if (this.session) return this.refuse(router.isJava ? 'STREAM STATUS' : 'SESSION STATUS', 'I2P_ERROR', 'Socket already in use');
+    if (this.session)
+      return this.refuse(router.isJava ? 'STREAM STATUS' : 'SESSION STATUS', 'I2P_ERROR', 'Socket already in use');
     const session = router.find((each) => each.streamId === id);
     if (!session) {
       const isDatagramId = router.find((each) => each.datagramId === id);
-      return isDatagramId ? this.refuse('STREAM STATUS', 'I2P_ERROR', 'specified ID is not a STREAM session') : this.refuse('STREAM STATUS', 'INVALID_ID');
+      return isDatagramId
+        ? this.refuse('STREAM STATUS', 'I2P_ERROR', 'specified ID is not a STREAM session')
+        : this.refuse('STREAM STATUS', 'INVALID_ID');
     }
     session.sockets.add(socket.off('data', this.onData).pause());
     socket.on('close', () => {

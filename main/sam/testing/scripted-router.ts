@@ -101,7 +101,8 @@ export class ScriptedRouter {
 
   deliver({ from, to, payload }: Passing): void {
     const session = this.sessions.get(to);
-    if (session?.forward && !session.dead) this.udp?.send([this.header(from), payload], session.forward.port, session.forward.host);
+    if (session?.forward && !session.dead)
+      this.udp?.send([this.header(from), payload], session.forward.port, session.forward.host);
   }
 
   /** Pairs waiting callers with waiting ACCEPTs. */
