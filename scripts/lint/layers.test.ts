@@ -20,6 +20,8 @@ test.for([
   ['main/cli/a.ts', "export { a } from '../desktop/a';", 'main/desktop is above main/cli'],
   ['main/novel/a.ts', "import '../base/log';", 'main/novel has no place'],
   ['main/desktop/a.ts', "import '../../renderer/a';", 'may not import from renderer/'],
+  ['main/api/a.ts', "import '../../preload/channels';", 'may not import from preload/'],
+  ['main/sam/address.ts', "import 'node:crypto';", 'without node:crypto'],
   ['main/cli/a.ts', "import '../../scripts/setup';", 'may not import from scripts/'],
   ['main/chat/a.ts', "import './testing/a';", 'Only tests'],
   ['main/cli/a.ts', "import 'electron/main';", 'may import electron'],
@@ -37,6 +39,7 @@ test.for([
 
 test.for([
   ['main/desktop/a.ts', "import 'electron'; import '../engine'; import '../../resources/a.png?asset';"],
+  ['main/desktop/a.ts', "import '../../preload/channels';"],
   ['main/chat/a.ts', "import '../transfer/a'; import '../link/a'; import 'node:fs';"],
   ['main/store/a.ts', "import 'sqlite3'; import '../base/log';"],
   ['main/link/ratchet.ts', "import '@signalapp/libsignal-client';"],

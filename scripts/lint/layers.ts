@@ -24,6 +24,12 @@ const GUARDED_PACKAGES = {
   '@signalapp/libsignal-client': ['main/link/ratchet.ts'],
 };
 
+/** Besides the contract.ts files. Of main/, each may load only the others. */
+const PURE_MODULES = ['main/base/text', 'main/base/errors', 'main/base/emitter', 'main/sam/address'];
+
+/** The names of the IPC channels, which both ends need. */
+const IPC_CHANNELS = 'preload/channels';
+
 interface Import {
   /** The importing file, from the root of the checkout. */
   file: string;
@@ -34,7 +40,8 @@ interface Import {
 
 /** Whether a module of main/ is safe to run in the window: it needs neither Node nor the engine. */
 function isPure(path: string): boolean {
-  return /^main\/(.*\/contract|base\/text)(\.[jt]s)?$/.test(path);
+  const name = path.replace(/\.[jt]s$/, '');
+  return /^main\/.*\/contract$/.test(name) || PURE_MODULES.includes(name);
 }
 
 function runsInWindow(file: string): boolean {
@@ -70,10 +77,11 @@ function checkPath({ file, specifier, typesOnly }: Import): string | undefined {
   if (!stack.includes(from)) return undefined;
   if (/\/testing(\/|$)/.test(target)) return 'Only tests may import from a testing/ folder.';
   if (to === 'resources' || to === 'package.json') return undefined;
+  if (target === IPC_CHANNELS && file.startsWith('main/desktop/')) return undefined;
   if (stack.indexOf(to) < stack.indexOf(from)) return `${from}/ may not import from ${to}/.`;
   const leavesWindow = (from !== to || from === 'main') && runsInWindow(file) && !isPure(target);
   if (leavesWindow && !typesOnly) {
-    return 'This file runs in the window. From the engine it may import contract.ts files, base/text.ts, and otherwise only with `import type`.';
+    return `This file runs in the window, so it may import only types from ${target}. The modules that may load there are the contract.ts files and ${PURE_MODULES.join(', ')}.`;
   }
   return from === 'main' ? checkLayers(file, target) : undefined;
 }
