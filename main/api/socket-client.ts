@@ -36,6 +36,7 @@ export interface ApiClient {
   holder(): Holder;
   /** Asks a window to come forward. */
   show(args: readonly string[]): Promise<void>;
+  isOpen(): boolean;
   /** Resolves with the cause when the connection ends. */
   readonly ended: Promise<ConnectionLost>;
   /** The engine aborts whatever this caller still waits for. */
@@ -87,6 +88,7 @@ export async function greet(socket: Socket, secrets?: Secrets): Promise<ApiClien
       },
       holder: () => ({ kind, pid }),
       show: async (args) => void (await line.ask('socket.show', { args }, z.unknown())),
+      isOpen: () => !socket.destroyed,
       ended: line.ended,
       close: () => line.end(new ConnectionLost('The connection to Clove has been closed.')),
     };

@@ -6,13 +6,13 @@ const MIB = 1024 * 1024;
 
 /** It rises only for a change that an older caller could not ignore. */
 export const PROTOCOL = 1;
-/** Room for the longest draft, with every character escaped. */
-export const MAX_REQUEST_BYTES = 16 * MIB;
+/** Room for the largest pasted file in base64. */
+export const MAX_REQUEST_BYTES = 48 * MIB;
 /** Room for a full page of the longest messages. */
 export const MAX_REPLY_BYTES = 256 * MIB;
 export const MAX_REQUESTS_IN_FLIGHT = 64;
 /** Events that a watcher has not read. One request can cause a burst of about its own size. */
-export const MAX_EVENT_BACKLOG_BYTES = 2 * MAX_REQUEST_BYTES;
+export const MAX_EVENT_BACKLOG_BYTES = 64 * MIB;
 /** Each running command holds one. */
 export const MAX_CONNECTIONS = 512;
 /** An instance answers at once, unless it is suspended or the machine is swamped. */

@@ -1,5 +1,6 @@
 import { Command, CommanderError, Option } from 'commander';
 import { CloveError } from '../base/errors';
+import { parseBridge } from '../sam/bridge-address';
 import { defaultProfileDir, userPath } from './paths';
 
 const MAX_HOPS = 7;
@@ -22,7 +23,7 @@ export function profileOption(): Option {
 
 export function addServeOptions(command: Command): Command {
   return command
-    .option('--sam <HOST:PORT>', "the router's SAM bridge", (text) => given('--sam', text).trim())
+    .option('--sam <HOST:PORT>', "the router's SAM bridge", bridge)
     .option('--hops <N>', `tunnel length, 0 to ${MAX_HOPS}; fewer is faster and less anonymous`, hops)
     .option('--downloads <DIR>', 'where received files go', folder('--downloads'))
     .option('--accept-files', "accept contacts' files without asking");
@@ -54,6 +55,12 @@ function given(flag: string, text: string): string {
 
 export function folder(flag: string): (text: string) => string {
   return (text) => userPath(given(flag, text));
+}
+
+/** A bad address is refused at once, before a profile is made. */
+function bridge(text: string): string {
+  parseBridge(given('--sam', text));
+  return text;
 }
 
 function hops(text: string): number {

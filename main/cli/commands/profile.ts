@@ -1,0 +1,78 @@
+import type { Command } from 'commander';
+import type { ApiEvent } from '../../api/contract';
+import type { ApiClient } from '../../api/socket-client';
+import { MAX_EVENT_BACKLOG_BYTES } from '../../api/socket-protocol';
+import { CloveError } from '../../base/errors';
+import type { Status } from '../../profile/contract';
+import { withInstance } from '../context';
+import { counted, table, toJson } from '../terminal';
+import { withoutSecrets } from './settings';
+
+export function addProfileCommands(program: Command): void {
+  program
+    .command('status')
+    .description('show your address and the state of the connection')
+    .action(() =>
+      withInstance(program, async (api) => {
+        const status = await api.call('status', {});
+        return { value: { ...status, instance: api.holder() }, lines: describeStatus(status) };
+      }),
+    );
+
+  program
+    .command('name <NAME>')
+    .description('set the name that others see')
+    .action((name: string) =>
+      withInstance(program, async (api) => {
+        const status = await api.call('profile.setName', { name });
+        return { value: status, lines: [`Your name is now ${status.name}.`] };
+      }),
+    );
+
+  program
+    .command('reconnect')
+    .description('connect to the router afresh')
+    .action(() =>
+      withInstance(program, async (api) => ({
+        value: await api.call('connection.reconnect', {}),
+        lines: ['Reconnecting.'],
+      })),
+    );
+
+  program
+    .command('watch')
+    .description('print events, one JSON line each')
+    .action(() => withInstance(program, watch));
+}
+
+function describeStatus(status: Status): string[] {
+  const { address, name, online, connection, protection, storageProblem, downloads } = status;
+  return table([
+    ['Address', address],
+    ['Name', name || 'none yet; set one with "clove name NAME"'],
+    ['Connection', online ? 'Online' : `Offline. ${connection.message}`],
+    ['Router', `${connection.bridge}, tunnels of ${counted(connection.hops, 'hop')}`],
+    ['Downloads', downloads],
+    ['Profile key', protection === 'none' ? 'unprotected, in a file in the profile' : `protected by the ${protection}`],
+    ...(storageProblem ? [['Storage', storageProblem]] : []),
+  ]);
+}
+
+/** The first line tells a script that nothing after it will be missed. It ends only with a failure. */
+async function watch(api: ApiClient): Promise<never> {
+  let printed = 0;
+  let overrun: CloveError | undefined;
+  const print = (event: ApiEvent): void => {
+    const shown = event.type === 'settings' ? { ...event, settings: withoutSecrets(event.settings) } : event;
+    process.stdout.write(`${toJson(shown)}\n`);
+    printed++;
+    if (process.stdout.writableLength <= MAX_EVENT_BACKLOG_BYTES) return;
+    overrun = new CloveError('too-large', 'Whatever reads these events has fallen too far behind.');
+    api.close();
+  };
+  await api.watch(print);
+  const status = await api.call('status', {});
+  if (printed === 0) print({ type: 'status', status });
+  const lost = await api.ended;
+  throw overrun ?? lost;
+}

@@ -1,0 +1,14 @@
+import type { Command } from 'commander';
+import type { GlobalFlags } from '../context';
+import { addServeOptions } from '../flags';
+import type { ServeFlags } from '../flags';
+
+export function addServeCommand(program: Command): void {
+  addServeOptions(program.command('serve').description('run Clove without a window')).action(
+    async (_flags: unknown, command: Command) => {
+      // Only this command pays for loading the engine and its native modules.
+      const { serve } = await import('../serve');
+      await serve(command.optsWithGlobals<ServeFlags & GlobalFlags>());
+    },
+  );
+}

@@ -1,0 +1,101 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import type { ApiClient } from '../../api/socket-client';
+import { CloveError } from '../../base/errors';
+import { shortAddress } from '../../base/text';
+import type { Notice, Transfer } from '../../transfer/contract';
+import { remark, withInstance } from '../context';
+import type { Output } from '../context';
+import { clearProgress, drawProgress, percentOf } from '../progress';
+import { formatSize, table } from '../terminal';
+
+/** As much of an id as lists show. The engine takes any start of one that no other has. */
+const SHORT_ID = 8;
+
+const CONTROLS = [
+  ['pause', 'pause a transfer'],
+  ['resume', 'resume a paused transfer'],
+  ['cancel', 'cancel a transfer and clear its partial files'],
+  ['retry', 'send again what a transfer did not deliver'],
+] as const;
+
+export function addTransferCommands(program: Command): void {
+  program
+    .command('send-file <TO> <PATH...>')
+    .description('offer files or folders')
+    .option('--wait', 'return once the other side has verified them')
+    .action((chat: string, paths: string[], { wait }: { wait?: boolean }) =>
+      withInstance(program, async (api) => {
+        // An unset shell variable would otherwise offer the whole current folder.
+        if (paths.includes('')) throw new CloveError('invalid', 'A path is empty.');
+        // `~` is left to the shell: a file of that name, matched by `*`, must not stand for the home folder.
+        const transfer = await api.call('transfers.send', { chat, paths: paths.map((path) => resolve(path)) });
+        listNotices('Skipped', transfer.skipped, transfer.skippedCount);
+        return summary(wait ? await finished(api, transfer) : transfer);
+      }),
+    );
+
+  program
+    .command('transfers')
+    .description('list transfers, oldest first')
+    .action(() =>
+      withInstance(program, async (api) => {
+        const transfers = await api.call('transfers.list', {});
+        return { value: transfers, lines: transfers.length === 0 ? ['No transfers.'] : await list(api, transfers) };
+      }),
+    );
+
+  for (const [name, description] of CONTROLS) {
+    program
+      .command(`${name} <ID>`)
+      .description(description)
+      .action((id: string) =>
+        withInstance(program, async (api) => summary(await api.call(`transfers.${name}`, { id }))),
+      );
+  }
+}
+
+export function summary(transfer: Transfer): Output {
+  const { id, name, size, state, direction, path } = transfer;
+  const place = state === 'done' && direction === 'in' && path ? `, in ${path}` : '';
+  return { value: transfer, lines: [`${id.slice(0, SHORT_ID)}  ${name} (${formatSize(size)}): ${state}${place}`] };
+}
+
+/** Shows progress on a terminal, and rejects with the cause unless every file arrived. */
+export async function finished(api: ApiClient, started: Transfer): Promise<Transfer> {
+  const screen = process.stderr.isTTY ? process.stderr : undefined;
+  if (screen) {
+    drawProgress(screen, started);
+    await api.watch((event) => {
+      if (event.type === 'transfer' && event.transfer.id === started.id) drawProgress(screen, event.transfer);
+    });
+  }
+  const transfer = await api.call('transfers.wait', { id: started.id }).finally(() => {
+    if (screen) clearProgress(screen);
+  });
+  if (transfer.skippedCount > started.skippedCount) listNotices('Skipped', transfer.skipped, transfer.skippedCount);
+  if (transfer.state === 'done' && transfer.failureCount === 0) return transfer;
+  listNotices('Failed', transfer.failures, transfer.failureCount);
+  const { state, name, problem, canRetry, id } = transfer;
+  const outcome = state === 'declined' || state === 'cancelled' ? `was ${state}` : 'failed';
+  const retry = canRetry && `"clove retry ${id.slice(0, SHORT_ID)}" sends what is missing.`;
+  throw new CloveError('refused', [`The transfer of ${name} ${outcome}.`, problem, retry].filter(Boolean).join(' '));
+}
+
+function listNotices(label: string, notices: readonly Notice[], count: number): void {
+  for (const { path, reason } of notices) remark(`${label} ${path}: ${reason}`);
+  if (count > notices.length) remark(`${label} ${count - notices.length} more.`);
+}
+
+async function list(api: ApiClient, transfers: readonly Transfer[]): Promise<string[]> {
+  const names = new Map((await api.call('contacts.list', {})).map(({ address, name }) => [address, name]));
+  const rows = transfers.map((transfer) => [
+    transfer.id.slice(0, SHORT_ID),
+    transfer.state,
+    `${percentOf(transfer)}%`,
+    formatSize(transfer.size),
+    `${transfer.direction === 'in' ? 'from' : 'to'} ${names.get(transfer.peer) ?? shortAddress(transfer.peer)}`,
+    transfer.problem ? `${transfer.name} (${transfer.problem})` : transfer.name,
+  ]);
+  return table([['ID', 'STATE', 'DONE', 'SIZE', 'WITH', 'NAME'], ...rows]);
+}

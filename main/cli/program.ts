@@ -1,0 +1,53 @@
+import { Command } from 'commander';
+import { version } from '../../package.json';
+import { addChatCommands } from './commands/chat';
+import { addContactCommands } from './commands/contacts';
+import { addAnswerCommands } from './commands/answers';
+import { addProfileCommands } from './commands/profile';
+import { addServeCommand } from './commands/serve';
+import { addSettingsCommand } from './commands/settings';
+import { addTransferCommands } from './commands/transfers';
+import { profileOption } from './flags';
+import { plain } from './terminal';
+
+export async function runProgram(args: readonly string[]): Promise<void> {
+  const program = new Command('clove')
+    .description('Messages and files over I2P. Commands reach the running app, or "clove serve".')
+    .version(version, '--version', 'print the version')
+    .addOption(profileOption())
+    .option('--json', 'print one JSON value')
+    .exitOverride()
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({
+      outputError: (text, write) =>
+        write(
+          `${text
+            .trimEnd()
+            .replace(/^error/, 'clove')
+            .split('\n')
+            .map(plain)
+            .join('\n')}\n`,
+        ),
+    });
+  addServeCommand(program.commandsGroup('This profile:'));
+  addProfileCommands(program);
+  addSettingsCommand(program);
+  addContactCommands(program.commandsGroup('Contacts:'));
+  addChatCommands(program.commandsGroup('Messages:'));
+  addTransferCommands(program.commandsGroup('Files:'));
+  addAnswerCommands(program.commandsGroup('Requests and offers:'));
+  await program.commandsGroup('Help:').helpCommand(true).parseAsync(commandFirst(program, args), { from: 'user' });
+}
+
+/** Commander knows a command's own flags only after its name, so the name moves to the front. */
+function commandFirst(program: Command, args: readonly string[]): readonly string[] {
+  const options = [program, ...program.commands].flatMap((command) => command.options);
+  const takesValue = new Set(options.filter((option) => option.required).map((option) => option.long));
+  for (let index = 0; index < args.length; index++) {
+    const word = args[index] ?? '';
+    if (word === '--') break;
+    if (!word.startsWith('-')) return [word, ...args.toSpliced(index, 1)];
+    if (takesValue.has(word)) index++;
+  }
+  return args;
+}

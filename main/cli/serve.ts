@@ -1,0 +1,104 @@
+import { connectApi } from '../api/socket-client';
+import { serveApi } from '../api/socket-server';
+import { CloveError } from '../base/errors';
+import type { Log } from '../base/log';
+import { startEngine } from '../engine';
+import type { Engine } from '../engine';
+import type { Status } from '../profile/contract';
+import { remark, write } from './context';
+import type { GlobalFlags } from './context';
+import type { ServeFlags } from './flags';
+import { defaultDownloadsDir, fileLog } from './paths';
+import { toJson } from './terminal';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+/** Runs the engine until a signal asks it to stop. */
+export async function serve({ profile: dir, json, ...flags }: ServeFlags & GlobalFlags): Promise<void> {
+  const log = fileLog(dir);
+  const stopAsked = nextStopSignal();
+  const engine = await startEngine({ ...flags, dir, defaultDownloads: defaultDownloadsDir(), log }).catch(
+    async (error: unknown) => {
+      throw error instanceof CloveError && error.code === 'locked' ? await nameHolder(dir, error) : error;
+    },
+  );
+  exitOnFault(log);
+  try {
+    const api = await serveApi({ dir, engine, kind: 'serve', log });
+    log.info('serving');
+    say('Clove is running. "clove status" shows your address.');
+    const stopReporting = await reportChanges(engine);
+    if (json) await write(`${toJson({ ready: true, pid: process.pid })}\n`);
+    await stopAsked;
+    stopReporting();
+    await api.close();
+  } finally {
+    await engine.stop();
+  }
+  log.info('stopped');
+  say('Stopped.');
+}
+
+/** What `serve` prints often ends up in a system log, so it never says who or what. */
+function say(text: string): void {
+  remark(`${new Date().toISOString()} ${text}`);
+}
+
+/** The handlers go with the first signal, so that a second one ends the process at once. */
+function nextStopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, stop);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  });
+}
+
+/** Node's own report would print the error's message and fields, which may hold a key or someone's text. */
+function exitOnFault(log: Log): void {
+  process.on('uncaughtException', (error) => {
+    log.error('stopped by a fault', error);
+    say('Clove has stopped on a fault of its own. clove.log in the profile folder says where.');
+    process.exit(1);
+  });
+}
+
+async function nameHolder(dir: string, locked: CloveError): Promise<CloveError> {
+  // A holder that is still starting, or is not Clove, has no socket to ask.
+  const api = await connectApi(dir).catch(() => undefined);
+  if (!api) return locked;
+  const { kind, pid } = api.holder();
+  api.close();
+  const holder = kind === 'window' ? "Clove's window" : '"clove serve"';
+  return new CloveError(
+    'locked',
+    `This profile is locked: it is already in use by ${holder} (process ${pid}). Other commands work through that one. Quit it first, or choose another folder with --profile.`,
+  );
+}
+
+async function reportChanges(engine: Engine): Promise<() => void> {
+  let last: Status | undefined;
+  const report = (status: Status): void => {
+    if (!last && status.protection === 'none') {
+      say('This profile is unprotected: its key is a file beside it, so whoever can read the folder can read it all.');
+    }
+    if (describe(status) !== (last && describe(last))) say(describe(status));
+    if (status.storageProblem !== (last?.storageProblem ?? null)) {
+      say(status.storageProblem ?? 'The profile can be written again.');
+    }
+    last = status;
+  };
+  report(await engine.handlers.status({}, new AbortController().signal));
+  return engine.events.on((event) => {
+    if (event.type === 'status') report(event.status);
+    if (event.type === 'request') say('A contact request is waiting. "clove contacts" shows it.');
+    if (event.type === 'offer' && event.transfer.state === 'offered') {
+      say('An offer of files is waiting. "clove transfers" shows it.');
+    }
+  });
+}
+
+function describe({ online, connection }: Status): string {
+  return online ? 'Online.' : connection.message || 'Offline.';
+}
