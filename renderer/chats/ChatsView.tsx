@@ -1,0 +1,52 @@
+import { QrCode, UserPlus } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { addContact, showOwnAddress } from '../contacts/dialogs';
+import { useMirror } from '../state/engine';
+import { useNavigation } from '../state/navigation';
+import { Button } from '../ui/Button';
+import { Empty } from '../ui/layout';
+import { Logo } from '../ui/Logo';
+import { chatOf } from './chat';
+import { ChatList } from './ChatList';
+import { Conversation } from './Conversation';
+import './ChatsView.css';
+
+export function ChatsView(): ReactNode {
+  const id = useNavigation((state) => state.chat);
+  const contact = useMirror((mirror) => (id === null ? undefined : mirror.contacts.get(id)));
+  const summaries = useMirror((mirror) => mirror.chats);
+  return (
+    <div className="chats" data-open={contact ? true : undefined}>
+      <ChatList />
+      {contact ? <Conversation key={id} chat={chatOf(contact, summaries)} /> : <NoChat />}
+    </div>
+  );
+}
+
+function NoChat(): ReactNode {
+  const alone = useMirror((mirror) => mirror.contacts.size === 0);
+  return (
+    <div className="no-chat">
+      <Empty
+        art={<Logo size={64} />}
+        title={alone ? 'Start your first conversation' : 'Choose a chat'}
+        actions={
+          alone && (
+            <>
+              <Button look="primary" icon={UserPlus} onPress={addContact}>
+                Add a friend
+              </Button>
+              <Button icon={QrCode} onPress={showOwnAddress}>
+                Share my address
+              </Button>
+            </>
+          )
+        }
+      >
+        {alone
+          ? 'Add someone by their address, or give them yours and wait for their request.'
+          : 'Or drop files on a name to send them straight away.'}
+      </Empty>
+    </div>
+  );
+}

@@ -1,0 +1,175 @@
+import { ArrowDown, CircleAlert, Lock } from 'lucide-react';
+import { useEffect, useImperativeHandle, useMemo, useState, type ReactNode, type Ref } from 'react';
+import { Virtuoso } from 'react-virtuoso';
+import { useStore } from 'zustand';
+import { call } from '../state/call';
+import { useMirror } from '../state/engine';
+import { Avatar } from '../ui/Avatar';
+import { Button, IconButton } from '../ui/Button';
+import { formatBadge } from '../ui/format';
+import { Empty } from '../ui/layout';
+import { attempt } from '../ui/Toasts';
+import { useWindowFocus } from '../ui/use-window-focus';
+import type { Chat } from './chat';
+import { findFirstUnread, place } from './grouping';
+import { History } from './history';
+import { MessageRow } from './MessageRow';
+import type { Span } from './span';
+import { useStickToEnd } from './use-stick-to-end';
+import './Timeline.css';
+
+export interface TimelineHandle {
+  /** The user has replied: go to the end, and drop the unread line. */
+  caughtUp: () => void;
+}
+
+const OVERSCAN = { top: 600, bottom: 300 };
+const PARTS = { Header: Beginning, Footer: Ending };
+
+export function Timeline({ chat, ref }: { chat: Chat; ref: Ref<TimelineHandle> }): ReactNode {
+  const [history] = useState(() => new History(chat.id));
+  const [opening] = useState(chat.summary);
+  const { span, jumps, failure } = useStore(history.store);
+  useEffect(() => {
+    const stop = history.listen();
+    void history.open(opening);
+    return stop;
+  }, [history, opening]);
+
+  if (failure !== null) {
+    return (
+      <div className="timeline">
+        <Empty
+          icon={CircleAlert}
+          title="This chat could not be read"
+          actions={<Button onPress={() => void history.jumpToEnd()}>Try again</Button>}
+        >
+          {failure}
+        </Empty>
+      </div>
+    );
+  }
+  if (!span) return <div className="timeline" aria-busy />;
+  if (span.messages.length === 0) {
+    return (
+      <div className="timeline">
+        <Empty art={<Avatar seed={chat.id} size={80} />} title="Nothing here yet">
+          {chat.contact.state === 'blocked' ? 'There are no messages in this chat.' : 'Say hello, or drop a file here.'}
+        </Empty>
+      </div>
+    );
+  }
+  return <Messages key={jumps} ref={ref} chat={chat} span={span} history={history} fromUnread={jumps === 1} />;
+}
+
+interface MessagesProps {
+  chat: Chat;
+  span: Span;
+  history: History;
+  /** Whether to start at the unread line, if there is one, rather than at the end. */
+  fromUnread: boolean;
+  ref: Ref<TimelineHandle>;
+}
+
+function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): ReactNode {
+  const unread = chat.summary?.unread ?? 0;
+  const readUpTo = chat.summary?.readUpTo ?? 0;
+  // The oldest message only tells its neighbour where it stands. Shown, it would change height when its own arrives.
+  const hidden = span.hasOlder ? 1 : 0;
+  const shown = useMemo(() => span.messages.slice(hidden), [span.messages, hidden]);
+
+  const [line, setLine] = useState(unread > 0 ? readUpTo : null);
+  const firstUnread = useMemo(() => findFirstUnread(shown, line), [shown, line]);
+  const [start] = useState(() => (fromUnread && firstUnread ? shown.indexOf(firstUnread) : null));
+
+  const end = useStickToEnd({ initially: start === null, enabled: !span.hasNewer });
+  const atLatest = end.atEnd && !span.hasNewer;
+  const watching = useWindowFocus() && atLatest;
+  if (!watching && unread > 0 && line !== readUpTo) setLine(readUpTo);
+
+  useEffect(() => {
+    if (watching && unread > 0) attempt(call('chat.markRead', { chat: chat.id }));
+  }, [watching, unread, readUpTo, chat.id]);
+
+  function jumpToLatest(): void {
+    if (span.hasNewer) void history.jumpToEnd();
+    else end.stick();
+  }
+  useImperativeHandle(ref, () => ({
+    caughtUp() {
+      setLine(null);
+      jumpToLatest();
+    },
+  }));
+
+  const typing = useMirror((mirror) => mirror.typing.has(chat.id));
+  const context = useMemo(
+    () => ({ atBeginning: !span.hasOlder, typing: typing && !span.hasNewer }),
+    [span.hasOlder, span.hasNewer, typing],
+  );
+
+  return (
+    <div className="timeline">
+      <Virtuoso
+        role="log"
+        aria-label="History"
+        aria-live={atLatest ? 'polite' : 'off'}
+        data={shown}
+        context={context}
+        components={PARTS}
+        scrollerRef={end.attach}
+        firstItemIndex={span.firstIndex + hidden}
+        initialTopMostItemIndex={start === null ? { index: 'LAST', align: 'end' } : { index: start, offset: -40 }}
+        alignToBottom
+        increaseViewportBy={OVERSCAN}
+        skipAnimationFrameInResizeObserver
+        startReached={() => void history.loadOlder()}
+        endReached={() => void history.loadNewer()}
+        computeItemKey={(_, message) => message.id}
+        itemContent={(index, message) => {
+          const at = index - span.firstIndex;
+          const placement = place(span.messages[at - 1], message, span.messages[at + 1], firstUnread?.id);
+          return (
+            <MessageRow message={message} author={message.direction === 'out' ? 'You' : chat.title} {...placement} />
+          );
+        }}
+      />
+      {!atLatest && (
+        <div className="timeline-jump">
+          <IconButton icon={ArrowDown} label="Jump to latest" onPress={jumpToLatest} />
+          {unread > 0 && <span className="count">{formatBadge(unread)}</span>}
+        </div>
+      )}
+    </div>
+  );
+}
+
+interface PartProps {
+  context: { atBeginning: boolean; typing: boolean };
+}
+
+function Beginning({ context }: PartProps): ReactNode {
+  return (
+    <p className="timeline-beginning">
+      {context.atBeginning && (
+        <>
+          <Lock size={12} /> Messages and files in this chat are end-to-end encrypted.
+        </>
+      )}
+    </p>
+  );
+}
+
+function Ending({ context }: PartProps): ReactNode {
+  return (
+    <div className="timeline-ending">
+      {context.typing && (
+        <div className="typing" aria-hidden>
+          <span />
+          <span />
+          <span />
+        </div>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,64 @@
+import { create } from 'zustand';
+import { MAX_DRAFT_LENGTH } from '../../main/chat/contract';
+import { call } from '../state/call';
+import { attempt } from '../ui/Toasts';
+
+/** A pause in typing this long saves the draft. */
+const SAVE_AFTER_MS = 400;
+
+/** The composer's text, for each chat opened in this window. */
+export const useDrafts = create<Partial<Record<string, string>>>(() => ({}));
+const unsaved = new Map<string, ReturnType<typeof setTimeout>>();
+
+export function draftOf(chat: string): string {
+  return useDrafts.getState()[chat] ?? '';
+}
+
+/** Whatever is typed before the saved draft arrives goes after it. */
+export async function loadDraft(chat: string): Promise<void> {
+  if (chat in useDrafts.getState()) return;
+  useDrafts.setState({ [chat]: '' });
+  const saved = await call('chat.draft', { chat });
+  useDrafts.setState({ [chat]: saved + draftOf(chat) });
+}
+
+export function setDraft(chat: string, text: string): void {
+  useDrafts.setState({ [chat]: text });
+  clearTimeout(unsaved.get(chat));
+  unsaved.set(
+    chat,
+    setTimeout(() => saveDraft(chat), SAVE_AFTER_MS),
+  );
+}
+
+/** Saves now what would be saved shortly. Text past the engine's limit stays whole in the composer. */
+export function saveDraft(chat: string): void {
+  clearTimeout(unsaved.get(chat));
+  if (unsaved.delete(chat)) attempt(call('chat.saveDraft', { chat, text: draftOf(chat).slice(0, MAX_DRAFT_LENGTH) }));
+}
+
+/** Empties the composer at once, so that typing can go on, and puts the text back if the engine refuses it. */
+export async function sendDraft(chat: string): Promise<void> {
+  const text = draftOf(chat);
+  clearTimeout(unsaved.get(chat));
+  useDrafts.setState({ [chat]: '' });
+  try {
+    await call('chat.send', { chat, text });
+  } catch (refusal) {
+    useDrafts.setState({ [chat]: draftOf(chat) === '' ? text : `${text}\n${draftOf(chat)}` });
+    throw refusal;
+  } finally {
+    setDraft(chat, draftOf(chat));
+    saveDraft(chat);
+  }
+}
+
+/** A deleted chat takes its draft with it. */
+export function forgetDraftsOfRemovedChats(): void {
+  window.clove.onEvent((event) => {
+    if (event.type !== 'contact-removed') return;
+    clearTimeout(unsaved.get(event.address));
+    unsaved.delete(event.address);
+    useDrafts.setState({ [event.address]: '' });
+  });
+}

@@ -1,0 +1,53 @@
+import type { Message } from '../../main/chat/contract';
+import { dayNumber } from '../ui/format';
+
+/** Messages further apart than this are separate thoughts. */
+const GROUP_GAP_MS = 3 * 60_000;
+/** Past either of these a bubble is folded, so that one message cannot bury the rest. */
+const FOLD_LENGTH = 2000;
+const FOLD_LINES = 24;
+
+export interface Placement {
+  startsDay: boolean;
+  startsUnread: boolean;
+  joinsPrevious: boolean;
+  joinsNext: boolean;
+  /** Time and state are shown once for a group, and wherever the state changes within it. */
+  showsMeta: boolean;
+}
+
+function joined(earlier: Message | undefined, later: Message | undefined, firstUnread: string | undefined): boolean {
+  if (!earlier || !later || earlier.kind === 'notice' || later.kind === 'notice') return false;
+  return (
+    earlier.from === later.from &&
+    later.id !== firstUnread &&
+    Math.abs(later.at - earlier.at) <= GROUP_GAP_MS &&
+    dayNumber(earlier.at) === dayNumber(later.at)
+  );
+}
+
+/** How a message sits among its neighbours. It looks at those two alone, so a long chat costs no more than a short one. */
+export function place(
+  previous: Message | undefined,
+  message: Message,
+  next: Message | undefined,
+  firstUnread: string | undefined,
+): Placement {
+  const joinsNext = joined(message, next, firstUnread);
+  return {
+    startsDay: !previous || dayNumber(previous.at) !== dayNumber(message.at),
+    startsUnread: message.id === firstUnread,
+    joinsPrevious: joined(previous, message, firstUnread),
+    joinsNext,
+    showsMeta: !joinsNext || next?.state !== message.state,
+  };
+}
+
+export function findFirstUnread(messages: readonly Message[], readUpTo: number | null): Message | undefined {
+  if (readUpTo === null) return undefined;
+  return messages.find((message) => message.position > readUpTo && message.direction === 'in');
+}
+
+export function isLong(text: string): boolean {
+  return text.length > FOLD_LENGTH || text.split('\n').length > FOLD_LINES;
+}

@@ -1,0 +1,34 @@
+import type { Message } from '../../main/chat/contract';
+
+/** The virtual list needs indexes that stay above zero however much is put in front. */
+const FIRST_INDEX = 1_000_000_000;
+
+/** An unbroken stretch of a chat's history, oldest first. */
+export interface Span {
+  messages: readonly Message[];
+  /** The list index of `messages[0]`. It falls as older messages are put in front, so that no message's index changes. */
+  firstIndex: number;
+  hasOlder: boolean;
+  hasNewer: boolean;
+}
+
+export function spanOf(messages: readonly Message[], more: { hasOlder: boolean; hasNewer: boolean }): Span {
+  return { messages, firstIndex: FIRST_INDEX, ...more };
+}
+
+export function withOlder(span: Span, page: readonly Message[], hasOlder: boolean): Span {
+  return { ...span, messages: [...page, ...span.messages], firstIndex: span.firstIndex - page.length, hasOlder };
+}
+
+export function withNewer(span: Span, page: readonly Message[], hasNewer: boolean): Span {
+  return { ...span, messages: [...span.messages, ...page], hasNewer };
+}
+
+/** Puts in a new or changed message. One that lies outside the span is left for a later page to bring. */
+export function withMessage(span: Span, message: Message): Span {
+  const { messages } = span;
+  const before = messages.findLastIndex((each) => each.position <= message.position);
+  if (messages[before]?.id === message.id) return { ...span, messages: messages.with(before, message) };
+  if ((before === -1 && span.hasOlder) || (before === messages.length - 1 && span.hasNewer)) return span;
+  return { ...span, messages: messages.toSpliced(before + 1, 0, message) };
+}

@@ -1,0 +1,88 @@
+import { Ban, FolderDown, Pencil, QrCode, Trash2, Undo2 } from 'lucide-react';
+import type { Contact } from '../../main/contacts/contract';
+import { call } from '../state/call';
+import { chooseAutoAccept } from '../transfers/AutoAcceptDialog';
+import { confirm } from '../ui/Dialog';
+import type { Command } from '../ui/Menu';
+import { attempt } from '../ui/Toasts';
+import { renameContact, showContactAddress } from './dialogs';
+
+export function block({ address, name }: Contact): void {
+  confirm({
+    title: (
+      <>
+        Block <bdi>{name}</bdi>?
+      </>
+    ),
+    body: 'You will get no messages, files or requests from them, and unfinished transfers are cancelled. They are not told, but they can still tell from the network when your address is online.',
+    submit: 'Block',
+    run: () => call('contacts.block', { contact: address }),
+  });
+}
+
+export function unblock({ address }: Contact): void {
+  attempt(call('contacts.unblock', { contact: address }));
+}
+
+export function withdraw({ address, name }: Contact): void {
+  confirm({
+    title: (
+      <>
+        Withdraw your request to <bdi>{name}</bdi>?
+      </>
+    ),
+    body: 'Clove stops asking, and deletes this chat with any messages that are waiting in it.',
+    submit: 'Withdraw',
+    run: () => call('contacts.remove', { contact: address }),
+  });
+}
+
+function remove({ address, name }: Contact): void {
+  confirm({
+    title: (
+      <>
+        Remove <bdi>{name}</bdi>?
+      </>
+    ),
+    body: 'This chat is deleted from this computer for good, and unfinished transfers are cancelled. Files that you received stay where they are.',
+    submit: 'Remove',
+    run: () => call('contacts.remove', { contact: address }),
+  });
+}
+
+export function approveIdentity({ address, name }: Contact): void {
+  confirm({
+    title: (
+      <>
+        Trust the new identity of <bdi>{name}</bdi>?
+      </>
+    ),
+    body: 'Messages that are waiting will go to whoever holds the new key. Approve it only if they have told you, some other way, that they changed it.',
+    submit: 'Approve',
+    run: () => call('contacts.approveIdentity', { contact: address }),
+  });
+}
+
+/** The menu of a chat with a contact. */
+export function contactCommands(contact: Contact): Command[] {
+  const common: Command[] = [
+    { label: 'Show address', icon: QrCode, run: () => showContactAddress(contact) },
+    { label: 'Rename', icon: Pencil, run: () => renameContact(contact) },
+  ];
+  const blocking: Command = { label: 'Block', icon: Ban, danger: true, run: () => block(contact) };
+  switch (contact.state) {
+    case 'pending':
+      return [...common, blocking];
+    case 'requested':
+      return [...common, { label: 'Withdraw request', icon: Undo2, danger: true, run: () => withdraw(contact) }];
+    case 'blocked':
+      return [...common, { label: 'Unblock', icon: Undo2, run: () => unblock(contact) }];
+    case 'accepted':
+      return [
+        ...common,
+        { label: 'Auto-accept files', icon: FolderDown, run: () => chooseAutoAccept(contact) },
+        blocking,
+        { label: 'Remove contact', icon: Trash2, danger: true, run: () => remove(contact) },
+      ];
+  }
+}

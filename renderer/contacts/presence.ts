@@ -1,0 +1,12 @@
+import type { Contact } from '../../main/contacts/contract';
+import { formatAgo } from '../ui/format';
+
+/** A line for under the contact's name. Without a connection of our own, we cannot say that they are away. */
+export function describePresence(contact: Contact, weAreOnline: boolean, now: number): string {
+  if (contact.state === 'pending') return 'Contact request';
+  if (contact.state === 'requested') return 'Request not answered yet';
+  if (contact.state === 'blocked') return 'Blocked';
+  if (weAreOnline && contact.presence === 'online') return 'Online';
+  if (contact.lastSeen !== null) return `Last seen ${formatAgo(contact.lastSeen, now)}`;
+  return weAreOnline && contact.presence === 'unreachable' ? 'Offline' : 'Not seen yet';
+}

@@ -1,0 +1,106 @@
+import { useState, type ReactNode } from 'react';
+import type { Settings } from '../../main/profile/contract';
+import { call } from '../state/call';
+import { useMirror } from '../state/engine';
+import { Banner } from '../ui/Banner';
+import { Button } from '../ui/Button';
+import { NumberField, TextField } from '../ui/fields';
+import { Section } from '../ui/layout';
+import { useAction } from '../ui/use-action';
+import { describeHops } from './phases';
+
+const MAX_PORT = 65535;
+
+type Edits = Partial<Pick<Settings, 'bridge' | 'bridgeUser' | 'bridgePassword' | 'hops' | 'tunnels'>> & {
+  udpPort?: string;
+};
+
+function portOf(text: string): number {
+  const digits = text.normalize('NFKC').trim();
+  if (!/^\d*$/.test(digits) || Number(digits) > MAX_PORT) {
+    throw new Error(`The UDP port must be a number up to ${MAX_PORT}, or empty for the usual one.`);
+  }
+  return Number(digits);
+}
+
+/** Changes are saved together, since each one makes Clove build its tunnels again. */
+export function BridgeSettings(): ReactNode {
+  const saved = useMirror((mirror) => mirror.settings);
+  const [edits, setEdits] = useState<Edits>({});
+  const shown = { ...saved, udpPort: saved.udpPort === 0 ? '' : String(saved.udpPort), ...edits };
+  const edited = Object.keys(edits).length > 0;
+  const save = useAction(async () => {
+    await call('settings.set', { ...edits, udpPort: portOf(shown.udpPort) });
+    setEdits({});
+  });
+  function bind<K extends keyof Edits>(key: K): { value: (typeof shown)[K]; onChange: (value: Edits[K]) => void } {
+    return {
+      value: shown[key],
+      onChange(value) {
+        save.clear();
+        if (!Number.isNaN(value)) setEdits((current) => ({ ...current, [key]: value }));
+      },
+    };
+  }
+  return (
+    <form onSubmit={save.submit}>
+      <Section title="Bridge and tunnels">
+        <div className="bridge-fields">
+          <TextField
+            label="SAM bridge"
+            placeholder="127.0.0.1:7656"
+            hint="Host and port. Leave it empty for the default."
+            {...bind('bridge')}
+          />
+          <TextField
+            label="UDP port"
+            placeholder="Automatic"
+            hint="Only if your router uses an unusual one."
+            inputMode="numeric"
+            {...bind('udpPort')}
+          />
+          <TextField label="User" hint="Only if the bridge asks for one." {...bind('bridgeUser')} />
+          <TextField label="Password" type="password" {...bind('bridgePassword')} />
+        </div>
+        <NumberField
+          label="Tunnel length"
+          hint={describeHops(shown.hops)}
+          minValue={0}
+          maxValue={7}
+          step={1}
+          {...bind('hops')}
+        />
+        <NumberField
+          label="Tunnels each way"
+          hint="More carry files faster, and ask more of the volunteers who relay them."
+          minValue={1}
+          maxValue={16}
+          step={1}
+          {...bind('tunnels')}
+        />
+        <div className="stack">
+          {save.error !== undefined && <Banner tone="bad">{save.error}</Banner>}
+          <div className="row">
+            <p className="grow soft small">
+              Saving reconnects. A <code>--sam</code> or <code>--hops</code> flag wins over these settings.
+            </p>
+            {edited && (
+              <Button
+                look="quiet"
+                onPress={() => {
+                  setEdits({});
+                  save.clear();
+                }}
+              >
+                Discard
+              </Button>
+            )}
+            <Button type="submit" look="primary" isDisabled={!edited} isPending={save.busy}>
+              Save
+            </Button>
+          </div>
+        </div>
+      </Section>
+    </form>
+  );
+}

@@ -1,0 +1,132 @@
+import { useState, type ReactNode } from 'react';
+import { unblock } from '../contacts/commands';
+import { AddressCard } from '../contacts/AddressCard';
+import { IS_MAC, SHORTCUTS } from '../shell/shortcuts';
+import { call } from '../state/call';
+import { useMirror } from '../state/engine';
+import { TransferSettings } from '../transfers/TransferSettings';
+import { Avatar } from '../ui/Avatar';
+import { Button } from '../ui/Button';
+import { FormDialog, openDialog } from '../ui/Dialog';
+import { Choice, FieldRow, Switch, TextField } from '../ui/fields';
+import { Page, Section } from '../ui/layout';
+import { attempt } from '../ui/Toasts';
+import { ProfileWarnings } from './ProfileWarnings';
+import './SettingsView.css';
+
+const THEMES = [
+  { value: 'system', label: 'System' },
+  { value: 'light', label: 'Light' },
+  { value: 'dark', label: 'Dark' },
+] as const;
+
+export default function SettingsView(): ReactNode {
+  const version = useMirror((mirror) => mirror.status.version);
+  return (
+    <Page title="Settings">
+      <Profile />
+      <General />
+      <TransferSettings />
+      <Blocked />
+      <Keyboard />
+      <p className="soft small settings-about">Clove {version} · Free software under the GNU AGPL, version 3</p>
+    </Page>
+  );
+}
+
+function Profile(): ReactNode {
+  const { name, address } = useMirror((mirror) => mirror.status);
+  return (
+    <Section title="Profile">
+      <div className="field-row">
+        <Avatar seed={address} size={48} />
+        <p className="grow truncate settings-name">
+          <bdi>{name}</bdi>
+        </p>
+        <Button onPress={() => openDialog((close) => <ChangeName current={name} onClose={close} />)}>
+          Change name…
+        </Button>
+      </div>
+      <AddressCard address={address} />
+      <div className="settings-warnings">
+        <ProfileWarnings />
+      </div>
+    </Section>
+  );
+}
+
+function ChangeName({ current, onClose }: { current: string; onClose: () => void }): ReactNode {
+  const [name, setName] = useState(current);
+  return (
+    <FormDialog
+      title="Change your name"
+      submit="Save"
+      onSubmit={() => call('profile.setName', { name })}
+      onClose={onClose}
+    >
+      <TextField label="Your name" hint="The people you add will see it." autoFocus value={name} onChange={setName} />
+    </FormDialog>
+  );
+}
+
+function General(): ReactNode {
+  const { theme, doNotDisturb } = useMirror((mirror) => mirror.settings);
+  return (
+    <Section title="General">
+      <Choice
+        label="Theme"
+        options={THEMES}
+        value={theme}
+        onChange={(value) => attempt(call('settings.set', { theme: value }))}
+      />
+      <Switch
+        label="Do not disturb"
+        hint="Messages still arrive, without notifications."
+        isSelected={doNotDisturb}
+        onChange={(on) => attempt(call('settings.set', { doNotDisturb: on }))}
+      />
+    </Section>
+  );
+}
+
+function Blocked(): ReactNode {
+  const blocked = [...useMirror((mirror) => mirror.contacts).values()].filter((contact) => contact.state === 'blocked');
+  return (
+    <Section title="Blocked">
+      {blocked.map((contact) => (
+        <FieldRow key={contact.address} label={contact.name} hint={<code className="address">{contact.address}</code>}>
+          <Button aria-label={`Unblock ${contact.name}`} onPress={() => unblock(contact)}>
+            Unblock
+          </Button>
+        </FieldRow>
+      ))}
+      <p className="soft small">
+        {blocked.length === 0 && 'Nobody is blocked. '}
+        Anyone who has your address, blocked or not, can tell from the network when it is online.
+      </p>
+    </Section>
+  );
+}
+
+function Keyboard(): ReactNode {
+  const rows = [
+    ...SHORTCUTS.map(({ label, key }) => ({ label, keys: `${IS_MAC ? '⌘' : 'Ctrl'} ${key.toUpperCase()}` })),
+    { label: 'Start a new line', keys: 'Shift Enter' },
+  ];
+  return (
+    <Section title="Keyboard">
+      <dl className="shortcuts">
+        {rows.map(({ label, keys }) => (
+          <div key={label}>
+            <dt>{label}</dt>
+            <dd>
+              {keys.split(' ').map((key) => (
+                <kbd key={key}>{key}</kbd>
+              ))}
+            </dd>
+          </div>
+        ))}
+      </dl>
+    </Section>
+  );
+}

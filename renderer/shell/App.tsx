@@ -1,0 +1,100 @@
+import { CircleAlert } from 'lucide-react';
+import { Component, lazy, Suspense, useEffect, useState, type ReactNode } from 'react';
+import { ChatsView } from '../chats/ChatsView';
+import { ConnectionBar } from '../router/ConnectionBar';
+import { useEngine, useMirror } from '../state/engine';
+import { useNavigation } from '../state/navigation';
+import { refuseStrayDrops } from '../transfers/use-file-drop';
+import { Banner } from '../ui/Banner';
+import { Button } from '../ui/Button';
+import { causeOf } from '../ui/cause';
+import { DialogHost } from '../ui/Dialog';
+import { Empty } from '../ui/layout';
+import { Toasts } from '../ui/Toasts';
+import { Rail } from './Rail';
+import { listenForShortcuts } from './shortcuts';
+import './App.css';
+
+const Welcome = lazy(() => import('./Welcome'));
+const VIEWS = {
+  chats: ChatsView,
+  transfers: lazy(() => import('../transfers/TransfersView')),
+  router: lazy(() => import('../router/RouterView')),
+  settings: lazy(() => import('../settings/SettingsView')),
+};
+
+export function App(): ReactNode {
+  const loaded = useEngine((state) => state.mirror !== null);
+  const failure = useEngine((state) => state.failure);
+  useEffect(() => refuseStrayDrops(), []);
+  if (failure !== null) return <Failure cause={failure} />;
+  return (
+    <Boundary>
+      <Suspense>{loaded && <Profile />}</Suspense>
+      <DialogHost />
+      <Toasts />
+    </Boundary>
+  );
+}
+
+function Profile(): ReactNode {
+  const named = useMirror((mirror) => mirror.status.name !== '');
+  const [touring, setTouring] = useState(false);
+  if (named && !touring) return <Shell />;
+  return <Welcome onStart={() => setTouring(true)} onDone={() => setTouring(false)} />;
+}
+
+function Shell(): ReactNode {
+  const view = useNavigation((state) => state.view);
+  const storageProblem = useMirror((mirror) => mirror.status.storageProblem);
+  useEffect(() => listenForShortcuts(), []);
+  const Current = VIEWS[view];
+  return (
+    <div className="shell">
+      <Rail />
+      <main>
+        {storageProblem !== null && (
+          <Banner tone="bad" title="Clove cannot save anything right now">
+            {storageProblem}
+          </Banner>
+        )}
+        {view !== 'router' && <ConnectionBar />}
+        <Suspense fallback={<div className="page" />}>
+          <Current />
+        </Suspense>
+      </main>
+    </div>
+  );
+}
+
+function Failure({ cause }: { cause: string }): ReactNode {
+  return (
+    <main className="shell">
+      <Empty
+        icon={CircleAlert}
+        title="This window ran into a problem"
+        actions={
+          <Button look="primary" onPress={() => location.reload()}>
+            Reload
+          </Button>
+        }
+      >
+        <p className="selectable" role="alert">
+          {cause}
+        </p>
+      </Empty>
+    </main>
+  );
+}
+
+class Boundary extends Component<{ children: ReactNode }, { cause: string | null }> {
+  override state: { cause: string | null } = { cause: null };
+
+  static getDerivedStateFromError(failure: unknown): { cause: string } {
+    return { cause: causeOf(failure) };
+  }
+
+  override render(): ReactNode {
+    return this.state.cause === null ? this.props.children : <Failure cause={this.state.cause} />;
+  }
+}

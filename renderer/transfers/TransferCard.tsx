@@ -1,0 +1,44 @@
+import type { ReactNode } from 'react';
+import { useShallow } from 'zustand/react/shallow';
+import { useMirror } from '../state/engine';
+import { Answers, Controls, Outcomes } from './Actions';
+import { DropHeading, hasProgress, Problems, Progress, Summary } from './parts';
+
+/** A transfer in a chat. `name` stands in once the transfer has been cleared from the list. */
+export function TransferCard({ id, name }: { id: string | undefined; name: string }): ReactNode {
+  const transfer = useMirror((mirror) => (id === undefined ? undefined : mirror.transfers.get(id)));
+  if (!transfer) {
+    return (
+      <div className="transfer">
+        <DropHeading drop={{ name, kind: 'file', state: 'cancelled' }}>No longer in Transfers</DropHeading>
+      </div>
+    );
+  }
+  return (
+    <div className="transfer">
+      <DropHeading drop={transfer} aside={<Controls transfer={transfer} />}>
+        <Summary transfer={transfer} />
+      </DropHeading>
+      {hasProgress(transfer) && <Progress transfer={transfer} />}
+      <Problems transfer={transfer} />
+      <Answers transfer={transfer} />
+      <Outcomes transfer={transfer} />
+    </div>
+  );
+}
+
+/** Drops that are still being read, and so have no message in the chat yet. */
+export function Unannounced({ chat }: { chat: string }): ReactNode {
+  const ids = useMirror(
+    useShallow((mirror) =>
+      [...mirror.transfers.values()]
+        .filter((each) => each.chat === chat && each.state === 'preparing')
+        .map((each) => each.id),
+    ),
+  );
+  return ids.map((id) => (
+    <div key={id} className="drop-summary">
+      <TransferCard id={id} name="" />
+    </div>
+  ));
+}

@@ -1,0 +1,68 @@
+import type { Result } from '../../main/api/contract';
+import { oneLine } from '../../main/base/text';
+import { MAX_PASTE_BYTES } from '../../main/transfer/contract';
+import { call } from '../state/call';
+import { formatBytes } from '../ui/format';
+
+/** What the user dropped, picked or pasted. */
+export interface Outgoing {
+  paths: string[];
+  /** Those that are not on disk, like an image dragged from a browser. Each becomes a transfer of its own. */
+  loose: File[];
+}
+
+type Preview = Result<'transfers.preview'>;
+
+export function outgoingOf(files: File[]): Outgoing {
+  const paths = files.map((file) => window.clove.pathOf(file));
+  return { paths: paths.filter((path) => path !== ''), loose: files.filter((_, index) => paths[index] === '') };
+}
+
+function nameOf(file: File): string {
+  return oneLine(file.name) || 'file';
+}
+
+export async function preview({ paths, loose }: Outgoing): Promise<Preview> {
+  const large = loose.find((file) => file.size > MAX_PASTE_BYTES);
+  if (large) {
+    throw new Error(
+      `“${nameOf(large)}” is not a file on disk and is larger than ${formatBytes(MAX_PASTE_BYTES)}. Save it first, then send the saved file.`,
+    );
+  }
+  let whole = paths.length > 0 ? await call('transfers.preview', { paths }) : undefined;
+  for (const file of loose) {
+    whole = whole
+      ? { ...whole, kind: 'many', files: whole.files + 1, size: whole.size + file.size }
+      : { name: nameOf(file), kind: 'file', files: 1, folders: 0, size: file.size, skipped: [], skippedCount: 0 };
+  }
+  if (!whole) throw new Error('There is nothing to send.');
+  return whole;
+}
+
+function base64Of(file: File): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onerror = () =>
+      reject(new Error(`“${nameOf(file)}” could not be read. Save it first, then send the saved file.`));
+    reader.onload = () => resolve(typeof reader.result === 'string' ? (reader.result.split(';base64,')[1] ?? '') : '');
+    reader.readAsDataURL(file);
+  });
+}
+
+/** Returns a function that sends it all. Called again after a failure, it sends only what is left. */
+export function senderOf(chat: string, { paths, loose }: Outgoing): () => Promise<void> {
+  const steps = loose.map((file) => async () => {
+    await call('transfers.sendBytes', { chat, name: nameOf(file), bytes: await base64Of(file) });
+  });
+  if (paths.length > 0) {
+    steps.unshift(async () => {
+      await call('transfers.send', { chat, paths });
+    });
+  }
+  return async () => {
+    for (const step of [...steps]) {
+      await step();
+      steps.shift();
+    }
+  };
+}

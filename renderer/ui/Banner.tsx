@@ -1,0 +1,28 @@
+import { CircleAlert, Info, TriangleAlert, type LucideIcon } from 'lucide-react';
+import type { ReactNode } from 'react';
+import './Banner.css';
+
+const ICONS = { info: Info, warn: TriangleAlert, bad: CircleAlert };
+
+interface Props {
+  tone: keyof typeof ICONS;
+  icon?: LucideIcon;
+  title?: ReactNode;
+  actions?: ReactNode;
+  children: ReactNode;
+}
+
+export function Banner({ tone, icon: Icon = ICONS[tone], title, actions, children }: Props): ReactNode {
+  return (
+    <div className="banner" data-tone={tone} role={tone === 'bad' ? 'alert' : undefined}>
+      <div className="banner-body">
+        <Icon size={17} />
+        <p className="selectable">
+          {title && <strong>{title}</strong>}
+          {children}
+        </p>
+      </div>
+      {actions && <div className="row">{actions}</div>}
+    </div>
+  );
+}

@@ -1,0 +1,120 @@
+import { X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import * as Aria from 'react-aria-components';
+import { create } from 'zustand';
+import { Banner } from './Banner';
+import { Button } from './Button';
+import { useAction } from './use-action';
+import './Dialog.css';
+
+const useDialogs = create<{ stack: { key: number; content: ReactNode }[] }>(() => ({ stack: [] }));
+let nextKey = 0;
+
+/** Shows a dialog above whatever is open. `render` is handed the function that closes it. */
+export function openDialog(render: (close: () => void) => ReactNode): void {
+  const key = nextKey++;
+  const content = render(() => {
+    useDialogs.setState(({ stack }) => ({ stack: stack.filter((each) => each.key !== key) }));
+  });
+  useDialogs.setState(({ stack }) => ({ stack: [...stack, { key, content }] }));
+}
+
+export function DialogHost(): ReactNode {
+  return useDialogs((state) => state.stack).map(({ key, content }) => <div key={key}>{content}</div>);
+}
+
+interface DialogProps {
+  title: ReactNode;
+  onClose: () => void;
+  role?: 'dialog' | 'alertdialog';
+  children: ReactNode;
+}
+
+export function Dialog({ title, onClose, role, children }: DialogProps): ReactNode {
+  return (
+    <Aria.ModalOverlay isOpen onOpenChange={onClose} className="dialog-scrim">
+      <Aria.Modal className="dialog">
+        <Aria.Dialog role={role} className="stack">
+          <Aria.Heading slot="title">{title}</Aria.Heading>
+          {children}
+          <Aria.Button slot="close" aria-label="Close" className="button button-quiet button-icon dialog-close">
+            <X size={18} />
+          </Aria.Button>
+        </Aria.Dialog>
+      </Aria.Modal>
+    </Aria.ModalOverlay>
+  );
+}
+
+interface FormDialogProps extends Omit<DialogProps, 'role'> {
+  submit: string;
+  /** The dialog closes when this resolves. When it rejects, the dialog stays as it is and shows the cause. */
+  onSubmit: () => Promise<unknown>;
+  canSubmit?: boolean;
+  /** Holds the submission back for now, while its button keeps the focus. */
+  waiting?: boolean;
+  /** Where the focus starts, if not in a field. A step that cannot be undone starts on Cancel. */
+  focus?: 'submit' | 'cancel';
+  danger?: boolean;
+}
+
+export function FormDialog(props: FormDialogProps): ReactNode {
+  const {
+    title,
+    onClose,
+    submit,
+    onSubmit,
+    canSubmit = true,
+    waiting = false,
+    focus,
+    danger = false,
+    children,
+  } = props;
+  const action = useAction(async () => {
+    await onSubmit();
+    onClose();
+  });
+  return (
+    <Dialog title={title} onClose={onClose} role={danger ? 'alertdialog' : 'dialog'}>
+      <form className="stack" onSubmit={action.submit} onChange={action.clear}>
+        {children}
+        {action.error !== undefined && <Banner tone="bad">{action.error}</Banner>}
+        <div className="row dialog-actions">
+          <Button onPress={onClose} autoFocus={focus === 'cancel'}>
+            Cancel
+          </Button>
+          <Button
+            type="submit"
+            look={danger ? 'danger' : 'primary'}
+            autoFocus={focus === 'submit'}
+            isDisabled={!canSubmit}
+            isPending={action.busy || waiting}
+          >
+            {submit}
+          </Button>
+        </div>
+      </form>
+    </Dialog>
+  );
+}
+
+/** Asks before a step that cannot be undone. */
+export function confirm(question: {
+  title: ReactNode;
+  body: ReactNode;
+  submit: string;
+  run: () => Promise<unknown>;
+}): void {
+  openDialog((close) => (
+    <FormDialog
+      title={question.title}
+      submit={question.submit}
+      onSubmit={question.run}
+      onClose={close}
+      focus="cancel"
+      danger
+    >
+      <p className="soft">{question.body}</p>
+    </FormDialog>
+  ));
+}

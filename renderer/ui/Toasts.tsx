@@ -1,0 +1,44 @@
+import { CircleAlert, X } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Button } from 'react-aria-components';
+import { create } from 'zustand';
+import { causeOf } from './cause';
+import './Toasts.css';
+
+/** More would cover the window. The oldest gives way. */
+const MAX_TOASTS = 3;
+
+const useToasts = create<{ causes: string[] }>(() => ({ causes: [] }));
+
+function dismiss(cause: string): void {
+  useToasts.setState(({ causes }) => ({ causes: causes.filter((each) => each !== cause) }));
+}
+
+/** Shows a failure that has no place of its own on the page. It stays until dismissed. */
+export function report(failure: unknown): void {
+  const cause = causeOf(failure);
+  dismiss(cause);
+  useToasts.setState(({ causes }) => ({ causes: [...causes, cause].slice(-MAX_TOASTS) }));
+}
+
+/** Lets work run on, and shows the cause if it fails. */
+export function attempt(work: Promise<unknown>): void {
+  work.catch(report);
+}
+
+export function Toasts(): ReactNode {
+  const causes = useToasts((state) => state.causes);
+  return (
+    <div className="toasts" data-react-aria-top-layer>
+      {causes.map((cause) => (
+        <div key={cause} className="toast" role="alert">
+          <CircleAlert size={18} />
+          <p className="grow selectable">{cause}</p>
+          <Button aria-label="Dismiss" className="button button-quiet button-icon" onPress={() => dismiss(cause)}>
+            <X size={16} />
+          </Button>
+        </div>
+      ))}
+    </div>
+  );
+}

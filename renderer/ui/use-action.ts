@@ -1,0 +1,29 @@
+import { useState, type SyntheticEvent } from 'react';
+import { causeOf } from './cause';
+
+interface Action {
+  busy: boolean;
+  error: string | undefined;
+  submit: (event: SyntheticEvent) => void;
+  clear: () => void;
+}
+
+/** A form's submission: one run at a time, with the cause of the last failure. */
+export function useAction(work: () => Promise<unknown>): Action {
+  const [busy, setBusy] = useState(false);
+  const [error, setError] = useState<string>();
+  return {
+    busy,
+    error,
+    submit(event) {
+      event.preventDefault();
+      if (busy) return;
+      setBusy(true);
+      setError(undefined);
+      work()
+        .catch((failure: unknown) => setError(causeOf(failure)))
+        .finally(() => setBusy(false));
+    },
+    clear: () => setError(undefined),
+  };
+}
