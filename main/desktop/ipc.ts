@@ -1,11 +1,11 @@
-import { clipboard, dialog, ipcMain } from 'electron';
-import type { OpenDialogOptions } from 'electron';
+import { clipboard, ipcMain } from 'electron';
 import { z } from 'zod';
 import { channels } from '../../preload/channels';
 import { dispatch } from '../api/dispatch';
 import type { Log } from '../base/log';
 import type { Engine } from '../engine';
 import type { Transfer } from '../transfer/contract';
+import { pickPaths } from './dialogs';
 import { openTransfer, showInFolder } from './transfer-files';
 import type { MainWindow } from './window';
 
@@ -27,8 +27,6 @@ export function serveWindow(options: IpcOptions): void {
       return run(schema.parse(argument));
     });
   }
-  const pick = async (properties: OpenDialogOptions['properties']): Promise<string[]> =>
-    (await dialog.showOpenDialog(window.browser, { properties })).filePaths;
   const transfer = async (id: string): Promise<Transfer | undefined> =>
     (await engine.handlers['transfers.list']({}, window.signal)).find((each) => each.id === id);
 
@@ -38,9 +36,11 @@ export function serveWindow(options: IpcOptions): void {
     options.flushEvents();
     return reply;
   });
-  handle(channels.pickFiles, z.undefined(), () => pick(['openFile', 'multiSelections', 'dontAddToRecent']));
+  handle(channels.pickFiles, z.undefined(), () =>
+    pickPaths(window.browser, ['openFile', 'multiSelections', 'dontAddToRecent']),
+  );
   handle(channels.pickFolder, z.undefined(), async () => {
-    const [folder] = await pick(['openDirectory', 'createDirectory', 'dontAddToRecent']);
+    const [folder] = await pickPaths(window.browser, ['openDirectory', 'createDirectory', 'dontAddToRecent']);
     return folder ?? null;
   });
   handle(channels.copy, z.string(), (text) => clipboard.writeText(text));

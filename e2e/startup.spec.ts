@@ -1,0 +1,80 @@
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Desktop } from './support/desktop';
+import { expect, test } from './support/fixtures';
+import type { Profile } from './support/profile';
+
+/** Starts the app, closes the dialog that it shows in place of a window, and resolves to what it said. */
+async function refusal(profile: Profile, desktop: Desktop, ...flags: string[]) {
+  const start = profile.start(...flags);
+  await desktop.answerDialog('Return');
+  expect(await start.exitCode).toBe(1);
+  return start.stderr();
+}
+
+test('with no tray, a second start shows the window that was closed', async ({ newProfile }) => {
+  const profile = newProfile();
+  const app = await profile.launch();
+  expect(statSync(profile.dir).mode & 0o777).toBe(0o700);
+  await app.closeWindow();
+  expect(await profile.start().exitCode).toBe(0);
+  await expect.poll(() => app.isVisible()).toBe(true);
+});
+
+test('of two starts at once, one runs and the other steps back', async ({ newProfile }) => {
+  const profile = newProfile();
+  expect(await Promise.race([profile.start().exitCode, profile.start().exitCode])).toBe(0);
+  expect((await profile.connect()).holder().kind).toBe('window');
+});
+
+test('a profile that `clove serve` holds is refused with its process', async ({ newProfile, desktop }) => {
+  const profile = newProfile();
+  const { pid } = (await profile.serve()).holder();
+  expect(await refusal(profile, desktop)).toContain(`in use by "clove serve" (process ${pid})`);
+});
+
+test('a damaged profile is named as such and left as it is', async ({ newProfile, desktop }) => {
+  const profile = newProfile();
+  const first = await profile.launch();
+  const { address } = await first.call('status', {});
+  expect(await first.stop()).toBe(0);
+
+  for (const [name, cause] of [
+    ['key.json', /key\.json is missing or damaged/],
+    ['clove.db', /damaged/],
+  ] as const) {
+    const path = join(profile.dir, name);
+    const whole = readFileSync(path);
+    const damaged = Buffer.from(whole).fill('x', 0, 40);
+    writeFileSync(path, damaged);
+    expect(await refusal(profile, desktop)).toMatch(cause);
+    expect(readFileSync(path).equals(damaged)).toBe(true);
+    writeFileSync(path, whole);
+  }
+  expect(await (await profile.launch()).call('status', {})).toMatchObject({ address });
+});
+
+test('a bad flag, or a file in place of a profile, is refused with the cause', async ({ newProfile, desktop }) => {
+  const profile = newProfile();
+  expect(await refusal(profile, desktop, '--hops', 'many')).toContain('--hops must be a whole number');
+  writeFileSync(profile.dir, '');
+  expect(await refusal(profile, desktop)).toContain('cannot hold a profile');
+});
+
+test('the keyring protects the profile, and another keyring cannot open it', async ({ newProfile, desktop }) => {
+  const keyring = '--password-store=gnome-libsecret';
+  await desktop.newKeyring();
+  const profile = newProfile();
+  const first = await profile.launch(keyring);
+  const { address } = await first.call('status', {});
+  await first.stop();
+  const second = await profile.launch(keyring);
+  expect(await second.call('status', {})).toMatchObject({ address, protection: 'keyring' });
+  await second.stop();
+
+  const key = readFileSync(join(profile.dir, 'key.json'), 'utf8');
+  await desktop.newKeyring();
+  expect(await refusal(profile, desktop, keyring)).toContain('Your data is untouched');
+  expect(readFileSync(join(profile.dir, 'key.json'), 'utf8')).toBe(key);
+  expect(await (await newProfile().launch()).call('status', {})).toMatchObject({ protection: 'none' });
+});
