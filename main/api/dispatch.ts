@@ -3,7 +3,7 @@ import { CloveError, systemCodeOf } from '../base/errors';
 import type { Log } from '../base/log';
 import { check, quoted } from './check';
 import { isMethod, schemas } from './contract';
-import type { ApiHandlers, Method, Reply } from './contract';
+import type { ApiHandlers, Method, Reply, Result } from './contract';
 
 const requestSchema = z.object({ method: z.string(), params: z.unknown().optional() });
 
@@ -28,7 +28,12 @@ export async function dispatch(handlers: ApiHandlers, request: unknown, signal: 
   }
 }
 
-function run<M extends Method>(handlers: ApiHandlers, method: M, params: unknown, signal: AbortSignal): unknown {
+function run<M extends Method>(
+  handlers: ApiHandlers,
+  method: M,
+  params: unknown,
+  signal: AbortSignal,
+): Result<M> | Promise<Result<M>> {
   return handlers[method](check(schemas[method].params, params, `The request for ${method}`), signal);
 }
 

@@ -87,7 +87,9 @@ export async function greet(socket: Socket, secrets?: Secrets): Promise<ApiClien
         return unsubscribe;
       },
       holder: () => ({ kind, pid }),
-      show: async (args) => void (await line.ask('socket.show', { args }, z.unknown())),
+      async show(args) {
+        await line.ask('socket.show', { args }, z.unknown());
+      },
       isOpen: () => !socket.destroyed,
       ended: line.ended,
       close: () => line.end(new ConnectionLost('The connection to Clove has been closed.')),

@@ -97,7 +97,7 @@ export class Connection {
   private receive(chunk: Buffer): void {
     if (this.ending.signal.aborted) return;
     try {
-      for (const line of this.lines.push(chunk)) if (!this.ending.signal.aborted) this.accept(line);
+      for (const line of this.lines.push(chunk)) this.accept(line);
       if (!this.admitted && this.socket.bytesRead > MAX_HELLO_BYTES) this.socket.destroy();
     } catch (error) {
       this.reply(null, failure(error, this.service.log));

@@ -11,7 +11,7 @@ function fail(message: string): void {
   process.exitCode = FAILED;
 }
 
-process.stdout.on('error', (error) => {
+process.stdout.on('error', (error: Error) => {
   // A reader such as `head` has seen enough. That is no failure.
   if (systemCodeOf(error) !== 'EPIPE') fail(`The output could not be written (${systemCodeOf(error) ?? error.name}).`);
   process.exit();
