@@ -2,10 +2,12 @@ import type { SafeStorage } from 'electron';
 import { asBuffer } from '../base/bytes';
 import type { Keyring } from '../store/key-file';
 
-type Blocking = Pick<
-  SafeStorage,
-  'getSelectedStorageBackend' | 'isEncryptionAvailable' | 'encryptString' | 'decryptString'
->;
+interface Blocking {
+  getSelectedStorageBackend(): string;
+  isEncryptionAvailable(): boolean;
+  encryptString(text: string): Buffer;
+  decryptString(data: Buffer): string;
+}
 type Async = Pick<SafeStorage, 'isAsyncEncryptionAvailable' | 'encryptStringAsync' | 'decryptStringAsync'>;
 
 /** Electron 41 has only the blocking calls, which later releases deprecate. The new calls read what the old wrote. */

@@ -1,6 +1,6 @@
 import { app, protocol, session } from 'electron';
 import type { Session, WebContents } from 'electron';
-import { isOwnUrl, pageServer, SCHEME } from './pages';
+import { isOwnUrl, PAGE_URL, pageServer, SCHEME } from './pages';
 
 /** Cuts Chromium off from the network, and every page off from all but itself. Call it before the app is ready. */
 export function lockDown(): void {
@@ -39,6 +39,9 @@ function lockContents(contents: WebContents): void {
   // WebRTC's UDP obeys neither the content security policy nor the resolver.
   contents.setWebRTCIPHandlingPolicy('disable_non_proxied_udp');
   contents.setWindowOpenHandler(() => ({ action: 'deny' }));
-  contents.on('will-frame-navigate', (event) => event.preventDefault());
+  contents.on('will-frame-navigate', (event) => {
+    const isReload = event.isMainFrame && event.url === PAGE_URL;
+    if (!isReload) event.preventDefault();
+  });
   contents.on('will-attach-webview', (event) => event.preventDefault());
 }

@@ -25,6 +25,7 @@ export class Notifications {
 
   consider(event: ApiEvent): void {
     if (event.type === 'contact-removed') this.withdraw(event.address);
+    if (this.overview.settings.doNotDisturb) return;
     const alert = alertFor(event, (address) => this.overview.nameOf(address));
     if (alert && alert.chat !== this.window.focusedChat) this.bursts.add(alert);
   }
@@ -40,7 +41,7 @@ export class Notifications {
   }
 
   private show({ chat, title, body }: Alert): void {
-    if (this.overview.settings.doNotDisturb || !Notification.isSupported()) return;
+    if (!Notification.isSupported()) return;
     this.withdraw(chat);
     const [oldest] = this.shown.keys();
     if (oldest !== undefined && this.shown.size >= MAX_SHOWN) this.withdraw(oldest);

@@ -55,6 +55,7 @@ export class MainWindow {
     // The title shows in task bars and their logs, so it never names a contact.
     this.browser.on('page-title-updated', (event) => event.preventDefault());
     this.browser.webContents.on('context-menu', (_event, params) => showEditMenu(this.browser, params));
+    this.browser.webContents.on('did-navigate', () => this.forgetPage());
     this.browser.webContents.on('render-process-gone', (_event, { exitCode }) => this.recover(exitCode));
   }
 
@@ -111,11 +112,15 @@ export class MainWindow {
     if (this.focusedChat !== null) this.chatSeen.emit(this.focusedChat);
   }
 
-  private recover(exitCode: number): void {
-    this.log.info('the page crashed', { exitCode });
+  private forgetPage(): void {
     this.chat = null;
     this.page.abort();
     this.page = new AbortController();
+  }
+
+  private recover(exitCode: number): void {
+    this.log.info('the page crashed', { exitCode });
+    this.forgetPage();
     const wait = Math.max(0, this.nextReload - systemClock.now());
     this.nextReload = systemClock.now() + wait + RELOAD_GAP_MS;
     systemClock.after(wait, () => this.load());
