@@ -68,24 +68,28 @@ export function NumberField({ label, hint, ...rest }: Aria.NumberFieldProps & La
   );
 }
 
-export function Switch({ label, hint, ...rest }: Aria.SwitchProps & Labelled): ReactNode {
+export function Switch({ label, hint, ...rest }: Aria.SwitchFieldProps & Labelled): ReactNode {
   return (
-    <Aria.Switch {...rest} className="field-row switch">
-      <span className="grow">
-        <span className="field-label">{label}</span>
-        {hint && <span className="field-hint">{hint}</span>}
-      </span>
-      <span className="switch-track" />
-    </Aria.Switch>
+    <Aria.SwitchField {...rest}>
+      <Aria.SwitchButton className="field-row">
+        <span className="grow">
+          <span className="field-label">{label}</span>
+          {hint && <span className="field-hint">{hint}</span>}
+        </span>
+        <span className="switch-track" />
+      </Aria.SwitchButton>
+    </Aria.SwitchField>
   );
 }
 
-export function Checkbox({ children, ...rest }: Aria.CheckboxProps & { children: ReactNode }): ReactNode {
+export function Checkbox({ children, ...rest }: Aria.CheckboxFieldProps & { children: ReactNode }): ReactNode {
   return (
-    <Aria.Checkbox {...rest} className="checkbox">
-      <span className="checkbox-box">{rest.isIndeterminate ? <Minus size={13} /> : <Check size={13} />}</span>
-      {children}
-    </Aria.Checkbox>
+    <Aria.CheckboxField {...rest} className="grow">
+      <Aria.CheckboxButton className="checkbox">
+        <span className="checkbox-box">{rest.isIndeterminate ? <Minus size={13} /> : <Check size={13} />}</span>
+        {children}
+      </Aria.CheckboxButton>
+    </Aria.CheckboxField>
   );
 }
 
@@ -106,9 +110,9 @@ export function Choice<T extends string>({ label, hint, options, value, onChange
       <Caption label={label} hint={hint} />
       <div className="choice">
         {options.map((option) => (
-          <Aria.Radio key={option.value} value={option.value}>
-            {option.label}
-          </Aria.Radio>
+          <Aria.RadioField key={option.value} value={option.value}>
+            <Aria.RadioButton>{option.label}</Aria.RadioButton>
+          </Aria.RadioField>
         ))}
       </div>
     </Aria.RadioGroup>
