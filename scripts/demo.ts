@@ -101,7 +101,8 @@ export async function runDemo(flags: string[]): Promise<void> {
       throw new ScriptError('One of the two apps quit before the demo was ready.');
     });
     await Promise.race([acquaint(alice, bob), early]);
-    say('Alice and Bob are contacts. Press Ctrl+C to end the demo, which deletes its profiles and downloads.');
+    say('Alice and Bob are contacts. One window may be covering the other.');
+    say('Press Ctrl+C to end the demo, which deletes its profiles and downloads.');
     await Promise.race([ended, Promise.all(exits)]);
   } catch (error) {
     if (!ending.signal.aborted) throw error;

@@ -36,9 +36,13 @@ export function electronPath(): string {
   return found;
 }
 
-/** Chromium refuses to start as root with its sandbox on. Everyone else keeps it. */
 export function electronFlags(): string[] {
-  return isRoot() ? ['--no-sandbox'] : [];
+  return [
+    // Chromium refuses to start as root with its sandbox on. Everyone else keeps it.
+    ...(isRoot() ? ['--no-sandbox'] : []),
+    // The fallback has other GL libraries in place of Chromium's own, and fails to make a context with them.
+    ...(electronPath() === FALLBACK_PROGRAM ? ['--disable-gpu'] : []),
+  ];
 }
 
 function installFallback(): void {
