@@ -16,7 +16,8 @@ export class BridgeSocket {
   /** Every connection needs an error listener for its whole life, and `close` follows each error. */
   readonly socket: Socket = new Socket().on('error', (error) => (this.systemCode = systemCodeOf(error)));
   private systemCode: string | undefined;
-  private reason: unknown;
+  private connected = false;
+  private reason: Error | undefined;
 
   constructor(private readonly clock: Clock) {}
 
@@ -25,15 +26,14 @@ export class BridgeSocket {
     const credentials = config.user ? { USER: config.user, PASSWORD: config.password ?? '' } : {};
     const hello = formatLine('HELLO VERSION', { MIN: '3.1', MAX: '3.3', ...credentials });
     if (this.socket.destroyed) throw this.failure();
-    let connected = false;
-    this.socket.setNoDelay().connect(config.port, config.host, () => (connected = true));
+    this.socket.setNoDelay().connect(config.port, config.host, () => (this.connected = true));
     this.write(hello);
     let reply: Line;
     try {
       reply = parseLine(await this.within(LOCAL_REPLY_MS, this.readLine()));
     } catch (error) {
       if (!(error instanceof SamError) || error.kind === 'offline') throw error;
-      if (!connected) throw noBridgeError(formatBridge(config), this.systemCode);
+      if (!this.connected) throw noBridgeError(formatBridge(config), this.systemCode);
       throw error.kind === 'silent' ? error : new SamError('not-sam');
     }
     if (reply.words[0] !== 'HELLO' || reply.words[1] !== 'REPLY') throw new SamError('not-sam');
@@ -68,7 +68,7 @@ export class BridgeSocket {
   readLine(): Promise<string> {
     const { socket } = this;
     return new Promise((resolve, reject) => {
-      if (socket.destroyed) return reject(this.failure());
+      if (socket.destroyed) throw this.failure();
       const pieces: Buffer[] = [];
       let length = 0;
       const onClose = (): void => reject(this.failure());
@@ -76,7 +76,10 @@ export class BridgeSocket {
         const end = chunk.indexOf(LINE_FEED);
         const piece = end < 0 ? chunk : chunk.subarray(0, end);
         length += piece.length;
-        if (length > MAX_LINE_BYTES) return this.close(new SamError('protocol'));
+        if (length > MAX_LINE_BYTES) {
+          this.close(new SamError('protocol'));
+          return;
+        }
         pieces.push(piece);
         if (end < 0) return;
         socket.pause().off('data', onData).off('close', onClose);
@@ -110,11 +113,11 @@ export class BridgeSocket {
 
   /** Whatever waits on the socket rejects with `reason`. */
   close(reason?: unknown): void {
-    this.reason ??= reason;
+    if (reason instanceof Error) this.reason ??= reason;
     this.socket.destroy();
   }
 
-  private failure(): unknown {
+  private failure(): Error {
     return this.reason ?? new SamError('closed');
   }
 }

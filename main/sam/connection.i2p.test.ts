@@ -100,23 +100,20 @@ describe('on real i2pd', () => {
   });
 });
 
-// These break other sessions' tunnels, so they come last.
-describe('when real i2pd fails', () => {
-  test('a router that restarts is noticed, and the address comes back', async () => {
-    const [ann, bob] = await Promise.all([join(4), join(1)]);
-    await Promise.all([ann.reaches('failed'), net.router(4).restart()]);
-    expect(ann.failures).toContain('closed');
-    await ann.reaches('online');
-    await tell(ann, bob, 'back');
-    await tell(bob, ann, 'welcome');
-  });
+// This breaks other sessions' tunnels, so it comes last.
+test('a router that restarts is noticed and the address comes back, and one that hangs is noticed too', async () => {
+  const router = net.router(4);
+  const ann = await join(4);
+  await Promise.all([ann.reaches('failed'), router.restart()]);
+  expect(ann.failures).toContain('closed');
+  // Bob joins only now, or his tunnels might run through the router that stopped.
+  const [bob] = await Promise.all([join(1), ann.reaches('online')]);
+  await tell(ann, bob, 'back');
+  await tell(bob, ann, 'welcome');
 
-  test('a router that hangs is noticed', async () => {
-    const ann = await join(3);
-    net.router(3).freeze();
-    ann.sam.check();
-    const state = await ann.reaches('failed');
-    net.router(3).thaw();
-    expect(state.error.kind).toBe('silent');
-  });
+  router.freeze();
+  ann.sam.check();
+  const state = await ann.reaches('failed');
+  router.thaw();
+  expect(state.error.kind).toBe('silent');
 });

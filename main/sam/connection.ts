@@ -161,7 +161,7 @@ export class SamConnection implements Network {
   }
 
   private async stayOnline(signal: AbortSignal): Promise<void> {
-    while (!signal.aborted) {
+    for (;;) {
       try {
         await this.attempt(signal);
       } catch (cause) {
@@ -182,6 +182,7 @@ export class SamConnection implements Network {
   private async attempt(signal: AbortSignal): Promise<void> {
     const { keys, clock, random, log } = this.options;
     let firstRefusal: SamError | undefined;
+    signal.throwIfAborted();
     this.enter({ phase: 'connecting' });
     for (const style of new Set([this.workingStyle ?? sessionStyles[0], ...sessionStyles])) {
       signal.throwIfAborted();
@@ -199,7 +200,7 @@ export class SamConnection implements Network {
         if (session.usedKeys) this.keysUsedAt = clock.now();
       }
     }
-    throw firstRefusal;
+    throw firstRefusal ?? new SamError('i2p-error');
   }
 
   /** Gives the SAM version, or the router's refusal of this style of session. */

@@ -96,6 +96,17 @@ test('when only echoes are lost, a witness with tunnels as long keeps the sessio
   expect([...bridge.router.sessions.keys()]).toEqual([ann.destination]);
 });
 
+test('a witness that finds stale tunnels is followed by another', async () => {
+  const { bridge, join } = await createWorld({ dialect: 'i2pd' });
+  let firstWitness;
+  bridge.dropDatagrams(({ from, to }) => {
+    if (from !== to) firstWitness ??= from;
+    return from === to || from === firstWitness;
+  });
+  const ann = await join();
+  expect([ann.failures, witnesses(bridge).length]).toEqual([[], 2]);
+});
+
 test("Java I2P's PING is answered on a session too busy to have sent a command", async () => {
   const { bridge, clock, join } = await createWorld({ dialect: 'java' });
   const [ann, bob] = [await join(), await join()];

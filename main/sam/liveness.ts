@@ -16,6 +16,9 @@ const QUIET_WITHOUT_ECHO_MS = 5 * 60_000;
 const FIRST_PROBE_GAP_MS = 50;
 const LAST_PROBE_GAP_MS = 1000;
 const WITNESS_AFTER_MS = 8000;
+/** A witness too can find a stale list, if the new one is published late. So while none is answered, others follow. */
+const NEXT_WITNESS_AFTER_MS = 15_000;
+const MAX_WITNESSES = 3;
 /** A look-up, a handshake and a probe on 10 s round trips, with room for losses. */
 const WITNESS_ANSWER_MS = 60_000;
 /** The whole test, if the witness never gets tunnels. */
@@ -106,33 +109,34 @@ export class Liveness {
     const startedAt = this.clock.now();
     const gaps = new Nap(this.clock);
     const unsubscribe = this.answers.on((sentAt) => sentAt >= startedAt && gaps.wake());
-    const witnessAfterMs = this.crossesTunnels ? Math.max(WITNESS_AFTER_MS, 2 * this.roundTripMs) : 0;
-    let witness: Witness | undefined;
-    let leftMs = TEST_MS;
-    let gapMs = FIRST_PROBE_GAP_MS;
+    const witnesses: Witness[] = [];
+    let summonAtMs = this.crossesTunnels ? Math.max(WITNESS_AFTER_MS, 2 * this.roundTripMs) : 0;
+    let giveUpAtMs = TEST_MS;
+    let waitedMs = 0;
     try {
-      for (
-        let waitedMs = 0;
-        leftMs > 0;
-        waitedMs += gapMs, leftMs -= gapMs, gapMs = Math.min(2 * gapMs, LAST_PROBE_GAP_MS)
-      ) {
+      for (let gapMs = FIRST_PROBE_GAP_MS; waitedMs < giveUpAtMs; gapMs = Math.min(2 * gapMs, LAST_PROBE_GAP_MS)) {
         this.session.signal.throwIfAborted();
         if (isExcused()) return undefined;
         if (this.crossesTunnels) this.call(this.session);
-        if (waitedMs >= witnessAfterMs) witness ??= this.summonWitness();
-        if (witness?.ready) {
-          this.call(witness.session);
-          leftMs = Math.min(leftMs, WITNESS_ANSWER_MS);
+        if (waitedMs >= summonAtMs && witnesses.length < MAX_WITNESSES) {
+          witnesses.push(this.summonWitness());
+          summonAtMs = Infinity;
         }
-        const failure: unknown = witness?.session.signal.reason;
+        for (const { session, ready } of witnesses) if (ready) this.call(session);
+        if (witnesses.at(-1)?.ready) {
+          summonAtMs = Math.min(summonAtMs, waitedMs + NEXT_WITNESS_AFTER_MS);
+          giveUpAtMs = Math.min(giveUpAtMs, waitedMs + WITNESS_ANSWER_MS);
+        }
+        const failure: unknown = witnesses[0]?.session.signal.reason;
         if (failure instanceof SamError && failure.kind === 'silent') throw failure;
         if (failure instanceof SamError && failure.isRefusal && !this.crossesTunnels) return undefined;
         if (await gaps.take(gapMs, signal)) return this.roundTripMs;
+        waitedMs += gapMs;
       }
       throw new SamError('dead');
     } finally {
       unsubscribe();
-      witness?.session.close(new SamError('offline'));
+      for (const { session } of witnesses) session.close(new SamError('offline'));
     }
   }
 
