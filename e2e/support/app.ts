@@ -40,6 +40,31 @@ export class App {
     return reply.result;
   }
 
+  get conversation() {
+    return this.page.getByRole('region', { name: 'Conversation' });
+  }
+
+  button(name: string) {
+    return this.page.getByRole('button', { name, exact: true });
+  }
+
+  /** The bubble, in the open chat, that holds this text. */
+  message(text: string) {
+    return this.conversation.getByRole('article').filter({ hasText: text });
+  }
+
+  async openChat(name: string) {
+    await this.page.getByRole('option', { name }).click();
+    await expect(this.conversation.getByRole('heading', { name }).first()).toBeVisible();
+  }
+
+  async say(text: string) {
+    const composer = this.page.getByRole('textbox', { name: 'Message', exact: true });
+    await composer.fill(text);
+    await composer.press('Enter');
+    await expect(this.message(text)).toBeVisible();
+  }
+
   isVisible() {
     return this.electron.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].isVisible());
   }

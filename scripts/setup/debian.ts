@@ -14,7 +14,7 @@ export const APP_PACKAGES = [
   'fonts-noto-color-emoji',
 ];
 
-/** A desktop without a screen: display, bus, notifications, window manager, tray, pointer, screenshots, CJK glyphs. */
+/** A desktop without a screen: display, bus, notifications, windows, tray, keyring, pointer, screenshots, CJK glyphs. */
 export const DESKTOP_PACKAGES = [
   'xvfb',
   'xauth',
@@ -23,6 +23,7 @@ export const DESKTOP_PACKAGES = [
   'dunst',
   'openbox',
   'trayer',
+  'gnome-keyring',
   'xdotool',
   'imagemagick',
   'fonts-wqy-microhei',
