@@ -1,0 +1,37 @@
+import type { Clock, Random } from '../base/clock';
+import type { Log } from '../base/log';
+import type { Channel } from '../link/channel';
+import type { Network } from '../sam/network';
+import type { Store } from '../store/store';
+import type { Board } from './board';
+import type { Ledger } from './ledger';
+import type { TransferChats, TransferContacts } from './ports';
+import type { Puller } from './pull/puller';
+import type { Settings } from './settings';
+
+export interface TransferDeps {
+  store: Store;
+  channel: Channel;
+  network: Network;
+  contacts: TransferContacts;
+  chats: TransferChats;
+  clock: Clock;
+  random: Random;
+  log: Log;
+  downloads(): string;
+  /** Accept every contact's offers unasked. */
+  acceptAll: boolean;
+  /** The profile folder, whose own files are never sent. */
+  dir: string;
+}
+
+/** What the sending and receiving halves share. */
+export interface Context extends TransferDeps {
+  ledger: Ledger;
+  board: Board;
+  puller: Puller;
+  settings: Settings;
+}
+
+/** How often a transfer held for a problem looks whether the problem has gone. */
+export const RECHECK_MS = 2000;

@@ -1,0 +1,64 @@
+export interface NameRules {
+  /** Also the rules of FAT, exFAT and NTFS drives on other systems. */
+  windows: boolean;
+  maxBytes: number;
+}
+
+export const LOCAL_RULES: NameRules = { windows: process.platform === 'win32', maxBytes: 255 };
+/** For a drive that refuses a name. eCryptfs allows 143 bytes. */
+export const FALLBACK_RULES: readonly NameRules[] = [
+  { windows: true, maxBytes: 255 },
+  { windows: true, maxBytes: 143 },
+  { windows: true, maxBytes: 64 },
+];
+
+/** Controls, and what is invisible or reorders text. Joiners stay, for emoji and scripts. */
+const DISGUISES = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u00ad\u180e\u200b\u2028\u2029\u2060-\u2064\ufeff]/gu;
+const DEVICES = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)/i;
+const EXTENSION = /(?<=.)(\.tar)?\.[^.\s]{1,12}$/iu;
+const MAX_SHOWN_PATH = 1024;
+
+const PROGRAMS = new Set(
+  `action apk app appimage application appref-ms appx appxbundle bash bat bin chm cmd com command cpl csh deb desktop
+   diagcab dll dmg docm exe fileloc flatpak flatpakref gadget hta img inetloc inf iso jar jnlp js jse ksh library-ms lnk
+   mpkg msc msi msix msixbundle msp pif pkg pl pptm ps1 psm1 py pyc pyw pyz rb rdp reg rpm run scf scpt scr
+   settingcontent-ms sh snap terminal tool url vb vbe vbs vhd vhdx webloc workflow ws wsf wsh xll xlsm zsh`.split(
+    /\s+/,
+  ),
+);
+
+/** One legal path component that shows what it is. `copy` counts from 1, and a later one is numbered. */
+export function safeName(name: string, rules: NameRules = LOCAL_RULES, copy: number = 1): string {
+  // A long run of blanks would push the extension out of sight.
+  let clean = name
+    .replace(DISGUISES, '')
+    .replace(/[\s\u2800\u3164]{4,}/g, ' ')
+    .replace(/[/\\]/g, '_');
+  if (rules.windows) clean = clean.replace(/[<>:"|?*]/g, '_').replace(/[. ]+$/, '');
+  if (/^\s*\.{0,2}\s*$/.test(clean)) clean = 'unnamed';
+  if (rules.windows && DEVICES.test(clean)) clean = `_${clean}`;
+  const extension = EXTENSION.exec(clean)?.[0] ?? '';
+  const tail = copy > 1 ? ` (${copy})${extension}` : extension;
+  const stem = clean.slice(0, clean.length - extension.length);
+  const room = rules.maxBytes - Buffer.byteLength(tail);
+  if (Buffer.byteLength(stem) <= room) return stem + tail;
+  // The mark stops the cut from leaving a final dot, or from making an extension that the name did not have.
+  return `${clipBytes(stem, room - 1)}~${tail}`;
+}
+
+function clipBytes(text: string, bytes: number): string {
+  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(Math.max(0, bytes))).read);
+}
+
+export const safePath = (names: readonly string[]): string => names.map((name) => safeName(name)).join('/');
+
+/** A path for a notice, cut at the front if it is very long. */
+export function shownPath(names: readonly string[]): string {
+  const path = safePath(names);
+  return path.length > MAX_SHOWN_PATH ? `…${Array.from(path).slice(-MAX_SHOWN_PATH).join('')}` : path;
+}
+
+/** Whether some system would run, install or mount a file of this name when it is opened. */
+export function isProgram(name: string): boolean {
+  return PROGRAMS.has(/\.([^.]+?)[.\s]*$/.exec(name)?.[1]?.toLowerCase() ?? '');
+}

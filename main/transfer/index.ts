@@ -1,0 +1,154 @@
+import { setMaxListeners } from 'node:events';
+import type { Handlers } from '../base/contract';
+import type { Source } from '../base/emitter';
+import { CloveError } from '../base/errors';
+import type { Address } from '../sam/address';
+import { addressOf } from '../sam/destination';
+import { Board } from './board';
+import type { Context, TransferDeps } from './context';
+import type { transferContract, TransferEvent } from './contract';
+import { controlFrame, offerFrame, progressFrame } from './format/frames';
+import { forget, type Halves, transferHandlers } from './handlers';
+import { hasEnded, Ledger } from './ledger';
+import { Pace } from './pull/meter';
+import { Puller } from './pull/puller';
+import { Receiver } from './receive/receiver';
+import { Sender } from './send/sender';
+import { Settings } from './settings';
+import { ChunkServer } from './stream/server';
+import type { TransferRecord } from './tables';
+import { Tasks } from './tasks';
+
+export type { TransferDeps } from './context';
+export { transferTables } from './tables';
+
+export interface Transfers {
+  handlers: Handlers<typeof transferContract>;
+  events: Source<TransferEvent>;
+  /** Call it while the store is open, since it records how far each download has come. */
+  stop(): Promise<void>;
+}
+
+/** Registers its frames with the link, and takes up every transfer that was under way. */
+export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
+  const { store, channel, network, contacts, clock, random, log } = deps;
+  const ledger = new Ledger(store, channel, clock);
+  const board = new Board(ledger, clock, (peer) => {
+    if (!network.online) return 'Clove is not connected to I2P. The transfer will go on when it is.';
+    return channel.presenceOf(peer) === 'unreachable'
+      ? 'The other side is away. It will go on when they are back.'
+      : null;
+  });
+  const settings = new Settings(store, (now) => board.events.emit({ type: 'transfer-settings', settings: now }));
+  const pace = (): Pace => new Pace(clock, () => settings.current.speedCap);
+  const puller = new Puller(clock, pace());
+  const context: Context = { ...deps, ledger, board, puller, settings };
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
+  const sender = new Sender(context);
+  const receiver = new Receiver(context);
+  const tasks = new Tasks(clock, log);
+  const halves: Halves = { sender, receiver, tasks, stopping: stopping.signal };
+  const server = new ChunkServer({
+    address: channel.address,
+    admits: (peer) => !stopping.signal.aborted && channel.hasRole(peer, 'contact'),
+    shelf: (peer, id) => sender.shelf(peer, id),
+    pace: pace(),
+    clock,
+    random,
+    log,
+  });
+  await Promise.all([ledger.load(), settings.load()]);
+
+  const release = (id: string): void => {
+    sender.unshelve(id);
+    receiver.manifests.abandon(id);
+  };
+  const follow = (record: TransferRecord): void => {
+    if (hasEnded(record)) release(record.id);
+    tasks.set(record.id, (record.direction === 'in' ? receiver : sender).taskFor(record));
+  };
+  const revoke = (peer: Address, how: 'blocked' | 'removed'): void => {
+    server.disconnect(peer);
+    puller.disconnect(peer);
+    revokeAll(context, tasks, peer, how).catch((error: unknown) => log.error('transfers not revoked', error));
+  };
+
+  handleFrames(context, halves);
+  const subscriptions = [
+    ledger.changed.on(({ record }) => follow(record)),
+    contacts.dropped.on(({ address, how }) => revoke(address, how)),
+    network.streams.on(({ from, socket }) => server.accept(addressOf(from), socket)),
+    network.onlineChanged.on((online) => {
+      if (online) puller.refresh();
+      board.refresh();
+    }),
+    channel.presenceChanged.on((peer) => {
+      if (channel.presenceOf(peer) === 'online') puller.refresh(peer);
+      board.refresh();
+    }),
+    channel.roundTrips.on(({ peer, ms }) => puller.roundTrip(peer, ms)),
+  ];
+  // A crash may have come between blocking a contact and revoking their transfers.
+  const peers = new Set(ledger.all().flatMap((record) => (hasEnded(record) ? [] : [record.peer])));
+  for (const peer of peers) if (!channel.hasRole(peer, 'contact')) await revokeAll(context, tasks, peer, 'blocked');
+  for (const record of ledger.all()) follow(record);
+
+  return {
+    handlers: transferHandlers(context, halves),
+    events: board.events,
+    async stop() {
+      stopping.abort(new CloveError('offline', 'Clove is shutting down.'));
+      for (const unsubscribe of subscriptions) unsubscribe();
+      server.disconnect();
+      const stopped = tasks.stop();
+      for (const { id } of ledger.all()) release(id);
+      await stopped;
+      puller.stop();
+      board.stop();
+    },
+  };
+}
+
+function handleFrames({ channel, ledger, board, chats }: Context, { sender, receiver }: Halves): void {
+  channel.handle(offerFrame, {
+    receive: (tx, event) => receiver.offered(tx, event),
+    sent: (tx, { peer, id }) => chats.advance(tx, peer, id, 'sent'),
+    delivered: (tx, { peer, id }) => chats.advance(tx, peer, id, 'delivered'),
+  });
+
+  channel.handle(controlFrame, {
+    async receive(tx, { peer, body }) {
+      const draft = await ledger.open(tx, body.id);
+      if (draft?.record.peer !== peer) {
+        if (body.action === 'accept') await channel.send(tx, peer, controlFrame, { id: body.id, action: 'cancel' });
+      } else if (body.action === 'cancel' || body.action === 'pause' || body.action === 'resume') {
+        if (hasEnded(draft.record)) return;
+        if (body.action === 'cancel') await draft.end({ phase: 'cancelled', problem: 'The other side cancelled it.' });
+        else await draft.set({ peerHold: body.action === 'pause' ? body.why : null });
+      } else if (draft.record.direction === 'out') {
+        await sender.answer(draft, body);
+      }
+    },
+  });
+
+  channel.handleSignal(progressFrame, (peer, { id, ...progress }) => {
+    const record = ledger.get(id);
+    if (record?.peer === peer && record.direction === 'out' && record.phase === 'accepted') board.report(id, progress);
+  });
+}
+
+/** Ends a former contact's transfers without a word to them. Removing a contact forgets their transfers too. */
+async function revokeAll(context: Context, tasks: Tasks, peer: Address, how: 'blocked' | 'removed'): Promise<void> {
+  const { ledger, settings } = context;
+  const records = ledger.all().filter((record) => record.peer === peer);
+  await Promise.all(
+    records.map(async ({ id }) => {
+      await ledger.edit(id, async (draft) => {
+        if (!hasEnded(draft.record)) await draft.end({ phase: 'cancelled', problem: `The contact was ${how}.` });
+      });
+      if (how === 'removed') await forget(context, tasks, id);
+    }),
+  );
+  if (settings.autoAcceptLimit(peer) !== undefined) await settings.setAutoAccept(peer, null);
+}

@@ -1,0 +1,181 @@
+import type { Clock } from '../base/clock';
+import { Emitter } from '../base/emitter';
+import { CloveError } from '../base/errors';
+import type { Channel } from '../link/channel';
+import type { Store } from '../store/store';
+import type { Row, Tx } from '../store/table';
+import { lastStates } from './contract';
+import { type Control, controlFrame, type Hold } from './format/frames';
+import { eraseRecord, readSlot, recordTable, type Slot, type TransferRecord, writeSlot } from './tables';
+
+export type Patch = Partial<TransferRecord>;
+type Fresh = Pick<TransferRecord, 'id' | 'peer' | 'direction' | 'phase' | 'name' | 'kind'> & Patch;
+
+export const hasEnded = ({ phase }: TransferRecord): boolean => lastStates.some((last) => last === phase);
+export const isHeld = (record: TransferRecord): boolean => record.hold !== null || record.peerHold !== null;
+
+/** Every transfer's record. Memory follows the disk, and all else follows `changed`. */
+export class Ledger {
+  readonly changed = new Emitter<{ record: TransferRecord; before: TransferRecord | undefined }>();
+  readonly removed = new Emitter<string>();
+  private readonly rows = new Map<string, Row<TransferRecord>>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly channel: Channel,
+    private readonly clock: Clock,
+  ) {}
+
+  async load(): Promise<void> {
+    for (const row of await this.store.read((reader) => reader.list(recordTable))) this.rows.set(row.value.id, row);
+  }
+
+  all(): TransferRecord[] {
+    return [...this.rows.values()].map((row) => row.value);
+  }
+
+  get(id: string): TransferRecord | undefined {
+    return this.rows.get(id)?.value;
+  }
+
+  /** By an id as a person types it. */
+  resolve(typed: string): TransferRecord {
+    const id = typed.trim().toLowerCase();
+    const exact = this.get(id);
+    const [match, other] = exact ? [exact] : this.all().filter((record) => id !== '' && record.id.startsWith(id));
+    if (!match) throw new CloveError('not-found', 'There is no transfer with that id.');
+    if (other) throw new CloveError('invalid', 'Several transfers have an id that starts like that. Give more of it.');
+    return match;
+  }
+
+  async read(id: string, slot: Slot): Promise<Buffer | undefined> {
+    const row = this.rows.get(id);
+    return row && this.store.read((reader) => readSlot(reader, row.id, slot));
+  }
+
+  async create(tx: Tx, fresh: Fresh): Promise<Draft> {
+    const row = await tx.insert(recordTable, {
+      bytes: 0,
+      size: 0,
+      files: 0,
+      path: null,
+      problem: null,
+      failures: [],
+      failureCount: 0,
+      skipped: [],
+      skippedCount: 0,
+      canRetry: false,
+      at: this.clock.wall(),
+      endedAt: null,
+      hold: null,
+      peerHold: null,
+      ...fresh,
+    });
+    tx.onCommit(() => this.adopt(row));
+    return this.draft(tx, row);
+  }
+
+  /** The record as this transaction sees it, which may be ahead of memory. */
+  async open(tx: Tx, id: string): Promise<Draft | undefined> {
+    const row = await tx.find(recordTable, id);
+    return row && this.draft(tx, row);
+  }
+
+  /** Runs `change` in a transaction of its own, unless the transfer has been removed. */
+  edit(id: string, change: (draft: Draft) => Promise<void>): Promise<void> {
+    return this.store.write(async (tx) => {
+      const draft = await this.open(tx, id);
+      if (draft) await change(draft);
+    });
+  }
+
+  /** Holds a transfer for a problem, or with null lifts such a hold. A user's own pause outranks both. */
+  holdFor(id: string, problem: Hold | null): Promise<void> {
+    return this.edit(id, async (draft) => {
+      if (!hasEnded(draft.record) && draft.record.hold !== 'user') await draft.hold(problem);
+    });
+  }
+
+  private draft(tx: Tx, row: Row<TransferRecord>): Draft {
+    return new Draft(tx, row, {
+      channel: this.channel,
+      clock: this.clock,
+      saved: (saved) => this.adopt(saved),
+      erased: () => {
+        this.rows.delete(row.value.id);
+        this.removed.emit(row.value.id);
+      },
+    });
+  }
+
+  private adopt(row: Row<TransferRecord>): void {
+    const before = this.get(row.value.id);
+    this.rows.set(row.value.id, row);
+    this.changed.emit({ record: row.value, before });
+  }
+}
+
+/** One record inside one transaction, so that a change and the word to the peer are saved together. */
+export class Draft {
+  constructor(
+    readonly tx: Tx,
+    private row: Row<TransferRecord>,
+    private readonly ledger: { channel: Channel; clock: Clock; saved(row: Row<TransferRecord>): void; erased(): void },
+  ) {}
+
+  get record(): TransferRecord {
+    return this.row.value;
+  }
+
+  get rowId(): number {
+    return this.row.id;
+  }
+
+  async set(patch: Patch): Promise<void> {
+    const row = await this.tx.update(recordTable, this.row.id, { ...this.record, ...patch });
+    this.row = row;
+    this.tx.onCommit(() => this.ledger.saved(row));
+  }
+
+  end(patch: Patch & { phase: (typeof lastStates)[number] }): Promise<void> {
+    const canRetry = this.record.direction === 'out' && patch.phase !== 'done';
+    return this.set({
+      hold: null,
+      peerHold: null,
+      problem: null,
+      canRetry,
+      endedAt: this.ledger.clock.wall(),
+      ...patch,
+    });
+  }
+
+  /** Takes a failed transfer up again. */
+  reopen(patch: Patch): Promise<void> {
+    const blank = { problem: null, failures: [], failureCount: 0, canRetry: false, endedAt: null, bytes: 0 };
+    return this.set({ phase: 'accepted', ...blank, ...patch });
+  }
+
+  async hold(why: Hold | null): Promise<void> {
+    const { id, hold, phase } = this.record;
+    if (why === hold) return;
+    await this.set({ hold: why });
+    if (phase !== 'preparing') await this.tell(why ? { id, action: 'pause', why } : { id, action: 'resume' });
+  }
+
+  async tell(control: Control): Promise<void> {
+    await this.ledger.channel.send(this.tx, this.record.peer, controlFrame, control);
+  }
+
+  read(slot: Slot): Promise<Buffer | undefined> {
+    return readSlot(this.tx, this.row.id, slot);
+  }
+
+  write(slot: Slot, data: Uint8Array): Promise<void> {
+    return writeSlot(this.tx, this.row.id, slot, data);
+  }
+
+  async erase(): Promise<void> {
+    await eraseRecord(this.tx, this.row.id);
+    this.tx.onCommit(() => this.ledger.erased());
+  }
+}

@@ -1,0 +1,257 @@
+import type { Clock } from '../../base/clock';
+import { depthFor, MIN_DEPTH, overdueAfter } from './depth';
+import { Meter, type Pace } from './meter';
+import type { ChunkSource, Job, Lane } from './source';
+import { Width } from './width';
+
+/** Lanes stay open this long after the last job, so that the next one starts on a warm path. */
+export const LINGER_MS = 45_000;
+/** Silence on a lane that owes us something. A source that is merely slow says `busy` well within it. */
+export const STALL_MS = 30_000;
+/** Java I2P takes up to 60 s to connect. */
+const CONNECT_MS = 70_000;
+/** i2pd repeats a lost opening packet only after 9 s, so a second lane is tried sooner. */
+const SECOND_TRY_MS = 3000;
+/** Callers wait in the other router's backlog, which is accepted one at a time. */
+const MAX_OPENING = 16;
+/** A lane is worth opening for this many chunks. */
+const CHUNKS_PER_LANE = 2;
+const FIRST_BACKOFF_MS = 250;
+const MAX_BACKOFF_MS = 30_000;
+const PROBE_MS = 500;
+const RATE_MEMORY_MS = 2000;
+/** Until one is measured. */
+const ASSUMED_ROUND_TRIP_MS = 1000;
+/** A lane heard from this recently outlives news of the source's restart. */
+const FRESH_MS = 2000;
+
+interface Slot {
+  lane: Lane;
+  ready: boolean;
+  /** Chunks asked for and not yet on disk, so that a slow disk slows the asking. */
+  pending: number;
+  /** Of those, the ones that have yet to arrive. */
+  owed: number;
+  heardAt: number;
+  meter: Meter;
+  retiring: boolean;
+}
+
+class Backoff {
+  private until = 0;
+  private ms = FIRST_BACKOFF_MS;
+
+  isOver(now: number): boolean {
+    return now >= this.until;
+  }
+
+  /** Failures that come together count as one. */
+  fail(now: number): void {
+    if (!this.isOver(now)) return;
+    this.until = now + this.ms;
+    this.ms = Math.min(MAX_BACKOFF_MS, this.ms * 2);
+  }
+
+  reset(): void {
+    this.until = 0;
+    this.ms = FIRST_BACKOFF_MS;
+  }
+}
+
+/** The lanes to one source, which that source's jobs use in turn. */
+export class Pool {
+  /** This pool's share of all streams. */
+  cap = 1;
+  private readonly slots = new Set<Slot>();
+  /** In the order of their turns. */
+  private readonly jobs = new Map<Job, Backoff>();
+  private readonly width = new Width();
+  private readonly opening = new Backoff();
+  private received = 0;
+  private bestRoundTripMs: number | undefined;
+  private usualChunkMs: number | undefined;
+  private usedAt: number;
+  private probedAt = -Infinity;
+
+  constructor(
+    private readonly source: ChunkSource,
+    private readonly clock: Clock,
+    private readonly pace: Pace,
+  ) {
+    this.usedAt = clock.now();
+  }
+
+  get busy(): boolean {
+    return this.jobs.size > 0 && this.source.reachable();
+  }
+
+  get expired(): boolean {
+    return this.jobs.size === 0 && this.clock.now() - this.usedAt > LINGER_MS;
+  }
+
+  get streams(): number {
+    return [...this.slots].filter((slot) => slot.ready).length;
+  }
+
+  has(job: Job): boolean {
+    return this.jobs.has(job);
+  }
+
+  add(job: Job): void {
+    this.jobs.set(job, new Backoff());
+  }
+
+  remove(job: Job): void {
+    this.jobs.delete(job);
+    this.usedAt = this.clock.now();
+  }
+
+  /** Opens one lane ahead of need. */
+  warm(): void {
+    this.usedAt = this.clock.now();
+    if (this.slots.size === 0 && this.source.reachable()) this.open();
+  }
+
+  roundTrip(ms: number): void {
+    this.width.chatRoundTrip(ms);
+    this.bestRoundTripMs = Math.min(ms, this.bestRoundTripMs ?? ms);
+  }
+
+  /** The source has come back or restarted, so its old lanes are dead though they may look open. */
+  refresh(): void {
+    const now = this.clock.now();
+    for (const slot of this.slots) if (now - slot.heardAt > FRESH_MS) this.drop(slot);
+    this.opening.reset();
+    for (const backoff of this.jobs.values()) backoff.reset();
+  }
+
+  close(): void {
+    this.jobs.clear();
+    for (const slot of this.slots) this.drop(slot);
+  }
+
+  tick(): void {
+    const now = this.clock.now();
+    for (const slot of this.slots) {
+      const limit = slot.ready ? STALL_MS : CONNECT_MS;
+      if ((slot.owed > 0 || !slot.ready) && now - slot.heardAt > limit) slot.lane.close();
+    }
+    if (this.streams > 0 && this.count('unclaimed', now) > 0) {
+      this.width.observe(now, { total: this.received, roundTripMs: this.roundTripMs, cap: this.cap });
+      if (now - this.probedAt >= Math.max(PROBE_MS, this.roundTripMs)) {
+        this.probedAt = now;
+        this.source.probe();
+      }
+    } else {
+      this.width.interrupt();
+    }
+    this.resize(now);
+    this.fill();
+  }
+
+  private get roundTripMs(): number {
+    return this.bestRoundTripMs ?? ASSUMED_ROUND_TRIP_MS;
+  }
+
+  private count(which: 'remaining' | 'unclaimed', now: number): number {
+    let sum = 0;
+    for (const [job, backoff] of this.jobs) if (backoff.isOver(now)) sum += job.schedule[which];
+    return sum;
+  }
+
+  private resize(now: number): void {
+    const width = Math.min(this.width.streams, this.cap);
+    const slots = [...this.slots].sort((a, b) => b.meter.rate(now) - a.meter.rate(now));
+    for (const [rank, slot] of slots.entries()) {
+      slot.retiring = rank >= width;
+      if (slot.retiring && slot.pending === 0) this.drop(slot);
+    }
+    if (!this.opening.isOver(now) || !this.source.reachable()) return;
+    const remaining = this.count('remaining', now);
+    // One lane more than are occupied leaves one free to take over from a lane that stalls.
+    const stuck = slots.filter((slot) => slot.owed > 0 && now - slot.heardAt > SECOND_TRY_MS).length;
+    const useful = remaining === 0 ? 0 : Math.max(Math.ceil(remaining / CHUNKS_PER_LANE), stuck + 1);
+    // Of streams opened together on a cold path, all but one wait 9 s for a retransmission. So one goes first.
+    const { streams } = this;
+    const allowed = streams > 0 ? streams + MAX_OPENING : Math.min(2, stuck + 1);
+    for (let size = this.slots.size; size < Math.min(width, useful, allowed); size++) this.open();
+  }
+
+  private open(): void {
+    const openedAt = this.clock.now();
+    const lane = this.source.open({
+      ready: () => {
+        const now = this.clock.now();
+        slot.ready = true;
+        this.bestRoundTripMs = Math.min(now - openedAt, this.bestRoundTripMs ?? Infinity);
+        this.resize(now);
+        this.fill();
+      },
+      received: (bytes) => {
+        slot.heardAt = this.clock.now();
+        slot.meter.add(slot.heardAt, bytes);
+        this.received += bytes;
+      },
+      closed: () => {
+        if (this.slots.delete(slot)) this.opening.fail(this.clock.now());
+      },
+    });
+    const meter = new Meter(openedAt, Math.max(RATE_MEMORY_MS, 2 * this.roundTripMs));
+    const slot: Slot = { lane, ready: false, pending: 0, owed: 0, heardAt: openedAt, meter, retiring: false };
+    this.slots.add(slot);
+  }
+
+  private drop(slot: Slot): void {
+    this.slots.delete(slot);
+    slot.lane.close();
+  }
+
+  /** Deals requests a round at a time, so that a few chunks spread over the lanes rather than queue on one. */
+  private fill(): void {
+    const cold = this.streams === 0;
+    let hungry = [...this.slots].filter((slot) => !slot.retiring && (slot.ready || cold));
+    hungry.sort((a, b) => a.pending - b.pending);
+    while (hungry.length > 0) hungry = hungry.filter((slot) => this.feed(slot));
+  }
+
+  private feed(slot: Slot): boolean {
+    if (this.pace.wait() > 0) return false;
+    const now = this.clock.now();
+    for (const [job, backoff] of this.jobs) {
+      if (!backoff.isOver(now)) continue;
+      const depth = slot.ready ? depthFor(slot.meter.rate(now), this.roundTripMs, job.chunkSize) : MIN_DEPTH;
+      // A job's turn is not passed on for want of room, or one with small chunks would starve one with large ones.
+      if (slot.pending >= depth && job.schedule.unclaimed > 0) return false;
+      const overdue = overdueAfter(this.usualChunkMs ?? 4 * this.roundTripMs);
+      const idle = slot.ready && slot.pending === 0;
+      const index = job.schedule.claim(now) ?? (idle ? job.schedule.duplicate(now, overdue) : undefined);
+      if (index === undefined) continue;
+      this.jobs.delete(job);
+      this.jobs.set(job, backoff);
+      this.pace.spend(job.chunkSize);
+      void this.fetch(slot, job, index);
+      return true;
+    }
+    return false;
+  }
+
+  private async fetch(slot: Slot, job: Job, index: number): Promise<void> {
+    const askedAt = this.clock.now();
+    if (slot.owed === 0 && slot.ready) slot.heardAt = askedAt;
+    slot.pending++;
+    slot.owed++;
+    const reply = await slot.lane.request(job.drop, index);
+    slot.owed--;
+    if (reply?.kind === 'chunk' && this.jobs.has(job) && (await job.keep(index, reply, this.source))) {
+      const ms = this.clock.now() - askedAt;
+      this.usualChunkMs = 0.9 * (this.usualChunkMs ?? ms) + 0.1 * ms;
+      this.jobs.get(job)?.reset();
+      this.opening.reset();
+    } else if (reply) {
+      this.jobs.get(job)?.fail(this.clock.now());
+    }
+    job.schedule.release(index);
+    slot.pending--;
+    this.fill();
+  }
+}

@@ -1,0 +1,37 @@
+import type { DropAccess } from '../format/seal';
+import type { Reply } from '../stream/wire';
+import type { Schedule } from './schedule';
+
+/** One ordered path to a source. It serves every drop that the source holds for us. */
+export interface Lane {
+  /** Gives `undefined` if the lane closes first. */
+  request(drop: DropAccess, index: number): Promise<Reply | undefined>;
+  close(): void;
+}
+
+/** None is called before `open` has returned. */
+export interface LaneEvents {
+  /** The source has answered. */
+  ready(): void;
+  received(bytes: number): void;
+  closed(): void;
+}
+
+/** Anything that hands out sealed chunks. It need not be their author, nor able to read them. */
+export interface ChunkSource {
+  /** Equal for equal sources, which then share their lanes. */
+  readonly id: string;
+  reachable(): boolean;
+  open(events: LaneEvents): Lane;
+  /** Asks for a sample of the chat's round trip, which comes back through `Puller.roundTrip`. */
+  probe(): void;
+}
+
+/** Chunks to be pulled. Every source of a job draws on its one schedule. */
+export interface Job {
+  readonly drop: DropAccess;
+  readonly chunkSize: number;
+  readonly schedule: Schedule;
+  /** Checks and saves a chunk, and tells the schedule. It gives false for a bad one, and never rejects. */
+  keep(index: number, chunk: Extract<Reply, { kind: 'chunk' }>, from: ChunkSource): Promise<boolean>;
+}

@@ -1,0 +1,54 @@
+import { constants } from 'node:fs';
+import { access, mkdir, stat, statfs } from 'node:fs/promises';
+import { isAbsolute } from 'node:path';
+import { CloveError, systemCodeOf } from '../../base/errors';
+import type { Hold } from '../format/frames';
+
+/** Left free, since the profile may be on the same disk and chat needs it. */
+export const RESERVE_BYTES = 16 * 1024 * 1024;
+
+/** Infinity where the file system does not say. */
+export async function freeBytes(folder: string): Promise<number> {
+  const info = await statfs(folder).catch(() => undefined);
+  return info && info.blocks > 0 ? Math.max(0, info.bavail * info.bsize - RESERVE_BYTES) : Infinity;
+}
+
+export async function deviceOf(folder: string): Promise<number | undefined> {
+  return (await stat(folder).catch(() => undefined))?.dev;
+}
+
+/** Makes the folder if need be and gives its device, or throws why nothing can be saved there. */
+export async function openFolder(folder: string): Promise<number> {
+  if (!isAbsolute(folder)) throw new CloveError('invalid', `“${folder}” is not a full path.`);
+  try {
+    await mkdir(folder, { recursive: true });
+    await access(folder, constants.W_OK);
+    return (await stat(folder)).dev;
+  } catch (cause) {
+    throw new CloveError(
+      'disk',
+      `Files cannot be saved in ${folder} (${systemCodeOf(cause)}). Choose another folder.`,
+      { cause },
+    );
+  }
+}
+
+export async function requireRoom(folder: string, bytes: number): Promise<void> {
+  const short = Math.ceil((bytes - (await freeBytes(folder))) / 2 ** 20);
+  if (short <= 0) return;
+  throw new CloveError(
+    'disk',
+    `There is not enough free space in ${folder}. Free ${short.toLocaleString('en')} MiB, or choose another folder.`,
+  );
+}
+
+/** What a failure of the receiver's disk means, or `undefined` for an error of another kind. */
+export function holdFor(error: unknown): Hold | undefined {
+  const code = systemCodeOf(error);
+  if (code === undefined || !/^E[A-Z]+$|^UNKNOWN$/.test(code) || code === 'EMFILE' || code === 'ENFILE')
+    return undefined;
+  if (code === 'ENOSPC' || code === 'EDQUOT') return 'disk-full';
+  return ['ENOENT', 'ENOTDIR', 'ENODEV', 'ENXIO', 'ESTALE', 'ENOTCONN', 'EIO'].includes(code)
+    ? 'drive-gone'
+    : 'disk-error';
+}

@@ -1,0 +1,176 @@
+import { decode, encode } from '../../base/bytes';
+import { Alarm } from '../../base/clock';
+import type { Context } from '../context';
+import { type Offer, progressFrame } from '../format/frames';
+import { type Manifest, TOP } from '../format/manifest';
+import { isFailure, Mark, outcomeOf, spreadMarks } from '../format/marks';
+import type { Draft } from '../ledger';
+import { peerSource } from '../stream/client';
+import type { TransferRecord } from '../tables';
+import { inParallel, until } from '../tasks';
+import { Assembly } from './assembly';
+import { ContentJob } from './jobs';
+import { type Folders, foldersSchema, land } from './landing';
+import { markAsDownloaded } from './quarantine';
+import { Staging } from './staging';
+
+const REPORT_MS = 250;
+/** Every so many reports also go to the sender. */
+const REPORTS_PER_SIGNAL = 4;
+/** A crash costs at most this much of the download, plus the time that one sync takes. */
+export const CHECKPOINT_MS = 2000;
+
+export type Target = NonNullable<TransferRecord['target']>;
+
+/** One run at an accepted drop: from what the store says is there, to named files. A disk's error is thrown as it is. */
+export class Download {
+  private readonly staging: Staging;
+
+  constructor(
+    private readonly context: Context,
+    private readonly record: TransferRecord & { offer: Offer; target: Target },
+    private readonly manifest: Manifest,
+    private readonly signal: AbortSignal,
+  ) {
+    this.staging = new Staging(record.target.folder, record.id);
+  }
+
+  async run(): Promise<void> {
+    const { id, target } = this.record;
+    const marks = (await this.context.ledger.read(id, 'marks')) ?? new Uint8Array(this.manifest.entries.length);
+    spreadMarks(this.manifest.entries, marks);
+    // With its staging folder gone there is no telling what a landing had placed, so the drop is fetched again.
+    const resumed = target.step === 'landing' && (await this.staging.exists());
+    if (target.step === 'landing' && !resumed) await this.step('filling');
+    if (!resumed) await this.fill(marks);
+    await this.finish(marks, resumed);
+  }
+
+  private async fill(marks: Uint8Array): Promise<void> {
+    const { ledger, clock, log } = this.context;
+    const { manifest, staging } = this;
+    let assembly: Assembly;
+    do {
+      assembly = new Assembly(manifest, staging, marks);
+      const have = await ledger.read(this.record.id, 'have');
+      await assembly.resume(have, this.signal);
+      // A file that was lost is about to be made again, and must not pass for what it held.
+      if (have) await this.save(assembly);
+      await this.pull(assembly);
+    } while (!(await assembly.isIntact()));
+
+    const empty = [...manifest.entries.entries()].filter(
+      ([index, { kind, size }]) => kind === 'file' && size === 0 && marks[index] === Mark.wanted,
+    );
+    await inParallel(empty, ([index]) => staging.write(index, 0, Buffer.alloc(0), true));
+    await markAsDownloaded(staging.path, clock.wall()).catch((error: unknown) =>
+      log.error('downloads not marked', error),
+    );
+    await this.save(assembly, (draft) => draft.set({ target: { ...this.record.target, step: 'landing' } }));
+  }
+
+  private async pull(assembly: Assembly): Promise<void> {
+    const { puller, board, channel, clock, log } = this.context;
+    const { id, peer, offer } = this.record;
+    const job = new ContentJob(offer, this.manifest, assembly);
+    const release = puller.pull(job, peerSource(this.context, peer));
+
+    let reports = 0;
+    const reporter = new Alarm(clock, () => {
+      const progress = { bytes: assembly.bytes, streams: puller.streamsOf(job), map: assembly.map() };
+      board.report(id, progress);
+      if (reports++ % REPORTS_PER_SIGNAL === 1 && progress.streams > 0)
+        channel.signal(peer, progressFrame, { id, ...progress });
+      reporter.set(REPORT_MS);
+    });
+    let saving = Promise.resolve();
+    let savedBytes = assembly.bytes;
+    const checkpoint = async (): Promise<void> => {
+      if (assembly.bytes === savedBytes) return;
+      savedBytes = assembly.bytes;
+      await this.save(assembly);
+    };
+    const saver = new Alarm(clock, () => {
+      saving = checkpoint().then(
+        () => saver.set(CHECKPOINT_MS),
+        (error: unknown) => job.abort(error),
+      );
+    });
+    reporter.set(0);
+    saver.set(CHECKPOINT_MS);
+
+    let whole = false;
+    try {
+      await until(job.finished, this.signal);
+      whole = true;
+    } finally {
+      release();
+      reporter.clear();
+      saver.clear();
+      await Promise.all([job.drain(), saving]);
+      saver.clear();
+      if (!whole) await checkpoint().catch((error: unknown) => log.error('last chunks not recorded', error));
+    }
+  }
+
+  private async save(assembly: Assembly, also?: (draft: Draft) => Promise<void>): Promise<void> {
+    const { bytes } = assembly;
+    const { have, marks } = await assembly.checkpoint();
+    await this.whileAccepted(async (draft) => {
+      await draft.write('have', have);
+      await draft.write('marks', marks);
+      await draft.set({ bytes });
+      await also?.(draft);
+    });
+  }
+
+  private async finish(marks: Uint8Array, resumed: boolean): Promise<void> {
+    const { id, kind, target } = this.record;
+    const { entries } = this.manifest;
+    const saveFolders = (folders: Folders): Promise<void> =>
+      this.whileAccepted((draft) => draft.write('folders', encode(folders)));
+    const folders = await this.ownFolders();
+    const plan = { entries, marks, staging: this.staging, folder: target.folder, folders, resumed, saveFolders };
+    this.signal.throwIfAborted();
+    const tops = await land(plan, this.signal);
+    const outcome = outcomeOf(entries, marks);
+    const landed = outcome.phase === 'done' || tops.size > 0 ? target.folder : null;
+    const path = (kind === 'many' ? undefined : tops.get(0)) ?? landed;
+    // What the sender could not read when it made the offer has no hashes, so only the sender can try that again.
+    const canRetry = entries.some((entry, index) => entry.kind === 'file' && isFailure(marks[index]));
+    await this.whileAccepted(async (draft) => {
+      await draft.write('marks', marks);
+      await draft.end({ ...outcome, path, canRetry });
+      await draft.tell({ id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
+    });
+  }
+
+  /** The folders that this drop has made, or else those of the drop that it completes. */
+  private async ownFolders(): Promise<Folders> {
+    const { ledger } = this.context;
+    const { id, retryOf, target } = this.record;
+    const read = async (of: string): Promise<Folders | undefined> => {
+      const saved = await ledger.read(of, 'folders');
+      return saved && decode(foldersSchema, saved);
+    };
+    const own = await read(id);
+    if (own || retryOf === undefined || ledger.get(retryOf)?.target?.folder !== target.folder) return own ?? [];
+    const earlier = new Map((await read(retryOf))?.map((top) => [top.name, top.saved]));
+    const folders = [...this.manifest.entries.entries()].flatMap(([entry, { parent, kind, name }]) => {
+      const saved = parent === TOP && kind === 'folder' ? earlier.get(name) : undefined;
+      return saved === undefined ? [] : [{ entry, name, saved }];
+    });
+    await this.whileAccepted((draft) => draft.write('folders', encode(folders)));
+    return folders;
+  }
+
+  private step(step: Target['step']): Promise<void> {
+    return this.whileAccepted((draft) => draft.set({ target: { ...this.record.target, step } }));
+  }
+
+  private whileAccepted(change: (draft: Draft) => Promise<void>): Promise<void> {
+    return this.context.ledger.edit(this.record.id, async (draft) => {
+      if (draft.record.phase === 'accepted') await change(draft);
+    });
+  }
+}

@@ -1,0 +1,68 @@
+import type { Context } from '../context';
+import { manifestFor, type Offer } from '../format/frames';
+import type { Manifest } from '../format/manifest';
+import { type Draft, hasEnded } from '../ledger';
+import { peerSource } from '../stream/client';
+import type { TransferRecord } from '../tables';
+import { until } from '../tasks';
+import { ManifestJob } from './jobs';
+
+export async function refuse(draft: Draft, problem: string): Promise<void> {
+  await draft.end({ phase: 'failed', problem });
+  await draft.tell({ id: draft.record.id, action: 'refuse' });
+}
+
+export const FALSE_MANIFEST =
+  'The offer was refused, because its list of files is damaged or is not what it announced.';
+
+/** Manifests from the store or else from the sender, in one pull however many wait for it. */
+export class Manifests {
+  private readonly pulls = new Map<string, { stop: AbortController; result: Promise<Manifest | undefined> }>();
+
+  constructor(private readonly context: Context) {}
+
+  async saved({ id, offer }: TransferRecord): Promise<Manifest | undefined> {
+    const data = await this.context.ledger.read(id, 'manifest');
+    return offer && data && manifestFor(offer, data);
+  }
+
+  /** Gives `undefined` if the transfer ends first, as it does when the manifest turns out false. */
+  async get(record: TransferRecord, signal: AbortSignal): Promise<Manifest | undefined> {
+    const { id, offer } = record;
+    const saved = this.pulls.has(id) ? undefined : await this.saved(record);
+    const current = this.context.ledger.get(id);
+    signal.throwIfAborted();
+    if (saved || !offer || !current || hasEnded(current)) return saved;
+    let pull = this.pulls.get(id);
+    if (!pull) {
+      const stop = new AbortController();
+      pull = { stop, result: this.pull(record, offer, stop.signal).finally(() => this.pulls.delete(id)) };
+      this.pulls.set(id, pull);
+    }
+    return until(pull.result, signal);
+  }
+
+  abandon(id: string): void {
+    this.pulls.get(id)?.stop.abort();
+  }
+
+  private async pull({ id, peer }: TransferRecord, offer: Offer, signal: AbortSignal): Promise<Manifest | undefined> {
+    const { puller, ledger } = this.context;
+    const job = new ManifestJob(offer);
+    const release = puller.pull(job, peerSource(this.context, peer));
+    try {
+      await until(job.finished, signal);
+    } catch (error) {
+      if (signal.aborted) return undefined;
+      throw error;
+    } finally {
+      release();
+    }
+    const manifest = manifestFor(offer, job.data);
+    await ledger.edit(id, async (draft) => {
+      if (manifest) await draft.write('manifest', job.data);
+      else if (!hasEnded(draft.record)) await refuse(draft, FALSE_MANIFEST);
+    });
+    return manifest;
+  }
+}

@@ -1,0 +1,66 @@
+import { constants } from 'node:fs';
+import { type FileHandle, mkdir, open, readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { systemCodeOf } from '../../base/errors';
+import { inParallel } from '../tasks';
+import { deviceOf } from './disk';
+
+/** A hidden folder of partial files, named by entry number. It is where they will land, so landing copies nothing. */
+export class Staging {
+  readonly path: string;
+
+  constructor(folder: string, id: string) {
+    this.path = join(folder, `.clove-${id}.part`);
+  }
+
+  fileOf(entry: number): string {
+    return join(this.path, String(entry));
+  }
+
+  /** It does not make the folder above, which would put the files on the wrong drive after an unplugging. */
+  async create(): Promise<void> {
+    await mkdir(this.path, { mode: 0o700 }).catch((error: unknown) => {
+      if (systemCodeOf(error) !== 'EEXIST') throw error;
+    });
+  }
+
+  async exists(): Promise<boolean> {
+    return (await deviceOf(this.path)) !== undefined;
+  }
+
+  async entries(): Promise<Set<number>> {
+    return new Set((await readdir(this.path)).map(Number));
+  }
+
+  /** With `create` false a file that has vanished is an error, rather than a new one with holes. */
+  write(entry: number, position: number, data: Buffer, create: boolean): Promise<void> {
+    return this.withFile(entry, constants.O_WRONLY | (create ? constants.O_CREAT : 0), async (file) => {
+      for (let at = 0; at < data.length;)
+        at += (await file.write(data, at, data.length - at, position + at)).bytesWritten;
+    });
+  }
+
+  read(entry: number, position: number, length: number): Promise<Buffer> {
+    return this.withFile(entry, constants.O_RDONLY, async (file) => {
+      const { buffer, bytesRead } = await file.read(Buffer.alloc(length), 0, length, position);
+      return buffer.subarray(0, bytesRead);
+    });
+  }
+
+  sync(entries: readonly number[]): Promise<void> {
+    return inParallel(entries, (entry) => this.withFile(entry, constants.O_WRONLY, (file) => file.datasync()));
+  }
+
+  remove(): Promise<void> {
+    return rm(this.path, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  private async withFile<T>(entry: number, flags: number, use: (file: FileHandle) => Promise<T>): Promise<T> {
+    const file = await open(this.fileOf(entry), flags);
+    try {
+      return await use(file);
+    } finally {
+      await file.close();
+    }
+  }
+}

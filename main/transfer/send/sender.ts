@@ -1,0 +1,197 @@
+import { KEY_BYTES } from '../../base/aead';
+import { asBuffer, decode, encode, hex } from '../../base/bytes';
+import { Alarm, sleep } from '../../base/clock';
+import { CloveError } from '../../base/errors';
+import type { Address } from '../../sam/address';
+import type { Tx } from '../../store/table';
+import { type Context, RECHECK_MS } from '../context';
+import { type Control, INLINE_MANIFEST_BYTES, type Offer, offerFrame } from '../format/frames';
+import { decodeManifest, hashPages, MAX_NAME_BYTES, namesTo, summarize, TOP } from '../format/manifest';
+import { isFailure, outcomeOf } from '../format/marks';
+import { safeName } from '../format/names';
+import { ID_BYTES } from '../format/seal';
+import { type Draft, hasEnded } from '../ledger';
+import type { Shelf } from '../stream/server';
+import { eraseSlot, type TransferRecord } from '../tables';
+import type { Task } from '../tasks';
+import { DiskContent, pastedContent } from './content';
+import { prepare } from './prepare';
+import { scan, type Scan, type Source, sourcesSchema } from './scan';
+import { loadStock, OwnShelf } from './shelf';
+
+/** A drop's manifest stays in memory this long after it was last asked for. */
+const SHELF_MS = 60_000;
+
+type Material = { sources: Source[] } | { name: string; paste: Buffer };
+
+/** The sending half: from paths to an offer, and from the receiver's answers to an outcome. */
+export class Sender {
+  private readonly shelves = new Map<string, { shelf: Shelf; expiry: Alarm }>();
+
+  constructor(private readonly context: Context) {}
+
+  send(peer: Address, material: Material): Promise<string> {
+    return this.context.store.write((tx) => this.create(tx, peer, material));
+  }
+
+  /** Offers again whatever did not arrive, as it is now. */
+  async retry(record: TransferRecord): Promise<string> {
+    const { ledger, store } = this.context;
+    const paste = await ledger.read(record.id, 'paste');
+    const material = paste ? { name: record.name, paste } : { sources: await this.missingFrom(record) };
+    return store.write(async (tx) => {
+      const old = await ledger.open(tx, record.id);
+      if (!old?.record.canRetry) throw new CloveError('refused', 'That transfer has already been tried again.');
+      await old.set({ canRetry: false });
+      return this.create(tx, record.peer, material, record.failureCount > 0 ? record.id : record.retryOf);
+    });
+  }
+
+  shelf(peer: Address, id: string): Shelf | undefined {
+    const { ledger, clock } = this.context;
+    const record = ledger.get(id);
+    if (!record?.offer || record.direction !== 'out' || record.peer !== peer) return undefined;
+    if (hasEnded(record) || record.hold !== null) return undefined;
+    const entry = this.shelves.get(id) ?? {
+      shelf: new OwnShelf(record.offer, ledger),
+      expiry: new Alarm(clock, () => this.unshelve(id)),
+    };
+    this.shelves.set(id, entry);
+    entry.expiry.set(SHELF_MS);
+    return entry.shelf;
+  }
+
+  unshelve(id: string): void {
+    this.shelves.get(id)?.expiry.clear();
+    this.shelves.delete(id);
+  }
+
+  taskFor(record: TransferRecord): Task | undefined {
+    const { id, offer, phase, hold } = record;
+    if (phase === 'preparing') return { name: 'prepare', run: (signal) => this.prepareOrFail(record, signal) };
+    if (!offer || hold !== 'drive-gone') return undefined;
+    const { ledger, clock } = this.context;
+    const run = async (signal: AbortSignal): Promise<void> => {
+      const { content } = await loadStock(ledger, offer);
+      do await sleep(clock, RECHECK_MS, signal);
+      while (await content.isAway());
+      await ledger.holdFor(id, null);
+    };
+    return { name: 'await drive', run };
+  }
+
+  async answer(draft: Draft, control: Control): Promise<void> {
+    const { id, phase, offer, failureCount, canRetry } = draft.record;
+    if (!offer) return;
+    if (control.action === 'accept') {
+      const chosen = { size: Math.min(control.size, offer.size), files: Math.min(control.files, offer.files) };
+      if (phase === 'offered') await draft.set({ phase: 'accepted', ...chosen });
+      else if (phase === 'failed' && failureCount > 0 && canRetry) await draft.reopen(chosen);
+      else if (phase !== 'accepted') await draft.tell({ id, action: 'cancel' });
+    } else if (control.action === 'decline' && phase === 'offered') {
+      await draft.end({ phase: 'declined' });
+    } else if (control.action === 'refuse' && !hasEnded(draft.record)) {
+      await draft.end({ phase: 'failed', problem: 'The other side’s Clove refused the offer as past its limits.' });
+    } else if (control.action === 'end' && phase === 'accepted') {
+      await this.finish(draft, offer, control.marks);
+    }
+  }
+
+  private async finish(draft: Draft, offer: Offer, marks: Uint8Array | undefined): Promise<void> {
+    const pages = marks && (await draft.read('manifest'));
+    const entries = pages && decodeManifest(pages, offer.chunkSize)?.entries;
+    if (marks && entries) {
+      await draft.write('marks', marks);
+      await draft.end(outcomeOf(entries, marks));
+    } else {
+      await draft.end({ phase: 'done', bytes: draft.record.size });
+      await eraseSlot(draft.tx, draft.rowId, 'paste');
+    }
+  }
+
+  private async create(tx: Tx, peer: Address, material: Material, retryOf?: string): Promise<string> {
+    const { ledger, random } = this.context;
+    const id = hex(random(ID_BYTES));
+    const base = { id, peer, direction: 'out', phase: 'preparing', retryOf } as const;
+    if ('paste' in material) {
+      const name = safeName(material.name, { windows: false, maxBytes: MAX_NAME_BYTES });
+      const draft = await ledger.create(tx, { ...base, name, kind: 'file', size: material.paste.length, files: 1 });
+      await draft.write('paste', material.paste);
+    } else {
+      const [first, second] = material.sources;
+      const path = first ? asBuffer(first.path).toString() : null;
+      const name = safeName(first?.names[0] ?? '');
+      const draft = await ledger.create(tx, { ...base, name, kind: second ? 'many' : 'file', path });
+      await draft.write('sources', encode(material.sources));
+    }
+    return id;
+  }
+
+  private async sourcesOf(id: string): Promise<Source[]> {
+    const saved = await this.context.ledger.read(id, 'sources');
+    return (saved && decode(sourcesSchema, saved)) ?? [];
+  }
+
+  private async missingFrom({ id, offer, failureCount }: TransferRecord): Promise<Source[]> {
+    const { ledger } = this.context;
+    const marks = await ledger.read(id, 'marks');
+    if (!offer || !marks || failureCount === 0) return this.sourcesOf(id);
+    const { manifest, content } = await loadStock(ledger, offer);
+    if (!(content instanceof DiskContent)) return [];
+    // The marks are the peer's word, and a folder that they named would be listed afresh.
+    return [...manifest.entries.keys()]
+      .filter((index) => isFailure(marks[index]) && manifest.entry(index).kind !== 'folder')
+      .map((index) => ({ path: content.pathOf(index), names: namesTo(manifest.entries, index) }));
+  }
+
+  private async prepareOrFail(record: TransferRecord, signal: AbortSignal): Promise<void> {
+    try {
+      await this.offer(record, signal);
+    } catch (error) {
+      if (!(error instanceof CloveError) || signal.aborted) throw error;
+      await this.whilePreparing(record.id, (draft) => draft.end({ phase: 'failed', problem: error.message }));
+    }
+  }
+
+  private async offer({ id, peer, name, at, retryOf }: TransferRecord, signal: AbortSignal): Promise<void> {
+    const { ledger, board, channel, chats, random, dir } = this.context;
+    const paste = await ledger.read(id, 'paste');
+    const found = paste ? pastedScan(name, paste, at) : await scan(await this.sourcesOf(id), dir, signal);
+    const { origins, skipped, skippedCount } = found;
+    const { kind, size, files } = summarize(found.entries);
+    await this.whilePreparing(id, (draft) => draft.set({ kind, size, files, skipped, skippedCount }));
+
+    const content = paste ? pastedContent(paste) : new DiskContent(found.entries, origins);
+    const progress = (bytes: number): void => board.report(id, { bytes, streams: 0, map: '' });
+    const { entries, manifest, chunkSize } = await prepare(found.entries, content, { signal, progress });
+    const offer: Offer = {
+      ...summarize(entries),
+      ...{ id, key: random(KEY_BYTES), chunkSize, retryOf },
+      manifestSize: manifest.length,
+      pages: hashPages(manifest, chunkSize),
+    };
+    await this.whilePreparing(id, async (draft) => {
+      await draft.write('manifest', manifest);
+      await draft.write('origins', encode(origins));
+      await draft.set({ phase: 'offered', offer, name: safeName(offer.name), size: offer.size });
+      const inline = manifest.length <= INLINE_MANIFEST_BYTES ? manifest : undefined;
+      const event = await channel.send(draft.tx, peer, offerFrame, { ...offer, manifest: inline });
+      await chats.addFile(draft.tx, { peer, id: event, direction: 'out', transfer: id, text: draft.record.name });
+    });
+  }
+
+  private whilePreparing(id: string, change: (draft: Draft) => Promise<void>): Promise<void> {
+    return this.context.ledger.edit(id, async (draft) => {
+      if (draft.record.phase === 'preparing') await change(draft);
+    });
+  }
+}
+
+function pastedScan(name: string, paste: Buffer, modified: number): Scan {
+  return {
+    entries: [{ parent: TOP, kind: 'file', name, size: paste.length, modified }],
+    origins: [],
+    skipped: [],
+    skippedCount: 0,
+  };
+}

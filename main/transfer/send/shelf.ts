@@ -1,0 +1,75 @@
+import { decode } from '../../base/bytes';
+import { CloveError } from '../../base/errors';
+import { type Offer, pageCount } from '../format/frames';
+import { bytesOf } from '../format/layout';
+import { decodeManifest, type Manifest, pageOf } from '../format/manifest';
+import { type Fault, Mark } from '../format/marks';
+import { type DropKeys, keysOf, sealChunk } from '../format/seal';
+import type { Ledger } from '../ledger';
+import type { Shelf } from '../stream/server';
+import type { Reply } from '../stream/wire';
+import { type Content, DiskContent, pastedContent } from './content';
+import { originsSchema } from './scan';
+
+export interface Stock {
+  pages: Buffer;
+  manifest: Manifest;
+  content: Content;
+}
+
+export async function loadStock(ledger: Ledger, { id, chunkSize }: Offer): Promise<Stock> {
+  const [pages, paste, saved] = await Promise.all([
+    ledger.read(id, 'manifest'),
+    ledger.read(id, 'paste'),
+    ledger.read(id, 'origins'),
+  ]);
+  const manifest = pages && decodeManifest(pages, chunkSize);
+  const origins = saved && decode(originsSchema, saved);
+  if (!pages || !manifest || !origins) throw new CloveError('profile', 'The list of this drop’s files is lost.');
+  return { pages, manifest, content: paste ? pastedContent(paste) : new DiskContent(manifest.entries, origins) };
+}
+
+/** Serves a drop of our own. Only bytes that still match the offer's hashes ever leave. */
+export class OwnShelf implements Shelf {
+  readonly id: string;
+  readonly fetchKey: Uint8Array;
+  private readonly keys: DropKeys;
+  private stock: Promise<Stock> | undefined;
+
+  constructor(
+    private readonly offer: Offer,
+    private readonly ledger: Ledger,
+  ) {
+    this.keys = keysOf(offer);
+    this.id = offer.id;
+    this.fetchKey = this.keys.fetchKey;
+  }
+
+  async read(index: number, codecs: number): Promise<Reply> {
+    const { pages, manifest, content } = await this.load();
+    const chunk = index - pageCount(this.offer);
+    if (chunk >= manifest.layout.chunks) return { kind: 'refusal' };
+    const faults: Fault[] = [];
+    const data = chunk < 0 ? pageOf(pages, index, this.offer.chunkSize) : Buffer.alloc(manifest.layout.lengthOf(chunk));
+    for (const piece of chunk < 0 ? [] : manifest.layout.piecesOf(chunk)) {
+      const part = bytesOf(data, piece);
+      const result = await content.read(piece.entry, piece.inFile, part);
+      if (result === 'away') {
+        await this.ledger.holdFor(this.id, 'drive-gone');
+        return { kind: 'refusal' };
+      }
+      if (result === Mark.wanted && manifest.matches(piece, part)) continue;
+      part.fill(0);
+      faults.push({ entry: piece.entry, mark: result === Mark.wanted ? Mark.changed : result });
+    }
+    return { kind: 'chunk', faults, sealed: await sealChunk(this.keys, index, data, codecs) };
+  }
+
+  private load(): Promise<Stock> {
+    this.stock ??= loadStock(this.ledger, this.offer).catch((error: unknown) => {
+      this.stock = undefined;
+      throw error;
+    });
+    return this.stock;
+  }
+}

@@ -1,0 +1,106 @@
+import { z } from 'zod';
+import { bytes, count } from '../base/bytes';
+import { addressSchema } from '../sam/address';
+import { defineTable, type Reader, type Table, type Tx } from '../store/table';
+import { lastStates, transferSchema, transferSettingsSchema } from './contract';
+import { holdSchema, offerSchema } from './format/frames';
+
+const recordSchema = transferSchema
+  .pick({
+    id: true,
+    name: true,
+    kind: true,
+    direction: true,
+    bytes: true,
+    size: true,
+    files: true,
+    path: true,
+    problem: true,
+    failures: true,
+    failureCount: true,
+    skipped: true,
+    skippedCount: true,
+    canRetry: true,
+    at: true,
+    endedAt: true,
+  })
+  .extend({
+    peer: addressSchema,
+    phase: z.enum(['preparing', 'offered', 'accepted', ...lastStates]),
+    hold: holdSchema.nullable(),
+    peerHold: holdSchema.nullable(),
+    /** Without its manifest. It is missing while preparing, and if the offer was past a limit. */
+    offer: offerSchema.optional(),
+    retryOf: z.string().optional(),
+    /** Incoming and accepted. Partial files exist while `filling`, and take their names while `landing`. */
+    target: z
+      .object({ folder: z.string(), device: z.number(), step: z.enum(['filling', 'landing', 'clean']) })
+      .optional(),
+  });
+export type TransferRecord = z.output<typeof recordSchema>;
+
+export const recordTable = defineTable({
+  name: 'transfers',
+  since: 1,
+  schema: recordSchema,
+  key: (record) => record.id,
+});
+
+export const settingsTable = defineTable({
+  name: 'transfer_settings',
+  since: 1,
+  schema: transferSettingsSchema,
+  key: () => 'settings',
+});
+
+/** What is too large to rewrite with a record's every change. The numbers are stored. */
+const SLOTS = { manifest: 0, paste: 1, sources: 2, origins: 3, have: 4, marks: 5, folders: 6 } as const;
+export type Slot = keyof typeof SLOTS;
+
+/** Small enough that sealing one does not hold up the window. */
+const PART_BYTES = 256 * 1024;
+const PARTS_PER_SLOT = 2 ** 16;
+
+const partTable = defineTable({
+  name: 'transfer_parts',
+  since: 1,
+  schema: z.object({ record: count, place: count, last: z.boolean(), data: bytes(0, PART_BYTES) }),
+  key: (part) => `${part.record}/${part.place}`,
+  owner: (part) => part.record,
+  rank: (part) => part.place,
+});
+
+export const transferTables: readonly Table<unknown>[] = [recordTable, settingsTable, partTable];
+
+export async function writeSlot(tx: Tx, record: number, slot: Slot, whole: Uint8Array): Promise<void> {
+  for (let part = 0, last = false; !last; part++) {
+    const data = whole.subarray(part * PART_BYTES, (part + 1) * PART_BYTES);
+    last = (part + 1) * PART_BYTES >= whole.length;
+    await tx.put(partTable, { record, place: SLOTS[slot] * PARTS_PER_SLOT + part, last, data });
+  }
+}
+
+export async function readSlot(reader: Reader, record: number, slot: Slot): Promise<Buffer | undefined> {
+  const parts: Uint8Array[] = [];
+  for (;;) {
+    const row = await reader.find(partTable, `${record}/${SLOTS[slot] * PARTS_PER_SLOT + parts.length}`);
+    if (!row) return undefined;
+    parts.push(row.value.data);
+    if (row.value.last) return Buffer.concat(parts);
+  }
+}
+
+export async function eraseSlot(tx: Tx, record: number, slot: Slot): Promise<void> {
+  for (let place = SLOTS[slot] * PARTS_PER_SLOT; ; place++) {
+    const row = await tx.find(partTable, `${record}/${place}`);
+    if (!row) return;
+    await tx.delete(partTable, row.id);
+    tx.scrub();
+  }
+}
+
+export async function eraseRecord(tx: Tx, record: number): Promise<void> {
+  await tx.deleteOwned(partTable, record);
+  await tx.delete(recordTable, record);
+  tx.scrub();
+}
