@@ -5,7 +5,8 @@ import type { Destination } from '../sam/destination';
 import type { Tx } from '../store/table';
 
 /** Why we talk to a peer. A peer with no role is a stranger, and is sent nothing. */
-export type Role = 'contact' | 'member' | 'mailbox' | 'mailbox-user';
+export const roles = ['contact', 'member', 'mailbox', 'mailbox-user'] as const;
+export type Role = (typeof roles)[number];
 export type Presence = 'unknown' | 'online' | 'unreachable';
 
 /** The most that one event's body may be, encoded: the longest message, with room for what goes around it. */
@@ -14,7 +15,7 @@ export const MAX_EVENT_BYTES = 128 * 1024;
 /** A kind of frame. One from a peer without `role`, or that fails `schema`, is acknowledged and skipped. */
 export interface Frame<T> {
   readonly kind: string;
-  readonly role: Role;
+  readonly role: Role | 'any';
   readonly schema: z.ZodType<T>;
 }
 
@@ -46,6 +47,8 @@ export interface Channel {
   handleSignal<T>(frame: Frame<T>, receive: (from: Address, body: T) => void): void;
 
   hasRole(peer: Address, role: Role): boolean;
+  /** Whether the peer has said that it handles this kind of frame. */
+  supports(peer: Address, frame: Frame<unknown>): boolean;
   destinationOf(peer: Address): Destination | undefined;
   presenceOf(peer: Address): Presence;
   /** Emits when a peer's presence changes, and when an online peer turns out to have restarted. */

@@ -82,6 +82,7 @@ export class Store {
         this.setProblem(undefined);
       }
     } catch (error) {
+      for (const { tx } of finished.reverse()) tx.rolledBack();
       await this.abandon(error);
       for (const job of started) job.reject(error);
       return;
@@ -112,6 +113,7 @@ export class Store {
       if (tx.wrote) await backend.step('release');
       return { tx, resolve };
     } catch (error) {
+      tx.rolledBack();
       // After a disk error SQLite may have rolled back the whole transaction, savepoints included.
       if (error instanceof CloveError && error.code === 'disk') throw error;
       if (tx.wrote) await backend.step('undo');

@@ -14,6 +14,12 @@ export interface Table<T> {
   rank?(value: T): number;
 }
 
+export interface KeyedTable<T> extends Table<T> {
+  key(value: T): string;
+}
+
+export function defineTable<T>(table: KeyedTable<T>): KeyedTable<T>;
+export function defineTable<T>(table: Table<T>): Table<T>;
 export function defineTable<T>(table: Table<T>): Table<T> {
   return table;
 }
@@ -52,4 +58,6 @@ export interface Tx extends Reader {
   scrub(): void;
   /** The place to change memory, emit events and acknowledge. It runs only once the job is on disk. */
   onCommit(run: () => void): void;
+  /** Runs, latest first, if the job's changes are rolled back. */
+  onRollback(run: () => void): void;
 }

@@ -13,6 +13,7 @@ export interface TransactionContext {
 
 export class Transaction implements Tx {
   readonly committed: (() => void)[] = [];
+  private readonly undoes: (() => void)[] = [];
   wrote = false;
   scrubs = false;
 
@@ -69,6 +70,14 @@ export class Transaction implements Tx {
 
   onCommit(run: () => void): void {
     this.committed.push(run);
+  }
+
+  onRollback(run: () => void): void {
+    this.undoes.push(run);
+  }
+
+  rolledBack(): void {
+    for (const undo of this.undoes.splice(0).reverse()) undo();
   }
 
   private async writable(): Promise<Backend> {

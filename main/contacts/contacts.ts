@@ -1,0 +1,179 @@
+import { encode } from '../base/bytes';
+import type { Clock } from '../base/clock';
+import { CloveError } from '../base/errors';
+import type { Log } from '../base/log';
+import type { Link } from '../link/link';
+import type { Address } from '../sam/address';
+import type { Destination } from '../sam/destination';
+import { Mirror } from '../store/mirror';
+import type { Store } from '../store/store';
+import type { Tx } from '../store/table';
+import { Directory } from './directory';
+import { contactFrame } from './frames';
+import { Requests } from './requests';
+import { contactsTable } from './tables';
+import type { ContactRecord } from './tables';
+
+/** Ten times the 500 that Clove is measured with. */
+export const MAX_CONTACTS = 5000;
+
+export interface ContactsOptions {
+  store: Store;
+  link: Link;
+  clock: Clock;
+  log: Log;
+  ownName(): string;
+}
+
+export interface NewContact {
+  address: Address;
+  destination?: Destination | undefined;
+  name?: string | undefined;
+  note?: string | undefined;
+}
+
+type RemovalListener = (tx: Tx, address: Address) => Promise<void>;
+
+/** Every change to who is a contact. Each keeps the record and the link's roles in step, in one transaction. */
+export class Contacts {
+  readonly directory: Directory;
+  private readonly records = new Mirror(contactsTable);
+  private readonly removalListeners: RemovalListener[] = [];
+
+  private constructor(private readonly options: ContactsOptions) {
+    const { store, link, clock, log } = options;
+    this.directory = new Directory(this.records, link);
+    const requests = new Requests(this.records, link.roster, clock);
+    link.knocks.on((knock) => {
+      store.write((tx) => requests.receive(tx, knock)).catch((error: unknown) => log.error('request not saved', error));
+    });
+    link.handle(contactFrame, {
+      receive: async (tx, { peer, body }) => {
+        await this.records.patch(tx, peer, { state: 'accepted', theirName: body.name });
+        if (body.ask) await this.greet(tx, peer, false);
+      },
+    });
+  }
+
+  static async load(options: ContactsOptions): Promise<Contacts> {
+    const contacts = new Contacts(options);
+    await options.store.read((reader) => contacts.records.load(reader));
+    return contacts;
+  }
+
+  /** Lets a feature delete what it holds of a contact, in the transaction that removes them. */
+  handleRemoval(listener: RemovalListener): void {
+    this.removalListeners.push(listener);
+  }
+
+  /** Asks for contact, or accepts that address's request. Doing it again changes nothing but the name. */
+  async add({ address, destination, name, note = '' }: NewContact): Promise<void> {
+    const { store, link, clock } = this.options;
+    if (address === link.address) throw new CloveError('invalid', "That is your own address. Enter your friend's.");
+    await store.write(async (tx) => {
+      const old = this.records.within(tx, address)?.value;
+      if (old?.state === 'blocked') throw new CloveError('refused', 'You have blocked that address. Unblock it first.');
+      if (!old && this.records.allWithin(tx).length >= MAX_CONTACTS) {
+        throw new CloveError('too-large', `Clove holds up to ${MAX_CONTACTS} contacts. Remove one first.`);
+      }
+      const request = old?.request;
+      const state = request || old?.state === 'accepted' ? 'accepted' : 'requested';
+      await this.records.save(tx, {
+        note: '',
+        addedAt: clock.wall(),
+        ...old,
+        address,
+        state,
+        givenName: name ?? old?.givenName,
+        request: undefined,
+      });
+      // A contact who does not answer may have lost their profile's record of us, and then needs a new request.
+      const linked = old?.state === 'requested' || (old?.state === 'accepted' && link.presenceOf(address) === 'online');
+      const intro = linked ? undefined : encode({ name: this.options.ownName(), note });
+      await link.roster.grant(tx, address, 'contact', {
+        destination: destination ?? request?.destination,
+        intro,
+        theirs: request?.offer,
+      });
+      if (!linked) await this.greet(tx, address, state === 'requested');
+    });
+  }
+
+  decline(address: Address): Promise<void> {
+    return this.change(address, async (tx, record) => {
+      if (record.state !== 'pending')
+        throw new CloveError('refused', 'There is no request from that address to decline.');
+      await this.records.save(tx, { address, state: 'declined', note: '', addedAt: record.addedAt });
+    });
+  }
+
+  /** Works on any address, so that one can be blocked before it asks. */
+  block(address: Address): Promise<void> {
+    const { store, link, clock } = this.options;
+    return store.write(async (tx) => {
+      const old = this.records.within(tx, address)?.value;
+      if (old?.state === 'blocked') return;
+      const beforeBlock = old?.state === 'accepted' || old?.state === 'requested' ? old.state : undefined;
+      await this.records.save(tx, {
+        note: '',
+        addedAt: clock.wall(),
+        ...old,
+        address,
+        state: 'blocked',
+        beforeBlock,
+        request: undefined,
+      });
+      await link.roster.revoke(tx, address, 'contact');
+    });
+  }
+
+  unblock(address: Address): Promise<void> {
+    return this.change(address, async (tx, { state, beforeBlock }) => {
+      if (state !== 'blocked') return;
+      if (!beforeBlock) return this.records.delete(tx, address);
+      await this.records.patch(tx, address, { state: beforeBlock, beforeBlock: undefined });
+      await this.options.link.roster.grant(tx, address, 'contact');
+    });
+  }
+
+  remove(address: Address): Promise<void> {
+    return this.change(address, async (tx) => {
+      for (const listener of this.removalListeners) await listener(tx, address);
+      await this.options.link.roster.forget(tx, address, 'contact');
+      await this.records.delete(tx, address);
+      tx.scrub();
+    });
+  }
+
+  rename(address: Address, givenName: string): Promise<void> {
+    return this.change(address, (tx) => this.records.patch(tx, address, { givenName }));
+  }
+
+  approveIdentity(address: Address): Promise<void> {
+    return this.change(address, async (tx) => {
+      if (!(await this.options.link.roster.approveIdentity(tx, address))) {
+        throw new CloveError('refused', "That contact's identity key has not changed.");
+      }
+    });
+  }
+
+  /** Tells every contact the user's new name. */
+  async tellName(tx: Tx, name: string): Promise<void> {
+    for (const { address, state } of this.records.allWithin(tx)) {
+      if (state === 'accepted' || state === 'requested')
+        await this.options.link.send(tx, address, contactFrame, { name, ask: false });
+    }
+  }
+
+  private async greet(tx: Tx, address: Address, ask: boolean): Promise<void> {
+    await this.options.link.send(tx, address, contactFrame, { name: this.options.ownName(), ask });
+  }
+
+  private change(address: Address, job: (tx: Tx, record: ContactRecord) => Promise<void>): Promise<void> {
+    return this.options.store.write(async (tx) => {
+      const record = this.records.within(tx, address)?.value;
+      if (!record) throw new CloveError('not-found', 'That contact has just been removed.');
+      await job(tx, record);
+    });
+  }
+}

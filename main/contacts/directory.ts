@@ -1,0 +1,116 @@
+import { Emitter } from '../base/emitter';
+import { CloveError } from '../base/errors';
+import { oneLine, shortAddress } from '../base/text';
+import type { Link } from '../link/link';
+import type { Address } from '../sam/address';
+import type { Mirror } from '../store/mirror';
+import { parseAddressInput } from './address-input';
+import type { Contact, ContactsEvent } from './contract';
+import type { ContactRecord } from './tables';
+
+/** From this length, text that matches no name is taken for an attempt at an address. */
+const ADDRESS_LIKE = 40;
+
+/** Contacts as others see them: by name or address, as views, and as events. */
+export class Directory {
+  readonly events = new Emitter<ContactsEvent>();
+  readonly dropped = new Emitter<{ address: Address; how: 'blocked' | 'removed' }>();
+
+  constructor(
+    private readonly records: Mirror<ContactRecord>,
+    private readonly link: Link,
+  ) {
+    records.changed.on(({ before, after }) => this.changed(before, after));
+    for (const source of [link.presenceChanged, link.identityChanged]) source.on((address) => this.announce(address));
+  }
+
+  list(): Contact[] {
+    return this.records.all().flatMap((record) => this.view(record) ?? []);
+  }
+
+  get(address: Address): Contact {
+    const contact = this.view(this.records.get(address));
+    if (!contact) throw new CloveError('not-found', 'That address is not among your contacts. Add it first.');
+    return contact;
+  }
+
+  nameOf(address: Address): string {
+    const record = this.records.get(address);
+    return record?.givenName ?? (record?.theirName || shortAddress(address));
+  }
+
+  /** The contact meant by an address or a name. An address comes first, so that no name can pass for one. */
+  resolve(who: string): Contact {
+    const direct = this.view(this.records.get(who));
+    if (direct) return direct;
+    if (who.trim().length >= ADDRESS_LIKE) {
+      try {
+        const input = parseAddressInput(who);
+        if (input.kind === 'address') return this.get(input.address);
+      } catch (error) {
+        if (!(error instanceof CloveError) || error.code !== 'invalid' || this.named(who).length === 0) throw error;
+      }
+    }
+    const [match, ...others] = this.named(who);
+    if (!match) throw new CloveError('not-found', `No contact is called "${oneLine(who)}".`);
+    if (others.length > 0)
+      throw new CloveError(
+        'invalid',
+        `More than one contact is called "${match.name}". Use the address, or rename one of them.`,
+      );
+    return match;
+  }
+
+  /** The contact meant, if one may write to them. */
+  recipient(who: string): Address {
+    const { address, name, state, identityChanged } = this.resolve(who);
+    if (state === 'pending') throw new CloveError('refused', `Accept the request from ${name} first.`);
+    if (state === 'blocked') throw new CloveError('refused', `You have blocked ${name}. Unblock them first.`);
+    if (identityChanged)
+      throw new CloveError(
+        'refused',
+        `The identity key of ${name} has changed. Check with them another way, then approve the new key.`,
+      );
+    return address;
+  }
+
+  /** A name that the user gave outranks one that a contact chose, and that outranks a stranger's. */
+  private named(who: string): Contact[] {
+    const wanted = oneLine(who).toLowerCase();
+    const matches = this.list().filter(({ name }) => name.toLowerCase() === wanted);
+    const given = matches.filter(({ address }) => this.records.get(address)?.givenName !== undefined);
+    const known = matches.filter(({ state }) => state === 'accepted' || state === 'requested');
+    return [given, known].find((tier) => tier.length > 0) ?? matches;
+  }
+
+  private view(record: ContactRecord | undefined): Contact | undefined {
+    if (!record || record.state === 'declined') return undefined;
+    const { address, state, note, addedAt } = record;
+    return {
+      address,
+      name: this.nameOf(address),
+      state,
+      note,
+      presence: this.link.presenceOf(address),
+      lastSeen: this.link.lastSeen(address) ?? null,
+      identityChanged: this.link.hasNewIdentity(address),
+      addedAt,
+    };
+  }
+
+  private announce(address: Address): Contact | undefined {
+    const contact = this.view(this.records.get(address));
+    if (contact) this.events.emit({ type: 'contact', contact });
+    return contact;
+  }
+
+  private changed(before: ContactRecord | undefined, after: ContactRecord | undefined): void {
+    const address = (after ?? before)?.address;
+    if (!address) return;
+    const contact = this.announce(address);
+    if (!contact) this.events.emit({ type: 'contact-removed', address });
+    if (contact?.state === 'pending' && !before) this.events.emit({ type: 'request', contact });
+    if (!after) this.dropped.emit({ address, how: 'removed' });
+    else if (after.state === 'blocked' && before?.state !== 'blocked') this.dropped.emit({ address, how: 'blocked' });
+  }
+}

@@ -1,0 +1,71 @@
+import type { Handlers } from '../base/contract';
+import { CloveError } from '../base/errors';
+import type { Address } from '../sam/address';
+import { addressOf } from '../sam/destination';
+import type { DatagramNetwork } from '../sam/network';
+import { parseAddressInput } from './address-input';
+import type { Contacts, NewContact } from './contacts';
+import type { Contact, contactsContract } from './contract';
+
+export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): Handlers<typeof contactsContract> {
+  const { directory } = contacts;
+  const addressOfContact = (who: string): Address => directory.resolve(who).address;
+  const viewAfter = async (address: Address, change: Promise<void>): Promise<Contact> => {
+    await change;
+    return directory.get(address);
+  };
+
+  return {
+    'contacts.list': () => directory.list(),
+    'contacts.add': async ({ address, name, note }, signal) => {
+      const found = await locate(address, network, signal);
+      return viewAfter(found.address, contacts.add({ ...found, name, note }));
+    },
+    'contacts.accept': ({ contact }) => {
+      const { address, state } = directory.resolve(contact);
+      if (state === 'accepted') return directory.get(address);
+      if (state !== 'pending') throw new CloveError('refused', 'There is no request from that address to accept.');
+      return viewAfter(address, contacts.add({ address }));
+    },
+    'contacts.decline': ({ contact }) => contacts.decline(addressOfContact(contact)).then(() => null),
+    'contacts.block': ({ contact }) => {
+      const address = anyAddress(contact) ?? addressOfContact(contact);
+      return viewAfter(address, contacts.block(address));
+    },
+    'contacts.unblock': ({ contact }) => contacts.unblock(addressOfContact(contact)).then(() => null),
+    'contacts.remove': ({ contact }) => contacts.remove(addressOfContact(contact)).then(() => null),
+    'contacts.rename': ({ contact, name }) => {
+      const address = addressOfContact(contact);
+      return viewAfter(address, contacts.rename(address, name));
+    },
+    'contacts.approveIdentity': ({ contact }) => {
+      const address = addressOfContact(contact);
+      return viewAfter(address, contacts.approveIdentity(address));
+    },
+  };
+}
+
+function anyAddress(text: string): Address | undefined {
+  try {
+    const input = parseAddressInput(text);
+    return input.kind === 'address' ? input.address : undefined;
+  } catch (error) {
+    if (error instanceof CloveError) return undefined;
+    throw error;
+  }
+}
+
+async function locate(text: string, network: DatagramNetwork, signal: AbortSignal): Promise<NewContact> {
+  const input = parseAddressInput(text);
+  if (input.kind === 'address') return { address: input.address, destination: input.destination };
+  if (!network.online) {
+    throw new CloveError(
+      'offline',
+      `Only the router can look up ${input.name}, and Clove is not online yet. Wait, or use the .b32.i2p address.`,
+    );
+  }
+  const destination = await network.lookup(input.name, signal);
+  if (!destination)
+    throw new CloveError('not-found', `Your router's address book has no ${input.name}. Ask for the .b32.i2p address.`);
+  return { address: addressOf(destination), destination };
+}

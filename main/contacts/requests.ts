@@ -1,0 +1,61 @@
+import { decode, hex, sameBytes } from '../base/bytes';
+import type { Clock } from '../base/clock';
+import type { Roster } from '../link/roster';
+import type { Knock } from '../link/strangers';
+import type { Mirror } from '../store/mirror';
+import type { Tx } from '../store/table';
+import { introSchema } from './frames';
+import type { ContactRecord } from './tables';
+
+/** Requests that wait for an answer. Further ones are ignored, and their senders keep trying. */
+export const MAX_PENDING_REQUESTS = 100;
+
+/** The list of strangers' requests. Nothing here ever replies to one. */
+export class Requests {
+  /** So that a straggling copy of a withdrawn request does not prompt again. */
+  private readonly withdrawn = new Set<string>();
+
+  constructor(
+    private readonly records: Mirror<ContactRecord>,
+    private readonly roster: Roster,
+    private readonly clock: Clock,
+  ) {}
+
+  async receive(tx: Tx, knock: Knock): Promise<void> {
+    const { address, destination, handshake } = knock;
+    const record = this.records.within(tx, address)?.value;
+    // The user may have added them while this waited for the store.
+    if (record?.state === 'requested' && handshake.type === 'offer')
+      await this.roster.grant(tx, address, 'contact', { destination, theirs: handshake });
+    if (record && record.state !== 'pending') return;
+    const known = record?.request !== undefined && sameBytes(record.request.offer.offer, handshake.offer);
+    if (handshake.type === 'withdrawal') {
+      tx.onCommit(() => this.remember(knock));
+      if (known) await this.records.delete(tx, address);
+      return;
+    }
+    if (handshake.type !== 'offer' || known || this.withdrawn.has(keyOf(knock))) return;
+    const intro = handshake.intro && decode(introSchema, handshake.intro);
+    const waiting = this.records.allWithin(tx).filter(({ state }) => state === 'pending').length;
+    if (!intro || (!record && waiting >= MAX_PENDING_REQUESTS)) return;
+    await this.records.save(tx, {
+      addedAt: this.clock.wall(),
+      ...record,
+      address,
+      state: 'pending',
+      theirName: intro.name,
+      note: intro.note,
+      request: { destination, offer: handshake },
+    });
+  }
+
+  private remember(knock: Knock): void {
+    this.withdrawn.add(keyOf(knock));
+    const [oldest] = this.withdrawn;
+    if (this.withdrawn.size > MAX_PENDING_REQUESTS && oldest) this.withdrawn.delete(oldest);
+  }
+}
+
+function keyOf({ address, handshake }: Knock): string {
+  return `${address} ${hex(handshake.offer)}`;
+}

@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { offerSchema } from '../link/handshake';
+import { addressSchema } from '../sam/address';
+import { destinationSchema } from '../sam/destination';
+import { defineTable } from '../store/table';
+
+const recordSchema = z.object({
+  address: addressSchema,
+  /** A `declined` address is hidden, and kept so that it never prompts again. */
+  state: z.enum(['requested', 'pending', 'accepted', 'blocked', 'declined']),
+  /** What unblocking returns to. Without it, the address becomes a stranger again. */
+  beforeBlock: z.enum(['requested', 'accepted']).optional(),
+  givenName: z.string().optional(),
+  theirName: z.string().optional(),
+  note: z.string(),
+  addedAt: z.number(),
+  /** Their request, until we accept it. */
+  request: z.object({ destination: destinationSchema, offer: offerSchema }).optional(),
+});
+export type ContactRecord = z.output<typeof recordSchema>;
+
+export const contactsTable = defineTable<ContactRecord>({
+  name: 'contacts',
+  since: 1,
+  schema: recordSchema,
+  key: (contact) => contact.address,
+});

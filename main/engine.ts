@@ -1,0 +1,141 @@
+import { systemClock, systemRandom } from './base/clock';
+import type { Handlers } from './base/contract';
+import { Emitter } from './base/emitter';
+import type { Source } from './base/emitter';
+import type { Log } from './base/log';
+import { Chats } from './chat/chats';
+import type { ChatEvent, chatContract } from './chat/contract';
+import { chatHandlers } from './chat/handlers';
+import { chatTables } from './chat/tables';
+import { Contacts } from './contacts/contacts';
+import type { ContactsEvent, contactsContract } from './contacts/contract';
+import { contactsHandlers } from './contacts/handlers';
+import { contactsTable } from './contacts/tables';
+import { Link } from './link/link';
+import { linkTables } from './link/tables';
+import { samConfig } from './profile/connection';
+import type { Overrides } from './profile/connection';
+import type { ProfileEvent, profileContract } from './profile/contract';
+import { createProfile, Profile } from './profile/profile';
+import { StatusBoard } from './profile/status';
+import { profileTables } from './profile/tables';
+import { SamConnection } from './sam/connection';
+import type { Keyring } from './store/key-file';
+import { openStore } from './store/open';
+import type { OpenedStore, Schema } from './store/open';
+import { startTransfers, transferTables } from './transfer';
+import type { TransferEvent, transferContract } from './transfer/contract';
+
+export interface EngineOptions extends Overrides {
+  /** The profile folder. */
+  dir: string;
+  acceptFiles?: boolean | undefined;
+  /** The system's downloads folder, for when neither a flag nor a setting names one. */
+  defaultDownloads: string;
+  keyring?: Keyring | undefined;
+  log: Log;
+  /** For tests on a scripted bridge, which need not wait for a router to let go of the keys. */
+  keyRestMs?: number;
+}
+
+export type EngineEvent = ProfileEvent | ContactsEvent | ChatEvent | TransferEvent;
+
+export interface Engine {
+  readonly handlers: Handlers<
+    typeof profileContract & typeof contactsContract & typeof chatContract & typeof transferContract
+  >;
+  readonly events: Source<EngineEvent>;
+  /** Call it when the machine wakes or its network changes. */
+  wake(): void;
+  stop(): Promise<void>;
+}
+
+const schema: Schema = {
+  version: 1,
+  tables: [...profileTables, ...linkTables, contactsTable, ...chatTables, ...transferTables],
+  migrations: { 1: (tx) => createProfile(tx, systemRandom) },
+};
+
+/** Resolves once the profile is open; going online follows. A profile in use is a CloveError with code `locked`. */
+export async function startEngine(options: EngineOptions): Promise<Engine> {
+  const opened = await openStore({ ...options, schema });
+  try {
+    return await assemble(options, opened);
+  } catch (error) {
+    await opened.store.close();
+    throw error;
+  }
+}
+
+async function assemble(options: EngineOptions, opened: OpenedStore): Promise<Engine> {
+  const { dir, log, keyRestMs, defaultDownloads } = options;
+  const { store } = opened;
+  const clock = systemClock;
+  const basics = { store, clock, random: systemRandom, log };
+
+  const profile = await Profile.load(store);
+  const { self, keysUsed } = profile;
+  const lastUsedAgoMs = keysUsed === 'never' ? undefined : keysUsed === 'running' ? 0 : clock.wall() - keysUsed;
+  const config = samConfig(options, profile.settings, process.env);
+  const network = new SamConnection({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
+  const link = await Link.load({ ...basics, self, network });
+  const contacts = await Contacts.load({ ...basics, link, ownName: () => profile.name });
+  const { directory } = contacts;
+  const chats = await Chats.load({ ...basics, link, contacts });
+  const board = new StatusBoard({
+    ...opened,
+    profile,
+    contacts,
+    connection: network,
+    overrides: options,
+    defaultDownloads,
+  });
+  const transfers = await startTransfers({
+    ...basics,
+    channel: link,
+    network,
+    contacts: directory,
+    chats,
+    downloads: () => board.status.downloads,
+    acceptAll: options.acceptFiles ?? false,
+    dir,
+  });
+
+  const events = new Emitter<EngineEvent>();
+  const sources: Source<EngineEvent>[] = [board.events, directory.events, chats.timeline.events, transfers.events];
+  for (const source of sources) source.on((event) => events.emit(event));
+
+  // A full disk must not keep Clove from starting or stopping.
+  const noteKeys = (keysUsed: number | 'running'): Promise<void> =>
+    store
+      .write((tx) => profile.save(tx, { keysUsed }))
+      .catch((error: unknown) => log.error('use of keys not saved', error));
+  await noteKeys('running');
+  network.woke.on(() => link.wake());
+  link.start();
+  network.start();
+
+  const stop = async (): Promise<void> => {
+    await transfers.stop();
+    chats.typing.stop();
+    link.stop();
+    await network.stop();
+    await noteKeys(clock.wall());
+    await store.close();
+  };
+  let stopping: Promise<void> | undefined;
+  return {
+    handlers: {
+      ...board.handlers,
+      ...contactsHandlers(contacts, network),
+      ...chatHandlers(chats, directory, store),
+      ...transfers.handlers,
+    },
+    events,
+    wake: () => {
+      network.check();
+      link.wake();
+    },
+    stop: () => (stopping ??= stop()),
+  };
+}

@@ -1,0 +1,79 @@
+import { z } from 'zod';
+import { decode, hex } from '../base/bytes';
+import type { Address } from '../sam/address';
+import type { Tx } from '../store/table';
+import type { EventHandler, Frame } from './channel';
+import type { PeerRecord } from './tables';
+import { kindSchema } from './wire';
+
+const MAX_KINDS = 256;
+
+/** Our capabilities, which are the kinds of frame that we handle. */
+export const helloFrame: Frame<{ kinds: string[] }> = {
+  kind: 'link.hello',
+  role: 'any',
+  schema: z.object({ kinds: z.array(kindSchema).max(MAX_KINDS) }),
+};
+
+/** We no longer hold events that we had confirmed. */
+export const lostFrame: Frame<object> = { kind: 'link.lost', role: 'any', schema: z.object({}) };
+
+/** `received` and `sent` say which events this profile has lost. `peer` means that the peer lost some of ours. */
+export type Loss = 'received' | 'sent' | 'peer';
+export type LossListener = (tx: Tx, peer: Address, loss: Loss) => Promise<void>;
+
+type Stage = keyof EventHandler<unknown>;
+interface RawEvent {
+  id: Uint8Array;
+  kind: string;
+  body: Uint8Array;
+}
+
+/** Hands each frame to the feature that owns its kind. An unknown kind is skipped, so a newer Clove can add some. */
+export class Frames {
+  private readonly events = new Map<
+    string,
+    (tx: Tx, stage: Stage, peer: PeerRecord, event: RawEvent) => Promise<void>
+  >();
+  private readonly signals = new Map<string, (peer: PeerRecord, body: Uint8Array) => void>();
+  private readonly lossListeners: LossListener[] = [];
+
+  get kinds(): string[] {
+    return [...this.events.keys(), ...this.signals.keys()].sort();
+  }
+
+  handle<T>(frame: Frame<T>, handler: EventHandler<T>): void {
+    this.events.set(frame.kind, async (tx, stage, peer, event) => {
+      if (!handler[stage] || (stage === 'receive' && !allows(frame, peer))) return;
+      const body = decode(frame.schema, event.body);
+      if (body !== undefined) await handler[stage](tx, { peer: peer.address, id: hex(event.id), body });
+    });
+  }
+
+  handleSignal<T>(frame: Frame<T>, receive: (from: Address, body: T) => void): void {
+    this.signals.set(frame.kind, (peer, bytes) => {
+      const body = allows(frame, peer) ? decode(frame.schema, bytes) : undefined;
+      if (body !== undefined) receive(peer.address, body);
+    });
+  }
+
+  handleLoss(listener: LossListener): void {
+    this.lossListeners.push(listener);
+  }
+
+  async event(tx: Tx, stage: Stage, peer: PeerRecord, event: RawEvent): Promise<void> {
+    await this.events.get(event.kind)?.(tx, stage, peer, event);
+  }
+
+  signal(peer: PeerRecord, kind: string, body: Uint8Array): void {
+    this.signals.get(kind)?.(peer, body);
+  }
+
+  async loss(tx: Tx, peer: Address, loss: Loss): Promise<void> {
+    for (const listener of this.lossListeners) await listener(tx, peer, loss);
+  }
+}
+
+function allows(frame: Frame<unknown>, peer: PeerRecord): boolean {
+  return frame.role === 'any' || peer.roles.includes(frame.role);
+}

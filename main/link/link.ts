@@ -1,0 +1,217 @@
+import { encode, sameBytes } from '../base/bytes';
+import { Emitter } from '../base/emitter';
+import type { Source, Unsubscribe } from '../base/emitter';
+import { addressSchema } from '../sam/address';
+import type { Address } from '../sam/address';
+import { addressOf } from '../sam/destination';
+import type { Destination } from '../sam/destination';
+import type { Datagram } from '../sam/network';
+import { Mirror } from '../store/mirror';
+import type { Tx } from '../store/table';
+import type { Channel, EventHandler, Frame, Presence, Role } from './channel';
+import { isActive } from './context';
+import type { LinkContext, LinkOptions } from './context';
+import { Dialer } from './dialer';
+import { Frames, helloFrame, lostFrame } from './frames';
+import type { LossListener } from './frames';
+import { enqueue, tellKinds } from './outbox';
+import { Pacer } from './pacer';
+import { Peer } from './peer';
+import { Roster } from './roster';
+import { Strangers } from './strangers';
+import type { Knock } from './strangers';
+import { keysTable, peersTable, positionsTable } from './tables';
+import { classify } from './wire';
+
+/** A reliable, ordered, encrypted channel to each peer, over datagrams. Load it, register the frames, then start it. */
+export class Link implements Channel {
+  readonly address: Address;
+  readonly roster: Roster;
+  readonly knocks: Source<Knock>;
+  readonly presenceChanged = new Emitter<Address>();
+  /** Emits when a peer's identity key has changed, and when the new one is approved. */
+  readonly identityChanged = new Emitter<Address>();
+  readonly roundTrips = new Emitter<{ peer: Address; ms: number }>();
+
+  private readonly context: LinkContext;
+  private readonly active = new Map<string, Peer>();
+  private readonly pacer: Pacer;
+  private readonly dialer: Dialer;
+  private readonly strangers: Strangers;
+  private subscriptions: Unsubscribe[] = [];
+
+  private constructor(options: LinkOptions) {
+    const frames = new Frames();
+    const peers = new Mirror(peersTable);
+    this.context = { ...options, frames, peers, keys: new Mirror(keysTable), positions: new Mirror(positionsTable) };
+    this.address = options.self.address;
+    this.pacer = new Pacer(options.clock);
+    this.dialer = new Dialer(options.clock);
+    this.strangers = new Strangers(options);
+    this.knocks = this.strangers.knocks;
+    this.roster = new Roster(this.context, this.strangers);
+    frames.handle(helloFrame, { receive: (tx, { peer, body }) => peers.patch(tx, peer, { theirKinds: body.kinds }) });
+    frames.handle(lostFrame, { receive: (tx, { peer }) => frames.loss(tx, peer, 'peer') });
+  }
+
+  static async load(options: LinkOptions): Promise<Link> {
+    const link = new Link(options);
+    const { peers, keys, positions } = link.context;
+    await options.store.read(async (reader) => {
+      for (const mirror of [peers, keys, positions]) await mirror.load(reader);
+    });
+    return link;
+  }
+
+  start(): void {
+    const { network, peers, keys, positions } = this.context;
+    this.subscriptions = [
+      network.datagrams.on((datagram) => this.receive(datagram)),
+      network.onlineChanged.on((online) => (online ? this.wake() : this.pause())),
+      peers.changed.on(({ key, before, after }) => {
+        const address = addressSchema.parse(key);
+        this.follow(address);
+        if (!before?.newIdentity !== !after?.newIdentity) this.identityChanged.emit(address);
+      }),
+      keys.changed.on(({ key, before, after }) => {
+        const [old, current] = [before?.current, after?.current];
+        if (current && !(old && sameBytes(old.id, current.id))) this.active.get(key)?.sessionBegan();
+      }),
+      positions.changed.on(({ key, before, after }) =>
+        this.active.get(key)?.outboxChanged(before?.queued !== after?.queued),
+      ),
+    ];
+    for (const { address } of peers.all()) if (isActive(peers.get(address))) this.activate(address);
+    this.wake();
+    this.announceKinds();
+  }
+
+  /** Greets every peer with backoffs reset: first those for whom something waits, then the most recently seen. */
+  wake(): void {
+    const { network, peers } = this.context;
+    if (!network.online) return;
+    const ranked = Array.from(this.active, ([address, peer]) => ({ peer, seen: peers.get(address)?.lastSeen ?? 0 }));
+    ranked.sort((a, b) => Number(b.peer.hasWaiting) - Number(a.peer.hasWaiting) || b.seen - a.seen);
+    for (const { peer } of ranked) peer.start();
+  }
+
+  stop(): void {
+    for (const unsubscribe of this.subscriptions) unsubscribe();
+    for (const peer of this.active.values()) peer.sayGoodbye();
+    this.pause();
+    this.active.clear();
+    this.strangers.stop();
+  }
+
+  send<T>(tx: Tx, to: Address, frame: Frame<T>, body: T): Promise<string> {
+    return enqueue(this.context, tx, to, frame, body);
+  }
+
+  handle<T>(frame: Frame<T>, handler: EventHandler<T>): void {
+    this.context.frames.handle(frame, handler);
+  }
+
+  signal<T>(to: Address, frame: Frame<T>, body: T): void {
+    this.active.get(to)?.signal(frame.kind, encode(body));
+  }
+
+  handleSignal<T>(frame: Frame<T>, receive: (from: Address, body: T) => void): void {
+    this.context.frames.handleSignal(frame, receive);
+  }
+
+  /** Hears, inside the transaction that notices it, of delivered events that went with a rollback. */
+  handleLoss(listener: LossListener): void {
+    this.context.frames.handleLoss(listener);
+  }
+
+  hasRole(peer: Address, role: Role): boolean {
+    return this.context.peers.get(peer)?.roles.includes(role) ?? false;
+  }
+
+  supports(peer: Address, frame: Frame<unknown>): boolean {
+    return this.context.peers.get(peer)?.theirKinds.includes(frame.kind) ?? false;
+  }
+
+  destinationOf(peer: Address): Destination | undefined {
+    return this.context.peers.get(peer)?.destination;
+  }
+
+  presenceOf(peer: Address): Presence {
+    return this.active.get(peer)?.presence ?? 'unknown';
+  }
+
+  lastSeen(peer: Address): number | undefined {
+    return this.active.get(peer)?.heardAt ?? this.context.peers.get(peer)?.lastSeen;
+  }
+
+  hasNewIdentity(peer: Address): boolean {
+    return this.context.peers.get(peer)?.newIdentity !== undefined;
+  }
+
+  probe(peer: Address): void {
+    this.active.get(peer)?.probe();
+  }
+
+  private receive({ from, payload }: Datagram): void {
+    const incoming = classify(payload);
+    if (!incoming) return;
+    const address = addressOf(from);
+    const peer = this.active.get(address);
+    if (incoming.type === 'packet') peer?.receivePacket(incoming);
+    else if (peer) peer.receiveHandshake(from, incoming.body);
+    else if (address !== this.address) this.strangers.receive(address, from, incoming.body);
+  }
+
+  private pause(): void {
+    for (const peer of this.active.values()) peer.stop();
+    this.pacer.stop();
+    this.dialer.stop();
+  }
+
+  /** Keeps a peer running exactly while its record allows it. */
+  private follow(address: Address): void {
+    const peer = this.active.get(address);
+    if (!isActive(this.context.peers.get(address))) {
+      peer?.stop();
+      this.active.delete(address);
+    } else if (!peer) {
+      const added = this.activate(address);
+      if (this.context.network.online) added.start();
+    }
+  }
+
+  private activate(address: Address): Peer {
+    const { pacer, dialer } = this;
+    const peer = new Peer(this.context, address, {
+      pacer,
+      dialer,
+      presenceChanged: () => {
+        this.saveLastSeen(address, peer.heardAt);
+        this.presenceChanged.emit(address);
+      },
+      roundTrip: (ms) => this.roundTrips.emit({ peer: address, ms }),
+    });
+    this.active.set(address, peer);
+    return peer;
+  }
+
+  private saveLastSeen(address: Address, lastSeen: number | undefined): void {
+    const { store, peers, log } = this.context;
+    if (lastSeen === undefined || lastSeen === peers.get(address)?.lastSeen) return;
+    store
+      .write((tx) => peers.patch(tx, address, { lastSeen }))
+      .catch((error: unknown) => log.error('last seen not saved', error));
+  }
+
+  /** After an update that handles new kinds of frame, tells the peers who already have a session. */
+  private announceKinds(): void {
+    const { store, peers, frames, log } = this.context;
+    const kinds = frames.kinds.join();
+    const untold = peers.all().filter(({ toldKinds }) => toldKinds.length > 0 && toldKinds.join() !== kinds);
+    for (const { address } of untold) {
+      store
+        .write((tx) => tellKinds(this.context, tx, address))
+        .catch((error: unknown) => log.error('capabilities not queued', error));
+    }
+  }
+}

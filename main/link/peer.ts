@@ -1,0 +1,232 @@
+import { sameBytes } from '../base/bytes';
+import { RateLimit } from '../base/rate';
+import type { Address } from '../sam/address';
+import type { Destination } from '../sam/destination';
+import type { Presence } from './channel';
+import { isActive } from './context';
+import type { LinkContext } from './context';
+import type { Dialer } from './dialer';
+import { Freshness } from './freshness';
+import { verifyHandshake } from './handshake';
+import { Negotiator } from './negotiator';
+import type { Pacer } from './pacer';
+import { PresenceWatch } from './presence';
+import { Receiver } from './receiver';
+import { RoundTrip } from './round-trip';
+import { Sender } from './sender';
+import { promote } from './sessions';
+import { openPacket, sealPacket } from './wire';
+import type { Packet, SealedPacket } from './wire';
+
+/** Handshakes and stale packets may be replays, so each kind gets only this much of our attention. */
+const UNPROVEN_PER_SECOND = 2;
+const UNPROVEN_BURST = 8;
+
+export interface PeerPort {
+  pacer: Pacer;
+  dialer: Dialer;
+  presenceChanged(): void;
+  roundTrip(ms: number): void;
+}
+
+type Content = Pick<Packet, 'ask' | 'bye' | 'data' | 'signal' | 'echo'>;
+
+/** One peer's link while it has a role: packets in and out, and the parts that act on them. */
+export class Peer {
+  /** When we last heard from the peer, by the wall clock. */
+  heardAt: number | undefined;
+  private readonly roundTrip = new RoundTrip();
+  private readonly freshness: Freshness;
+  private readonly watch: PresenceWatch;
+  private readonly sender: Sender;
+  private readonly receiver: Receiver;
+  private readonly negotiator: Negotiator;
+  private readonly handshakes: RateLimit;
+  private readonly staleReplies: RateLimit;
+  private ackDue = false;
+  private promoting = false;
+  private running = false;
+
+  constructor(
+    private readonly context: LinkContext,
+    private readonly address: Address,
+    private readonly port: PeerPort,
+  ) {
+    const { clock, random } = context;
+    const probe = (): void => this.probe();
+    const repair = (): void => this.negotiator.repair();
+    this.freshness = new Freshness(random);
+    this.handshakes = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
+    this.staleReplies = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
+    this.negotiator = new Negotiator(context, address, this.roundTrip, {
+      send: (datagram) => port.pacer.queue(address, () => this.emit(datagram)),
+      probe,
+      isOnline: () => this.presence === 'online',
+    });
+    this.watch = new PresenceWatch(clock, port.dialer, this.roundTrip, {
+      call: (attempt) => this.negotiator.call(attempt),
+      probe,
+      hasWaiting: () => this.hasWaiting,
+      changed: () => this.presenceChanged(),
+    });
+    this.sender = new Sender(context, address, this.roundTrip, {
+      transmit: (data, leaving) => port.pacer.queue(address, () => this.transmit({ data }, leaving)),
+      repair,
+    });
+    this.receiver = new Receiver(context, address, {
+      isCurrent: (packet) => this.freshness.isCurrent(packet),
+      acknowledge: (packet) => this.acknowledge(packet),
+      repair,
+    });
+  }
+
+  get presence(): Presence {
+    return this.watch.state;
+  }
+
+  get hasWaiting(): boolean {
+    const positions = this.context.positions.get(this.address);
+    return positions !== undefined && positions.queued.seq > positions.confirmed.seq;
+  }
+
+  start(): void {
+    this.running = true;
+    if (this.presence === 'online') this.sender.restart();
+    this.watch.start();
+  }
+
+  stop(): void {
+    this.running = false;
+    this.watch.stop();
+    this.negotiator.stop();
+  }
+
+  sayGoodbye(): void {
+    if (this.presence === 'online') this.transmit({ bye: true });
+  }
+
+  probe(): void {
+    this.queue({ ask: true });
+  }
+
+  signal(kind: string, body: Uint8Array): void {
+    if (this.presence === 'online') this.queue({ signal: { kind, body } });
+  }
+
+  outboxChanged(grew: boolean): void {
+    if (grew) this.watch.nudge();
+    this.sender.pump();
+  }
+
+  sessionBegan(): void {
+    this.negotiator.sessionBegan();
+    if (this.presence === 'online') this.sender.restart();
+    if (this.running) this.watch.start();
+  }
+
+  receiveHandshake(from: Destination, body: Uint8Array): void {
+    const handshake = verifyHandshake(from, this.context.self.address, body, () => this.handshakes.take());
+    if (handshake) this.negotiator.receive(from, handshake);
+  }
+
+  receivePacket(sealed: SealedPacket): void {
+    const keys = this.context.keys.get(this.address);
+    const sessions = [keys?.current, ...(keys?.answers.map(({ session }) => session) ?? [])];
+    const session = sessions.find((session) => session && sameBytes(session.id, sealed.session));
+    if (!session) {
+      // One of us has lost the session. While the peer is online under ours, this is only a straggler from an old one.
+      if (this.presence !== 'online') this.negotiator.repair();
+      return;
+    }
+    const packet = openPacket(sealed, session.receiveKey);
+    if (!packet) return;
+    if (session === keys?.current) this.accept(session.id, packet);
+    else this.promote(sealed);
+  }
+
+  private promote(sealed: SealedPacket): void {
+    if (this.promoting) return;
+    this.promoting = true;
+    const { store, log } = this.context;
+    store
+      .write((tx) => promote(this.context, tx, this.address, sealed.session))
+      .finally(() => (this.promoting = false))
+      .then(() => this.receivePacket(sealed))
+      .catch((error: unknown) => log.error('session not saved', error));
+  }
+
+  private accept(session: Uint8Array, packet: Packet): void {
+    const { clock, peers, frames } = this.context;
+    const verdict = this.freshness.judge(packet);
+    if (verdict === 'replay' || !this.running) return;
+    if (verdict === 'stale') {
+      if (packet.bye || !this.staleReplies.take()) return;
+      this.queue({ ask: true, echo: packet.challenge });
+      return this.watch.nudge();
+    }
+    const newest = verdict !== 'late';
+    this.heardAt = clock.wall();
+    if (packet.ack && sameBytes(packet.ack.run, this.freshness.run)) {
+      const sample = this.roundTrip.acknowledged(packet.ack.ranges, clock.now());
+      if (sample !== undefined) this.port.roundTrip(sample);
+      this.sender.acknowledged(packet.ack.ranges);
+    }
+    // The confirmation goes first, so that a rollback is noticed before anything new is sent.
+    if (newest && packet.have) this.sender.confirm(packet.have);
+    if (verdict === 'restart') this.peerRestarted();
+    this.receiver.receive(session, packet, newest);
+    if (packet.bye) this.watch.gone();
+    else if (newest) this.watch.heard();
+    this.sender.pump();
+    const record = peers.get(this.address);
+    if (packet.signal && newest && record) frames.signal(record, packet.signal.kind, packet.signal.body);
+  }
+
+  private peerRestarted(): void {
+    this.receiver.restart();
+    // The peer believes in our own run only once we have echoed its challenge.
+    this.probe();
+    if (this.presence === 'online') this.presenceChanged();
+  }
+
+  private presenceChanged(): void {
+    if (this.presence === 'online') {
+      this.sender.restart();
+      this.negotiator.resume();
+    } else {
+      this.sender.stop();
+    }
+    this.port.presenceChanged();
+  }
+
+  private acknowledge(packet: Packet): void {
+    this.freshness.take(packet);
+    if (!packet.data && !packet.ask) return;
+    this.ackDue = true;
+    this.port.pacer.queue(this.address, () => this.ackDue && this.transmit({}));
+  }
+
+  private queue(content: Content): void {
+    this.port.pacer.queue(this.address, () => this.transmit(content));
+  }
+
+  private transmit(content: Content, leaving?: (n: number) => boolean): void {
+    const { keys, positions, clock } = this.context;
+    const session = keys.get(this.address)?.current;
+    const position = positions.get(this.address);
+    const stamp = this.freshness.stamp();
+    if (!session || !position || leaving?.(stamp.n) === false) return;
+    if (content.data ?? content.ask) {
+      this.roundTrip.sent(stamp.n, clock.now());
+      this.watch.asked();
+    }
+    this.ackDue = false;
+    const from = { epoch: position.epoch, ...position.confirmed };
+    this.emit(sealPacket(session.id, session.sendKey, { ...stamp, from, have: position.received, ...content }));
+  }
+
+  private emit(datagram: Uint8Array): void {
+    const record = this.context.peers.get(this.address);
+    if (this.running && isActive(record) && record.destination) this.context.network.send(record.destination, datagram);
+  }
+}

@@ -1,0 +1,238 @@
+import { randomBytes } from 'node:crypto';
+import * as signal from '@signalapp/libsignal-client';
+import { z } from 'zod';
+import { bytes } from '../base/bytes';
+
+/** The whole of Clove's use of libsignal. Each function takes a session's bytes and returns the new ones. */
+
+export const identityKeySchema = bytes(33);
+const signature = bytes(64);
+
+/** Made for one session start and then discarded, so it needs no separate one-time key. */
+export const bundleSchema = z.object({
+  key: bytes(33),
+  keySignature: signature,
+  kem: bytes(1569),
+  kemSignature: signature,
+});
+export type Bundle = z.output<typeof bundleSchema>;
+
+export const bundleSecretsSchema = z.object({ key: bytes(1, 1024), kem: bytes(1, 8192) });
+export type BundleSecrets = z.output<typeof bundleSecretsSchema>;
+
+export interface Parties {
+  /** Our identity's private key. */
+  identity: Uint8Array;
+  local: string;
+  remote: string;
+  remoteIdentity: Uint8Array;
+}
+
+export interface Step {
+  record: Uint8Array;
+  output: Uint8Array;
+}
+
+/** A rolled-back ratchet reuses its key and IV. A random first block keeps equal plaintexts from showing. */
+const SALT_BYTES = 16;
+/** Clove has one device, one registration and one bundle for each session. */
+const ONLY = 1;
+
+const own = (data: Uint8Array): Uint8Array<ArrayBuffer> => new Uint8Array(data);
+const privateKey = (key: Uint8Array): signal.PrivateKey => signal.PrivateKey.deserialize(own(key));
+const publicKey = (key: Uint8Array): signal.PublicKey => signal.PublicKey.deserialize(own(key));
+const named = (name: string): signal.ProtocolAddress => signal.ProtocolAddress.new(name, ONLY);
+
+export const createIdentity = (): Uint8Array => signal.PrivateKey.generate().serialize();
+export const identityKeyOf = (identity: Uint8Array): Uint8Array => privateKey(identity).getPublicKey().serialize();
+export const signAs = (identity: Uint8Array, message: Uint8Array): Uint8Array =>
+  privateKey(identity).sign(own(message));
+
+export function signedBy(identityKey: Uint8Array, message: Uint8Array, proof: Uint8Array): boolean {
+  try {
+    return publicKey(identityKey).verify(own(message), own(proof));
+  } catch (error) {
+    return refused(error) ?? false;
+  }
+}
+
+export function createBundle(identity: Uint8Array): { bundle: Bundle; secrets: BundleSecrets } {
+  const signer = privateKey(identity);
+  const curve = signal.PrivateKey.generate();
+  const kemPair = signal.KEMKeyPair.generate();
+  const key = curve.getPublicKey().serialize();
+  const kem = kemPair.getPublicKey().serialize();
+  const keySignature = signer.sign(key);
+  const kemSignature = signer.sign(kem);
+  return {
+    bundle: { key, keySignature, kem, kemSignature },
+    secrets: {
+      key: signal.SignedPreKeyRecord.new(ONLY, 0, curve.getPublicKey(), curve, keySignature).serialize(),
+      kem: signal.KyberPreKeyRecord.new(ONLY, 0, kemPair, kemSignature).serialize(),
+    },
+  };
+}
+
+/** A new session from the peer's bundle, or `undefined` if the bundle is bad. */
+export async function startSession(parties: Parties, bundle: Bundle, now: number): Promise<Uint8Array | undefined> {
+  const session = new OneSession(undefined);
+  try {
+    const theirs = signal.PreKeyBundle.new(
+      ONLY,
+      ONLY,
+      null,
+      null,
+      ONLY,
+      publicKey(bundle.key),
+      own(bundle.keySignature),
+      publicKey(parties.remoteIdentity),
+      ONLY,
+      signal.KEMPublicKey.deserialize(own(bundle.kem)),
+      own(bundle.kemSignature),
+    );
+    await signal.processPreKeyBundle(
+      theirs,
+      named(parties.remote),
+      named(parties.local),
+      session,
+      new Pinned(parties),
+      new Date(now),
+    );
+  } catch (error) {
+    return refused(error);
+  }
+  return session.bytes();
+}
+
+/** `undefined` if the session is of no more use: libsignal gives up on one that is unanswered for 30 days. */
+export async function encrypt(
+  parties: Parties,
+  record: Uint8Array,
+  plaintext: Uint8Array,
+  now: number,
+): Promise<Step | undefined> {
+  try {
+    const session = new OneSession(record);
+    const salted = own(Buffer.concat([randomBytes(SALT_BYTES), plaintext]));
+    const message = await signal.signalEncrypt(
+      salted,
+      named(parties.remote),
+      named(parties.local),
+      session,
+      new Pinned(parties),
+      new Date(now),
+    );
+    return { record: session.bytes(), output: Buffer.concat([Uint8Array.of(message.type()), message.serialize()]) };
+  } catch (error) {
+    return refused(error);
+  }
+}
+
+/** Decrypts within a session, or starts one from our bundle's secrets. `undefined` if it does not decrypt. */
+export async function decrypt(
+  parties: Parties,
+  from: Uint8Array | BundleSecrets,
+  ciphertext: Uint8Array,
+): Promise<Step | undefined> {
+  try {
+    const session = new OneSession(from instanceof Uint8Array ? from : undefined);
+    const keys = new OneBundle(from instanceof Uint8Array ? undefined : from);
+    const where = [named(parties.remote), named(parties.local), session, new Pinned(parties)] as const;
+    const body = own(ciphertext.subarray(1));
+    const salted = await (ciphertext[0] === signal.CiphertextMessageType.PreKey
+      ? signal.signalDecryptPreKey(signal.PreKeySignalMessage.deserialize(body), ...where, keys, keys, keys)
+      : signal.signalDecrypt(signal.SignalMessage.deserialize(body), ...where));
+    return { record: session.bytes(), output: salted.subarray(SALT_BYTES) };
+  } catch (error) {
+    return refused(error);
+  }
+}
+
+/** libsignal's refusals are the peer's doing. Any other error is our own bug. */
+function refused(error: unknown): undefined {
+  if (error instanceof signal.LibSignalErrorBase || error instanceof NoSuchKey) return undefined;
+  throw error;
+}
+
+class NoSuchKey extends Error {}
+
+class OneSession extends signal.SessionStore {
+  private record: signal.SessionRecord | null;
+
+  constructor(record: Uint8Array | undefined) {
+    super();
+    this.record = record ? signal.SessionRecord.deserialize(own(record)) : null;
+  }
+
+  bytes(): Uint8Array {
+    if (!this.record) throw new Error('libsignal saved no session');
+    return this.record.serialize();
+  }
+
+  saveSession(_name: signal.ProtocolAddress, record: signal.SessionRecord): Promise<void> {
+    this.record = record;
+    return Promise.resolve();
+  }
+
+  getSession(): Promise<signal.SessionRecord | null> {
+    return Promise.resolve(this.record);
+  }
+
+  getExistingSessions(): Promise<signal.SessionRecord[]> {
+    return Promise.resolve(this.record ? [this.record] : []);
+  }
+}
+
+/** Trusts the one identity that the link has pinned. */
+class Pinned extends signal.IdentityKeyStore {
+  constructor(private readonly parties: Parties) {
+    super();
+  }
+
+  getIdentityKey(): Promise<signal.PrivateKey> {
+    return Promise.resolve(privateKey(this.parties.identity));
+  }
+
+  getLocalRegistrationId(): Promise<number> {
+    return Promise.resolve(ONLY);
+  }
+
+  saveIdentity(): Promise<signal.IdentityChange> {
+    return Promise.resolve(signal.IdentityChange.NewOrUnchanged);
+  }
+
+  isTrustedIdentity(_name: signal.ProtocolAddress, key: signal.PublicKey): Promise<boolean> {
+    return Promise.resolve(key.equals(publicKey(this.parties.remoteIdentity)));
+  }
+
+  getIdentity(): Promise<signal.PublicKey> {
+    return Promise.resolve(publicKey(this.parties.remoteIdentity));
+  }
+}
+
+/** The link discards a bundle's secrets itself, with the offer that they belong to. */
+class OneBundle implements signal.PreKeyStore, signal.SignedPreKeyStore, signal.KyberPreKeyStore {
+  constructor(private readonly secrets: BundleSecrets | undefined) {}
+
+  getPreKey = (): Promise<signal.PreKeyRecord> => Promise.reject(new NoSuchKey());
+
+  getSignedPreKey = (): Promise<signal.SignedPreKeyRecord> =>
+    this.secrets
+      ? Promise.resolve(signal.SignedPreKeyRecord.deserialize(own(this.secrets.key)))
+      : Promise.reject(new NoSuchKey());
+
+  getKyberPreKey = (): Promise<signal.KyberPreKeyRecord> =>
+    this.secrets
+      ? Promise.resolve(signal.KyberPreKeyRecord.deserialize(own(this.secrets.kem)))
+      : Promise.reject(new NoSuchKey());
+
+  savePreKey = unneeded;
+  removePreKey = unneeded;
+  saveSignedPreKey = unneeded;
+  saveKyberPreKey = unneeded;
+  markKyberPreKeyUsed = unneeded;
+}
+
+function unneeded(): Promise<void> {
+  return Promise.resolve();
+}

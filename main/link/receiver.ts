@@ -1,0 +1,126 @@
+import { decode, sameBytes } from '../base/bytes';
+import type { Address } from '../sam/address';
+import type { Tx } from '../store/table';
+import { isActive, partiesOf } from './context';
+import type { LinkContext } from './context';
+import { lostFrame } from './frames';
+import { enqueue } from './outbox';
+import { decrypt } from './ratchet';
+import { ReceiveWindow } from './receive-window';
+import { seenKey, seenTable } from './tables';
+import { envelopeSchema, piecesSchema } from './wire';
+import type { Packet, Piece, Position } from './wire';
+
+/** Packets of one peer that may wait for the disk: twice a sender's window. The rest count as lost. */
+const MAX_WAITING_PACKETS = 128;
+
+export interface ReceiverPort {
+  isCurrent(packet: Packet): boolean;
+  acknowledge(packet: Packet): void;
+  repair(): void;
+}
+
+/** Saves one peer's events, once each and in order, together with the ratchet state, and only then acknowledges. */
+export class Receiver {
+  private window = new ReceiveWindow();
+  private waiting = 0;
+
+  constructor(
+    private readonly context: LinkContext,
+    private readonly address: Address,
+    private readonly port: ReceiverPort,
+  ) {}
+
+  /** Forgets the pieces of a run that has ended. Its successor may have other events under the same numbers. */
+  restart(): void {
+    this.window = new ReceiveWindow();
+  }
+
+  /** `newest` is false for a packet that others have overtaken, whose positions are out of date. */
+  receive(session: Uint8Array, packet: Packet, newest: boolean): void {
+    const { store, positions, log } = this.context;
+    if (!packet.data && !(newest && behind(positions.get(this.address)?.received, packet.from))) {
+      return this.port.acknowledge(packet);
+    }
+    if (this.waiting >= MAX_WAITING_PACKETS) return;
+    this.waiting++;
+    store
+      .write(async (tx) => {
+        if (await this.save(tx, session, packet, newest)) tx.onCommit(() => this.port.acknowledge(packet));
+      })
+      .catch((error: unknown) => log.error('packet not saved', error))
+      .finally(() => this.waiting--);
+  }
+
+  private async save(tx: Tx, session: Uint8Array, packet: Packet, newest: boolean): Promise<boolean> {
+    if (!this.port.isCurrent(packet) || !isActive(this.context.peers.within(tx, this.address)?.value)) return false;
+    if (newest) await this.catchUp(tx, packet.from);
+    if (!packet.data) return true;
+    const { window } = this;
+    const received = this.context.positions.within(tx, this.address)?.value.received;
+    if (!received || !sameBytes(received.epoch, packet.from.epoch)) return false;
+    const pieces = await this.open(tx, session, packet.data);
+    if (!pieces || !this.port.isCurrent(packet)) return false;
+    const refused = pieces.filter((piece) => !window.add(piece, received.seq));
+    await this.apply(tx, window, received);
+    return refused.length === 0;
+  }
+
+  /** Follows the sender into a new epoch, or past events that we once confirmed and no longer hold. */
+  private async catchUp(tx: Tx, from: Position): Promise<void> {
+    const { positions, frames } = this.context;
+    const row = positions.within(tx, this.address);
+    if (!row || !behind(row.value.received, from)) return;
+    this.restart();
+    await positions.patch(tx, this.address, { received: from });
+    const last = { link: row.id, id: from.id };
+    if (from.seq === 0 || (await tx.find(seenTable, seenKey(last)))) return;
+    await tx.insert(seenTable, last);
+    await frames.loss(tx, this.address, 'received');
+    await enqueue(this.context, tx, this.address, lostFrame, {});
+    tx.onCommit(() => this.port.repair());
+  }
+
+  private async open(tx: Tx, sessionId: Uint8Array, data: Uint8Array): Promise<Piece[] | undefined> {
+    const { peers, keys, self } = this.context;
+    const identity = peers.within(tx, this.address)?.value.identity;
+    const session = keys.within(tx, this.address)?.value.current;
+    if (!identity || !session || !sameBytes(session.id, sessionId)) return undefined;
+    const step = await decrypt(partiesOf(self, this.address, identity), session.ratchet, data);
+    if (!step) {
+      // The packet is the peer's and no replay, so the two ratchets have parted.
+      tx.onCommit(() => this.port.repair());
+      return undefined;
+    }
+    await keys.patch(tx, this.address, { current: { ...session, ratchet: step.record, heard: true } });
+    return decode(piecesSchema, step.output);
+  }
+
+  private async apply(tx: Tx, window: ReceiveWindow, start: Position): Promise<void> {
+    const { positions, peers, frames } = this.context;
+    const link = positions.within(tx, this.address)?.id;
+    let received = start;
+    for (let bytes; link !== undefined && (bytes = window.whole(received.seq + 1));) {
+      const seq = received.seq + 1;
+      const envelope = decode(envelopeSchema, bytes);
+      const peer = peers.within(tx, this.address)?.value;
+      if (!peer || !envelope || !sameBytes(envelope[1], received.id)) {
+        // It follows some other event than ours. The sender sees that in our position, and renews its epoch.
+        window.drop(seq);
+        break;
+      }
+      const [id, , kind, body] = envelope;
+      if (!(await tx.find(seenTable, seenKey({ link, id })))) {
+        await tx.insert(seenTable, { link, id });
+        await frames.event(tx, 'receive', peer, { id, kind, body });
+      }
+      received = { epoch: start.epoch, seq, id };
+      tx.onCommit(() => window.drop(seq));
+    }
+    if (received !== start) await positions.patch(tx, this.address, { received });
+  }
+}
+
+function behind(received: Position | undefined, from: Position): boolean {
+  return !received || !sameBytes(received.epoch, from.epoch) || received.seq < from.seq;
+}

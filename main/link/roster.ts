@@ -1,0 +1,70 @@
+import type { Address } from '../sam/address';
+import type { Destination } from '../sam/destination';
+import type { Tx } from '../store/table';
+import type { Role } from './channel';
+import type { LinkContext } from './context';
+import type { Offer } from './handshake';
+import { answer, offer } from './sessions';
+import type { Strangers } from './strangers';
+import { outboxTable, seenTable } from './tables';
+import { START, TOKEN_BYTES } from './wire';
+
+export interface Introduction {
+  destination?: Destination | undefined;
+  /** Makes our offer a request, which a stranger will look at. */
+  intro?: Uint8Array | undefined;
+  /** Their request, which this accepts. */
+  theirs?: Offer | undefined;
+}
+
+/** Who has a link, and why. Each change is part of the caller's transaction. */
+export class Roster {
+  constructor(
+    private readonly context: LinkContext,
+    private readonly strangers: Strangers,
+  ) {}
+
+  async grant(tx: Tx, address: Address, role: Role, { destination, intro, theirs }: Introduction = {}): Promise<void> {
+    const { peers, keys, positions, random } = this.context;
+    if (!positions.within(tx, address)) {
+      await positions.save(tx, { address, epoch: random(TOKEN_BYTES), queued: START, left: 0, confirmed: START });
+    }
+    const old = peers.within(tx, address)?.value ?? { address, roles: [], theirKinds: [], toldKinds: [] };
+    const roles = [...new Set([...old.roles, role])];
+    await peers.save(tx, { ...old, roles, destination: old.destination ?? destination, intro: intro ?? old.intro });
+    if (intro) await keys.patch(tx, address, { offer: undefined });
+    if (theirs) await answer(this.context, tx, address, theirs);
+    else if (intro) await offer(this.context, tx, address);
+  }
+
+  /** Without roles the link falls silent, but keeps its keys and outbox for the day a role comes back. */
+  async revoke(tx: Tx, address: Address, role: Role): Promise<void> {
+    const { peers } = this.context;
+    const roles = peers.within(tx, address)?.value.roles.filter((held) => held !== role);
+    if (roles) await peers.patch(tx, address, { roles });
+  }
+
+  /** Revokes a role, and deletes a link that has no other. A request that is still out is withdrawn. */
+  async forget(tx: Tx, address: Address, role: Role): Promise<void> {
+    const { peers, keys, positions } = this.context;
+    const peer = peers.within(tx, address)?.value;
+    if (!peer || peer.roles.some((held) => held !== role)) return this.revoke(tx, address, role);
+    const request = peer.intro && peer.roles.length > 0 ? keys.within(tx, address)?.value.offer : undefined;
+    const { destination } = peer;
+    if (request && destination) tx.onCommit(() => this.strangers.withdraw(address, destination, request.id));
+    const link = positions.within(tx, address)?.id;
+    if (link !== undefined) for (const table of [outboxTable, seenTable]) await tx.deleteOwned(table, link);
+    for (const mirror of [peers, keys, positions]) await mirror.delete(tx, address);
+    tx.scrub();
+  }
+
+  /** Pins the new identity key, and drops the sessions of the old one. Gives false if no key has changed. */
+  async approveIdentity(tx: Tx, address: Address): Promise<boolean> {
+    const { peers, keys } = this.context;
+    const identity = peers.within(tx, address)?.value.newIdentity;
+    if (!identity) return false;
+    await keys.delete(tx, address);
+    await peers.patch(tx, address, { identity, newIdentity: undefined });
+    return true;
+  }
+}

@@ -1,0 +1,172 @@
+import { encode, sameBytes } from '../base/bytes';
+import { Alarm } from '../base/clock';
+import type { Address } from '../sam/address';
+import type { Tx } from '../store/table';
+import { isActive, partiesOf } from './context';
+import type { LinkContext } from './context';
+import { confirm } from './outbox';
+import type { Span } from './ranges';
+import { encrypt } from './ratchet';
+import type { RoundTrip } from './round-trip';
+import { SendWindow } from './send-window';
+import type { Flight } from './send-window';
+import { outboxTable } from './tables';
+import type { Envelope, Position } from './wire';
+
+/** Bytes of pieces in a packet. Until the peer has spoken, the key agreement takes up nearly half of each. */
+const PACKET_BUDGET = 3100;
+const OPENING_PACKET_BUDGET = 1530;
+/** Packets in one job, so that a burst neither holds the store for long nor waits for its own end to start. */
+const PACKETS_PER_JOB = 8;
+const MAX_ROWS_PER_READ = 128;
+const RETRY_AFTER_FAILURE_MS = 1000;
+
+export interface SenderPort {
+  /** Queues ratchet ciphertext. `leaving` gets the packet's number as it goes, and may call it off. */
+  transmit(data: Uint8Array, leaving: (n: number) => boolean): void;
+  repair(): void;
+}
+
+/** Moves one peer's outbox while that peer is online. Each transmission is encrypted afresh, and committed first. */
+export class Sender {
+  private window: SendWindow | undefined;
+  private filling = false;
+  private readonly alarm: Alarm;
+
+  constructor(
+    private readonly context: LinkContext,
+    private readonly address: Address,
+    private readonly roundTrip: RoundTrip,
+    private readonly port: SenderPort,
+  ) {
+    this.alarm = new Alarm(context.clock, () => (this.window?.stuck ? this.restart() : this.pump()));
+  }
+
+  /** Starts again from the oldest unconfirmed event, trusting no earlier acknowledgement of a piece. */
+  restart(): void {
+    this.window = this.emptyWindow();
+    this.pump();
+  }
+
+  stop(): void {
+    this.window = undefined;
+    this.alarm.clear();
+  }
+
+  acknowledged(spans: readonly Span[]): void {
+    this.window?.acknowledged(spans);
+  }
+
+  confirm(have: Position): void {
+    const { store, positions, log } = this.context;
+    const known = positions.get(this.address);
+    if (!known || !sameBytes(have.epoch, known.epoch)) return;
+    if (have.seq < known.confirmed.seq) return this.port.repair();
+    if (have.seq === known.confirmed.seq && sameBytes(have.id, known.confirmed.id)) return;
+    store
+      .write((tx) => confirm(this.context, tx, this.address, have))
+      .then((matches) => {
+        if (matches) return;
+        this.port.repair();
+        if (this.window) this.restart();
+      })
+      .catch((error: unknown) => log.error('delivery not recorded', error));
+  }
+
+  pump(): void {
+    const { window, context } = this;
+    const positions = context.positions.get(this.address);
+    if (!window || !positions) return;
+    const now = context.clock.now();
+    window.confirmed(positions.confirmed.seq);
+    window.expire(now);
+    this.setAlarm(window);
+    const hasWork = window.unsentBytes > 0 || (window.newest < positions.queued.seq && !window.full);
+    if (this.filling || window.room === 0 || !hasWork) return;
+    this.filling = true;
+    context.store
+      .write((tx) => this.fill(tx, window))
+      .catch((error: unknown) => {
+        context.log.error('outbox not sent', error);
+        return false;
+      })
+      .then((sent) => {
+        this.filling = false;
+        if (sent || this.window !== window) return this.pump();
+        this.window = this.emptyWindow();
+        this.alarm.set(RETRY_AFTER_FAILURE_MS);
+      })
+      .catch((error: unknown) => context.log.error('sender failed', error));
+  }
+
+  private emptyWindow(): SendWindow {
+    return new SendWindow(this.roundTrip, this.context.positions.get(this.address)?.confirmed.seq ?? 0);
+  }
+
+  private setAlarm(window: SendWindow): void {
+    const wait = window.stuck ? this.roundTrip.backedOff(1) : window.deadline - this.context.clock.now();
+    if (wait === Infinity) this.alarm.clear();
+    else this.alarm.set(wait);
+  }
+
+  /** Gives false if the session cannot be used. */
+  private async fill(tx: Tx, window: SendWindow): Promise<boolean> {
+    const { peers, keys, self, clock } = this.context;
+    const peer = peers.within(tx, this.address)?.value;
+    const session = keys.within(tx, this.address)?.value.current;
+    if (window !== this.window || !isActive(peer) || !peer.identity || !session) return false;
+    const budget = session.heard ? PACKET_BUDGET : OPENING_PACKET_BUDGET;
+    const packets = Math.min(window.room, PACKETS_PER_JOB);
+    await this.load(tx, window, packets * budget);
+
+    let { ratchet } = session;
+    for (let made = 0; made < packets; made++) {
+      const flight = window.take(budget);
+      if (!flight) break;
+      const step = await encrypt(
+        partiesOf(self, this.address, peer.identity),
+        ratchet,
+        encode(flight.pieces),
+        clock.wall(),
+      );
+      if (!step) tx.onCommit(() => this.port.repair());
+      if (!step) return false;
+      ratchet = step.record;
+      tx.onCommit(() => this.port.transmit(step.output, (n) => this.leaving(window, flight, n)));
+    }
+    await keys.patch(tx, this.address, { current: { ...session, ratchet } });
+    return true;
+  }
+
+  /** Brings events into the window until about `bytes` wait to be sent, and tells their features that they are leaving. */
+  private async load(tx: Tx, window: SendWindow, bytes: number): Promise<void> {
+    const { positions, peers, frames } = this.context;
+    const row = positions.within(tx, this.address);
+    const peer = peers.within(tx, this.address)?.value;
+    if (!row || !peer) return;
+    const { queued, confirmed, left } = row.value;
+    window.confirmed(confirmed.seq);
+    let wanted = bytes - window.unsentBytes;
+    const satisfied = (): boolean => wanted <= 0 || window.full || window.newest >= queued.seq;
+    // Events may be tiny or huge, so the reads start small and grow.
+    for (let limit = 2; !satisfied(); limit = Math.min(4 * limit, MAX_ROWS_PER_READ)) {
+      const rows = await tx.list(outboxTable, { owner: row.id, after: window.newest, limit });
+      if (rows.length === 0) throw new Error('The outbox ends before its last event');
+      for (const { value: event } of rows) {
+        if (satisfied()) break;
+        const envelope = encode([event.id, event.previous, event.kind, event.body] satisfies Envelope);
+        window.add(event.seq, envelope);
+        wanted -= envelope.length;
+        if (event.seq > left) await frames.event(tx, 'sent', peer, event);
+      }
+    }
+    if (window.newest > left) await positions.patch(tx, this.address, { left: window.newest });
+  }
+
+  private leaving(window: SendWindow, flight: Flight, n: number): boolean {
+    if (window !== this.window) return false;
+    flight.sent = { n, at: this.context.clock.now() };
+    this.setAlarm(window);
+    return true;
+  }
+}

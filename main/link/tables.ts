@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import { KEY_BYTES } from '../base/aead';
+import { bytes, count, hex } from '../base/bytes';
+import { addressSchema } from '../sam/address';
+import { destinationSchema } from '../sam/destination';
+import { defineTable } from '../store/table';
+import { MAX_EVENT_BYTES, roles } from './channel';
+import { MAX_INTRO_BYTES, offerIdSchema } from './handshake';
+import { bundleSecretsSchema, identityKeySchema } from './ratchet';
+import { EVENT_ID_BYTES, kindSchema, markSchema, token } from './wire';
+
+const blob = bytes(1, Infinity);
+const byAddress = ({ address }: { address: string }): string => address;
+
+const peerSchema = z.object({
+  address: addressSchema,
+  /** A b32 resolves only while its owner is online, so the destination is kept once it is known. */
+  destination: destinationSchema.optional(),
+  roles: z.array(z.enum(roles)),
+  /** Goes out with our offer until a session starts. */
+  intro: bytes(0, MAX_INTRO_BYTES).optional(),
+  identity: identityKeySchema.optional(),
+  /** A key other than the pinned one has signed for this address. The link is stopped until the user approves it. */
+  newIdentity: identityKeySchema.optional(),
+  /** The kinds of frame that the peer handles, and those that we last told it we handle. */
+  theirKinds: z.array(kindSchema),
+  toldKinds: z.array(kindSchema),
+  lastSeen: z.number().optional(),
+});
+export type PeerRecord = z.output<typeof peerSchema>;
+export const peersTable = defineTable<PeerRecord>({ name: 'link_peers', since: 1, schema: peerSchema, key: byAddress });
+
+const sessionSchema = z.object({
+  id: token,
+  sendKey: bytes(KEY_BYTES),
+  receiveKey: bytes(KEY_BYTES),
+  ratchet: blob,
+  /** Until we have decrypted something in the session, each of our messages repeats the key agreement. */
+  heard: z.boolean(),
+});
+export type Session = z.output<typeof sessionSchema>;
+
+const keysSchema = z.object({
+  address: addressSchema,
+  current: sessionSchema.optional(),
+  /** Our unanswered offer. */
+  offer: z.object({ id: offerIdSchema, secrets: bundleSecretsSchema, datagram: blob }).optional(),
+  /** Sessions that we have answered an offer with, newest first. One becomes current when the peer uses it. */
+  answers: z.array(z.object({ offer: offerIdSchema, session: sessionSchema, datagram: blob })),
+});
+export type Keys = z.output<typeof keysSchema>;
+export const keysTable = defineTable<Keys>({ name: 'link_keys', since: 1, schema: keysSchema, key: byAddress });
+
+const positionsSchema = z.object({
+  address: addressSchema,
+  epoch: token,
+  /** Our newest event, the newest that has ever left, and the newest that is on the peer's disk. */
+  queued: markSchema,
+  left: count,
+  confirmed: markSchema,
+  /** The peer's newest event that is on our disk. */
+  received: markSchema.extend({ epoch: token }).optional(),
+});
+export type Positions = z.output<typeof positionsSchema>;
+export const positionsTable = defineTable<Positions>({
+  name: 'link_positions',
+  since: 1,
+  schema: positionsSchema,
+  key: byAddress,
+});
+
+const outboxSchema = z.object({
+  /** The id of the peer's row of positions. */
+  link: count,
+  seq: count,
+  id: bytes(EVENT_ID_BYTES),
+  previous: bytes(0, EVENT_ID_BYTES),
+  kind: kindSchema,
+  body: bytes(0, MAX_EVENT_BYTES),
+});
+export type OutboxEvent = z.output<typeof outboxSchema>;
+export const outboxTable = defineTable<OutboxEvent>({
+  name: 'link_outbox',
+  since: 1,
+  schema: outboxSchema,
+  owner: (event) => event.link,
+  rank: (event) => event.seq,
+});
+
+const seenSchema = z.object({ link: count, id: bytes(0, EVENT_ID_BYTES) });
+export type Seen = z.output<typeof seenSchema>;
+export const seenKey = ({ link, id }: Seen): string => `${link} ${hex(id)}`;
+
+/** The id of every event received. A sender that was rolled back sends old events again under a new epoch. */
+export const seenTable = defineTable<Seen>({
+  name: 'link_seen',
+  since: 1,
+  schema: seenSchema,
+  key: seenKey,
+  owner: (seen) => seen.link,
+});
+
+export const linkTables = [peersTable, keysTable, positionsTable, outboxTable, seenTable];

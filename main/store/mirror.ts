@@ -1,0 +1,71 @@
+import { Emitter } from '../base/emitter';
+import type { KeyedTable, Reader, Row, Tx } from './table';
+
+/** A small keyed table, also held in memory. Outside a job, only what is committed can be seen. */
+export class Mirror<T> {
+  readonly changed = new Emitter<{ key: string; before: T | undefined; after: T | undefined }>();
+  private readonly committed = new Map<string, Row<T>>();
+  private readonly latest = new Map<string, Row<T>>();
+
+  constructor(private readonly table: KeyedTable<T>) {}
+
+  async load(reader: Reader): Promise<void> {
+    for (const row of await reader.list(this.table)) {
+      this.committed.set(this.table.key(row.value), row);
+      this.latest.set(this.table.key(row.value), row);
+    }
+  }
+
+  get(key: string): T | undefined {
+    return this.committed.get(key)?.value;
+  }
+
+  all(): T[] {
+    return Array.from(this.committed.values(), (row) => row.value);
+  }
+
+  /** The row as a job must see it: with the changes of the jobs before it, committed or not. */
+  within(_job: Reader, key: string): Row<T> | undefined {
+    return this.latest.get(key);
+  }
+
+  allWithin(_job: Reader): T[] {
+    return Array.from(this.latest.values(), (row) => row.value);
+  }
+
+  async save(tx: Tx, value: T): Promise<Row<T>> {
+    const key = this.table.key(value);
+    const old = this.latest.get(key);
+    const row = await (old ? tx.update(this.table, old.id, value) : tx.insert(this.table, value));
+    this.stage(tx, key, row);
+    return row;
+  }
+
+  /** Changes some fields of a row, if there is one. */
+  async patch(tx: Tx, key: string, change: Partial<T>): Promise<void> {
+    const old = this.latest.get(key);
+    if (old) await this.save(tx, { ...old.value, ...change });
+  }
+
+  async delete(tx: Tx, key: string): Promise<void> {
+    const old = this.latest.get(key);
+    if (!old) return;
+    await tx.delete(this.table, old.id);
+    this.stage(tx, key, undefined);
+  }
+
+  private stage(tx: Tx, key: string, row: Row<T> | undefined): void {
+    const old = this.latest.get(key);
+    place(this.latest, key, row);
+    tx.onRollback(() => place(this.latest, key, old));
+    tx.onCommit(() => {
+      place(this.committed, key, row);
+      this.changed.emit({ key, before: old?.value, after: row?.value });
+    });
+  }
+}
+
+function place<T>(rows: Map<string, T>, key: string, row: T | undefined): void {
+  if (row === undefined) rows.delete(key);
+  else rows.set(key, row);
+}

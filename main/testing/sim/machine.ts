@@ -1,0 +1,187 @@
+import type { Clock } from '../../base/clock';
+import { Emitter } from '../../base/emitter';
+import { CloveError } from '../../base/errors';
+import type { Log } from '../../base/log';
+import { Chats } from '../../chat/chats';
+import type { ChatEvent } from '../../chat/contract';
+import { Contacts } from '../../contacts/contacts';
+import type { Self } from '../../link/handshake';
+import { Link } from '../../link/link';
+import { createIdentity } from '../../link/ratchet';
+import type { Address } from '../../sam/address';
+import { addressOf, createKeys, destinationOf } from '../../sam/destination';
+import type { Destination } from '../../sam/destination';
+import { Sealer } from '../../store/sealer';
+import { Store } from '../../store/store';
+import { MemoryBackend, MemoryDisk } from '../../store/testing/memory-backend';
+import type { SimPort } from './network';
+import type { World } from './world';
+
+const NEW_YEAR = Date.UTC(2030, 0, 1);
+
+export interface Running {
+  store: Store;
+  link: Link;
+  contacts: Contacts;
+  chats: Chats;
+  port: SimPort;
+}
+
+/** One computer: a disk that lasts, and a process with the real link, contacts and chat that can die at any instant. */
+export class Machine {
+  self: Self;
+  readonly address: Address;
+  readonly destination: Destination;
+  readonly disk = new MemoryDisk();
+  readonly sealer: Sealer;
+  readonly events = new Emitter<ChatEvent>();
+  /** Emits just before and just after each commit reaches the disk. */
+  readonly committing = new Emitter<'before' | 'after'>();
+  app: Running | undefined;
+  clockErrorMs = 0;
+  /** A planted fault: the disk reports a commit before it has landed. */
+  lyingDisk = false;
+
+  private process: { store: Store; backend: MemoryBackend; waitsForDisk: boolean } | undefined;
+  /** The timers that came due during sleep. */
+  private overdue: (() => void)[] | undefined;
+
+  constructor(
+    private readonly world: World,
+    readonly name: string,
+  ) {
+    const keys = createKeys(world.dice.bytes);
+    this.destination = destinationOf(keys);
+    this.address = addressOf(this.destination);
+    this.self = { keys, address: this.address, identity: createIdentity() };
+    this.sealer = new Sealer({ generation: 1, key: world.dice.bytes(32) });
+  }
+
+  get working(): boolean {
+    return this.process !== undefined && this.process.store.busy && !this.process.waitsForDisk;
+  }
+
+  get asleep(): boolean {
+    return this.overdue !== undefined;
+  }
+
+  /** Whether the disk holds only what is committed. */
+  get clean(): boolean {
+    return !this.process?.backend.dirty;
+  }
+
+  get running(): Running {
+    if (!this.app) throw new Error(`${this.name} is not running`);
+    return this.app;
+  }
+
+  async boot(): Promise<void> {
+    const { time, dice, network } = this.world;
+    const alive = () => this.process === process;
+    const clock: Clock = {
+      now: () => time.now,
+      wall: () => NEW_YEAR + time.now + this.clockErrorMs,
+      after: (ms, run) => {
+        let cancelled = false;
+        const ring = () => void (alive() && !cancelled && (this.overdue ? this.overdue.push(ring) : run()));
+        const cancel = time.after(ms, ring);
+        return () => {
+          cancelled = true;
+          cancel();
+        };
+      },
+    };
+    const log: Log = { info: () => {}, error: (event, error) => alive() && this.logged(event, error) };
+    const backend = new MemoryBackend(this.disk, (persist) => {
+      process.waitsForDisk = true;
+      return new Promise((resolve) => {
+        const done = () => {
+          process.waitsForDisk = false;
+          resolve();
+        };
+        if (this.lyingDisk) done();
+        clock.after(this.world.commitMs(), () => {
+          this.committing.emit('before');
+          if (alive()) persist();
+          if (alive()) this.committing.emit('after');
+          if (alive() && !this.lyingDisk) done();
+        });
+      });
+    });
+    const store = new Store(backend, this.sealer, log);
+    const process = (this.process = { store, backend, waitsForDisk: false });
+    const port = network.attach(this.destination);
+    const basics = { store, clock, random: dice.bytes, log };
+    const link = await Link.load({ ...basics, self: this.self, network: port });
+    const contacts = await Contacts.load({ ...basics, link, ownName: () => this.name });
+    const chats = await Chats.load({ ...basics, link, contacts });
+    chats.timeline.events.on((event) => this.events.emit(event));
+    link.start();
+    this.app = { store, link, contacts, chats, port };
+    port.setOnline(true);
+  }
+
+  /** `kill -9`: nothing more runs, and what was not committed is gone. */
+  kill(): void {
+    if (this.app) this.app.port.online = false;
+    this.process?.backend.crash();
+    this.app = this.process = this.overdue = undefined;
+  }
+
+  sleep(): void {
+    this.overdue ??= [];
+    this.running.port.silent = true;
+  }
+
+  wake(): void {
+    const overdue = this.overdue ?? [];
+    this.overdue = undefined;
+    this.running.port.silent = false;
+    for (const ring of overdue) this.world.time.after(0, ring);
+    this.running.link.wake();
+  }
+
+  history(other: { address: Address }) {
+    const { store, chats } = this.running;
+    return this.world.time.wait(store.read((reader) => chats.timeline.page(reader, other.address, { limit: 1e6 })));
+  }
+
+  async texts(other: { address: Address }) {
+    return (await this.history(other)).filter(({ kind }) => kind === 'text').map(({ text }) => text);
+  }
+
+  async notices(other: { address: Address }) {
+    return (await this.history(other)).filter(({ kind }) => kind === 'notice').map(({ text }) => text);
+  }
+
+  send(to: { address: Address }, ...texts: string[]) {
+    return this.world.time.wait(this.running.chats.send(to.address, texts));
+  }
+
+  /** Sends, and gives the virtual milliseconds until the last of the messages is delivered. */
+  async tell(to: { address: Address }, ...texts: string[]): Promise<number> {
+    const { time } = this.world;
+    const began = time.now;
+    const last = (await this.send(to, ...texts)).at(-1);
+    await time.wait(this.delivery(last?.id));
+    return time.now - began;
+  }
+
+  delivery(id: string | undefined): Promise<void> {
+    return new Promise((resolve) => {
+      const stop = this.events.on((event) => {
+        if (event.type !== 'message-changed' || event.message.id !== id || event.message.state !== 'delivered') return;
+        stop();
+        resolve();
+      });
+    });
+  }
+
+  /** A full disk is the one error that the code may meet here. Any other is a bug. */
+  private logged(event: string, error: unknown): void {
+    if (error instanceof CloveError && error.code === 'disk') return;
+    this.world.violations.push(
+      `${this.name} logged "${event}": ${error instanceof Error ? error.stack : String(error)}`,
+    );
+  }
+}
