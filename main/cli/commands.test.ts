@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { startBridge } from '../sam/testing/bridge';
 import { befriend, until, User } from './testing/driver';
 
@@ -8,7 +8,7 @@ let bridge, alice, bob, carol;
 
 beforeAll(async () => {
   bridge = await startBridge({ dialect: 'i2pd' });
-  [alice, bob, carol] = [1, 2, 3].map(() => new User(`${bridge.host}:${bridge.port}`));
+  [alice, bob, carol] = [['--accept-files'], [], []].map((flags) => new User(`${bridge.host}:${bridge.port}`, flags));
   await Promise.all([alice, bob, carol].map(async (user) => (await user.serve()).online()));
   await befriend(alice, 'Alice', bob, 'Bob');
 }, 120_000);
@@ -95,11 +95,38 @@ test('settings are shown and changed, and a password is never printed', async ()
   expect(watcher.stdout).not.toContain('hunter2');
 });
 
+test('with --accept-files a file lands unasked, and a missing one is named', async () => {
+  writeFileSync(join(bob.home, 'note.txt'), 'hello');
+  expect(await bob.json(['send-file', 'Alice', 'note.txt', '--wait'])).toMatchObject({ state: 'done', size: 5 });
+  expect(readFileSync(join(alice.downloads, 'note.txt'), 'utf8')).toBe('hello');
+  expect((await alice.run(['transfers'])).stdout).toMatch(/done +100% +5 B +from Bob +note\.txt/);
+  expect(await bob.run(['send-file', 'Alice', 'absent.txt'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('absent.txt'),
+  });
+});
+
 test('what serve logs holds no address, name or text', async () => {
   await alice.json(['send', 'Bob', 'a private matter', '--wait']);
   for (const { server, profile } of [alice, bob]) {
     const logged = server.stdout + server.stderr + readFileSync(join(profile, 'clove.log'), 'utf8');
     expect(logged).toContain('Online.');
-    expect(logged).not.toMatch(/[a-z2-7]{52}|[\w~-]{80}|Alice|Bob|private matter/);
+    expect(logged).not.toMatch(/[a-z2-7]{52}|[\w~-]{80}|Alice|Bob|private matter|note\.txt/);
   }
+});
+
+test('a transfer that cannot move is paused, resumed and cancelled by its short id', async () => {
+  const dave = new User(alice.sam);
+  onTestFinished(() => dave.dispose());
+  await (await dave.serve()).online();
+  await befriend(dave, 'Dave', bob, 'Bob');
+  writeFileSync(join(dave.home, 'gone.txt'), 'hello');
+  await dave.json(['send-file', 'Bob', 'gone.txt']);
+  const offer = async () => (await bob.call('transfers.list', {})).find(({ state }) => state === 'offered');
+  const id = (await until('the offer', offer)).id.slice(0, 8);
+  await dave.stop();
+  await bob.json(['accept', id]);
+  expect(await bob.json(['pause', id])).toMatchObject({ state: 'paused' });
+  expect((await bob.json(['resume', id])).state).toMatch(/waiting|active/);
+  expect(await bob.json(['cancel', id])).toMatchObject({ state: 'cancelled' });
 });

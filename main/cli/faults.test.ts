@@ -111,3 +111,9 @@ test.each([
   expect(outcome).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining(cause) });
   expect(sent).toEqual([join(dir, 'a.txt'), join(dir, '~')]);
 });
+
+test('a command that talks to an instance loads no native module', async () => {
+  const options = { env: { NODE_OPTIONS: '--no-addons' } };
+  const { dir } = await serveScripted({ 'contacts.list': () => [] });
+  expect(await clove(['contacts', '--json', '--profile', dir], options)).toMatchObject({ code: 0, stdout: '[]\n' });
+});
