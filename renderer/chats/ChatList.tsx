@@ -1,6 +1,6 @@
 import { Paperclip, Search, UserPlus, X } from 'lucide-react';
 import { useMemo, useState, type ReactNode } from 'react';
-import { Button, Input, ListBox, ListBoxItem, ListLayout, SearchField, Text, Virtualizer } from 'react-aria-components';
+import { Button, Input, ListBox, ListBoxItem, ListLayout, SearchField, Virtualizer } from 'react-aria-components';
 import { clip } from '../../main/base/text';
 import { addContact } from '../contacts/dialogs';
 import { useMirror } from '../state/engine';
@@ -100,12 +100,12 @@ function Row({ chat }: { chat: Chat }): ReactNode {
       <Avatar seed={chat.id} size={44} online={weAreOnline && contact.presence === 'online'} />
       <div className="grow">
         <div className="chat-row-line">
-          <Text slot="label" className="chat-row-title truncate">
+          <span className="chat-row-title truncate">
             <bdi>{chat.title}</bdi>
-          </Text>
+          </span>
           <time>{formatRecent(last?.at ?? contact.addedAt, now)}</time>
         </div>
-        <Text slot="description" className="chat-row-line chat-row-preview">
+        <span className="chat-row-line chat-row-preview">
           <Preview chat={chat} />
           {contact.state === 'pending' && <span className="count">New</span>}
           {unread > 0 && (
@@ -114,7 +114,7 @@ function Row({ chat }: { chat: Chat }): ReactNode {
             </span>
           )}
           {unread === 0 && last?.direction === 'out' && last.kind !== 'notice' && <DeliveryMark state={last.state} />}
-        </Text>
+        </span>
       </div>
     </div>
   );

@@ -28,7 +28,7 @@ function NoChat(): ReactNode {
   return (
     <div className="no-chat">
       <Empty
-        art={<Logo size={64} />}
+        art={<Logo size={80} />}
         title={alone ? 'Start your first conversation' : 'Choose a chat'}
         actions={
           alone && (

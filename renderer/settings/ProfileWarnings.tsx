@@ -8,7 +8,7 @@ export function ProfileWarnings(): ReactNode {
   return (
     <>
       <Banner tone="info" icon={KeyRound} title="If you lose this profile, you lose the address">
-        Its keys exist only on this computer. There is no account to recover, and nobody who could reset it.
+        It is stored on this computer and nowhere else. There is no account to recover, and nobody who could reset it.
       </Banner>
       {protection === 'none' ? (
         <Banner tone="warn" icon={ShieldOff} title="This profile is unprotected">

@@ -23,7 +23,7 @@ export default function Welcome({ onStart, onDone }: { onStart: () => void; onDo
       <main className="welcome">
         <form className="stack welcome-name" onSubmit={save.submit} onChange={save.clear}>
           <header>
-            <Logo size={72} />
+            <Logo size={96} />
             <h1>Welcome to Clove</h1>
             <p className="soft">Private messages and files over I2P, with no account, phone number or server.</p>
           </header>

@@ -3,20 +3,21 @@ import { avatarArt } from './avatar-art';
 import './Avatar.css';
 
 export function Avatar({ seed, size, online = false }: { seed: string; size: number; online?: boolean }): ReactNode {
-  const art = avatarArt(seed);
+  const { ground, petal, angles, colors, heartRadius } = avatarArt(seed);
+  const ring = (fill: string, transform?: string): ReactNode => (
+    <g fill={fill} transform={transform} stroke={ground} strokeWidth={0.8}>
+      {angles.map((angle) => (
+        <path key={angle} d={petal} transform={`rotate(${angle})`} />
+      ))}
+    </g>
+  );
   return (
     <span className="avatar" data-online={online || undefined} aria-hidden>
-      <svg width={size} height={size} viewBox="-2 -2 44 44">
-        <circle cx={20} cy={20} r={22} fill={art.ground} />
-        {[0, 1, 2, 3].map((quarter) => (
-          <path
-            key={quarter}
-            d={art.tile}
-            fill={art.petals[quarter % 2]}
-            transform={`rotate(${art.turn + quarter * 90} 20 20) translate(2 2) scale(0.9)`}
-          />
-        ))}
-        <circle cx={20} cy={20} r={art.heartRadius} fill={art.heart} />
+      <svg width={size} height={size} viewBox="-22 -22 44 44">
+        <circle r={22} fill={ground} />
+        {ring(colors[1], `rotate(${180 / angles.length}) scale(0.85)`)}
+        {ring(colors[0])}
+        <circle r={heartRadius} fill={colors[1]} stroke={ground} />
       </svg>
     </span>
   );
