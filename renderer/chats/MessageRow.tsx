@@ -5,7 +5,7 @@ import { CopyButton } from '../ui/CopyButton';
 import { formatDay, formatMoment, formatTime } from '../ui/format';
 import { useNow } from '../ui/use-now';
 import { DeliveryMark } from './DeliveryMark';
-import { isLong, type Placement } from './grouping';
+import { isEmojiOnly, isLong, type Placement } from './grouping';
 import './MessageRow.css';
 
 type Props = Placement & { message: Message; author: string };
@@ -63,7 +63,12 @@ function TextBubble({ text, children }: { text: string; children: ReactNode }): 
   const folded = !unfolded && isLong(text);
   return (
     <div className="bubble">
-      <p className="bubble-text selectable" dir="auto" data-folded={folded || undefined}>
+      <p
+        className="bubble-text selectable"
+        dir="auto"
+        data-folded={folded || undefined}
+        data-emoji={isEmojiOnly(text) || undefined}
+      >
         {text}
       </p>
       {folded && (

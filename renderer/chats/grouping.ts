@@ -6,6 +6,7 @@ const GROUP_GAP_MS = 3 * 60_000;
 /** Past either of these a bubble is folded, so that one message cannot bury the rest. */
 const FOLD_LENGTH = 2000;
 const FOLD_LINES = 24;
+const FEW_EMOJI = new RegExp(String.raw`^\p{RGI_Emoji}{1,3}$`, 'v');
 
 export interface Placement {
   startsDay: boolean;
@@ -46,6 +47,11 @@ export function place(
 export function findFirstUnread(messages: readonly Message[], readUpTo: number | null): Message | undefined {
   if (readUpTo === null) return undefined;
   return messages.find((message) => message.position > readUpTo && message.direction === 'in');
+}
+
+/** One to three emoji and nothing else, which are shown large. */
+export function isEmojiOnly(text: string): boolean {
+  return FEW_EMOJI.test(text);
 }
 
 export function isLong(text: string): boolean {

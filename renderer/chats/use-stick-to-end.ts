@@ -2,6 +2,7 @@ import { useCallback, useEffect, useRef, useState } from 'react';
 
 /** This near to the end counts as at it. */
 const SLACK_PX = 40;
+const ROUNDING_PX = 2;
 
 interface Stick {
   atEnd: boolean;
@@ -21,32 +22,34 @@ export function useStickToEnd({ initially, enabled }: { initially: boolean; enab
   useEffect(() => {
     if (!scroller) return;
     let lastTop = scroller.scrollTop;
+    const gap = (): number => scroller.scrollHeight - scroller.scrollTop - scroller.clientHeight;
+    // Until Virtuoso has measured its rows and reached its starting place, it hides them, and positions mean nothing.
+    const settled = (): boolean =>
+      scroller.querySelector<HTMLElement>('[data-index]')?.checkVisibility({ visibilityProperty: true }) ?? false;
+
     const update = (): void => {
-      // Until Virtuoso has measured its rows and reached its starting place, it hides them, and positions mean nothing.
-      const rows = scroller.querySelector<HTMLElement>('[data-index]')?.parentElement;
-      if (!rows || rows.style.visibility === 'hidden') return;
-      const near = scroller.scrollHeight - scroller.scrollTop - scroller.clientHeight <= SLACK_PX;
-      if (near) stuck.current = enabled;
-      else if (scroller.scrollTop < lastTop) stuck.current = false;
+      if (settled()) {
+        if (gap() <= ROUNDING_PX) stuck.current = enabled;
+        else if (scroller.scrollTop < lastTop) stuck.current = false;
+        setAtEnd(stuck.current || gap() <= SLACK_PX);
+      }
       lastTop = scroller.scrollTop;
-      setAtEnd(near || stuck.current);
     };
     const follow = (): void => {
-      if (stuck.current) {
-        scroller.scrollTo({ top: scroller.scrollHeight });
-        lastTop = scroller.scrollTop;
-      }
+      if (stuck.current) scroller.scrollTo({ top: scroller.scrollHeight });
+      lastTop = scroller.scrollTop;
       update();
     };
     const resizes = new ResizeObserver(follow);
     const changes = new MutationObserver(follow);
     resizes.observe(scroller);
     changes.observe(scroller, { subtree: true, childList: true, attributeFilter: ['style'] });
-    scroller.addEventListener('scroll', update);
+    // Captured, so that scrolling away is seen before Virtuoso draws new rows for it, which would be followed.
+    scroller.addEventListener('scroll', update, true);
     return () => {
       resizes.disconnect();
       changes.disconnect();
-      scroller.removeEventListener('scroll', update);
+      scroller.removeEventListener('scroll', update, true);
     };
   }, [scroller, enabled]);
 

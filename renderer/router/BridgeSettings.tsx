@@ -95,7 +95,7 @@ export function BridgeSettings(): ReactNode {
                 Discard
               </Button>
             )}
-            <Button type="submit" look="primary" isDisabled={!edited} isPending={save.busy}>
+            <Button type="submit" look="primary" isDisabled={!edited} aria-disabled={save.busy}>
               Save
             </Button>
           </div>

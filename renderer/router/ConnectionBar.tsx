@@ -14,7 +14,7 @@ export function ConnectionBar(): ReactNode {
     <div className="connection-bar" data-tone={tone}>
       {tone === 'busy' ? <LoaderCircle size={15} className="spin" /> : <Unplug size={15} />}
       <p className="grow truncate" role="status" title={message}>
-        <strong>{title}.</strong> {message}
+        <strong>{tone === 'busy' ? 'Going online' : title}.</strong> {message}
       </p>
       <button type="button" onClick={() => showView('router')}>
         Details

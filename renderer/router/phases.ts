@@ -22,7 +22,7 @@ const PHASES: Record<Phase, Description> = {
   stopped: { title: 'Offline', tone: 'bad', done: null },
   failed: { title: 'Not connected', tone: 'bad', done: null },
   connecting: { title: 'Looking for the router', tone: 'busy', done: 0 },
-  cooling: { title: 'Waiting for the router', tone: 'busy', done: 1 },
+  cooling: { title: 'Going online', tone: 'busy', done: 1 },
   building: { title: 'Building tunnels', tone: 'busy', done: 1 },
   checking: { title: 'Checking your address', tone: 'busy', done: 2 },
   online: { title: 'Online', tone: 'good', done: STEPS.length },

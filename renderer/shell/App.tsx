@@ -1,5 +1,5 @@
 import { CircleAlert } from 'lucide-react';
-import { Component, lazy, Suspense, useEffect, useState, type ReactNode } from 'react';
+import { Component, lazy, Suspense, useDeferredValue, useEffect, useState, type ReactNode } from 'react';
 import { ChatsView } from '../chats/ChatsView';
 import { ConnectionBar } from '../router/ConnectionBar';
 import { useEngine, useMirror } from '../state/engine';
@@ -45,7 +45,8 @@ function Profile(): ReactNode {
 }
 
 function Shell(): ReactNode {
-  const view = useNavigation((state) => state.view);
+  // Deferred, so that the last view stays up while the next one's code loads.
+  const view = useDeferredValue(useNavigation((state) => state.view));
   const storageProblem = useMirror((mirror) => mirror.status.storageProblem);
   useEffect(() => listenForShortcuts(), []);
   const Current = VIEWS[view];

@@ -35,7 +35,7 @@ export default function Welcome({ onStart, onDone }: { onStart: () => void; onDo
             error={save.error}
             autoFocus
           />
-          <Button type="submit" look="primary" isPending={save.busy}>
+          <Button type="submit" look="primary" aria-disabled={save.busy}>
             Continue
           </Button>
         </form>

@@ -71,7 +71,10 @@ export default function SpeedPlot(): ReactNode {
     const stop = useSpeeds.subscribe(({ samples }) => plot.setData(dataOf(samples)));
     const resizes = new ResizeObserver(() => plot.setSize({ width: element.clientWidth, height: HEIGHT }));
     resizes.observe(element);
+    const theme = matchMedia('(prefers-color-scheme: dark)');
+    theme.onchange = () => plot.redraw();
     return () => {
+      theme.onchange = null;
       resizes.disconnect();
       stop();
       plot.destroy();

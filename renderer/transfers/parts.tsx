@@ -115,7 +115,7 @@ export function Notices({
       <ul className="selectable" tabIndex={0}>
         {notices.map(({ path, reason }, index) => (
           <li key={index}>
-            <bdi>{path}</bdi> <span className="soft">{reason}</span>
+            <bdi>{path}</bdi>: <span className="soft">{reason}</span>
           </li>
         ))}
         {count > notices.length && <li className="soft">and {(count - notices.length).toLocaleString()} more</li>}

@@ -71,6 +71,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
     children,
   } = props;
   const action = useAction(async () => {
+    if (waiting) return;
     await onSubmit();
     onClose();
   });
@@ -88,7 +89,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
             look={danger ? 'danger' : 'primary'}
             autoFocus={focus === 'submit'}
             isDisabled={!canSubmit}
-            isPending={action.busy || waiting}
+            aria-disabled={action.busy || waiting}
           >
             {submit}
           </Button>
