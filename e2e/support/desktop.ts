@@ -85,9 +85,9 @@ export class Desktop {
     await onBus('org.freedesktop.secrets');
   }
 
-  /** What the pixels of the tray's icons show, such as `['online', 'unread']`. */
-  async trayShows(slot = 0) {
-    const { x, y } = await this.traySlot(slot);
+  /** What the pixels of the tray's first icon show, such as `['online', 'unread']`. */
+  async trayShows() {
+    const { x, y } = await this.firstTrayIcon();
     const crop = `${TRAY_SIZE}x${TRAY_SIZE}+${x}+${y}`;
     const histogram = await run(
       'import',
@@ -105,9 +105,9 @@ export class Desktop {
     return Object.entries(TRAY_COLOURS).flatMap(([name, colour]) => (pixels(colour) >= 10 ? [name] : []));
   }
 
-  /** Opens an icon's menu with the pointer, and picks the item by its key. */
-  async chooseInTray(item: 'Open Clove' | 'Do not disturb' | 'Quit', slot = 0) {
-    const { x, y } = await this.traySlot(slot);
+  /** Opens the first icon's menu with the pointer, and picks the item by its key. */
+  async chooseInTray(item: 'Open Clove' | 'Do not disturb' | 'Quit') {
+    const { x, y } = await this.firstTrayIcon();
     const before = await this.visibleWindows();
     await xdotool('mousemove', x + TRAY_SIZE / 2, y + TRAY_SIZE / 2, 'click', 3);
     await expect.poll(async () => (await this.visibleWindows()).some((id) => !before.includes(id))).toBe(true);
@@ -159,9 +159,10 @@ export class Desktop {
     }));
   }
 
-  private async traySlot(slot: number) {
-    const { x, y } = await this.geometry(await this.window('--class', 'trayer'));
-    return { x: x + slot * TRAY_SIZE, y };
+  /** The tray grows to the left. */
+  private async firstTrayIcon() {
+    const { x, y, width } = await this.geometry(await this.window('--class', 'trayer'));
+    return { x: x + width - TRAY_SIZE, y };
   }
 
   private async geometry(window: string) {
