@@ -18,7 +18,7 @@ export interface TransferDeps {
   clock: Clock;
   random: Random;
   log: Log;
-  downloads(): string;
+  downloads: () => string;
   /** Accept every contact's offers unasked. */
   acceptAll: boolean;
   /** The profile folder, whose own files are never sent. */

@@ -50,7 +50,8 @@ export class Tasks {
     for (let attempt = 0; !signal.aborted; attempt++) {
       try {
         if (attempt > 0) await sleep(this.clock, RESTART_MS, signal);
-        return await task.run(signal);
+        await task.run(signal);
+        return;
       } catch (error) {
         if (error !== signal.reason) this.log.error('transfer task failed', error);
       }
@@ -76,7 +77,7 @@ export async function inParallel<T>(items: readonly T[], work: (item: T) => Prom
 /** Waits for a promise, or rejects with the signal's reason. */
 export function until<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
+    const abort = (): void => reject(signal.reason instanceof Error ? signal.reason : new Error('Aborted'));
     if (signal.aborted) abort();
     signal.addEventListener('abort', abort, { once: true });
     void promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));

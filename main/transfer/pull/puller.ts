@@ -6,6 +6,8 @@ import type { ChunkSource, Job } from './source';
 import { MAX_STREAMS } from './width';
 
 const TICK_MS = 100;
+/** With nothing to pull from, which can last for days. */
+const RESTING_TICK_MS = 1000;
 
 /** Runs every pull: a pool of lanes for each source, under one cap on streams and one on speed. */
 export class Puller {
@@ -44,6 +46,7 @@ export class Puller {
   /** Call it when a source is known to be back. With no source it applies to all. */
   refresh(source?: string): void {
     for (const [id, pool] of this.pools) if (source === undefined || id === source) pool.refresh();
+    this.tick();
   }
 
   disconnect(source: string): void {
@@ -76,6 +79,6 @@ export class Puller {
       pool.cap = pool.busy || busy === 0 ? share : 1;
       pool.tick();
     }
-    if (pools.length > 0) this.alarm.set(TICK_MS);
+    if (pools.length > 0) this.alarm.set(busy > 0 ? TICK_MS : RESTING_TICK_MS);
   }
 }

@@ -33,6 +33,14 @@ export async function openFolder(folder: string): Promise<number> {
   }
 }
 
+/** Whether a download's drive is there. An empty mount point is a folder too, but on another device. */
+export async function isPresent(
+  staging: string,
+  { folder, device }: { folder: string; device: number },
+): Promise<boolean> {
+  return (await deviceOf(staging)) !== undefined || (await deviceOf(folder)) === device;
+}
+
 export async function requireRoom(folder: string, bytes: number): Promise<void> {
   const short = Math.ceil((bytes - (await freeBytes(folder))) / 2 ** 20);
   if (short <= 0) return;
@@ -43,12 +51,10 @@ export async function requireRoom(folder: string, bytes: number): Promise<void> 
 }
 
 /** What a failure of the receiver's disk means, or `undefined` for an error of another kind. */
-export function holdFor(error: unknown): Hold | undefined {
-  const code = systemCodeOf(error);
-  if (code === undefined || !/^E[A-Z]+$|^UNKNOWN$/.test(code) || code === 'EMFILE' || code === 'ENFILE')
-    return undefined;
+export function holdFor(error: unknown, drivePresent: boolean): Hold | undefined {
+  const code = systemCodeOf(error) ?? '';
+  if (!/^(E[A-Z]+|UNKNOWN)$/.test(code) || code === 'EMFILE' || code === 'ENFILE') return undefined;
   if (code === 'ENOSPC' || code === 'EDQUOT') return 'disk-full';
-  return ['ENOENT', 'ENOTDIR', 'ENODEV', 'ENXIO', 'ESTALE', 'ENOTCONN', 'EIO'].includes(code)
-    ? 'drive-gone'
-    : 'disk-error';
+  // Partial files that someone deleted are fetched again as soon as the folder is seen to be there.
+  return !drivePresent || code === 'ENOENT' ? 'drive-gone' : 'disk-error';
 }

@@ -13,7 +13,7 @@ import { hasEnded, isHeld } from '../ledger';
 import { peerSource } from '../stream/client';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
-import { deviceOf, freeBytes, holdFor, openFolder, requireRoom } from './disk';
+import { freeBytes, holdFor, isPresent, openFolder, requireRoom } from './disk';
 import { Download, type Target } from './download';
 import { FALSE_MANIFEST, Manifests, refuse } from './manifests';
 import { Staging } from './staging';
@@ -180,37 +180,35 @@ export class Receiver {
     const record = ledger.get(id);
     const manifest = record && (await this.manifests.get(record, signal));
     if (!manifest || !record.offer || !record.target) return;
+    const { offer, target } = record;
+    const staging = new Staging(target.folder, id);
     try {
-      await new Download(
-        this.context,
-        { ...record, offer: record.offer, target: record.target },
-        manifest,
-        signal,
-      ).run();
+      if (record.bytes > 0 && !(await isPresent(staging.path, target))) await ledger.holdFor(id, 'drive-gone');
+      else await new Download(this.context, { ...record, offer, target }, manifest, signal).run();
     } catch (error) {
-      const why = holdFor(error);
+      const why = holdFor(error, await isPresent(staging.path, target));
       if (!why) throw error;
       log.error('download held', error);
       await ledger.holdFor(id, why);
     }
   }
 
-  private async awaitDisk(record: TransferRecord, { folder, device }: Target, signal: AbortSignal): Promise<void> {
+  private async awaitDisk(record: TransferRecord, target: Target, signal: AbortSignal): Promise<void> {
     const { ledger, clock } = this.context;
     const full = record.hold === 'disk-full';
-    // An empty mount point is a folder too, but on another device.
-    const isBack = async (): Promise<boolean> =>
-      (await new Staging(folder, record.id).exists()) || (await deviceOf(folder)) === device;
-    const hasRoom = async (): Promise<boolean> => (await freeBytes(folder)) >= record.size - record.bytes;
+    const isMended = async (): Promise<boolean> =>
+      full
+        ? (await freeBytes(target.folder)) >= record.size - record.bytes
+        : isPresent(new Staging(target.folder, record.id).path, target);
     do await sleep(clock, full ? FULL_DISK_RECHECK_MS : RECHECK_MS, signal);
-    while (!(await (full ? hasRoom() : isBack())));
+    while (!(await isMended()));
     await ledger.holdFor(record.id, null);
   }
 
   private async clean(id: string, target: Target): Promise<void> {
     const staging = new Staging(target.folder, id);
     // On a drive that is away the partial files must wait for a later start.
-    if (!(await staging.exists()) && (await deviceOf(target.folder)) !== target.device) return;
+    if (!(await isPresent(staging.path, target))) return;
     await staging.remove().catch((error: unknown) => this.context.log.error('partial files not cleared', error));
     if (await staging.exists()) return;
     await this.context.ledger.edit(id, async (draft) => {

@@ -15,7 +15,7 @@ export interface Prepared {
 export async function prepare(
   scanned: readonly Entry[],
   content: Content,
-  { signal, progress }: { signal: AbortSignal; progress(bytes: number): void },
+  { signal, progress }: { signal: AbortSignal; progress: (bytes: number) => void },
 ): Promise<Prepared> {
   const { size } = summarize(scanned);
   const chunkSize = chunkSizeFor(size);

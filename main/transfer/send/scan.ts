@@ -109,7 +109,7 @@ class Scanner {
     if (stats?.isFile()) return this.add({ ...base, kind: 'file', size: stats.size });
     const children = stats && (await orMissing(readdir(path, { encoding: 'buffer' })));
     const index = this.add({ ...base, kind: children ? 'folder' : 'unreadable' });
-    await this.visitChildren(path, children?.sort(Buffer.compare) ?? [], index, depth + 1);
+    await this.visitChildren(path, children?.sort((a, b) => a.compare(b)) ?? [], index, depth + 1);
     return index;
   }
 

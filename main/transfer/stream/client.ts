@@ -75,7 +75,8 @@ class StreamLane implements Lane {
     socket.on('error', (error) => this.fail('file stream broke', error));
     if (this.closing.signal.aborted || socket.destroyed) {
       socket.destroy();
-      return this.close();
+      this.close();
+      return;
     }
     this.socket = socket.setNoDelay(true);
     socket.on('end', () => this.close()).on('close', () => this.close());
@@ -108,7 +109,8 @@ class StreamLane implements Lane {
     if (frame.kind === 'hello' && !this.serverNonce) {
       this.serverNonce = frame.nonce;
       this.proved.clear();
-      return this.events.ready();
+      this.events.ready();
+      return;
     }
     const isReply = frame.kind === 'chunk' || frame.kind === 'refusal';
     if (!isReply || !this.serverNonce || this.awaited.length === 0) throw new WireError('A frame is out of turn');
