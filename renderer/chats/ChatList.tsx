@@ -66,13 +66,14 @@ export function ChatList(): ReactNode {
             selectionMode="single"
             disallowEmptySelection
             selectedKeys={open === null ? [] : [open]}
-            onSelectionChange={(keys) => {
-              const [key] = keys;
-              if (keys !== 'all' && typeof key === 'string') showChat(key);
-            }}
           >
             {(chat) => (
-              <ListBoxItem id={chat.id} textValue={chat.title} className="chat-option">
+              <ListBoxItem
+                id={chat.id}
+                textValue={chat.title}
+                className="chat-option"
+                onPress={() => showChat(chat.id)}
+              >
                 <Row chat={chat} />
               </ListBoxItem>
             )}

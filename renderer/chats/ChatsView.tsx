@@ -45,7 +45,7 @@ function NoChat(): ReactNode {
       >
         {alone
           ? 'Add someone by their address, or give them yours and wait for their request.'
-          : 'Or drop files on a name to send them straight away.'}
+          : 'Or drop files on a name to send them.'}
       </Empty>
     </div>
   );

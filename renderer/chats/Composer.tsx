@@ -3,10 +3,12 @@ import { useEffect, useMemo, useRef, useState, type ClipboardEvent, type Keyboar
 import { utf8Length } from '../../main/base/text';
 import { MAX_MESSAGE_BYTES } from '../../main/chat/contract';
 import { call } from '../state/call';
+import { useNavigation } from '../state/navigation';
 import { offerFiles, pickFiles, pickFolder } from '../transfers/SendDialog';
 import { Banner } from '../ui/Banner';
 import { Button, IconButton } from '../ui/Button';
 import { causeOf } from '../ui/cause';
+import { isDialogOpen } from '../ui/Dialog';
 import { formatBytes } from '../ui/format';
 import { MenuButton } from '../ui/Menu';
 import { attempt } from '../ui/Toasts';
@@ -27,16 +29,20 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
     attempt(loadDraft(id));
     const save = (): void => saveDraft(id);
     window.addEventListener('pagehide', save);
-    // A frame later, since the click that opened this chat is still moving the focus to the list.
-    const frame = requestAnimationFrame(() => {
-      if (!document.querySelector('[role$="dialog"]')) box.current?.focus();
-    });
     return () => {
-      cancelAnimationFrame(frame);
       window.removeEventListener('pagehide', save);
       save();
     };
   }, [id]);
+
+  const visits = useNavigation((state) => state.visits);
+  useEffect(() => {
+    // A frame later, since the click that opened this chat is still moving the focus to the list.
+    const frame = requestAnimationFrame(() => {
+      if (!isDialogOpen()) box.current?.focus();
+    });
+    return () => cancelAnimationFrame(frame);
+  }, [visits]);
 
   function change(next: string): void {
     setDraft(id, next);

@@ -63,9 +63,9 @@ function Header({ chat }: { chat: Chat }): ReactNode {
       </div>
       <Avatar seed={chat.id} size={36} />
       <div className="grow">
-        <h2 className="truncate">
+        <h1 className="truncate">
           <bdi>{chat.title}</bdi>
-        </h2>
+        </h1>
         <p className="truncate soft">{typing ? 'Typing…' : describePresence(chat.contact, weAreOnline, now)}</p>
       </div>
       <MenuButton label="Chat options" icon={Ellipsis} commands={contactCommands(chat.contact)} />

@@ -1,5 +1,6 @@
 import { addContact } from '../contacts/dialogs';
 import { showView } from '../state/navigation';
+import { isDialogOpen } from '../ui/Dialog';
 
 /** Each goes with Ctrl, or with Command on macOS. */
 export const SHORTCUTS: readonly { key: string; label: string; run: () => void }[] = [
@@ -15,7 +16,7 @@ export const IS_MAC = navigator.userAgent.includes('Macintosh');
 export function listenForShortcuts(): () => void {
   function onKeyDown(event: KeyboardEvent): void {
     const held = IS_MAC ? event.metaKey : event.ctrlKey;
-    if (!held || event.altKey || event.repeat || document.querySelector('[role$="dialog"]')) return;
+    if (!held || event.altKey || event.repeat || isDialogOpen()) return;
     const shortcut = SHORTCUTS.find(({ key }) => key === event.key.toLowerCase());
     if (!shortcut) return;
     event.preventDefault();

@@ -11,8 +11,8 @@ import { Checkbox, FieldRow } from '../ui/fields';
 import { formatBytes, plural } from '../ui/format';
 import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
-import { describeSize } from './describe';
-import { DropHeading, FileName } from './parts';
+import { describeSize, splitName } from './describe';
+import { DropHeading } from './parts';
 import { selectAll, tally, tick, tickAll, type Selection } from './selection';
 import './OfferDialog.css';
 
@@ -112,12 +112,12 @@ function OfferDialog({ transfer, onClose }: { transfer: Transfer; onClose: () =>
 
 function EntryPath({ path }: { path: string }): ReactNode {
   const cut = path.lastIndexOf('/') + 1;
+  const [stem, extension] = splitName(path.slice(cut));
   return (
-    <span className="entry-path">
-      <bdi className="truncate soft" title={path}>
-        {path.slice(0, cut)}
-      </bdi>
-      <FileName name={path.slice(cut)} />
+    <span className="entry-path" title={path}>
+      <bdi className="truncate soft">{path.slice(0, cut)}</bdi>
+      <bdi className="truncate">{stem}</bdi>
+      <bdi>{extension}</bdi>
     </span>
   );
 }

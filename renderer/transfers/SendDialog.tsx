@@ -78,8 +78,8 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
       )}
       {drop && <Notices summary="left out" notices={drop.skipped} count={drop.skippedCount} open />}
       <p className="soft small">
-        Files are sent as they are, with any location or author details inside them. Keep them where they are until they
-        have arrived.
+        Files are sent as they are, with any location or author details inside them.
+        {outgoing.paths.length > 0 && ' Keep them where they are until they have arrived.'}
       </p>
     </FormDialog>
   );

@@ -3,20 +3,10 @@ import type { ReactNode } from 'react';
 import { ProgressBar } from 'react-aria-components';
 import type { Notice, Transfer } from '../../main/transfer/contract';
 import { formatBytes, plural } from '../ui/format';
-import { describeSize, describeState, percentOf, splitName } from './describe';
+import { describeSize, describeState, percentOf } from './describe';
 import './parts.css';
 
 const ICONS = { file: File, folder: Folder, many: Files };
-
-export function FileName({ name }: { name: string }): ReactNode {
-  const [stem, extension] = splitName(name);
-  return (
-    <span className="file-name" title={name}>
-      <bdi className="truncate">{stem}</bdi>
-      <bdi>{extension}</bdi>
-    </span>
-  );
-}
 
 interface HeadingProps {
   drop: Pick<Transfer, 'name' | 'kind'> & Partial<Pick<Transfer, 'state' | 'program'>>;
@@ -33,8 +23,8 @@ export function DropHeading({ drop, aside, children }: HeadingProps): ReactNode 
       </span>
       <div className="grow">
         <p className="drop-name">
-          <FileName name={drop.name} />
-          {drop.kind === 'many' && <span className="soft">&nbsp;and more</span>}
+          <bdi dir="ltr">{drop.name}</bdi>
+          {drop.kind === 'many' && <span className="soft"> and more</span>}
         </p>
         <p className="drop-detail">{children}</p>
       </div>

@@ -19,6 +19,10 @@ export function openDialog(render: (close: () => void) => ReactNode): void {
   useDialogs.setState(({ stack }) => ({ stack: [...stack, { key, content }] }));
 }
 
+export function isDialogOpen(): boolean {
+  return useDialogs.getState().stack.length > 0;
+}
+
 export function DialogHost(): ReactNode {
   return useDialogs((state) => state.stack).map(({ key, content }) => <div key={key}>{content}</div>);
 }
