@@ -91,6 +91,14 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
     if (watching && unread > 0) attempt(call('chat.markRead', { chat: chat.id }));
   }, [watching, unread, readUpTo, chat.id]);
 
+  useEffect(() => {
+    if (atLatest) history.trim();
+  }, [atLatest, span, history]);
+
+  useEffect(() => {
+    if (end.atEnd && span.hasNewer) void history.loadNewer();
+  }, [end.atEnd, span.hasNewer, history]);
+
   function jumpToLatest(): void {
     if (span.hasNewer) void history.jumpToEnd();
     else end.stick();

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { FRIEND, holdBridge, message } from '../testing/samples';
 import { History, PAGE } from './history';
+import { MAX_LIVE_SPAN } from './span';
 
 const run = (from, count) => Array.from({ length: count }, (_, index) => message(from + index));
 
@@ -66,4 +67,21 @@ test('a jump wins over a page that was asked for earlier and comes later', async
   slow.answer(run(400, PAGE));
   await older;
   expect(positions()).toEqual([900, 901]);
+});
+
+test('a flood of messages fills the span only so far, and the rest are left to page in', async () => {
+  const { history, answer, emit, span } = setUp();
+  await answer(history.open(undefined), []);
+  for (const each of run(1, MAX_LIVE_SPAN + 10)) emit({ type: 'message', message: each });
+  expect([span().messages.length, span().hasNewer]).toEqual([MAX_LIVE_SPAN, true]);
+});
+
+test('trimming keeps the newest messages at their indexes, and the rest within reach', async () => {
+  const { history, answer, emit, span, positions } = setUp();
+  await answer(history.open(undefined), []);
+  for (const each of run(1, 1000)) emit({ type: 'message', message: each });
+  const end = span().firstIndex + 1000;
+  history.trim();
+  expect(positions().length).toBeLessThan(1000);
+  expect([span().firstIndex + positions().length, positions().at(-1), span().hasOlder]).toEqual([end, 1000, true]);
 });

@@ -2,9 +2,11 @@ import { createStore, type StoreApi } from 'zustand';
 import type { ChatSummary, Message } from '../../main/chat/contract';
 import { call } from '../state/call';
 import { causeOf } from '../ui/cause';
-import { spanOf, withMessage, withNewer, withOlder, type Span } from './span';
+import { lastOf, spanOf, withMessage, withNewer, withOlder, type Span } from './span';
 
 export const PAGE = 100;
+/** While the end is on screen, the span is cut back to this many whenever it has doubled. */
+const KEPT_AT_END = 3 * PAGE;
 
 interface HistoryState {
   span: Span | null;
@@ -66,6 +68,13 @@ export class History {
       const page = await this.page({ after: span.messages.at(-1)?.position });
       return (current) => withNewer(current ?? span, page, page.length === PAGE);
     }, 0);
+  }
+
+  /** For when the end is on screen: lets go of what lies far above it. */
+  trim(): void {
+    const { span } = this.store.getState();
+    if (span && !this.heard && span.messages.length > 2 * KEPT_AT_END)
+      this.store.setState({ span: lastOf(span, KEPT_AT_END) });
   }
 
   private page(where: { before?: number; after?: number }): Promise<Message[]> {

@@ -3,6 +3,9 @@ import type { Message } from '../../main/chat/contract';
 /** The virtual list needs indexes that stay above zero however much is put in front. */
 const FIRST_INDEX = 1_000_000_000;
 
+/** A span this long takes in no more live messages, so that a flood costs the same for each. Paging still extends it. */
+export const MAX_LIVE_SPAN = 5000;
+
 /** An unbroken stretch of a chat's history, oldest first. */
 export interface Span {
   messages: readonly Message[];
@@ -24,11 +27,18 @@ export function withNewer(span: Span, page: readonly Message[], hasNewer: boolea
   return { ...span, messages: [...span.messages, ...page], hasNewer };
 }
 
+export function lastOf(span: Span, count: number): Span {
+  const dropped = span.messages.length - count;
+  if (dropped <= 0) return span;
+  return { ...span, messages: span.messages.slice(dropped), firstIndex: span.firstIndex + dropped, hasOlder: true };
+}
+
 /** Puts in a new or changed message. One that lies outside the span is left for a later page to bring. */
 export function withMessage(span: Span, message: Message): Span {
   const { messages } = span;
   const before = messages.findLastIndex((each) => each.position <= message.position);
   if (messages[before]?.id === message.id) return { ...span, messages: messages.with(before, message) };
   if ((before === -1 && span.hasOlder) || (before === messages.length - 1 && span.hasNewer)) return span;
+  if (before === messages.length - 1 && messages.length >= MAX_LIVE_SPAN) return { ...span, hasNewer: true };
   return { ...span, messages: messages.toSpliced(before + 1, 0, message) };
 }

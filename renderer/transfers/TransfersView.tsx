@@ -107,7 +107,7 @@ const Row = memo(function Row({ transfer }: { transfer: Transfer }): ReactNode {
       <DropHeading drop={transfer} aside={aside}>
         {transfer.direction === 'in' ? 'From' : 'To'} <bdi>{peer}</bdi> · <Summary transfer={transfer} />
         {transfer.state === 'active' && ` · ${plural(transfer.streams, 'stream')}`}
-        {transfer.endedAt !== null && ` · ${formatRecent(transfer.endedAt, now)}`}
+        {transfer.endedAt !== null && <time> · {formatRecent(transfer.endedAt, now)}</time>}
       </DropHeading>
       {hasProgress(transfer) && <Progress transfer={transfer} />}
       {hasProgress(transfer) && transfer.map.length > 1 && <ChunkMap map={transfer.map} />}
