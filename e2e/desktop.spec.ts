@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from './support/fixtures';
-import { befriend } from './support/friend';
+import { expect, test } from './testing/fixtures';
+import { befriend } from './testing/friend';
 
 test('with no router the app is usable and says why, then goes online unasked', async ({
   newProfile,
@@ -103,6 +103,7 @@ test('a received program is opened only after a yes', async ({ newProfile, deskt
 
   await app.button('Open').click();
   await desktop.answerDialog('Return');
+  expect(await opened()).toEqual([]);
   await app.button('Open').click();
   await desktop.answerDialog('Tab', 'Return');
   await expect.poll(opened).toEqual([expect.stringMatching(/Downloads\/setup\.exe$/)]);
@@ -130,6 +131,18 @@ test('while a file moves the machine stays awake and Quit asks, but a signal doe
   await desktop.answerDialog('Escape');
   expect(await app.call('transfers.list', {})).toMatchObject([{ state: 'active' }]);
   expect(await app.stop()).toBe(0);
+});
+
+test('what was typed a moment before quitting is still there', async ({ newProfile }) => {
+  const profile = newProfile();
+  const app = await profile.launch();
+  await befriend(app, newProfile(), 'Bob');
+  await app.openChat('Bob');
+  await app.composer.fill('half a thought');
+  expect(await app.stop()).toBe(0);
+  const again = await profile.launch();
+  await again.openChat('Bob');
+  await expect(again.composer).toHaveValue('half a thought');
 });
 
 test('the theme follows its setting, and a page that crashes comes back', async ({ newProfile }) => {

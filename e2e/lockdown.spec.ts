@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { OUT } from '../scripts/setup';
-import { expect, test } from './support/fixtures';
+import { expect, test } from './testing/fixtures';
 
 /** A web server and a UDP port on loopback that count whoever comes. */
 async function listen() {

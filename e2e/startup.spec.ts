@@ -1,8 +1,8 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Desktop } from './support/desktop';
-import { expect, test } from './support/fixtures';
-import type { Profile } from './support/profile';
+import type { Desktop } from './testing/desktop';
+import { expect, test } from './testing/fixtures';
+import type { Profile } from './testing/profile';
 
 /** Starts the app, closes the dialog that it shows in place of a window, and resolves to what it said. */
 async function refusal(profile: Profile, desktop: Desktop, ...flags: string[]) {

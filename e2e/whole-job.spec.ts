@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startTestnet } from '../scripts/testnet';
 import type { Testnet } from '../scripts/testnet';
-import type { App } from './support/app';
-import { expect, test as base } from './support/fixtures';
-import { findInTheClear } from './support/scan';
+import type { App } from './testing/app';
+import { expect, test as base } from './testing/fixtures';
+import { findInTheClear } from './testing/scan';
 
 const ALICE = 'Alice Quintrell';
 const BOB = 'Bob Zanzibar';
@@ -118,7 +118,7 @@ test('two people meet, chat and drop a file over I2P, and keep it all, sealed', 
     await expect.poll(() => bob.isVisible()).toBe(true);
     await expect(bob.message(LATER)).toBeVisible();
     await expect.poll(() => desktop.trayShows()).toEqual(['online']);
-    await bob.page.getByRole('textbox', { name: 'Message', exact: true }).fill(DRAFT);
+    await bob.composer.fill(DRAFT);
     await expect.poll(() => bob.call('chat.draft', { chat: alicesAddress })).toBe(DRAFT);
   });
 

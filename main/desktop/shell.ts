@@ -20,7 +20,7 @@ import { MainWindow } from './window';
 export interface Shell {
   show(): void;
   /** Takes Clove off the screen at once, while the engine may need a moment to stop. */
-  close(): void;
+  close(): Promise<void>;
 }
 
 /** Puts a running engine on the desktop. `built` is the folder that holds the built preload script and page. */
@@ -66,7 +66,7 @@ export async function openShell(engine: Engine, built: string, log: Log): Promis
       stopEvents();
       removeTray();
       notifications.withdrawAll();
-      window.hide();
+      return window.leave();
     },
   };
 }

@@ -7,6 +7,10 @@ import { confirm, showProblem } from './dialogs';
 export async function openTransfer(window: BrowserWindow, transfer: Transfer | undefined): Promise<void> {
   const path = await locate(window, transfer);
   if (!transfer || path === undefined) return;
+  if (transfer.state !== 'done') {
+    await showProblem(`${transfer.name} is not complete`, 'It can be opened once it has been verified.', window);
+    return;
+  }
   if (transfer.program) {
     const agreed = await confirm(window, {
       message: `${transfer.name} may be a program`,

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { BrowserWindow, nativeTheme } from 'electron';
 import type { IpcMainInvokeEvent, Session } from 'electron';
 import { channels } from '../../preload/channels';
@@ -10,6 +11,8 @@ import { isOwnUrl, PAGE_URL } from './pages';
 
 /** A page that keeps crashing is loaded at most this often. */
 const RELOAD_GAP_MS = 3000;
+/** A page that hangs or has crashed holds up quitting no longer than this. */
+const LEAVE_LIMIT_MS = 1000;
 
 /** The one window. Closing it only hides it, so the page keeps its place. */
 export class MainWindow {
@@ -83,6 +86,13 @@ export class MainWindow {
       this.browser.once('leave-full-screen', () => this.browser.hide());
       this.browser.setFullScreen(false);
     } else this.browser.hide();
+  }
+
+  /** A field saves its text when it loses the focus, so this keeps what was typed just before quitting. */
+  async leave(): Promise<void> {
+    const blurred = this.browser.webContents.executeJavaScript('document.activeElement?.blur()');
+    this.hide();
+    await Promise.race([blurred, setTimeout(LEAVE_LIMIT_MS)]);
   }
 
   openChat(id: string): void {

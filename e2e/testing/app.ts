@@ -44,6 +44,10 @@ export class App {
     return this.page.getByRole('region', { name: 'Conversation' });
   }
 
+  get composer() {
+    return this.page.getByRole('textbox', { name: 'Message', exact: true });
+  }
+
   button(name: string) {
     return this.page.getByRole('button', { name, exact: true });
   }
@@ -59,9 +63,8 @@ export class App {
   }
 
   async say(text: string) {
-    const composer = this.page.getByRole('textbox', { name: 'Message', exact: true });
-    await composer.fill(text);
-    await composer.press('Enter');
+    await this.composer.fill(text);
+    await this.composer.press('Enter');
     await expect(this.message(text)).toBeVisible();
   }
 
