@@ -10,8 +10,11 @@ export const LINGER_MS = 45_000;
 export const STALL_MS = 30_000;
 /** Java I2P takes up to 60 s to connect. */
 const CONNECT_MS = 70_000;
-/** i2pd repeats a lost opening packet only after 9 s, so a second lane is tried sooner. */
-const SECOND_TRY_MS = 3000;
+/** Silence after which another lane is opened. All streams on a failed tunnel can hang while a new one works. */
+const STUCK_MS = 3000;
+const STUCK_ROUND_TRIPS = 6;
+/** Unanswered lanes at once while no lane works. */
+const COLD_TRIES = 3;
 /** Callers wait in the other router's backlog, which is accepted one at a time. */
 const MAX_OPENING = 16;
 /** A lane is worth opening for this many chunks. */
@@ -136,7 +139,7 @@ export class Pool {
       const limit = slot.ready ? STALL_MS : CONNECT_MS;
       if ((slot.owed > 0 || !slot.ready) && now - slot.heardAt > limit) slot.lane.close();
     }
-    if (this.streams > 0 && this.count('unclaimed', now) > 0) {
+    if (this.working(now) > 0 && this.count('unclaimed', now) > 0) {
       this.width.observe(now, { total: this.received, roundTripMs: this.roundTripMs, cap: this.cap });
       if (now - this.probedAt >= Math.max(PROBE_MS, this.roundTripMs)) {
         this.probedAt = now;
@@ -159,22 +162,36 @@ export class Pool {
     return sum;
   }
 
+  /** A stuck lane keeps its requests in case it recovers, but gets no more and no longer counts toward the width. */
+  private isStuck(slot: Slot, now: number): boolean {
+    const patience = Math.max(STUCK_MS, STUCK_ROUND_TRIPS * (this.bestRoundTripMs ?? 0));
+    return (slot.owed > 0 || !slot.ready) && now - slot.heardAt > patience;
+  }
+
+  private working(now: number): number {
+    return [...this.slots].filter((slot) => slot.ready && !this.isStuck(slot, now)).length;
+  }
+
   private resize(now: number): void {
     const width = Math.min(this.width.streams, this.cap);
-    const slots = [...this.slots].sort((a, b) => b.meter.rate(now) - a.meter.rate(now));
-    for (const [rank, slot] of slots.entries()) {
+    const stuck = [...this.slots].filter((slot) => this.isStuck(slot, now));
+    const sound = [...this.slots].filter((slot) => !stuck.includes(slot));
+    sound.sort((a, b) => b.meter.rate(now) - a.meter.rate(now));
+    for (const [rank, slot] of sound.entries()) {
       slot.retiring = rank >= width;
       if (slot.retiring && slot.pending === 0) this.drop(slot);
     }
     if (!this.opening.isOver(now) || !this.source.reachable()) return;
-    const remaining = this.count('remaining', now);
-    // One lane more than are occupied leaves one free to take over from a lane that stalls.
-    const stuck = slots.filter((slot) => slot.owed > 0 && now - slot.heardAt > SECOND_TRY_MS).length;
-    const useful = remaining === 0 ? 0 : Math.max(Math.ceil(remaining / CHUNKS_PER_LANE), stuck + 1);
+    const useful = Math.ceil(this.count('remaining', now) / CHUNKS_PER_LANE);
+    const working = this.working(now);
+    const unanswered = this.slots.size - this.streams;
     // Of streams opened together on a cold path, all but one wait 9 s for a retransmission. So one goes first.
-    const { streams } = this;
-    const allowed = streams > 0 ? streams + MAX_OPENING : Math.min(2, stuck + 1);
-    for (let size = this.slots.size; size < Math.min(width, useful, allowed); size++) this.open();
+    const allowed = working > 0 ? sound.length + MAX_OPENING - unanswered : Number(unanswered < COLD_TRIES);
+    for (let count = sound.length; count < Math.min(width, useful, allowed); count++) {
+      const victim = this.slots.size >= this.cap ? stuck.find((slot) => slot.ready && this.slots.has(slot)) : undefined;
+      if (victim) this.drop(victim);
+      if (this.slots.size < this.cap) this.open();
+    }
   }
 
   private open(): void {
@@ -208,8 +225,9 @@ export class Pool {
 
   /** Deals requests a round at a time, so that a few chunks spread over the lanes rather than queue on one. */
   private fill(): void {
-    const cold = this.streams === 0;
-    let hungry = [...this.slots].filter((slot) => !slot.retiring && (slot.ready || cold));
+    const now = this.clock.now();
+    const cold = this.working(now) === 0;
+    let hungry = [...this.slots].filter((slot) => !slot.retiring && (slot.ready || cold) && !this.isStuck(slot, now));
     hungry.sort((a, b) => a.pending - b.pending);
     while (hungry.length > 0) hungry = hungry.filter((slot) => this.feed(slot));
   }

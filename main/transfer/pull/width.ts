@@ -17,6 +17,10 @@ const REST_STEPS = 5;
 const CHAT_SLOWDOWN = 1.7;
 const CHAT_SLACK_MS = 40;
 const CHAT_BACKOFF = 0.75;
+const IDLE_SAMPLES = 5;
+
+const medianOf = (samples: number[]): number | undefined =>
+  samples.toSorted((a, b) => a - b)[(samples.length - 1) >> 1];
 
 type Direction = 'wider' | 'narrower';
 
@@ -29,6 +33,8 @@ export class Width {
   private startedAt: number | undefined;
   private measuring: { since: number; total: number } | undefined;
   private chat: number[] = [];
+  private idleChat: number[] = [];
+  /** The best median. The best single sample would make the public network's usual jitter look like our doing. */
   private bestChatMs = Infinity;
 
   get streams(): number {
@@ -36,8 +42,8 @@ export class Width {
   }
 
   chatRoundTrip(ms: number): void {
-    this.bestChatMs = Math.min(this.bestChatMs, ms);
-    if (this.measuring) this.chat.push(ms);
+    if (this.startedAt === undefined) this.idleChat = [...this.idleChat.slice(1 - IDLE_SAMPLES), ms];
+    else if (this.measuring) this.chat.push(ms);
   }
 
   /** There is too little to pull for the rate to say anything. */
@@ -96,7 +102,8 @@ export class Width {
   }
 
   private chatHasSlowed(): boolean {
-    const median = this.chat.toSorted((a, b) => a - b)[(this.chat.length - 1) >> 1];
+    const median = medianOf(this.chat);
+    this.bestChatMs = Math.min(this.bestChatMs, median ?? Infinity, medianOf(this.idleChat.splice(0)) ?? Infinity);
     if (median === undefined || median <= this.bestChatMs * CHAT_SLOWDOWN + CHAT_SLACK_MS) return false;
     if (this.width > MIN_WIDTH) return true;
     // At the narrowest the delay is not ours: the tunnels have been replaced by slower ones.

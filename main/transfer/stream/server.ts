@@ -15,7 +15,8 @@ export const MAX_STREAMS_PER_PEER = 64;
 export const MAX_SERVED_STREAMS = 192;
 /** Longer than a puller lingers. It also ends a stream whose puller has stopped reading. */
 export const IDLE_MS = 90_000;
-const BUSY_MS = 10_000;
+/** Shorter than the silence after which a puller takes a stream for stuck. */
+const BUSY_MS = 2000;
 const REMEMBERED_NONCES = 4096;
 /** The longest wait on the speed cap before it is read again, since the user may lift it. */
 const PACE_CHECK_MS = 250;

@@ -1,0 +1,64 @@
+import { expect, test } from 'vitest';
+import { depthFor, MAX_DEPTH, MIN_DEPTH } from './depth';
+import { MAX_STREAMS, MIN_WIDTH, Width } from './width';
+
+const TICK_MS = 100;
+const PER_STREAM = 400;
+
+/** The width at each tick, on a path with the given rate and chat round trip for each width. */
+function run(
+  seconds: number,
+  rate: (streams: number, now: number) => number,
+  chat = (_streams: number, _now: number) => 250,
+) {
+  const width = new Width();
+  const widths = [];
+  width.chatRoundTrip(250);
+  for (let now = 0, total = 0; now < seconds * 1000; now += TICK_MS) {
+    total += rate(width.streams, now) * TICK_MS;
+    width.chatRoundTrip(chat(width.streams, now));
+    width.observe(now, { total, roundTripMs: 250, cap: MAX_STREAMS });
+    widths.push(width.streams);
+  }
+  return widths;
+}
+
+const usual = (widths: number[]) => widths.slice(-600).sort((a, b) => a - b)[300];
+
+test('it reaches the cap within seven seconds while streams add speed, and never passes it', () => {
+  const widths = run(120, (streams) => streams * PER_STREAM);
+  expect([widths[70], usual(widths), Math.max(...widths)]).toEqual([MAX_STREAMS, MAX_STREAMS, MAX_STREAMS]);
+});
+
+test('behind a slow uplink it settles on the few streams that fill it', () => {
+  expect(usual(run(120, (streams) => Math.min(1000, streams * PER_STREAM)))).toBe(3);
+});
+
+test('it narrows again when the path gets slower', () => {
+  const widths = run(200, (streams, now) => Math.min(now < 20_000 ? Infinity : 1000, streams * PER_STREAM));
+  expect(usual(widths)).toBeLessThanOrEqual(4);
+});
+
+test('it gives up speed for chat', () => {
+  const widths = run(
+    120,
+    (streams) => streams * PER_STREAM,
+    (streams) => (streams > 20 ? 900 : 250),
+  );
+  expect(usual(widths)).toBe(16);
+});
+
+test('slower tunnels do not keep it narrow for good', () => {
+  const widths = run(
+    200,
+    (streams) => streams * PER_STREAM,
+    (_, now) => (now < 10_000 ? 250 : 900),
+  );
+  expect([Math.min(...widths), usual(widths)]).toEqual([MIN_WIDTH, MAX_STREAMS]);
+});
+
+test('a lane that only its depth holds back gets a greater one, up to the limit', () => {
+  for (let depth = MIN_DEPTH; depth < MAX_DEPTH; depth++)
+    expect(depthFor((depth * 65_536) / 2, 2000, 65_536)).toBeGreaterThan(depth);
+  expect([depthFor(0, 250, 65_536), depthFor(1e9, 250, 65_536)]).toEqual([MIN_DEPTH, MAX_DEPTH]);
+});
