@@ -2,9 +2,13 @@ import { randomBytes } from 'node:crypto';
 import { appendFile, readdir, readFile, rename, rm, symlink, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { Link } from '../link/link';
 import { scratchFolder, startPair, until } from '../testing/engines';
+import { offerFrame } from './format/frames';
+import { Mark } from './format/marks';
 import * as disk from './receive/disk';
 import { Staging } from './receive/staging';
+import { DiskContent } from './send/content';
 import { OwnShelf } from './send/shelf';
 import { bothEnd, deliver, hashTree, KIB, makeTree, MIB, offer, reaches, transferOf, type Tree } from './testing/drops';
 
@@ -119,6 +123,23 @@ describe('a source that changes', () => {
     expect(await readdir(bob.downloads)).toEqual([]);
   });
 
+  test('a file that cannot be read while preparing is listed on both sides, and the rest arrives', async () => {
+    const { alice, bob } = await startPair();
+    const root = await makeTree({ 'd/a': 'first', 'd/b': randomBytes(2 * MIB), 'd/c': randomBytes(100 * KIB) });
+    const { read } = DiskContent.prototype;
+    const failing = vi.spyOn(DiskContent.prototype, 'read').mockImplementation(function (this: DiskContent, ...args) {
+      return args[0] === 2 && args[1] > 0 ? Promise.resolve(Mark.unreadable) : read.apply(this, args);
+    });
+    const [sent, received] = await deliver(alice, bob, [join(root, 'd')]);
+    for (const side of [sent, received]) expect(side).toMatchObject({ state: 'failed', failures: [{ path: 'd/b' }] });
+    failing.mockRestore();
+    const { id } = await alice.call('transfers.retry', { id: sent.id });
+    await reaches(bob, id, 'offered');
+    await bob.call('transfers.accept', { id });
+    await bothEnd(alice, bob, id);
+    expect(await hashTree(bob.downloads)).toEqual(await hashTree(root));
+  });
+
   async function folderWithFailure(spoil: (path: string) => Promise<void>) {
     const { alice, bob } = await startPair();
     const root = await makeTree({ 'd/a': 'first', 'd/sub/b': 'second', 'd/sub/c': 'third' });
@@ -180,6 +201,22 @@ describe('a source that misbehaves', () => {
     }
     expect(await readdir(bob.downloads)).toEqual(kept);
     for (const name of kept) expect((await readFile(join(bob.downloads, name))).equals(content)).toBe(true);
+  });
+
+  test.each([
+    ['past the limit', 1, { size: 2 ** 41 }, '1 TiB'],
+    ['that lies about the size of one file', 1, { size: 1 }, 'not what it announced'],
+    ['that lies about the size of many', 100, { size: 1 }, 'not what it announced'],
+  ])('an offer %s is refused on both sides', async (_, files, lie, cause) => {
+    const { alice, bob } = await startPair();
+    const { send } = Link.prototype;
+    vi.spyOn(Link.prototype, 'send').mockImplementation(function (this: Link, tx, to, frame, body) {
+      return send.call(this, tx, to, frame, frame.kind === offerFrame.kind ? { ...body, ...lie } : body);
+    });
+    const root = await makeTree(Object.fromEntries(Array.from({ length: files }, (_, n) => [`d/${n}`, 'content'])));
+    const [sent, received] = await bothEnd(alice, bob, await offer(alice, bob, [join(root, 'd')]));
+    expect(sent).toMatchObject({ state: 'failed', problem: expect.stringContaining('refused') });
+    expect(received).toMatchObject({ state: 'failed', problem: expect.stringContaining(cause) });
   });
 
   test('the sender is done only once the receiver has saved the last chunk', async () => {

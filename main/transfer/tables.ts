@@ -32,9 +32,9 @@ const recordSchema = transferSchema
     /** Without its manifest. It is missing while preparing, and if the offer was past a limit. */
     offer: offerSchema.optional(),
     retryOf: z.string().optional(),
-    /** Incoming and accepted. Partial files exist while `filling`, and take their names while `landing`. */
+    /** Incoming and accepted. Partial files grow while `filling`, get names while `landing`, and are gone by `clean`. */
     target: z
-      .object({ folder: z.string(), device: z.number(), step: z.enum(['filling', 'landing', 'clean']) })
+      .object({ folder: z.string(), device: z.number(), step: z.enum(['filling', 'landing', 'landed', 'clean']) })
       .optional(),
   });
 export type TransferRecord = z.output<typeof recordSchema>;

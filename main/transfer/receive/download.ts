@@ -39,11 +39,14 @@ export class Download {
     const { id, target } = this.record;
     const marks = (await this.context.ledger.read(id, 'marks')) ?? new Uint8Array(this.manifest.entries.length);
     spreadMarks(this.manifest.entries, marks);
-    // With its staging folder gone there is no telling what a landing had placed, so the drop is fetched again.
-    const resumed = target.step === 'landing' && (await this.staging.exists());
-    if (target.step === 'landing' && !resumed) await this.step('filling');
-    if (!resumed) await this.fill(marks);
-    await this.finish(marks, resumed);
+    if (target.step !== 'landed') {
+      // With its staging folder gone there is no telling what a landing had placed, so the drop is fetched again.
+      const resumed = target.step === 'landing' && (await this.staging.exists());
+      if (target.step === 'landing' && !resumed) await this.whileAccepted((draft) => draft.set(this.at('filling')));
+      if (!resumed) await this.fill(marks);
+      await this.land(marks, resumed);
+    }
+    await this.conclude(marks);
   }
 
   private async fill(marks: Uint8Array): Promise<void> {
@@ -66,7 +69,7 @@ export class Download {
     await markAsDownloaded(staging.path, clock.wall()).catch((error: unknown) =>
       log.error('downloads not marked', error),
     );
-    await this.save(assembly, (draft) => draft.set({ target: { ...this.record.target, step: 'landing' } }));
+    await this.save(assembly, (draft) => draft.set(this.at('landing')));
   }
 
   private async pull(assembly: Assembly): Promise<void> {
@@ -124,8 +127,8 @@ export class Download {
     });
   }
 
-  private async finish(marks: Uint8Array, resumed: boolean): Promise<void> {
-    const { id, kind, target } = this.record;
+  private async land(marks: Uint8Array, resumed: boolean): Promise<void> {
+    const { kind, target } = this.record;
     const { entries } = this.manifest;
     const saveFolders = (folders: Folders): Promise<void> =>
       this.whileAccepted((draft) => draft.write('folders', encode(folders)));
@@ -133,15 +136,27 @@ export class Download {
     const plan = { entries, marks, staging: this.staging, folder: target.folder, folders, resumed, saveFolders };
     this.signal.throwIfAborted();
     const tops = await land(plan, this.signal);
+    const anyLanded = tops.size > 0 || marks.includes(Mark.wanted);
+    const path = (kind === 'many' ? undefined : tops.get(0)) ?? (anyLanded ? target.folder : null);
+    await this.whileAccepted(async (draft) => {
+      await draft.write('marks', marks);
+      await draft.set({ ...this.at('landed'), path });
+    });
+  }
+
+  /** The partial files go first, so that a transfer that shows as over has left nothing behind. */
+  private async conclude(marks: Uint8Array): Promise<void> {
+    const { entries } = this.manifest;
+    await this.staging
+      .remove()
+      .catch((error: unknown) => this.context.log.error('partial files left for later', error));
+    const step = (await this.staging.exists()) ? 'landed' : 'clean';
     const outcome = outcomeOf(entries, marks);
-    const landed = outcome.phase === 'done' || tops.size > 0 ? target.folder : null;
-    const path = (kind === 'many' ? undefined : tops.get(0)) ?? landed;
     // What the sender could not read when it made the offer has no hashes, so only the sender can try that again.
     const canRetry = entries.some((entry, index) => entry.kind === 'file' && isFailure(marks[index]));
     await this.whileAccepted(async (draft) => {
-      await draft.write('marks', marks);
-      await draft.end({ ...outcome, path, canRetry });
-      await draft.tell({ id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
+      await draft.end({ ...outcome, ...this.at(step), canRetry });
+      await draft.tell({ id: this.record.id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
     });
   }
 
@@ -164,8 +179,8 @@ export class Download {
     return folders;
   }
 
-  private step(step: Target['step']): Promise<void> {
-    return this.whileAccepted((draft) => draft.set({ target: { ...this.record.target, step } }));
+  private at(step: Target['step']): { target: Target } {
+    return { target: { ...this.record.target, step } };
   }
 
   private whileAccepted(change: (draft: Draft) => Promise<void>): Promise<void> {
