@@ -10,8 +10,16 @@ export interface Chat {
   contact: Contact;
 }
 
+const known = new WeakMap<Contact, Chat>();
+
+/** The same object for as long as the chat is unchanged, so that a list of hundreds rebuilds only the rows that differ. */
 export function chatOf(contact: Contact, summaries: Mirror['chats']): Chat {
-  return { id: contact.address, title: contact.name, summary: summaries.get(contact.address), contact };
+  const summary = summaries.get(contact.address);
+  const cached = known.get(contact);
+  if (cached && cached.summary === summary) return cached;
+  const chat = { id: contact.address, title: contact.name, summary, contact };
+  known.set(contact, chat);
+  return chat;
 }
 
 export function canWrite({ contact }: Chat): boolean {

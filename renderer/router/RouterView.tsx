@@ -22,7 +22,9 @@ export default function RouterView(): ReactNode {
             <h2>{title}</h2>
             <p className="soft selectable">{message}</p>
             {phase !== 'online' && (
-              <p className="soft">What you write meanwhile is saved, and goes out once you are online.</p>
+              <p className="soft small connection-meanwhile">
+                What you write meanwhile is saved, and goes out once you are online.
+              </p>
             )}
           </div>
           <Button icon={RotateCw} onPress={() => attempt(call('connection.reconnect', {}))}>
