@@ -10,7 +10,9 @@ export const LINGER_MS = 45_000;
 export const STALL_MS = 30_000;
 /** Java I2P takes up to 60 s to connect. */
 const CONNECT_MS = 70_000;
-/** Silence after which another lane is opened. All streams on a failed tunnel can hang while a new one works. */
+/** For all but the oldest unanswered lane. i2pd repeats a lost opening ever more slowly, so a new one is quicker. */
+const RECONNECT_MS = 10_000;
+/** Silence after which another lane is opened. */
 const STUCK_MS = 3000;
 const STUCK_ROUND_TRIPS = 6;
 /** Unanswered lanes at once while no lane works. */
@@ -135,9 +137,15 @@ export class Pool {
 
   tick(): void {
     const now = this.clock.now();
+    let connectMs = CONNECT_MS;
     for (const slot of this.slots) {
-      const limit = slot.ready ? STALL_MS : CONNECT_MS;
-      if ((slot.owed > 0 || !slot.ready) && now - slot.heardAt > limit) slot.lane.close();
+      const silence = now - slot.heardAt;
+      if (slot.ready) {
+        if (slot.owed > 0 && silence > STALL_MS) slot.lane.close();
+      } else {
+        if (silence > connectMs) this.drop(slot);
+        connectMs = Math.max(RECONNECT_MS, STUCK_ROUND_TRIPS * this.roundTripMs);
+      }
     }
     if (this.working(now) > 0 && this.count('unclaimed', now) > 0) {
       this.width.observe(now, { total: this.received, roundTripMs: this.roundTripMs, cap: this.cap });

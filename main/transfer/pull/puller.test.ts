@@ -17,6 +17,7 @@ class SimulatedSource implements ChunkSource {
   readonly lanes = new Set<LaneEvents>();
   opened = 0;
   served = 0;
+  losesOpenings = false;
   stalls = (_lane: number) => false;
 
   constructor(
@@ -34,12 +35,13 @@ class SimulatedSource implements ChunkSource {
     const later = (ms: number, run: () => void) => clock.after(ms, () => lanes.has(events) && run());
     let freeAt = 0;
     lanes.add(events);
-    later(ROUND_TRIP_MS, () => events.ready());
+    const lost = this.losesOpenings;
+    later(ROUND_TRIP_MS, () => lost || events.ready());
     return {
       request: () => {
         freeAt = Math.max(freeAt, clock.now() + ROUND_TRIP_MS) + CHUNK_MS;
         later(freeAt - clock.now(), () => {
-          if (this.stalls(number)) return;
+          if (lost || this.stalls(number)) return;
           this.served++;
           events.received(CHUNK);
           awaited.shift()!({ kind: 'chunk', faults: [], sealed: Buffer.alloc(0) });
@@ -106,6 +108,15 @@ test('when every lane hangs at once, new ones take over within seconds and withi
   await clock.run(5000);
   expect(a.served - served).toBeGreaterThan(MAX_STREAMS);
   expect(a.lanes.size).toBeLessThanOrEqual(MAX_STREAMS);
+});
+
+test('it keeps trying through an outage that swallows openings, and goes on soon after it', async () => {
+  const { clock, start, a } = world();
+  a.losesOpenings = true;
+  const finish = start(1, a);
+  await clock.run(15_000);
+  a.losesOpenings = false;
+  expect(await finish()).toBeLessThan(12_000);
 });
 
 test('a small job during a large one takes under three times as long as alone', async () => {
