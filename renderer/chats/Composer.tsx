@@ -1,5 +1,6 @@
 import { ArrowUp, FileText, Files, FolderOpen, Paperclip } from 'lucide-react';
 import { useEffect, useMemo, useRef, useState, type ClipboardEvent, type KeyboardEvent, type ReactNode } from 'react';
+import { messageOf } from '../../main/base/errors';
 import { utf8Length } from '../../main/base/text';
 import { MAX_MESSAGE_BYTES } from '../../main/chat/contract';
 import { call } from '../state/call';
@@ -7,7 +8,6 @@ import { useNavigation } from '../state/navigation';
 import { offerFiles, pickFiles, pickFolder } from '../transfers/SendDialog';
 import { Banner } from '../ui/Banner';
 import { Button, IconButton } from '../ui/Button';
-import { causeOf } from '../ui/cause';
 import { isDialogOpen } from '../ui/Dialog';
 import { formatBytes } from '../ui/format';
 import { MenuButton } from '../ui/Menu';
@@ -61,7 +61,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
       return;
     }
     setRefusal(undefined);
-    sendDraft(id).then(onSend, (failure: unknown) => setRefusal(causeOf(failure)));
+    sendDraft(id).then(onSend, (failure: unknown) => setRefusal(messageOf(failure)));
     attempt(call('chat.typing', { chat: id, typing: false }));
     box.current?.focus();
   }

@@ -59,14 +59,15 @@ export function Timeline({ chat, ref }: { chat: Chat; ref: Ref<TimelineHandle> }
       </div>
     );
   }
-  return <Messages key={jumps} ref={ref} chat={chat} span={span} history={history} fromUnread={jumps === 1} />;
+  const fromUnread = jumps === 1 && (opening?.unread ?? 0) > 0;
+  return <Messages key={jumps} ref={ref} chat={chat} span={span} history={history} fromUnread={fromUnread} />;
 }
 
 interface MessagesProps {
   chat: Chat;
   span: Span;
   history: History;
-  /** Whether to start at the unread line, if there is one, rather than at the end. */
+  /** Whether to start at the unread line rather than at the end. */
   fromUnread: boolean;
   ref: Ref<TimelineHandle>;
 }
@@ -78,9 +79,9 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
   const hidden = span.hasOlder ? 1 : 0;
   const shown = useMemo(() => span.messages.slice(hidden), [span.messages, hidden]);
 
-  const [line, setLine] = useState(unread > 0 ? readUpTo : null);
+  const [line, setLine] = useState(fromUnread ? readUpTo : null);
   const firstUnread = useMemo(() => findFirstUnread(shown, line), [shown, line]);
-  const [start] = useState(() => (fromUnread && firstUnread ? shown.indexOf(firstUnread) : null));
+  const [start] = useState(() => (firstUnread ? shown.indexOf(firstUnread) : null));
 
   const end = useStickToEnd({ initially: start === null, enabled: !span.hasNewer });
   const atLatest = end.atEnd && !span.hasNewer;

@@ -1,7 +1,7 @@
 import { createStore, type StoreApi } from 'zustand';
+import { messageOf } from '../../main/base/errors';
 import type { ChatSummary, Message } from '../../main/chat/contract';
 import { call } from '../state/call';
-import { causeOf } from '../ui/cause';
 import { lastOf, spanOf, withMessage, withNewer, withOlder, type Span } from './span';
 
 export const PAGE = 100;
@@ -94,7 +94,7 @@ export class History {
         failure: null,
       }));
     } catch (failure) {
-      if (this.heard === heard) this.store.setState({ failure: causeOf(failure) });
+      if (this.heard === heard) this.store.setState({ failure: messageOf(failure) });
     } finally {
       if (this.heard === heard) this.heard = null;
     }

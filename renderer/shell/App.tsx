@@ -1,5 +1,6 @@
 import { CircleAlert } from 'lucide-react';
 import { Component, lazy, Suspense, useDeferredValue, useEffect, useState, type ReactNode } from 'react';
+import { messageOf } from '../../main/base/errors';
 import { ChatsView } from '../chats/ChatsView';
 import { ConnectionBar } from '../router/ConnectionBar';
 import { useEngine, useMirror } from '../state/engine';
@@ -7,7 +8,6 @@ import { useNavigation } from '../state/navigation';
 import { refuseStrayDrops } from '../transfers/use-file-drop';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
-import { causeOf } from '../ui/cause';
 import { DialogHost } from '../ui/Dialog';
 import { Empty } from '../ui/layout';
 import { Toasts } from '../ui/Toasts';
@@ -92,7 +92,7 @@ class Boundary extends Component<{ children: ReactNode }, { cause: string | null
   override state: { cause: string | null } = { cause: null };
 
   static getDerivedStateFromError(failure: unknown): { cause: string } {
-    return { cause: causeOf(failure) };
+    return { cause: messageOf(failure) };
   }
 
   override render(): ReactNode {

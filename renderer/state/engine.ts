@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import type { ApiEvent } from '../../main/api/contract';
-import { causeOf } from '../ui/cause';
+import { messageOf } from '../../main/base/errors';
 import { call } from './call';
 import { applyEvent, type Mirror } from './mirror';
 
@@ -54,6 +54,6 @@ export async function startMirror(): Promise<void> {
     useEngine.setState({ mirror: early.splice(0).reduce(applyEvent, loaded), failure: null });
   } catch (failure) {
     stop();
-    useEngine.setState({ failure: causeOf(failure) });
+    useEngine.setState({ failure: messageOf(failure) });
   }
 }

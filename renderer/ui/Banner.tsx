@@ -12,9 +12,14 @@ interface Props {
   children: ReactNode;
 }
 
+/** The cause of a refusal can appear far below the field in which Enter was pressed. */
+function reveal(banner: HTMLElement | null): void {
+  banner?.scrollIntoView({ block: 'nearest' });
+}
+
 export function Banner({ tone, icon: Icon = ICONS[tone], title, actions, children }: Props): ReactNode {
   return (
-    <div className="banner" data-tone={tone} role={tone === 'bad' ? 'alert' : undefined}>
+    <div className="banner" data-tone={tone} {...(tone === 'bad' && { role: 'alert', ref: reveal })}>
       <div className="banner-body">
         <Icon size={17} />
         <p className="selectable">

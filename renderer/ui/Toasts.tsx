@@ -2,7 +2,7 @@ import { CircleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { create } from 'zustand';
-import { causeOf } from './cause';
+import { messageOf } from '../../main/base/errors';
 import './Toasts.css';
 
 /** More would cover the window. The oldest gives way. */
@@ -16,7 +16,7 @@ function dismiss(cause: string): void {
 
 /** Shows a failure that has no place of its own on the page. It stays until dismissed. */
 export function report(failure: unknown): void {
-  const cause = causeOf(failure);
+  const cause = messageOf(failure);
   dismiss(cause);
   useToasts.setState(({ causes }) => ({ causes: [...causes, cause].slice(-MAX_TOASTS) }));
 }

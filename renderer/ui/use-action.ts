@@ -1,5 +1,5 @@
 import { useState, type SyntheticEvent } from 'react';
-import { causeOf } from './cause';
+import { messageOf } from '../../main/base/errors';
 
 interface Action {
   busy: boolean;
@@ -21,7 +21,7 @@ export function useAction(work: () => Promise<unknown>): Action {
       setBusy(true);
       setError(undefined);
       work()
-        .catch((failure: unknown) => setError(causeOf(failure)))
+        .catch((failure: unknown) => setError(messageOf(failure)))
         .finally(() => setBusy(false));
     },
     clear: () => setError(undefined),

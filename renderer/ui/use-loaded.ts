@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import { causeOf } from './cause';
+import { messageOf } from '../../main/base/errors';
 
 /** Runs `load` when it changes, so pass a memoised function. Neither field is set until it settles. */
 export function useLoaded<T>(load: (signal: AbortSignal) => Promise<T>): { value?: T; error?: string } {
@@ -11,7 +11,7 @@ export function useLoaded<T>(load: (signal: AbortSignal) => Promise<T>): { value
     };
     load(wanted.signal).then(
       (value) => settle({ value }),
-      (failure: unknown) => settle({ error: causeOf(failure) }),
+      (failure: unknown) => settle({ error: messageOf(failure) }),
     );
     return () => wanted.abort();
   }, [load]);
