@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { asError } from './errors';
 
 export type Cancel = () => void;
 
@@ -33,7 +34,7 @@ export function sleep(clock: Clock, ms: number, signal: AbortSignal): Promise<vo
     signal.throwIfAborted();
     const abort = (): void => {
       cancel();
-      reject(signal.reason);
+      reject(asError(signal.reason));
     };
     const cancel = clock.after(ms, () => {
       signal.removeEventListener('abort', abort);

@@ -152,6 +152,8 @@ describe('a contact', () => {
     await alice.call('contacts.add', { address: bob.address });
     await stateIs(alice, bob, 'accepted');
     await bob.tell(alice, 'new');
-    expect(await alice.texts(bob)).toEqual(['new']);
+    await alice.tell(bob, 'hello again');
+    expect((await alice.history(bob)).map(({ text }) => text)).toEqual(['new', 'hello again']);
+    expect((await bob.history(alice)).map(({ text }) => text)).toEqual(['old', 'new', 'hello again']);
   });
 });

@@ -47,6 +47,10 @@ export class Contacts {
     link.knocks.on((knock) => {
       store.write((tx) => requests.receive(tx, knock)).catch((error: unknown) => log.error('request not saved', error));
     });
+    // What was lost may have held their acceptance or their new name.
+    link.handleLoss(async (tx, peer, loss) => {
+      if (loss === 'received' && link.hasRole(peer, 'contact')) await this.greet(tx, peer, true);
+    });
     link.handle(contactFrame, {
       receive: async (tx, { peer, body }) => {
         await this.records.patch(tx, peer, { state: 'accepted', theirName: body.name });

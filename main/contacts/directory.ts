@@ -1,5 +1,6 @@
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
+import { Recent } from '../base/recent';
 import { oneLine, shortAddress } from '../base/text';
 import type { Link } from '../link/link';
 import type { Address } from '../sam/address';
@@ -10,11 +11,14 @@ import type { ContactRecord } from './tables';
 
 /** From this length, text that matches no name is taken for an attempt at an address. */
 const ADDRESS_LIKE = 40;
+/** An address that withdraws and asks again is listed again, but does not notify again. */
+const PROMPTS_REMEMBERED = 1000;
 
 /** Contacts as others see them: by name or address, as views, and as events. */
 export class Directory {
   readonly events = new Emitter<ContactsEvent>();
   readonly dropped = new Emitter<{ address: Address; how: 'blocked' | 'removed' }>();
+  private readonly prompted = new Recent<Address, true>(PROMPTS_REMEMBERED);
 
   constructor(
     private readonly records: Mirror<ContactRecord>,
@@ -109,7 +113,10 @@ export class Directory {
     if (!address) return;
     const contact = this.announce(address);
     if (!contact) this.events.emit({ type: 'contact-removed', address });
-    if (contact?.state === 'pending' && !before) this.events.emit({ type: 'request', contact });
+    if (contact?.state === 'pending' && !before && !this.prompted.has(address)) {
+      this.prompted.set(address, true);
+      this.events.emit({ type: 'request', contact });
+    }
     if (!after) this.dropped.emit({ address, how: 'removed' });
     else if (after.state === 'blocked' && before?.state !== 'blocked') this.dropped.emit({ address, how: 'blocked' });
   }

@@ -1,5 +1,6 @@
 import { decode, hex, sameBytes } from '../base/bytes';
 import type { Clock } from '../base/clock';
+import { Recent } from '../base/recent';
 import type { Roster } from '../link/roster';
 import type { Knock } from '../link/strangers';
 import type { Mirror } from '../store/mirror';
@@ -13,7 +14,7 @@ export const MAX_PENDING_REQUESTS = 100;
 /** The list of strangers' requests. Nothing here ever replies to one. */
 export class Requests {
   /** So that a straggling copy of a withdrawn request does not prompt again. */
-  private readonly withdrawn = new Set<string>();
+  private readonly withdrawn = new Recent<string, true>(MAX_PENDING_REQUESTS);
 
   constructor(
     private readonly records: Mirror<ContactRecord>,
@@ -30,7 +31,7 @@ export class Requests {
     if (record && record.state !== 'pending') return;
     const known = record?.request !== undefined && sameBytes(record.request.offer.offer, handshake.offer);
     if (handshake.type === 'withdrawal') {
-      tx.onCommit(() => this.remember(knock));
+      tx.onCommit(() => this.withdrawn.set(keyOf(knock), true));
       if (known) await this.records.delete(tx, address);
       return;
     }
@@ -47,12 +48,6 @@ export class Requests {
       note: intro.note,
       request: { destination, offer: handshake },
     });
-  }
-
-  private remember(knock: Knock): void {
-    this.withdrawn.add(keyOf(knock));
-    const [oldest] = this.withdrawn;
-    if (this.withdrawn.size > MAX_PENDING_REQUESTS && oldest) this.withdrawn.delete(oldest);
   }
 }
 

@@ -24,6 +24,8 @@ export interface LinkContext extends LinkOptions {
   keys: Mirror<Keys>;
   positions: Mirror<Positions>;
   frames: Frames;
+  /** Links made since the start, which therefore cannot have been rolled back. */
+  newLinks: Set<Address>;
 }
 
 /** Whether anything may be sent to this peer, or taken from it. */

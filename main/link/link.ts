@@ -21,7 +21,7 @@ import { Roster } from './roster';
 import { Strangers } from './strangers';
 import type { Knock } from './strangers';
 import { keysTable, peersTable, positionsTable } from './tables';
-import { classify } from './wire';
+import { classify, MAX_SIGNAL_BYTES } from './wire';
 
 /** A reliable, ordered, encrypted channel to each peer, over datagrams. Load it, register the frames, then start it. */
 export class Link implements Channel {
@@ -43,7 +43,14 @@ export class Link implements Channel {
   private constructor(options: LinkOptions) {
     const frames = new Frames();
     const peers = new Mirror(peersTable);
-    this.context = { ...options, frames, peers, keys: new Mirror(keysTable), positions: new Mirror(positionsTable) };
+    this.context = {
+      ...options,
+      frames,
+      peers,
+      keys: new Mirror(keysTable),
+      positions: new Mirror(positionsTable),
+      newLinks: new Set(),
+    };
     this.address = options.self.address;
     this.pacer = new Pacer(options.clock);
     this.dialer = new Dialer(options.clock);
@@ -112,7 +119,9 @@ export class Link implements Channel {
   }
 
   signal<T>(to: Address, frame: Frame<T>, body: T): void {
-    this.active.get(to)?.signal(frame.kind, encode(body));
+    const bytes = encode(body);
+    if (bytes.length > MAX_SIGNAL_BYTES) throw new RangeError(`A ${frame.kind} signal is too long`);
+    this.active.get(to)?.signal(frame.kind, bytes);
   }
 
   handleSignal<T>(frame: Frame<T>, receive: (from: Address, body: T) => void): void {

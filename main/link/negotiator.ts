@@ -19,6 +19,7 @@ export interface NegotiatorPort {
   send(datagram: Uint8Array): void;
   probe(): void;
   isOnline(): boolean;
+  isRunning(): boolean;
 }
 
 /** Gets one peer's destination and session, and a new session when the old one breaks. */
@@ -41,13 +42,17 @@ export class Negotiator {
 
   /** Sends an absent peer one datagram, taking turns among those that it might be waiting for. */
   call(attempt: number): void {
-    if (!this.context.peers.get(this.address)?.destination) return this.find();
+    if (!this.context.peers.get(this.address)?.destination) {
+      this.find();
+      return;
+    }
     const keys = this.context.keys.get(this.address);
     const [latest] = keys?.answers ?? [];
     const offerTurn = attempt % 2 === 1;
-    if (keys?.current) return keys.offer && offerTurn ? this.port.send(keys.offer.datagram) : this.port.probe();
-    if (latest && (attempt < ANSWERS_BEFORE_OFFERING || !offerTurn)) return this.port.send(latest.datagram);
-    this.run((tx) => offer(this.context, tx, this.address));
+    if (keys?.current && !(keys.offer && offerTurn)) this.port.probe();
+    else if (!keys?.current && latest && (attempt < ANSWERS_BEFORE_OFFERING || !offerTurn))
+      this.port.send(latest.datagram);
+    else this.run((tx) => offer(this.context, tx, this.address));
   }
 
   receive(from: Destination, handshake: Handshake): void {
@@ -67,9 +72,13 @@ export class Negotiator {
 
   /** Carries on with a repair that is wanted or under way. While the peer is absent, the calls carry the offer. */
   resume(): void {
+    if (!this.port.isRunning()) return;
     const offered = this.context.keys.get(this.address)?.offer !== undefined;
     if (offered ? !this.port.isOnline() : !this.wantsRepair) return;
-    if (!offered && !this.repairs.take()) return this.retry.set(this.repairs.wait());
+    if (!offered && !this.repairs.take()) {
+      this.retry.set(this.repairs.wait());
+      return;
+    }
     this.retry.set(this.roundTrip.backedOff(this.retries++));
     this.run((tx) => offer(this.context, tx, this.address));
   }

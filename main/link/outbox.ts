@@ -60,12 +60,7 @@ export async function confirm(context: LinkContext, tx: Tx, address: Address, ha
     have.seq === confirmed.seq
       ? confirmed
       : (await tx.list(outboxTable, { owner: row.id, after: have.seq - 1, limit: 1 }))[0]?.value;
-  if (!ours || !sameBytes(ours.id, have.id)) {
-    // We were rolled back. In the old epoch our new events would pass for duplicates.
-    await positions.patch(tx, address, { epoch: context.random(TOKEN_BYTES) });
-    await frames.loss(tx, address, 'sent');
-    return false;
-  }
+  if (!ours || !sameBytes(ours.id, have.id)) return false;
   if (have.seq === confirmed.seq) return true;
   for (let after = confirmed.seq; after < have.seq; after += PAGE) {
     const rows = await tx.list(outboxTable, { owner: row.id, after, before: have.seq + 1, limit: PAGE });
@@ -74,4 +69,10 @@ export async function confirm(context: LinkContext, tx: Tx, address: Address, ha
   await tx.deleteOwned(outboxTable, row.id, have.seq + 1);
   await positions.patch(tx, address, { confirmed: { seq: have.seq, id: have.id }, left: Math.max(left, have.seq) });
   return true;
+}
+
+/** For when we turn out to have been rolled back. In the old epoch our new events would pass for duplicates. */
+export async function renewEpoch(context: LinkContext, tx: Tx, address: Address): Promise<void> {
+  await context.positions.patch(tx, address, { epoch: context.random(TOKEN_BYTES) });
+  await context.frames.loss(tx, address, 'sent');
 }

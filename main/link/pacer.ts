@@ -5,12 +5,17 @@ import { RateLimit } from '../base/rate';
 /** i2pd loses most of a burst of datagrams, and next to none of those sent 2 ms apart. */
 const PER_SECOND = 450;
 const BURST = 3;
-/** A sender's full window, and as much again of replies. Past it a datagram is lost, as the network might lose it. */
-const MAX_QUEUED_PER_PEER = 128;
+/** Twice a sender's full window. */
+const CROWDED = 128;
 
-/** Spaces out datagrams, and takes the peers in turn so that a busy one holds up no other. */
+type Send = () => void;
+
+/**
+ * Spaces out datagrams, and takes the peers in turn so that a busy one holds up no other. It drops nothing:
+ * each caller bounds what it queues, by a window, a rate limit, `isCrowded`, or by queuing the same function again.
+ */
 export class Pacer {
-  private readonly queues = new Map<string, (() => void)[]>();
+  private readonly queues = new Map<string, Set<Send>>();
   private readonly rate: RateLimit;
   private readonly alarm: Alarm;
 
@@ -20,12 +25,13 @@ export class Pacer {
   }
 
   /** `send` runs when its turn comes, so the packet that it builds carries the latest acknowledgements. */
-  queue(peer: string, send: () => void): void {
-    const queue = this.queues.get(peer) ?? [];
-    if (queue.length >= MAX_QUEUED_PER_PEER) return;
-    queue.push(send);
-    this.queues.set(peer, queue);
+  queue(peer: string, send: Send): void {
+    this.queues.set(peer, (this.queues.get(peer) ?? new Set<Send>()).add(send));
     if (!this.alarm.isSet) this.drain();
+  }
+
+  isCrowded(peer: string): boolean {
+    return (this.queues.get(peer)?.size ?? 0) >= CROWDED;
   }
 
   stop(): void {
@@ -35,10 +41,14 @@ export class Pacer {
 
   private drain(): void {
     for (const [peer, queue] of this.queues) {
-      if (!this.rate.take()) return this.alarm.set(this.rate.wait());
-      const send = queue.shift();
+      if (!this.rate.take()) {
+        this.alarm.set(this.rate.wait());
+        return;
+      }
+      const [send] = queue;
+      if (send) queue.delete(send);
       this.queues.delete(peer);
-      if (queue.length > 0) this.queues.set(peer, queue);
+      if (queue.size > 0) this.queues.set(peer, queue);
       send?.();
     }
   }

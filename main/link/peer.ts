@@ -21,6 +21,9 @@ import type { Packet, SealedPacket } from './wire';
 /** Handshakes and stale packets may be replays, so each kind gets only this much of our attention. */
 const UNPROVEN_PER_SECOND = 2;
 const UNPROVEN_BURST = 8;
+/** Each rollback puts a notice in the chat. A peer that claims more of them waits. */
+const ROLLBACKS_PER_SECOND = 1 / 60;
+const ROLLBACK_BURST = 3;
 
 export interface PeerPort {
   pacer: Pacer;
@@ -55,6 +58,7 @@ export class Peer {
     const { clock, random } = context;
     const probe = (): void => this.probe();
     const repair = (): void => this.negotiator.repair();
+    const rollbacks = (): RateLimit => new RateLimit(clock, ROLLBACKS_PER_SECOND, ROLLBACK_BURST);
     this.freshness = new Freshness(random);
     this.handshakes = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
     this.staleReplies = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
@@ -62,6 +66,7 @@ export class Peer {
       send: (datagram) => port.pacer.queue(address, () => this.emit(datagram)),
       probe,
       isOnline: () => this.presence === 'online',
+      isRunning: () => this.running,
     });
     this.watch = new PresenceWatch(clock, port.dialer, this.roundTrip, {
       call: (attempt) => this.negotiator.call(attempt),
@@ -72,11 +77,13 @@ export class Peer {
     this.sender = new Sender(context, address, this.roundTrip, {
       transmit: (data, leaving) => port.pacer.queue(address, () => this.transmit({ data }, leaving)),
       repair,
+      rollbacks: rollbacks(),
     });
     this.receiver = new Receiver(context, address, {
       isCurrent: (packet) => this.freshness.isCurrent(packet),
       acknowledge: (packet) => this.acknowledge(packet),
       repair,
+      rollbacks: rollbacks(),
     });
   }
 
@@ -106,7 +113,7 @@ export class Peer {
   }
 
   probe(): void {
-    this.queue({ ask: true });
+    this.port.pacer.queue(this.address, this.sendProbe);
   }
 
   signal(kind: string, body: Uint8Array): void {
@@ -162,7 +169,8 @@ export class Peer {
     if (verdict === 'stale') {
       if (packet.bye || !this.staleReplies.take()) return;
       this.queue({ ask: true, echo: packet.challenge });
-      return this.watch.nudge();
+      this.watch.nudge();
+      return;
     }
     const newest = verdict !== 'late';
     this.heardAt = clock.wall();
@@ -203,11 +211,19 @@ export class Peer {
     this.freshness.take(packet);
     if (!packet.data && !packet.ask) return;
     this.ackDue = true;
-    this.port.pacer.queue(this.address, () => this.ackDue && this.transmit({}));
+    this.port.pacer.queue(this.address, this.sendAck);
   }
 
+  private readonly sendProbe = (): void => this.transmit({ ask: true });
+
+  private readonly sendAck = (): void => {
+    if (this.ackDue) this.transmit({});
+  };
+
+  /** For packets that may be lost. */
   private queue(content: Content): void {
-    this.port.pacer.queue(this.address, () => this.transmit(content));
+    const { pacer } = this.port;
+    if (!pacer.isCrowded(this.address)) pacer.queue(this.address, () => this.transmit(content));
   }
 
   private transmit(content: Content, leaving?: (n: number) => boolean): void {

@@ -94,12 +94,13 @@ export class PresenceWatch {
 
   private ring(): void {
     if (this.state !== 'online') {
-      return this.dialer.queue(
-        this.attempts < GREETINGS ? 'greeting' : this.port.hasWaiting() ? 'urgent' : 'idle',
-        this.dial,
-      );
+      this.dialer.queue(this.attempts < GREETINGS ? 'greeting' : this.port.hasWaiting() ? 'urgent' : 'idle', this.dial);
+      return;
     }
-    if (this.waited() > this.patience) return this.gone();
+    if (this.waited() > this.patience) {
+      this.gone();
+      return;
+    }
     this.alarm.set(Math.min(this.roundTrip.backedOff(this.attempts++), this.patience / PATIENCE_TIMEOUTS));
     this.port.probe();
   }

@@ -52,7 +52,8 @@ export function signedBy(identityKey: Uint8Array, message: Uint8Array, proof: Ui
   try {
     return publicKey(identityKey).verify(own(message), own(proof));
   } catch (error) {
-    return refused(error) ?? false;
+    expectRefusal(error);
+    return false;
   }
 }
 
@@ -99,7 +100,8 @@ export async function startSession(parties: Parties, bundle: Bundle, now: number
       new Date(now),
     );
   } catch (error) {
-    return refused(error);
+    expectRefusal(error);
+    return undefined;
   }
   return session.bytes();
 }
@@ -124,7 +126,8 @@ export async function encrypt(
     );
     return { record: session.bytes(), output: Buffer.concat([Uint8Array.of(message.type()), message.serialize()]) };
   } catch (error) {
-    return refused(error);
+    expectRefusal(error);
+    return undefined;
   }
 }
 
@@ -136,22 +139,23 @@ export async function decrypt(
 ): Promise<Step | undefined> {
   try {
     const session = new OneSession(from instanceof Uint8Array ? from : undefined);
-    const keys = new OneBundle(from instanceof Uint8Array ? undefined : from);
+    const secrets = from instanceof Uint8Array ? undefined : from;
+    const keys = [new NoPreKeys(), new OneSignedKey(secrets?.key), new OneKemKey(secrets?.kem)] as const;
     const where = [named(parties.remote), named(parties.local), session, new Pinned(parties)] as const;
     const body = own(ciphertext.subarray(1));
     const salted = await (ciphertext[0] === signal.CiphertextMessageType.PreKey
-      ? signal.signalDecryptPreKey(signal.PreKeySignalMessage.deserialize(body), ...where, keys, keys, keys)
+      ? signal.signalDecryptPreKey(signal.PreKeySignalMessage.deserialize(body), ...where, ...keys)
       : signal.signalDecrypt(signal.SignalMessage.deserialize(body), ...where));
     return { record: session.bytes(), output: salted.subarray(SALT_BYTES) };
   } catch (error) {
-    return refused(error);
+    expectRefusal(error);
+    return undefined;
   }
 }
 
 /** libsignal's refusals are the peer's doing. Any other error is our own bug. */
-function refused(error: unknown): undefined {
-  if (error instanceof signal.LibSignalErrorBase || error instanceof NoSuchKey) return undefined;
-  throw error;
+function expectRefusal(error: unknown): void {
+  if (!(error instanceof signal.LibSignalErrorBase || error instanceof NoSuchKey)) throw error;
 }
 
 class NoSuchKey extends Error {}
@@ -210,29 +214,38 @@ class Pinned extends signal.IdentityKeyStore {
   }
 }
 
-/** The link discards a bundle's secrets itself, with the offer that they belong to. */
-class OneBundle implements signal.PreKeyStore, signal.SignedPreKeyStore, signal.KyberPreKeyStore {
-  constructor(private readonly secrets: BundleSecrets | undefined) {}
-
+class NoPreKeys extends signal.PreKeyStore {
   getPreKey = (): Promise<signal.PreKeyRecord> => Promise.reject(new NoSuchKey());
-
-  getSignedPreKey = (): Promise<signal.SignedPreKeyRecord> =>
-    this.secrets
-      ? Promise.resolve(signal.SignedPreKeyRecord.deserialize(own(this.secrets.key)))
-      : Promise.reject(new NoSuchKey());
-
-  getKyberPreKey = (): Promise<signal.KyberPreKeyRecord> =>
-    this.secrets
-      ? Promise.resolve(signal.KyberPreKeyRecord.deserialize(own(this.secrets.kem)))
-      : Promise.reject(new NoSuchKey());
-
   savePreKey = unneeded;
   removePreKey = unneeded;
+}
+
+class OneSignedKey extends signal.SignedPreKeyStore {
+  constructor(private readonly record: Uint8Array | undefined) {
+    super();
+  }
+
+  getSignedPreKey = (): Promise<signal.SignedPreKeyRecord> =>
+    held(this.record).then((record) => signal.SignedPreKeyRecord.deserialize(record));
   saveSignedPreKey = unneeded;
+}
+
+class OneKemKey extends signal.KyberPreKeyStore {
+  constructor(private readonly record: Uint8Array | undefined) {
+    super();
+  }
+
+  getKyberPreKey = (): Promise<signal.KyberPreKeyRecord> =>
+    held(this.record).then((record) => signal.KyberPreKeyRecord.deserialize(record));
   saveKyberPreKey = unneeded;
   markKyberPreKeyUsed = unneeded;
 }
 
+function held(record: Uint8Array | undefined): Promise<Uint8Array<ArrayBuffer>> {
+  return record ? Promise.resolve(own(record)) : Promise.reject(new NoSuchKey());
+}
+
+/** The link discards a bundle's secrets itself, with the offer that they belong to. */
 function unneeded(): Promise<void> {
   return Promise.resolve();
 }

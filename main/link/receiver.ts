@@ -1,4 +1,5 @@
 import { decode, sameBytes } from '../base/bytes';
+import type { RateLimit } from '../base/rate';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
@@ -18,6 +19,7 @@ export interface ReceiverPort {
   isCurrent(packet: Packet): boolean;
   acknowledge(packet: Packet): void;
   repair(): void;
+  rollbacks: RateLimit;
 }
 
 /** Saves one peer's events, once each and in order, together with the ratchet state, and only then acknowledges. */
@@ -40,7 +42,8 @@ export class Receiver {
   receive(session: Uint8Array, packet: Packet, newest: boolean): void {
     const { store, positions, log } = this.context;
     if (!packet.data && !(newest && behind(positions.get(this.address)?.received, packet.from))) {
-      return this.port.acknowledge(packet);
+      this.port.acknowledge(packet);
+      return;
     }
     if (this.waiting >= MAX_WAITING_PACKETS) return;
     this.waiting++;
@@ -68,14 +71,18 @@ export class Receiver {
 
   /** Follows the sender into a new epoch, or past events that we once confirmed and no longer hold. */
   private async catchUp(tx: Tx, from: Position): Promise<void> {
-    const { positions, frames } = this.context;
+    const { positions, frames, newLinks } = this.context;
     const row = positions.within(tx, this.address);
     if (!row || !behind(row.value.received, from)) return;
+    const last = { link: row.id, id: from.id };
+    // A contact who was removed and added again carries on from where they were, and nothing has been lost.
+    const expected = from.seq === 0 || (!row.value.received && newLinks.has(this.address));
+    const unseen = !(await tx.find(seenTable, seenKey(last)));
+    if (unseen && !expected && !this.port.rollbacks.take()) return;
     this.restart();
     await positions.patch(tx, this.address, { received: from });
-    const last = { link: row.id, id: from.id };
-    if (from.seq === 0 || (await tx.find(seenTable, seenKey(last)))) return;
-    await tx.insert(seenTable, last);
+    if (unseen) await tx.insert(seenTable, last);
+    if (!unseen || expected) return;
     await frames.loss(tx, this.address, 'received');
     await enqueue(this.context, tx, this.address, lostFrame, {});
     tx.onCommit(() => this.port.repair());

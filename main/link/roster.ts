@@ -26,10 +26,12 @@ export class Roster {
 
   async grant(tx: Tx, address: Address, role: Role, { destination, intro, theirs }: Introduction = {}): Promise<void> {
     const { peers, keys, positions, random } = this.context;
+    tx.onCommit(() => this.strangers.stopWithdrawing(address));
     if (!positions.within(tx, address)) {
+      tx.onCommit(() => this.context.newLinks.add(address));
       await positions.save(tx, { address, epoch: random(TOKEN_BYTES), queued: START, left: 0, confirmed: START });
     }
-    const old = peers.within(tx, address)?.value ?? { address, roles: [], theirKinds: [], toldKinds: [] };
+    const old = peers.within(tx, address)?.value ?? { address, roles: [], retired: [], theirKinds: [], toldKinds: [] };
     const roles = [...new Set([...old.roles, role])];
     await peers.save(tx, { ...old, roles, destination: old.destination ?? destination, intro: intro ?? old.intro });
     if (intro) await keys.patch(tx, address, { offer: undefined });
@@ -40,6 +42,7 @@ export class Roster {
   /** Without roles the link falls silent, but keeps its keys and outbox for the day a role comes back. */
   async revoke(tx: Tx, address: Address, role: Role): Promise<void> {
     const { peers } = this.context;
+    tx.onCommit(() => this.strangers.stopWithdrawing(address));
     const roles = peers.within(tx, address)?.value.roles.filter((held) => held !== role);
     if (roles) await peers.patch(tx, address, { roles });
   }
@@ -61,10 +64,11 @@ export class Roster {
   /** Pins the new identity key, and drops the sessions of the old one. Gives false if no key has changed. */
   async approveIdentity(tx: Tx, address: Address): Promise<boolean> {
     const { peers, keys } = this.context;
-    const identity = peers.within(tx, address)?.value.newIdentity;
-    if (!identity) return false;
+    const peer = peers.within(tx, address)?.value;
+    if (!peer?.identity || !peer.newIdentity) return false;
+    const retired = [peer.identity, ...peer.retired];
     await keys.delete(tx, address);
-    await peers.patch(tx, address, { identity, newIdentity: undefined });
+    await peers.patch(tx, address, { identity: peer.newIdentity, newIdentity: undefined, retired });
     return true;
   }
 }

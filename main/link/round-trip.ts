@@ -1,3 +1,4 @@
+import { Recent } from '../base/recent';
 import { covers } from './ranges';
 import type { Span } from './ranges';
 
@@ -12,7 +13,7 @@ const MAX_TIMED_PACKETS = 256;
 export class RoundTrip {
   private smoothed: number | undefined;
   private variation = 0;
-  private readonly sentAt = new Map<number, number>();
+  private readonly sentAt = new Recent<number, number>(MAX_TIMED_PACKETS);
 
   get timeout(): number {
     if (this.smoothed === undefined) return FIRST_TIMEOUT_MS;
@@ -30,8 +31,6 @@ export class RoundTrip {
 
   sent(n: number, now: number): void {
     this.sentAt.set(n, now);
-    const [oldest] = this.sentAt.keys();
-    if (this.sentAt.size > MAX_TIMED_PACKETS && oldest !== undefined) this.sentAt.delete(oldest);
   }
 
   /** Gives the sample of the newest packet that these spans acknowledge for the first time. */
@@ -39,7 +38,7 @@ export class RoundTrip {
     const answered = [...this.sentAt].filter(([n]) => covers(spans, n));
     for (const [n] of answered) this.sentAt.delete(n);
     const newest = answered.at(-1);
-    // If the reply to it was lost, a packet is first acknowledged by some later one, which is no measure of the path.
+    // An acknowledgement this late has waited out a sleep or an outage, and is no measure of the path.
     if (!newest || now - newest[1] > MAX_TIMEOUT_MS) return undefined;
     const sample = now - newest[1];
     this.variation =

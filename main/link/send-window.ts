@@ -13,6 +13,8 @@ const FIRST_WIDTH = 16;
 const MIN_WIDTH = 8;
 const MAX_WIDTH = 64;
 const NARROWING = 0.7;
+/** The timer starts to double after this many rounds of loss in a row. One is ordinary on I2P. */
+const QUICK_SETBACKS = 1;
 /** The most that CBOR puts around a piece's bytes. */
 const PIECE_FRAMING = 17;
 
@@ -31,7 +33,8 @@ export class SendWindow {
   private width = FIRST_WIDTH;
   private highestAcked = -1;
   private narrowedAt = -Infinity;
-  private timeouts = 0;
+  /** Rounds of loss since the peer last took a packet. */
+  private setbacks = 0;
 
   constructor(
     private readonly roundTrip: RoundTrip,
@@ -83,7 +86,7 @@ export class SendWindow {
       if (!flight.sent || !covers(spans, flight.sent.n)) continue;
       this.flights.delete(flight);
       this.width = Math.min(MAX_WIDTH, this.width + 1);
-      this.timeouts = 0;
+      this.setbacks = 0;
     }
     this.highestAcked = Math.max(this.highestAcked, ...spans.map(([, last]) => last));
   }
@@ -112,17 +115,21 @@ export class SendWindow {
     const again = lost.flatMap(({ pieces }) => pieces).filter(([seq]) => this.sizes.has(seq));
     this.unsent = [...again, ...this.unsent].sort((a, b) => a[0] - b[0] || a[1] - b[1]);
     // The losses of one round trip are one event.
-    const fresh = lost.flatMap(({ sent }) => (sent && sent.at > this.narrowedAt ? [sent] : []));
-    if (fresh.length === 0) return;
+    if (!lost.some(({ sent }) => sent && sent.at >= this.narrowedAt)) return;
     this.narrowedAt = now;
     this.width = Math.max(MIN_WIDTH, this.width * NARROWING);
-    if (fresh.some(({ n }) => n > this.highestAcked)) this.timeouts++;
+    this.setbacks++;
   }
 
+  /** A peer with a full disk answers probes and takes no data, so backing off goes by what it takes. */
   private deadlineOf({ sent }: Flight): number {
     if (!sent) return Infinity;
+    const overtaken = sent.n < this.highestAcked && this.setbacks <= QUICK_SETBACKS;
     return (
-      sent.at + (sent.n < this.highestAcked ? this.roundTrip.reorderTimeout : this.roundTrip.backedOff(this.timeouts))
+      sent.at +
+      (overtaken
+        ? this.roundTrip.reorderTimeout
+        : this.roundTrip.backedOff(Math.max(0, this.setbacks - QUICK_SETBACKS)))
     );
   }
 }

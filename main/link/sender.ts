@@ -1,10 +1,11 @@
 import { encode, sameBytes } from '../base/bytes';
 import { Alarm } from '../base/clock';
+import type { RateLimit } from '../base/rate';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
-import { confirm } from './outbox';
+import { confirm, renewEpoch } from './outbox';
 import type { Span } from './ranges';
 import { encrypt } from './ratchet';
 import type { RoundTrip } from './round-trip';
@@ -14,8 +15,8 @@ import { outboxTable } from './tables';
 import type { Envelope, Position } from './wire';
 
 /** Bytes of pieces in a packet. Until the peer has spoken, the key agreement takes up nearly half of each. */
-const PACKET_BUDGET = 3100;
-const OPENING_PACKET_BUDGET = 1530;
+export const PACKET_BUDGET = 3100;
+export const OPENING_PACKET_BUDGET = 1530;
 /** Packets in one job, so that a burst neither holds the store for long nor waits for its own end to start. */
 const PACKETS_PER_JOB = 8;
 const MAX_ROWS_PER_READ = 128;
@@ -25,12 +26,15 @@ export interface SenderPort {
   /** Queues ratchet ciphertext. `leaving` gets the packet's number as it goes, and may call it off. */
   transmit(data: Uint8Array, leaving: (n: number) => boolean): void;
   repair(): void;
+  rollbacks: RateLimit;
 }
 
 /** Moves one peer's outbox while that peer is online. Each transmission is encrypted afresh, and committed first. */
 export class Sender {
   private window: SendWindow | undefined;
   private filling = false;
+  /** The peer's latest word, while a job to record it waits in the store's queue. */
+  private unrecorded: Position | undefined;
   private readonly alarm: Alarm;
 
   constructor(
@@ -61,16 +65,26 @@ export class Sender {
     const { store, positions, log } = this.context;
     const known = positions.get(this.address);
     if (!known || !sameBytes(have.epoch, known.epoch)) return;
-    if (have.seq < known.confirmed.seq) return this.port.repair();
+    if (have.seq < known.confirmed.seq) {
+      this.port.repair();
+      return;
+    }
     if (have.seq === known.confirmed.seq && sameBytes(have.id, known.confirmed.id)) return;
-    store
-      .write((tx) => confirm(this.context, tx, this.address, have))
-      .then((matches) => {
-        if (matches) return;
-        this.port.repair();
-        if (this.window) this.restart();
-      })
-      .catch((error: unknown) => log.error('delivery not recorded', error));
+    const queued = this.unrecorded !== undefined;
+    this.unrecorded = have;
+    if (!queued)
+      store.write((tx) => this.record(tx)).catch((error: unknown) => log.error('delivery not recorded', error));
+  }
+
+  private async record(tx: Tx): Promise<void> {
+    const have = this.unrecorded;
+    this.unrecorded = undefined;
+    if (!have || (await confirm(this.context, tx, this.address, have)) || !this.port.rollbacks.take()) return;
+    await renewEpoch(this.context, tx, this.address);
+    tx.onCommit(() => {
+      this.port.repair();
+      if (this.window) this.restart();
+    });
   }
 
   pump(): void {
@@ -92,7 +106,10 @@ export class Sender {
       })
       .then((sent) => {
         this.filling = false;
-        if (sent || this.window !== window) return this.pump();
+        if (sent || this.window !== window) {
+          this.pump();
+          return;
+        }
         this.window = this.emptyWindow();
         this.alarm.set(RETRY_AFTER_FAILURE_MS);
       })

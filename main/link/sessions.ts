@@ -54,7 +54,7 @@ export async function offer(context: LinkContext, tx: Tx, address: Address): Pro
 /** Pins the first identity that we deal with, and stops the link at any other. */
 async function trust(context: LinkContext, tx: Tx, address: Address, identity: Uint8Array): Promise<boolean> {
   const peer = context.peers.within(tx, address)?.value;
-  if (!isActive(peer)) return false;
+  if (!isActive(peer) || peer.retired.some((old) => sameBytes(old, identity))) return false;
   if (peer.identity && sameBytes(peer.identity, identity)) return true;
   await context.peers.patch(tx, address, peer.identity ? { newIdentity: identity } : { identity });
   return !peer.identity;

@@ -1,6 +1,7 @@
-import { Emitter } from '../base/emitter';
 import type { Cancel } from '../base/clock';
+import { Emitter } from '../base/emitter';
 import { RateLimit } from '../base/rate';
+import { Recent } from '../base/recent';
 import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import type { LinkOptions } from './context';
@@ -10,8 +11,12 @@ import type { Handshake } from './handshake';
 /** Handshakes from all strangers together. One that is turned away is retried by its sender. */
 const KNOCKS_PER_SECOND = 5;
 const KNOCK_BURST = 20;
-/** A stranger never replies, so a withdrawal is simply repeated. */
-const WITHDRAWAL_DELAYS_MS = [0, 1000, 4000, 15_000, 60_000];
+/** Each address has a smaller allowance of its own, so that no one of them can use up the common one. */
+const EACH_PER_SECOND = 0.5;
+const EACH_BURST = 5;
+const ADDRESSES_TRACKED = 1000;
+/** A stranger never replies, so a withdrawal is simply repeated, for as long as Clove runs. */
+const WITHDRAWAL_DELAYS_MS = [0, 1000, 4000, 15_000, 60_000, 600_000, 3_600_000];
 
 /** A verified handshake from an address that has no role. */
 export interface Knock {
@@ -24,30 +29,45 @@ export interface Knock {
 export class Strangers {
   readonly knocks = new Emitter<Knock>();
   private readonly rate: RateLimit;
-  private readonly timers = new Set<Cancel>();
+  private readonly rates = new Recent<Address, RateLimit>(ADDRESSES_TRACKED);
+  private readonly withdrawals = new Map<Address, Cancel>();
 
   constructor(private readonly options: LinkOptions) {
     this.rate = new RateLimit(options.clock, KNOCKS_PER_SECOND, KNOCK_BURST);
   }
 
   receive(address: Address, destination: Destination, body: Uint8Array): void {
-    const handshake = verifyHandshake(destination, this.options.self.address, body, () => this.rate.take());
+    const handshake = verifyHandshake(destination, this.options.self.address, body, () => this.admit(address));
     if (handshake) this.knocks.emit({ address, destination, handshake });
   }
 
   withdraw(address: Address, destination: Destination, offer: Uint8Array): void {
     const { self, clock, network } = this.options;
     const datagram = signHandshake(self, address, { type: 'withdrawal', offer });
-    for (const delay of WITHDRAWAL_DELAYS_MS) {
+    const repeat = ([delay, ...later]: number[]): void => {
+      this.stopWithdrawing(address);
+      if (delay === undefined) return;
       const cancel = clock.after(delay, () => {
-        this.timers.delete(cancel);
         network.send(destination, datagram);
+        repeat(later);
       });
-      this.timers.add(cancel);
-    }
+      this.withdrawals.set(address, cancel);
+    };
+    repeat(WITHDRAWAL_DELAYS_MS);
+  }
+
+  stopWithdrawing(address: Address): void {
+    this.withdrawals.get(address)?.();
+    this.withdrawals.delete(address);
   }
 
   stop(): void {
-    for (const cancel of this.timers) cancel();
+    for (const cancel of this.withdrawals.values()) cancel();
+  }
+
+  private admit(address: Address): boolean {
+    const own = this.rates.get(address) ?? new RateLimit(this.options.clock, EACH_PER_SECOND, EACH_BURST);
+    this.rates.set(address, own);
+    return own.take() && this.rate.take();
   }
 }

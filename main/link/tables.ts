@@ -22,6 +22,8 @@ const peerSchema = z.object({
   identity: identityKeySchema.optional(),
   /** A key other than the pinned one has signed for this address. The link is stopped until the user approves it. */
   newIdentity: identityKeySchema.optional(),
+  /** Keys that were pinned before. A replay must not bring back one that may have been stolen. */
+  retired: z.array(identityKeySchema),
   /** The kinds of frame that the peer handles, and those that we last told it we handle. */
   theirKinds: z.array(kindSchema),
   toldKinds: z.array(kindSchema),

@@ -42,7 +42,10 @@ export class Sqlite {
   private prepare(sql: string): Promise<sqlite3.Statement> {
     return new Promise((resolve, reject) => {
       const statement = this.db.prepare(sql, (error: Error | null) => {
-        if (error) return reject(explain(error));
+        if (error) {
+          reject(explain(error));
+          return;
+        }
         this.statements.set(sql, statement);
         resolve(statement);
       });

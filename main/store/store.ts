@@ -10,6 +10,7 @@ import { Transaction } from './transaction';
 const BATCH_JOBS = 128;
 
 interface Job {
+  writes: boolean;
   /** Resolves to the function that hands the caller its result. */
   run(tx: Tx): Promise<() => void>;
   reject(error: unknown): void;
@@ -39,19 +40,12 @@ export class Store {
 
   /** Resolves once the job's changes are on disk. */
   write<T>(job: (tx: Tx) => Promise<T>): Promise<T> {
-    if (this.closed) return Promise.reject(new CloveError('offline', 'Clove is shutting down.'));
-    return new Promise((resolve, reject) => {
-      const run = async (tx: Tx): Promise<() => void> => {
-        const result = await job(tx);
-        return () => resolve(result);
-      };
-      this.queue.push({ run, reject });
-      this.draining ??= Promise.resolve().then(() => this.drain());
-    });
+    return this.enqueue(job, true);
   }
 
+  /** Sees only what is committed, and shares no batch, so a full disk never hides the history. */
   read<T>(job: (reader: Reader) => Promise<T>): Promise<T> {
-    return this.write(job);
+    return this.enqueue(job, false);
   }
 
   /** Finishes the queued jobs and refuses new ones. */
@@ -59,6 +53,18 @@ export class Store {
     this.closed = true;
     await this.draining;
     await this.backend.close();
+  }
+
+  private enqueue<T>(job: (tx: Tx) => Promise<T>, writes: boolean): Promise<T> {
+    if (this.closed) return Promise.reject(new CloveError('offline', 'Clove is shutting down.'));
+    return new Promise((resolve, reject) => {
+      const run = async (tx: Tx): Promise<() => void> => {
+        const result = await job(tx);
+        return () => resolve(result);
+      };
+      this.queue.push({ writes, run, reject });
+      this.draining ??= Promise.resolve().then(() => this.drain());
+    });
   }
 
   private async drain(): Promise<void> {
@@ -70,7 +76,6 @@ export class Store {
     const started: Job[] = [];
     const finished: { tx: Transaction; resolve: () => void }[] = [];
     try {
-      // Reads that nothing uncommitted precedes are answered at once, so a full disk never hides the history.
       for (let job = this.queue.shift(); job; job = this.nextInBatch(started.length)) {
         started.push(job);
         const outcome = await this.runJob(job);
@@ -97,7 +102,7 @@ export class Store {
   }
 
   private nextInBatch(size: number): Job | undefined {
-    return this.inTransaction && size < BATCH_JOBS ? this.queue.shift() : undefined;
+    return this.inTransaction && size < BATCH_JOBS && this.queue[0]?.writes ? this.queue.shift() : undefined;
   }
 
   private async runJob(job: Job): Promise<{ tx: Transaction; resolve: () => void } | undefined> {

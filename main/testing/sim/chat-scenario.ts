@@ -28,6 +28,7 @@ class ChatScenario {
   private readonly ledgers = new Map<Machine, Ledger>();
   private snapshot: { machine: Machine; restore: (only?: string[]) => void } | undefined;
   private rolledBack = false;
+  private stallMs = 0;
 
   constructor(readonly world: World) {}
 
@@ -35,7 +36,11 @@ class ChatScenario {
     const { world } = this;
     const { dice, time } = world;
     const slowDisk = dice.scale(1, 200);
-    world.commitMs = () => dice.between(0, slowDisk);
+    world.commitMs = () => {
+      const { stallMs } = this;
+      this.stallMs = 0;
+      return stallMs + dice.between(0, slowDisk);
+    };
     this.changeWeather();
     const [a, b] = [await world.add('A'), await world.add('B')];
     this.ledgers.set(a, new Ledger(a, b, world.violations)).set(b, new Ledger(b, a, world.violations));
@@ -76,12 +81,13 @@ class ChatScenario {
       if (machine.running.port.silent) machine.running.port.setOnline(false);
       machine.running.port.setOnline(true);
     }
-    // A last word each way, and a second that the notices of any loss must precede.
-    for (let round = 0; round < 2; round++) {
+    // First what waits must arrive unprompted. Then two last words each way, which the notices of any loss precede.
+    for (let round = 0; round < 3; round++) {
       for (const ledger of ledgers) await ledger.refresh();
-      for (const ledger of ledgers) ledger.send([20]);
-      await time.run(SECOND);
-      await time.run(RECOVERY_MS, () => ledgers.every((ledger) => ledger.settled));
+      if (round > 0) for (const ledger of ledgers) await time.wait(ledger.send([20]));
+      if (await time.run(RECOVERY_MS, () => ledgers.every((ledger) => ledger.settled))) continue;
+      violations.push('a message is still not delivered, long after the faults ended');
+      break;
     }
     for (const ledger of ledgers) await ledger.audit();
     return { violations, story: this.story, messages: ledgers.reduce((sum, ledger) => sum + ledger.accepted, 0) };
@@ -114,6 +120,11 @@ class ChatScenario {
         port.setOnline(true);
       });
     },
+    quits: (machine) => {
+      machine.running.link.stop();
+      machine.kill();
+    },
+    'disk stalls': () => (this.stallMs = this.world.dice.scale(SECOND, 20 * SECOND)),
     sleeps: (machine) => machine.sleep(),
     'away for weeks': async (machine) => {
       const { time, dice, machines } = this.world;
@@ -172,7 +183,7 @@ class ChatScenario {
     const count = dice.chance(0.1) ? Math.ceil(dice.between(2, 30)) : 1;
     const length = () => Math.ceil(count === 1 && dice.chance(0.1) ? dice.scale(500, 51_000) : dice.scale(10, 200));
     this.tell(`${machine.name}: writes ${count}`);
-    this.ledgers.get(machine)?.send(Array.from({ length: count }, length));
+    void this.ledgers.get(machine)?.send(Array.from({ length: count }, length));
   }
 
   private async revive(machine: Machine): Promise<void> {

@@ -18,6 +18,7 @@ const label = (text: string) => text.slice(0, 24);
 /** Everything written from one machine to another, and the promises that must hold of it. */
 export class Ledger {
   private readonly entries: Entry[] = [];
+  private anyRollback = false;
 
   constructor(
     private readonly from: Machine,
@@ -48,13 +49,13 @@ export class Ledger {
   }
 
   /** A send that is refused or cut short by a kill promises nothing. */
-  send(lengths: number[]): void {
+  async send(lengths: number[]): Promise<void> {
     const entries = lengths.map((length, index): Entry => {
       const text = `${this.from.name} ${this.entries.length + index} `.padEnd(length, 'é');
       return { text, wasOnReceiversDisk: false, delivered: false, senderLost: false, receiverLost: false };
     });
     this.entries.push(...entries);
-    this.from.running.chats
+    await this.from.running.chats
       .send(
         this.to.address,
         entries.map(({ text }) => text),
@@ -67,6 +68,7 @@ export class Ledger {
 
   /** Call it when a machine's disk has been put back. */
   rolledBack(machine: Machine): void {
+    this.anyRollback = true;
     for (const entry of this.entries) {
       if (machine === this.from) entry.senderLost ||= !this.holds(this.from, this.to, entry);
       else entry.receiverLost ||= entry.wasOnReceiversDisk && !this.holds(this.to, this.from, entry);
@@ -92,6 +94,9 @@ export class Ledger {
     else if (places.some((place, index) => place < (places[index - 1] ?? -1)))
       this.fail(`messages arrived out of order: ${places.join(' ')}`);
 
+    if (!this.anyRollback && (await to.notices(from)).length > 0) this.fail('a loss was reported without a rollback');
+    if (to.running.contacts.directory.get(from.address).state !== 'accepted')
+      this.fail('the two never became contacts');
     const told =
       (await to.notices(from)).some((text) => text.includes('delivered to you')) &&
       (await from.notices(to)).some((text) => text.includes('no longer on their device'));
