@@ -10,6 +10,8 @@ import { Transaction } from '../store/transaction';
 
 const SEEDS = 300;
 const BATCH = 25;
+/** A planted fault must show within this many seeds. */
+const SEEDS_TO_CATCH = 40;
 
 afterEach(() => void vi.restoreAllMocks());
 
@@ -65,7 +67,7 @@ describe('the simulation catches', () => {
     ],
   ])('%s', { timeout: 120_000 }, async (_, plant, complaint) => {
     let caught = false;
-    for (let seed = 1; seed <= SEEDS && !caught; seed++) {
+    for (let seed = 1; seed <= SEEDS_TO_CATCH && !caught; seed++) {
       caught = (await runChatScenario(seed, plant)).violations.some((violation) => complaint.test(violation));
     }
     expect(caught).toBe(true);

@@ -65,6 +65,7 @@ class ChatScenario {
       }
     }
     await time.run(this.pause());
+    if (dice.chance(this.snapshot ? 0.1 : 0.2)) this.copyOrRollBack(machine);
   }
 
   async finish(): Promise<Outcome> {
@@ -158,15 +159,15 @@ class ChatScenario {
       rows.clear();
       byKey.clear();
     },
-    'copied, or rolled back': (machine) => this.copyOrRollBack(machine),
-    'copied, or rolled back again': (machine) => this.copyOrRollBack(machine),
   };
 
   /** One whole rollback in a run: after two, what each side should hold is no longer defined. */
   private copyOrRollBack(machine: Machine): void {
     const { snapshot } = this;
     if (!snapshot) {
-      if (machine.clean) this.snapshot = { machine, restore: machine.disk.snapshot() };
+      if (!machine.clean) return;
+      this.tell(`${machine.name}: disk copied`);
+      this.snapshot = { machine, restore: machine.disk.snapshot() };
       return;
     }
     const ratchetOnly = this.rolledBack || this.world.dice.chance(0.25);

@@ -21,7 +21,11 @@ async function command(socket: Socket, line: string) {
   return reply;
 }
 
-export async function openSession({ samHost, samPort }: { samHost: string; samPort: number }, hops: number) {
+export async function openSession(
+  { samHost, samPort }: { samHost: string; samPort: number },
+  hops: number,
+  quantity = 2,
+) {
   const id = randomUUID();
   const sockets: Socket[] = [];
   async function dial(line: string) {
@@ -36,18 +40,21 @@ export async function openSession({ samHost, samPort }: { samHost: string; samPo
   const udp = createSocket('udp4').bind(0, samHost);
   await once(udp, 'listening');
   const datagrams: string[] = [];
-  udp.on('message', (packet) => datagrams.push(packet.subarray(packet.indexOf('\n') + 1).toString()));
+  let take = (text: string) => void datagrams.push(text);
+  udp.on('message', (packet) => take(packet.subarray(packet.indexOf('\n') + 1).toString()));
 
-  const tunnels = ['inbound', 'outbound'].map((way) => `${way}.length=${hops} ${way}.quantity=2`).join(' ');
+  const tunnels = ['inbound', 'outbound'].map((way) => `${way}.length=${hops} ${way}.quantity=${quantity}`).join(' ');
   const control = await dial(
     `SESSION CREATE STYLE=DATAGRAM ID=${id} DESTINATION=TRANSIENT SIGNATURE_TYPE=7 i2cp.leaseSetEncType=4 ` +
       `HOST=${samHost} PORT=${udp.address().port} ${tunnels}`,
   );
-  const destination = (await command(control, 'NAMING LOOKUP NAME=ME')).split('VALUE=')[1];
+  const destination = (await command(control, 'NAMING LOOKUP NAME=ME')).split('VALUE=')[1] ?? '';
 
   return {
     destination,
     datagrams,
+    /** Takes the datagrams from now on, in place of the list. */
+    onDatagram: (listener: (text: string) => void) => void (take = (text) => void listener(text)),
     send: (to: string, text: string) => udp.send(`3.0 ${id} ${to}\n${text}`, samPort - 1, samHost),
     connect: (to: string) => dial(`STREAM CONNECT ID=${id} DESTINATION=${to}`),
     async accept() {

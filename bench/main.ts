@@ -1,0 +1,22 @@
+import { cpus } from 'node:os';
+import { chatBenchmark } from './chat';
+import { describe, meets, note } from './rig/report';
+import type { Benchmark } from './rig/report';
+
+const BENCHMARKS: Record<string, Benchmark> = {
+  chat: chatBenchmark,
+};
+
+const [chosen, ...args] = process.argv.slice(2);
+const benchmarks = Object.entries(BENCHMARKS).filter(([name]) => chosen === undefined || name === chosen);
+if (benchmarks.length === 0) {
+  note(`There is no benchmark "${chosen ?? ''}". Choose from: ${Object.keys(BENCHMARKS).join(', ')}.`);
+  process.exitCode = 1;
+}
+for (const [name, run] of benchmarks) {
+  note(`\n== ${name}, on ${cpus().length} cores of ${cpus()[0]?.model ?? 'an unknown processor'}`);
+  for (const figure of await run(args)) {
+    process.stdout.write(`${describe(figure)}\n`);
+    if (!meets(figure)) process.exitCode = 1;
+  }
+}
