@@ -21,6 +21,7 @@ async function measure(rig: Rig): Promise<Figure[]> {
     startPair(rig, async (user, router) => {
       const lossy = await lossyPort(router, () => loss);
       rig.defer(() => lossy.close());
+      await user.online();
       await user.call('settings.set', { udpPort: lossy.port });
     });
   const pairs = await Promise.all(

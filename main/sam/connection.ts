@@ -78,7 +78,18 @@ export class SamConnection implements Network {
     this.clock = options.clock;
     this.config = options.config;
     this.ticker = new Alarm(this.clock, () => this.tick());
-    if (options.lastUsedAgoMs !== undefined) this.keysUsedAt = this.clock.now() - Math.max(0, options.lastUsedAgoMs);
+    if (options.lastUsedAgoMs !== undefined)
+      this.keysUsedAt = this.clock.now() - Math.max(-this.lingerMs, options.lastUsedAgoMs);
+  }
+
+  /** What to pass as `lastUsedAgoMs` next time, once stopped. It is negative while the router may still be using them. */
+  get lastUsedAgoMs(): number | undefined {
+    return this.keysUsedAt === undefined ? undefined : this.clock.now() - this.keysUsedAt;
+  }
+
+  /** i2pd does not notice that a session was given up until it has built its tunnels, which takes up to some 20 s. */
+  private get lingerMs(): number {
+    return 2 * (this.options.keyRestMs ?? KEY_REST_MS);
   }
 
   get state(): SamState {
@@ -189,15 +200,17 @@ export class SamConnection implements Network {
       const session = new Session({ keys, config: this.config, style, clock, random, log });
       const abort = (): void => session.close(signal.reason);
       signal.addEventListener('abort', abort);
+      let opened = false;
       try {
         const outcome = await this.open(session);
+        opened = true;
         if (outcome instanceof SamError) firstRefusal ??= outcome;
         else await this.serve(session, outcome);
       } finally {
         this.live = undefined;
         signal.removeEventListener('abort', abort);
         session.close(new SamError('offline'));
-        if (session.usedKeys) this.keysUsedAt = clock.now();
+        if (session.usedKeys) this.keysUsedAt = clock.now() + (signal.aborted && !opened ? this.lingerMs : 0);
       }
     }
     throw firstRefusal ?? new SamError('i2p-error');
