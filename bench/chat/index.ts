@@ -24,21 +24,22 @@ async function measure(rig: Rig): Promise<Figure[]> {
       await user.online();
       await user.call('settings.set', { udpPort: lossy.port });
     });
-  const pairs = await Promise.all(
-    Array.from({ length: PAIRS }, () => Promise.all([startClove(), startBarePair(rig, defaultSettings.tunnels)])),
-  );
+  const measureBare = async (): Promise<number> =>
+    median(await bareRoundTrips(await startBarePair(rig, defaultSettings.tunnels), 2 * SINGLES));
+  const pairs = await Promise.all(Array.from({ length: PAIRS }, startClove));
+  const bares = await Promise.all(Array.from({ length: PAIRS }, measureBare));
+  note(`bare round trips: ${bares.map((ms) => ms.toFixed(0)).join(', ')} ms`);
 
   const texts = Array.from({ length: BURST }, (_, index) => `This is short message number ${index}.`);
   const rows = [];
-  for (const [pair, barePair] of pairs) {
-    const bare = median(await bareRoundTrips(barePair, 2 * SINGLES));
+  for (const pair of pairs) {
     const singles = [];
     for (const text of texts.slice(0, SINGLES)) singles.push(await timed(() => deliver(pair, [text])));
     const burst = await timed(() => deliver(pair, texts));
     loss = LOSS;
     const lossy = await timed(() => deliver(pair, texts));
     loss = 0;
-    const row = { bare, single: median(singles), burst, lossy };
+    const row = { single: median(singles), burst, lossy };
     note(
       Object.entries(row)
         .map(([name, ms]) => `${name} ${ms.toFixed(0)} ms`)
@@ -48,7 +49,7 @@ async function measure(rig: Rig): Promise<Figure[]> {
   }
 
   const [bare, single, burst, lossy] = [
-    mean(rows.map((row) => row.bare)),
+    mean(bares),
     mean(rows.map((row) => row.single)),
     mean(rows.map((row) => row.burst)),
     mean(rows.map((row) => row.lossy)),

@@ -30,6 +30,9 @@ export interface NewContact {
   destination?: Destination | undefined;
   name?: string | undefined;
   note?: string | undefined;
+  /** From their invitation. */
+  theirName?: string | undefined;
+  fingerprint?: Uint8Array | undefined;
 }
 
 type RemovalListener = (tx: Tx, address: Address) => Promise<void>;
@@ -71,7 +74,7 @@ export class Contacts {
   }
 
   /** Asks for contact, or accepts that address's request. Doing it again changes nothing but the name. */
-  async add({ address, destination, name, note = '' }: NewContact): Promise<void> {
+  async add({ address, destination, name, note = '', theirName, fingerprint }: NewContact): Promise<void> {
     const { store, link, clock } = this.options;
     if (address === link.address) throw new CloveError('invalid', "That is your own address. Enter your friend's.");
     await store.write(async (tx) => {
@@ -89,6 +92,7 @@ export class Contacts {
         address,
         state,
         givenName: name ?? old?.givenName,
+        theirName: old?.theirName ?? theirName,
         request: undefined,
       });
       // A contact who does not answer may have lost their profile's record of us, and then needs a new request.
@@ -98,6 +102,7 @@ export class Contacts {
         destination: destination ?? request?.destination,
         intro,
         theirs: request?.offer,
+        fingerprint,
       });
       if (!linked) await this.greet(tx, address, state === 'requested');
     });

@@ -47,6 +47,11 @@ export const contactsContract = {
     params: z.strictObject({ address: whoSchema, name: nameSchema.optional(), note: noteSchema.optional() }),
     result: contactSchema,
   },
+  /** What a `clove:` link says, without acting on it. `contacts.add` takes the link as its `address`. */
+  'contacts.readInvitation': {
+    params: z.strictObject({ text: whoSchema }),
+    result: z.object({ address: addressSchema, name: z.string(), hasFingerprint: z.boolean() }),
+  },
   'contacts.accept': { params: one, result: contactSchema },
   /** Tells the other side nothing, and that address never prompts again. */
   'contacts.decline': { params: one, result: z.null() },

@@ -6,6 +6,7 @@ import type { DatagramNetwork } from '../sam/network';
 import { parseAddressInput } from './address-input';
 import type { Contacts, NewContact } from './contacts';
 import type { Contact, contactsContract } from './contract';
+import { findInvitation } from './invitation';
 
 export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): Handlers<typeof contactsContract> {
   const { directory } = contacts;
@@ -20,6 +21,15 @@ export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): 
     'contacts.add': async ({ address, name, note }, signal) => {
       const found = await locate(address, network, signal);
       return viewAfter(found.address, contacts.add({ ...found, name, note }));
+    },
+    'contacts.readInvitation': ({ text }) => {
+      const invitation = findInvitation(text);
+      if (!invitation) throw new CloveError('invalid', 'That is not an invitation. One starts with "clove:".');
+      return {
+        address: invitation.address,
+        name: invitation.name ?? '',
+        hasFingerprint: invitation.fingerprint !== undefined,
+      };
     },
     'contacts.accept': ({ contact }) => {
       const { address, state } = directory.resolve(contact);
@@ -56,6 +66,9 @@ function anyAddress(text: string): Address | undefined {
 }
 
 async function locate(text: string, network: DatagramNetwork, signal: AbortSignal): Promise<NewContact> {
+  const invitation = findInvitation(text);
+  if (invitation)
+    return { address: invitation.address, theirName: invitation.name, fingerprint: invitation.fingerprint };
   const input = parseAddressInput(text);
   if (input.kind === 'address') return { address: input.address, destination: input.destination };
   if (!network.online) {

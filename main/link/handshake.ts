@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { bytes, decode, encode } from '../base/bytes';
 import type { Address } from '../sam/address';
@@ -11,6 +12,12 @@ export interface Self {
   address: Address;
   keys: DestinationKeys;
   identity: Uint8Array;
+}
+
+export const FINGERPRINT_BYTES = 20;
+
+export function fingerprintOf(identityKey: Uint8Array): Uint8Array {
+  return createHash('sha256').update(identityKey).digest().subarray(0, FINGERPRINT_BYTES);
 }
 
 export const OFFER_ID_BYTES = 16;

@@ -1,12 +1,16 @@
+import { sameBytes } from '../base/bytes';
+import { CloveError } from '../base/errors';
 import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import type { Tx } from '../store/table';
 import type { Role } from './channel';
 import type { LinkContext } from './context';
+import { fingerprintOf } from './handshake';
 import type { Offer } from './handshake';
 import { answer, offer } from './sessions';
 import type { Strangers } from './strangers';
 import { outboxTable, seenTable } from './tables';
+import type { PeerRecord } from './tables';
 import { START, TOKEN_BYTES } from './wire';
 
 export interface Introduction {
@@ -15,6 +19,8 @@ export interface Introduction {
   intro?: Uint8Array | undefined;
   /** Their request, which this accepts. */
   theirs?: Offer | undefined;
+  /** What their identity key must be, if that is known from elsewhere. */
+  fingerprint?: Uint8Array | undefined;
 }
 
 /** Who has a link, and why. Each change is part of the caller's transaction. */
@@ -24,16 +30,36 @@ export class Roster {
     private readonly strangers: Strangers,
   ) {}
 
-  async grant(tx: Tx, address: Address, role: Role, { destination, intro, theirs }: Introduction = {}): Promise<void> {
+  async grant(tx: Tx, address: Address, role: Role, introduction: Introduction = {}): Promise<void> {
+    const { destination, intro, theirs, fingerprint } = introduction;
     const { peers, keys, positions, random } = this.context;
     tx.onCommit(() => this.strangers.stopWithdrawing(address));
     if (!positions.within(tx, address)) {
       tx.onCommit(() => this.context.newLinks.add(address));
       await positions.save(tx, { address, epoch: random(TOKEN_BYTES), queued: START, left: 0, confirmed: START });
     }
-    const old = peers.within(tx, address)?.value ?? { address, roles: [], retired: [], theirKinds: [], toldKinds: [] };
+    const old: PeerRecord = peers.within(tx, address)?.value ?? {
+      address,
+      roles: [],
+      retired: [],
+      theirKinds: [],
+      toldKinds: [],
+    };
+    const known = old.identity ?? theirs?.identity;
+    if (fingerprint && known && !sameBytes(fingerprint, fingerprintOf(known))) {
+      throw new CloveError(
+        'refused',
+        'The key in that invitation does not match the one that this address has shown. Someone may be posing as them. Check with them another way.',
+      );
+    }
     const roles = [...new Set([...old.roles, role])];
-    await peers.save(tx, { ...old, roles, destination: old.destination ?? destination, intro: intro ?? old.intro });
+    await peers.save(tx, {
+      ...old,
+      roles,
+      destination: old.destination ?? destination,
+      intro: intro ?? old.intro,
+      fingerprint: fingerprint ?? old.fingerprint,
+    });
     if (intro) await keys.patch(tx, address, { offer: undefined });
     if (theirs) await answer(this.context, tx, address, theirs);
     else if (intro) await offer(this.context, tx, address);
@@ -65,8 +91,8 @@ export class Roster {
   async approveIdentity(tx: Tx, address: Address): Promise<boolean> {
     const { peers, keys } = this.context;
     const peer = peers.within(tx, address)?.value;
-    if (!peer?.identity || !peer.newIdentity) return false;
-    const retired = [peer.identity, ...peer.retired];
+    if (!peer?.newIdentity) return false;
+    const retired = peer.identity ? [peer.identity, ...peer.retired] : peer.retired;
     await keys.delete(tx, address);
     await peers.patch(tx, address, { identity: peer.newIdentity, newIdentity: undefined, retired });
     return true;

@@ -5,7 +5,7 @@ import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
-import { OFFER_ID_BYTES, signHandshake } from './handshake';
+import { fingerprintOf, OFFER_ID_BYTES, signHandshake } from './handshake';
 import type { Answer, Offer } from './handshake';
 import { tellKinds } from './outbox';
 import { createBundle, decrypt, encrypt, startSession } from './ratchet';
@@ -56,8 +56,9 @@ async function trust(context: LinkContext, tx: Tx, address: Address, identity: U
   const peer = context.peers.within(tx, address)?.value;
   if (!isActive(peer) || peer.retired.some((old) => sameBytes(old, identity))) return false;
   if (peer.identity && sameBytes(peer.identity, identity)) return true;
-  await context.peers.patch(tx, address, peer.identity ? { newIdentity: identity } : { identity });
-  return !peer.identity;
+  const expected = !peer.identity && (!peer.fingerprint || sameBytes(peer.fingerprint, fingerprintOf(identity)));
+  await context.peers.patch(tx, address, expected ? { identity } : { newIdentity: identity });
+  return expected;
 }
 
 /** Gives the datagram to reply with. The same offer gets the same answer. */

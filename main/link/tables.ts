@@ -5,7 +5,7 @@ import { addressSchema } from '../sam/address';
 import { destinationSchema } from '../sam/destination';
 import { defineTable } from '../store/table';
 import { MAX_EVENT_BYTES, roles } from './channel';
-import { MAX_INTRO_BYTES, offerIdSchema } from './handshake';
+import { FINGERPRINT_BYTES, MAX_INTRO_BYTES, offerIdSchema } from './handshake';
 import { bundleSecretsSchema, identityKeySchema } from './ratchet';
 import { EVENT_ID_BYTES, kindSchema, markSchema, token } from './wire';
 
@@ -20,6 +20,8 @@ const peerSchema = z.object({
   /** Goes out with our offer until a session starts. */
   intro: bytes(0, MAX_INTRO_BYTES).optional(),
   identity: identityKeySchema.optional(),
+  /** From an invitation. Only a key that fits it is pinned unasked. */
+  fingerprint: bytes(FINGERPRINT_BYTES).optional(),
   /** A key other than the pinned one has signed for this address. The link is stopped until the user approves it. */
   newIdentity: identityKeySchema.optional(),
   /** Keys that were pinned before. A replay must not bring back one that may have been stolen. */

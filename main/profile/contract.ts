@@ -39,6 +39,8 @@ export const statusSchema = z.object({
   address: addressSchema,
   /** Empty until the user has picked one. */
   name: z.string(),
+  /** A `clove:` link with the address, the name and the identity key's fingerprint. */
+  invitation: z.string(),
   online: z.boolean(),
   connection: z.object({
     phase: z.enum(['stopped', 'connecting', 'cooling', 'building', 'checking', 'online', 'failed']),

@@ -1,8 +1,10 @@
 import type { Random } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
+import { invitationLink } from '../contacts/invitation';
+import { fingerprintOf } from '../link/handshake';
 import type { Self } from '../link/handshake';
-import { createIdentity } from '../link/ratchet';
+import { createIdentity, identityKeyOf } from '../link/ratchet';
 import { addressOf, createKeys, destinationOf } from '../sam/destination';
 import { Mirror } from '../store/mirror';
 import type { Store } from '../store/store';
@@ -48,6 +50,10 @@ export class Profile {
 
   get name(): string {
     return this.saved.name;
+  }
+
+  get invitation(): string {
+    return invitationLink(this.self.address, this.name, fingerprintOf(identityKeyOf(this.self.identity)));
   }
 
   get settings(): Settings {

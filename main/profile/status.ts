@@ -43,6 +43,7 @@ export class StatusBoard {
     return {
       address: profile.self.address,
       name: profile.name,
+      invitation: profile.invitation,
       online: connection.online,
       connection: {
         phase: state.phase,

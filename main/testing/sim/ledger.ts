@@ -1,5 +1,4 @@
-import { messageKey, messagesTable } from '../../chat/tables';
-import { hex } from '../../base/bytes';
+import { messagesTable } from '../../chat/tables';
 import type { Machine } from './machine';
 
 interface Entry {
@@ -15,6 +14,15 @@ interface Entry {
 
 const label = (text: string) => text.slice(0, 24);
 
+const opened = new WeakMap<object, string>();
+
+/** Read from the disk itself, since a process may die before it can say what it saved. */
+function textsOn({ disk, sealer }: Machine): Set<string | undefined> {
+  const rows = [...disk.table(messagesTable.name).rows.values()];
+  for (const row of rows) if (!opened.has(row)) opened.set(row, sealer.open(messagesTable, row).value.message.text);
+  return new Set(rows.map((row) => opened.get(row)));
+}
+
 /** Everything written from one machine to another, and the promises that must hold of it. */
 export class Ledger {
   private readonly entries: Entry[] = [];
@@ -27,15 +35,15 @@ export class Ledger {
   ) {
     to.committing.on((moment) => {
       if (moment !== 'after' || !to.clean) return;
-      for (const entry of this.entries) entry.wasOnReceiversDisk ||= this.holds(to, from, entry);
+      const held = textsOn(to);
+      for (const entry of this.entries) entry.wasOnReceiversDisk ||= held.has(entry.text);
     });
     from.events.on((event) => {
       if (event.type !== 'message-changed' || event.message.state !== 'delivered') return;
       const entry = this.entries.find(({ text }) => text === event.message.text);
       if (!entry) return;
       entry.delivered = true;
-      if (entry.id && !entry.wasOnReceiversDisk)
-        this.fail(`"${label(entry.text)}" was called delivered before it was on disk`);
+      if (!entry.wasOnReceiversDisk) this.fail(`"${label(entry.text)}" was called delivered before it was on disk`);
     });
   }
 
@@ -69,9 +77,10 @@ export class Ledger {
   /** Call it when a machine's disk has been put back. */
   rolledBack(machine: Machine): void {
     this.anyRollback = true;
+    const held = textsOn(machine);
     for (const entry of this.entries) {
-      if (machine === this.from) entry.senderLost ||= !this.holds(this.from, this.to, entry);
-      else entry.receiverLost ||= entry.wasOnReceiversDisk && !this.holds(this.to, this.from, entry);
+      if (machine === this.from) entry.senderLost ||= !held.has(entry.text);
+      else entry.receiverLost ||= entry.wasOnReceiversDisk && !held.has(entry.text);
     }
   }
 
@@ -108,13 +117,6 @@ export class Ledger {
       if (!receiverLost) this.fail(`"${label(text)}" was lost`);
       else if (!told) this.fail(`"${label(text)}" went with a rollback, and not both sides were told`);
     }
-  }
-
-  private holds(machine: Machine, other: Machine, { id }: Entry): boolean {
-    if (!id) return false;
-    return machine.disk
-      .table(messagesTable.name)
-      .byKey.has(hex(machine.sealer.lookup(messagesTable, messageKey(other.address, id))));
   }
 
   private fail(what: string): void {
