@@ -19,7 +19,9 @@ import type { ProfileEvent, profileContract } from './profile/contract';
 import { createProfile, Profile } from './profile/profile';
 import { StatusBoard } from './profile/status';
 import { profileTables } from './profile/tables';
+import type { Preferences } from './profile/tables';
 import { SamConnection } from './sam/connection';
+import { watchNetwork } from './sam/network-watch';
 import type { Keyring } from './store/key-file';
 import { openStore } from './store/open';
 import type { OpenedStore, Schema } from './store/open';
@@ -32,6 +34,8 @@ export interface EngineOptions extends Overrides {
   acceptFiles?: boolean | undefined;
   /** The system's downloads folder, for when neither a flag nor a setting names one. */
   defaultDownloads: string;
+  /** A folder that holds an executable `i2pd` (`i2pd.exe`) and `certificates/`, for the built-in router. */
+  bundledRouter?: string | undefined;
   keyring?: Keyring | undefined;
   log: Log;
   /** For tests on a scripted bridge, which need not wait for a router to let go of the keys. */
@@ -45,7 +49,7 @@ export interface Engine {
     typeof profileContract & typeof contactsContract & typeof chatContract & typeof transferContract
   >;
   readonly events: Source<EngineEvent>;
-  /** Call it when the machine wakes or its network changes. */
+  /** Call it when the machine wakes. The engine notices a change of network by itself. */
   wake(): void;
   stop(): Promise<void>;
 }
@@ -106,7 +110,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   for (const source of sources) source.on((event) => events.emit(event));
 
   // A full disk must not keep Clove from starting or stopping.
-  const noteKeys = (keysUsed: number | 'running'): Promise<void> =>
+  const noteKeys = (keysUsed: Preferences['keysUsed']): Promise<void> =>
     store
       .write((tx) => profile.save(tx, { keysUsed }))
       .catch((error: unknown) => log.error('use of keys not saved', error));
@@ -114,13 +118,19 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   network.woke.on(() => link.wake());
   link.start();
   network.start();
+  const wake = (): void => {
+    network.check();
+    link.wake();
+  };
+  const stopWatching = watchNetwork(clock, wake);
 
   const stop = async (): Promise<void> => {
+    stopWatching();
     await transfers.stop();
     chats.typing.stop();
     link.stop();
     await network.stop();
-    await noteKeys(clock.wall());
+    await noteKeys(network.lastUsedAgoMs === undefined ? 'never' : clock.wall() - network.lastUsedAgoMs);
     await store.close();
   };
   let stopping: Promise<void> | undefined;
@@ -132,10 +142,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
       ...transfers.handlers,
     },
     events,
-    wake: () => {
-      network.check();
-      link.wake();
-    },
+    wake,
     stop: () => (stopping ??= stop()),
   };
 }
