@@ -42,6 +42,7 @@ export class Board {
   readonly events = new Emitter<TransferEvent>();
   private readonly live = new Map<string, Live>();
   private readonly published = new Map<string, string>();
+  private readonly unsavedHolds = new Map<string, Hold>();
   private readonly alarm: Alarm;
 
   constructor(
@@ -51,6 +52,7 @@ export class Board {
   ) {
     this.alarm = new Alarm(clock, () => this.refresh());
     ledger.changed.on(({ record, before }) => {
+      this.unsavedHolds.delete(record.id);
       if (record.phase !== before?.phase) this.live.delete(record.id);
       const live = this.live.get(record.id);
       if (live && isHeld(record)) this.live.set(record.id, { ...live, streams: 0, at: -Infinity });
@@ -77,7 +79,16 @@ export class Board {
     if (!this.alarm.isSet) this.alarm.set(PUBLISH_MS);
   }
 
-  view(record: TransferRecord): Transfer {
+  /** Shows a hold until the record is next saved, since a full disk may not take the hold itself. */
+  showHold(id: string, why: Hold): void {
+    const record = this.ledger.get(id);
+    if (record?.phase !== 'accepted' || record.hold) return;
+    this.unsavedHolds.set(id, why);
+    this.publish(record);
+  }
+
+  view(saved: TransferRecord): Transfer {
+    const record = { ...saved, hold: saved.hold ?? this.unsavedHolds.get(saved.id) ?? null };
     const { id, peer, name, kind, direction, size, files, path, hold, peerHold } = record;
     const { failures, failureCount, skipped, skippedCount, canRetry, at, endedAt } = record;
     const live = this.live.get(id);

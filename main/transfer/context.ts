@@ -1,6 +1,7 @@
 import type { Clock, Random } from '../base/clock';
 import type { Log } from '../base/log';
 import type { Channel } from '../link/channel';
+import type { Link } from '../link/link';
 import type { Network } from '../sam/network';
 import type { Store } from '../store/store';
 import type { Board } from './board';
@@ -11,7 +12,7 @@ import type { Settings } from './settings';
 
 export interface TransferDeps {
   store: Store;
-  channel: Channel;
+  channel: Channel & Pick<Link, 'handleLoss'>;
   network: Network;
   contacts: TransferContacts;
   chats: TransferChats;

@@ -116,7 +116,7 @@ export const transferContract = {
       .pick({ name: true, kind: true, size: true, files: true, skipped: true, skippedCount: true })
       .extend({ folders: z.number() }),
   },
-  /** Returns while `preparing`. The chat's message appears once the drop is `offered`. */
+  /** Returns once the drop is listed and within the limits, while `preparing`. The chat's message appears once the drop is `offered`. */
   'transfers.send': { params: z.strictObject({ chat: whoSchema, paths }), result: transferSchema },
   /** `bytes` is base64. More than MAX_PASTE_BYTES is refused with `too-large`. */
   'transfers.sendBytes': {

@@ -73,11 +73,11 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
       return { name: safeName(name), kind, size, files, folders: entries.length - files, skipped, skippedCount };
     },
 
-    'transfers.send': async ({ chat, paths }) =>
-      view(await sender.send(contacts.recipient(chat), { sources: await sourcesFrom(paths) })),
+    'transfers.send': async ({ chat, paths }, signal) =>
+      view(await sender.sendSources(contacts.recipient(chat), await sourcesFrom(paths), signal)),
 
     'transfers.sendBytes': async ({ chat, name, bytes }) =>
-      view(await sender.send(contacts.recipient(chat), { name, paste: decodePaste(bytes) })),
+      view(await sender.sendPaste(contacts.recipient(chat), name, decodePaste(bytes))),
 
     async 'transfers.entries'({ id, offset, limit }, signal) {
       const { entries } = await manifestOf(ledger.resolve(id), signal);

@@ -7,6 +7,7 @@ import { addressOf } from '../sam/destination';
 import { Board } from './board';
 import type { Context, TransferDeps } from './context';
 import type { transferContract, TransferEvent } from './contract';
+import { heed, restate } from './controls';
 import { controlFrame, offerFrame, progressFrame } from './format/frames';
 import { forget, type Halves, transferHandlers } from './handlers';
 import { hasEnded, Ledger } from './ledger';
@@ -110,27 +111,16 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   };
 }
 
-function handleFrames({ channel, ledger, board, chats }: Context, { sender, receiver }: Halves): void {
+function handleFrames(context: Context, { sender, receiver }: Halves): void {
+  const { channel, ledger, board, chats } = context;
   channel.handle(offerFrame, {
     receive: (tx, event) => receiver.offered(tx, event),
     sent: (tx, { peer, id }) => chats.advance(tx, peer, id, 'sent'),
     delivered: (tx, { peer, id }) => chats.advance(tx, peer, id, 'delivered'),
   });
 
-  channel.handle(controlFrame, {
-    async receive(tx, { peer, body }) {
-      const draft = await ledger.open(tx, body.id);
-      if (draft?.record.peer !== peer) {
-        if (body.action === 'accept') await channel.send(tx, peer, controlFrame, { id: body.id, action: 'cancel' });
-      } else if (body.action === 'cancel' || body.action === 'pause' || body.action === 'resume') {
-        if (hasEnded(draft.record)) return;
-        if (body.action === 'cancel') await draft.end({ phase: 'cancelled', problem: 'The other side cancelled it.' });
-        else await draft.set({ peerHold: body.action === 'pause' ? body.why : null });
-      } else if (draft.record.direction === 'out') {
-        await sender.answer(draft, body);
-      }
-    },
-  });
+  channel.handle(controlFrame, { receive: (tx, { peer, body }) => heed(context, sender, tx, peer, body) });
+  channel.handleLoss((tx, peer) => restate(context, tx, peer));
 
   channel.handleSignal(progressFrame, (peer, { id, ...progress }) => {
     const record = ledger.get(id);

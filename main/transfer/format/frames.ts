@@ -64,7 +64,8 @@ const controlSchema = z.discriminatedUnion('action', [
   z.object({ id, action: z.literal('accept'), size: count, files: count }),
   z.object({ id, action: z.literal('decline') }),
   z.object({ id, action: z.literal('refuse') }),
-  z.object({ id, action: z.literal('cancel') }),
+  /** With `lost` no user cancelled it: its sender does not know the drop as the other side does. */
+  z.object({ id, action: z.literal('cancel'), lost: z.boolean().optional() }),
   z.object({ id, action: z.literal('pause'), why: holdSchema }),
   z.object({ id, action: z.literal('resume') }),
   /** `marks` is left out if every file that was asked for arrived. */

@@ -74,7 +74,9 @@ export class Assembly {
     const tooLarge: number[] = [];
     for (const piece of pieces) {
       try {
-        await this.staging.write(piece.entry, piece.inFile, bytesOf(data, piece), !this.begun.has(piece.entry));
+        const again = this.manifest.entry(piece.entry).size >= SYNCED_FILE_BYTES;
+        const create = !this.begun.has(piece.entry);
+        await this.staging.write(piece.entry, piece.inFile, bytesOf(data, piece), { create, again });
         this.begun.add(piece.entry);
         if (this.isSynced(piece.entry)) this.unsynced.add(piece.entry);
       } catch (error) {

@@ -50,6 +50,12 @@ export async function requireRoom(folder: string, bytes: number): Promise<void> 
   );
 }
 
+/** Fails as a full disk does once only the reserve is left, so that a download stops before chat has to. */
+export async function keepReserve(folder: string, bytesToCome: number): Promise<void> {
+  if (bytesToCome <= 0 || (await freeBytes(folder)) > 0) return;
+  throw Object.assign(new Error('Only the reserve is free'), { code: 'ENOSPC' });
+}
+
 /** What a failure of the receiver's disk means, or `undefined` for an error of another kind. */
 export function holdFor(error: unknown, drivePresent: boolean): Hold | undefined {
   const code = systemCodeOf(error) ?? '';

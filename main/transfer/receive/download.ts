@@ -9,6 +9,7 @@ import { peerSource } from '../stream/client';
 import type { TransferRecord } from '../tables';
 import { inParallel, until } from '../tasks';
 import { Assembly } from './assembly';
+import { keepReserve } from './disk';
 import { ContentJob } from './jobs';
 import { type Folders, foldersSchema, land } from './landing';
 import { markAsDownloaded } from './quarantine';
@@ -65,7 +66,7 @@ export class Download {
     const empty = [...manifest.entries.entries()].filter(
       ([index, { kind, size }]) => kind === 'file' && size === 0 && marks[index] === Mark.wanted,
     );
-    await inParallel(empty, ([index]) => staging.write(index, 0, Buffer.alloc(0), true));
+    await inParallel(empty, ([index]) => staging.write(index, 0, Buffer.alloc(0), { create: true, again: false }));
     await markAsDownloaded(staging.path, clock.wall()).catch((error: unknown) =>
       log.error('downloads not marked', error),
     );
@@ -74,7 +75,7 @@ export class Download {
 
   private async pull(assembly: Assembly): Promise<void> {
     const { puller, board, channel, clock, log } = this.context;
-    const { id, peer, offer } = this.record;
+    const { id, peer, offer, size, target } = this.record;
     const job = new ContentJob(offer, this.manifest, assembly);
     const release = puller.pull(job, peerSource(this.context, peer));
 
@@ -94,10 +95,12 @@ export class Download {
       await this.save(assembly);
     };
     const saver = new Alarm(clock, () => {
-      saving = checkpoint().then(
-        () => saver.set(CHECKPOINT_MS),
-        (error: unknown) => job.abort(error),
-      );
+      saving = checkpoint()
+        .then(() => keepReserve(target.folder, size - assembly.bytes))
+        .then(
+          () => saver.set(CHECKPOINT_MS),
+          (error: unknown) => job.abort(error),
+        );
     });
     reporter.set(0);
     saver.set(CHECKPOINT_MS);
@@ -112,6 +115,7 @@ export class Download {
       saver.clear();
       await Promise.all([job.drain(), saving]);
       saver.clear();
+      await this.staging.close();
       if (!whole) await checkpoint().catch((error: unknown) => log.error('last chunks not recorded', error));
     }
   }

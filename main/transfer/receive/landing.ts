@@ -60,7 +60,7 @@ async function stamp(path: string | undefined, { modified }: Entry): Promise<voi
 
 class Landing {
   readonly paths = new Map<number, string>();
-  private readonly ownFolders = new Set<string>();
+  private readonly ownFolders = new Set<bigint | string>();
   /** The next number to try for a name, so that many equal names cost no more than many different ones. */
   private readonly copies = new Map<string, number>();
 
@@ -94,10 +94,10 @@ class Landing {
   /** Inside a folder of ours, one that exists is from an earlier try, unless another entry has just taken it. */
   private async makeFolder(path: string, mayExist: boolean): Promise<void> {
     await mkdir(path).catch(async (error: unknown) => {
-      const isOurs = mayExist && hasCode(error, ['EEXIST']) && !this.ownFolders.has(path);
-      if (!isOurs || !(await lstat(path)).isDirectory()) throw error;
+      const found = mayExist && hasCode(error, ['EEXIST']) ? await folderAt(path) : undefined;
+      if (found === undefined || this.ownFolders.has(found)) throw error;
     });
-    this.ownFolders.add(path);
+    this.ownFolders.add((await folderAt(path)) ?? path);
   }
 
   /** Tries names until `take` succeeds, and gives the one that did. */
@@ -124,6 +124,13 @@ class Landing {
     this.plan.marks[index] = Mark.unsaveable;
     return undefined;
   }
+}
+
+/** Tells folders apart as the drive does, to which `A` and `a` may be one. Some drives number no folder. */
+async function folderAt(path: string): Promise<bigint | string | undefined> {
+  const stats = await lstat(path, { bigint: true });
+  if (!stats.isDirectory()) return undefined;
+  return stats.ino > 0 ? stats.ino : path;
 }
 
 async function wasPlaced(staged: string): Promise<boolean> {

@@ -18,12 +18,18 @@ export const FALSE_MANIFEST =
 /** Manifests from the store or else from the sender, in one pull however many wait for it. */
 export class Manifests {
   private readonly pulls = new Map<string, { stop: AbortController; result: Promise<Manifest | undefined> }>();
+  /** Browsing asks for a list page by page, and must not read and check all of it for each. */
+  private latest: { id: string; manifest: WeakRef<Manifest> } | undefined;
 
   constructor(private readonly context: Context) {}
 
   async saved({ id, offer }: TransferRecord): Promise<Manifest | undefined> {
+    const held = this.latest?.id === id ? this.latest.manifest.deref() : undefined;
+    if (held) return held;
     const data = await this.context.ledger.read(id, 'manifest');
-    return offer && data && manifestFor(offer, data);
+    const manifest = offer && data && manifestFor(offer, data);
+    if (manifest) this.latest = { id, manifest: new WeakRef(manifest) };
+    return manifest;
   }
 
   /** Gives `undefined` if the transfer ends first, as it does when the manifest turns out false. */

@@ -1,15 +1,16 @@
 import { resolve } from 'node:path';
-import { asBuffer } from '../../base/bytes';
+import { asBuffer, sameBytes } from '../../base/bytes';
 import { sleep } from '../../base/clock';
 import { CloveError } from '../../base/errors';
 import type { LinkEvent } from '../../link/channel';
 import type { Tx } from '../../store/table';
 import { type Context, RECHECK_MS } from '../context';
+import { OUT_OF_STEP } from '../controls';
 import { isWithinLimits, manifestFor, type Offer } from '../format/frames';
 import type { Manifest } from '../format/manifest';
 import { isFailure, Mark, spreadMarks, tally } from '../format/marks';
 import { safeName } from '../format/names';
-import { hasEnded, isHeld } from '../ledger';
+import { type Draft, hasEnded, isHeld } from '../ledger';
 import { peerSource } from '../stream/client';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
@@ -43,7 +44,8 @@ export class Receiver {
     const { ledger, chats } = this.context;
     const { manifest: inline, ...offer } = body;
     const { id, kind, size, files } = offer;
-    if (await ledger.open(tx, id)) return;
+    const known = await ledger.open(tx, id);
+    if (known) return this.offeredAgain(known, peer, offer);
     const earlier = offer.retryOf === undefined ? undefined : (await ledger.open(tx, offer.retryOf))?.record;
     const completes = earlier?.peer === peer && earlier.direction === 'in' && earlier.phase === 'failed';
     const problem = this.objection(peer, offer, inline);
@@ -136,6 +138,14 @@ export class Receiver {
     return { name: hold, run: (signal) => this.awaitDisk(record, target, signal) };
   }
 
+  /** A sender that went back to a copy made while it was preparing offers the same id under a new key. */
+  private async offeredAgain(draft: Draft, peer: string, { id, key }: Offer): Promise<void> {
+    const { record } = draft;
+    if (record.peer !== peer || record.direction !== 'in' || (record.offer && sameBytes(record.offer.key, key))) return;
+    if (!hasEnded(record)) await draft.end({ phase: 'failed', problem: OUT_OF_STEP });
+    await draft.tell({ id, action: 'cancel', lost: true });
+  }
+
   private objection(peer: string, offer: Offer, inline: Uint8Array | undefined): string | undefined {
     if (!isWithinLimits(offer)) {
       return 'The offer was refused, because it is malformed or past the limits of 1 TiB and 100,000 files and folders.';
@@ -176,7 +186,7 @@ export class Receiver {
   }
 
   private async download(id: string, signal: AbortSignal): Promise<void> {
-    const { ledger, log } = this.context;
+    const { ledger, board, log } = this.context;
     const record = ledger.get(id);
     const manifest = record && (await this.manifests.get(record, signal));
     if (!manifest || !record.offer || !record.target) return;
@@ -186,9 +196,13 @@ export class Receiver {
       if (record.bytes > 0 && !(await isPresent(staging.path, target))) await ledger.holdFor(id, 'drive-gone');
       else await new Download(this.context, { ...record, offer, target }, manifest, signal).run();
     } catch (error) {
-      const why = holdFor(error, await isPresent(staging.path, target));
+      if (error === signal.reason) throw error;
+      const present = await isPresent(staging.path, target);
+      // On a disk that the profile shares, the store may be the first to fail.
+      const why = holdFor(error, present) ?? ((await freeBytes(target.folder)) === 0 ? 'disk-full' : undefined);
       if (!why) throw error;
       log.error('download held', error);
+      board.showHold(id, why);
       await ledger.holdFor(id, why);
     }
   }

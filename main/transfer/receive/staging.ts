@@ -1,13 +1,15 @@
 import { constants } from 'node:fs';
-import { type FileHandle, mkdir, open, readdir, rm } from 'node:fs/promises';
+import { type FileHandle, mkdir, open, readdir, rm, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { systemCodeOf } from '../../base/errors';
+import { OpenFiles } from '../open-files';
 import { inParallel } from '../tasks';
 import { deviceOf } from './disk';
 
 /** A hidden folder of partial files, named by entry number. It is where they will land, so landing copies nothing. */
 export class Staging {
   readonly path: string;
+  private readonly files = new OpenFiles();
 
   constructor(folder: string, id: string) {
     this.path = join(folder, `.clove-${id}.part`);
@@ -32,12 +34,20 @@ export class Staging {
     return new Set((await readdir(this.path)).map(Number));
   }
 
-  /** With `create` false a file that has vanished is an error, rather than a new one with holes. */
-  write(entry: number, position: number, data: Buffer, create: boolean): Promise<void> {
-    return this.withFile(entry, constants.O_WRONLY | (create ? constants.O_CREAT : 0), async (file) => {
+  /**
+   * With `create` false a file that has vanished is an error, rather than a new one with holes. With `again` the file
+   * stays open for the next write, until `close` at the latest.
+   */
+  write(entry: number, position: number, data: Buffer, { create, again }: { create: boolean; again: boolean }): Promise<void> {
+    const flags = constants.O_WRONLY | (create ? constants.O_CREAT : 0);
+    return this.files.use(entry, { open: () => open(this.fileOf(entry), flags), again }, async (file) => {
       for (let at = 0; at < data.length;)
         at += (await file.write(data, at, data.length - at, position + at)).bytesWritten;
     });
+  }
+
+  close(): Promise<void> {
+    return this.files.close();
   }
 
   read(entry: number, position: number, length: number): Promise<Buffer> {
@@ -51,8 +61,11 @@ export class Staging {
     return inParallel(entries, (entry) => this.withFile(entry, constants.O_WRONLY, (file) => file.datasync()));
   }
 
-  remove(): Promise<void> {
-    return rm(this.path, { recursive: true, force: true, maxRetries: 3 });
+  async remove(): Promise<void> {
+    // `rm` alone would start on every file at once, and the database would queue behind them. It reports what is left.
+    const names = await readdir(this.path).catch(() => []);
+    await inParallel(names, (name) => unlink(join(this.path, name)).catch(() => undefined));
+    await rm(this.path, { recursive: true, force: true, maxRetries: 3 });
   }
 
   private async withFile<T>(entry: number, flags: number, use: (file: FileHandle) => Promise<T>): Promise<T> {

@@ -1,10 +1,11 @@
 import { constants } from 'node:fs';
-import { open, stat } from 'node:fs/promises';
+import { type FileHandle, open, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { asBuffer } from '../../base/bytes';
 import { systemCodeOf } from '../../base/errors';
 import type { Entry } from '../format/manifest';
 import { Mark } from '../format/marks';
+import { OpenFiles } from '../open-files';
 import { childPath, type Origin } from './scan';
 
 /** `away` is a drive that may come back. Any other result than `Mark.wanted` is that file's failure. */
@@ -29,10 +30,14 @@ export function pastedContent(bytes: Buffer): Content {
 
 /** Opening a pipe that has taken a file's place would otherwise never return. */
 const READ_FLAGS = constants.O_RDONLY | constants.O_NONBLOCK;
+/** A smaller file is opened for each read. */
+const HELD_FILE_BYTES = 4 * 1024 * 1024;
 
-/** Files are opened for each read, so none is held against an eject, and a deleted one is noticed. */
 export class DiskContent implements Content {
   private readonly origins: Map<number, Origin>;
+  private readonly files = new OpenFiles();
+  /** Open files whose size has been found right. */
+  private readonly measured = new WeakSet<FileHandle>();
 
   constructor(
     private readonly entries: readonly Entry[],
@@ -51,18 +56,18 @@ export class DiskContent implements Content {
 
   async read(entry: number, position: number, into: Buffer): Promise<ReadResult> {
     try {
-      const file = await open(this.pathOf(entry), READ_FLAGS);
-      try {
-        if ((await file.stat()).size !== this.entries[entry]?.size) return Mark.changed;
-        for (let filled = 0; filled < into.length;) {
+      const size = this.entries[entry]?.size;
+      const opening = { open: () => open(this.pathOf(entry), READ_FLAGS), again: (size ?? 0) >= HELD_FILE_BYTES };
+      return await this.files.use(entry, opening, async (file) => {
+        if (!this.measured.has(file) && (await file.stat()).size !== size) return Mark.changed;
+        this.measured.add(file);
+        for (let filled = 0; filled < into.length; ) {
           const { bytesRead } = await file.read(into, filled, into.length - filled, position + filled);
           if (bytesRead === 0) return Mark.changed;
           filled += bytesRead;
         }
         return Mark.wanted;
-      } finally {
-        await file.close();
-      }
+      });
     } catch (error) {
       const code = systemCodeOf(error);
       // Running out of descriptors says nothing about the file.

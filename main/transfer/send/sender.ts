@@ -10,7 +10,7 @@ import { decodeManifest, hashPages, MAX_NAME_BYTES, namesTo, summarize, TOP } fr
 import { isFailure, outcomeOf } from '../format/marks';
 import { safeName } from '../format/names';
 import { ID_BYTES } from '../format/seal';
-import { type Draft, hasEnded } from '../ledger';
+import { type Draft, hasEnded, type Patch } from '../ledger';
 import type { Shelf } from '../stream/server';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
@@ -22,16 +22,25 @@ import { loadStock, OwnShelf } from './shelf';
 /** A drop's manifest stays in memory this long after it was last asked for. */
 const SHELF_MS = 60_000;
 
-type Material = { sources: Source[] } | { name: string; paste: Buffer };
+type Material = { sources: Source[]; found?: Scan } | { name: string; paste: Buffer };
 
 /** The sending half: from paths to an offer, and from the receiver's answers to an outcome. */
 export class Sender {
   private readonly shelves = new Map<string, { shelf: Shelf; expiry: Alarm }>();
+  /** What `sendSources` has just listed, until preparing takes it. */
+  private readonly scans = new Map<string, Scan>();
 
   constructor(private readonly context: Context) {}
 
-  send(peer: Address, material: Material): Promise<string> {
-    return this.context.store.write((tx) => this.create(tx, peer, material));
+  /** Lists the drop first, so that one past a limit is refused here, and the caller learns what is left out. */
+  async sendSources(peer: Address, sources: Source[], signal: AbortSignal): Promise<string> {
+    const { store, dir, contacts } = this.context;
+    const found = await scan(sources, dir, signal);
+    return store.write((tx) => this.create(tx, contacts.recipient(peer), { sources, found }));
+  }
+
+  sendPaste(peer: Address, name: string, paste: Buffer): Promise<string> {
+    return this.context.store.write((tx) => this.create(tx, peer, { name, paste }));
   }
 
   /** Offers again whatever did not arrive, as it is now. */
@@ -87,12 +96,14 @@ export class Sender {
       const chosen = { size: Math.min(control.size, offer.size), files: Math.min(control.files, offer.files) };
       if (phase === 'offered') await draft.set({ phase: 'accepted', ...chosen });
       else if (phase === 'failed' && failureCount > 0 && canRetry) await draft.reopen(chosen);
-      else if (phase !== 'accepted') await draft.tell({ id, action: 'cancel' });
-    } else if (control.action === 'decline' && phase === 'offered') {
+      else if (phase !== 'accepted') await draft.tell({ id, action: 'cancel', lost: phase === 'done' });
+    } else if (hasEnded(draft.record)) {
+      return;
+    } else if (control.action === 'decline') {
       await draft.end({ phase: 'declined' });
-    } else if (control.action === 'refuse' && !hasEnded(draft.record)) {
+    } else if (control.action === 'refuse') {
       await draft.end({ phase: 'failed', problem: 'The other side’s Clove refused the offer as past its limits.' });
-    } else if (control.action === 'end' && phase === 'accepted') {
+    } else if (control.action === 'end') {
       await this.finish(draft, offer, control.marks);
     }
   }
@@ -118,11 +129,14 @@ export class Sender {
       const draft = await ledger.create(tx, { ...base, name, kind: 'file', size: material.paste.length, files: 1 });
       await draft.write('paste', material.paste);
     } else {
-      const [first, second] = material.sources;
+      const { sources, found } = material;
+      const [first, second] = sources;
+      if (found) tx.onCommit(() => this.scans.set(id, found));
       const path = first ? asBuffer(first.path).toString() : null;
       const name = safeName(first?.names[0] ?? '');
-      const draft = await ledger.create(tx, { ...base, name, kind: second ? 'many' : 'file', path });
-      await draft.write('sources', encode(material.sources));
+      const kind = second ? 'many' : 'file';
+      const draft = await ledger.create(tx, { ...base, name, kind, path, ...(found && totalsOf(found)) });
+      await draft.write('sources', encode(sources));
     }
     return id;
   }
@@ -155,11 +169,12 @@ export class Sender {
 
   private async offer({ id, peer, name, at, retryOf }: TransferRecord, signal: AbortSignal): Promise<void> {
     const { ledger, board, channel, chats, random, dir } = this.context;
+    const listed = this.scans.get(id);
+    this.scans.delete(id);
     const paste = await ledger.read(id, 'paste');
-    const found = paste ? pastedScan(name, paste, at) : await scan(await this.sourcesOf(id), dir, signal);
-    const { origins, skipped, skippedCount } = found;
-    const { kind, size, files } = summarize(found.entries);
-    await this.whilePreparing(id, (draft) => draft.set({ kind, size, files, skipped, skippedCount }));
+    const found = paste ? pastedScan(name, paste, at) : (listed ?? (await scan(await this.sourcesOf(id), dir, signal)));
+    const { origins } = found;
+    if (!paste && !listed) await this.whilePreparing(id, (draft) => draft.set(totalsOf(found)));
 
     const content = paste ? pastedContent(paste) : new DiskContent(found.entries, origins);
     const progress = (bytes: number): void => board.report(id, { bytes, streams: 0, map: '' });
@@ -185,6 +200,11 @@ export class Sender {
       if (draft.record.phase === 'preparing') await change(draft);
     });
   }
+}
+
+function totalsOf({ entries, skipped, skippedCount }: Scan): Patch {
+  const { kind, size, files } = summarize(entries);
+  return { kind, size, files, skipped, skippedCount };
 }
 
 function pastedScan(name: string, paste: Buffer, modified: number): Scan {

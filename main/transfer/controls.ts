@@ -1,0 +1,54 @@
+import type { Address } from '../sam/address';
+import type { Tx } from '../store/table';
+import type { Context } from './context';
+import { type Control, controlFrame } from './format/frames';
+import { type Draft, hasEnded } from './ledger';
+import type { Sender } from './send/sender';
+
+export const OUT_OF_STEP = 'One side’s profile went back to an older copy, and the two no longer agree on this drop.';
+
+/** Applies a peer's word on a transfer. One who takes it to be open when it is not is told how it ended. */
+export async function heed(context: Context, sender: Sender, tx: Tx, peer: Address, control: Control): Promise<void> {
+  const { id, action } = control;
+  const draft = await context.ledger.open(tx, id);
+  if (draft?.record.peer !== peer) {
+    const takenForOpen = action === 'accept' || action === 'pause' || action === 'resume';
+    if (takenForOpen) await context.channel.send(tx, peer, controlFrame, { id, action: 'cancel', lost: true });
+  } else if (control.action === 'pause' || control.action === 'resume') {
+    if (hasEnded(draft.record)) await repeatEnding(draft);
+    else await draft.set({ peerHold: control.action === 'pause' ? control.why : null });
+  } else if (control.action === 'cancel') {
+    if (hasEnded(draft.record)) return;
+    if (control.lost) await draft.end({ phase: 'failed', problem: OUT_OF_STEP });
+    else await draft.end({ phase: 'cancelled', problem: 'The other side cancelled it.' });
+  } else if (draft.record.direction === 'out') {
+    await sender.answer(draft, control);
+  }
+}
+
+/** After either side has lost events, says again where each transfer stands, so that neither waits for ever. */
+export async function restate({ ledger }: Context, tx: Tx, peer: Address): Promise<void> {
+  const unsettled = ledger.all().filter((record) => record.peer === peer && (!hasEnded(record) || record.canRetry));
+  for (const { id } of unsettled) {
+    const draft = await ledger.open(tx, id);
+    if (!draft || draft.record.phase === 'preparing') continue;
+    const { direction, phase, size, files, hold } = draft.record;
+    if (hasEnded(draft.record)) {
+      // What was lost may be our own request for a retry.
+      if (direction === 'in') await repeatEnding(draft);
+      continue;
+    }
+    if (direction === 'in' && phase === 'accepted') await draft.tell({ id, action: 'accept', size, files });
+    await draft.tell(hold ? { id, action: 'pause', why: hold } : { id, action: 'resume' });
+  }
+}
+
+async function repeatEnding(draft: Draft): Promise<void> {
+  const { id, direction, phase, failureCount } = draft.record;
+  if (phase === 'cancelled') return draft.tell({ id, action: 'cancel' });
+  if (direction === 'out') return draft.tell({ id, action: 'cancel', lost: true });
+  if (phase === 'declined') return draft.tell({ id, action: 'decline' });
+  if (phase === 'done') return draft.tell({ id, action: 'end' });
+  const marks = failureCount > 0 ? await draft.read('marks') : undefined;
+  return draft.tell(marks ? { id, action: 'end', marks } : { id, action: 'refuse' });
+}
