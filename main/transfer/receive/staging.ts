@@ -38,7 +38,12 @@ export class Staging {
    * With `create` false a file that has vanished is an error, rather than a new one with holes. With `again` the file
    * stays open for the next write, until `close` at the latest.
    */
-  write(entry: number, position: number, data: Buffer, { create, again }: { create: boolean; again: boolean }): Promise<void> {
+  write(
+    entry: number,
+    position: number,
+    data: Buffer,
+    { create, again }: { create: boolean; again: boolean },
+  ): Promise<void> {
     const flags = constants.O_WRONLY | (create ? constants.O_CREAT : 0);
     return this.files.use(entry, { open: () => open(this.fileOf(entry), flags), again }, async (file) => {
       for (let at = 0; at < data.length;)

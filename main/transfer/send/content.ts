@@ -61,7 +61,7 @@ export class DiskContent implements Content {
       return await this.files.use(entry, opening, async (file) => {
         if (!this.measured.has(file) && (await file.stat()).size !== size) return Mark.changed;
         this.measured.add(file);
-        for (let filled = 0; filled < into.length; ) {
+        for (let filled = 0; filled < into.length;) {
           const { bytesRead } = await file.read(into, filled, into.length - filled, position + filled);
           if (bytesRead === 0) return Mark.changed;
           filled += bytesRead;
