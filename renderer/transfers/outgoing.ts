@@ -3,6 +3,7 @@ import { oneLine } from '../../main/base/text';
 import { MAX_PASTE_BYTES } from '../../main/transfer/contract';
 import { call } from '../state/call';
 import { formatBytes } from '../ui/format';
+import { report } from '../ui/Toasts';
 
 /** What the user dropped, picked or pasted. */
 export interface Outgoing {
@@ -46,6 +47,15 @@ function base64Of(file: File): Promise<string> {
       reject(new Error(`“${nameOf(file)}” could not be read. Save it first, then send the saved file.`));
     reader.onload = () => resolve(typeof reader.result === 'string' ? (reader.result.split(';base64,')[1] ?? '') : '');
     reader.readAsDataURL(file);
+  });
+}
+
+/** A drop that fails while it is being read never gets a message in its chat, and would just vanish from there. */
+export function reportUnsent(): () => void {
+  return window.clove.onEvent((event) => {
+    if (event.type !== 'transfer-ended') return;
+    const { direction, state, failureCount, problem } = event.transfer;
+    if (direction === 'out' && state === 'failed' && failureCount === 0 && problem !== null) report(new Error(problem));
   });
 }
 
