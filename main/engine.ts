@@ -7,14 +7,16 @@ import { Chats } from './chat/chats';
 import type { ChatEvent, chatContract } from './chat/contract';
 import { chatHandlers } from './chat/handlers';
 import { chatTables } from './chat/tables';
+import { samConfig } from './connection/choice';
+import type { Overrides } from './connection/choice';
+import { Connection } from './connection/connection';
+import type { connectionContract } from './connection/contract';
 import { Contacts } from './contacts/contacts';
 import type { ContactsEvent, contactsContract } from './contacts/contract';
 import { contactsHandlers } from './contacts/handlers';
 import { contactsTable } from './contacts/tables';
 import { Link } from './link/link';
 import { linkTables } from './link/tables';
-import { samConfig } from './profile/connection';
-import type { Overrides } from './profile/connection';
 import type { ProfileEvent, profileContract } from './profile/contract';
 import { createProfile, Profile } from './profile/profile';
 import { StatusBoard } from './profile/status';
@@ -46,7 +48,11 @@ export type EngineEvent = ProfileEvent | ContactsEvent | ChatEvent | TransferEve
 
 export interface Engine {
   readonly handlers: Handlers<
-    typeof profileContract & typeof contactsContract & typeof chatContract & typeof transferContract
+    typeof profileContract &
+      typeof connectionContract &
+      typeof contactsContract &
+      typeof chatContract &
+      typeof transferContract
   >;
   readonly events: Source<EngineEvent>;
   /** Call it when the machine wakes. The engine notices a change of network by itself. */
@@ -72,7 +78,7 @@ export async function startEngine(options: EngineOptions): Promise<Engine> {
 }
 
 async function assemble(options: EngineOptions, opened: OpenedStore): Promise<Engine> {
-  const { dir, log, keyRestMs, defaultDownloads } = options;
+  const { dir, log, keyRestMs, bundledRouter, defaultDownloads } = options;
   const { store } = opened;
   const clock = systemClock;
   const basics = { store, clock, random: systemRandom, log };
@@ -83,27 +89,36 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   const config = samConfig(options, profile.settings, process.env);
   const network = new SamConnection({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
   const link = await Link.load({ ...basics, self, network });
-  const contacts = await Contacts.load({ ...basics, link, ownName: () => profile.name });
+  const contacts = await Contacts.load({
+    ...basics,
+    link,
+    about: () => ({ name: profile.name, hidden: !profile.settings.sharePresence }),
+  });
   const { directory } = contacts;
   const chats = await Chats.load({ ...basics, link, contacts });
+  const connection = new Connection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
   const board = new StatusBoard({
     ...opened,
     profile,
     contacts,
-    connection: network,
+    connection,
     overrides: options,
     defaultDownloads,
   });
+  const downloads = (): string => board.status.downloads;
   const transfers = await startTransfers({
     ...basics,
     channel: link,
     network,
     contacts: directory,
-    chats,
-    downloads: () => board.status.downloads,
+    chats: chats.direct,
+    downloads,
     acceptAll: options.acceptFiles ?? false,
     dir,
   });
+
+  chats.actions.fileErased.on((id) => transfers.erase(id));
+  await chats.expiry.start((id) => transfers.isMoving(id));
 
   const events = new Emitter<EngineEvent>();
   const sources: Source<EngineEvent>[] = [board.events, directory.events, chats.timeline.events, transfers.events];
@@ -117,7 +132,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   await noteKeys('running');
   network.woke.on(() => link.wake());
   link.start();
-  network.start();
+  connection.start();
   const wake = (): void => {
     network.check();
     link.wake();
@@ -127,9 +142,9 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   const stop = async (): Promise<void> => {
     stopWatching();
     await transfers.stop();
-    chats.typing.stop();
+    chats.stop();
     link.stop();
-    await network.stop();
+    await connection.stop();
     await noteKeys(network.lastUsedAgoMs === undefined ? 'never' : clock.wall() - network.lastUsedAgoMs);
     await store.close();
   };
@@ -137,8 +152,9 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   return {
     handlers: {
       ...board.handlers,
+      ...connection.handlers,
       ...contactsHandlers(contacts, network),
-      ...chatHandlers(chats, directory, store),
+      ...chatHandlers({ chats, store, link, downloads, settings: () => profile.settings }),
       ...transfers.handlers,
     },
     events,

@@ -1,16 +1,20 @@
-import { hex } from '../base/bytes';
 import type { Clock, Random } from '../base/clock';
 import { CloveError } from '../base/errors';
+import type { Log } from '../base/log';
 import type { Contacts } from '../contacts/contacts';
-import type { Loss } from '../link/frames';
 import type { Link } from '../link/link';
-import { EVENT_ID_BYTES } from '../link/wire';
-import type { Address } from '../sam/address';
+import { addressSchema } from '../sam/address';
 import type { Store } from '../store/store';
-import type { Tx } from '../store/table';
+import type { Row, Tx } from '../store/table';
+import { Actions } from './actions';
 import { MAX_MESSAGE_BYTES } from './contract';
 import type { Message } from './contract';
-import { textFrame } from './frames';
+import type { Conversation, Conversations } from './conversation';
+import { DirectChats } from './direct';
+import { Expiry } from './expiry';
+import type { Action, Text } from './frames';
+import { messageKey } from './tables';
+import type { Deadline, StoredMessage } from './tables';
 import { Timeline } from './timeline';
 import { Typing } from './typing';
 
@@ -20,43 +24,28 @@ export interface ChatsOptions {
   contacts: Contacts;
   clock: Clock;
   random: Random;
+  log: Log;
 }
 
-const LOSS_NOTICES: Record<Loss, string> = {
-  received:
-    'This profile is older than your contact remembers, as after a restore. Messages that were delivered to you since then are not on this device.',
-  sent: 'This profile is older than your contact remembers, as after a restore. Messages that you sent since then are not on this device.',
-  peer: "Your contact's profile went back to an earlier state, as after a restore. Some messages that were delivered are no longer on their device.",
-};
+type Extras = Pick<Text, 'replyTo' | 'forwarded' | 'mentions'>;
 
-type Content = Pick<Message, 'id' | 'direction' | 'kind' | 'text' | 'transfer'> & { at?: number };
-
-/** Chats with contacts: what the user writes goes to the link, and what the link delivers goes to the timeline. */
+/** Finds chats, and does in them what the user asks. Each action is saved together with its event, or not at all. */
 export class Chats {
-  readonly timeline = new Timeline();
+  readonly timeline: Timeline;
+  readonly actions: Actions;
+  readonly direct: DirectChats;
   readonly typing: Typing;
+  readonly expiry: Expiry;
+  private groups: Conversations | undefined;
 
   private constructor(private readonly options: ChatsOptions) {
-    const { link, contacts, clock, random } = options;
-    this.typing = new Typing(link, clock, (event) => this.timeline.events.emit(event));
-    link.handle(textFrame, {
-      receive: async (tx, { peer, id, body }) => {
-        await this.addUnlessKnown(tx, peer, { id, direction: 'in', kind: 'text', ...body });
-        tx.onCommit(() => this.typing.show(peer, false));
-      },
-      sent: (tx, { peer, id }) => this.advance(tx, peer, id, 'sent'),
-      delivered: (tx, { peer, id }) => this.advance(tx, peer, id, 'delivered'),
-    });
-    link.handleLoss(async (tx, peer, loss) => {
-      if (!link.hasRole(peer, 'contact')) return;
-      await this.add(tx, peer, {
-        id: hex(random(EVENT_ID_BYTES)),
-        direction: 'in',
-        kind: 'notice',
-        text: LOSS_NOTICES[loss],
-      });
-    });
-    contacts.handleRemoval((tx, address) => this.timeline.remove(tx, address));
+    const { link, contacts, clock } = options;
+    const timeline = (this.timeline = new Timeline(clock));
+    const actions = (this.actions = new Actions(timeline, link.address, clock));
+    this.direct = new DirectChats({ ...options, directory: contacts.directory, timeline, actions });
+    this.typing = new Typing(link, clock, timeline.events);
+    this.expiry = new Expiry({ ...options, deadlines: timeline.deadlines, erase: (tx, due) => this.expire(tx, due) });
+    contacts.handleRemoval((tx, address) => timeline.remove(tx, address));
   }
 
   static async load(options: ChatsOptions): Promise<Chats> {
@@ -65,51 +54,73 @@ export class Chats {
     return chats;
   }
 
-  /** Saves the messages and their place in the outbox together, all of them or none. */
-  send(to: Address, texts: readonly string[]): Promise<Message[]> {
-    const { store, link } = this.options;
-    return store.write(async (tx) => {
+  includeGroups(groups: Conversations): void {
+    this.groups = groups;
+  }
+
+  /** The chat meant by an id, an address or a name. */
+  resolve(who: string): Conversation {
+    const { directory } = this.options.contacts;
+    const group = addressSchema.safeParse(who).success ? undefined : this.groups?.find(who);
+    if (!group) return this.direct.with(directory.resolve(who).address);
+    if (group.id !== who && directory.named(who).length > 0) {
+      throw new CloveError(
+        'invalid',
+        `Both a group and a contact are called "${group.name}". Use the id or the address, or rename one.`,
+      );
+    }
+    return group;
+  }
+
+  /** Saves all of the messages or none. */
+  send(who: string, texts: readonly string[], extras: Extras = {}): Promise<Message[]> {
+    return this.options.store.write(async (tx) => {
+      const chat = this.resolve(who);
+      const timer = this.timeline.summaries.of(tx, chat.id).timer || undefined;
       const messages: Message[] = [];
       for (const text of texts.map(sendable)) {
-        const at = this.now();
-        const id = await link.send(tx, to, textFrame, { text, at });
-        messages.push(await this.add(tx, to, { id, direction: 'out', kind: 'text', text, at }));
+        const message = await this.act(tx, chat, { ...extras, action: 'text', text, at: this.actions.now, timer });
+        if (message) messages.push(message);
       }
       return messages;
     });
   }
 
-  addFile(tx: Tx, { peer, ...offer }: { peer: Address } & Omit<Content, 'kind'>): Promise<void> {
-    return this.addUnlessKnown(tx, peer, { ...offer, kind: 'file' });
+  async act(tx: Tx, chat: Conversation, action: Action): Promise<Message | undefined> {
+    chat.assertWritable();
+    const stamp = await chat.post(tx, action);
+    return this.actions.apply(tx, { ...stamp, chat, author: this.options.link.address }, action);
   }
 
-  advance(tx: Tx, peer: Address, id: string, state: 'sent' | 'delivered'): Promise<void> {
-    return this.timeline.advance(tx, peer, id, state);
-  }
-
-  /** A peer picks its events' ids, and could pick that of one of ours. */
-  private async addUnlessKnown(tx: Tx, peer: Address, content: Content): Promise<void> {
-    if (!(await this.timeline.find(tx, peer, content.id))) await this.add(tx, peer, content);
-  }
-
-  private add(tx: Tx, peer: Address, content: Content): Promise<Message> {
-    const incoming = content.direction === 'in';
-    return this.timeline.append(tx, {
-      ...content,
-      chat: peer,
-      from: incoming ? peer : this.options.link.address,
-      state: incoming ? 'delivered' : 'waiting',
-      at: Math.min(content.at ?? Infinity, this.now()),
+  /** Runs a job on a message that the user has picked. */
+  withMessage<T>(
+    who: string,
+    id: string,
+    job: (tx: Tx, chat: Conversation, row: Row<StoredMessage>) => Promise<T>,
+  ): Promise<T> {
+    return this.options.store.write(async (tx) => {
+      const chat = this.resolve(who);
+      const row = await this.timeline.row(tx, chat.id, id);
+      if (!row) throw new CloveError('not-found', 'That message is no longer in the chat.');
+      return job(tx, chat, row);
     });
   }
 
-  private now(): number {
-    return Math.max(0, Math.floor(this.options.clock.wall()));
+  stop(): void {
+    this.typing.stop();
+    this.expiry.stop();
+  }
+
+  private async expire(tx: Tx, { chat, id }: Deadline): Promise<void> {
+    const row = await this.timeline.row(tx, chat, id);
+    const peer = addressSchema.safeParse(chat).data;
+    if (row) await this.actions.erase(tx, peer ? this.direct.with(peer) : this.groups?.get(chat), row);
+    else await this.timeline.deadlines.delete(tx, messageKey(chat, id));
   }
 }
 
 /** The text as it will arrive, with any half of a surrogate pair replaced. */
-function sendable(text: string): string {
+export function sendable(text: string): string {
   const size = Buffer.byteLength(text);
   if (size > MAX_MESSAGE_BYTES) {
     throw new CloveError(

@@ -9,6 +9,21 @@ export const MAX_MESSAGE_BYTES = 100 * 1024;
 export const MAX_DRAFT_LENGTH = 2 * 1024 * 1024;
 export const MAX_PAGE = 1000;
 export const MAX_MESSAGES_AT_ONCE = 1000;
+export const MAX_MENTIONS = 50;
+export const MAX_TIMER_SECONDS = 365 * 24 * 60 * 60;
+export const MAX_QUERY_LENGTH = 256;
+
+export const messageIdSchema = z.string().max(64);
+/** How long messages last once delivered. 0 is for ever. */
+export const timerSchema = z.number().int().min(0).max(MAX_TIMER_SECONDS);
+/** The longest emoji, a kiss with two skin tones, is 15 UTF-16 units. */
+export const emojiSchema = z
+  .string()
+  .max(32)
+  .regex(
+    /^(?=.*[\p{Extended_Pictographic}\p{Regional_Indicator}\u20e3])[\p{Extended_Pictographic}\p{Emoji_Component}]+$/u,
+    'A reaction must be an emoji.',
+  );
 
 export const messageSchema = z.object({
   id: z.string(),
@@ -23,11 +38,27 @@ export const messageSchema = z.object({
   text: z.string(),
   transfer: z.string().optional(),
   /** `delivered` means on the other side's disk. Every incoming message is `delivered`. */
-  state: z.enum(['waiting', 'sent', 'delivered']),
+  state: z.enum(['waiting', 'sent', 'mailbox', 'delivered']),
   /** When it was written, by its author's clock, but never later than it arrived. */
   at: z.number(),
+  /** The id of the message that this one answers. */
+  replyTo: z.string().optional(),
+  /** The start of that message as it is now. It is never stored, and is missing if that message is gone. */
+  quote: z.object({ from: addressSchema, text: z.string(), position: z.number() }).optional(),
+  forwarded: z.boolean().optional(),
+  mentions: z.array(addressSchema).optional(),
+  edited: z.boolean().optional(),
+  /** Its author has deleted it for everyone. Only its place is left, with no text. */
+  deleted: z.boolean().optional(),
+  /** At most one for each person. */
+  reactions: z.array(z.object({ from: addressSchema, emoji: z.string() })).optional(),
+  /** Seconds from delivery until it disappears, and once it is delivered, the time of that. */
+  timer: z.number().optional(),
+  expiresAt: z.number().optional(),
 });
 export type Message = z.output<typeof messageSchema>;
+
+const marksSchema = z.object({ pinned: z.boolean(), muted: z.boolean(), archived: z.boolean() });
 
 /** A contact with no messages and no draft may have no summary yet. */
 export const chatSchema = z.object({
@@ -35,14 +66,24 @@ export const chatSchema = z.object({
   unread: z.number(),
   /** The position of the last message that the user has seen. */
   readUpTo: z.number(),
+  /** The position of the last message that the contact has said they have seen. */
+  theyReadUpTo: z.number().default(0),
   /** The newest message, with its text cut short. */
   last: messageSchema.nullable(),
+  /** The start of the saved draft. */
+  draft: z.string().default(''),
   /** Orders the list of chats: higher is more recent. */
   activity: z.number(),
+  timer: timerSchema.default(0),
+  pinned: z.boolean().default(false),
+  muted: z.boolean().default(false),
+  /** A new message brings an archived chat back, unless it is muted. */
+  archived: z.boolean().default(false),
 });
 export type ChatSummary = z.output<typeof chatSchema>;
 
 const one = z.strictObject({ chat: whoSchema });
+const oneMessage = one.extend({ id: messageIdSchema });
 
 export const chatContract = {
   'chat.list': { params: z.strictObject({}), result: z.array(chatSchema) },
@@ -56,25 +97,62 @@ export const chatContract = {
     result: z.array(messageSchema),
   },
   /** Returns once the message is saved. Text past MAX_MESSAGE_BYTES is refused with `too-large`. */
-  'chat.send': { params: one.extend({ text: z.string() }), result: messageSchema },
+  'chat.send': {
+    params: one.extend({
+      text: z.string(),
+      replyTo: messageIdSchema.optional(),
+      mentions: z.array(addressSchema).max(MAX_MENTIONS).optional(),
+    }),
+    result: messageSchema,
+  },
   /** Saves all of the messages, in order, or none. */
   'chat.sendMany': {
     params: one.extend({ texts: z.array(z.string()).max(MAX_MESSAGES_AT_ONCE) }),
     result: z.array(messageSchema),
   },
   /** Returns once the message is delivered, and with it every one sent before it. */
-  'chat.waitDelivered': { params: one.extend({ id: z.string().max(64) }), result: messageSchema },
+  'chat.waitDelivered': { params: oneMessage, result: messageSchema },
+  /** Sends a text message's words to another chat, without naming their author. */
+  'chat.forward': { params: oneMessage.extend({ to: whoSchema }), result: messageSchema },
+  'chat.edit': { params: oneMessage.extend({ text: z.string() }), result: z.null() },
+  /** A null takes our reaction back. */
+  'chat.react': { params: oneMessage.extend({ emoji: emojiSchema.nullable() }), result: z.null() },
+  /** Deleting one of our messages that is not yet delivered also stops its delivery. */
+  'chat.delete': { params: oneMessage.extend({ forEveryone: z.boolean().default(false) }), result: z.null() },
+  /** Takes back a `waiting` message, of which the other side then sees nothing. Refused once it has left. */
+  'chat.cancel': { params: oneMessage, result: z.null() },
+  /** Sets the timer of later messages, on both sides. */
+  'chat.setTimer': { params: one.extend({ seconds: timerSchema }), result: z.null() },
+  'chat.mark': { params: one.extend(marksSchema.partial().shape), result: z.null() },
   'chat.markRead': { params: one, result: z.null() },
   'chat.draft': { params: one, result: z.string() },
   'chat.saveDraft': { params: one.extend({ text: z.string().max(MAX_DRAFT_LENGTH) }), result: z.null() },
   /** Call it on each keystroke, and with false when the composer is emptied. The engine limits what is sent. */
   'chat.typing': { params: one.extend({ typing: z.boolean() }), result: z.null() },
+  /** Messages that hold every word, newest first. The first search waits for the index to be built. */
+  'chat.search': {
+    params: z.strictObject({
+      words: z.string().max(MAX_QUERY_LENGTH, `A search can have at most ${MAX_QUERY_LENGTH} characters.`),
+      chat: whoSchema.optional(),
+      offset: z.number().int().min(0).default(0),
+      limit: z.number().int().min(1).max(MAX_PAGE).default(50),
+    }),
+    result: z.array(messageSchema),
+  },
+  /** Returns once the index is built. Call it when a search looks likely. */
+  'chat.warmSearch': { params: z.strictObject({}), result: z.null() },
+  /** Writes a new, unencrypted file in the folder, by default the downloads folder, and gives its path. */
+  'chat.export': {
+    params: one.extend({ format: z.enum(['html', 'json']), folder: z.string().max(4096).optional() }),
+    result: z.string(),
+  },
 } satisfies Contract;
 
 export const chatEvents = [
-  /** A new message, in either direction. */
+  /** A new message, in either direction. In a group it may belong before others. */
   z.object({ type: z.literal('message'), message: messageSchema }),
   z.object({ type: z.literal('message-changed'), message: messageSchema }),
+  z.object({ type: z.literal('message-removed'), chat: z.string(), id: z.string() }),
   z.object({ type: z.literal('chat'), chat: chatSchema }),
   z.object({ type: z.literal('chat-removed'), id: z.string() }),
   /** A true is always followed by a false. */

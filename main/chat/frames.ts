@@ -1,14 +1,38 @@
 import { z } from 'zod';
 import { count } from '../base/bytes';
 import type { Frame } from '../link/channel';
+import { addressSchema } from '../sam/address';
+import { emojiSchema, MAX_MENTIONS, messageIdSchema, timerSchema } from './contract';
 
-/** `at` is the author's wall clock, in milliseconds. It is shown, and orders nothing. */
-export const textFrame: Frame<{ text: string; at: number }> = {
-  kind: 'chat.text',
+const textSchema = z.object({
+  text: z.string(),
+  /** The author's wall clock, in milliseconds. It is shown, and orders nothing. */
+  at: count,
+  replyTo: messageIdSchema.optional(),
+  forwarded: z.boolean().optional(),
+  mentions: z.array(addressSchema).max(MAX_MENTIONS).optional(),
+  timer: timerSchema.optional(),
+});
+export type Text = z.output<typeof textSchema>;
+
+const changeSchema = z.discriminatedUnion('action', [
+  z.object({ action: z.literal('edit'), id: messageIdSchema, text: z.string() }),
+  z.object({ action: z.literal('delete'), id: messageIdSchema }),
+  z.object({ action: z.literal('react'), id: messageIdSchema, emoji: emojiSchema.nullable() }),
+  z.object({ action: z.literal('timer'), seconds: timerSchema }),
+  z.object({ action: z.literal('read'), id: messageIdSchema }),
+]);
+
+/** All that a person can do in a chat, with a contact or in a group. */
+export const actionSchema = z.union([textSchema.extend({ action: z.literal('text') }), changeSchema]);
+export type Action = z.output<typeof actionSchema>;
+
+export const textFrame: Frame<Text> = { kind: 'chat.text', role: 'contact', schema: textSchema };
+export const changeFrame: Frame<z.output<typeof changeSchema>> = {
+  kind: 'chat.change',
   role: 'contact',
-  schema: z.object({ text: z.string(), at: count }),
+  schema: changeSchema,
 };
-
 export const typingFrame: Frame<{ typing: boolean }> = {
   kind: 'chat.typing',
   role: 'contact',

@@ -1,65 +1,127 @@
 import type { Handlers } from '../base/contract';
 import { CloveError } from '../base/errors';
-import type { Directory } from '../contacts/directory';
-import type { Address } from '../sam/address';
+import type { Link } from '../link/link';
+import { addressSchema } from '../sam/address';
 import type { Store } from '../store/store';
+import type { Tx } from '../store/table';
+import { sendable } from './chats';
 import type { Chats } from './chats';
 import type { chatContract, Message } from './contract';
-import type { Timeline } from './timeline';
+import { delivery } from './delivery';
+import { exportChat } from './export';
+import { changeFrame } from './frames';
+import { Search } from './search';
 
-export function chatHandlers(chats: Chats, directory: Directory, store: Store): Handlers<typeof chatContract> {
-  const { timeline } = chats;
-  const idOf = (who: string): Address => directory.resolve(who).address;
+/** Looking further back than this for the last message that the contact wrote is not worth a receipt. */
+const RECEIPT_REACH = 50;
+
+export interface ChatHandlerOptions {
+  chats: Chats;
+  store: Store;
+  link: Link;
+  settings(): { readReceipts: boolean; shareTyping: boolean };
+  downloads(): string;
+}
+
+export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatContract> {
+  const { chats, store, link } = options;
+  const { timeline, actions } = chats;
+  const { summaries } = timeline;
+  const search = new Search(store, timeline);
+  const idOf = (who: string): string => chats.resolve(who).id;
+  const write = (job: (tx: Tx) => Promise<unknown>): Promise<null> => store.write(job).then(() => null);
+
+  const sendOne = async (...[who, text, extras]: [string, string, Parameters<Chats['send']>[2]]): Promise<Message> => {
+    const [message] = await chats.send(who, [text], extras);
+    if (!message) throw new Error('One text gave no message');
+    return message;
+  };
+
+  const markRead = async (tx: Tx, chat: string): Promise<void> => {
+    const { unread, end } = summaries.of(tx, chat);
+    if (unread === 0) return;
+    await summaries.patch(tx, chat, { unread: 0, readUpTo: end });
+    const peer = addressSchema.safeParse(chat).data;
+    if (!peer || !link.hasRole(peer, 'contact') || !options.settings().readReceipts) return;
+    const recent = await timeline.page(tx, chat, { limit: RECEIPT_REACH });
+    const last = recent.findLast(({ direction, kind }) => direction === 'in' && kind !== 'notice');
+    if (last) await link.send(tx, peer, changeFrame, { action: 'read', id: last.id });
+  };
 
   return {
-    'chat.list': () => timeline.list(),
+    'chat.list': () => summaries.list(),
     'chat.history': ({ chat, ...page }) => store.read((reader) => timeline.page(reader, idOf(chat), page)),
-    'chat.send': async ({ chat, text }) => {
-      const [message] = await chats.send(directory.recipient(chat), [text]);
-      if (!message) throw new Error('One text gave no message');
-      return message;
-    },
-    'chat.sendMany': ({ chat, texts }) => chats.send(directory.recipient(chat), texts),
+    'chat.send': ({ chat, text, ...extras }) => sendOne(chat, text, extras),
+    'chat.sendMany': ({ chat, texts }) => chats.send(chat, texts),
     'chat.waitDelivered': ({ chat, id }, signal) => delivery(timeline, store, idOf(chat), id, signal),
-    'chat.markRead': ({ chat }) => store.write((tx) => timeline.markRead(tx, idOf(chat))).then(() => null),
-    'chat.draft': ({ chat }) => store.read((reader) => timeline.draft(reader, idOf(chat))),
-    'chat.saveDraft': ({ chat, text }) =>
-      store.write((tx) => timeline.saveDraft(tx, idOf(chat), text)).then(() => null),
+    'chat.forward': async ({ chat, id, to }) => {
+      const { text } = await chats.withMessage(chat, id, (_tx, _chat, row) =>
+        Promise.resolve(wordsOf(row.value.message)),
+      );
+      return sendOne(to, text, { forwarded: true });
+    },
+    'chat.edit': ({ chat, id, text }) =>
+      chats.withMessage(chat, id, async (tx, conversation, row) => {
+        if (wordsOf(own(row.value.message)).text !== text)
+          await chats.act(tx, conversation, { action: 'edit', id, text: sendable(text) });
+        return null;
+      }),
+    'chat.react': ({ chat, id, emoji }) =>
+      chats.withMessage(chat, id, (tx, conversation) =>
+        chats.act(tx, conversation, { action: 'react', id, emoji }).then(() => null),
+      ),
+    'chat.delete': ({ chat, id, forEveryone }) =>
+      chats.withMessage(chat, id, async (tx, conversation, row) => {
+        const { message } = row.value;
+        // In a group even a waiting message has its place in everyone's history.
+        const unseen = message.state === 'waiting' && addressSchema.safeParse(message.chat).success;
+        if (forEveryone && !unseen) await chats.act(tx, conversation, { action: 'delete', id: own(message).id });
+        else await actions.erase(tx, conversation, row);
+        return null;
+      }),
+    'chat.cancel': ({ chat, id }) =>
+      chats.withMessage(chat, id, async (tx, conversation, row) => {
+        if (own(row.value.message).state !== 'waiting' || !addressSchema.safeParse(conversation.id).success) {
+          throw new CloveError('refused', 'That message has already left. Delete it for everyone instead.');
+        }
+        await actions.erase(tx, conversation, row);
+        return null;
+      }),
+    'chat.setTimer': ({ chat, seconds }) =>
+      write(async (tx) => {
+        if (summaries.of(tx, idOf(chat)).timer !== seconds)
+          await chats.act(tx, chats.resolve(chat), { action: 'timer', seconds });
+      }),
+    'chat.mark': ({ chat, pinned, muted, archived }) =>
+      write((tx) => {
+        const old = summaries.of(tx, idOf(chat));
+        return summaries.patch(tx, old.id, {
+          pinned: pinned ?? old.pinned,
+          muted: muted ?? old.muted,
+          archived: archived ?? old.archived,
+        });
+      }),
+    'chat.markRead': ({ chat }) => write((tx) => markRead(tx, idOf(chat))),
+    'chat.draft': ({ chat }) => store.read((reader) => summaries.draft(reader, idOf(chat))),
+    'chat.saveDraft': ({ chat, text }) => write((tx) => summaries.saveDraft(tx, idOf(chat), text)),
     'chat.typing': ({ chat, typing }) => {
-      chats.typing.tell(idOf(chat), typing);
+      const peer = addressSchema.safeParse(idOf(chat)).data;
+      if (peer && link.hasRole(peer, 'contact') && options.settings().shareTyping) chats.typing.tell(peer, typing);
       return null;
     },
+    'chat.search': ({ chat, ...query }) => search.find({ ...query, chat: chat === undefined ? undefined : idOf(chat) }),
+    'chat.warmSearch': () => search.warm().then(() => null),
+    'chat.export': ({ chat, format, folder }) =>
+      exportChat(store, timeline, { chat: chats.resolve(chat), format, folder: folder ?? options.downloads() }),
   };
 }
 
-async function delivery(
-  timeline: Timeline,
-  store: Store,
-  chat: string,
-  id: string,
-  signal: AbortSignal,
-): Promise<Message> {
-  signal.throwIfAborted();
-  const cleanUps: (() => void)[] = [];
-  try {
-    return await new Promise<Message>((resolve, reject) => {
-      const check = (message: Message | undefined): void => {
-        if (!message) reject(new CloveError('not-found', 'That message is no longer in the chat.'));
-        else if (message.state === 'delivered') resolve(message);
-      };
-      const abort = (): void => reject(new CloveError('offline', 'The wait was called off. The message stays queued.'));
-      signal.addEventListener('abort', abort);
-      cleanUps.push(
-        () => signal.removeEventListener('abort', abort),
-        timeline.events.on((event) => {
-          if (event.type === 'message-changed' && event.message.chat === chat && event.message.id === id)
-            check(event.message);
-          if (event.type === 'chat-removed' && event.id === chat) check(undefined);
-        }),
-      );
-      store.read((reader) => timeline.find(reader, chat, id)).then(check, reject);
-    });
-  } finally {
-    for (const cleanUp of cleanUps) cleanUp();
-  }
+function own(message: Message): Message {
+  if (message.direction === 'out' && message.kind !== 'notice') return message;
+  throw new CloveError('refused', 'Only your own messages can be changed for others.');
+}
+
+function wordsOf(message: Message): Message {
+  if (message.kind === 'text' && !message.deleted) return message;
+  throw new CloveError('refused', 'That works only on a message with text.');
 }

@@ -1,12 +1,15 @@
+import type { Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { clip } from '../base/text';
 import { Mirror } from '../store/mirror';
-import type { Reader, Tx } from '../store/table';
-import type { ChatEvent, ChatSummary, Message } from './contract';
-import { chatsTable, draftsTable, messageKey, messagesTable } from './tables';
+import type { Reader, Row, Tx } from '../store/table';
+import { messageSchema } from './contract';
+import type { ChatEvent, Message } from './contract';
+import { preview, PREVIEW_LENGTH, Summaries } from './summaries';
+import { deadlinesTable, messageKey, messagesTable } from './tables';
+import type { StoredMessage } from './tables';
 
-const PREVIEW_LENGTH = 160;
-const STATES: readonly Message['state'][] = ['waiting', 'sent', 'delivered'];
+const STATES = messageSchema.shape.state.options;
 
 export interface Page {
   before?: number | undefined;
@@ -14,104 +17,124 @@ export interface Page {
   limit: number;
 }
 
-/** Every chat's messages, summary and draft on disk, and the events that mirror them. */
+/** Every chat's messages on disk, and the events that mirror them. */
 export class Timeline {
   readonly events = new Emitter<ChatEvent>();
-  private readonly chats = new Mirror(chatsTable);
-  private readonly unannounced = new Set<string>();
-  private activity = 0;
+  readonly summaries = new Summaries(this.events);
+  readonly deadlines = new Mirror(deadlinesTable);
+  /** Emits a message's row as its text now stands, which is empty once it is gone. */
+  readonly texts = new Emitter<{ row: number; chat: string; text: string }>();
 
-  constructor() {
-    this.chats.changed.on(({ key }) => {
-      if (this.unannounced.size === 0) queueMicrotask(() => this.announceChats());
-      this.unannounced.add(key);
-    });
-  }
+  constructor(private readonly clock: Clock) {}
 
   async load(reader: Reader): Promise<void> {
-    await this.chats.load(reader);
-    this.activity = this.chats.all().reduce((highest, chat) => Math.max(highest, chat.activity), 0);
+    await this.summaries.load(reader);
+    await this.deadlines.load(reader);
   }
 
-  list(): ChatSummary[] {
-    return this.chats.all().sort((a, b) => b.activity - a.activity);
+  row(reader: Reader, chat: string, id: string): Promise<Row<StoredMessage> | undefined> {
+    return reader.find(messagesTable, messageKey(chat, id));
   }
 
   async find(reader: Reader, chat: string, id: string): Promise<Message | undefined> {
-    return (await reader.find(messagesTable, messageKey(chat, id)))?.value.message;
+    return (await this.row(reader, chat, id))?.value.message;
   }
 
   async page(reader: Reader, chat: string, { before, after, limit }: Page): Promise<Message[]> {
-    const owner = this.chats.within(reader, chat)?.id;
+    const owner = this.summaries.rowOf(reader, chat);
     if (owner === undefined) return [];
     const descending = after === undefined;
-    const rows = await reader.list(messagesTable, { owner, before, after, limit, descending });
-    const messages = rows.map((row) => row.value.message);
+    const messages: Message[] = [];
+    for (const row of await reader.list(messagesTable, { owner, before, after, limit, descending })) {
+      messages.push(await this.quoted(reader, row.value.message));
+    }
     return descending ? messages.reverse() : messages;
   }
 
-  /** Adds a message at the end of its chat. */
-  async append(tx: Tx, content: Omit<Message, 'position'>): Promise<Message> {
-    const old = this.chats.within(tx, content.chat)?.value;
-    const message = { ...content, position: (old?.last?.position ?? 0) + 1 };
-    const unread = (old?.unread ?? 0) + (content.direction === 'in' ? 1 : 0);
-    const chat = await this.chats.save(tx, {
-      id: content.chat,
-      unread,
-      readUpTo: unread === 0 ? message.position : (old?.readUpTo ?? 0),
-      last: preview(message),
-      activity: ++this.activity,
+  /** Without a position, the message goes at the end of its chat. */
+  async append(tx: Tx, content: Omit<Message, 'position'>, position?: number): Promise<Message> {
+    const stored = await this.timed(tx, {
+      ...content,
+      position: position ?? this.summaries.of(tx, content.chat).end + 1,
     });
-    await tx.insert(messagesTable, { chatRow: chat.id, message });
+    const chat = await this.summaries.added(tx, stored);
+    this.indexed(tx, await tx.insert(messagesTable, { chatRow: chat.id, message: stored }));
+    const message = await this.quoted(tx, stored);
     tx.onCommit(() => this.events.emit({ type: 'message', message }));
     return message;
   }
 
-  /** Moves one of our messages on to a later state. It never goes back. */
-  async advance(tx: Tx, chat: string, id: string, state: Message['state']): Promise<void> {
-    const row = await tx.find(messagesTable, messageKey(chat, id));
-    if (!row || STATES.indexOf(state) <= STATES.indexOf(row.value.message.state)) return;
-    const message = { ...row.value.message, state };
-    await tx.update(messagesTable, row.id, { ...row.value, message });
-    if (this.chats.within(tx, chat)?.value.last?.id === id)
-      await this.chats.patch(tx, chat, { last: preview(message) });
+  async change(
+    tx: Tx,
+    { id, value }: Row<StoredMessage>,
+    change: Partial<Message>,
+    editId = value.editId,
+  ): Promise<void> {
+    const stored = await this.timed(tx, { ...value.message, ...change });
+    const row = await tx.update(messagesTable, id, { ...value, message: stored, editId });
+    if (change.text !== undefined) {
+      this.indexed(tx, row);
+      tx.scrub();
+    }
+    if (this.summaries.of(tx, stored.chat).last?.id === stored.id)
+      await this.summaries.patch(tx, stored.chat, { last: preview(stored) });
+    const message = await this.quoted(tx, stored);
     tx.onCommit(() => this.events.emit({ type: 'message-changed', message }));
   }
 
-  async markRead(tx: Tx, chat: string): Promise<void> {
-    const summary = this.chats.within(tx, chat)?.value;
-    if (summary?.unread) await this.chats.patch(tx, chat, { unread: 0, readUpTo: summary.last?.position ?? 0 });
+  /** Moves one of our messages on to a later state. It never goes back. */
+  async advance(tx: Tx, chat: string, id: string, state: Message['state']): Promise<void> {
+    const row = await this.row(tx, chat, id);
+    if (row && STATES.indexOf(state) > STATES.indexOf(row.value.message.state)) await this.change(tx, row, { state });
   }
 
-  async draft(reader: Reader, chat: string): Promise<string> {
-    return (await reader.find(draftsTable, chat))?.value.text ?? '';
-  }
-
-  async saveDraft(tx: Tx, chat: string, text: string): Promise<void> {
-    const old = await tx.find(draftsTable, chat);
-    if (text !== '') await tx.put(draftsTable, { chat, text });
-    else if (old) await tx.delete(draftsTable, old.id);
+  /** Removes a message, with no trace in the file, its log, the index or the preview. */
+  async erase(tx: Tx, row: Row<StoredMessage>): Promise<void> {
+    const { chat, id, direction, position } = row.value.message;
+    await tx.delete(messagesTable, row.id);
+    await this.deadlines.delete(tx, messageKey(chat, id));
+    const { unread, readUpTo } = this.summaries.of(tx, chat);
+    const [last] = await this.page(tx, chat, { limit: 1 });
+    const wasUnread = direction === 'in' && position > readUpTo && unread > 0;
+    await this.summaries.patch(tx, chat, { last: last ? preview(last) : null, unread: unread - Number(wasUnread) });
+    tx.scrub();
+    tx.onCommit(() => {
+      this.texts.emit({ row: row.id, chat, text: '' });
+      this.events.emit({ type: 'message-removed', chat, id });
+    });
   }
 
   async remove(tx: Tx, chat: string): Promise<void> {
-    const owner = this.chats.within(tx, chat)?.id;
+    const owner = this.summaries.rowOf(tx, chat);
     if (owner !== undefined) await tx.deleteOwned(messagesTable, owner);
-    await this.saveDraft(tx, chat, '');
-    await this.chats.delete(tx, chat);
+    for (const deadline of this.deadlines.allWithin(tx)) {
+      if (deadline.chat === chat) await this.deadlines.delete(tx, messageKey(chat, deadline.id));
+    }
+    await this.summaries.remove(tx, chat);
     tx.scrub();
   }
 
-  /** One event for each chat that a commit has touched, however many messages it held. */
-  private announceChats(): void {
-    const ids = [...this.unannounced];
-    this.unannounced.clear();
-    for (const id of ids) {
-      const chat = this.chats.get(id);
-      this.events.emit(chat ? { type: 'chat', chat } : { type: 'chat-removed', id });
-    }
+  /** Starts the timer of a disappearing message that has just been delivered. */
+  private async timed(tx: Tx, message: Message): Promise<Message> {
+    const { chat, id, transfer, timer, state, expiresAt } = message;
+    if (!timer || state !== 'delivered' || expiresAt !== undefined) return message;
+    const at = this.clock.wall() + timer * 1000;
+    await this.deadlines.save(tx, { chat, id, at, transfer });
+    return { ...message, expiresAt: at };
   }
-}
 
-function preview(message: Message): Message {
-  return { ...message, text: clip(message.text, PREVIEW_LENGTH) };
+  /** A reply stores no copy of what it quotes, or that would outlive a deletion. */
+  private async quoted(reader: Reader, message: Message): Promise<Message> {
+    const original = message.replyTo === undefined ? undefined : await this.find(reader, message.chat, message.replyTo);
+    if (!original || original.deleted) return message;
+    return {
+      ...message,
+      quote: { from: original.from, text: clip(original.text, PREVIEW_LENGTH), position: original.position },
+    };
+  }
+
+  private indexed(tx: Tx, { id, value: { message } }: Row<StoredMessage>): void {
+    if (message.kind !== 'notice')
+      tx.onCommit(() => this.texts.emit({ row: id, chat: message.chat, text: message.text }));
+  }
 }

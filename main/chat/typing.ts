@@ -1,4 +1,5 @@
 import type { Cancel, Clock } from '../base/clock';
+import type { Emitter } from '../base/emitter';
 import type { Channel } from '../link/channel';
 import type { Address } from '../sam/address';
 import type { ChatEvent } from './contract';
@@ -15,9 +16,12 @@ export class Typing {
   constructor(
     private readonly channel: Channel,
     private readonly clock: Clock,
-    private readonly emit: (event: ChatEvent) => void,
+    private readonly events: Emitter<ChatEvent>,
   ) {
     channel.handleSignal(typingFrame, (from, { typing }) => this.show(from, typing));
+    events.on((event) => {
+      if (event.type === 'message' && event.message.chat === event.message.from) this.show(event.message.from, false);
+    });
   }
 
   tell(to: Address, typing: boolean): void {
@@ -28,7 +32,7 @@ export class Typing {
     this.channel.signal(to, typingFrame, { typing });
   }
 
-  show(from: Address, typing: boolean): void {
+  private show(from: Address, typing: boolean): void {
     const cancel = this.shown.get(from);
     cancel?.();
     if (typing)
@@ -37,7 +41,7 @@ export class Typing {
         this.clock.after(SHOWN_MS, () => this.show(from, false)),
       );
     else this.shown.delete(from);
-    if (typing !== (cancel !== undefined)) this.emit({ type: 'typing', chat: from, from, typing });
+    if (typing !== (cancel !== undefined)) this.events.emit({ type: 'typing', chat: from, from, typing });
   }
 
   stop(): void {

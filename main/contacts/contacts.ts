@@ -17,12 +17,19 @@ import type { ContactRecord } from './tables';
 /** Ten times the 500 that Clove is measured with. */
 export const MAX_CONTACTS = 5000;
 
+export interface About {
+  name: string;
+  /** Asks contacts not to show when the user is online. */
+  hidden: boolean;
+}
+
 export interface ContactsOptions {
   store: Store;
   link: Link;
   clock: Clock;
   log: Log;
-  ownName(): string;
+  /** What contacts are told of the user. */
+  about(): About;
 }
 
 export interface NewContact {
@@ -56,7 +63,7 @@ export class Contacts {
     });
     link.handle(contactFrame, {
       receive: async (tx, { peer, body }) => {
-        await this.records.patch(tx, peer, { state: 'accepted', theirName: body.name });
+        await this.records.patch(tx, peer, { state: 'accepted', theirName: body.name, hidesPresence: body.hidden });
         if (body.ask) await this.greet(tx, peer, false);
       },
     });
@@ -97,7 +104,7 @@ export class Contacts {
       });
       // A contact who does not answer may have lost their profile's record of us, and then needs a new request.
       const linked = old?.state === 'requested' || (old?.state === 'accepted' && link.presenceOf(address) === 'online');
-      const intro = linked ? undefined : encode({ name: this.options.ownName(), note });
+      const intro = linked ? undefined : encode({ name: this.options.about().name, note });
       await link.roster.grant(tx, address, 'contact', {
         destination: destination ?? request?.destination,
         intro,
@@ -166,16 +173,31 @@ export class Contacts {
     });
   }
 
-  /** Tells every contact the user's new name. */
-  async tellName(tx: Tx, name: string): Promise<void> {
+  safetyNumber(address: Address): string {
+    const number = this.options.link.safetyNumber(address);
+    if (!number) throw new CloveError('refused', 'There is no safety number until the two of you have connected.');
+    return number;
+  }
+
+  verify(address: Address, verified: boolean): Promise<void> {
+    return this.change(address, (tx) => {
+      if (verified) this.safetyNumber(address);
+      return this.records.patch(tx, address, {
+        verifiedKey: verified ? this.options.link.identityOf(address) : undefined,
+      });
+    });
+  }
+
+  /** Tells every contact of a change to what they know of the user. */
+  async tell(tx: Tx, change: Partial<About>): Promise<void> {
     for (const { address, state } of this.records.allWithin(tx)) {
       if (state === 'accepted' || state === 'requested')
-        await this.options.link.send(tx, address, contactFrame, { name, ask: false });
+        await this.options.link.send(tx, address, contactFrame, { ...this.options.about(), ...change, ask: false });
     }
   }
 
   private async greet(tx: Tx, address: Address, ask: boolean): Promise<void> {
-    await this.options.link.send(tx, address, contactFrame, { name: this.options.ownName(), ask });
+    await this.options.link.send(tx, address, contactFrame, { ...this.options.about(), ask });
   }
 
   private change(address: Address, job: (tx: Tx, record: ContactRecord) => Promise<void>): Promise<void> {

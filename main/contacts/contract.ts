@@ -30,10 +30,13 @@ export const contactSchema = z.object({
   state: z.enum(['requested', 'pending', 'accepted', 'blocked']),
   /** The note that came with their request. */
   note: z.string(),
+  /** Always `unknown`, with no `lastSeen`, for a contact who has turned presence off. */
   presence: z.enum(['unknown', 'online', 'unreachable']),
   lastSeen: z.number().nullable(),
   /** Their identity key is not the pinned one. Nothing is sent or received until the user approves it. */
   identityChanged: z.boolean(),
+  /** The user has compared safety numbers, and the key is still the one that they compared. */
+  verified: z.boolean(),
   addedAt: z.number(),
 });
 export type Contact = z.output<typeof contactSchema>;
@@ -60,6 +63,9 @@ export const contactsContract = {
   /** Withdraws our request, or removes a contact. Either way the chat is deleted. */
   'contacts.remove': { params: one, result: z.null() },
   'contacts.rename': { params: one.extend({ name: nameSchema }), result: contactSchema },
+  /** Sixty digits. While `identityChanged`, they are those of the new key. */
+  'contacts.safetyNumber': { params: one, result: z.string() },
+  'contacts.verify': { params: one.extend({ verified: z.boolean() }), result: contactSchema },
   'contacts.approveIdentity': { params: one, result: contactSchema },
 } satisfies Contract;
 

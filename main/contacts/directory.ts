@@ -1,3 +1,4 @@
+import { sameBytes } from '../base/bytes';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { Recent } from '../base/recent';
@@ -79,7 +80,7 @@ export class Directory {
   }
 
   /** A name that the user gave outranks one that a contact chose, and that outranks a stranger's. */
-  private named(who: string): Contact[] {
+  named(who: string): Contact[] {
     const wanted = oneLine(who).toLowerCase();
     const matches = this.list().filter(({ name }) => name.toLowerCase() === wanted);
     const given = matches.filter(({ address }) => this.records.get(address)?.givenName !== undefined);
@@ -89,14 +90,16 @@ export class Directory {
 
   private view(record: ContactRecord | undefined): Contact | undefined {
     if (!record || record.state === 'declined') return undefined;
-    const { address, state, note, addedAt } = record;
+    const { address, state, note, addedAt, hidesPresence, verifiedKey } = record;
+    const identity = this.link.identityOf(address);
     return {
       address,
       name: this.nameOf(address),
       state,
       note,
-      presence: this.link.presenceOf(address),
-      lastSeen: this.link.lastSeen(address) ?? null,
+      presence: hidesPresence ? 'unknown' : this.link.presenceOf(address),
+      lastSeen: hidesPresence ? null : (this.link.lastSeen(address) ?? null),
+      verified: verifiedKey !== undefined && identity !== undefined && sameBytes(verifiedKey, identity),
       identityChanged: this.link.hasNewIdentity(address),
       addedAt,
     };

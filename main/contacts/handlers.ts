@@ -48,6 +48,11 @@ export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): 
       const address = addressOfContact(contact);
       return viewAfter(address, contacts.rename(address, name));
     },
+    'contacts.safetyNumber': ({ contact }) => contacts.safetyNumber(addressOfContact(contact)),
+    'contacts.verify': ({ contact, verified }) => {
+      const address = addressOfContact(contact);
+      return viewAfter(address, contacts.verify(address, verified));
+    },
     'contacts.approveIdentity': ({ contact }) => {
       const address = addressOfContact(contact);
       return viewAfter(address, contacts.approveIdentity(address));

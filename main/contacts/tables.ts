@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { offerSchema } from '../link/handshake';
+import { identityKeySchema } from '../link/ratchet';
 import { addressSchema } from '../sam/address';
 import { destinationSchema } from '../sam/destination';
 import { defineTable } from '../store/table';
@@ -12,6 +13,9 @@ const recordSchema = z.object({
   beforeBlock: z.enum(['requested', 'accepted']).optional(),
   givenName: z.string().optional(),
   theirName: z.string().optional(),
+  hidesPresence: z.boolean().optional(),
+  /** The identity key whose safety number the user has checked. */
+  verifiedKey: identityKeySchema.optional(),
   note: z.string(),
   addedAt: z.number(),
   /** Their request, until we accept it. */

@@ -9,14 +9,15 @@ import type { Datagram } from '../sam/network';
 import { Mirror } from '../store/mirror';
 import type { Tx } from '../store/table';
 import type { Channel, EventHandler, Frame, Presence, Role } from './channel';
-import { isActive } from './context';
+import { isActive, partiesOf } from './context';
 import type { LinkContext, LinkOptions } from './context';
 import { Dialer } from './dialer';
 import { Frames, helloFrame, lostFrame } from './frames';
 import type { LossListener } from './frames';
-import { enqueue, tellKinds } from './outbox';
+import { blank, enqueue, tellKinds } from './outbox';
 import { Pacer } from './pacer';
 import { Peer } from './peer';
+import { safetyNumber } from './ratchet';
 import { Roster } from './roster';
 import { Strangers } from './strangers';
 import type { Knock } from './strangers';
@@ -114,6 +115,11 @@ export class Link implements Channel {
     return enqueue(this.context, tx, to, frame, body);
   }
 
+  /** Destroys the content of an event that is not yet delivered. If it has left, the peer may have it all the same. */
+  blank(tx: Tx, to: Address, id: string): Promise<void> {
+    return blank(this.context, tx, to, id);
+  }
+
   handle<T>(frame: Frame<T>, handler: EventHandler<T>): void {
     this.context.frames.handle(frame, handler);
   }
@@ -155,6 +161,17 @@ export class Link implements Channel {
 
   hasNewIdentity(peer: Address): boolean {
     return this.context.peers.get(peer)?.newIdentity !== undefined;
+  }
+
+  /** The key that the user would be trusting: a new one if it waits for approval, or else the pinned one. */
+  identityOf(peer: Address): Uint8Array | undefined {
+    const record = this.context.peers.get(peer);
+    return record?.newIdentity ?? record?.identity;
+  }
+
+  safetyNumber(peer: Address): string | undefined {
+    const theirs = this.identityOf(peer);
+    return theirs && safetyNumber(partiesOf(this.context.self, peer, theirs));
   }
 
   probe(peer: Address): void {

@@ -1,4 +1,4 @@
-import { encode, hex, sameBytes } from '../base/bytes';
+import { encode, fromHex, hex, sameBytes } from '../base/bytes';
 import { CloveError } from '../base/errors';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
@@ -6,7 +6,7 @@ import { MAX_EVENT_BYTES } from './channel';
 import type { Frame } from './channel';
 import type { LinkContext } from './context';
 import { helloFrame } from './frames';
-import { outboxTable } from './tables';
+import { eventKey, outboxTable } from './tables';
 import { EVENT_ID_BYTES, TOKEN_BYTES } from './wire';
 import type { Position } from './wire';
 
@@ -38,6 +38,15 @@ export async function enqueue<T>(
   await tx.insert(outboxTable, { ...next, link: row.id, previous: queued.id, kind: frame.kind, body });
   await context.positions.patch(tx, to, { queued: next });
   return hex(next.id);
+}
+
+/** Empties an event that is still in the outbox. It keeps its turn, as a kind that nobody handles. */
+export async function blank(context: LinkContext, tx: Tx, to: Address, id: string): Promise<void> {
+  const link = context.positions.within(tx, to)?.id;
+  const row = link === undefined ? undefined : await tx.find(outboxTable, eventKey({ link, id: fromHex(id) }));
+  if (!row) return;
+  await tx.update(outboxTable, row.id, { ...row.value, kind: '', body: new Uint8Array() });
+  tx.scrub();
 }
 
 export async function tellKinds(context: LinkContext, tx: Tx, to: Address): Promise<void> {

@@ -37,6 +37,9 @@ export interface Step {
 const SALT_BYTES = 16;
 /** Clove has one device, one registration and one bundle for each session. */
 const ONLY = 1;
+/** As in Signal's own apps. */
+const FINGERPRINT_ROUNDS = 5200;
+const FINGERPRINT_VERSION = 2;
 
 const own = (data: Uint8Array): Uint8Array<ArrayBuffer> => new Uint8Array(data);
 const privateKey = (key: Uint8Array): signal.PrivateKey => signal.PrivateKey.deserialize(own(key));
@@ -55,6 +58,21 @@ export function signedBy(identityKey: Uint8Array, message: Uint8Array, proof: Ui
     expectRefusal(error);
     return false;
   }
+}
+
+/** Sixty digits that are the same on both sides, made from both addresses and both identity keys. */
+export function safetyNumber({ identity, local, remote, remoteIdentity }: Parties): string {
+  const [ours, theirs] = [own(Buffer.from(local)), own(Buffer.from(remote))];
+  return signal.Fingerprint.new(
+    FINGERPRINT_ROUNDS,
+    FINGERPRINT_VERSION,
+    ours,
+    privateKey(identity).getPublicKey(),
+    theirs,
+    publicKey(remoteIdentity),
+  )
+    .displayableFingerprint()
+    .toString();
 }
 
 export function createBundle(identity: Uint8Array): { bundle: Bundle; secrets: BundleSecrets } {

@@ -13,6 +13,8 @@ export class ReceiveWindow {
 
   /** False if the piece is beyond the window, and its packet must not be acknowledged. */
   add([seq, index, total, bytes]: Piece, received: number): boolean {
+    // An event that its sender has since emptied comes again as a single piece.
+    if (total < (this.events.get(seq)?.total ?? 0)) this.drop(seq);
     if (seq <= received || this.events.get(seq)?.pieces.has(index)) return true;
     // The next event always has room, or a full window could never drain.
     const full = seq > received + 1 && this.cost > MAX_HELD_BYTES + WINDOW_EVENTS * PIECE_COST;

@@ -8,7 +8,7 @@ import { lostFrame } from './frames';
 import { enqueue } from './outbox';
 import { decrypt } from './ratchet';
 import { ReceiveWindow } from './receive-window';
-import { seenKey, seenTable } from './tables';
+import { eventKey, seenTable } from './tables';
 import { envelopeSchema, piecesSchema } from './wire';
 import type { Packet, Piece, Position } from './wire';
 
@@ -77,7 +77,7 @@ export class Receiver {
     const last = { link: row.id, id: from.id };
     // A contact who was removed and added again carries on from where they were, and nothing has been lost.
     const expected = from.seq === 0 || (!row.value.received && newLinks.has(this.address));
-    const unseen = !(await tx.find(seenTable, seenKey(last)));
+    const unseen = !(await tx.find(seenTable, eventKey(last)));
     if (unseen && !expected && !this.port.rollbacks.take()) return;
     this.restart();
     await positions.patch(tx, this.address, { received: from });
@@ -117,7 +117,7 @@ export class Receiver {
         break;
       }
       const [id, , kind, body] = envelope;
-      if (!(await tx.find(seenTable, seenKey({ link, id })))) {
+      if (!(await tx.find(seenTable, eventKey({ link, id })))) {
         await tx.insert(seenTable, { link, id });
         await frames.event(tx, 'receive', peer, { id, kind, body });
       }

@@ -12,6 +12,8 @@ import { EVENT_ID_BYTES, kindSchema, markSchema, token } from './wire';
 const blob = bytes(1, Infinity);
 const byAddress = ({ address }: { address: string }): string => address;
 
+export const eventKey = ({ link, id }: { link: number; id: Uint8Array }): string => `${link} ${hex(id)}`;
+
 const peerSchema = z.object({
   address: addressSchema,
   /** A b32 resolves only while its owner is online, so the destination is kept once it is known. */
@@ -87,20 +89,20 @@ export const outboxTable = defineTable<OutboxEvent>({
   name: 'link_outbox',
   since: 1,
   schema: outboxSchema,
+  key: eventKey,
   owner: (event) => event.link,
   rank: (event) => event.seq,
 });
 
 const seenSchema = z.object({ link: count, id: bytes(0, EVENT_ID_BYTES) });
 export type Seen = z.output<typeof seenSchema>;
-export const seenKey = ({ link, id }: Seen): string => `${link} ${hex(id)}`;
 
 /** The id of every event received. A sender that was rolled back sends old events again under a new epoch. */
 export const seenTable = defineTable<Seen>({
   name: 'link_seen',
   since: 1,
   schema: seenSchema,
-  key: seenKey,
+  key: eventKey,
   owner: (seen) => seen.link,
 });
 

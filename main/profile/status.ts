@@ -1,22 +1,18 @@
-import { isAbsolute } from 'node:path';
 import { version } from '../../package.json';
 import type { Handlers } from '../base/contract';
 import { Emitter } from '../base/emitter';
-import { CloveError } from '../base/errors';
+import type { Overrides } from '../connection/choice';
+import type { Connection } from '../connection/connection';
 import type { Contacts } from '../contacts/contacts';
-import { parseBridge } from '../sam/bridge-address';
-import { formatBridge } from '../sam/config';
-import type { SamConnection } from '../sam/connection';
 import type { OpenedStore } from '../store/open';
-import { describeState, samConfig } from './connection';
-import type { Overrides } from './connection';
 import type { profileContract, ProfileEvent, Status } from './contract';
 import type { Profile } from './profile';
+import { cleanChange, withoutSecrets } from './settings';
 
 export interface StatusOptions extends OpenedStore {
   profile: Profile;
   contacts: Contacts;
-  connection: SamConnection;
+  connection: Connection;
   overrides: Overrides;
   defaultDownloads: string;
 }
@@ -26,31 +22,28 @@ export class StatusBoard {
   readonly events = new Emitter<ProfileEvent>();
 
   constructor(private readonly options: StatusOptions) {
-    const { profile, connection, store, overrides } = options;
+    const { profile, connection, store } = options;
     const announce = (): void => this.events.emit({ type: 'status', status: this.status });
-    connection.stateChanged.on(announce);
+    connection.changed.on(announce);
     store.problemChanged.on(announce);
+    let told = JSON.stringify(profile.settings);
     profile.changed.on(() => {
-      connection.reconfigure(samConfig(overrides, profile.settings, process.env));
+      const settings = JSON.stringify(profile.settings);
+      if (settings !== told) this.events.emit({ type: 'settings', settings: withoutSecrets(profile.settings) });
+      told = settings;
       announce();
     });
   }
 
   get status(): Status {
     const { profile, connection, overrides, protection, store, defaultDownloads } = this.options;
-    const config = samConfig(overrides, profile.settings, process.env);
-    const { state } = connection;
+    const { status } = connection;
     return {
       address: profile.self.address,
       name: profile.name,
       invitation: profile.invitation,
-      online: connection.online,
-      connection: {
-        phase: state.phase,
-        message: describeState(state),
-        bridge: formatBridge(config),
-        hops: config.hops,
-      },
+      online: status.phase === 'online',
+      connection: status,
       protection,
       storageProblem: store.problem ?? null,
       downloads: overrides.downloads ?? (profile.settings.downloads || defaultDownloads),
@@ -59,30 +52,27 @@ export class StatusBoard {
   }
 
   get handlers(): Handlers<typeof profileContract> {
-    const { profile, contacts, connection, store } = this.options;
+    const { profile, contacts, store } = this.options;
     return {
       status: () => this.status,
       'profile.setName': async ({ name }) => {
         if (name !== profile.name) {
           await store.write(async (tx) => {
             await profile.save(tx, { name });
-            await contacts.tellName(tx, name);
+            await contacts.tell(tx, { name });
           });
         }
         return this.status;
       },
-      'settings.get': () => profile.settings,
+      'settings.get': () => withoutSecrets(profile.settings),
       'settings.set': async (change) => {
-        const bridge = change.bridge?.trim() && formatBridge(parseBridge(change.bridge));
-        if (change.downloads && !isAbsolute(change.downloads))
-          throw new CloveError('invalid', 'Give the downloads folder as a full path.');
-        await store.write((tx) => profile.save(tx, { settings: { ...change, bridge } }));
-        this.events.emit({ type: 'settings', settings: profile.settings });
-        return profile.settings;
-      },
-      'connection.reconnect': () => {
-        connection.reconnect();
-        return null;
+        const settings = cleanChange(change, profile.settings);
+        await store.write(async (tx) => {
+          const { sharePresence = profile.settings.sharePresence } = settings;
+          if (sharePresence !== profile.settings.sharePresence) await contacts.tell(tx, { hidden: !sharePresence });
+          await profile.save(tx, { settings });
+        });
+        return withoutSecrets(profile.settings);
       },
     };
   }

@@ -26,6 +26,10 @@ export { transferTables } from './tables';
 export interface Transfers {
   handlers: Handlers<typeof transferContract>;
   events: Source<TransferEvent>;
+  /** Whether it has been accepted and is not over. */
+  isMoving(id: string): boolean;
+  /** Cancels a transfer and forgets it, for when its message is gone. Files that have landed stay. */
+  erase(id: string): void;
   /** Call it while the store is open, since it records how far each download has come. */
   stop(): Promise<void>;
 }
@@ -98,6 +102,17 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   return {
     handlers: transferHandlers(context, halves),
     events: board.events,
+    isMoving: (id) => ledger.get(id)?.phase === 'accepted',
+    erase(id) {
+      ledger
+        .edit(id, async (draft) => {
+          if (hasEnded(draft.record)) return;
+          await draft.end({ phase: 'cancelled' });
+          await draft.tell({ id, action: 'cancel' });
+        })
+        .then(() => forget(context, tasks, id))
+        .catch((error: unknown) => log.error('transfer not erased', error));
+    },
     async stop() {
       stopping.abort(new CloveError('offline', 'Clove is shutting down.'));
       for (const unsubscribe of subscriptions) unsubscribe();

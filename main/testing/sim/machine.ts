@@ -109,13 +109,15 @@ export class Machine {
       });
     });
     const store = new Store(backend, this.sealer, log);
-    const process = (this.process = { store, backend, waitsForDisk: false });
+    this.process = { store, backend, waitsForDisk: false };
+    const { process } = this;
     const port = network.attach(this.destination);
     const basics = { store, clock, random: dice.bytes, log };
     const link = await Link.load({ ...basics, self: this.self, network: port });
-    const contacts = await Contacts.load({ ...basics, link, ownName: () => this.name });
+    const contacts = await Contacts.load({ ...basics, link, about: () => ({ name: this.name, hidden: false }) });
     const chats = await Chats.load({ ...basics, link, contacts });
     chats.timeline.events.on((event) => this.events.emit(event));
+    await chats.expiry.start(() => false);
     link.start();
     this.app = { store, link, contacts, chats, port };
     port.setOnline(true);

@@ -1,0 +1,86 @@
+import { hex } from '../base/bytes';
+import type { Random } from '../base/clock';
+import type { Directory } from '../contacts/directory';
+import type { Loss } from '../link/frames';
+import type { Link } from '../link/link';
+import { EVENT_ID_BYTES } from '../link/wire';
+import type { Address } from '../sam/address';
+import type { Tx } from '../store/table';
+import type { Actions } from './actions';
+import type { Conversation } from './conversation';
+import { changeFrame, textFrame } from './frames';
+import type { Action } from './frames';
+import type { Timeline } from './timeline';
+
+const LOSS_NOTICES: Record<Loss, string> = {
+  received:
+    'This profile is older than your contact remembers, as after a restore. Messages that were delivered to you since then are not on this device.',
+  sent: 'This profile is older than your contact remembers, as after a restore. Messages that you sent since then are not on this device.',
+  peer: "Your contact's profile went back to an earlier state, as after a restore. Some messages that were delivered are no longer on their device.",
+};
+
+export interface DirectOptions {
+  link: Link;
+  directory: Directory;
+  timeline: Timeline;
+  actions: Actions;
+  random: Random;
+}
+
+export interface FileOffer {
+  peer: Address;
+  id: string;
+  direction: 'in' | 'out';
+  transfer: string;
+  text: string;
+}
+
+/** Chats with contacts: each action is one event on that contact's link. */
+export class DirectChats {
+  constructor(private readonly options: DirectOptions) {
+    const { link, actions, random } = options;
+    const receive = async (tx: Tx, author: Address, id: string, action: Action): Promise<void> => {
+      await actions.apply(tx, { chat: this.with(author), author, id }, action);
+    };
+    link.handle(textFrame, {
+      receive: (tx, { peer, id, body }) => receive(tx, peer, id, { ...body, action: 'text' }),
+      sent: (tx, { peer, id }) => this.advance(tx, peer, id, 'sent'),
+      delivered: (tx, { peer, id }) => this.advance(tx, peer, id, 'delivered'),
+    });
+    link.handle(changeFrame, { receive: (tx, { peer, id, body }) => receive(tx, peer, id, body) });
+    link.handleLoss(async (tx, author, loss) => {
+      const origin = { chat: this.with(author), author, id: hex(random(EVENT_ID_BYTES)) };
+      if (link.hasRole(author, 'contact')) await actions.add(tx, origin, { kind: 'notice', text: LOSS_NOTICES[loss] });
+    });
+  }
+
+  with(peer: Address): Conversation {
+    const { link, directory } = this.options;
+    return {
+      id: peer,
+      name: directory.nameOf(peer),
+      nameOf: (person) => directory.nameOf(person),
+      assertWritable: () => void directory.recipient(peer),
+      post: async (tx, action) => ({
+        id: await (action.action === 'text'
+          ? link.send(tx, peer, textFrame, action)
+          : link.send(tx, peer, changeFrame, action)),
+      }),
+      blank: (tx, id) => link.blank(tx, peer, id),
+    };
+  }
+
+  async addFile(tx: Tx, { peer, id, direction, ...file }: FileOffer): Promise<void> {
+    const { link, actions, timeline } = this.options;
+    const author = direction === 'in' ? peer : link.address;
+    await actions.add(
+      tx,
+      { chat: this.with(peer), author, id },
+      { ...file, kind: 'file', timer: timeline.summaries.of(tx, peer).timer || undefined },
+    );
+  }
+
+  advance(tx: Tx, peer: Address, id: string, state: 'sent' | 'mailbox' | 'delivered'): Promise<void> {
+    return this.options.timeline.advance(tx, peer, id, state);
+  }
+}

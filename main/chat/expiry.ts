@@ -1,0 +1,72 @@
+import { Alarm } from '../base/clock';
+import type { Clock } from '../base/clock';
+import type { Log } from '../base/log';
+import type { Mirror } from '../store/mirror';
+import type { Store } from '../store/store';
+import type { Tx } from '../store/table';
+import type { Deadline } from './tables';
+
+/** Timers stand still while the machine sleeps, so the wall clock is read again at least this often. */
+const RECHECK_MS = 30_000;
+/** Deadlines this close together are met in one commit, at most this late. */
+const GATHER_MS = 250;
+const PER_JOB = 200;
+
+export interface ExpiryOptions {
+  store: Store;
+  clock: Clock;
+  log: Log;
+  deadlines: Mirror<Deadline>;
+  erase(tx: Tx, deadline: Deadline): Promise<void>;
+}
+
+/** Erases disappearing messages when their time is up. */
+export class Expiry {
+  private readonly alarm: Alarm;
+  private ringsAt = Infinity;
+  private running = false;
+  private isMoving: (transfer: string) => boolean = () => false;
+
+  constructor(private readonly options: ExpiryOptions) {
+    this.alarm = new Alarm(options.clock, () => void this.sweep());
+    options.deadlines.changed.on(({ after }) => after && this.expect(after.at));
+  }
+
+  /** Resolves once what fell due while Clove was closed is gone. A file's message waits while the file is moving. */
+  start(isMoving: (transfer: string) => boolean): Promise<void> {
+    this.isMoving = isMoving;
+    this.running = true;
+    return this.sweep();
+  }
+
+  stop(): void {
+    this.running = false;
+    this.alarm.clear();
+  }
+
+  private expect(at: number): void {
+    const { clock } = this.options;
+    const wait = Math.min(RECHECK_MS, Math.max(GATHER_MS, at - clock.wall()));
+    if (!this.running || clock.now() + wait >= this.ringsAt) return;
+    this.ringsAt = clock.now() + wait;
+    this.alarm.set(wait);
+  }
+
+  private async sweep(): Promise<void> {
+    const { store, clock, log, deadlines } = this.options;
+    const now = clock.wall();
+    const due = deadlines.all().filter(({ at, transfer }) => at <= now && !(transfer && this.isMoving(transfer)));
+    try {
+      while (due.length > 0 && this.running) {
+        const batch = due.splice(0, PER_JOB);
+        await store.write(async (tx) => {
+          for (const deadline of batch) await this.options.erase(tx, deadline);
+        });
+      }
+    } catch (error) {
+      log.error('expired messages not erased', error);
+    }
+    this.ringsAt = Infinity;
+    for (const { at } of deadlines.all()) this.expect(at > now ? at : now + RECHECK_MS);
+  }
+}
