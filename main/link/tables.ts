@@ -55,7 +55,13 @@ const keysSchema = z.object({
   answers: z.array(z.object({ offer: offerIdSchema, session: sessionSchema, datagram: blob })),
 });
 export type Keys = z.output<typeof keysSchema>;
-export const keysTable = defineTable<Keys>({ name: 'link_keys', since: 1, schema: keysSchema, key: byAddress });
+export const keysTable = defineTable<Keys>({
+  name: 'link_keys',
+  since: 1,
+  backup: false,
+  schema: keysSchema,
+  key: byAddress,
+});
 
 const positionsSchema = z.object({
   address: addressSchema,

@@ -6,6 +6,8 @@ export interface Table<T> {
   /** The profile format that added the table. */
   readonly since: number;
   readonly schema: z.ZodType<T>;
+  /** `false` leaves the rows out of backups: ratchet state must never be rolled back, and paths name one machine. */
+  readonly backup?: false;
   /** What `find` looks a row up by. It is unique in the table, and stored as a keyed hash. */
   key?(value: T): string;
   /** The id of the row that this one belongs to, such as a message's chat. */
