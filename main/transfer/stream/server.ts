@@ -7,7 +7,7 @@ import type { Log } from '../../base/log';
 import type { Address } from '../../sam/address';
 import { CODECS, type DropAccess, prove } from '../format/seal';
 import type { Pace } from '../pull/meter';
-import { EARLY_REQUESTS, encodeFrame, FrameReader, MAX_PULLER_FRAME, MAX_REQUESTS } from './wire';
+import { EARLY_REQUESTS, encodeFrame, frameParts, FrameReader, MAX_PULLER_FRAME, MAX_REQUESTS } from './wire';
 import { NONCE_BYTES, PREAMBLE, type Reply, type StreamFrame, WireError } from './wire';
 
 /** A puller's own cap, with room for streams that it has closed and we have yet to hear of. */
@@ -159,7 +159,9 @@ class ServedStream {
       signal.throwIfAborted();
       this.busy.clear();
       this.idle.set(IDLE_MS);
-      this.socket.write(encodeFrame(reply));
+      this.socket.cork();
+      for (const part of frameParts(reply)) this.socket.write(part);
+      this.socket.uncork();
       if (this.socket.writableNeedDrain) await once(this.socket, 'drain', { signal });
       this.queue.shift();
     }

@@ -60,11 +60,15 @@ function bodyOf(frame: StreamFrame): Uint8Array[] {
   }
 }
 
-export function encodeFrame(frame: StreamFrame): Buffer {
+/** A frame in parts, so that a chunk can be written without being copied. */
+export function frameParts(frame: StreamFrame): Uint8Array[] {
   const body = bodyOf(frame);
   const length = body.reduce((sum, part) => sum + part.length, 0);
-  return Buffer.concat([Buffer.of(CODES[frame.kind]), uint32(length), ...body]);
+  const head = Buffer.concat([Buffer.of(CODES[frame.kind]), uint32(length), ...body.slice(0, -1)]);
+  return [head, ...body.slice(-1)];
 }
+
+export const encodeFrame = (frame: StreamFrame): Buffer => Buffer.concat(frameParts(frame));
 
 /** An unknown kind gives `undefined`, and bytes past the known fields are ignored, so that frames can grow. */
 function parseFrame(code: number, body: Buffer): StreamFrame | undefined {
