@@ -20,6 +20,13 @@ const ACCEPT_RETRY_MS = 250;
 /** Keeps strangers from using up the process's file descriptors. */
 export const MAX_OPEN_STREAMS = 2048;
 
+/**
+ * A router can decrypt only the next so many messages from a peer, by default 800 on i2pd. A fast transfer loses more
+ * in a row when one link between routers drops, and then nothing from that peer is readable for minutes, chat
+ * included. i2pd keeps at least half of this number ready.
+ */
+export const BULK_OPTIONS = { 'crypto.ratchet.inboundTags': 4000 };
+
 export interface SessionOptions {
   keys: DestinationKeys;
   config: SamConfig;
@@ -37,6 +44,7 @@ function sessionFields({ hops, quantity, options = {} }: SamConfig): Fields {
     );
   }
   return {
+    ...BULK_OPTIONS,
     ...options,
     SIGNATURE_TYPE: 7,
     'i2cp.leaseSetEncType': 4,
