@@ -2,9 +2,13 @@ import { EARLY_REQUESTS } from '../stream/wire';
 
 /** One being sent and one waiting, so that the source never idles between two. */
 export const MIN_DEPTH = EARLY_REQUESTS;
-export const MAX_DEPTH = 16;
+/** i2pd's largest window holds 14 of the smallest chunks, and more must be on order to keep it full. */
+export const MAX_DEPTH = 24;
 /** Over 1, so that a lane held back only by its depth gets a greater one. */
 const HEADROOM = 1.5;
+/** A new stream's window grows only while it has data waiting, and its measured rate is two round trips old. */
+const YOUNG_HEADROOM = 2.5;
+const YOUNG_ROUND_TRIPS = 16;
 /** A chunk is overdue after this many times what a chunk usually takes from request to disk. */
 const OVERDUE_FACTOR = 1.5;
 const MIN_OVERDUE_MS = 250;
@@ -13,8 +17,13 @@ const MIN_OVERDUE_MS = 250;
  * Requests in flight on one lane: enough to cover the round trip, and no more. What has been asked for cannot be
  * called back, since i2pd goes on sending a closed stream's queue, and it delays every drop that shares the lane.
  */
-export function depthFor(bytesPerSecond: number, roundTripMs: number, chunkSize: number): number {
-  const covering = Math.ceil((HEADROOM * bytesPerSecond * roundTripMs) / 1000 / chunkSize) + 1;
+export function depthFor(
+  { bytesPerSecond, ageMs }: { bytesPerSecond: number; ageMs: number },
+  roundTripMs: number,
+  chunkSize: number,
+): number {
+  const headroom = ageMs < YOUNG_ROUND_TRIPS * roundTripMs ? YOUNG_HEADROOM : HEADROOM;
+  const covering = Math.ceil((headroom * bytesPerSecond * roundTripMs) / 1000 / chunkSize) + 1;
   return Math.max(MIN_DEPTH, Math.min(MAX_DEPTH, covering));
 }
 

@@ -18,13 +18,13 @@ const STUCK_ROUND_TRIPS = 6;
 /** Unanswered lanes at once while no lane works. */
 const COLD_TRIES = 3;
 /** Callers wait in the other router's backlog, which is accepted one at a time. */
-const MAX_OPENING = 16;
+const MAX_OPENING = 32;
 /** A lane is worth opening for this many chunks. */
 const CHUNKS_PER_LANE = 2;
 const FIRST_BACKOFF_MS = 250;
 const MAX_BACKOFF_MS = 30_000;
-const PROBE_MS = 500;
-const RATE_MEMORY_MS = 2000;
+const PROBE_MS = 250;
+const RATE_MEMORY_MS = 1000;
 /** Until one is measured. */
 const ASSUMED_ROUND_TRIP_MS = 1000;
 /** A lane heard from this recently outlives news of the source's restart. */
@@ -37,6 +37,7 @@ interface Slot {
   pending: number;
   /** Of those, the ones that have yet to arrive. */
   owed: number;
+  openedAt: number;
   heardAt: number;
   meter: Meter;
   retiring: boolean;
@@ -221,8 +222,8 @@ export class Pool {
         if (this.slots.delete(slot)) this.opening.fail(this.clock.now());
       },
     });
-    const meter = new Meter(openedAt, Math.max(RATE_MEMORY_MS, 2 * this.roundTripMs));
-    const slot: Slot = { lane, ready: false, pending: 0, owed: 0, heardAt: openedAt, meter, retiring: false };
+    const meter = new Meter(openedAt, Math.max(RATE_MEMORY_MS, this.roundTripMs));
+    const slot: Slot = { lane, ready: false, pending: 0, owed: 0, openedAt, heardAt: openedAt, meter, retiring: false };
     this.slots.add(slot);
   }
 
@@ -245,7 +246,8 @@ export class Pool {
     const now = this.clock.now();
     for (const [job, backoff] of this.jobs) {
       if (!backoff.isOver(now)) continue;
-      const depth = slot.ready ? depthFor(slot.meter.rate(now), this.roundTripMs, job.chunkSize) : MIN_DEPTH;
+      const pace = { bytesPerSecond: slot.meter.rate(now), ageMs: now - slot.openedAt };
+      const depth = slot.ready ? depthFor(pace, this.roundTripMs, job.chunkSize) : MIN_DEPTH;
       // A job's turn is not passed on for want of room, or one with small chunks would starve one with large ones.
       if (slot.pending >= depth && job.schedule.unclaimed > 0) return false;
       const overdue = overdueAfter(this.usualChunkMs ?? 4 * this.roundTripMs);

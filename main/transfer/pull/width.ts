@@ -1,22 +1,32 @@
+import { Meter } from './meter';
+
 /** Over all pulls. On the public network every stream is volunteers' bandwidth. */
 export const MAX_STREAMS = 48;
-export const START_WIDTH = 8;
+export const START_WIDTH = 16;
 export const MIN_WIDTH = 2;
 
-/** A step lasts this long, or this many round trips. Its first part is not measured, since new streams start slowly. */
-const STEP_MS = 2000;
-const STEP_ROUND_TRIPS = 8;
-const SETTLING_SHARE = 0.4;
+/** A step lasts this long, or this many round trips. */
+const STEP_MS = 4000;
+const STEP_ROUND_TRIPS = 16;
+/** The part of a step that is not measured. A new stream on i2pd needs about ten round trips to reach its speed. */
+const SETTLING_SHARE = 0.6;
+/**
+ * In the first step there is a stream for each so many bytes that arrive in a round trip. A new stream carries about
+ * twice that, so the width doubles with each round trip until the path is full, with no wait for streams to speed up.
+ */
+const CLIMB_BYTES = 9 * 1024;
 /** A wider trial is kept if it brings this share of the gain that its added streams would bring at best. */
 const WORTHWHILE_GAIN = 0.2;
 /** A narrower trial is kept if it loses less than this share of the rate. */
-const BEARABLE_LOSS = 0.07;
+const BEARABLE_LOSS = 0.05;
+const NARROWER = 0.75;
 /** Steps between trials, once one in each direction has failed. */
-const REST_STEPS = 5;
+const REST_STEPS = 4;
 /** Chat has slowed when its median round trip in a step passes this multiple of the best one, plus the slack. */
-const CHAT_SLOWDOWN = 1.7;
+const CHAT_SLOWDOWN = 1.5;
 const CHAT_SLACK_MS = 40;
-const CHAT_BACKOFF = 0.75;
+/** The width is then cut in proportion to the delay, but to no less than this share. */
+const DEEPEST_CUT = 0.25;
 const IDLE_SAMPLES = 5;
 
 const medianOf = (samples: number[]): number | undefined =>
@@ -24,9 +34,10 @@ const medianOf = (samples: number[]): number | undefined =>
 
 type Direction = 'wider' | 'narrower';
 
-/** How many streams to pull over. It tries another width for a step, and keeps it only if that paid. */
+/** How many streams to pull over. After a quick climb it tries another width for a step, and keeps it if that paid. */
 export class Width {
   private width = START_WIDTH;
+  private climb: { meter: Meter; total: number } | 'over' | undefined;
   private trial: { direction: Direction; from: number; rate: number } | undefined;
   private next: Direction = 'wider';
   private rest = 0;
@@ -44,6 +55,8 @@ export class Width {
   chatRoundTrip(ms: number): void {
     if (this.startedAt === undefined) this.idleChat = [...this.idleChat.slice(1 - IDLE_SAMPLES), ms];
     else if (this.measuring) this.chat.push(ms);
+    // The first round trips of a pull are as good as idle, and may be all that we have.
+    else if (this.climb !== 'over' && this.idleChat.length < IDLE_SAMPLES) this.idleChat.push(ms);
   }
 
   /** There is too little to pull for the rate to say anything. */
@@ -51,6 +64,7 @@ export class Width {
     this.startedAt = undefined;
     this.measuring = undefined;
     this.chat = [];
+    if (this.climb !== 'over') this.climb = undefined;
   }
 
   /** `total` is all bytes received so far, and `cap` this pull's share of MAX_STREAMS. */
@@ -58,8 +72,16 @@ export class Width {
     this.startedAt ??= now;
     const step = Math.max(STEP_MS, STEP_ROUND_TRIPS * roundTripMs);
     if (now - this.startedAt >= step * SETTLING_SHARE) this.measuring ??= { since: now, total };
+    this.climb ??= { meter: new Meter(now, roundTripMs / 2 + 1), total };
+    if (this.climb !== 'over' && !this.measuring) {
+      this.climb.meter.add(now, total - this.climb.total);
+      this.climb.total = total;
+      const filling = Math.floor((this.climb.meter.rate(now) * roundTripMs) / 1000 / CLIMB_BYTES);
+      this.width = Math.max(this.width, Math.min(cap, filling));
+    }
     if (!this.measuring || now - this.measuring.since < step * (1 - SETTLING_SHARE)) return;
     this.decide((total - this.measuring.total) / (now - this.measuring.since), cap);
+    this.climb = 'over';
     this.interrupt();
     this.startedAt = now;
   }
@@ -68,8 +90,9 @@ export class Width {
     const { trial } = this;
     this.trial = undefined;
     this.width = Math.min(this.width, Math.max(MIN_WIDTH, cap));
-    if (this.chatHasSlowed()) {
-      const backedOff = Math.max(MIN_WIDTH, Math.floor(this.width * CHAT_BACKOFF));
+    const excess = this.chatExcess();
+    if (excess > 1) {
+      const backedOff = Math.max(MIN_WIDTH, Math.floor(this.width * Math.max(DEEPEST_CUT, NARROWER / excess)));
       this.width = Math.min(backedOff, trial?.direction === 'wider' ? trial.from : backedOff);
       this.rest = REST_STEPS;
       this.next = 'wider';
@@ -90,7 +113,7 @@ export class Width {
 
   private attempt(rate: number, cap: number): void {
     const from = this.width;
-    const to = this.next === 'wider' ? Math.min(cap, from * 2) : Math.floor((from * 2) / 3);
+    const to = this.next === 'wider' ? Math.min(cap, from * 2) : Math.floor(from * NARROWER);
     this.width = Math.max(MIN_WIDTH, to);
     if (this.width === from) this.turn();
     else this.trial = { direction: this.next, from, rate };
@@ -101,13 +124,15 @@ export class Width {
     this.next = this.next === 'wider' ? 'narrower' : 'wider';
   }
 
-  private chatHasSlowed(): boolean {
+  /** Chat's round trip in this step, as a multiple of the most that we put up with. */
+  private chatExcess(): number {
     const median = medianOf(this.chat);
     this.bestChatMs = Math.min(this.bestChatMs, median ?? Infinity, medianOf(this.idleChat.splice(0)) ?? Infinity);
-    if (median === undefined || median <= this.bestChatMs * CHAT_SLOWDOWN + CHAT_SLACK_MS) return false;
-    if (this.width > MIN_WIDTH) return true;
+    if (median === undefined) return 0;
+    const excess = median / (this.bestChatMs * CHAT_SLOWDOWN + CHAT_SLACK_MS);
+    if (excess <= 1 || this.width > MIN_WIDTH) return excess;
     // At the narrowest the delay is not ours: the tunnels have been replaced by slower ones.
     this.bestChatMs = median;
-    return false;
+    return 0;
   }
 }
