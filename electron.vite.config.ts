@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
+import { LICENCES, NATIVE_MODULES } from './scripts/bundling';
 import { OUT, ROOT } from './scripts/setup/paths';
 
 // The targets are those of Electron 41, the oldest that Clove runs on.
@@ -12,7 +13,10 @@ export default defineConfig({
     build: {
       target: NODE,
       outDir: join(OUT, 'main'),
+      externalizeDeps: false,
+      license: LICENCES,
       rolldownOptions: {
+        external: NATIVE_MODULES,
         input: { index: join(ROOT, 'main/desktop/main.ts') },
         output: { format: 'es', entryFileNames: '[name].js' },
       },
@@ -38,6 +42,7 @@ export default defineConfig({
       outDir: join(OUT, 'renderer'),
       emptyOutDir: true,
       minify: true,
+      license: LICENCES,
       // Assets stay files, so the content security policy need not allow data: addresses for them.
       assetsInlineLimit: 0,
       // The page loads from disk, where the size of one file costs little.

@@ -3,10 +3,9 @@ import { basename, dirname, join, sep } from 'node:path';
 import { build as buildElectron } from 'electron-vite';
 import { build, type Plugin } from 'vite';
 import manifest from '../package.json';
+import { LICENCES, NATIVE_MODULES } from './bundling';
 import { CACHE, CLI_ENTRY, OUT, ROOT } from './setup/paths';
 import { ScriptError } from './setup/programs';
-
-const NATIVE_MODULES = ['sqlite3', '@signalapp/libsignal-client'];
 
 /** A build empties its folders, so it keeps away from the source. */
 function checkOut(): void {
@@ -35,6 +34,7 @@ export async function buildCommand(): Promise<void> {
     build: {
       ssr: join(ROOT, 'main/cli/main.ts'),
       target: 'node20',
+      license: LICENCES,
       outDir: dirname(CLI_ENTRY),
       rolldownOptions: { output: { entryFileNames: basename(CLI_ENTRY), postBanner: '#!/usr/bin/env node' } },
     },

@@ -36,12 +36,21 @@ export function electronPath(): string {
   return found;
 }
 
+export function isFallbackElectron(): boolean {
+  return electronPath() === FALLBACK_PROGRAM;
+}
+
+export function electronVersion(): string {
+  if (isFallbackElectron()) return FALLBACK.version;
+  return readFileSync(join(NPM_PACKAGE, 'dist', 'version'), 'utf8').trim();
+}
+
 export function electronFlags(): string[] {
   return [
     // Chromium refuses to start as root with its sandbox on. Everyone else keeps it.
     ...(isRoot() ? ['--no-sandbox'] : []),
     // The fallback has other GL libraries in place of Chromium's own, and fails to make a context with them.
-    ...(electronPath() === FALLBACK_PROGRAM ? ['--disable-gpu'] : []),
+    ...(isFallbackElectron() ? ['--disable-gpu'] : []),
   ];
 }
 
@@ -91,7 +100,7 @@ function install(): void {
 
 export function ensureElectron(): void {
   if (!findElectron()) install();
-  if (electronPath() === FALLBACK_PROGRAM) {
+  if (isFallbackElectron()) {
     say(`Using the fallback Electron ${FALLBACK.version}. \`npx install-electron\` fetches the current one.`);
   }
 }

@@ -23,6 +23,13 @@ const DEBIAN_13_PACKAGES = [
   'zlib1g',
 ];
 
+/** A Debian release, with the names that i2pd and its libraries have there. */
+export interface Release {
+  suite: string;
+  packages: string[];
+}
+const DEBIAN_13: Release = { suite: 'trixie', packages: DEBIAN_13_PACKAGES };
+
 const LOADERS: Partial<Record<string, string>> = {
   x64: 'x86_64-linux-gnu/ld-linux-x86-64.so.2',
   arm64: 'aarch64-linux-gnu/ld-linux-aarch64.so.1',
@@ -55,12 +62,12 @@ function debianMirror(): string | undefined {
 }
 
 /** Runs apt with lists of its own in `scratch`: it checks Debian's signatures, needs no root and changes nothing. */
-function downloadPackages(mirror: string, scratch: string): string[] {
+function downloadPackages(mirror: string, scratch: string, suite: string, names: string[]): string[] {
   for (const folder of ['lists/partial', 'cache/archives/partial', 'sources.d']) {
     mkdirSync(join(scratch, folder), { recursive: true });
   }
   const keyring = '/usr/share/keyrings/debian-archive-keyring.gpg';
-  writeFileSync(join(scratch, 'sources.list'), `deb [signed-by=${keyring}] ${mirror} trixie main\n`);
+  writeFileSync(join(scratch, 'sources.list'), `deb [signed-by=${keyring}] ${mirror} ${suite} main\n`);
   const settings = Object.entries({
     'Dir::Etc::SourceList': 'sources.list',
     'Dir::Etc::SourceParts': 'sources.d',
@@ -68,7 +75,7 @@ function downloadPackages(mirror: string, scratch: string): string[] {
     'Dir::Cache': 'cache',
   }).flatMap(([key, path]) => ['-o', `${key}=${join(scratch, path)}`]);
   run('apt-get', ['-qq', ...settings, 'update']);
-  run('apt-get', ['-qq', ...settings, 'download', ...DEBIAN_13_PACKAGES.map((name) => `${name}/trixie`)], {
+  run('apt-get', ['-qq', ...settings, 'download', ...names.map((name) => `${name}/${suite}`)], {
     cwd: scratch,
   });
   return readdirSync(scratch)
@@ -76,26 +83,41 @@ function downloadPackages(mirror: string, scratch: string): string[] {
     .map((file) => join(scratch, file));
 }
 
-export function ensureI2pd(): void {
-  if (findI2pd()) return;
+/** Downloads a release's i2pd, its libraries and the `extra` packages. `loader` is relative to their `usr/lib`. */
+export function downloadI2pd(
+  scratch: string,
+  extra: string[] = [],
+  release: Release = DEBIAN_13,
+): { debs: string[]; loader: string } {
   const loader = LOADERS[process.arch];
   if (!loader || !findOnPath('apt-get')) throw new ScriptError(INSTALL_BY_HAND);
   if (!debianMirror()) refreshPackageLists();
   const mirror = debianMirror();
   if (!mirror) throw new ScriptError(`${INSTALL_BY_HAND} On Debian, \`sudo apt-get update\` is enough.`);
   ensurePackages(['debian-archive-keyring']);
+  return { debs: downloadPackages(mirror, scratch, release.suite, [...release.packages, ...extra]), loader };
+}
 
-  say("Unpacking Debian 13's i2pd");
-  createWhole(UNPACKED_FOLDER, (scratch) => {
+/** Unpacks it into `folder`, with a launcher named `i2pd`. Installing it instead would start a public router. */
+export function unpackI2pd(folder: string, release: Release): void {
+  createWhole(folder, (scratch) => {
     const tree = join(scratch, 'tree');
-    for (const deb of downloadPackages(mirror, scratch)) run('dpkg-deb', ['--extract', deb, tree]);
+    const { debs, loader } = downloadI2pd(scratch, [], release);
+    for (const deb of debs) run('dpkg-deb', ['--extract', deb, tree]);
     const launcher = [
       '#!/bin/sh',
       `loader="\${0%/*}/usr/lib/${loader}"`,
       'exec "$loader" --library-path "${loader%/*}" "${0%/*}/usr/bin/i2pd" "$@"',
     ];
     writeFileSync(join(tree, 'i2pd'), `${launcher.join('\n')}\n`, { mode: 0o755 });
-    if (!isNewEnough(join(tree, 'i2pd'))) throw new ScriptError(`Debian's i2pd does not run here. ${INSTALL_BY_HAND}`);
+    if (!outputOf(join(tree, 'i2pd'), ['--version']))
+      throw new ScriptError(`Debian's i2pd does not run here. ${INSTALL_BY_HAND}`);
     return tree;
   });
+}
+
+export function ensureI2pd(): void {
+  if (findI2pd()) return;
+  say("Unpacking Debian 13's i2pd");
+  unpackI2pd(UNPACKED_FOLDER, DEBIAN_13);
 }
