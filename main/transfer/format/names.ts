@@ -4,7 +4,8 @@ export interface NameRules {
   maxBytes: number;
 }
 
-export const LOCAL_RULES: NameRules = { windows: process.platform === 'win32', maxBytes: 255 };
+export const rulesFor = (platform: NodeJS.Platform): NameRules => ({ windows: platform === 'win32', maxBytes: 255 });
+export const LOCAL_RULES = rulesFor(process.platform);
 /** For a drive that refuses a name. eCryptfs allows 143 bytes. */
 export const FALLBACK_RULES: readonly NameRules[] = [
   { windows: true, maxBytes: 255 },

@@ -1,33 +1,14 @@
-import { mkdir, readdir, readFile, stat, symlink, truncate, writeFile } from 'node:fs/promises';
+import { readdir, readFile, stat, symlink, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { scratchFolder } from '../../testing/engines';
-import { type Entry, MAX_DEPTH, TOP } from '../format/manifest';
+import { MAX_DEPTH } from '../format/manifest';
 import { Mark } from '../format/marks';
+import { rulesFor } from '../format/names';
 import { DiskContent } from '../send/content';
 import { hashTree, makeTree } from '../testing/drops';
-import { land, type LandingPlan } from './landing';
+import { file, folder, never, staged } from '../testing/staged';
+import { land } from './landing';
 import { markAsDownloaded } from './quarantine';
-import { Staging } from './staging';
-
-const never = new AbortController().signal;
-const file = (name: string, parent = TOP): Entry => ({ parent, kind: 'file', name, size: 1, modified: 0 });
-const folder = (name: string, parent = TOP): Entry => ({ ...file(name, parent), kind: 'folder', size: 0 });
-
-/** Each file holds its entry's number. The staging folder is beside the downloads, to keep it out of comparisons. */
-async function staged(entries: Entry[], more: Partial<LandingPlan> = {}) {
-  const root = await scratchFolder();
-  const staging = new Staging(root, 'id');
-  await staging.create();
-  await mkdir(join(root, 'downloads'));
-  for (const [index, { kind }] of entries.entries())
-    if (kind === 'file') await writeFile(staging.fileOf(index), `${index}`);
-  const plan: LandingPlan = {
-    ...{ entries, marks: new Uint8Array(entries.length), staging, folder: join(root, 'downloads') },
-    ...{ folders: [], resumed: false, saveFolders: async (folders) => void (plan.folders = folders), ...more },
-  };
-  return { root, plan };
-}
 
 test('names that Windows makes equal are saved under distinct legal ones', async () => {
   const entries = [
@@ -39,7 +20,7 @@ test('names that Windows makes equal are saved under distinct legal ones', async
     folder('x*', 3),
     folder('x?', 3),
   ];
-  const { plan } = await staged(entries, { rules: { windows: true, maxBytes: 255 } });
+  const { plan } = await staged(entries, { rules: rulesFor('win32') });
   await land(plan, never);
   const names = ['a_b_ (2).txt', 'a_b_.txt', 'dir', 'dir (2)', 'dir (2)/x_', 'dir (2)/x_ (2)', 'dir/_NUL.txt'];
   expect(Object.keys(await hashTree(plan.folder)).sort()).toEqual(names);
@@ -93,7 +74,7 @@ test.each([2 ** 31 + 1, 2 ** 32 + 1])(
       size - 2,
       tail,
     );
-    await plan.staging.write(0, size - 2, tail, true);
+    await plan.staging.write(0, size - 2, tail, { create: true, again: false });
     expect((await stat(plan.staging.fileOf(0))).size).toBe(size);
     expect(String(await plan.staging.read(0, size - 2, 2))).toBe('ok');
   },
