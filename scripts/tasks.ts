@@ -1,7 +1,17 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { appArguments, checkDesktop } from './launch';
-import { electronPath, ensureI2pd, ensureSqlite, OUT, ROOT, setUpAll, setUpApp } from './setup';
+import {
+  builtInRouterFolder,
+  electronPath,
+  ensureI2pd,
+  ensureOldI2pd,
+  ensureSqlite,
+  OUT,
+  ROOT,
+  setUpAll,
+  setUpApp,
+} from './setup';
 import { attend, run, say, ScriptError } from './setup/programs';
 
 /** A task that returns a number ends with that exit code. One that fails throws. */
@@ -62,6 +72,7 @@ async function start(args: string[]): Promise<number> {
   checkDesktop();
   await build();
   if (!demo) {
+    process.env.CLOVE_I2PD_DIR ??= builtInRouterFolder() ?? '';
     // npm moves to the checkout, but paths in the flags are relative to where the user stands.
     return attend(electronPath(), appArguments(args), { cwd: process.env.INIT_CWD ?? ROOT });
   }
@@ -103,6 +114,7 @@ function types(args: string[]): undefined {
 function vitest(args: string[]): undefined {
   ensureSqlite();
   ensureI2pd();
+  ensureOldI2pd();
   runTool('vitest', ['run', ...args]);
 }
 
@@ -129,6 +141,9 @@ const TASKS: Partial<Record<string, Task>> = {
     ensureSqlite();
     return build(args);
   },
+  // npm runs this to pack the command or to install it from git. It needs neither Electron nor a compiler.
+  prepare: () => build(['cli']),
+  package: async (args) => (await import('./package')).makePackages(args),
   format: (paths) => runTool('prettier', ['--write', '--log-level=warn', ...orEverything(paths)]),
   bench: (args) => measure('bench/main.ts', args),
   soak: (args) => measure('bench/soak.ts', args),

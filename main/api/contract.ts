@@ -2,12 +2,19 @@ import { z } from 'zod';
 import { errorCodes } from '../base/errors';
 import type { ErrorCode } from '../base/errors';
 import { chatContract, chatEvents } from '../chat/contract';
+import { connectionContract } from '../connection/contract';
 import { contactsContract, contactsEvents } from '../contacts/contract';
 import { profileContract, profileEvents } from '../profile/contract';
 import { transferContract, transferEvents } from '../transfer/contract';
 
 /** Every method of the engine. The window's IPC and the local socket serve this one contract. */
-export const contract = { ...profileContract, ...contactsContract, ...chatContract, ...transferContract };
+export const contract = {
+  ...profileContract,
+  ...connectionContract,
+  ...contactsContract,
+  ...chatContract,
+  ...transferContract,
+};
 
 export type Method = keyof typeof contract;
 /** What a caller passes. */

@@ -89,7 +89,7 @@ test('settings are shown and changed, and a password is never printed', async ()
   expect(await carol.json(['settings', 'speedCap', '65536'])).toBe(65536);
   expect((await carol.run(['settings', 'hops', 'many'])).stderr).toBe('clove: "hops" must be a number.\n');
   await carol.json(['settings', 'bridgePassword', '-'], { input: 'hunter2\n' });
-  expect((await carol.call('settings.get', {})).bridgePassword).toBe('hunter2');
+  expect((await carol.call('settings.get', {})).bridgePassword).toBe('********');
   expect(await carol.json(['settings'])).toMatchObject({ doNotDisturb: true, bridgePassword: '********' });
   await watcher.prints(/\*{8}/);
   expect(watcher.stdout).not.toContain('hunter2');

@@ -22,7 +22,10 @@ export async function withInstance(
   const flags = program.opts<GlobalFlags>();
   const api = await connectApi(flags.profile);
   const output = await job(api, flags).finally(() => api.close());
-  if (!output) return;
+  if (output) await print(flags, output);
+}
+
+export async function print(flags: GlobalFlags, output: Output): Promise<void> {
   await write(flags.json ? `${toJson(output.value)}\n` : output.lines.map((line) => `${plain(line)}\n`).join(''));
 }
 

@@ -1,5 +1,6 @@
 import { Command, CommanderError, Option } from 'commander';
 import { CloveError } from '../base/errors';
+import { JOIN_NOTICE } from '../connection/contract';
 import { parseBridge } from '../sam/bridge-address';
 import { defaultProfileDir, userPath } from './paths';
 
@@ -10,6 +11,7 @@ export interface ServeFlags {
   /** The default profile folder, unless the flag names another. */
   profile: string;
   sam?: string;
+  builtInRouter?: boolean;
   hops?: number;
   downloads?: string;
   acceptFiles?: boolean;
@@ -24,6 +26,7 @@ export function profileOption(): Option {
 export function addServeOptions(command: Command): Command {
   return command
     .option('--sam <HOST:PORT>', "the router's SAM bridge", bridge)
+    .option('--built-in-router', `if no router answers, run Clove's own. ${JOIN_NOTICE}`)
     .option('--hops <N>', `tunnel length, 0 to ${MAX_HOPS}; fewer is faster and less anonymous`, hops)
     .option('--downloads <DIR>', 'where received files go', folder('--downloads'))
     .option('--accept-files', "accept contacts' files without asking");

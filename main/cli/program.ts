@@ -4,6 +4,7 @@ import { addChatCommands } from './commands/chat';
 import { addContactCommands } from './commands/contacts';
 import { addAnswerCommands } from './commands/answers';
 import { addProfileCommands } from './commands/profile';
+import { addRouterCommands } from './commands/router';
 import { addServeCommand } from './commands/serve';
 import { addSettingsCommand } from './commands/settings';
 import { addTransferCommands } from './commands/transfers';
@@ -32,6 +33,7 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   addServeCommand(program.commandsGroup('This profile:'));
   addProfileCommands(program);
   addSettingsCommand(program);
+  addRouterCommands(program);
   addContactCommands(program.commandsGroup('Contacts:'));
   addChatCommands(program.commandsGroup('Messages:'));
   addTransferCommands(program.commandsGroup('Files:'));

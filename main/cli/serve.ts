@@ -2,9 +2,11 @@ import { connectApi } from '../api/socket-client';
 import { serveApi } from '../api/socket-server';
 import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
+import { JOIN_NOTICE } from '../connection/contract';
 import { startEngine } from '../engine';
-import type { Engine } from '../engine';
+import type { Engine, EngineOptions } from '../engine';
 import type { Status } from '../profile/contract';
+import { withOffer } from './commands/router';
 import { remark, write } from './context';
 import type { GlobalFlags } from './context';
 import type { ServeFlags } from './flags';
@@ -13,8 +15,10 @@ import { toJson } from './terminal';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
+type ServeOptions = ServeFlags & GlobalFlags & Pick<EngineOptions, 'bundledRouter'>;
+
 /** Runs the engine until a signal asks it to stop. */
-export async function serve({ profile: dir, json, ...flags }: ServeFlags & GlobalFlags): Promise<void> {
+export async function serve({ profile: dir, json, ...flags }: ServeOptions): Promise<void> {
   const log = fileLog(dir);
   const stopAsked = nextStopSignal();
   const engine = await startEngine({ ...flags, dir, defaultDownloads: defaultDownloadsDir(), log }).catch(
@@ -83,6 +87,9 @@ async function reportChanges(engine: Engine): Promise<() => void> {
     if (!last && status.protection === 'none') {
       say('This profile is unprotected: its key is a file beside it, so whoever can read the folder can read it all.');
     }
+    const { builtIn, warnings } = status.connection;
+    if (builtIn && !last?.connection.builtIn) say(`Clove is running its built-in router. ${JOIN_NOTICE}`);
+    for (const warning of warnings) if (!last?.connection.warnings.includes(warning)) say(warning);
     if (describe(status) !== (last && describe(last))) say(describe(status));
     if (status.storageProblem !== (last?.storageProblem ?? null)) {
       say(status.storageProblem ?? 'The profile can be written again.');
@@ -100,5 +107,5 @@ async function reportChanges(engine: Engine): Promise<() => void> {
 }
 
 function describe({ online, connection }: Status): string {
-  return online ? 'Online.' : connection.message || 'Offline.';
+  return online ? 'Online.' : withOffer(connection);
 }

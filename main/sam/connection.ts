@@ -3,7 +3,7 @@ import { Alarm, type Clock, type Random, sleep } from '../base/clock';
 import { Emitter, type Source } from '../base/emitter';
 import type { Log } from '../base/log';
 import { type SamConfig, type SessionStyle, sessionStyles } from './config';
-import type { Destination, DestinationKeys } from './destination';
+import { addressOf, type Destination, type DestinationKeys } from './destination';
 import { SamError } from './errors';
 import { Liveness } from './liveness';
 import { Nap } from './nap';
@@ -13,15 +13,19 @@ import { Session } from './session';
 export type { SamConfig, SessionStyle } from './config';
 export { SamError, type SamErrorKind } from './errors';
 
+/** What must hold, in turn, for a destination to be online. */
+export type SamStep = 'router' | 'tunnels' | 'published' | 'reachable';
+
 export type SamState =
   | { phase: 'stopped' }
   | { phase: 'connecting' }
   /** Waiting for the router to let go of the keys. `untilMs` is on the wall clock. */
   | { phase: 'cooling'; untilMs: number }
   | { phase: 'building' }
-  | { phase: 'checking' }
+  /** `published` turns true if the check is slow and the router can look the address up. */
+  | { phase: 'checking'; published: boolean }
   | { phase: 'online'; style: SessionStyle; version: string }
-  | { phase: 'failed'; error: SamError; retryInMs: number };
+  | { phase: 'failed'; step: SamStep; error: SamError; retryInMs: number };
 
 export interface SamConnectionOptions {
   keys: DestinationKeys;
@@ -42,6 +46,8 @@ export interface SamConnectionOptions {
 export const KEY_REST_MS = 10_000;
 const FIRST_RETRY_MS = 500;
 const LAST_RETRY_MS = 15_000;
+/** A check that is answered shows that the address is published. One that takes this long asks the router. */
+const LOOK_UP_SELF_MS = 10_000;
 const TICK_MS = 2000;
 /** A tick this far off means that the machine slept or its clock was set. */
 const TIME_JUMP_MS = 10_000;
@@ -123,9 +129,13 @@ export class SamConnection implements Network {
     this.start();
   }
 
+  isConfigured(config: SamConfig): boolean {
+    return fingerprint(config) === fingerprint(this.config);
+  }
+
   /** Takes effect at once. Settings that equal the present ones leave the session alone. */
   reconfigure(config: SamConfig): void {
-    if (fingerprint(config) === fingerprint(this.config)) return;
+    if (this.isConfigured(config)) return;
     this.config = config;
     this.workingStyle = undefined;
     this.reconnect();
@@ -182,7 +192,7 @@ export class SamConnection implements Network {
         this.retryMs = Math.min(2 * retryInMs, LAST_RETRY_MS);
         const backoff = (this.backoff = new Nap(this.clock));
         if (retryInMs < LAST_RETRY_MS) this.options.log.error(`SAM failed (${error.kind})`, cause);
-        this.enter({ phase: 'failed', error, retryInMs });
+        this.enter({ phase: 'failed', step: failedStep(this.current, error), error, retryInMs });
         // It rejects only on the abort that ends this loop.
         await backoff.take(retryInMs, signal).catch(() => false);
       }
@@ -243,13 +253,23 @@ export class SamConnection implements Network {
       if (!liveness.consume(datagram) && this.online) this.notify(this.datagrams, datagram);
     });
     this.workingStyle = style;
-    this.advance(session, { phase: 'checking' });
-    await liveness.test(session.signal);
+    this.advance(session, { phase: 'checking', published: false });
+    const checked = new AbortController();
+    // It rejects when the check ends first, or with a fault that the check meets too.
+    this.awaitListing(session, checked.signal).catch(() => undefined);
+    await liveness.test(session.signal).finally(() => checked.abort());
     session.signal.throwIfAborted();
     this.retryMs = FIRST_RETRY_MS;
     this.live = { session, liveness };
     this.enter({ phase: 'online', style, version });
     return liveness.watch();
+  }
+
+  private async awaitListing(session: Session, signal: AbortSignal): Promise<void> {
+    do await sleep(this.clock, LOOK_UP_SELF_MS, signal);
+    while (!(await session.lookups.lookup(addressOf(session.destination), signal)));
+    signal.throwIfAborted();
+    this.advance(session, { phase: 'checking', published: true });
   }
 
   private deliver(stream: IncomingStream): void {
@@ -264,7 +284,7 @@ export class SamConnection implements Network {
   }
 
   private enter(state: SamState): void {
-    if (state.phase === this.current.phase) return;
+    if (state.phase === this.current.phase && state.phase !== 'checking') return;
     const wasOnline = this.online;
     this.current = state;
     if (wasOnline !== this.online) {
@@ -298,6 +318,11 @@ export class SamConnection implements Network {
     this.check();
     this.notify(this.woke, undefined);
   }
+}
+
+function failedStep(last: SamState, error: SamError): SamStep {
+  if (error.kind === 'dead') return last.phase === 'checking' && !last.published ? 'published' : 'reachable';
+  return error.isRefusal && last.phase !== 'connecting' ? 'tunnels' : 'router';
 }
 
 function fingerprint({ host, port, udpPort, user, password, hops, quantity, options = {} }: SamConfig): string {

@@ -80,6 +80,6 @@ export function noBridgeError(bridge: string, code: string | undefined): SamErro
   }
   return new SamError(
     'no-bridge',
-    `No I2P router answers at ${bridge}. Start your router and check the address. Java I2P has SAM off at first: turn it on under Clients in its console.`,
+    `No I2P router answers at ${bridge}. Start your router, and check that its SAM bridge is on and has that address.`,
   );
 }

@@ -1,20 +1,32 @@
-import { Check, LoaderCircle, RotateCw, Unplug, Waypoints } from 'lucide-react';
+import { Power, RotateCw, Unplug, Waypoints } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
+import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
+import { FieldRow } from '../ui/fields';
 import { plural } from '../ui/format';
-import { Facts, Page } from '../ui/layout';
+import { Facts, Page, Section } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
-import { BridgeSettings } from './BridgeSettings';
-import { describePhase, STEPS } from './phases';
+import { BuiltInOffer } from './BuiltInOffer';
+import { describePhase } from './phases';
+import { RouterHealth } from './RouterHealth';
+import { RouterSettings } from './RouterSettings';
+import { SelfTest } from './SelfTest';
+import { Steps } from './Steps';
 import './RouterView.css';
 
 export default function RouterView(): ReactNode {
-  const { phase, message, bridge, hops } = useMirror((mirror) => mirror.status.connection);
-  const { title, tone, done } = describePhase(phase);
+  const connection = useMirror((mirror) => mirror.status.connection);
+  const { phase, message, steps, builtIn, offerBuiltIn, bridge, hops, tunnels, warnings } = connection;
+  const { title, tone } = describePhase(phase);
   return (
     <Page title="Router">
+      {warnings.map((warning) => (
+        <Banner key={warning} tone="warn">
+          {warning}
+        </Banner>
+      ))}
       <section className="card" aria-label="Connection">
         <div className="connection" data-tone={tone}>
           <span className="connection-icon">{tone === 'bad' ? <Unplug size={22} /> : <Waypoints size={22} />}</span>
@@ -31,46 +43,41 @@ export default function RouterView(): ReactNode {
             Reconnect
           </Button>
         </div>
-        <ol className="steps">
-          {STEPS.map((step, index) => (
-            <Step key={step.title} {...step} index={index} done={done} />
-          ))}
-        </ol>
+        {offerBuiltIn && <BuiltInOffer />}
+        <Steps steps={steps} />
         <Facts
           facts={[
-            ['Bridge in use', bridge],
-            ['Tunnels in use', hops === 0 ? '0 hops, which hides nothing' : `${plural(hops, 'hop')} each way`],
+            ['Router in use', builtIn ? 'Built-in' : bridge],
+            ['Tunnels in use', `${tunnels} each way, of ${plural(hops, 'hop')}`],
           ]}
         />
+        {phase === 'online' && <SelfTest />}
       </section>
-      <BridgeSettings />
+      <RouterHealth />
+      {!offerBuiltIn && <BuiltIn />}
+      <RouterSettings />
     </Page>
   );
 }
 
-function Step({
-  title,
-  detail,
-  index,
-  done,
-}: {
-  title: string;
-  detail: string;
-  index: number;
-  done: number | null;
-}): ReactNode {
-  const state = done === null || index > done ? 'To do' : index === done ? 'In progress' : 'Done';
+function BuiltIn(): ReactNode {
+  const { builtIn, builtInAvailable } = useMirror((mirror) => mirror.status.connection);
   return (
-    <li data-state={state}>
-      <span className="step-mark" role="img" aria-label={state}>
-        {state === 'Done' && <Check size={14} strokeWidth={3} />}
-        {state === 'In progress' && <LoaderCircle size={15} className="spin" />}
-        {state === 'To do' && index + 1}
-      </span>
-      <div>
-        <h3>{title}</h3>
-        <p className="soft small">{detail}</p>
-      </div>
-    </li>
+    <Section title="Built-in router">
+      {builtIn && (
+        <FieldRow label="In use" hint="It runs while Clove does. Turn it off to use a router of your own.">
+          <Button icon={RotateCw} onPress={() => attempt(call('router.restart', {}))}>
+            Restart
+          </Button>
+          <Button icon={Power} onPress={() => attempt(call('router.use', { builtIn: false }))}>
+            Turn off
+          </Button>
+        </FieldRow>
+      )}
+      {!builtIn && builtInAvailable && <BuiltInOffer title="Use Clove's own router instead" />}
+      {!builtIn && !builtInAvailable && (
+        <FieldRow label="Not available" hint="This copy of Clove has no router of its own. Install i2pd to get one." />
+      )}
+    </Section>
   );
 }

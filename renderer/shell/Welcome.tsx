@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import { AddressCard } from '../contacts/AddressCard';
+import { FirstConnection } from '../router/FirstConnection';
 import { ProfileWarnings } from '../settings/ProfileWarnings';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
@@ -12,6 +13,7 @@ import './Welcome.css';
 /** The first run. `onStart` keeps it on screen once the profile has a name, until `onDone`. */
 export default function Welcome({ onStart, onDone }: { onStart: () => void; onDone: () => void }): ReactNode {
   const status = useMirror((mirror) => mirror.status);
+  const { offerBuiltIn } = status.connection;
   const [name, setName] = useState('');
   const save = useAction(() => {
     onStart();
@@ -52,11 +54,12 @@ export default function Welcome({ onStart, onDone }: { onStart: () => void; onDo
           <p className="soft">Give it to the people you want to hear from. It is all they need to add you.</p>
         </header>
         <div className="card">
-          <AddressCard address={status.address} />
+          <AddressCard address={status.address} invitation={status.invitation} />
         </div>
+        <FirstConnection />
         <ProfileWarnings />
-        <Button look="primary" onPress={onDone} autoFocus>
-          Start chatting
+        <Button look={offerBuiltIn ? 'plain' : 'primary'} onPress={onDone} autoFocus>
+          {offerBuiltIn ? 'Stay offline for now' : 'Start chatting'}
         </Button>
       </div>
     </main>

@@ -9,7 +9,7 @@ const LAYERS = [
   ['cli'],
   ['api'],
   ['engine'],
-  ['profile', 'contacts', 'chat', 'transfer', 'groups', 'mailbox'],
+  ['profile', 'connection', 'contacts', 'chat', 'transfer', 'groups', 'mailbox'],
   ['link'],
   ['store'],
   ['router'],

@@ -104,6 +104,8 @@ export function unpackI2pd(folder: string, release: Release): void {
     const tree = join(scratch, 'tree');
     const { debs, loader } = downloadI2pd(scratch, [], release);
     for (const deb of debs) run('dpkg-deb', ['--extract', deb, tree]);
+    // Debian 12 still keeps some libraries in /lib.
+    if (existsSync(join(tree, 'lib'))) run('cp', ['-a', join(tree, 'lib'), join(tree, 'usr')]);
     const launcher = [
       '#!/bin/sh',
       `loader="\${0%/*}/usr/lib/${loader}"`,

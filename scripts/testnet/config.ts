@@ -13,6 +13,8 @@ export function isolationSettings(netId: number): RouterSettings {
     'reseed.threshold': 0,
     'reseed.urls': '',
     'reseed.yggurls': '',
+    // With the address book on and no URL for it, i2pd 2.45 aborts after 180 s.
+    'addressbook.enabled': false,
     'addressbook.defaulturl': '',
     'addressbook.subscriptions': '',
     'nettime.enabled': false,

@@ -4,9 +4,10 @@ import type { ApiClient } from '../../api/socket-client';
 import { MAX_EVENT_BACKLOG_BYTES } from '../../api/socket-protocol';
 import { CloveError } from '../../base/errors';
 import type { Status } from '../../profile/contract';
+import type { RouterInfo } from '../../router/contract';
 import { withInstance } from '../context';
-import { counted, table, toJson } from '../terminal';
-import { withoutSecrets } from './settings';
+import { table, toJson } from '../terminal';
+import { connectionRows } from './router';
 
 export function addProfileCommands(program: Command): void {
   program
@@ -14,8 +15,9 @@ export function addProfileCommands(program: Command): void {
     .description('show your address and the state of the connection')
     .action(() =>
       withInstance(program, async (api) => {
+        const router = await api.call('router.info', { fresh: true });
         const status = await api.call('status', {});
-        return { value: { ...status, instance: api.holder() }, lines: describeStatus(status) };
+        return { value: { ...status, router, instance: api.holder() }, lines: describeStatus(status, router) };
       }),
     );
 
@@ -45,13 +47,12 @@ export function addProfileCommands(program: Command): void {
     .action(() => withInstance(program, watch));
 }
 
-function describeStatus(status: Status): string[] {
-  const { address, name, online, connection, protection, storageProblem, downloads } = status;
+function describeStatus(status: Status, router: RouterInfo): string[] {
+  const { address, name, connection, protection, storageProblem, downloads } = status;
   return table([
     ['Address', address],
     ['Name', name || 'none yet; set one with "clove name NAME"'],
-    ['Connection', online ? 'Online' : `Offline. ${connection.message}`],
-    ['Router', `${connection.bridge}, tunnels of ${counted(connection.hops, 'hop')}`],
+    ...connectionRows(connection, router),
     ['Downloads', downloads],
     ['Profile key', protection === 'none' ? 'unprotected, in a file in the profile' : `protected by the ${protection}`],
     ...(storageProblem ? [['Storage', storageProblem]] : []),
@@ -63,8 +64,7 @@ async function watch(api: ApiClient): Promise<never> {
   let printed = 0;
   let overrun: CloveError | undefined;
   const print = (event: ApiEvent): void => {
-    const shown = event.type === 'settings' ? { ...event, settings: withoutSecrets(event.settings) } : event;
-    process.stdout.write(`${toJson(shown)}\n`);
+    process.stdout.write(`${toJson(event)}\n`);
     printed++;
     if (process.stdout.writableLength <= MAX_EVENT_BACKLOG_BYTES) return;
     overrun = new CloveError('too-large', 'Whatever reads these events has fallen too far behind.');

@@ -24,13 +24,6 @@ export function addSettingsCommand(program: Command): void {
     );
 }
 
-/** Output gets pasted into bug reports and logs. */
-export function withoutSecrets(values: Values): Values {
-  return Object.fromEntries(
-    Object.entries(values).map(([key, value]) => [key, /password/i.test(key) && value ? '********' : value]),
-  );
-}
-
 async function settings(api: ApiClient, wanted: string | undefined, text: string | undefined): Promise<Output> {
   const all = await readAll(api);
   if (wanted === undefined) {
@@ -49,7 +42,7 @@ async function settings(api: ApiClient, wanted: string | undefined, text: string
 
 async function readAll(api: ApiClient): Promise<Values> {
   const { autoAccept, ...transfers } = await api.call('transfers.settings', {});
-  return withoutSecrets({ ...(await api.call('settings.get', {})), ...transfers });
+  return { ...(await api.call('settings.get', {})), ...transfers };
 }
 
 function findKey(all: Values, wanted: string): string {
