@@ -13,9 +13,9 @@ export function isolationSettings(netId: number): RouterSettings {
     'reseed.threshold': 0,
     'reseed.urls': '',
     'reseed.yggurls': '',
-    // With the address book on and no URL for it, i2pd 2.45 aborts after 180 s.
-    'addressbook.enabled': false,
-    'addressbook.defaulturl': '',
+    // i2pd 2.45 aborts after 180 s on an empty URL, and crashes on a look-up if the address book is off. The router
+    // asks for this name only inside the private network, where nobody has it.
+    'addressbook.defaulturl': 'http://nobody.i2p/hosts.txt',
     'addressbook.subscriptions': '',
     'nettime.enabled': false,
     'upnp.enabled': false,
