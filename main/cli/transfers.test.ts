@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { HEIC, jpegPhoto, turnedJpeg } from '../images/testing/samples';
 import { startBridge } from '../sam/testing/bridge';
 import { befriend, until, User } from './testing/driver';
 
@@ -46,6 +47,19 @@ test('accept --to saves in that folder, and retry sends what failed into it too'
   const saved = ['a', 'b'].map((name) => readFileSync(join(bob.home, 'new/place/notes', name), 'utf8'));
   expect(saved).toEqual(['first', 'second']);
   expect(await alice.run(['retry', id])).toMatchObject({ code: 1, stderr: expect.stringContaining('nothing to try') });
+});
+
+test('send-file cleans photos, says what it cannot clean, and leaves them whole with --original', async () => {
+  writeFileSync(join(alice.home, 'a.jpg'), jpegPhoto(6));
+  writeFileSync(join(alice.home, 'b.heic'), HEIC);
+  const sizeOffered = async ({ id }: { id: string }) => {
+    await arrival(id);
+    return (await bob.call('transfers.list', {})).find((each) => each.id === id)?.size;
+  };
+  const cleaned = await alice.run(['--json', 'send-file', 'Bob', 'a.jpg', 'b.heic']);
+  expect(cleaned.stderr).toContain('b.heic: Clove cannot clean this kind of photo.');
+  expect(await sizeOffered(JSON.parse(cleaned.stdout))).toBe(turnedJpeg(6).length + HEIC.length);
+  expect(await sizeOffered(await alice.json(['send-file', 'Bob', 'a.jpg', '--original']))).toBe(jpegPhoto(6).length);
 });
 
 test('a drop past the limit is refused without --wait, and leaves no transfer', async () => {

@@ -1,5 +1,6 @@
 import { Alarm, type Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
+import { pictureSchema } from '../images/contract';
 import type { Address } from '../sam/address';
 import type { Transfer, TransferEvent, TransferState } from './contract';
 import type { Hold } from './format/frames';
@@ -109,6 +110,7 @@ export class Board {
       problem: held ?? record.problem ?? (state === 'waiting' ? this.whyUnreachable(peer) : null),
       pausedBy: state !== 'paused' ? null : hold && hold !== 'user' ? 'problem' : byUser,
       ...{ failures, failureCount, skipped, skippedCount, canRetry, at, endedAt },
+      ...(record.shown && { picture: pictureSchema.parse(record.shown) }),
     };
   }
 

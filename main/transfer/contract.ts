@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Contract } from '../base/contract';
 import { whoSchema } from '../contacts/contract';
+import { pictureSchema } from '../images/contract';
 import { addressSchema } from '../sam/address';
 
 export const MAX_DROP_BYTES = 2 ** 40;
@@ -39,6 +40,10 @@ export function isOver(state: TransferState): boolean {
 export const noticeSchema = z.object({ path: z.string(), reason: z.string() });
 export type Notice = z.output<typeof noticeSchema>;
 
+/** What a drop could give away. `photos` counts those that are cleaned unless sent as originals. */
+const privacySchema = z.object({ photos: z.number(), uncleaned: z.array(noticeSchema), uncleanedCount: z.number() });
+export type Privacy = z.output<typeof privacySchema>;
+
 export const transferSchema = z.object({
   /** What a chat message of kind `file` holds in `transfer`. */
   id: z.string(),
@@ -75,6 +80,8 @@ export const transferSchema = z.object({
   skipped: z.array(noticeSchema),
   skippedCount: z.number(),
   canRetry: z.boolean(),
+  /** Set for a single image that `transfers.image` will give: ours once it is offered, theirs once it is done. */
+  picture: pictureSchema.optional(),
   at: z.number(),
   endedAt: z.number().nullable(),
 });
@@ -103,26 +110,30 @@ export type TransferSettings = z.output<typeof transferSettingsSchema>;
 const pathSchema = z.string().min(1).max(32_768);
 /** Absolute, since the caller's working folder is not the engine's. */
 const paths = z.array(pathSchema).min(1).max(MAX_DROP_ENTRIES);
+/** Sends photos with their location and camera data. */
+const original = z.boolean().optional();
 /** An id, or a start of one that no other has. */
 const one = z.strictObject({ id: z.string().min(1).max(64) });
 
 export const transferContract = {
   /** Oldest first. */
   'transfers.list': { params: z.strictObject({}), result: z.array(transferSchema) },
-  /** What `transfers.send` would offer. It reads no file's content. */
+  /** What `transfers.send` would offer. It reads only the first bytes of files. */
   'transfers.preview': {
     params: z.strictObject({ paths }),
     result: transferSchema
       .pick({ name: true, kind: true, size: true, files: true, skipped: true, skippedCount: true })
-      .extend({ folders: z.number() }),
+      .extend({ folders: z.number(), ...privacySchema.shape }),
   },
   /** Returns once the drop is listed and within the limits, while `preparing`. The chat's message appears once the drop is `offered`. */
-  'transfers.send': { params: z.strictObject({ chat: whoSchema, paths }), result: transferSchema },
+  'transfers.send': { params: z.strictObject({ chat: whoSchema, paths, original }), result: transferSchema },
   /** `bytes` is base64. More than MAX_PASTE_BYTES is refused with `too-large`. */
   'transfers.sendBytes': {
-    params: z.strictObject({ chat: whoSchema, name: z.string().max(1024), bytes: z.string() }),
+    params: z.strictObject({ chat: whoSchema, name: z.string().max(1024), bytes: z.string(), original }),
     result: transferSchema,
   },
+  /** `bytes` is base64. A file that has been moved or changed since is refused with `not-found`. */
+  'transfers.image': { params: one, result: pictureSchema.extend({ bytes: z.string() }) },
   /** A long list is fetched from the sender first, and is refused with `offline` while they are away. */
   'transfers.entries': {
     params: one.extend({

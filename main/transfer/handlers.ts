@@ -1,11 +1,14 @@
 import type { Handlers } from '../base/contract';
 import { CloveError } from '../base/errors';
+import { pictureSchema } from '../images/contract';
+import { isStill, readImage } from '../images/shown';
 import type { Context } from './context';
 import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
 import { type Manifest, namesTo, summarize } from './format/manifest';
 import { safeName, safePath } from './format/names';
 import { type Draft, hasEnded } from './ledger';
 import type { Receiver } from './receive/receiver';
+import { survey } from './send/photos';
 import { scan, sourcesFrom } from './send/scan';
 import type { Sender } from './send/sender';
 import type { TransferRecord } from './tables';
@@ -68,16 +71,26 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     'transfers.list': () => ledger.all().map((record) => board.view(record)),
 
     async 'transfers.preview'({ paths }, signal) {
-      const { entries, skipped, skippedCount } = await scan(await sourcesFrom(paths), context.dir, signal);
+      const found = await scan(await sourcesFrom(paths), context.dir, signal);
+      const { entries, skipped, skippedCount } = found;
       const { name, kind, size, files } = summarize(entries);
-      return { name: safeName(name), kind, size, files, folders: entries.length - files, skipped, skippedCount };
+      const totals = { kind, size, files, folders: entries.length - files, skipped, skippedCount };
+      return { name: safeName(name), ...totals, ...(await survey(found, signal)) };
     },
 
-    'transfers.send': async ({ chat, paths }, signal) =>
-      view(await sender.sendSources(contacts.recipient(chat), await sourcesFrom(paths), signal)),
+    'transfers.send': async ({ chat, paths, original }, signal) =>
+      view(await sender.sendSources(contacts.recipient(chat), await sourcesFrom(paths), signal, original)),
 
-    'transfers.sendBytes': async ({ chat, name, bytes }) =>
-      view(await sender.sendPaste(contacts.recipient(chat), name, decodePaste(bytes))),
+    'transfers.sendBytes': async ({ chat, name, bytes, original }) =>
+      view(await sender.sendPaste(contacts.recipient(chat), name, decodePaste(bytes), original)),
+
+    async 'transfers.image'({ id: typed }) {
+      const { id, shown, path } = ledger.resolve(typed);
+      if (!shown) throw new CloveError('refused', 'That transfer is not an image that Clove can show.');
+      const file = path === null ? await ledger.read(id, 'paste') : await readImage(path);
+      if (!file || !isStill(shown, file)) throw new CloveError('not-found', 'The file has been moved or changed.');
+      return { ...pictureSchema.parse(shown), bytes: file.toString('base64') };
+    },
 
     async 'transfers.entries'({ id, offset, limit }, signal) {
       const { entries } = await manifestOf(ledger.resolve(id), signal);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { bytes, count } from '../base/bytes';
+import { shownSchema } from '../images/shown';
 import { addressSchema } from '../sam/address';
 import { defineTable, type Reader, type Table, type Tx } from '../store/table';
 import { lastStates, transferSchema, transferSettingsSchema } from './contract';
@@ -32,6 +33,11 @@ const recordSchema = transferSchema
     /** Without its manifest. It is missing while preparing, and if the offer was past a limit. */
     offer: offerSchema.optional(),
     retryOf: z.string().optional(),
+    /** Outgoing: its photos go with their location and camera data. */
+    original: z.boolean().optional(),
+    shown: shownSchema.optional(),
+    /** While a retry runs, its totals are those of the missing files, and this is what had arrived before. */
+    earlier: z.object({ size: count, files: count }).optional(),
     /** Incoming and accepted. Partial files grow while `filling`, get names while `landing`, and are gone by `clean`. */
     target: z
       .object({ folder: z.string(), device: z.number(), step: z.enum(['filling', 'landing', 'landed', 'clean']) })
@@ -54,7 +60,7 @@ export const settingsTable = defineTable({
 });
 
 /** What is too large to rewrite with a record's every change. The numbers are stored. */
-const SLOTS = { manifest: 0, paste: 1, sources: 2, origins: 3, have: 4, marks: 5, folders: 6 } as const;
+const SLOTS = { manifest: 0, paste: 1, sources: 2, origins: 3, have: 4, marks: 5, folders: 6, cuts: 7 } as const;
 export type Slot = keyof typeof SLOTS;
 
 /** Small enough that sealing one does not hold up the window. */

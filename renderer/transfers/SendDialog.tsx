@@ -1,8 +1,10 @@
 import { LoaderCircle } from 'lucide-react';
 import { useCallback, useState, type ReactNode } from 'react';
+import { PhotoPrivacy } from '../images/PhotoPrivacy';
 import { showChat } from '../state/navigation';
 import { Banner } from '../ui/Banner';
-import { FormDialog, openDialog } from '../ui/Dialog';
+import { Button } from '../ui/Button';
+import { Dialog, FormDialog, openDialog } from '../ui/Dialog';
 import { formatBytes, plural } from '../ui/format';
 import { useLoaded } from '../ui/use-loaded';
 import { outgoingOf, preview, senderOf, type Outgoing } from './outgoing';
@@ -41,44 +43,50 @@ interface Props {
 function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
   const { value: drop, error } = useLoaded(useCallback(() => preview(outgoing), [outgoing]));
   const [sendRest] = useState(() => senderOf(to.id, outgoing));
+  const [original, setOriginal] = useState(false);
   async function send(): Promise<void> {
-    await sendRest();
+    await sendRest(original);
     onSent?.();
     showChat(to.id);
   }
-  return (
-    <FormDialog
-      title={
-        <>
-          Send to <bdi>{to.title}</bdi>
-        </>
-      }
-      submit="Send"
-      focus="submit"
-      canSubmit={error === undefined}
-      waiting={!drop && error === undefined}
-      onSubmit={send}
-      onClose={onClose}
-    >
-      {error === undefined ? (
-        <div className="drop-summary">
-          {drop ? (
-            <DropHeading drop={drop}>
-              {plural(drop.files, 'file')}
-              {drop.folders > 0 && ` in ${plural(drop.folders, 'folder')}`} · {formatBytes(drop.size)}
-            </DropHeading>
-          ) : (
-            <p className="row soft">
-              <LoaderCircle size={18} className="spin" /> Counting files…
-            </p>
-          )}
-        </div>
-      ) : (
+  const title = (
+    <>
+      Send to <bdi>{to.title}</bdi>
+    </>
+  );
+  // Disabling Send would take the focus out of the dialog, and Escape with it.
+  if (error !== undefined) {
+    return (
+      <Dialog title={title} onClose={onClose}>
         <Banner tone="bad">{error}</Banner>
-      )}
+        <div className="row dialog-actions">
+          <Button onPress={onClose} autoFocus>
+            Cancel
+          </Button>
+        </div>
+      </Dialog>
+    );
+  }
+  return (
+    <FormDialog title={title} submit="Send" focus="submit" waiting={!drop} onSubmit={send} onClose={onClose}>
+      <div className="drop-summary">
+        {drop ? (
+          <DropHeading drop={drop}>
+            {plural(drop.files, 'file')}
+            {drop.folders > 0 && ` in ${plural(drop.folders, 'folder')}`} · {formatBytes(drop.size)}
+          </DropHeading>
+        ) : (
+          <p className="row soft">
+            <LoaderCircle size={18} className="spin" /> Counting files…
+          </p>
+        )}
+      </div>
       {drop && <Notices summary="left out" notices={drop.skipped} count={drop.skippedCount} open />}
+      {drop && <PhotoPrivacy drop={drop} original={original} onChange={setOriginal} />}
       <p className="soft small">
-        Files are sent as they are, with any location or author details inside them.
+        {drop &&
+          drop.files > drop.photos &&
+          `${drop.photos > 0 ? 'Other files' : 'Files'} are sent as they are, with any location or author details inside them.`}
         {outgoing.paths.length > 0 && ' Keep them where they are until they have arrived.'}
       </p>
     </FormDialog>

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
+import { InlineImage } from '../images/InlineImage';
 import { useMirror } from '../state/engine';
 import { Answers, Controls, Outcomes } from './Actions';
 import { DropHeading, hasProgress, Problems, Progress, Summary } from './parts';
@@ -16,6 +17,7 @@ export function TransferCard({ id, name }: { id: string | undefined; name: strin
   }
   return (
     <div className="transfer">
+      {transfer.picture && <InlineImage transfer={transfer} picture={transfer.picture} />}
       <DropHeading drop={transfer} aside={<Controls transfer={transfer} />}>
         <Summary transfer={transfer} />
       </DropHeading>

@@ -1,5 +1,6 @@
 import type { Result } from '../../main/api/contract';
 import { oneLine } from '../../main/base/text';
+import { HEAD_BYTES, imageTypeOf, whyUncleaned } from '../../main/images/formats';
 import { MAX_PASTE_BYTES } from '../../main/transfer/contract';
 import { call } from '../state/call';
 import { formatBytes } from '../ui/format';
@@ -13,6 +14,8 @@ export interface Outgoing {
 }
 
 type Preview = Result<'transfers.preview'>;
+
+const NO_NOTICES = { skipped: [], skippedCount: 0, photos: 0, uncleaned: [], uncleanedCount: 0 };
 
 export function outgoingOf(files: File[]): Outgoing {
   const paths = files.map((file) => window.clove.pathOf(file));
@@ -34,7 +37,14 @@ export async function preview({ paths, loose }: Outgoing): Promise<Preview> {
   for (const file of loose) {
     whole = whole
       ? { ...whole, kind: 'many', files: whole.files + 1, size: whole.size + file.size }
-      : { name: nameOf(file), kind: 'file', files: 1, folders: 0, size: file.size, skipped: [], skippedCount: 0 };
+      : { ...NO_NOTICES, name: nameOf(file), kind: 'file', files: 1, folders: 0, size: file.size };
+    const head = new Uint8Array(await file.slice(0, HEAD_BYTES).arrayBuffer());
+    const reason = whyUncleaned(file.name, head);
+    if (imageTypeOf(head)) whole.photos++;
+    if (reason) {
+      whole.uncleaned = [{ path: nameOf(file), reason }, ...whole.uncleaned];
+      whole.uncleanedCount++;
+    }
   }
   if (!whole) throw new Error('There is nothing to send.');
   return whole;
@@ -60,18 +70,18 @@ export function reportUnsent(): () => void {
 }
 
 /** Returns a function that sends it all. Called again after a failure, it sends only what is left. */
-export function senderOf(chat: string, { paths, loose }: Outgoing): () => Promise<void> {
-  const steps = loose.map((file) => async () => {
-    await call('transfers.sendBytes', { chat, name: nameOf(file), bytes: await base64Of(file) });
+export function senderOf(chat: string, { paths, loose }: Outgoing): (original: boolean) => Promise<void> {
+  const steps = loose.map((file) => async (original: boolean) => {
+    await call('transfers.sendBytes', { chat, name: nameOf(file), bytes: await base64Of(file), original });
   });
   if (paths.length > 0) {
-    steps.unshift(async () => {
-      await call('transfers.send', { chat, paths });
+    steps.unshift(async (original) => {
+      await call('transfers.send', { chat, paths, original });
     });
   }
-  return async () => {
+  return async (original) => {
     for (const step of [...steps]) {
-      await step();
+      await step(original);
       steps.shift();
     }
   };

@@ -10,6 +10,7 @@ const LAYERS = [
   ['api'],
   ['engine'],
   ['profile', 'connection', 'contacts', 'chat', 'transfer', 'groups', 'mailbox'],
+  ['images'],
   ['link'],
   ['store'],
   ['router'],
@@ -25,7 +26,13 @@ const GUARDED_PACKAGES = {
 };
 
 /** Besides the contract.ts files. Of main/, each may load only the others. */
-const PURE_MODULES = ['main/base/text', 'main/base/errors', 'main/base/emitter', 'main/sam/address'];
+const PURE_MODULES = [
+  'main/base/text',
+  'main/base/errors',
+  'main/base/emitter',
+  'main/sam/address',
+  'main/images/formats',
+];
 
 /** The names of the IPC channels, which both ends need. */
 const IPC_CHANNELS = 'preload/channels';

@@ -24,12 +24,18 @@ export function addTransferCommands(program: Command): void {
     .command('send-file <TO> <PATH...>')
     .description('offer files or folders')
     .option('--wait', 'return once the other side has verified them')
-    .action((chat: string, paths: string[], { wait }: { wait?: boolean }) =>
+    .option('--original', 'send photos with their location and camera data')
+    .action((chat: string, paths: string[], { wait, original }: { wait?: boolean; original?: boolean }) =>
       withInstance(program, async (api) => {
         // An unset shell variable would otherwise offer the whole current folder.
         if (paths.includes('')) throw new CloveError('invalid', 'A path is empty.');
         // `~` is left to the shell: a file of that name, matched by `*`, must not stand for the home folder.
-        const transfer = await api.call('transfers.send', { chat, paths: paths.map((path) => resolve(path)) });
+        const drop = { paths: paths.map((path) => resolve(path)) };
+        const privacy = original ? undefined : await api.call('transfers.preview', drop);
+        const transfer = await api.call('transfers.send', { chat, ...drop, original });
+        if (privacy?.photos)
+          remark('Photos go without their location and camera data. --original sends them as they are.');
+        if (privacy) listNotices('May hold a location:', privacy.uncleaned, privacy.uncleanedCount);
         listNotices('Skipped', transfer.skipped, transfer.skippedCount);
         return summary(wait ? await finished(api, transfer) : transfer);
       }),

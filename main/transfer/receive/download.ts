@@ -1,5 +1,6 @@
 import { decode, encode } from '../../base/bytes';
 import { Alarm } from '../../base/clock';
+import { readImage, shownOf } from '../../images/shown';
 import type { Context } from '../context';
 import { type Offer, progressFrame } from '../format/frames';
 import { type Manifest, TOP } from '../format/manifest';
@@ -158,8 +159,11 @@ export class Download {
     const outcome = outcomeOf(entries, marks);
     // What the sender could not read when it made the offer has no hashes, so only the sender can try that again.
     const canRetry = entries.some((entry, index) => entry.kind === 'file' && isFailure(marks[index]));
+    const { path } = this.context.ledger.get(this.record.id) ?? this.record;
+    const isOneFile = this.record.kind === 'file' && outcome.failureCount === 0 && path !== null;
+    const shown = isOneFile ? shownOf(await readImage(path)) : undefined;
     await this.whileAccepted(async (draft) => {
-      await draft.end({ ...outcome, ...this.at(step), canRetry });
+      await draft.end({ ...outcome, ...this.at(step), canRetry, shown });
       await draft.tell({ id: this.record.id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
     });
   }

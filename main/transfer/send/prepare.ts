@@ -3,7 +3,8 @@ import { chunkSizeFor, HASH_BYTES, MAX_CHUNK_BYTES, sha256 } from '../format/lay
 import { encodeManifest, type Entry, MAX_MANIFEST_BYTES, summarize } from '../format/manifest';
 import { Mark, reasonFor } from '../format/marks';
 import { safeName } from '../format/names';
-import type { Content, ReadResult } from './content';
+import type { ReadResult } from './content';
+import { type Cutter, UNCLEANABLE } from './photos';
 
 export interface Prepared {
   entries: Entry[];
@@ -14,7 +15,7 @@ export interface Prepared {
 /** Reads and hashes a drop, a block at a time so that nothing else waits long. A file that fails is left empty. */
 export async function prepare(
   scanned: readonly Entry[],
-  content: Content,
+  content: Cutter,
   { signal, progress }: { signal: AbortSignal; progress: (bytes: number) => void },
 ): Promise<Prepared> {
   const { size } = summarize(scanned);
@@ -43,9 +44,11 @@ export async function prepare(
     return Mark.wanted;
   };
 
-  for (const [index, entry] of scanned.entries()) {
+  for (const [index, listed] of scanned.entries()) {
     const before = hashed;
-    const result = entry.kind === 'unreadable' ? Mark.unreadable : await hashFile(index, entry.size);
+    const opened = listed.kind === 'unreadable' ? Mark.unreadable : await content.open(index, listed);
+    const entry = typeof opened === 'object' ? opened : listed;
+    const result = typeof opened === 'object' ? await hashFile(index, entry.size) : opened;
     if (result === 'away') throw new CloveError('disk', 'The drive or folder went away while it was being read.');
     if (result === Mark.wanted) {
       entries.push(entry);
@@ -54,7 +57,8 @@ export async function prepare(
       entries.push({ ...entry, kind: 'unreadable', size: 0 });
       hashed = before;
     } else {
-      const why = result === Mark.changed ? 'It changed while it was being read.' : reasonFor(Mark.unreadable);
+      const unread = content.refused.length > 0 ? UNCLEANABLE : reasonFor(Mark.unreadable);
+      const why = result === Mark.changed ? 'It changed while it was being read.' : unread;
       throw new CloveError('disk', `“${safeName(entry.name)}” was not sent. ${why}`);
     }
   }

@@ -2,19 +2,24 @@ import { KEY_BYTES } from '../../base/aead';
 import { asBuffer, decode, encode, hex } from '../../base/bytes';
 import { Alarm, sleep } from '../../base/clock';
 import { CloveError } from '../../base/errors';
+import { cleaningOf } from '../../images/examine';
+import { follow } from '../../images/recipe';
+import { shownOf } from '../../images/shown';
 import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
 import { type Context, RECHECK_MS } from '../context';
+import { MAX_NOTICES } from '../contract';
 import { type Control, INLINE_MANIFEST_BYTES, type Offer, offerFrame } from '../format/frames';
 import { decodeManifest, hashPages, MAX_NAME_BYTES, namesTo, summarize, TOP } from '../format/manifest';
 import { isFailure, outcomeOf } from '../format/marks';
-import { safeName } from '../format/names';
+import { safeName, shownPath } from '../format/names';
 import { ID_BYTES } from '../format/seal';
 import { type Draft, hasEnded, type Patch } from '../ledger';
 import type { Shelf } from '../stream/server';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
 import { DiskContent, pastedContent } from './content';
+import { Cutter, UNCLEANABLE } from './photos';
 import { prepare } from './prepare';
 import { scan, type Scan, type Source, sourcesSchema } from './scan';
 import { loadStock, OwnShelf } from './shelf';
@@ -22,7 +27,7 @@ import { loadStock, OwnShelf } from './shelf';
 /** A drop's manifest stays in memory this long after it was last asked for. */
 const SHELF_MS = 60_000;
 
-type Material = { sources: Source[]; found?: Scan } | { name: string; paste: Buffer };
+type Material = ({ sources: Source[]; found?: Scan } | { name: string; paste: Buffer }) & { original?: boolean };
 
 /** The sending half: from paths to an offer, and from the receiver's answers to an outcome. */
 export class Sender {
@@ -33,14 +38,17 @@ export class Sender {
   constructor(private readonly context: Context) {}
 
   /** Lists the drop first, so that one past a limit is refused here, and the caller learns what is left out. */
-  async sendSources(peer: Address, sources: Source[], signal: AbortSignal): Promise<string> {
+  async sendSources(peer: Address, sources: Source[], signal: AbortSignal, original?: boolean): Promise<string> {
     const { store, dir, contacts } = this.context;
     const found = await scan(sources, dir, signal);
-    return store.write((tx) => this.create(tx, contacts.recipient(peer), { sources, found }));
+    return store.write((tx) => this.create(tx, contacts.recipient(peer), { sources, found, original }));
   }
 
-  sendPaste(peer: Address, name: string, paste: Buffer): Promise<string> {
-    return this.context.store.write((tx) => this.create(tx, peer, { name, paste }));
+  sendPaste(peer: Address, name: string, given: Buffer, original?: boolean): Promise<string> {
+    // Only the cleaned bytes are stored. A photo that cannot be cleaned is refused when it is prepared.
+    const recipe = original ? 'clean' : cleaningOf(given);
+    const paste = typeof recipe === 'string' ? given : follow(recipe, given);
+    return this.context.store.write((tx) => this.create(tx, peer, { name, paste, original }));
   }
 
   /** Offers again whatever did not arrive, as it is now. */
@@ -52,7 +60,8 @@ export class Sender {
       const old = await ledger.open(tx, record.id);
       if (!old?.record.canRetry) throw new CloveError('refused', 'That transfer has already been tried again.');
       await old.set({ canRetry: false });
-      return this.create(tx, record.peer, material, record.failureCount > 0 ? record.id : record.retryOf);
+      const retryOf = record.failureCount > 0 ? record.id : record.retryOf;
+      return this.create(tx, record.peer, { ...material, original: record.original }, retryOf);
     });
   }
 
@@ -116,14 +125,15 @@ export class Sender {
       await draft.end(outcomeOf(entries, marks));
     } else {
       await draft.end({ phase: 'done', bytes: draft.record.size });
-      await eraseSlot(draft.tx, draft.rowId, 'paste');
+      // A pasted image has no file, and the chat goes on showing it.
+      if (!draft.record.shown) await eraseSlot(draft.tx, draft.rowId, 'paste');
     }
   }
 
   private async create(tx: Tx, peer: Address, material: Material, retryOf?: string): Promise<string> {
     const { ledger, random } = this.context;
     const id = hex(random(ID_BYTES));
-    const base = { id, peer, direction: 'out', phase: 'preparing', retryOf } as const;
+    const base = { id, peer, direction: 'out', phase: 'preparing', retryOf, original: material.original } as const;
     if ('paste' in material) {
       const name = safeName(material.name, { windows: false, maxBytes: MAX_NAME_BYTES });
       const draft = await ledger.create(tx, { ...base, name, kind: 'file', size: material.paste.length, files: 1 });
@@ -167,7 +177,8 @@ export class Sender {
     }
   }
 
-  private async offer({ id, peer, name, at, retryOf }: TransferRecord, signal: AbortSignal): Promise<void> {
+  private async offer(record: TransferRecord, signal: AbortSignal): Promise<void> {
+    const { id, peer, name, at, retryOf, original = false } = record;
     const { ledger, board, channel, chats, random, dir } = this.context;
     const listed = this.scans.get(id);
     this.scans.delete(id);
@@ -176,7 +187,8 @@ export class Sender {
     const { origins } = found;
     if (!paste && !listed) await this.whilePreparing(id, (draft) => draft.set(totalsOf(found)));
 
-    const content = paste ? pastedContent(paste) : new DiskContent(found.entries, origins);
+    const source = paste ? pastedContent(paste) : new DiskContent(found.entries, origins);
+    const content = new Cutter(source, { original, now: at });
     const progress = (bytes: number): void => board.report(id, { bytes, streams: 0, map: '' });
     const { entries, manifest, chunkSize } = await prepare(found.entries, content, { signal, progress });
     const offer: Offer = {
@@ -185,10 +197,22 @@ export class Sender {
       manifestSize: manifest.length,
       pages: hashPages(manifest, chunkSize),
     };
+    const shown = entries.length === 1 ? shownOf(content.file) : undefined;
+    const refused = content.refused.map((index) => ({ path: shownPath(namesTo(entries, index)), reason: UNCLEANABLE }));
+    const skipped = [...refused, ...found.skipped].slice(0, MAX_NOTICES);
     await this.whilePreparing(id, async (draft) => {
       await draft.write('manifest', manifest);
+      if (content.cuts.length > 0) await draft.write('cuts', encode(content.cuts));
       await draft.write('origins', encode(origins));
-      await draft.set({ phase: 'offered', offer, name: safeName(offer.name), size: offer.size });
+      await draft.set({
+        phase: 'offered',
+        offer,
+        name: safeName(offer.name),
+        size: offer.size,
+        shown,
+        skipped,
+        skippedCount: found.skippedCount + refused.length,
+      });
       const inline = manifest.length <= INLINE_MANIFEST_BYTES ? manifest : undefined;
       const event = await channel.send(draft.tx, peer, offerFrame, { ...offer, manifest: inline });
       await chats.addFile(draft.tx, { peer, id: event, direction: 'out', transfer: id, text: draft.record.name });

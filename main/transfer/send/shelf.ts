@@ -8,7 +8,8 @@ import { type DropKeys, keysOf, sealChunk } from '../format/seal';
 import type { Ledger } from '../ledger';
 import type { Shelf } from '../stream/server';
 import type { Reply } from '../stream/wire';
-import { type Content, DiskContent, pastedContent } from './content';
+import { type Content, pastedContent } from './content';
+import { CutContent, cutsSchema } from './photos';
 import { originsSchema } from './scan';
 
 export interface Stock {
@@ -18,15 +19,18 @@ export interface Stock {
 }
 
 export async function loadStock(ledger: Ledger, { id, chunkSize }: Offer): Promise<Stock> {
-  const [pages, paste, saved] = await Promise.all([
+  const [pages, paste, saved, savedCuts] = await Promise.all([
     ledger.read(id, 'manifest'),
     ledger.read(id, 'paste'),
     ledger.read(id, 'origins'),
+    ledger.read(id, 'cuts'),
   ]);
   const manifest = pages && decodeManifest(pages, chunkSize);
   const origins = saved && decode(originsSchema, saved);
-  if (!pages || !manifest || !origins) throw new CloveError('profile', 'The list of this drop’s files is lost.');
-  return { pages, manifest, content: paste ? pastedContent(paste) : new DiskContent(manifest.entries, origins) };
+  const cuts = savedCuts ? decode(cutsSchema, savedCuts) : [];
+  if (!pages || !manifest || !origins || !cuts)
+    throw new CloveError('profile', 'The list of this drop’s files is lost.');
+  return { pages, manifest, content: paste ? pastedContent(paste) : new CutContent(manifest.entries, origins, cuts) };
 }
 
 /** Serves a drop of our own. Only bytes that still match the offer's hashes ever leave. */

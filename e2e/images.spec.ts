@@ -1,0 +1,53 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { HEIC, jpegPhoto, pngPhoto, SECRET, turnedJpeg } from '../main/images/testing/samples';
+import { expect, test } from './testing/fixtures';
+import { befriend } from './testing/friend';
+
+test('photos are cleaned unless the original is picked, and show upright in the chat and the viewer', async ({
+  newProfile,
+}) => {
+  const [mine, theirs] = [newProfile(), newProfile()];
+  const app = await mine.launch('--accept-files');
+  const { page } = app;
+  const bob = await befriend(app, theirs, 'Bob');
+  await bob.client.call('transfers.autoAccept', { contact: 'Alice', maxBytes: 1e6 });
+  await app.openChat('Bob');
+  const saved = (name: string, content: Buffer) => {
+    writeFileSync(join(mine.home, name), content);
+    return join(mine.home, name);
+  };
+  const arrives = (name: string, content: Buffer) =>
+    expect(() => expect(readFileSync(join(theirs.downloads, name))).toEqual(content)).toPass({ intervals: [100] });
+  const dialog = page.getByRole('dialog');
+
+  await app.drop(app.conversation, saved('a.jpg', jpegPhoto(6)), saved('b.heic', HEIC));
+  await expect(dialog).toContainText('b.heic: Clove cannot clean this kind of photo.');
+  await dialog.getByRole('button', { name: 'Send', exact: true }).click();
+  await arrives('a.jpg', turnedJpeg(6));
+
+  await app.drop(app.conversation, saved('original.png', pngPhoto(1)));
+  await dialog.getByText('Send the original').click();
+  await dialog.getByRole('button', { name: 'Send', exact: true }).click();
+  await arrives('original.png', pngPhoto(1));
+
+  await bob.offer(saved('from Bob.jpg', jpegPhoto(6)));
+  const inline = app.button('View from Bob.jpg');
+  await expect(inline.locator('img')).toHaveJSProperty('naturalWidth', 16);
+  expect(readFileSync(join(mine.downloads, 'from Bob.jpg')).includes(SECRET)).toBe(false);
+  const height = await inline.evaluate((frame) => frame.clientHeight);
+  const withoutImage = await inline.evaluate((frame) => {
+    frame.querySelector('img')!.style.display = 'none';
+    return frame.clientHeight;
+  });
+  expect(withoutImage).toBe(height);
+
+  await inline.click();
+  await expect(dialog.getByRole('img', { name: 'from Bob.jpg' })).toHaveJSProperty('naturalHeight', 24);
+  await expect(dialog.locator(':focus')).toBeVisible();
+  await page.keyboard.press('ArrowLeft');
+  await expect(dialog.getByRole('img', { name: 'original.png' })).toHaveJSProperty('naturalWidth', 24);
+  await page.keyboard.press('Escape');
+  await expect(dialog).toBeHidden();
+  await expect(inline).toBeFocused();
+});

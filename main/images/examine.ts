@@ -1,0 +1,52 @@
+import { MAX_SHOWN_BYTES, MAX_SHOWN_PIXELS, type Picture } from './contract';
+import { imageTypeOf } from './formats';
+import { walkGif } from './gif';
+import { walkJpeg } from './jpeg';
+import { walkPng } from './png';
+import { MAX_PARTS, type Recipe, type Walk } from './recipe';
+import { walkWebp } from './webp';
+
+const WALKS: Record<Picture['type'], (file: Buffer) => Walk> = {
+  'image/jpeg': walkJpeg,
+  'image/png': walkPng,
+  'image/webp': walkWebp,
+  'image/gif': walkGif,
+};
+
+/** How the blocks that describe a photo begin, in any of the formats. */
+const TRACES = [
+  'Exif\0',
+  'EXIF',
+  'eXIf',
+  'tEXt',
+  'zTXt',
+  'iTXt',
+  'ns.adobe.com/',
+  'Photoshop 3.0',
+  'MM\0*\0',
+  'II*\0\b',
+];
+
+/**
+ * How to make the file without what it says of its place, time, camera and author. Coded pixels are copied, so nothing
+ * is lost. What follows damage is kept, unless it looks as if it holds such data: then the file is `uncleanable`.
+ */
+export function cleaningOf(file: Buffer): Recipe | 'clean' | 'uncleanable' {
+  const type = imageTypeOf(file);
+  if (!type) return 'clean';
+  const { recipe, damagedAt = file.length } = WALKS[type](file);
+  if (recipe.length > MAX_PARTS || TRACES.some((trace) => file.includes(trace, damagedAt, 'latin1')))
+    return 'uncleanable';
+  const [first, second] = recipe;
+  if (!second && Array.isArray(first) && first[0] === 0 && first[1] === damagedAt) return 'clean';
+  return damagedAt < file.length ? [...recipe, [damagedAt, file.length]] : recipe;
+}
+
+/** The file's type and size, if the window may decode it. A damaged file could hide a second size from this check. */
+export function pictureOf(file: Buffer): Picture | undefined {
+  const type = imageTypeOf(file);
+  if (!type || file.length > MAX_SHOWN_BYTES) return undefined;
+  const { width, height, damagedAt } = WALKS[type](file);
+  const pixels = width * height;
+  return damagedAt === undefined && pixels > 0 && pixels <= MAX_SHOWN_PIXELS ? { type, width, height } : undefined;
+}

@@ -1,0 +1,37 @@
+import type { Picture } from './contract';
+
+/** Enough to tell every format here. A shorter file can hold neither a picture nor anything about one. */
+export const HEAD_BYTES = 16;
+
+const textOf = (file: Uint8Array): string => String.fromCharCode(...file.subarray(0, HEAD_BYTES));
+
+/** The type of an image that Clove can clean and show. SVG is left out: it is a document, not pixels. */
+export function imageTypeOf(head: Uint8Array): Picture['type'] | undefined {
+  const text = textOf(head);
+  if (text.length < HEAD_BYTES) return undefined;
+  if (text.startsWith('\xff\xd8\xff')) return 'image/jpeg';
+  if (text.startsWith('\x89PNG\r\n\x1a\n')) return 'image/png';
+  if (text.startsWith('RIFF') && text.startsWith('WEBP', 8)) return 'image/webp';
+  return /^GIF8[79]a/.test(text) ? 'image/gif' : undefined;
+}
+
+const IMAGE_NAMES = /\.(jpe?g|jpe|jfif|mpo|png|webp|gif)$/i;
+const PHOTO_NAMES =
+  /\.(hei[cf]|hif|avif|jxl|jp2|tiff?|psd|xmp|dng|cr[23w]|nef|nrw|arw|sr[2fw]|raf|orf|rw[2l]|pef|x3f|3fr|iiq)$/i;
+const VIDEO_NAMES = /\.(mp4|m4v|mov|3g[p2]|mkv|webm|avi|m2ts|mts|mpe?g|wmv|insv|lrv)$/i;
+
+export function isNamedAsMedia(name: string): boolean {
+  return [IMAGE_NAMES, PHOTO_NAMES, VIDEO_NAMES].some((names) => names.test(name));
+}
+
+/** Why a file would keep its location data, if it is of a kind that cameras write and Clove cannot clean. */
+export function whyUncleaned(name: string, head: Uint8Array): string | undefined {
+  if (imageTypeOf(head)) return undefined;
+  const text = textOf(head);
+  const brand = text.startsWith('ftyp', 4) ? text.slice(8, 12) : undefined;
+  const isTiff = text.startsWith('II*\0') || text.startsWith('MM\0*');
+  if (isTiff || /^(hei.|hev.|mif1|msf1|avi[fs]|crx )$/.test(brand ?? '') || PHOTO_NAMES.test(name))
+    return 'Clove cannot clean this kind of photo.';
+  const isVideo = brand !== undefined && !/^M4[ABP]/.test(brand);
+  return isVideo || VIDEO_NAMES.test(name) ? 'Clove cannot clean videos.' : undefined;
+}

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { bytes, count } from '../base/bytes';
+
+/** A real photo needs a handful. The limit bounds what is stored for a file made to need millions. */
+export const MAX_PARTS = 1000;
+
+/** A cleaned file, as runs of the original's bytes and a few new ones. No cleaned copy is ever written. */
+export const recipeSchema = z.array(z.union([z.tuple([count, count]), bytes(1, 64)]));
+export type Recipe = z.output<typeof recipeSchema>;
+type Part = Recipe[number];
+
+const lengthOf = (part: Part): number => (Array.isArray(part) ? part[1] - part[0] : part.length);
+
+export const sizeOf = (recipe: Recipe): number => recipe.reduce((sum, part) => sum + lengthOf(part), 0);
+
+/** The parts that make up `length` bytes of the cleaned file from `position`, each with its place among those. */
+export function* partsAt(recipe: Recipe, position: number, length: number): Generator<{ at: number; part: Part }> {
+  let start = 0;
+  for (const part of recipe) {
+    const from = Math.max(0, position - start);
+    const to = Math.min(lengthOf(part), position + length - start);
+    const at = start + from - position;
+    if (from < to) yield { at, part: Array.isArray(part) ? [part[0] + from, part[0] + to] : part.subarray(from, to) };
+    start += lengthOf(part);
+  }
+}
+
+export function follow(recipe: Recipe, original: Buffer): Buffer {
+  return Buffer.concat(recipe.map((part) => (Array.isArray(part) ? original.subarray(...part) : part)));
+}
+
+/** Collects what a walk through a file keeps. */
+export class Keeper {
+  readonly recipe: Recipe = [];
+
+  constructor(private readonly file: Buffer) {}
+
+  keep(start: number, end: number): void {
+    const last = this.recipe.at(-1);
+    if (Array.isArray(last) && last[1] === start) last[1] = end;
+    else if (start < end) this.add([start, end]);
+  }
+
+  /** Puts `data` in place of the bytes at `start`, unless they are the same already. */
+  replace(start: number, data: Buffer): void {
+    if (data.equals(this.file.subarray(start, start + data.length))) this.keep(start, start + data.length);
+    else this.add(data);
+  }
+
+  private add(part: Part): void {
+    if (this.recipe.length <= MAX_PARTS) this.recipe.push(part);
+  }
+}
+
+/** What one pass over a file's structure finds. No pixel is decoded. */
+export interface Walk {
+  /** It covers the file up to `damagedAt`. */
+  recipe: Recipe;
+  /** The most that a decoder could take for the size, once upright. Zero if the file does not say. */
+  width: number;
+  height: number;
+  /** Where the structure stops making sense, if it does. */
+  damagedAt?: number;
+}
