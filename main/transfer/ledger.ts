@@ -139,6 +139,7 @@ export class Draft {
 
   end(patch: Patch & { phase: (typeof lastStates)[number] }): Promise<void> {
     const canRetry = this.record.direction === 'out' && patch.phase !== 'done';
+    const { bytes, size, files, earlier = { size: 0, files: 0 } } = { ...this.record, ...patch };
     return this.set({
       hold: null,
       peerHold: null,
@@ -146,13 +147,16 @@ export class Draft {
       canRetry,
       endedAt: this.ledger.clock.wall(),
       ...patch,
+      ...{ bytes: bytes + earlier.size, size: size + earlier.size, files: files + earlier.files, earlier: undefined },
     });
   }
 
   /** Takes a failed transfer up again. */
   reopen(patch: Patch): Promise<void> {
     const blank = { problem: null, failures: [], failureCount: 0, canRetry: false, endedAt: null, bytes: 0 };
-    return this.set({ phase: 'accepted', ...blank, ...patch });
+    const { bytes, files, failureCount } = this.record;
+    const earlier = { size: bytes, files: Math.max(0, files - failureCount) };
+    return this.set({ phase: 'accepted', ...blank, earlier, ...patch });
   }
 
   async hold(why: Hold | null): Promise<void> {

@@ -172,9 +172,9 @@ describe('a source that changes', () => {
       await rm(path);
       await writeFile(path, content);
       await bob.call('transfers.retry', { id });
-      expect(await bob.call('transfers.wait', { id })).toMatchObject({ state, files: 1 });
+      expect(await bob.call('transfers.wait', { id })).toMatchObject({ state, files: 3, size: 16 });
     }
-    await reaches(alice, id, 'done');
+    expect(await reaches(alice, id, 'done')).toMatchObject({ files: 3, size: 16, bytes: 16 });
     expect(await hashTree(bob.downloads)).toEqual(await hashTree(root));
   });
 });

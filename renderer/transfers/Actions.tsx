@@ -5,7 +5,7 @@ import { call } from '../state/call';
 import { Button, IconButton } from '../ui/Button';
 import { confirm } from '../ui/Dialog';
 import { attempt } from '../ui/Toasts';
-import { isUnderWay } from './describe';
+import { arrivedInPart, isUnderWay } from './describe';
 import { browseOffer } from './OfferDialog';
 
 function cancel({ id, name, state, bytes }: Transfer): void {
@@ -66,8 +66,7 @@ export function Answers({ transfer }: { transfer: Transfer }): ReactNode {
 /** What can be done once it is over. */
 export function Outcomes({ transfer }: { transfer: Transfer }): ReactNode {
   const { id, state, canRetry } = transfer;
-  const partly = state === 'failed' && transfer.failureCount > 0 && transfer.failureCount < transfer.files;
-  const landed = transfer.direction === 'in' && transfer.path !== null && (state === 'done' || partly);
+  const landed = transfer.direction === 'in' && transfer.path !== null && (state === 'done' || arrivedInPart(transfer));
   if (!landed && !canRetry) return null;
   return (
     <div className="row transfer-actions">

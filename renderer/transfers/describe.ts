@@ -7,6 +7,10 @@ export function isUnderWay(transfer: Transfer): boolean {
   return !isOver(transfer.state);
 }
 
+export function arrivedInPart({ state, failureCount, files }: Transfer): boolean {
+  return state === 'failed' && failureCount > 0 && failureCount < files;
+}
+
 /** How many files and how large. */
 export function describeSize({ kind, files, size }: Drop): string {
   return kind === 'file' ? formatBytes(size) : `${plural(files, 'file')} · ${formatBytes(size)}`;
@@ -35,10 +39,9 @@ export function describeState(transfer: Transfer): string {
     case 'paused':
       return transfer.pausedBy === 'peer' ? 'Paused by them' : 'Paused';
     case 'done':
-      if (transfer.failureCount > 0) return 'Finished in part';
       return incoming ? 'Received and verified' : 'Sent and verified';
     case 'failed':
-      return 'Failed';
+      return arrivedInPart(transfer) ? 'Finished in part' : 'Failed';
     case 'declined':
       return 'Declined';
     case 'cancelled':

@@ -79,7 +79,10 @@ export function Problems({ transfer }: { transfer: Transfer }): ReactNode {
       {transfer.program && transfer.direction === 'in' && transfer.state === 'offered' && (
         <p className="transfer-problem">This may be a program. Accept it only if you trust the sender.</p>
       )}
-      <Notices summary="did not arrive" notices={transfer.failures} count={transfer.failureCount} />
+      {/* The problem itself names a lone failure. */}
+      {transfer.failureCount > 1 && (
+        <Notices summary="did not arrive" notices={transfer.failures} count={transfer.failureCount} />
+      )}
       <Notices summary="left out" notices={transfer.skipped} count={transfer.skippedCount} />
     </>
   );
