@@ -22,6 +22,13 @@ export interface Bridge {
   setOpenChat(id: string | null): void;
   /** A notification was clicked. For a contact request, the id is the asker's address. */
   onOpenChat(listener: (id: string) => void): Unsubscribe;
+
+  /** A `clove:` link was opened. It waits for `takeLink`, which gives each link once. */
+  onLink(listener: () => void): Unsubscribe;
+  takeLink(): Promise<string | null>;
+  startsAtLogin(): Promise<boolean>;
+  /** Resolves to the cause if it failed. */
+  setStartAtLogin(on: boolean): Promise<string | null>;
 }
 
 declare global {

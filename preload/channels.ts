@@ -9,4 +9,8 @@ export const channels = {
   showInFolder: 'clove:show-in-folder',
   setOpenChat: 'clove:set-open-chat',
   openChat: 'clove:open-chat',
+  link: 'clove:link',
+  takeLink: 'clove:take-link',
+  startsAtLogin: 'clove:starts-at-login',
+  setStartAtLogin: 'clove:set-start-at-login',
 } as const;

@@ -11,6 +11,8 @@ ipcRenderer.on(channels.events, (_event, batch: ApiEvent[]) => {
 });
 const chatsToOpen = new Emitter<string>();
 ipcRenderer.on(channels.openChat, (_event, id: string) => chatsToOpen.emit(id));
+const links = new Emitter<undefined>();
+ipcRenderer.on(channels.link, () => links.emit(undefined));
 
 const bridge: Bridge = {
   call: (method, params) => ipcRenderer.invoke(channels.call, { method, params }),
@@ -23,6 +25,10 @@ const bridge: Bridge = {
   showInFolder: (id) => ipcRenderer.invoke(channels.showInFolder, id),
   setOpenChat: (id) => void ipcRenderer.invoke(channels.setOpenChat, id),
   onOpenChat: (listener) => chatsToOpen.on(listener),
+  onLink: (listener) => links.on(listener),
+  takeLink: () => ipcRenderer.invoke(channels.takeLink),
+  startsAtLogin: () => ipcRenderer.invoke(channels.startsAtLogin),
+  setStartAtLogin: (on) => ipcRenderer.invoke(channels.setStartAtLogin, on),
 };
 
 contextBridge.exposeInMainWorld('clove', bridge);

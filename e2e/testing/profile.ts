@@ -29,17 +29,13 @@ export class Profile {
 
   /** Starts the app under Playwright, and resolves once its window shows. */
   async launch(...flags: string[]) {
-    const running = await electron.launch({
-      executablePath: electronPath(),
-      args: this.appArguments(flags),
-      env: this.env,
-      chromiumSandbox: true,
-      colorScheme: null,
-    });
-    this.processes.push(running.process());
-    const app = await App.attach(running);
+    const app = await App.attach(await this.launchElectron(flags));
     this.apps.push(app);
     return app;
+  }
+
+  launchHidden() {
+    return this.launchElectron(['--hidden']);
   }
 
   /** Starts the app as a launcher would, for a start that is not to get a window of its own. */
@@ -74,6 +70,18 @@ export class Profile {
     const log = join(this.dir, 'clove.log');
     const logged = existsSync(log) ? readFileSync(log, 'utf8').split('\n') : [];
     return [...logged.filter((line) => line.includes('uncaught')), ...this.apps.flatMap((app) => app.pageErrors)];
+  }
+
+  private async launchElectron(flags: string[]) {
+    const running = await electron.launch({
+      executablePath: electronPath(),
+      args: this.appArguments(flags),
+      env: this.env,
+      chromiumSandbox: true,
+      colorScheme: null,
+    });
+    this.processes.push(running.process());
+    return running;
   }
 
   private get flags() {

@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { posix, resolve, win32 } from 'node:path';
+import { join, posix, resolve, win32 } from 'node:path';
 import { systemCodeOf } from '../base/errors';
 
 export { fileLog } from './file-log';
@@ -11,7 +11,7 @@ export interface Host {
   home: string;
 }
 
-const thisHost = (): Host => ({ platform: process.platform, env: process.env, home: homedir() });
+export const thisHost = (): Host => ({ platform: process.platform, env: process.env, home: homedir() });
 
 export function defaultProfileDir({ platform, env, home }: Host = thisHost()): string {
   // Not the roaming folder: one identity must never run on two machines.
@@ -24,10 +24,21 @@ export function defaultDownloadsDir({ platform, env, home }: Host = thisHost()):
   if (platform === 'win32') return win32.join(home, 'Downloads');
   const usual = posix.join(home, 'Downloads');
   if (platform === 'darwin') return usual;
-  const config = absolute(env.XDG_CONFIG_HOME) ?? posix.join(home, '.config');
+  const config = configDir({ platform, env, home });
   const chosen = absolute(env.XDG_DOWNLOAD_DIR) ?? userDownloadsDir(posix.join(config, 'user-dirs.dirs'), home);
   // The home folder itself means "none", and a contact's files must not land among its dot files.
   return chosen === undefined || posix.relative(home, chosen) === '' ? usual : chosen;
+}
+
+/** Where a Linux desktop keeps its settings. */
+export function configDir({ env, home }: Host): string {
+  return absolute(env.XDG_CONFIG_HOME) ?? posix.join(home, '.config');
+}
+
+/** The router in a package's `resources` folder, if that is what `folder` is. */
+export function bundledRouterIn(folder: string): string | undefined {
+  const router = join(folder, 'router');
+  return existsSync(join(folder, 'app.asar')) && existsSync(router) ? router : undefined;
 }
 
 /** An absolute path. It expands a leading `~`, which shells leave alone in `--flag=~/x` and inside quotes. */

@@ -8,18 +8,19 @@ const HANDOVER_MS = 10_000;
 const RETRY_MS = 200;
 
 /**
- * Opens the profile through `start`, unless another Clove holds it. If that one has a window, it is brought forward
+ * Opens the profile through `start`, unless another Clove holds it. If that one has a window, it is handed `args`
  * and the result is undefined. Any other holder is named in a CloveError.
  */
 export async function startOrShow<T>(
   dir: string,
+  args: readonly string[],
   start: () => Promise<T>,
   signal: AbortSignal,
 ): Promise<T | undefined> {
   const deadline = systemClock.now() + HANDOVER_MS;
   for (;;) {
     try {
-      if (await showHolder(dir)) return undefined;
+      if (await showHolder(dir, args)) return undefined;
       return await start();
     } catch (error) {
       if (!hasCode(error, 'locked') || systemClock.now() > deadline) throw error;
@@ -28,7 +29,7 @@ export async function startOrShow<T>(
   }
 }
 
-async function showHolder(dir: string): Promise<boolean> {
+async function showHolder(dir: string, args: readonly string[]): Promise<boolean> {
   let client: ApiClient | undefined;
   try {
     client = await connectApi(dir);
@@ -39,7 +40,7 @@ async function showHolder(dir: string): Promise<boolean> {
         `The profile ${dir} is in use by "clove serve" (process ${pid}). Stop that, or open another profile with --profile.`,
       );
     }
-    await client.show([]);
+    await client.show(args);
     return true;
   } catch (error) {
     if (hasCode(error, 'offline')) return false;

@@ -2,16 +2,21 @@ import { clipboard, ipcMain } from 'electron';
 import { z } from 'zod';
 import { channels } from '../../preload/channels';
 import { dispatch } from '../api/dispatch';
+import { messageOf } from '../base/errors';
 import type { Log } from '../base/log';
 import type { Engine } from '../engine';
 import type { Transfer } from '../transfer/contract';
 import { pickPaths } from './dialogs';
+import type { Links } from './links';
+import type { LoginItem } from './login';
 import { openTransfer, showInFolder } from './transfer-files';
 import type { MainWindow } from './window';
 
 export interface IpcOptions {
   window: MainWindow;
   engine: Engine;
+  links: Links;
+  login: LoginItem;
   /** Sends the events that are waiting for their batch. */
   flushEvents(): void;
   log: Log;
@@ -19,7 +24,7 @@ export interface IpcOptions {
 
 /** The main process's side of `window.clove`. */
 export function serveWindow(options: IpcOptions): void {
-  const { window, engine, log } = options;
+  const { window, engine, links, login, log } = options;
 
   function handle<T>(channel: string, schema: z.ZodType<T>, run: (argument: T) => unknown): void {
     ipcMain.handle(channel, (event, argument: unknown) => {
@@ -47,4 +52,7 @@ export function serveWindow(options: IpcOptions): void {
   handle(channels.openTransfer, z.string(), async (id) => openTransfer(window.browser, await transfer(id)));
   handle(channels.showInFolder, z.string(), async (id) => showInFolder(window.browser, await transfer(id)));
   handle(channels.setOpenChat, z.string().nullable(), (id) => window.setOpenChat(id));
+  handle(channels.takeLink, z.undefined(), () => links.take());
+  handle(channels.startsAtLogin, z.undefined(), () => login.isOn());
+  handle(channels.setStartAtLogin, z.boolean(), (on) => login.set(on).then(() => null, messageOf));
 }

@@ -1,16 +1,25 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { app, Menu, safeStorage } from 'electron';
 import { serveApi } from '../api/socket-server';
+import { systemClock } from '../base/clock';
 import { CloveError, messageOf } from '../base/errors';
 import { createLog } from '../base/log';
 import { parseServeFlags } from '../cli/flags';
-import { defaultDownloadsDir, fileLog } from '../cli/paths';
+import { bundledRouterIn, defaultDownloadsDir, fileLog, thisHost } from '../cli/paths';
 import { startEngine } from '../engine';
+import type { Keyring } from '../store/key-file';
+import { APP_ID } from './app-id';
+import { HIDDEN_FLAG, readArguments } from './arguments';
 import { makeChromiumFolder } from './chromium-folder';
 import { showProblem } from './dialogs';
 import { startOrShow } from './instance';
 import { findKeyring } from './keyring';
+import { Links } from './links';
+import { afterLocalState } from './local-state';
 import { lockDown } from './lockdown';
+import { loginItem } from './login';
 import { openShell } from './shell';
 
 const BUILT = fileURLToPath(new URL('..', import.meta.url));
@@ -25,28 +34,43 @@ const stops: (() => unknown)[] = [];
 /** Resolves to false if another Clove holds the profile and has shown its window. */
 async function start(): Promise<boolean> {
   // Chromium takes its folder when the app becomes ready, so this comes before the first await.
-  const { profile: dir, ...flags } = parseServeFlags(process.argv.slice(1));
+  const given = readArguments(process.argv.slice(1));
+  const { profile: dir, ...flags } = parseServeFlags(given.flags);
   app.setPath('userData', makeChromiumFolder(dir));
   log = fileLog(dir);
+  const links = new Links();
+  links.add(given.link);
   await app.whenReady();
+  const hidden = given.hidden || (process.platform === 'darwin' && app.getLoginItemSettings().wasOpenedAtLogin);
 
+  const bundledRouter = app.isPackaged ? bundledRouterIn(process.resourcesPath) : undefined;
   const defaultDownloads = process.platform === 'linux' ? defaultDownloadsDir() : app.getPath('downloads');
   const engine = await startOrShow(
     dir,
-    async () => {
-      const keyring = await findKeyring(safeStorage, process.platform);
-      return startEngine({ dir, ...flags, defaultDownloads, keyring, log });
-    },
+    hidden ? [HIDDEN_FLAG] : [given.link ?? []].flat(),
+    async () => startEngine({ dir, ...flags, defaultDownloads, bundledRouter, keyring: await openKeyring(), log }),
     quitting.signal,
   );
   if (!engine) return false;
   stops.push(() => engine.stop());
 
-  const shell = await openShell(engine, BUILT, log);
+  const login = loginItem(app, process.execPath, dir, thisHost());
+  const shell = await openShell(engine, { built: BUILT, hidden, links, login, log });
   stops.push(() => shell.close());
-  const api = await serveApi({ dir, engine, kind: 'window', onShow: () => shell.show(), log });
+  const onShow = (args: string[]): void => {
+    const second = readArguments(args);
+    if (!second.hidden) shell.show();
+    links.add(second.link);
+  };
+  const api = await serveApi({ dir, engine, kind: 'window', onShow, log });
   stops.push(() => api.close());
   return true;
+}
+
+async function openKeyring(): Promise<Keyring | undefined> {
+  const keyring = await findKeyring(safeStorage, process.platform);
+  if (!keyring || process.platform !== 'win32') return keyring;
+  return afterLocalState(keyring, app.getPath('sessionData'), systemClock, quitting.signal);
 }
 
 async function stopAll(): Promise<void> {
@@ -80,9 +104,11 @@ process.on('unhandledRejection', reportFault);
 // The terminal that started Clove may be gone.
 process.stderr.on('error', () => undefined);
 lockDown();
+// A package has this file if its Electron lacks Chromium's own GL libraries. With a GPU it would never draw.
+if (app.isPackaged && existsSync(join(process.resourcesPath, 'no-gpu'))) app.disableHardwareAcceleration();
 Menu.setApplicationMenu(null);
 // Windows shows notifications only from an app with an id.
-if (process.platform === 'win32') app.setAppUserModelId(app.isPackaged ? 'Clove' : process.execPath);
+if (process.platform === 'win32') app.setAppUserModelId(app.isPackaged ? APP_ID : process.execPath);
 
 const starting = start();
 

@@ -10,7 +10,9 @@ import { showActivity } from './activity';
 import { Batcher } from './batch';
 import { confirm, showProblem } from './dialogs';
 import { serveWindow } from './ipc';
+import type { Links } from './links';
 import { pageSession } from './lockdown';
+import type { LoginItem } from './login';
 import { setApplicationMenu } from './menus';
 import { Notifications } from './notifications';
 import { Overview } from './overview';
@@ -23,8 +25,17 @@ export interface Shell {
   close(): Promise<void>;
 }
 
-/** Puts a running engine on the desktop. `built` is the folder that holds the built preload script and page. */
-export async function openShell(engine: Engine, built: string, log: Log): Promise<Shell> {
+export interface ShellOptions {
+  /** The folder that holds the built preload script and page. */
+  built: string;
+  hidden: boolean;
+  links: Links;
+  login: LoginItem;
+  log: Log;
+}
+
+/** Puts a running engine on the desktop. */
+export async function openShell(engine: Engine, { built, hidden, links, login, log }: ShellOptions): Promise<Shell> {
   const overview = new Overview();
   overview.changed.on(() => {
     if (nativeTheme.themeSource !== overview.settings.theme) nativeTheme.themeSource = overview.settings.theme;
@@ -55,15 +66,21 @@ export async function openShell(engine: Engine, built: string, log: Log): Promis
   });
   setApplicationMenu(quit);
   showActivity(overview, window.browser);
-  serveWindow({ window, engine, flushEvents: () => batcher.flush(), log });
+  serveWindow({ window, engine, links, login, flushEvents: () => batcher.flush(), log });
   app.on('activate', () => window.show());
   powerMonitor.on('resume', () => engine.wake());
+  const stopLinks = links.arrived.on(() => {
+    window.send(channels.link, undefined);
+    window.show();
+  });
+  if (!hidden) window.browser.once('ready-to-show', () => window.show());
   window.load();
 
   return {
     show: () => window.show(),
     close() {
       stopEvents();
+      stopLinks();
       removeTray();
       notifications.withdrawAll();
       return window.leave();

@@ -49,7 +49,6 @@ export class MainWindow {
         devTools: false,
       },
     });
-    this.browser.once('ready-to-show', () => this.browser.show());
     this.browser.on('focus', () => this.noteSeen());
     this.browser.on('close', (event) => {
       event.preventDefault();

@@ -3,13 +3,17 @@ import { CopyButton } from '../ui/CopyButton';
 import { QrCode } from '../ui/QrCode';
 import './AddressCard.css';
 
-export function AddressCard({ address }: { address: string }): ReactNode {
+/** With an `invitation`, which only the user's own address has, the QR code holds that. */
+export function AddressCard({ address, invitation }: { address: string; invitation?: string }): ReactNode {
   return (
     <div className="address-card">
-      <QrCode text={address} label="QR code of the address" />
+      <QrCode text={invitation ?? address} label={`QR code of the ${invitation ? 'invitation' : 'address'}`} />
       <div>
         <code className="address">{address}</code>
-        <CopyButton text={address} label="Copy address" />
+        <div className="address-card-actions">
+          {invitation && <CopyButton text={invitation} label="Copy invitation" />}
+          <CopyButton text={address} label="Copy address" />
+        </div>
       </div>
     </div>
   );

@@ -12,6 +12,7 @@ import { Choice, FieldRow, Switch, TextField } from '../ui/fields';
 import { Page, Section } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
 import { ProfileWarnings } from './ProfileWarnings';
+import { StartAtLogin } from './StartAtLogin';
 import './SettingsView.css';
 
 const THEMES = [
@@ -35,7 +36,7 @@ export default function SettingsView(): ReactNode {
 }
 
 function Profile(): ReactNode {
-  const { name, address } = useMirror((mirror) => mirror.status);
+  const { name, address, invitation } = useMirror((mirror) => mirror.status);
   return (
     <Section title="Profile">
       <div className="field-row">
@@ -47,7 +48,7 @@ function Profile(): ReactNode {
           Change name…
         </Button>
       </div>
-      <AddressCard address={address} />
+      <AddressCard address={address} invitation={invitation} />
       <div className="settings-warnings">
         <ProfileWarnings />
       </div>
@@ -85,6 +86,7 @@ function General(): ReactNode {
         isSelected={doNotDisturb}
         onChange={(on) => attempt(call('settings.set', { doNotDisturb: on }))}
       />
+      <StartAtLogin />
     </Section>
   );
 }

@@ -1,4 +1,4 @@
-import { addContact } from '../contacts/dialogs';
+import { addContact } from '../contacts/AddContact';
 import { showView } from '../state/navigation';
 import { isDialogOpen } from '../ui/Dialog';
 

@@ -2,14 +2,13 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { buildAll } from '../build';
-import { CACHE, ROOT, setUpApp } from '../setup';
+import { CACHE, setUpApp } from '../setup';
 import { isFallbackElectron } from '../setup/electron';
 import { say, ScriptError } from '../setup/programs';
 import { buildWithElectron } from './builder';
 import { makeLinuxPackages } from './linux';
+import { DIST } from './names';
 import { stageApp, stageResources } from './stage';
-
-export const DIST = join(ROOT, 'dist');
 
 const FALLBACK_WARNING = `
 NOT FOR USERS. These packages hold the fallback Electron, an older release that was taken from another program's

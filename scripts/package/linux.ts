@@ -1,15 +1,11 @@
 import { chmodSync, cpSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import manifest from '../../package.json';
 import { ROOT } from '../setup';
 import { isFallbackElectron } from '../setup/electron';
 import { attend, findOnPath, outputOf, run, say, ScriptError } from '../setup/programs';
 import { LINUX_PROGRAM } from './builder';
 import { maintainer } from './maintainer';
-
-const DEBIAN_ARCH = process.arch === 'x64' ? 'amd64' : process.arch;
-export const DEB_NAME = `clove_${manifest.version}_${DEBIAN_ARCH}.deb`;
-export const TARBALL_NAME = `clove-${manifest.version}-linux-${process.arch}.tar.gz`;
+import { DEB_NAME, DEBIAN_ARCH, TARBALL_NAME, VERSION } from './names';
 
 /** The folder's `share/`, which is laid out as a desktop expects it under `/usr/share` or `~/.local/share`. */
 const SHARE = {
@@ -94,7 +90,7 @@ function control(kibibytes: number): string {
   const libc = /[\d.]+/.exec(outputOf('getconf', ['GNU_LIBC_VERSION']) ?? '')?.[0];
   return [
     'Package: clove',
-    `Version: ${manifest.version}`,
+    `Version: ${VERSION}`,
     `Architecture: ${DEBIAN_ARCH}`,
     `Maintainer: ${email ? `${name} <${email}>` : name}`,
     `Installed-Size: ${kibibytes}`,

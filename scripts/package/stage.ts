@@ -2,6 +2,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, realpathSync, writeFileSync
 import { dirname, join } from 'node:path';
 import manifest from '../../package.json';
 import { OUT, ROOT } from '../setup';
+import { isFallbackElectron } from '../setup/electron';
 import { outputOf, ScriptError } from '../setup/programs';
 import { maintainer } from './maintainer';
 import { stageRouter } from './router';
@@ -51,6 +52,7 @@ export function stageResources(folder: string, router: string | undefined): void
   mkdirSync(join(folder, 'bin'));
   if (WINDOWS) writeFileSync(join(folder, 'bin', 'clove.cmd'), WINDOWS_COMMAND);
   else writeFileSync(join(folder, 'bin', 'clove'), COMMAND, { mode: 0o755 });
+  if (isFallbackElectron()) writeFileSync(join(folder, 'no-gpu'), '');
   stageModules(join(folder, 'node_modules'));
   stageNode(join(folder, 'node'));
   stageRouter(join(folder, 'router'), router);
