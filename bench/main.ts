@@ -1,10 +1,14 @@
 import { cpus } from 'node:os';
 import { chatBenchmark } from './chat';
+import { filesBenchmark } from './files';
 import { describe, meets, note } from './rig/report';
 import type { Benchmark } from './rig/report';
+import { windowBenchmark } from './window';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   chat: chatBenchmark,
+  files: filesBenchmark,
+  window: windowBenchmark,
 };
 
 const [chosen, ...args] = process.argv.slice(2);

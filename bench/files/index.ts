@@ -1,0 +1,52 @@
+import { loadavg } from 'node:os';
+import { type Rig, withRig } from '../rig/network';
+import { type Benchmark, type Figure, note } from '../rig/report';
+import { type Ends, startEnds } from './ends';
+import { large } from './large';
+import { memory } from './memory';
+import { capped, slow } from './poor-links';
+import { sharing } from './sharing';
+import { many, tiny } from './small';
+
+/** Each session gets other tunnels, and a tunnel that passes through the far router is shorter and costs less. */
+const ROUNDS = 3;
+
+/** These share their sessions, in this order. */
+const SHARED_CASES: Record<string, (all: Ends[]) => Promise<Figure[]>> = { tiny, large, many, sharing };
+
+/** Each has a network of its own, whose sessions have learnt nothing of the path. */
+const LONE_CASES: Record<string, () => Promise<Figure[]>> = {
+  slow: () => withFastRig(async (rig) => slow(rig, await startEnds(rig))),
+  capped: () => withRig(async (rig) => capped(rig, await startEnds(rig))),
+  memory,
+};
+const NAMES = [...Object.keys(SHARED_CASES), ...Object.keys(LONE_CASES)];
+
+function withFastRig<T>(measure: (rig: Rig) => Promise<T>): Promise<T> {
+  return withRig(measure);
+}
+
+/** Its arguments are the cases to run, by default all, and a number of rounds. */
+export const filesBenchmark: Benchmark = async (args) => {
+  const isCount = (arg: string): boolean => /^[1-9]$/.test(arg);
+  const rounds = Number(args.find(isCount) ?? ROUNDS);
+  const named = args.filter((arg) => !isCount(arg));
+  const unknown = named.find((name) => !NAMES.includes(name));
+  if (unknown !== undefined) throw new Error(`There is no case "${unknown}". Choose from: ${NAMES.join(', ')}.`);
+  const isChosen = (name: string): boolean => named.length === 0 || named.includes(name);
+
+  const figures: Figure[] = [];
+  const run = async (name: string, measure: () => Promise<Figure[]>): Promise<void> => {
+    note(`-- ${name}, at a load average of ${loadavg()[0]?.toFixed(1) ?? '?'}`);
+    figures.push(...(await measure()));
+  };
+  const shared = Object.entries(SHARED_CASES).filter(([name]) => isChosen(name));
+  if (shared.length > 0) {
+    await withFastRig(async (rig) => {
+      const all = await Promise.all(Array.from({ length: rounds }, () => startEnds(rig)));
+      for (const [name, measure] of shared) await run(name, () => measure(all));
+    });
+  }
+  for (const [name, measure] of Object.entries(LONE_CASES)) if (isChosen(name)) await run(name, measure);
+  return figures;
+};

@@ -1,0 +1,35 @@
+import type { Figure } from '../rig/report';
+import { timeBare } from './bare-streams';
+import { MIB, rateOf, timeDrop } from './drops';
+import { type Ends, told, total, usualStreams } from './ends';
+import { writePlot } from './plot';
+
+const SIZE = 256 * MIB;
+/** About 15 s of one stream, of which the slow start is a small part. */
+const ONE_STREAM_SIZE = 6 * MIB;
+
+export async function large(all: Ends[]): Promise<Figure[]> {
+  const rounds = [];
+  for (const { clove, plain, tuned } of all) {
+    const one = told('one bare stream', await timeBare(plain, 1, ONE_STREAM_SIZE));
+    const ours = told('Clove', await timeDrop(clove, SIZE));
+    const streams = usualStreams(ours);
+    rounds.push({ one, ours, bare: told(`${streams} bare streams`, await timeBare(tuned, streams, SIZE)) });
+  }
+  await writePlot(rounds);
+  const one = rateOf(total(rounds.map((round) => round.one)));
+  const ours = rateOf(total(rounds.map((round) => round.ours)));
+  const bare = rateOf(total(rounds.map((round) => round.bare)));
+  const basis = (base: number): string => `${ours.toFixed(2)} MiB/s against ${base.toFixed(2)}`;
+  const streams = rounds.map((round) => usualStreams(round.ours)).join(', ');
+  return [
+    { what: '256 MiB', value: ours / one, unit: '× one bare stream', target: { atLeast: 12 }, basis: basis(one) },
+    {
+      what: '256 MiB',
+      value: ours / bare,
+      unit: '× bare SAM at the same stream count',
+      target: { atLeast: 0.85 },
+      basis: `${basis(bare)}, over ${streams} streams`,
+    },
+  ];
+}
