@@ -1,12 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { builtInRouterFolder, OLD_I2PD_FOLDER } from '../../scripts/setup';
 import { startTestnet, type Testnet } from '../../scripts/testnet';
 import { befriend, until, User } from '../cli/testing/driver';
 import { isAlive, keepPrivate, routerPid } from '../router/testing/private';
 import { startBridge } from '../sam/testing/bridge';
+
+/** Just over what Clove takes for a jump of time. */
+const SLEEP_MS = 12_500;
 
 let net: Testnet;
 /** A bridge address at which nothing answers. */
@@ -67,7 +71,7 @@ async function converse(newcomer: User, router: number) {
 }
 
 describe.concurrent('the built-in router', () => {
-  test('takes a newcomer from the offer to a first message', async () => {
+  test('takes a newcomer from the offer to a first message, and through a sleep', async () => {
     const user = await new Newcomer(builtInRouterFolder()).serve();
     await user.server.prints(/clove router start.*relay other people's/);
     expect(routerPid(user.profile)).toBe(0);
@@ -84,6 +88,17 @@ describe.concurrent('the built-in router', () => {
     const { stdout } = await user.run(['doctor']);
     expect(stdout).toMatch(/Router +i2pd 2\./);
     for (const mine of [user.address.slice(0, 8), user.home, '127.0.0.1']) expect(stdout).not.toContain(mine);
+
+    // To its processes, a machine that sleeps is a pause after which the clock has jumped.
+    const sleepers = [user.server.child.pid, routerPid(user.profile)];
+    for (const pid of sleepers) process.kill(pid, 'SIGSTOP');
+    await friend.json(['send', 'New', 'While you slept']).finally(async () => {
+      await delay(SLEEP_MS);
+      for (const pid of sleepers) process.kill(pid, 'SIGCONT');
+    });
+    await until('the wake', () => readFileSync(join(user.profile, 'clove.log'), 'utf8').includes('Time jumped'));
+    await user.json(['send', 'Friend', 'Awake', '--wait']);
+    await until('the missed message', async () => (await user.json(['history', 'Friend'])).length === 3);
 
     await friend.call('settings.set', { controlAddress: String(net.router(3).controlPort), controlPassword: 'wrong' });
     expect((await friend.json(['status'])).router.control).toBe('password');
@@ -115,6 +130,12 @@ describe.concurrent('the built-in router', () => {
 
     process.kill(pid, 'SIGKILL');
     await replaced();
+    process.kill(pid, 'SIGSTOP');
+    await until(
+      'the hung router to go',
+      async () => (await user.call('router.info', { fresh: true })) && !isAlive(pid),
+    );
+    await replaced();
     await user.json(['router', 'restart']);
     await replaced();
     await user.json(['settings', 'routerShare', '64']);
@@ -142,6 +163,7 @@ describe.concurrent('the built-in router', () => {
     await user.online();
     expect((await user.stop()).code).toBe(0);
     expect(isAlive(pid)).toBe(false);
+    expect(await user.json(['doctor'])).toMatchObject({ Connection: expect.stringContaining('does not answer') });
   });
 
   test('names an extra option that i2pd refuses', async () => {

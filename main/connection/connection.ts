@@ -32,6 +32,9 @@ export interface ConnectionOptions {
   log: Log;
 }
 
+/** So many calls to I2PControl in a row go unanswered before the built-in router counts as hung. */
+const MAX_MISSED_ANSWERS = 3;
+
 const NOT_THROUGH_TUNNELS =
   'The router answers, but Java I2P keeps a call to your own address out of the tunnels, so they were not tested. A contact who shows as online proves that they work.';
 
@@ -48,6 +51,7 @@ export class Connection {
   private console: Dialect | undefined;
   private i2pd: I2pd | undefined;
   private running = false;
+  private missedAnswers = 0;
   private announced = '';
 
   constructor(private readonly options: ConnectionOptions) {
@@ -60,7 +64,7 @@ export class Connection {
     profile.changed.on(() => this.apply());
     this.router.changed.on(() => this.apply());
     network.stateChanged.on((state) => this.follow(state));
-    this.monitor.changed.on(() => this.announce());
+    this.monitor.changed.on(() => this.checkPulse());
     this.monitor.pinned.on((controlCertificate) => {
       this.save({ controlCertificate }).catch((error: unknown) => log.error('certificate not pinned', error));
     });
@@ -201,6 +205,17 @@ export class Connection {
     if (kind === 'silent') this.router.restart();
     if (kind === 'no-bridge' && !this.usesBuiltIn) void this.lookAround();
     if (state.phase === 'online' && this.monitor.info.control !== 'password') void this.monitor.refresh();
+    this.announce();
+  }
+
+  /** A router that hangs while it builds tunnels looks, over SAM, like one that is slow. */
+  private checkPulse(): void {
+    const missed = this.usesBuiltIn && this.monitor.info.control === 'unreachable' && !this.options.network.online;
+    this.missedAnswers = missed ? this.missedAnswers + 1 : 0;
+    if (this.missedAnswers === MAX_MISSED_ANSWERS) {
+      this.missedAnswers = 0;
+      this.router.restart();
+    }
     this.announce();
   }
 

@@ -71,7 +71,7 @@ export function explain(situation: Situation): Explanation {
     if (index === at) return { name, state: phase === 'failed' ? 'failed' : 'busy' };
     return { name, state: index > at ? 'to-do' : isUntested(name) ? 'untested' : 'done' };
   });
-  // Building tunnels never fails, it only lasts. So the router's complaint comes first, where a short line shows it.
-  const complains = complaint !== undefined && step !== null && builtIn.phase !== 'failed';
-  return { phase, step, steps, message: complains ? `${complaint} ${message}` : message };
+  if (complaint === undefined || step === null || builtIn.phase === 'failed') return { phase, step, steps, message };
+  // Building tunnels never fails, it only lasts, so the router's complaint may be the only cause to be had.
+  return { phase, step, steps, message: phase === 'failed' ? `${complaint} ${message}` : complaint };
 }

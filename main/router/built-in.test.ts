@@ -49,7 +49,7 @@ test('a router that keeps ending is started again, ever more slowly, up to a min
 });
 
 test.each([
-  ['warn - Reseed: Failed to reseed from servers', /could not download its first list/],
+  ['warn - Reseed: Failed to reseed from servers after 10 attempts', /could not download its first list/],
   ['warn - NTCP2: SessionCreated time difference 3600 exceeds clock skew', /clock differs/],
 ])('the line %j is explained', async (line, advice) => {
   const { router } = await routerOf(`echo '${line}'; exec sleep 60`);

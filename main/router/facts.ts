@@ -57,6 +57,9 @@ const I2PD_ERRORS: Partial<Record<number, Code>> = {
 /** A router that has run this long without one peer is not merely starting. */
 const LONELY_MS = 120_000;
 
+/** i2pd's rate of success reads 10% until it has counted its first tunnels. */
+const RATE_SETTLES_MS = 60_000;
+
 const PREFIX = 'i2p.router.';
 /** Keep the list short: i2pd has 1 KiB for the request, and the same for its answer. */
 const NAMES = [
@@ -110,7 +113,7 @@ export function readFacts(answer: Record<string, unknown>): RouterFacts | undefi
     knownPeers: figure('netdb.knownpeers'),
     activePeers: figure('netdb.activepeers'),
     relayedTunnels: figure('net.tunnels.participating'),
-    tunnelSuccessPercent: figure('net.tunnels.successrate'),
+    tunnelSuccessPercent: (figure('uptime') ?? 0) > RATE_SETTLES_MS ? figure('net.tunnels.successrate') : null,
     bandwidth: { in: figure('net.bw.inbound.1s') ?? 0, out: figure('net.bw.outbound.1s') ?? 0 },
   };
 }

@@ -9,7 +9,7 @@ const RETRY_MS = 30_000;
 const OFF: RouterInfo = {
   control: 'off',
   message:
-    'Clove works without I2PControl, which only adds the router\'s own figures. To get them, set "enabled = true" under [i2pcontrol] in i2pd.conf, or start "jsonrpc" under Web Apps in Java I2P\'s console.',
+    'Clove works without I2PControl, which only adds the router\'s own figures. To get them, set "enabled = true" under [i2pcontrol] in i2pd.conf, or start "jsonrpc" under Web Apps in Java I2P\'s console. If they still do not show, give its address in the settings.',
   certificate: null,
   facts: null,
   samples: [],

@@ -26,7 +26,7 @@ const SYMPTOMS: [RegExp, Symptom][] = [
     { advice: 'This i2pd does not run on this system. Reinstall Clove, or install i2pd.' },
   ],
   [
-    /Reseed: Failed to reseed from servers/,
+    /Reseed: Failed to reseed from servers after/,
     {
       advice:
         'The router could not download its first list of peers. Check your internet connection and your clock. Some networks block that download.',

@@ -41,6 +41,7 @@ describe.each(['i2pd', 'java'])('on %s', (dialect) => {
     await clock.until(() => ann.failures.length > 0);
     expect(ann.phases).toEqual(['connecting', 'building', 'checking', 'failed']);
     expect(ann.sam.state.error.message).toMatch(/UDP port/);
+    expect(ann.sam.state.step).toBe('reachable');
   });
 
   test('a session so loaded that it loses every datagram is kept while its streams move', async () => {
@@ -116,4 +117,14 @@ test("Java I2P's PING is answered on a session too busy to have sent a command",
   }
   expect(bridge.commands).toContainEqual(expect.stringMatching(/^PONG \d+$/));
   expect(bob.failures).toEqual([]);
+});
+
+test('a session whose address the router cannot look up fails at the step of publishing', async () => {
+  const { bridge, clock, start } = await createWorld({ dialect: 'i2pd' });
+  bridge.dropDatagrams(() => true);
+  const ann = start();
+  await clock.until(() => ann.phases.includes('checking'));
+  for (const session of bridge.router.sessions.values()) session.dead = true;
+  await clock.until(() => ann.failures.length > 0);
+  expect(ann.sam.state).toMatchObject({ phase: 'failed', step: 'published' });
 });

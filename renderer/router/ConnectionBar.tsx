@@ -1,5 +1,6 @@
 import { LoaderCircle, Unplug } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { Superseded } from '../settings/Backups';
 import { useMirror } from '../state/engine';
 import { showView } from '../state/navigation';
 import { BuiltInOffer } from './BuiltInOffer';
@@ -10,6 +11,8 @@ import './ConnectionBar.css';
 export function ConnectionBar(): ReactNode {
   const { phase, message, offerBuiltIn } = useMirror((mirror) => mirror.status.connection);
   const { title, tone } = describePhase(phase);
+  const superseded = useMirror((mirror) => mirror.status.superseded);
+  if (superseded) return <Superseded />;
   if (phase === 'online') return null;
   return (
     <>

@@ -19,7 +19,7 @@ export function FirstConnection(): ReactNode {
       )}
       {offerBuiltIn && (
         <div className="card">
-          <BuiltInOffer title="To go online, Clove needs an I2P router" />
+          <BuiltInOffer title="To go online you need an I2P router. Clove has one" />
         </div>
       )}
     </>

@@ -60,7 +60,7 @@ export function RouterSettings(): ReactNode {
             hint={
               shown.routerShare === 0
                 ? 'Relaying nothing: all that leaves your router is then plainly your own.'
-                : "Above this, the router takes on no more of others' traffic. Yours hides among theirs, and is not limited."
+                : 'Above this, it relays no more for others. Your own traffic hides among theirs.'
             }
             minValue={0}
             maxValue={MAX_ROUTER_SHARE}

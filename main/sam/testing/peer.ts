@@ -26,7 +26,7 @@ export class TestPeer {
   }
 
   get phases(): string[] {
-    return this.states.map((state) => state.phase);
+    return this.states.map((state) => state.phase).filter((phase, index, all) => phase !== all[index - 1]);
   }
 
   /** The kind of each failure so far. */
