@@ -1,3 +1,4 @@
+import { Succession } from './backup/succession';
 import { systemClock, systemRandom } from './base/clock';
 import type { Handlers } from './base/contract';
 import { Emitter } from './base/emitter';
@@ -15,10 +16,18 @@ import { Contacts } from './contacts/contacts';
 import type { ContactsEvent, contactsContract } from './contacts/contract';
 import { contactsHandlers } from './contacts/handlers';
 import { contactsTable } from './contacts/tables';
+import type { groupsContract, GroupsEvent } from './groups/contract';
+import { Groups } from './groups/groups';
+import { groupsHandlers } from './groups/handlers';
+import { groupTables } from './groups/tables';
 import { Link } from './link/link';
 import { linkTables } from './link/tables';
+import type { mailboxContract, MailboxEvent } from './mailbox/contract';
+import { Mailboxes } from './mailbox/mailboxes';
+import { mailboxTables } from './mailbox/tables';
 import type { ProfileEvent, profileContract } from './profile/contract';
-import { createProfile, Profile } from './profile/profile';
+import { createProfile, isPlaceholder } from './profile/origin';
+import { Profile } from './profile/profile';
 import { StatusBoard } from './profile/status';
 import { profileTables } from './profile/tables';
 import type { Preferences } from './profile/tables';
@@ -27,6 +36,8 @@ import { watchNetwork } from './sam/network-watch';
 import type { Keyring } from './store/key-file';
 import { openStore } from './store/open';
 import type { OpenedStore, Schema } from './store/open';
+import type { Tx } from './store/table';
+import type { Vault } from './store/vault';
 import { startTransfers, transferTables } from './transfer';
 import type { TransferEvent, transferContract } from './transfer/contract';
 
@@ -34,17 +45,23 @@ export interface EngineOptions extends Overrides {
   /** The profile folder. */
   dir: string;
   acceptFiles?: boolean | undefined;
+  /** The address whose mailbox this profile is. */
+  mailboxFor?: string | undefined;
   /** The system's downloads folder, for when neither a flag nor a setting names one. */
   defaultDownloads: string;
   /** A folder that holds an executable `i2pd` (`i2pd.exe`) and `certificates/`, for the built-in router. */
   bundledRouter?: string | undefined;
   keyring?: Keyring | undefined;
+  /** Opens a profile that has one, and protects a new profile. */
+  passphrase?: string | undefined;
+  /** A profile made for the window may give way to a restore, until its user picks a name. */
+  placeholder?: boolean | undefined;
   log: Log;
   /** For tests on a scripted bridge, which need not wait for a router to let go of the keys. */
   keyRestMs?: number;
 }
 
-export type EngineEvent = ProfileEvent | ContactsEvent | ChatEvent | TransferEvent;
+export type EngineEvent = ProfileEvent | ContactsEvent | ChatEvent | TransferEvent | GroupsEvent | MailboxEvent;
 
 export interface Engine {
   readonly handlers: Handlers<
@@ -52,23 +69,38 @@ export interface Engine {
       typeof connectionContract &
       typeof contactsContract &
       typeof chatContract &
-      typeof transferContract
+      typeof transferContract &
+      typeof groupsContract &
+      typeof mailboxContract
   >;
   readonly events: Source<EngineEvent>;
   /** Call it when the machine wakes. The engine notices a change of network by itself. */
   wake(): void;
   stop(): Promise<void>;
+  readonly vault: Vault;
+  isPlaceholder(): Promise<boolean>;
+  takeOver(): Promise<void>;
 }
 
-const schema: Schema = {
+export const profileSchema: Schema = {
   version: 1,
-  tables: [...profileTables, ...linkTables, contactsTable, ...chatTables, ...transferTables],
-  migrations: { 1: (tx) => createProfile(tx, systemRandom) },
+  tables: [
+    ...profileTables,
+    ...linkTables,
+    contactsTable,
+    ...chatTables,
+    ...transferTables,
+    ...groupTables,
+    ...mailboxTables,
+  ],
+  migrations: { 1: (tx) => createProfile(tx, systemRandom, {}) },
 };
 
 /** Resolves once the profile is open; going online follows. A profile in use is a CloveError with code `locked`. */
-export async function startEngine(options: EngineOptions): Promise<Engine> {
-  const opened = await openStore({ ...options, schema });
+export async function startEngine({ passphrase, ...options }: EngineOptions): Promise<Engine> {
+  const create = (tx: Tx): Promise<void> => createProfile(tx, systemRandom, options);
+  const schema = { ...profileSchema, migrations: { ...profileSchema.migrations, 1: create } };
+  const opened = await openStore({ ...options, passphrase, schema });
   try {
     return await assemble(options, opened);
   } catch (error) {
@@ -96,7 +128,11 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   });
   const { directory } = contacts;
   const chats = await Chats.load({ ...basics, link, contacts });
+  const groups = await Groups.load({ ...basics, self, link, directory, chats, ownName: () => profile.name });
+  const mailboxes = await Mailboxes.load({ ...basics, link, contacts, chats }, options.mailboxFor);
   const connection = new Connection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
+  const succession = new Succession({ ...basics, profile, link, connection });
+  await succession.arrive();
   const board = new StatusBoard({
     ...opened,
     profile,
@@ -121,18 +157,25 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   await chats.expiry.start((id) => transfers.isMoving(id));
 
   const events = new Emitter<EngineEvent>();
-  const sources: Source<EngineEvent>[] = [board.events, directory.events, chats.timeline.events, transfers.events];
+  const sources: Source<EngineEvent>[] = [
+    board.events,
+    directory.events,
+    chats.timeline.events,
+    transfers.events,
+    groups.events,
+    mailboxes.events,
+  ];
   for (const source of sources) source.on((event) => events.emit(event));
 
   // A full disk must not keep Clove from starting or stopping.
   const noteKeys = (keysUsed: Preferences['keysUsed']): Promise<void> =>
     store
-      .write((tx) => profile.save(tx, { keysUsed }))
+      .write((tx) => profile.save(tx, { keysUsed, placeholder: options.placeholder && profile.saved.placeholder }))
       .catch((error: unknown) => log.error('use of keys not saved', error));
   await noteKeys('running');
   network.woke.on(() => link.wake());
   link.start();
-  connection.start();
+  succession.goOnline();
   const wake = (): void => {
     network.check();
     link.wake();
@@ -142,6 +185,8 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   const stop = async (): Promise<void> => {
     stopWatching();
     await transfers.stop();
+    mailboxes.stop();
+    groups.stop();
     chats.stop();
     link.stop();
     await connection.stop();
@@ -156,9 +201,14 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
       ...contactsHandlers(contacts, network),
       ...chatHandlers({ chats, store, link, downloads, settings: () => profile.settings }),
       ...transfers.handlers,
+      ...groupsHandlers(groups),
+      ...mailboxes.handlers,
     },
     events,
     wake,
+    vault: opened.vault,
+    isPlaceholder: () => store.read(isPlaceholder),
+    takeOver: () => succession.takeOver(),
     stop: () => (stopping ??= stop()),
   };
 }

@@ -4,16 +4,22 @@ import type { ErrorCode } from '../base/errors';
 import { chatContract, chatEvents } from '../chat/contract';
 import { connectionContract } from '../connection/contract';
 import { contactsContract, contactsEvents } from '../contacts/contract';
+import { groupsContract, groupsEvents } from '../groups/contract';
+import { hostContract, hostEvents } from '../host/contract';
+import { mailboxContract, mailboxEvents } from '../mailbox/contract';
 import { profileContract, profileEvents } from '../profile/contract';
 import { transferContract, transferEvents } from '../transfer/contract';
 
 /** Every method of the engine. The window's IPC and the local socket serve this one contract. */
 export const contract = {
+  ...hostContract,
   ...profileContract,
   ...connectionContract,
   ...contactsContract,
   ...chatContract,
   ...transferContract,
+  ...groupsContract,
+  ...mailboxContract,
 };
 
 export type Method = keyof typeof contract;
@@ -37,10 +43,13 @@ export function isMethod(name: string): name is Method {
 }
 
 export const eventSchema = z.discriminatedUnion('type', [
+  ...hostEvents,
   ...profileEvents,
   ...contactsEvents,
   ...chatEvents,
   ...transferEvents,
+  ...groupsEvents,
+  ...mailboxEvents,
 ]);
 export type ApiEvent = z.output<typeof eventSchema>;
 

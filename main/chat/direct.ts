@@ -45,6 +45,7 @@ export class DirectChats {
     link.handle(textFrame, {
       receive: (tx, { peer, id, body }) => receive(tx, peer, id, { ...body, action: 'text' }),
       sent: (tx, { peer, id }) => this.advance(tx, peer, id, 'sent'),
+      deposited: (tx, { peer, id }) => this.advance(tx, peer, id, 'mailbox'),
       delivered: (tx, { peer, id }) => this.advance(tx, peer, id, 'delivered'),
     });
     link.handle(changeFrame, { receive: (tx, { peer, id, body }) => receive(tx, peer, id, body) });

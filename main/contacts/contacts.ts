@@ -7,9 +7,9 @@ import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import { Mirror } from '../store/mirror';
 import type { Store } from '../store/store';
-import type { Tx } from '../store/table';
+import type { Reader, Tx } from '../store/table';
 import { Directory } from './directory';
-import { contactFrame } from './frames';
+import { contactFrame, withdrawalFrame } from './frames';
 import { Requests } from './requests';
 import { contactsTable } from './tables';
 import type { ContactRecord } from './tables';
@@ -61,8 +61,18 @@ export class Contacts {
     link.handleLoss(async (tx, peer, loss) => {
       if (loss === 'received' && link.hasRole(peer, 'contact')) await this.greet(tx, peer, true);
     });
+    link.handle(withdrawalFrame, {
+      receive: async (tx, { peer }) => {
+        if (this.records.within(tx, peer)?.value.state === 'pending') await this.records.delete(tx, peer);
+      },
+    });
     link.handle(contactFrame, {
       receive: async (tx, { peer, body }) => {
+        if (!link.roster.has(tx, peer, 'contact')) {
+          if (body.ask && link.roster.has(tx, peer, 'member'))
+            await requests.list(tx, peer, { name: body.name, note: body.note ?? '' });
+          return;
+        }
         await this.records.patch(tx, peer, { state: 'accepted', theirName: body.name, hidesPresence: body.hidden });
         if (body.ask) await this.greet(tx, peer, false);
       },
@@ -91,7 +101,7 @@ export class Contacts {
         throw new CloveError('too-large', `Clove holds up to ${MAX_CONTACTS} contacts. Remove one first.`);
       }
       const request = old?.request;
-      const state = request || old?.state === 'accepted' ? 'accepted' : 'requested';
+      const state = old?.state === 'pending' || old?.state === 'accepted' ? 'accepted' : 'requested';
       await this.records.save(tx, {
         note: '',
         addedAt: clock.wall(),
@@ -111,7 +121,7 @@ export class Contacts {
         theirs: request?.offer,
         fingerprint,
       });
-      if (!linked) await this.greet(tx, address, state === 'requested');
+      if (!linked) await this.greet(tx, address, state === 'requested', note);
     });
   }
 
@@ -139,23 +149,27 @@ export class Contacts {
         beforeBlock,
         request: undefined,
       });
-      await link.roster.revoke(tx, address, 'contact');
+      await link.roster.setBlocked(tx, address, true);
     });
   }
 
   unblock(address: Address): Promise<void> {
     return this.change(address, async (tx, { state, beforeBlock }) => {
       if (state !== 'blocked') return;
+      await this.options.link.roster.setBlocked(tx, address, false);
       if (!beforeBlock) return this.records.delete(tx, address);
       await this.records.patch(tx, address, { state: beforeBlock, beforeBlock: undefined });
-      await this.options.link.roster.grant(tx, address, 'contact');
     });
   }
 
   remove(address: Address): Promise<void> {
-    return this.change(address, async (tx) => {
+    return this.change(address, async (tx, { state }) => {
       for (const listener of this.removalListeners) await listener(tx, address);
-      await this.options.link.roster.forget(tx, address, 'contact');
+      const { link } = this.options;
+      // A link that a group keeps open can carry the withdrawal itself.
+      if (state === 'requested') await link.send(tx, address, withdrawalFrame, {});
+      await link.roster.forget(tx, address, 'contact');
+      await link.roster.setBlocked(tx, address, false);
       await this.records.delete(tx, address);
       tx.scrub();
     });
@@ -171,6 +185,10 @@ export class Contacts {
         throw new CloveError('refused', "That contact's identity key has not changed.");
       }
     });
+  }
+
+  accepted(reader: Reader): Address[] {
+    return this.records.allWithin(reader).flatMap(({ address, state }) => (state === 'accepted' ? [address] : []));
   }
 
   safetyNumber(address: Address): string {
@@ -196,8 +214,8 @@ export class Contacts {
     }
   }
 
-  private async greet(tx: Tx, address: Address, ask: boolean): Promise<void> {
-    await this.options.link.send(tx, address, contactFrame, { ...this.options.about(), ask });
+  private async greet(tx: Tx, address: Address, ask: boolean, note?: string): Promise<void> {
+    await this.options.link.send(tx, address, contactFrame, { ...this.options.about(), ask, note: note || undefined });
   }
 
   private change(address: Address, job: (tx: Tx, record: ContactRecord) => Promise<void>): Promise<void> {

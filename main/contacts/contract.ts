@@ -31,7 +31,7 @@ export const contactSchema = z.object({
   /** The note that came with their request. */
   note: z.string(),
   /** Always `unknown`, with no `lastSeen`, for a contact who has turned presence off. */
-  presence: z.enum(['unknown', 'online', 'unreachable']),
+  presence: z.enum(['unknown', 'online', 'mailbox', 'unreachable']),
   lastSeen: z.number().nullable(),
   /** Their identity key is not the pinned one. Nothing is sent or received until the user approves it. */
   identityChanged: z.boolean(),

@@ -19,6 +19,8 @@ const PROMPTS_REMEMBERED = 1000;
 export class Directory {
   readonly events = new Emitter<ContactsEvent>();
   readonly dropped = new Emitter<{ address: Address; how: 'blocked' | 'removed' }>();
+  /** Whether a mailbox would take messages for that contact now. */
+  hasMailbox: (address: Address) => boolean = () => false;
   private readonly prompted = new Recent<Address, true>(PROMPTS_REMEMBERED);
 
   constructor(
@@ -37,6 +39,16 @@ export class Directory {
     const contact = this.view(this.records.get(address));
     if (!contact) throw new CloveError('not-found', 'That address is not among your contacts. Add it first.');
     return contact;
+  }
+
+  /** Whether the user has added this address, and it has a name. */
+  knows(address: Address): boolean {
+    const record = this.records.get(address);
+    return record !== undefined && record.state !== 'pending' && Boolean(record.givenName ?? record.theirName);
+  }
+
+  isAccepted(address: Address): boolean {
+    return this.records.get(address)?.state === 'accepted';
   }
 
   nameOf(address: Address): string {
@@ -92,12 +104,13 @@ export class Directory {
     if (!record || record.state === 'declined') return undefined;
     const { address, state, note, addedAt, hidesPresence, verifiedKey } = record;
     const identity = this.link.identityOf(address);
+    const presence = this.link.presenceOf(address);
     return {
       address,
       name: this.nameOf(address),
       state,
       note,
-      presence: hidesPresence ? 'unknown' : this.link.presenceOf(address),
+      presence: hidesPresence ? 'unknown' : presence !== 'online' && this.hasMailbox(address) ? 'mailbox' : presence,
       lastSeen: hidesPresence ? null : (this.link.lastSeen(address) ?? null),
       verified: verifiedKey !== undefined && identity !== undefined && sameBytes(verifiedKey, identity),
       identityChanged: this.link.hasNewIdentity(address),
@@ -105,7 +118,7 @@ export class Directory {
     };
   }
 
-  private announce(address: Address): Contact | undefined {
+  announce(address: Address): Contact | undefined {
     const contact = this.view(this.records.get(address));
     if (contact) this.events.emit({ type: 'contact', contact });
     return contact;

@@ -5,12 +5,25 @@ import { MAX_NAME_LENGTH, MAX_NOTE_LENGTH } from './contract';
 
 const lineOf = (length: number): z.ZodString => z.string().overwrite((text) => clip(oneLine(text), length));
 
-/** What a request says about its sender. */
-export const introSchema = z.object({ name: lineOf(MAX_NAME_LENGTH), note: lineOf(MAX_NOTE_LENGTH) });
+/** A name that someone else chose, made safe to show. */
+export const theirNameSchema = lineOf(MAX_NAME_LENGTH);
 
-/** "You are my contact, and this is my name." With `ask`, the sender waits to hear the same. With `hidden`, do not show its presence. */
-export const contactFrame: Frame<{ name: string; ask: boolean; hidden?: boolean | undefined }> = {
+/** What a request says about its sender. */
+export const introSchema = z.object({ name: theirNameSchema, note: lineOf(MAX_NOTE_LENGTH) });
+
+const helloSchema = z.object({
+  name: theirNameSchema,
+  /** The sender waits to hear the same. From a fellow group member who is no contact, this is a request. */
+  ask: z.boolean(),
+  note: lineOf(MAX_NOTE_LENGTH).optional(),
+  /** Do not show when the sender is online. */
+  hidden: z.boolean().optional(),
+});
+
+/** "You are my contact, and this is my name." */
+export const contactFrame: Frame<z.output<typeof helloSchema>> = {
   kind: 'contact.hello',
-  role: 'contact',
-  schema: z.object({ name: lineOf(MAX_NAME_LENGTH), ask: z.boolean(), hidden: z.boolean().optional() }),
+  role: 'any',
+  schema: helloSchema,
 };
+export const withdrawalFrame: Frame<object> = { kind: 'contact.withdrawal', role: 'member', schema: z.object({}) };

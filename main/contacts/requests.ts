@@ -3,6 +3,7 @@ import type { Clock } from '../base/clock';
 import { Recent } from '../base/recent';
 import type { Roster } from '../link/roster';
 import type { Knock } from '../link/strangers';
+import type { Address } from '../sam/address';
 import type { Mirror } from '../store/mirror';
 import type { Tx } from '../store/table';
 import { introSchema } from './frames';
@@ -37,16 +38,27 @@ export class Requests {
     }
     if (handshake.type !== 'offer' || known || this.withdrawn.has(keyOf(knock))) return;
     const intro = handshake.intro && decode(introSchema, handshake.intro);
+    if (intro) await this.list(tx, address, intro, { destination, offer: handshake });
+  }
+
+  /** A request over a link that exists already comes without a handshake. */
+  async list(
+    tx: Tx,
+    address: Address,
+    { name, note }: { name: string; note: string },
+    request?: ContactRecord['request'],
+  ): Promise<void> {
+    const record = this.records.within(tx, address)?.value;
     const waiting = this.records.allWithin(tx).filter(({ state }) => state === 'pending').length;
-    if (!intro || (!record && waiting >= MAX_PENDING_REQUESTS)) return;
+    if (record ? record.state !== 'pending' : waiting >= MAX_PENDING_REQUESTS) return;
     await this.records.save(tx, {
       addedAt: this.clock.wall(),
       ...record,
       address,
       state: 'pending',
-      theirName: intro.name,
-      note: intro.note,
-      request: { destination, offer: handshake },
+      theirName: name,
+      note,
+      request,
     });
   }
 }

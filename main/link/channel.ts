@@ -11,12 +11,22 @@ export type Presence = 'unknown' | 'online' | 'unreachable';
 
 /** The most that one event's body may be, encoded: the longest message, with room for what goes around it. */
 export const MAX_EVENT_BYTES = 128 * 1024;
+/** The same for an event that carries a parcel of other events, which may hold one of the longest. */
+export const MAX_CARRIER_BYTES = MAX_EVENT_BYTES + 4096;
 
-/** A kind of frame. One from a peer without `role`, or that fails `schema`, is acknowledged and skipped. */
+/**
+ * A kind of frame. One that fails `schema`, or comes from a peer without `role`, is acknowledged and skipped. An event
+ * for contacts from a peer who is not one yet is held until they are.
+ */
 export interface Frame<T> {
   readonly kind: string;
   readonly role: Role | 'any';
   readonly schema: z.ZodType<T>;
+  readonly carrier?: true;
+}
+
+export function defineFrame<T>(kind: string, role: Frame<T>['role'], schema: z.ZodType<T>): Frame<T> {
+  return { kind, role, schema };
 }
 
 export interface LinkEvent<T> {
@@ -32,6 +42,8 @@ export interface EventHandler<T> {
   receive(tx: Tx, event: LinkEvent<T>): Promise<void>;
   /** Our event is leaving for the first time. */
   sent?(tx: Tx, event: LinkEvent<T>): Promise<void>;
+  /** A mailbox holds our event. */
+  deposited?(tx: Tx, event: LinkEvent<T>): Promise<void>;
   /** Our event is on the peer's disk. */
   delivered?(tx: Tx, event: LinkEvent<T>): Promise<void>;
 }

@@ -30,7 +30,7 @@ export interface LinkContext extends LinkOptions {
 
 /** Whether anything may be sent to this peer, or taken from it. */
 export function isActive(peer: PeerRecord | undefined): peer is PeerRecord {
-  return peer !== undefined && peer.roles.length > 0 && !peer.newIdentity;
+  return peer !== undefined && peer.roles.length > 0 && !peer.blocked && !peer.newIdentity;
 }
 
 export function partiesOf(self: Self, remote: Address, remoteIdentity: Uint8Array): Parties {

@@ -36,6 +36,7 @@ export class Frames {
     (tx: Tx, stage: Stage, peer: PeerRecord, event: RawEvent) => Promise<void>
   >();
   private readonly signals = new Map<string, (peer: PeerRecord, body: Uint8Array) => void>();
+  private readonly forContacts = new Set<string>();
   private readonly lossListeners: LossListener[] = [];
 
   get kinds(): string[] {
@@ -43,6 +44,7 @@ export class Frames {
   }
 
   handle<T>(frame: Frame<T>, handler: EventHandler<T>): void {
+    if (frame.role === 'contact') this.forContacts.add(frame.kind);
     this.events.set(frame.kind, async (tx, stage, peer, event) => {
       if (!handler[stage] || (stage === 'receive' && !allows(frame, peer))) return;
       const body = decode(frame.schema, event.body);
@@ -55,6 +57,10 @@ export class Frames {
       const body = allows(frame, peer) ? decode(frame.schema, bytes) : undefined;
       if (body !== undefined) receive(peer.address, body);
     });
+  }
+
+  isForContacts(kind: string): boolean {
+    return this.forContacts.has(kind);
   }
 
   handleLoss(listener: LossListener): void {

@@ -5,13 +5,16 @@ import type { Address } from '../sam/address';
 import { addressOf, sign, verify } from '../sam/destination';
 import type { Destination, DestinationKeys } from '../sam/destination';
 import { bundleSchema, identityKeyOf, identityKeySchema, signAs, signedBy } from './ratchet';
-import { handshakeDatagram } from './wire';
+import { copySchema, handshakeDatagram } from './wire';
+import type { Copy } from './wire';
 
 /** Who we are: the destination, whose key the router also holds, and the libsignal identity, which it does not. */
 export interface Self {
   address: Address;
   keys: DestinationKeys;
   identity: Uint8Array;
+  /** Absent in a profile that was never restored. */
+  copy?: Copy | undefined;
 }
 
 export const FINGERPRINT_BYTES = 20;
@@ -23,7 +26,7 @@ export function fingerprintOf(identityKey: Uint8Array): Uint8Array {
 export const OFFER_ID_BYTES = 16;
 export const MAX_INTRO_BYTES = 1536;
 export const offerIdSchema = bytes(OFFER_ID_BYTES);
-const common = { identity: identityKeySchema, offer: offerIdSchema };
+const common = { identity: identityKeySchema, offer: offerIdSchema, copy: copySchema.optional() };
 
 /** With an `intro`, which only the features read, an offer is a request from a stranger. Without one it is a repair. */
 export const offerSchema = z.object({
@@ -50,7 +53,7 @@ function statement(from: Address, to: Address, message: Uint8Array): Uint8Array 
 }
 
 export function signHandshake(self: Self, to: Address, handshake: Unsigned<Handshake>): Uint8Array {
-  const message = encode({ ...handshake, identity: identityKeyOf(self.identity) });
+  const message = encode({ ...handshake, identity: identityKeyOf(self.identity), copy: self.copy });
   const signed = statement(self.address, to, message);
   return handshakeDatagram(encode([message, sign(self.keys, signed), signAs(self.identity, signed)]));
 }

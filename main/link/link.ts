@@ -7,15 +7,17 @@ import { addressOf } from '../sam/destination';
 import type { Destination } from '../sam/destination';
 import type { Datagram } from '../sam/network';
 import { Mirror } from '../store/mirror';
-import type { Tx } from '../store/table';
+import type { Reader, Tx } from '../store/table';
 import type { Channel, EventHandler, Frame, Presence, Role } from './channel';
 import { isActive, partiesOf } from './context';
 import type { LinkContext, LinkOptions } from './context';
+import { compare, hadFrame, takeOver } from './copies';
 import { Dialer } from './dialer';
 import { Frames, helloFrame, lostFrame } from './frames';
 import type { LossListener } from './frames';
-import { blank, enqueue, tellKinds } from './outbox';
+import { blank, enqueue, hasRoom, tellKinds } from './outbox';
 import { Pacer } from './pacer';
+import { Parcels } from './parcels';
 import { Peer } from './peer';
 import { safetyNumber } from './ratchet';
 import { Roster } from './roster';
@@ -23,15 +25,21 @@ import { Strangers } from './strangers';
 import type { Knock } from './strangers';
 import { keysTable, peersTable, positionsTable } from './tables';
 import { classify, MAX_SIGNAL_BYTES } from './wire';
+import type { Copy } from './wire';
 
 /** A reliable, ordered, encrypted channel to each peer, over datagrams. Load it, register the frames, then start it. */
 export class Link implements Channel {
   readonly address: Address;
   readonly roster: Roster;
+  readonly parcels: Parcels;
+  /** Emits when a peer's outbox grows or shrinks. */
+  readonly outboxChanged = new Emitter<Address>();
   readonly knocks: Source<Knock>;
   readonly presenceChanged = new Emitter<Address>();
   /** Emits when a peer's identity key has changed, and when the new one is approved. */
   readonly identityChanged = new Emitter<Address>();
+  /** A copy of this profile with this higher stamp is in use. */
+  readonly superseded = new Emitter<number>();
   readonly roundTrips = new Emitter<{ peer: Address; ms: number }>();
 
   private readonly context: LinkContext;
@@ -57,8 +65,14 @@ export class Link implements Channel {
     this.dialer = new Dialer(options.clock);
     this.strangers = new Strangers(options);
     this.knocks = this.strangers.knocks;
+    this.parcels = new Parcels(this.context);
+    this.context.positions.changed.on(({ before, after }) => {
+      if (after && (before?.queued !== after.queued || before.confirmed !== after.confirmed))
+        this.outboxChanged.emit(after.address);
+    });
     this.roster = new Roster(this.context, this.strangers);
     frames.handle(helloFrame, { receive: (tx, { peer, body }) => peers.patch(tx, peer, { theirKinds: body.kinds }) });
+    frames.handle(hadFrame, { receive: (tx, event) => compare(this.context, tx, event) });
     frames.handle(lostFrame, { receive: (tx, { peer }) => frames.loss(tx, peer, 'peer') });
   }
 
@@ -115,6 +129,11 @@ export class Link implements Channel {
     return enqueue(this.context, tx, to, frame, body);
   }
 
+  /** Whether there is a link to that address whose outbox would take another event. */
+  hasRoom(reader: Reader, to: Address): boolean {
+    return hasRoom(this.context, reader, to);
+  }
+
   /** Destroys the content of an event that is not yet delivered. If it has left, the peer may have it all the same. */
   blank(tx: Tx, to: Address, id: string): Promise<void> {
     return blank(this.context, tx, to, id);
@@ -139,12 +158,23 @@ export class Link implements Channel {
     this.context.frames.handleLoss(listener);
   }
 
+  /** Makes this the copy of the profile that peers follow. Call it while offline, and save the result. */
+  takeOver(tx: Tx, above: number): Promise<Copy> {
+    return takeOver(this.context, tx, above);
+  }
+
   hasRole(peer: Address, role: Role): boolean {
-    return this.context.peers.get(peer)?.roles.includes(role) ?? false;
+    const record = this.context.peers.get(peer);
+    return record !== undefined && !record.blocked && record.roles.includes(role);
   }
 
   supports(peer: Address, frame: Frame<unknown>): boolean {
     return this.context.peers.get(peer)?.theirKinds.includes(frame.kind) ?? false;
+  }
+
+  /** Whether the peer has told us its capabilities, and this is not among them. */
+  lacks(peer: Address, frame: Frame<unknown>): boolean {
+    return Boolean(this.context.peers.get(peer)?.theirKinds.length) && !this.supports(peer, frame);
   }
 
   destinationOf(peer: Address): Destination | undefined {
@@ -184,6 +214,7 @@ export class Link implements Channel {
     const address = addressOf(from);
     const peer = this.active.get(address);
     if (incoming.type === 'packet') peer?.receivePacket(incoming);
+    else if (incoming.type === 'notice') peer?.receiveNotice(incoming.body);
     else if (peer) peer.receiveHandshake(from, incoming.body);
     else if (address !== this.address) this.strangers.receive(address, from, incoming.body);
   }
@@ -215,6 +246,7 @@ export class Link implements Channel {
         this.saveLastSeen(address, peer.heardAt);
         this.presenceChanged.emit(address);
       },
+      superseded: (stamp) => this.superseded.emit(stamp),
       roundTrip: (ms) => this.roundTrips.emit({ peer: address, ms }),
     });
     this.active.set(address, peer);

@@ -1,8 +1,8 @@
 import { encode, fromHex, hex, sameBytes } from '../base/bytes';
 import { CloveError } from '../base/errors';
 import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
-import { MAX_EVENT_BYTES } from './channel';
+import type { Reader, Tx } from '../store/table';
+import { MAX_CARRIER_BYTES, MAX_EVENT_BYTES } from './channel';
 import type { Frame } from './channel';
 import type { LinkContext } from './context';
 import { helloFrame } from './frames';
@@ -15,6 +15,11 @@ export const MAX_OUTBOX_EVENTS = 100_000;
 /** Rows read at a time, which bounds memory at this many of the longest events. */
 const PAGE = 128;
 
+export function hasRoom(context: LinkContext, reader: Reader, to: Address): boolean {
+  const positions = context.positions.within(reader, to)?.value;
+  return positions !== undefined && positions.queued.seq - positions.confirmed.seq < MAX_OUTBOX_EVENTS;
+}
+
 export async function enqueue<T>(
   context: LinkContext,
   tx: Tx,
@@ -24,16 +29,17 @@ export async function enqueue<T>(
 ): Promise<string> {
   const row = context.positions.within(tx, to);
   if (!row) throw new CloveError('not-found', 'That address is not a contact.');
-  const { queued, confirmed } = row.value;
+  const { queued } = row.value;
   // The link's own frames are exempt, or a full outbox would keep the session that drains it from starting.
-  if (queued.seq - confirmed.seq >= MAX_OUTBOX_EVENTS && !frame.kind.startsWith('link.')) {
+  if (!hasRoom(context, tx, to) && !frame.kind.startsWith('link.')) {
     throw new CloveError(
       'too-large',
       `${MAX_OUTBOX_EVENTS.toLocaleString('en')} messages are already waiting for this contact. Send more once they have been online.`,
     );
   }
   const body = encode(frame.schema.parse(value));
-  if (body.length > MAX_EVENT_BYTES) throw new CloveError('too-large', 'That is too long to send as one message.');
+  if (body.length > (frame.carrier ? MAX_CARRIER_BYTES : MAX_EVENT_BYTES))
+    throw new CloveError('too-large', 'That is too long to send as one message.');
   const next = { seq: queued.seq + 1, id: context.random(EVENT_ID_BYTES) };
   await tx.insert(outboxTable, { ...next, link: row.id, previous: queued.id, kind: frame.kind, body });
   await context.positions.patch(tx, to, { queued: next });

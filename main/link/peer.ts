@@ -1,10 +1,11 @@
-import { sameBytes } from '../base/bytes';
+import { decode, sameBytes } from '../base/bytes';
 import { RateLimit } from '../base/rate';
 import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import type { Presence } from './channel';
 import { isActive } from './context';
 import type { LinkContext } from './context';
+import { isNewerCopy, stampOf } from './copies';
 import type { Dialer } from './dialer';
 import { Freshness } from './freshness';
 import { verifyHandshake } from './handshake';
@@ -15,8 +16,8 @@ import { Receiver } from './receiver';
 import { RoundTrip } from './round-trip';
 import { Sender } from './sender';
 import { promote } from './sessions';
-import { openPacket, sealPacket } from './wire';
-import type { Packet, SealedPacket } from './wire';
+import { copySchema, noticeDatagram, openPacket, sealPacket } from './wire';
+import type { Copy, Packet, SealedPacket } from './wire';
 
 /** Handshakes and stale packets may be replays, so each kind gets only this much of our attention. */
 const UNPROVEN_PER_SECOND = 2;
@@ -30,6 +31,7 @@ export interface PeerPort {
   dialer: Dialer;
   presenceChanged(): void;
   roundTrip(ms: number): void;
+  superseded(stamp: number): void;
 }
 
 type Content = Pick<Packet, 'ask' | 'bye' | 'data' | 'signal' | 'echo'>;
@@ -46,6 +48,7 @@ export class Peer {
   private readonly negotiator: Negotiator;
   private readonly handshakes: RateLimit;
   private readonly staleReplies: RateLimit;
+  private readonly notices: Record<'in' | 'out', RateLimit>;
   private ackDue = false;
   private promoting = false;
   private running = false;
@@ -62,6 +65,8 @@ export class Peer {
     this.freshness = new Freshness(random);
     this.handshakes = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
     this.staleReplies = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
+    const notices = (): RateLimit => new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
+    this.notices = { in: notices(), out: notices() };
     this.negotiator = new Negotiator(context, address, this.roundTrip, {
       send: (datagram) => port.pacer.queue(address, () => this.emit(datagram)),
       probe,
@@ -133,7 +138,16 @@ export class Peer {
 
   receiveHandshake(from: Destination, body: Uint8Array): void {
     const handshake = verifyHandshake(from, this.context.self.address, body, () => this.handshakes.take());
-    if (handshake) this.negotiator.receive(from, handshake);
+    if (!handshake) return;
+    this.negotiator.receive(from, handshake);
+    this.sendNotice(handshake.copy);
+  }
+
+  receiveNotice(body: Uint8Array): void {
+    const { self } = this.context;
+    const copy = decode(copySchema, body);
+    if (!this.running || !copy || copy.stamp <= stampOf(self.copy) || !this.notices.in.take()) return;
+    if (isNewerCopy(self, copy)) this.port.superseded(copy.stamp);
   }
 
   receivePacket(sealed: SealedPacket): void {
@@ -143,12 +157,20 @@ export class Peer {
     if (!session) {
       // One of us has lost the session. While the peer is online under ours, this is only a straggler from an old one.
       if (this.presence !== 'online') this.negotiator.repair();
+      this.sendNotice();
       return;
     }
     const packet = openPacket(sealed, session.receiveKey);
     if (!packet) return;
     if (session === keys?.current) this.accept(session.id, packet);
     else this.promote(sealed);
+  }
+
+  /** Two copies share one destination, and the router picks between them. The newest one ignores this. */
+  private sendNotice(heard?: Copy): void {
+    const followed = this.context.peers.get(this.address)?.copy;
+    const newest = stampOf(heard) > stampOf(followed) ? heard : followed;
+    if (newest && this.notices.out.take()) this.port.pacer.queue(this.address, () => this.emit(noticeDatagram(newest)));
   }
 
   private promote(sealed: SealedPacket): void {

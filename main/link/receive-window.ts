@@ -1,8 +1,8 @@
-import { MAX_EVENT_BYTES } from './channel';
+import { MAX_CARRIER_BYTES } from './channel';
 import { WINDOW_BYTES, WINDOW_EVENTS } from './send-window';
 import type { Piece } from './wire';
 
-const MAX_HELD_BYTES = WINDOW_BYTES + 2 * MAX_EVENT_BYTES;
+const MAX_HELD_BYTES = WINDOW_BYTES + 2 * MAX_CARRIER_BYTES;
 /** What holding a piece costs besides its bytes, so that a peer cannot fill memory with tiny ones. */
 const PIECE_COST = 32;
 
@@ -31,6 +31,10 @@ export class ReceiveWindow {
     const event = this.events.get(seq);
     if (!event || event.pieces.size < event.total) return undefined;
     return Buffer.concat([...event.pieces].sort(([a], [b]) => a - b).map(([, bytes]) => bytes));
+  }
+
+  dropThrough(last: number): void {
+    for (const seq of this.events.keys()) if (seq <= last) this.drop(seq);
   }
 
   drop(seq: number): void {

@@ -5,6 +5,7 @@ import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { lostFrame } from './frames';
+import { admit } from './inbox';
 import { enqueue } from './outbox';
 import { decrypt } from './ratchet';
 import { ReceiveWindow } from './receive-window';
@@ -104,27 +105,21 @@ export class Receiver {
   }
 
   private async apply(tx: Tx, window: ReceiveWindow, start: Position): Promise<void> {
-    const { positions, peers, frames } = this.context;
-    const link = positions.within(tx, this.address)?.id;
     let received = start;
-    for (let bytes; link !== undefined && (bytes = window.whole(received.seq + 1));) {
+    for (let bytes; (bytes = window.whole(received.seq + 1));) {
       const seq = received.seq + 1;
       const envelope = decode(envelopeSchema, bytes);
-      const peer = peers.within(tx, this.address)?.value;
-      if (!peer || !envelope || !sameBytes(envelope[1], received.id)) {
-        // It follows some other event than ours. The sender sees that in our position, and renews its epoch.
+      const next = envelope && (await admit(this.context, tx, this.address, received, envelope));
+      if (!next) {
+        // The sender sees from our position that its event follows none of ours, and renews its epoch.
         window.drop(seq);
         break;
       }
-      const [id, , kind, body] = envelope;
-      if (!(await tx.find(seenTable, eventKey({ link, id })))) {
-        await tx.insert(seenTable, { link, id });
-        await frames.event(tx, 'receive', peer, { id, kind, body });
-      }
-      received = { epoch: start.epoch, seq, id };
-      tx.onCommit(() => window.drop(seq));
+      received = next;
     }
-    if (received !== start) await positions.patch(tx, this.address, { received });
+    // Events that came through a mailbox may have left pieces here too.
+    tx.onCommit(() => window.dropThrough(received.seq));
+    if (received !== start) await this.context.positions.patch(tx, this.address, { received });
   }
 }
 

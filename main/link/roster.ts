@@ -2,14 +2,15 @@ import { sameBytes } from '../base/bytes';
 import { CloveError } from '../base/errors';
 import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
-import type { Tx } from '../store/table';
+import type { Reader, Tx } from '../store/table';
 import type { Role } from './channel';
 import type { LinkContext } from './context';
 import { fingerprintOf } from './handshake';
 import type { Offer } from './handshake';
+import { releaseHeld } from './inbox';
 import { answer, offer } from './sessions';
 import type { Strangers } from './strangers';
-import { outboxTable, seenTable } from './tables';
+import { heldTable, outboxTable, seenTable } from './tables';
 import type { PeerRecord } from './tables';
 import { START, TOKEN_BYTES } from './wire';
 
@@ -38,13 +39,7 @@ export class Roster {
       tx.onCommit(() => this.context.newLinks.add(address));
       await positions.save(tx, { address, epoch: random(TOKEN_BYTES), queued: START, left: 0, confirmed: START });
     }
-    const old: PeerRecord = peers.within(tx, address)?.value ?? {
-      address,
-      roles: [],
-      retired: [],
-      theirKinds: [],
-      toldKinds: [],
-    };
+    const old = peers.within(tx, address)?.value ?? newPeer(address);
     const known = old.identity ?? theirs?.identity;
     if (fingerprint && known && !sameBytes(fingerprint, fingerprintOf(known))) {
       throw new CloveError(
@@ -63,27 +58,45 @@ export class Roster {
     if (intro) await keys.patch(tx, address, { offer: undefined });
     if (theirs) await answer(this.context, tx, address, theirs);
     else if (intro) await offer(this.context, tx, address);
+    await releaseHeld(this.context, tx, address);
   }
 
-  /** Without roles the link falls silent, but keeps its keys and outbox for the day a role comes back. */
-  async revoke(tx: Tx, address: Address, role: Role): Promise<void> {
-    const { peers } = this.context;
+  has(reader: Reader, address: Address, role: Role): boolean {
+    return this.context.peers.within(reader, address)?.value.roles.includes(role) ?? false;
+  }
+
+  holders(reader: Reader, role: Role): Address[] {
+    return this.context.peers
+      .allWithin(reader)
+      .flatMap(({ address, roles }) => (roles.includes(role) ? [address] : []));
+  }
+
+  pinnedIdentity(reader: Reader, address: Address): Uint8Array | undefined {
+    return this.context.peers.within(reader, address)?.value.identity;
+  }
+
+  /** A blocked peer's link falls silent, whatever its roles, but keeps its keys and outbox. */
+  async setBlocked(tx: Tx, address: Address, blocked: boolean): Promise<void> {
     tx.onCommit(() => this.strangers.stopWithdrawing(address));
-    const roles = peers.within(tx, address)?.value.roles.filter((held) => held !== role);
-    if (roles) await peers.patch(tx, address, { roles });
+    const peer = this.context.peers.within(tx, address)?.value ?? newPeer(address);
+    if (blocked || peer.roles.length > 0) await this.context.peers.save(tx, { ...peer, blocked });
+    else await this.context.peers.delete(tx, address);
   }
 
   /** Revokes a role, and deletes a link that has no other. A request that is still out is withdrawn. */
   async forget(tx: Tx, address: Address, role: Role): Promise<void> {
     const { peers, keys, positions } = this.context;
     const peer = peers.within(tx, address)?.value;
-    if (!peer || peer.roles.some((held) => held !== role)) return this.revoke(tx, address, role);
-    const request = peer.intro && peer.roles.length > 0 ? keys.within(tx, address)?.value.offer : undefined;
+    if (!peer) return;
+    const roles = peer.roles.filter((held) => held !== role);
+    if (roles.length > 0) return peers.patch(tx, address, role === 'contact' ? { roles, intro: undefined } : { roles });
+    const request = peer.intro && !peer.blocked ? keys.within(tx, address)?.value.offer : undefined;
     const { destination } = peer;
     if (request && destination) tx.onCommit(() => this.strangers.withdraw(address, destination, request.id));
     const link = positions.within(tx, address)?.id;
-    if (link !== undefined) for (const table of [outboxTable, seenTable]) await tx.deleteOwned(table, link);
+    if (link !== undefined) for (const table of [outboxTable, seenTable, heldTable]) await tx.deleteOwned(table, link);
     for (const mirror of [peers, keys, positions]) await mirror.delete(tx, address);
+    if (peer.blocked) await this.setBlocked(tx, address, true);
     tx.scrub();
   }
 
@@ -94,7 +107,11 @@ export class Roster {
     if (!peer?.newIdentity) return false;
     const retired = peer.identity ? [peer.identity, ...peer.retired] : peer.retired;
     await keys.delete(tx, address);
-    await peers.patch(tx, address, { identity: peer.newIdentity, newIdentity: undefined, retired });
+    await peers.patch(tx, address, { identity: peer.newIdentity, newIdentity: undefined, retired, copy: undefined });
     return true;
   }
+}
+
+function newPeer(address: Address): PeerRecord {
+  return { address, roles: [], held: 0, retired: [], theirKinds: [], toldKinds: [] };
 }

@@ -5,6 +5,7 @@ import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
+import { follow, stampOf } from './copies';
 import { fingerprintOf, OFFER_ID_BYTES, signHandshake } from './handshake';
 import type { Answer, Offer } from './handshake';
 import { tellKinds } from './outbox';
@@ -69,6 +70,7 @@ export async function answer(
   theirs: Offer,
 ): Promise<Uint8Array | undefined> {
   if (!(await trust(context, tx, address, theirs.identity))) return undefined;
+  if (!(await follow(context, tx, address, theirs.copy))) return undefined;
   const { self, random, clock } = context;
   const keys = keysOf(context, tx, address);
   const earlier = keys.answers.find(({ offer }) => sameBytes(offer, theirs.offer));
@@ -88,13 +90,16 @@ export async function answer(
 }
 
 export async function takeAnswer(context: LinkContext, tx: Tx, address: Address, theirs: Answer): Promise<void> {
-  const { offer: ours, answers } = keysOf(context, tx, address);
+  const ours = keysOf(context, tx, address).offer;
   if (!ours || !sameBytes(ours.id, theirs.offer) || !(await trust(context, tx, address, theirs.identity))) return;
+  const followed = context.peers.within(tx, address)?.value.copy;
+  if (stampOf(theirs.copy) < stampOf(followed)) return;
   const first = await decrypt(partiesOf(context.self, address, theirs.identity), ours.secrets, theirs.message);
   const link = first && decode(linkSecretSchema, first.output);
   if (!first || !link) return;
+  await follow(context, tx, address, theirs.copy);
   // If each side has answered the other, both end on the lower address's offer, so the higher keeps its answers.
-  const kept = context.self.address < address ? [] : answers;
+  const kept = context.self.address < address ? [] : keysOf(context, tx, address).answers;
   await begin(context, tx, {
     address,
     current: sessionFrom(context, address, link, first.record, true),

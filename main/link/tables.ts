@@ -4,10 +4,10 @@ import { bytes, count, hex } from '../base/bytes';
 import { addressSchema } from '../sam/address';
 import { destinationSchema } from '../sam/destination';
 import { defineTable } from '../store/table';
-import { MAX_EVENT_BYTES, roles } from './channel';
+import { MAX_CARRIER_BYTES, roles } from './channel';
 import { FINGERPRINT_BYTES, MAX_INTRO_BYTES, offerIdSchema } from './handshake';
 import { bundleSecretsSchema, identityKeySchema } from './ratchet';
-import { EVENT_ID_BYTES, kindSchema, markSchema, token } from './wire';
+import { copySchema, EVENT_ID_BYTES, kindSchema, markSchema, token } from './wire';
 
 const blob = bytes(1, Infinity);
 const byAddress = ({ address }: { address: string }): string => address;
@@ -32,6 +32,12 @@ const peerSchema = z.object({
   theirKinds: z.array(kindSchema),
   toldKinds: z.array(kindSchema),
   lastSeen: z.number().optional(),
+  /** Outranks every role. */
+  blocked: z.boolean().optional(),
+  /** The number of its rows among the held events. */
+  held: count.default(0),
+  /** The newest copy of the peer's profile that has spoken. */
+  copy: copySchema.optional(),
 });
 export type PeerRecord = z.output<typeof peerSchema>;
 export const peersTable = defineTable<PeerRecord>({ name: 'link_peers', since: 1, schema: peerSchema, key: byAddress });
@@ -72,6 +78,8 @@ const positionsSchema = z.object({
   confirmed: markSchema,
   /** The peer's newest event that is on our disk. */
   received: markSchema.extend({ epoch: token }).optional(),
+  /** Our newest event when this copy took over. If the peer has later ones, another copy sent them. */
+  former: z.object({ epoch: token, seq: count }).optional(),
 });
 export type Positions = z.output<typeof positionsSchema>;
 export const positionsTable = defineTable<Positions>({
@@ -88,7 +96,7 @@ const outboxSchema = z.object({
   id: bytes(EVENT_ID_BYTES),
   previous: bytes(0, EVENT_ID_BYTES),
   kind: kindSchema,
-  body: bytes(0, MAX_EVENT_BYTES),
+  body: bytes(0, MAX_CARRIER_BYTES),
 });
 export type OutboxEvent = z.output<typeof outboxSchema>;
 export const outboxTable = defineTable<OutboxEvent>({
@@ -112,4 +120,14 @@ export const seenTable = defineTable<Seen>({
   owner: (seen) => seen.link,
 });
 
-export const linkTables = [peersTable, keysTable, positionsTable, outboxTable, seenTable];
+const heldSchema = outboxSchema.pick({ link: true, id: true, kind: true, body: true });
+
+/** Events for contacts, from a peer who has a link for another reason and is not a contact yet. */
+export const heldTable = defineTable<z.output<typeof heldSchema>>({
+  name: 'link_held',
+  since: 1,
+  schema: heldSchema,
+  owner: (event) => event.link,
+});
+
+export const linkTables = [heldTable, peersTable, keysTable, positionsTable, outboxTable, seenTable];

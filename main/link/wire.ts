@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { SEAL_OVERHEAD, seal, unseal } from '../base/aead';
 import { asBuffer, bytes, count, decode, encode } from '../base/bytes';
-import { MAX_EVENT_BYTES } from './channel';
+import { MAX_CARRIER_BYTES } from './channel';
 
 const MAGIC = Buffer.from('CLV\x01', 'latin1');
 const HANDSHAKE = 1;
 const PACKET = 2;
+const NOTICE = 3;
 const HEADER_BYTES = MAGIC.length + 1;
 const LENGTH_BYTES = 2;
 
@@ -16,7 +17,7 @@ export const TOKEN_BYTES = 8;
 export const EVENT_ID_BYTES = 16;
 export const PIECE_BYTES = 1500;
 const ENVELOPE_BYTES = 128;
-export const MAX_PIECES = Math.ceil((MAX_EVENT_BYTES + ENVELOPE_BYTES) / PIECE_BYTES);
+export const MAX_PIECES = Math.ceil((MAX_CARRIER_BYTES + ENVELOPE_BYTES) / PIECE_BYTES);
 export const MAX_ACK_RANGES = 12;
 export const MAX_SIGNAL_BYTES = 1024;
 
@@ -30,6 +31,10 @@ export const START: Mark = { seq: 0, id: new Uint8Array() };
 
 const positionSchema = markSchema.extend({ epoch: token });
 export type Position = z.output<typeof positionSchema>;
+
+/** Which copy of a profile this is: a number that rises with each restore, signed by the identity key. */
+export const copySchema = z.object({ stamp: count, proof: bytes(64) });
+export type Copy = z.output<typeof copySchema>;
 
 const packetSchema = z.object({
   run: token,
@@ -60,7 +65,7 @@ export const envelopeSchema = z.tuple([
   bytes(EVENT_ID_BYTES),
   bytes(0, EVENT_ID_BYTES),
   kindSchema,
-  bytes(0, MAX_EVENT_BYTES),
+  bytes(0, MAX_CARRIER_BYTES),
 ]);
 export type Envelope = z.output<typeof envelopeSchema>;
 
@@ -69,7 +74,7 @@ export interface SealedPacket {
   session: Uint8Array;
   datagram: Uint8Array;
 }
-export type Incoming = SealedPacket | { type: 'handshake'; body: Uint8Array };
+export type Incoming = SealedPacket | { type: 'handshake' | 'notice'; body: Uint8Array };
 
 /** Sorts a datagram without any cryptography. Junk gives `undefined`. */
 export function classify(datagram: Uint8Array): Incoming | undefined {
@@ -77,12 +82,17 @@ export function classify(datagram: Uint8Array): Incoming | undefined {
   if (!SIZES.includes(all.length) || !all.subarray(0, MAGIC.length).equals(MAGIC)) return undefined;
   const rest = all.subarray(HEADER_BYTES);
   if (all[MAGIC.length] === PACKET) return { type: 'packet', session: rest.subarray(0, TOKEN_BYTES), datagram };
-  const body = all[MAGIC.length] === HANDSHAKE ? unpad(rest) : undefined;
-  return body && { type: 'handshake', body };
+  const type = all[MAGIC.length];
+  const body = type === HANDSHAKE || type === NOTICE ? unpad(rest) : undefined;
+  return body && { type: type === NOTICE ? 'notice' : 'handshake', body };
 }
 
 export function handshakeDatagram(body: Uint8Array): Uint8Array {
   return Buffer.concat([MAGIC, Uint8Array.of(HANDSHAKE), pad(body, HEADER_BYTES)]);
+}
+
+export function noticeDatagram(newest: Copy): Uint8Array {
+  return Buffer.concat([MAGIC, Uint8Array.of(NOTICE), pad(encode(newest), HEADER_BYTES)]);
 }
 
 export function sealPacket(session: Uint8Array, key: Uint8Array, packet: Packet): Uint8Array {

@@ -5,9 +5,12 @@ import type { Log } from '../../base/log';
 import { Chats } from '../../chat/chats';
 import type { ChatEvent } from '../../chat/contract';
 import { Contacts } from '../../contacts/contacts';
+import { Groups } from '../../groups/groups';
+import { groupsHandlers } from '../../groups/handlers';
 import type { Self } from '../../link/handshake';
 import { Link } from '../../link/link';
 import { createIdentity } from '../../link/ratchet';
+import { Mailboxes } from '../../mailbox/mailboxes';
 import type { Address } from '../../sam/address';
 import { addressOf, createKeys, destinationOf } from '../../sam/destination';
 import type { Destination } from '../../sam/destination';
@@ -19,15 +22,23 @@ import type { World } from './world';
 
 const NEW_YEAR = Date.UTC(2030, 0, 1);
 
+/** A machine, or a group by its id. */
+export interface Chat {
+  address: string;
+}
+
 export interface Running {
   store: Store;
   link: Link;
   contacts: Contacts;
   chats: Chats;
+  groups: Groups;
+  groupsApi: ReturnType<typeof groupsHandlers>;
+  mailboxes: Mailboxes;
   port: SimPort;
 }
 
-/** One computer: a disk that lasts, and a process with the real link, contacts and chat that can die at any instant. */
+/** One computer: a disk that lasts, and a process with the real link and features that can die at any instant. */
 export class Machine {
   self: Self;
   readonly address: Address;
@@ -39,6 +50,8 @@ export class Machine {
   readonly committing = new Emitter<'before' | 'after'>();
   app: Running | undefined;
   clockErrorMs = 0;
+  /** The owner, if it is to boot as a mailbox. */
+  mailboxFor: Address | undefined;
   /** A planted fault: the disk reports a commit before it has landed. */
   lyingDisk = false;
 
@@ -116,10 +129,19 @@ export class Machine {
     const link = await Link.load({ ...basics, self: this.self, network: port });
     const contacts = await Contacts.load({ ...basics, link, about: () => ({ name: this.name, hidden: false }) });
     const chats = await Chats.load({ ...basics, link, contacts });
+    const groups = await Groups.load({
+      ...basics,
+      self: this.self,
+      link,
+      directory: contacts.directory,
+      chats,
+      ownName: () => this.name,
+    });
+    const mailboxes = await Mailboxes.load({ ...basics, link, contacts, chats }, this.mailboxFor);
     chats.timeline.events.on((event) => this.events.emit(event));
     await chats.expiry.start(() => false);
     link.start();
-    this.app = { store, link, contacts, chats, port };
+    this.app = { store, link, contacts, chats, groups, groupsApi: groupsHandlers(groups), mailboxes, port };
     port.setOnline(true);
   }
 
@@ -143,25 +165,25 @@ export class Machine {
     this.running.link.wake();
   }
 
-  history(other: { address: Address }) {
+  history(other: Chat) {
     const { store, chats } = this.running;
     return this.world.time.wait(store.read((reader) => chats.timeline.page(reader, other.address, { limit: 1e6 })));
   }
 
-  async texts(other: { address: Address }) {
+  async texts(other: Chat) {
     return (await this.history(other)).filter(({ kind }) => kind === 'text').map(({ text }) => text);
   }
 
-  async notices(other: { address: Address }) {
+  async notices(other: Chat) {
     return (await this.history(other)).filter(({ kind }) => kind === 'notice').map(({ text }) => text);
   }
 
-  send(to: { address: Address }, ...texts: string[]) {
+  send(to: Chat, ...texts: string[]) {
     return this.world.time.wait(this.running.chats.send(to.address, texts));
   }
 
   /** Sends, and gives the virtual milliseconds until the last of the messages is delivered. */
-  async tell(to: { address: Address }, ...texts: string[]): Promise<number> {
+  async tell(to: Chat, ...texts: string[]): Promise<number> {
     const { time } = this.world;
     const began = time.now;
     const last = (await this.send(to, ...texts)).at(-1);

@@ -1,0 +1,50 @@
+import type { Clock, Random } from '../base/clock';
+import type { Log } from '../base/log';
+import { shortAddress } from '../base/text';
+import type { Chats } from '../chat/chats';
+import type { Directory } from '../contacts/directory';
+import type { Self } from '../link/handshake';
+import type { Link } from '../link/link';
+import type { Address } from '../sam/address';
+import type { Mirror } from '../store/mirror';
+import type { Store } from '../store/store';
+import { nameOn } from './card';
+import type { EventLog } from './log';
+import type { GroupRecord, Term } from './tables';
+
+export interface GroupsOptions {
+  self: Self;
+  store: Store;
+  link: Link;
+  directory: Directory;
+  chats: Chats;
+  clock: Clock;
+  random: Random;
+  log: Log;
+  ownName(): string;
+}
+
+/** What the parts of groups share. */
+export interface GroupsContext extends GroupsOptions {
+  records: Mirror<GroupRecord>;
+  events: EventLog;
+}
+
+export const isCurrent = (term: Term): boolean => !term.left && !term.removed;
+
+export function currentTerm(group: GroupRecord, address: Address): Term | undefined {
+  return group.terms.find((term) => term.address === address && isCurrent(term));
+}
+
+/** Those with whom we exchange the group's events. */
+export function fellows(group: GroupRecord, self: Address): Term[] {
+  if (group.state !== 'member' && group.state !== 'leaving') return [];
+  return group.terms.filter((term) => term.address !== self && isCurrent(term));
+}
+
+/** A contact goes by the name that the user knows, and anyone else by the one on their card. */
+export function nameIn({ directory }: GroupsContext, group: GroupRecord | undefined, address: Address): string {
+  if (directory.knows(address)) return directory.nameOf(address);
+  const card = group?.terms.findLast((term) => term.address === address)?.card;
+  return (card && nameOn(card)) || shortAddress(address);
+}

@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { theirNameSchema } from '../contacts/frames';
+import { defineFrame } from '../link/channel';
+import { addressSchema } from '../sam/address';
+import { cardSchema, nonceSchema } from './card';
+import { MAX_MEMBERS } from './contract';
+import { hashSchema, signedEventSchema } from './event';
+
+/** Events and hashes in one batch. */
+export const MAX_BATCH = 256;
+
+export const groupIdSchema = z.string().regex(/^group:[0-9a-f]{64}$/);
+
+/** The body of an event of kind `roster`, which only the creator may sign. */
+export const rosterChangeSchema = z.discriminatedUnion('change', [
+  z.object({ change: z.literal('create'), name: theirNameSchema, card: cardSchema }),
+  z.object({ change: z.literal('add'), card: cardSchema }),
+  /** The member's last valid events are those that this one descends from. */
+  z.object({ change: z.literal('remove'), term: hashSchema }),
+  z.object({ change: z.literal('rename'), name: theirNameSchema }),
+]);
+export type RosterChange = z.output<typeof rosterChangeSchema>;
+
+const about = z.object({ group: groupIdSchema });
+
+export const inviteFrame = defineFrame(
+  'group.invite',
+  'contact',
+  z.object({
+    first: signedEventSchema,
+    nonce: nonceSchema,
+    name: theirNameSchema,
+    members: z.array(z.object({ address: addressSchema, name: theirNameSchema })).max(MAX_MEMBERS),
+  }),
+);
+/** Without a card, it declines. */
+export const answerFrame = defineFrame('group.answer', 'any', about.extend({ card: cardSchema.optional() }));
+/** From the creator: the membership or the invitation with this nonce is over. */
+export const endFrame = defineFrame('group.end', 'any', about.extend({ nonce: nonceSchema }));
+
+/** In the sender's own order, so that parents come first: whole events, and the hashes of others that it holds. */
+export const batchFrame = defineFrame(
+  'group.batch',
+  'any',
+  about.extend({ items: z.array(z.union([hashSchema, signedEventSchema])).max(MAX_BATCH) }),
+);
+/** Answers the batch with that event id. The receiver holds all of it but `want`. */
+export const gotFrame = defineFrame(
+  'group.got',
+  'any',
+  about.extend({ batch: z.string().max(64), want: z.array(hashSchema).max(MAX_BATCH) }),
+);

@@ -1,0 +1,187 @@
+import { fromHex, sameBytes } from '../base/bytes';
+import { Emitter } from '../base/emitter';
+import { CloveError } from '../base/errors';
+import { oneLine } from '../base/text';
+import type { Conversation, Conversations } from '../chat/conversation';
+import { fingerprintOf } from '../link/handshake';
+import type { Address } from '../sam/address';
+import { Mirror } from '../store/mirror';
+import type { Row, Tx } from '../store/table';
+import { currentTerm, fellows, isCurrent, nameIn } from './context';
+import type { GroupsContext, GroupsOptions } from './context';
+import type { Group, GroupsEvent } from './contract';
+import { Gossip } from './gossip';
+import { History } from './history';
+import { Invitations } from './invitations';
+import { eventIn, EventLog } from './log';
+import { groupsTable } from './tables';
+import type { Entry, GroupRecord, Term } from './tables';
+
+/** Joins the parts of groups, and keeps our own standing, the feeds and the link's roles in step with each roster. */
+export class Groups implements Conversations {
+  readonly events = new Emitter<GroupsEvent>();
+  readonly context: GroupsContext;
+  readonly history: History;
+  readonly invitations: Invitations;
+  private readonly gossip: Gossip;
+
+  private constructor(options: GroupsOptions) {
+    const context = (this.context = { ...options, records: new Mirror(groupsTable), events: new EventLog() });
+    const changed = (tx: Tx, group: string): Promise<void> => this.settle(tx, group);
+    this.gossip = new Gossip(context, {
+      admit: (tx, group, event) => this.history.admit(tx, group, event),
+      confirmed: (tx, group, row) => this.confirmed(tx, group, row),
+    });
+    this.history = new History(context, {
+      erased: (tx, group, row) => this.gossip.erased(tx, group, row),
+      filled: (tx, group, row) => this.gossip.filled(tx, group, row),
+      wrote: (group) => this.gossip.feedGroup(group),
+      rosterChanged: changed,
+    });
+    this.invitations = new Invitations(context, this.history, changed);
+    context.records.changed.on(({ key, before, after }) => {
+      const group = after && this.view(after);
+      this.events.emit(group ? { type: 'group', group } : { type: 'group-removed', id: key });
+      if (group?.state === 'invited' && before?.state !== 'invited') this.events.emit({ type: 'invitation', group });
+    });
+    options.chats.includeGroups(this);
+  }
+
+  static async load(options: GroupsOptions): Promise<Groups> {
+    const groups = new Groups(options);
+    await options.store.read(async (reader) => {
+      for (const mirror of [groups.context.records, groups.context.events.tips, groups.gossip.feeds])
+        await mirror.load(reader);
+    });
+    groups.gossip.start();
+    return groups;
+  }
+
+  stop(): void {
+    this.gossip.stop();
+  }
+
+  get(id: string): Conversation | undefined {
+    return this.context.records.get(id) && this.history.conversation(id);
+  }
+
+  find(who: string): Conversation | undefined {
+    const record = this.named(who);
+    return record && this.history.conversation(record.id);
+  }
+
+  /** By id or by name. Of several with one name, a group that the user is in outranks the rest. */
+  named(who: string, preferred: Group['state'] = 'member'): GroupRecord | undefined {
+    const { records } = this.context;
+    const wanted = oneLine(who).toLowerCase();
+    const matches = records.all().filter(({ name }) => name.toLowerCase() === wanted);
+    const best = matches.filter(({ state }) => state === preferred);
+    const [match, other] = best.length > 0 ? best : matches;
+    const direct = records.get(wanted);
+    if (other && !direct) throw new CloveError('invalid', `More than one group is called "${other.name}". Use its id.`);
+    return direct ?? match;
+  }
+
+  list(): Group[] {
+    return this.context.records.all().map((record) => this.view(record));
+  }
+
+  view(record: GroupRecord): Group {
+    const { context } = this;
+    const { id, name, creator, state, terms, announced, invited } = record;
+    const person = (address: Address): Group['members'][number] => ({
+      address,
+      name: address === context.self.address ? context.ownName() : nameIn(context, record, address),
+    });
+    const everyone = [...new Set(terms.map(({ address }) => address))];
+    const outside = state === 'invited' || state === 'joining';
+    return {
+      id,
+      name,
+      creator,
+      state,
+      members: outside
+        ? announced.map((member) => (context.directory.knows(member.address) ? person(member.address) : member))
+        : everyone
+            .filter(
+              (address) => currentTerm(record, address) && (state === 'member' || address !== context.self.address),
+            )
+            .map(person),
+      former: everyone.filter((address) => !currentTerm(record, address)).map(person),
+      invited: invited.map(({ address }) => person(address)),
+    };
+  }
+
+  /** The creator's part. The member is told, and then gets nothing more. */
+  async remove(tx: Tx, group: GroupRecord, term: Term): Promise<void> {
+    await this.invitations.end(tx, group, term.address, term.card.nonce);
+    await this.history.changeRoster(tx, group.id, { change: 'remove', term: fromHex(term.id) });
+  }
+
+  async delete(tx: Tx, id: string): Promise<void> {
+    const { records, events, chats } = this.context;
+    await events.remove(tx, id);
+    await chats.timeline.remove(tx, id);
+    await records.delete(tx, id);
+    await this.settle(tx, id);
+  }
+
+  private async confirmed(tx: Tx, group: string, row: Row<Entry>): Promise<void> {
+    const { self, chats, records } = this.context;
+    const { header } = eventIn(row);
+    if (header.author !== self.address) return;
+    await chats.timeline.advance(tx, group, row.value.id, 'delivered');
+    const record = records.within(tx, group)?.value;
+    // The member who now holds our leaving passes it on.
+    if (
+      record?.state !== 'leaving' ||
+      header.kind !== 'leave' ||
+      !header.term ||
+      !sameBytes(header.term, fromHex(this.ownTerm(record)?.id ?? ''))
+    )
+      return;
+    await records.patch(tx, group, { state: 'left' });
+    await this.settle(tx, group);
+  }
+
+  private ownTerm({ terms, nonce }: GroupRecord): Term | undefined {
+    return terms.find(({ address, card }) => address === this.context.self.address && sameBytes(card.nonce, nonce));
+  }
+
+  private async settle(tx: Tx, id: string): Promise<void> {
+    const { records, self } = this.context;
+    const before = records.within(tx, id)?.value;
+    const state = before && this.standing(before);
+    if (state && state !== before.state) await records.patch(tx, id, { state });
+    const group = records.within(tx, id)?.value;
+    await this.gossip.keepFeeds(tx, id, group);
+    await this.keepRoles(tx);
+    const leaver = group?.terms.slice(1).find(({ left, removed }) => left && !removed);
+    if (leaver && group?.creator === self.address && group.state === 'member') await this.remove(tx, group, leaver);
+  }
+
+  private standing(group: GroupRecord): Group['state'] {
+    const { state, terms } = group;
+    const term = this.ownTerm(group);
+    if (!term || state === 'invited' || state === 'left' || state === 'removed') return state;
+    if (term.left) return term.removed || !terms.some(isCurrent) ? 'left' : 'leaving';
+    return term.removed ? 'removed' : 'member';
+  }
+
+  private async keepRoles(tx: Tx): Promise<void> {
+    const { records, self, link } = this.context;
+    const { roster } = link;
+    const members = new Map(
+      records
+        .allWithin(tx)
+        .flatMap((group) => fellows(group, self.address).map(({ address, card }) => [address, card] as const)),
+    );
+    for (const address of roster.holders(tx, 'member'))
+      if (!members.delete(address)) await roster.forget(tx, address, 'member');
+    for (const [address, { destination, identity }] of members) {
+      // A key that the user has already pinned stays, whatever a card says.
+      const fingerprint = roster.pinnedIdentity(tx, address) ? undefined : fingerprintOf(identity);
+      await roster.grant(tx, address, 'member', { destination, fingerprint });
+    }
+  }
+}

@@ -1,0 +1,122 @@
+import { hex } from '../base/bytes';
+import type { Conversation, Origin } from '../chat/conversation';
+import { actionSchema } from '../chat/frames';
+import type { Action } from '../chat/frames';
+import type { Row, Tx } from '../store/table';
+import type { GroupsContext } from './context';
+import { contentOf, positionOf } from './event';
+import type { GroupEvent } from './event';
+import { eventIn } from './log';
+import { changesTable, entryKey } from './tables';
+import type { Entry } from './tables';
+
+/** Shows an event of kind `file`, whose body only transfers can read. */
+export type FileListener = (tx: Tx, origin: Origin, event: GroupEvent) => Promise<void>;
+
+const CHANGE_KINDS: readonly string[] = ['edit', 'react', 'delete'];
+
+export function originOf(chat: Conversation, event: GroupEvent): Origin {
+  return { chat, author: event.header.author, id: event.id, position: positionOf(event) };
+}
+
+/**
+ * Turns a group's events into its chat. The result depends on which events are held and not on the order in which
+ * they came, which is what gives every member the same history.
+ */
+export class Projection {
+  fileListener: FileListener | undefined;
+
+  constructor(private readonly context: GroupsContext) {}
+
+  /** Call it when an event arrives, when its missing body does, and when it turns out void. */
+  async show(tx: Tx, chat: Conversation, row: Row<Entry>): Promise<void> {
+    const { actions, timeline } = this.context.chats;
+    const event = eventIn(row);
+    const { kind, target } = event.header;
+    if (CHANGE_KINDS.includes(kind)) {
+      if (target && (await this.isLatest(tx, chat.id, hex(target), event))) await this.change(tx, chat, row);
+    } else if (row.value.void) {
+      const shown = await timeline.row(tx, chat.id, event.id);
+      if (shown) await actions.erase(tx, undefined, shown);
+      if (kind === 'timer') await this.restoreTimer(tx, chat.id);
+    } else if (event.signed.body) {
+      const action = actionIn(event);
+      if (kind === 'file') await this.fileListener?.(tx, originOf(chat, event), event);
+      else if (action?.action === 'text' || action?.action === 'timer')
+        await actions.apply(tx, originOf(chat, event), action);
+      await this.replayChanges(tx, chat, event.id);
+    }
+  }
+
+  /** Records a change, unless its author has made a later one of that kind to that message. */
+  async isLatest(tx: Tx, group: string, target: string, event: GroupEvent): Promise<boolean> {
+    const log = this.context.events.ownerOf(tx, group);
+    const { author, kind } = event.header;
+    const position = positionOf(event);
+    const all = (await tx.find(changesTable, entryKey(log, target)))?.value.latest ?? [];
+    const rival = all.find((change) => change.author === author && change.kind === kind);
+    if (rival && rival.position > position) return false;
+    await tx.put(changesTable, {
+      log,
+      target,
+      latest: [...all.filter((change) => change !== rival), { author, kind, id: event.id, position }],
+    });
+    return true;
+  }
+
+  /**
+   * What a void change replaced may be gone from those who saw it in time. So on every device a void reaction takes
+   * the reaction away, and a void edit deletes the message. Both touch only the removed member's own words.
+   */
+  private async change(tx: Tx, chat: Conversation, row: Row<Entry>): Promise<void> {
+    const event = eventIn(row);
+    const { kind, target = new Uint8Array() } = event.header;
+    const id = hex(target);
+    const deletes = kind === 'delete' || (kind === 'edit' && row.value.void);
+    const action: Action | undefined = deletes
+      ? { action: 'delete', id }
+      : row.value.void
+        ? { action: 'react', id, emoji: null }
+        : actionIn(event);
+    if (!action || !('id' in action) || action.id !== id) return;
+    if (deletes) await this.keepPlace(tx, chat, id, event);
+    await this.context.chats.actions.apply(tx, originOf(chat, event), action);
+  }
+
+  /** A message that was deleted before it reached us leaves the same mark as one deleted after. */
+  private async keepPlace(tx: Tx, chat: Conversation, id: string, deletion: GroupEvent): Promise<void> {
+    const row = await this.context.events.find(tx, chat.id, id);
+    if (!row || row.value.erased || row.value.signed.body) return;
+    const message = eventIn(row);
+    const { author, kind } = message.header;
+    if (author !== deletion.header.author || (kind !== 'text' && kind !== 'file')) return;
+    await this.context.chats.actions.add(tx, originOf(chat, message), { kind: 'text', text: '', state: 'delivered' });
+  }
+
+  private async replayChanges(tx: Tx, chat: Conversation, target: string): Promise<void> {
+    const { events } = this.context;
+    const changes = await tx.find(changesTable, entryKey(events.ownerOf(tx, chat.id), target));
+    for (const { id } of changes?.value.latest ?? []) {
+      const row = await events.find(tx, chat.id, id);
+      if (row) await this.change(tx, chat, row);
+    }
+  }
+
+  /** Falls back on the last valid word on the timer. */
+  private async restoreTimer(tx: Tx, group: string): Promise<void> {
+    let last = { timer: 0, timerSetAt: 0 };
+    for await (const row of this.context.events.newestFirst(tx, group)) {
+      const event = eventIn(row);
+      const action = event.header.kind === 'timer' ? actionIn(event) : undefined;
+      if (action?.action === 'timer' && positionOf(event) > last.timerSetAt)
+        last = { timer: action.seconds, timerSetAt: positionOf(event) };
+    }
+    await this.context.chats.timeline.summaries.patch(tx, group, last);
+  }
+}
+
+/** The body must say what the header says, since others act on the header alone once the body is erased. */
+function actionIn(event: GroupEvent): Action | undefined {
+  const action = contentOf(event, actionSchema);
+  return action?.action === event.header.kind ? action : undefined;
+}

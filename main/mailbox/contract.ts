@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import type { Contract } from '../base/contract';
+import { whoSchema } from '../contacts/contract';
+import { addressSchema } from '../sam/address';
+
+/** Of messages from one person to another. That is thousands of short ones. */
+export const QUOTA_BYTES = 16 * 1024 * 1024;
+export const EXPIRY_DAYS = 30;
+
+export const mailboxStatusSchema = z.object({
+  /** The user's own mailbox. */
+  address: addressSchema.nullable(),
+  /** `waiting`: it has not answered yet. `refused`: it is not a mailbox for this user. */
+  state: z.enum(['none', 'waiting', 'refused', 'online', 'unreachable']),
+  /** Set if this profile is itself a mailbox. */
+  serving: z.object({ owner: addressSchema, parcels: z.number(), bytes: z.number() }).nullable(),
+});
+export type MailboxStatus = z.output<typeof mailboxStatusSchema>;
+
+export const mailboxContract = {
+  'mailbox.status': { params: z.strictObject({}), result: mailboxStatusSchema },
+  /** Points the user and their contacts at a mailbox, or with null at none. */
+  'mailbox.use': { params: z.strictObject({ address: whoSchema.nullable() }), result: mailboxStatusSchema },
+} satisfies Contract;
+
+export const mailboxEvents = [z.object({ type: z.literal('mailbox'), mailbox: mailboxStatusSchema })] as const;
+export type MailboxEvent = z.output<(typeof mailboxEvents)[number]>;

@@ -1,0 +1,75 @@
+import type { Handlers } from '../base/contract';
+import { Emitter } from '../base/emitter';
+import { CloveError } from '../base/errors';
+import { parseAddressInput } from '../contacts/address-input';
+import type { AddressInput } from '../contacts/address-input';
+import type { mailboxContract, MailboxEvent, MailboxStatus } from './contract';
+import { Courier } from './courier';
+import { parcelFrame } from './frames';
+import { Host } from './host';
+import { Routes } from './routes';
+import type { MailboxOptions } from './routes';
+
+/** Joins the use of mailboxes and, if this profile is one, the serving of it. */
+export class Mailboxes {
+  readonly events = new Emitter<MailboxEvent>();
+  private readonly courier: Courier;
+
+  private constructor(
+    options: MailboxOptions,
+    readonly routes: Routes,
+    readonly host: Host | undefined,
+  ) {
+    const { link } = options;
+    const { directory } = options.contacts;
+    this.courier = new Courier(options, routes);
+    link.handle(parcelFrame, {
+      receive: async (tx, { peer, body }) => {
+        // A mailbox's own events come only over its link, whose position is in use while this runs.
+        if (body.from !== peer) await this.courier.open(tx, body);
+      },
+      delivered: async (tx, { id }) => host?.collected(tx, id),
+    });
+    directory.hasMailbox = (contact) => routes.through(contact) !== undefined;
+    link.presenceChanged.on((peer) => {
+      if (!link.hasRole(peer, 'mailbox')) return;
+      for (const { contact, told, theirMailbox } of routes.records.all())
+        if (told === peer || theirMailbox === peer) directory.announce(contact);
+    });
+    for (const source of [routes.changed, host?.changed])
+      source?.on(() => this.events.emit({ type: 'mailbox', mailbox: this.status }));
+  }
+
+  /** `owner` is the address, in any form, whose mailbox this profile is to be. */
+  static async load(options: MailboxOptions, owner: string | undefined): Promise<Mailboxes> {
+    const host = await Host.load(options, owner === undefined ? undefined : addressIn(owner).address);
+    return new Mailboxes(options, await Routes.load(options), host);
+  }
+
+  get status(): MailboxStatus {
+    return { address: this.routes.own ?? null, state: this.routes.state, serving: this.host?.status ?? null };
+  }
+
+  get handlers(): Handlers<typeof mailboxContract> {
+    return {
+      'mailbox.status': () => this.status,
+      'mailbox.use': async ({ address }) => {
+        const input = address === null ? undefined : addressIn(address);
+        await this.routes.use(input?.address, input?.destination);
+        return this.status;
+      },
+    };
+  }
+
+  stop(): void {
+    this.courier.stop();
+    this.host?.stop();
+  }
+}
+
+function addressIn(text: string): Extract<AddressInput, { kind: 'address' }> {
+  const input = parseAddressInput(text);
+  if (input.kind !== 'address')
+    throw new CloveError('invalid', 'A mailbox and its owner go by their .b32.i2p addresses, not by names.');
+  return input;
+}
