@@ -2,9 +2,11 @@ import { CircleAlert } from 'lucide-react';
 import { Component, lazy, Suspense, useDeferredValue, useEffect, useState, type ReactNode } from 'react';
 import { messageOf } from '../../main/base/errors';
 import { ChatsView } from '../chats/ChatsView';
+import { followLinks } from '../contacts/AddContact';
 import { ConnectionBar } from '../router/ConnectionBar';
 import { useEngine, useMirror } from '../state/engine';
 import { useNavigation } from '../state/navigation';
+import { reportUnsent } from '../transfers/outgoing';
 import { refuseStrayDrops } from '../transfers/use-file-drop';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
@@ -27,6 +29,7 @@ export function App(): ReactNode {
   const loaded = useEngine((state) => state.mirror !== null);
   const failure = useEngine((state) => state.failure);
   useEffect(() => refuseStrayDrops(), []);
+  useEffect(() => reportUnsent(), []);
   if (failure !== null) return <Failure cause={failure} />;
   return (
     <Boundary>
@@ -49,6 +52,7 @@ function Shell(): ReactNode {
   const view = useDeferredValue(useNavigation((state) => state.view));
   const storageProblem = useMirror((mirror) => mirror.status.storageProblem);
   useEffect(() => listenForShortcuts(), []);
+  useEffect(() => followLinks(), []);
   const Current = VIEWS[view];
   return (
     <div className="shell">
