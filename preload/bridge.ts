@@ -1,5 +1,6 @@
 import type { ApiEvent, Method, Params, Reply, Result } from '../main/api/contract';
 import type { Unsubscribe } from '../main/base/emitter';
+import type { ProfileEntry } from '../main/host/contract';
 
 /** All that the page can reach outside its sandbox, as `window.clove`. */
 export interface Bridge {
@@ -13,7 +14,11 @@ export interface Bridge {
   /** The chosen paths, or none if the user cancels. */
   pickFiles(): Promise<string[]>;
   pickFolder(): Promise<string | null>;
+  pickFile(): Promise<string | null>;
+  pickBackupPath(): Promise<string | null>;
   copy(text: string): Promise<void>;
+  /** Opens an http or https link in the browser, if the user agrees to a warning that the page cannot skip. */
+  openWebLink(link: string): Promise<void>;
   /** Opens a finished transfer, asking first if it may be a program. A failure is shown in a dialog. */
   openTransfer(id: string): Promise<void>;
   showInFolder(id: string): Promise<void>;
@@ -26,6 +31,9 @@ export interface Bridge {
   /** A `clove:` link was opened. It waits for `takeLink`, which gives each link once. */
   onLink(listener: () => void): Unsubscribe;
   takeLink(): Promise<string | null>;
+  profiles(): Promise<ProfileEntry[]>;
+  /** Opens a profile, new or not, in a window of its own. Resolves to the cause if it failed. */
+  openProfile(name: string): Promise<string | null>;
   startsAtLogin(): Promise<boolean>;
   /** Resolves to the cause if it failed. */
   setStartAtLogin(on: boolean): Promise<string | null>;

@@ -2,23 +2,31 @@ import './state/no-eval';
 import '@fontsource-variable/inter/wght.css';
 import './ui/tokens.css';
 import './ui/base.css';
-import { StrictMode } from 'react';
+import { lazy, StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
+import { followComposedMessages } from './chats/composing';
 import { forgetDraftsOfRemovedChats } from './chats/drafts';
 import { App } from './shell/App';
+import { call } from './state/call';
 import { startMirror } from './state/engine';
 import { followNotifications } from './state/navigation';
 import { sampleSpeeds } from './transfers/speeds';
 
-void startMirror();
-followNotifications();
-forgetDraftsOfRemovedChats();
-sampleSpeeds();
+const LockScreen = lazy(() => import('./lock/LockScreen'));
 
 const root = document.getElementById('root');
 if (!root) throw new Error('The page has no root element.');
-createRoot(root).render(
-  <StrictMode>
-    <App />
-  </StrictMode>,
-);
+
+// The page is loaded anew whenever the lock changes, so it is one or the other for its whole life.
+void call('lock.state', {}).then((lock) => {
+  if (lock === 'open') followEngine();
+  createRoot(root).render(<StrictMode>{lock === 'open' ? <App /> : <LockScreen lock={lock} />}</StrictMode>);
+});
+
+function followEngine(): void {
+  void startMirror();
+  followNotifications();
+  forgetDraftsOfRemovedChats();
+  followComposedMessages();
+  sampleSpeeds();
+}

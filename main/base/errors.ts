@@ -7,6 +7,7 @@ export const errorCodes = [
   'disk',
   'profile',
   'locked',
+  'passphrase',
   'internal',
 ] as const;
 export type ErrorCode = (typeof errorCodes)[number];

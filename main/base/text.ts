@@ -26,3 +26,17 @@ export function clip(text: string, length: number): string {
 export function shortAddress(address: string): string {
   return `${address.slice(0, 8)}…`;
 }
+
+/**
+ * Undoes what keyboards, input methods and clipboards do to the same words: composed or split accents, full-width
+ * letters, curled quotes, invisible marks and stray spaces. Stored keys depend on it, so it must never change.
+ */
+export function normalisePassphrase(passphrase: string): string {
+  return passphrase
+    .replace(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]|\ufe0e|\ufe0f/g, '')
+    .normalize('NFKC')
+    .replace(/[‘’]/g, "'")
+    .replace(/[“”]/g, '"')
+    .replace(/\s+/g, ' ')
+    .trim();
+}

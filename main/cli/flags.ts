@@ -3,6 +3,7 @@ import { CloveError } from '../base/errors';
 import { JOIN_NOTICE } from '../connection/contract';
 import { parseBridge } from '../sam/bridge-address';
 import { defaultProfileDir, userPath } from './paths';
+import { profileDirOf } from './profiles';
 
 const MAX_HOPS = 7;
 
@@ -15,16 +16,31 @@ export interface ServeFlags {
   hops?: number;
   downloads?: string;
   acceptFiles?: boolean;
+  passphraseFile?: string;
 }
 
-export function profileOption(): Option {
+function profileOption(): Option {
   return new Option('--profile <DIR>', 'the profile folder')
     .default(defaultProfileDir(), defaultProfileDir())
     .argParser(folder('--profile'));
 }
 
+export function addProfileOptions(command: Command): Command {
+  return command
+    .addOption(profileOption())
+    .option('--profile-name <NAME>', 'a profile by its name, in place of --profile')
+    .on('option:profile-name', (name: string) => command.setOptionValue('profile', profileDirOf(name)));
+}
+
+export function passphraseOption(): Option {
+  return new Option('--passphrase-file <FILE>', "a file that holds the profile's passphrase").argParser(
+    folder('--passphrase-file'),
+  );
+}
+
 export function addServeOptions(command: Command): Command {
   return command
+    .addOption(passphraseOption())
     .option('--sam <HOST:PORT>', "the router's SAM bridge", bridge)
     .option('--built-in-router', `if no router answers, run Clove's own. ${JOIN_NOTICE}`)
     .option('--hops <N>', `tunnel length, 0 to ${MAX_HOPS}; fewer is faster and less anonymous`, hops)
@@ -34,7 +50,7 @@ export function addServeOptions(command: Command): Command {
 
 /** For the desktop app, whose arguments also hold paths and Chromium's switches. A bad value is a CloveError. */
 export function parseServeFlags(argv: readonly string[]): ServeFlags {
-  const command = addServeOptions(new Command().addOption(profileOption()))
+  const command = addServeOptions(addProfileOptions(new Command()))
     .helpOption(false)
     .allowUnknownOption()
     .allowExcessArguments()

@@ -3,19 +3,21 @@ import { version } from '../../package.json';
 import { addChatCommands } from './commands/chat';
 import { addContactCommands } from './commands/contacts';
 import { addAnswerCommands } from './commands/answers';
+import { addPrivacyCommands } from './commands/privacy';
+import { addHistoryCommands } from './commands/history';
+import { addMessageCommands } from './commands/messages';
 import { addProfileCommands } from './commands/profile';
 import { addRouterCommands } from './commands/router';
 import { addServeCommand } from './commands/serve';
 import { addSettingsCommand } from './commands/settings';
 import { addTransferCommands } from './commands/transfers';
-import { profileOption } from './flags';
+import { addProfileOptions } from './flags';
 import { plain } from './terminal';
 
 export async function runProgram(args: readonly string[]): Promise<void> {
-  const program = new Command('clove')
+  const program = addProfileOptions(new Command('clove'))
     .description('Messages and files over I2P. Commands reach the running app, or "clove serve".')
     .version(version, '--version', 'print the version')
-    .addOption(profileOption())
     .option('--json', 'print one JSON value')
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })
@@ -34,8 +36,11 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   addProfileCommands(program);
   addSettingsCommand(program);
   addRouterCommands(program);
+  addPrivacyCommands(program.commandsGroup('Locks, backups and profiles:'));
   addContactCommands(program.commandsGroup('Contacts:'));
   addChatCommands(program.commandsGroup('Messages:'));
+  addHistoryCommands(program);
+  addMessageCommands(program);
   addTransferCommands(program.commandsGroup('Files:'));
   addAnswerCommands(program.commandsGroup('Requests and offers:'));
   await program.commandsGroup('Help:').helpCommand(true).parseAsync(commandFirst(program, args), { from: 'user' });

@@ -3,14 +3,15 @@ import { serveApi } from '../api/socket-server';
 import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
 import { JOIN_NOTICE } from '../connection/contract';
-import { startEngine } from '../engine';
-import type { Engine, EngineOptions } from '../engine';
+import type { EngineOptions } from '../engine';
+import { Host } from '../host/host';
 import type { Status } from '../profile/contract';
 import { withOffer } from './commands/router';
 import { remark, write } from './context';
 import type { GlobalFlags } from './context';
 import type { ServeFlags } from './flags';
 import { defaultDownloadsDir, fileLog } from './paths';
+import { profilePassphrase, readPassphraseFile } from './secrets';
 import { toJson } from './terminal';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -18,10 +19,10 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 type ServeOptions = ServeFlags & GlobalFlags & Pick<EngineOptions, 'bundledRouter'>;
 
 /** Runs the engine until a signal asks it to stop. */
-export async function serve({ profile: dir, json, ...flags }: ServeOptions): Promise<void> {
+export async function serve({ profile: dir, json, passphraseFile, ...flags }: ServeOptions): Promise<void> {
   const log = fileLog(dir);
   const stopAsked = nextStopSignal();
-  const engine = await startEngine({ ...flags, dir, defaultDownloads: defaultDownloadsDir(), log }).catch(
+  const engine = await start({ ...flags, dir, defaultDownloads: defaultDownloadsDir(), log }, passphraseFile).catch(
     async (error: unknown) => {
       throw error instanceof CloveError && error.code === 'locked' ? await nameHolder(dir, error) : error;
     },
@@ -41,6 +42,16 @@ export async function serve({ profile: dir, json, ...flags }: ServeOptions): Pro
   }
   log.info('stopped');
   say('Stopped.');
+}
+
+/** Apart from `serve`, whose variables last as long as the process. */
+async function start(options: EngineOptions, passphraseFile: string | undefined): Promise<Host> {
+  if (passphraseFile !== undefined)
+    return Host.start({ ...options, passphrase: await readPassphraseFile(passphraseFile) });
+  const host = await Host.start(options);
+  if (host.lock === 'open') return host;
+  await host.stop();
+  return Host.start({ ...options, passphrase: await profilePassphrase(undefined) });
 }
 
 /** What `serve` prints often ends up in a system log, so it never says who or what. */
@@ -81,11 +92,13 @@ async function nameHolder(dir: string, locked: CloveError): Promise<CloveError> 
   );
 }
 
-async function reportChanges(engine: Engine): Promise<() => void> {
+async function reportChanges(engine: Host): Promise<() => void> {
   let last: Status | undefined;
   const report = (status: Status): void => {
     if (!last && status.protection === 'none') {
-      say('This profile is unprotected: its key is a file beside it, so whoever can read the folder can read it all.');
+      say(
+        'This profile is unprotected: its key is a file beside it, so whoever can read the folder can read it all. "clove passphrase" protects it.',
+      );
     }
     const { builtIn, warnings } = status.connection;
     if (builtIn && !last?.connection.builtIn) say(`Clove is running its built-in router. ${JOIN_NOTICE}`);
@@ -99,6 +112,7 @@ async function reportChanges(engine: Engine): Promise<() => void> {
   report(await engine.handlers.status({}, new AbortController().signal));
   return engine.events.on((event) => {
     if (event.type === 'status') report(event.status);
+    if (event.type === 'lock') say(event.lock === 'open' ? 'Unlocked.' : `Locked (${event.lock} lock).`);
     if (event.type === 'request') say('A contact request is waiting. "clove contacts" shows it.');
     if (event.type === 'offer' && event.transfer.state === 'offered') {
       say('An offer of files is waiting. "clove transfers" shows it.');

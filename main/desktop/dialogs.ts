@@ -1,4 +1,5 @@
-import { dialog } from 'electron';
+import { join } from 'node:path';
+import { app, dialog } from 'electron';
 import type { BrowserWindow, MessageBoxOptions, OpenDialogOptions } from 'electron';
 
 const TICK_MS = 100;
@@ -35,6 +36,15 @@ export async function showProblem(message: string, detail: string, window?: Brow
 /** The chosen paths, or none if the user cancels. */
 export async function pickPaths(window: BrowserWindow, properties: OpenDialogOptions['properties']): Promise<string[]> {
   return (await answerOf(dialog.showOpenDialog(window, { properties }))).filePaths;
+}
+
+export async function pickSavePath(window: BrowserWindow, name: string): Promise<string | null> {
+  const defaultPath = join(app.getPath('documents'), name);
+  const shown = dialog.showSaveDialog(window, {
+    defaultPath,
+    properties: ['showOverwriteConfirmation', 'dontAddToRecent'],
+  });
+  return (await answerOf(shown)).filePath || null;
 }
 
 /** On Linux a dialog's promise settles only with the process's next task, which can be half a minute away when idle. */

@@ -4,17 +4,20 @@ import { channels } from '../../preload/channels';
 import { dispatch } from '../api/dispatch';
 import { messageOf } from '../base/errors';
 import type { Log } from '../base/log';
-import type { Engine } from '../engine';
+import type { Host } from '../host/host';
 import type { Transfer } from '../transfer/contract';
-import { pickPaths } from './dialogs';
+import { openWebLink } from './browser';
+import { pickPaths, pickSavePath } from './dialogs';
 import type { Links } from './links';
 import type { LoginItem } from './login';
+import type { Profiles } from './profiles';
 import { openTransfer, showInFolder } from './transfer-files';
 import type { MainWindow } from './window';
 
 export interface IpcOptions {
   window: MainWindow;
-  engine: Engine;
+  engine: Host;
+  profiles: Profiles;
   links: Links;
   login: LoginItem;
   /** Sends the events that are waiting for their batch. */
@@ -48,7 +51,17 @@ export function serveWindow(options: IpcOptions): void {
     const [folder] = await pickPaths(window.browser, ['openDirectory', 'createDirectory', 'dontAddToRecent']);
     return folder ?? null;
   });
+  handle(channels.pickFile, z.undefined(), async () => {
+    const [file] = await pickPaths(window.browser, ['openFile', 'dontAddToRecent']);
+    return file ?? null;
+  });
+  handle(channels.pickBackupPath, z.undefined(), () =>
+    pickSavePath(window.browser, `clove-${new Date().toISOString().slice(0, 10)}.clovebackup`),
+  );
+  handle(channels.profiles, z.undefined(), () => options.profiles.list());
+  handle(channels.openProfile, z.string(), (name) => options.profiles.open(name).then(() => null, messageOf));
   handle(channels.copy, z.string(), (text) => clipboard.writeText(text));
+  handle(channels.openWebLink, z.string(), (link) => openWebLink(window.browser, link));
   handle(channels.openTransfer, z.string(), async (id) => openTransfer(window.browser, await transfer(id)));
   handle(channels.showInFolder, z.string(), async (id) => showInFolder(window.browser, await transfer(id)));
   handle(channels.setOpenChat, z.string().nullable(), (id) => window.setOpenChat(id));

@@ -8,7 +8,8 @@ import { CloveError, messageOf } from '../base/errors';
 import { createLog } from '../base/log';
 import { parseServeFlags } from '../cli/flags';
 import { bundledRouterIn, defaultDownloadsDir, fileLog, thisHost } from '../cli/paths';
-import { startEngine } from '../engine';
+import { readPassphraseFile } from '../cli/secrets';
+import { Host } from '../host/host';
 import type { Keyring } from '../store/key-file';
 import { APP_ID } from './app-id';
 import { HIDDEN_FLAG, readArguments } from './arguments';
@@ -20,6 +21,7 @@ import { Links } from './links';
 import { afterLocalState } from './local-state';
 import { lockDown } from './lockdown';
 import { loginItem } from './login';
+import { Profiles } from './profiles';
 import { openShell } from './shell';
 
 const BUILT = fileURLToPath(new URL('..', import.meta.url));
@@ -35,7 +37,7 @@ const stops: (() => unknown)[] = [];
 async function start(): Promise<boolean> {
   // Chromium takes its folder when the app becomes ready, so this comes before the first await.
   const given = readArguments(process.argv.slice(1));
-  const { profile: dir, ...flags } = parseServeFlags(given.flags);
+  const { profile: dir, passphraseFile, ...flags } = parseServeFlags(given.flags);
   app.setPath('userData', makeChromiumFolder(dir));
   log = fileLog(dir);
   const links = new Links();
@@ -45,17 +47,30 @@ async function start(): Promise<boolean> {
 
   const bundledRouter = app.isPackaged ? bundledRouterIn(process.resourcesPath) : undefined;
   const defaultDownloads = process.platform === 'linux' ? defaultDownloadsDir() : app.getPath('downloads');
+  const options = { dir, ...flags, defaultDownloads, bundledRouter, placeholder: true, log };
   const engine = await startOrShow(
     dir,
     hidden ? [HIDDEN_FLAG] : [given.link ?? []].flat(),
-    async () => startEngine({ dir, ...flags, defaultDownloads, bundledRouter, keyring: await openKeyring(), log }),
+    async () => {
+      const passphrase = passphraseFile === undefined ? undefined : await readPassphraseFile(passphraseFile);
+      return Host.start({ ...options, keyring: await openKeyring(), passphrase });
+    },
     quitting.signal,
   );
   if (!engine) return false;
   stops.push(() => engine.stop());
 
   const login = loginItem(app, process.execPath, dir, thisHost());
-  const shell = await openShell(engine, { built: BUILT, hidden, links, login, log });
+  const profiles = new Profiles(dir, flags);
+  // Nothing arrives until the passphrase is typed, so a start at login must ask for it.
+  const shell = await openShell(engine, {
+    built: BUILT,
+    hidden: hidden && engine.lock === 'open',
+    profiles,
+    links,
+    login,
+    log,
+  });
   stops.push(() => shell.close());
   const onShow = (args: string[]): void => {
     const second = readArguments(args);

@@ -1,7 +1,7 @@
 import { Notification } from 'electron';
 import type { ApiEvent } from '../api/contract';
 import { systemClock } from '../base/clock';
-import { alertFor, Bursts, notificationBody } from './alerts';
+import { alertFor, Bursts, goneSubject, notificationBody } from './alerts';
 import type { Alert } from './alerts';
 import { appIcon } from './icons';
 import type { Overview } from './overview';
@@ -10,10 +10,10 @@ import type { MainWindow } from './window';
 /** Past this many, the oldest is withdrawn. */
 const MAX_SHOWN = 20;
 
-/** The desktop's notifications: at most one for each chat, withdrawn when the user looks at that chat. */
+/** The desktop's notifications: at most one for each chat, withdrawn when the user looks at that chat or its subject is gone. */
 export class Notifications {
   /** Holding a notification also keeps its click handler from being collected. */
-  private readonly shown = new Map<string, Notification>();
+  private readonly shown = new Map<string, { notification: Notification; subject: string | undefined }>();
   private readonly bursts = new Bursts(systemClock, (alert) => this.show(alert));
 
   constructor(
@@ -25,30 +25,43 @@ export class Notifications {
 
   consider(event: ApiEvent): void {
     if (event.type === 'contact-removed') this.withdraw(event.address);
-    if (this.overview.settings.doNotDisturb) return;
-    const alert = alertFor(event, (address) => this.overview.nameOf(address));
-    if (alert && alert.chat !== this.window.focusedChat) this.bursts.add(alert);
+    const gone = goneSubject(event);
+    if (gone !== undefined) this.withdrawSubject(gone);
+    const { doNotDisturb, notificationContent } = this.overview.settings;
+    if (doNotDisturb) return;
+    const alert = alertFor(event, (address) => this.overview.nameOf(address), notificationContent);
+    if (alert && alert.chat !== this.window.focusedChat && !this.overview.isMuted(alert.chat)) this.bursts.add(alert);
   }
 
   withdrawAll(): void {
     for (const chat of [...this.shown.keys()]) this.withdraw(chat);
   }
 
+  private withdrawSubject(gone: string): void {
+    this.bursts.forgetSubject(gone);
+    for (const [chat, { subject }] of this.shown) if (subject === gone) this.close(chat);
+  }
+
   private withdraw(chat: string): void {
     this.bursts.forget(chat);
-    this.shown.get(chat)?.close();
+    this.close(chat);
+  }
+
+  private close(chat: string): void {
+    this.shown.get(chat)?.notification.close();
     this.shown.delete(chat);
   }
 
-  private show({ chat, title, body }: Alert): void {
+  private show({ chat, title, body, subject }: Alert): void {
     if (!Notification.isSupported()) return;
     this.withdraw(chat);
     const [oldest] = this.shown.keys();
     if (oldest !== undefined && this.shown.size >= MAX_SHOWN) this.withdraw(oldest);
 
+    if (this.overview.lock !== 'open') [title, body] = ['Clove', 'There is something new. Unlock Clove to see it.'];
     const notification = new Notification({ title, body: notificationBody(body, process.platform), icon: appIcon(64) });
     notification.on('click', () => this.window.openChat(chat));
-    this.shown.set(chat, notification);
+    this.shown.set(chat, { notification, subject });
     notification.show();
   }
 }

@@ -1,8 +1,10 @@
 import type { ApiEvent } from '../api/contract';
 import { Emitter } from '../base/emitter';
 import { shortAddress } from '../base/text';
+import type { ChatSummary } from '../chat/contract';
 import type { Contact } from '../contacts/contract';
-import type { Engine } from '../engine';
+import type { Lock } from '../host/contract';
+import type { Host } from '../host/host';
 import { defaultSettings } from '../profile/contract';
 import type { Settings, Status } from '../profile/contract';
 import type { Transfer } from '../transfer/contract';
@@ -15,17 +17,29 @@ export class Overview {
   connection: Connection = 'connecting';
   settings: Settings = defaultSettings;
   keepAwake = false;
+  lock: Lock = 'open';
   private readonly names = new Map<string, string>();
   private readonly requests = new Set<string>();
-  private readonly unreadByChat = new Map<string, number>();
+  private readonly chats = new Map<string, Pick<ChatSummary, 'unread' | 'muted'>>();
   private readonly active = new Map<string, Transfer>();
 
-  async load({ handlers }: Engine, signal: AbortSignal): Promise<void> {
+  /** A full lock forgets all that was read from the profile, bar the settings. */
+  async follow(host: Host, signal: AbortSignal): Promise<void> {
+    this.lock = host.lock;
+    if (this.lock === 'open') return this.load(host, signal);
+    if (this.lock === 'full') {
+      this.connection = 'offline';
+      for (const held of [this.names, this.requests, this.unreadByChat, this.active]) held.clear();
+    }
+    this.changed.emit();
+  }
+
+  private async load({ handlers }: Host, signal: AbortSignal): Promise<void> {
     this.setStatus(await handlers.status({}, signal));
     this.settings = await handlers['settings.get']({}, signal);
     this.keepAwake = (await handlers['transfers.settings']({}, signal)).keepAwake;
     for (const contact of await handlers['contacts.list']({}, signal)) this.setContact(contact);
-    for (const chat of await handlers['chat.list']({}, signal)) this.unreadByChat.set(chat.id, chat.unread);
+    for (const chat of await handlers['chat.list']({}, signal)) this.setChat(chat);
     for (const transfer of await handlers['transfers.list']({}, signal)) this.setTransfer(transfer);
     this.changed.emit();
   }
@@ -39,10 +53,14 @@ export class Overview {
     return this.names.get(address) ?? shortAddress(address);
   }
 
-  /** Unread messages and unanswered requests. */
+  isMuted(chat: string): boolean {
+    return this.chats.get(chat)?.muted ?? false;
+  }
+
+  /** Unread messages outside muted chats, and unanswered requests. */
   get unread(): number {
     let sum = this.requests.size;
-    for (const count of this.unreadByChat.values()) sum += count;
+    for (const { unread, muted } of this.chats.values()) if (!muted) sum += unread;
     return sum;
   }
 
@@ -64,8 +82,8 @@ export class Overview {
     else if (event.type === 'settings') this.settings = event.settings;
     else if (event.type === 'contact') this.setContact(event.contact);
     else if (event.type === 'contact-removed') this.removeContact(event.address);
-    else if (event.type === 'chat') this.unreadByChat.set(event.chat.id, event.chat.unread);
-    else if (event.type === 'chat-removed') this.unreadByChat.delete(event.id);
+    else if (event.type === 'chat') this.setChat(event.chat);
+    else if (event.type === 'chat-removed') this.chats.delete(event.id);
     else if (event.type === 'transfer' || event.type === 'transfer-ended') this.setTransfer(event.transfer);
     else if (event.type === 'transfer-removed') this.active.delete(event.id);
     else if (event.type === 'transfer-settings') this.keepAwake = event.settings.keepAwake;
@@ -74,6 +92,10 @@ export class Overview {
   private setStatus({ online, connection: { phase } }: Status): void {
     if (online) this.connection = 'online';
     else this.connection = phase === 'failed' || phase === 'stopped' ? 'offline' : 'connecting';
+  }
+
+  private setChat({ id, unread, muted }: ChatSummary): void {
+    this.chats.set(id, { unread, muted });
   }
 
   private setContact({ address, name, state }: Contact): void {

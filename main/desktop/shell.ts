@@ -5,10 +5,11 @@ import type { ApiEvent } from '../api/contract';
 import { dispatch } from '../api/dispatch';
 import { systemClock } from '../base/clock';
 import type { Log } from '../base/log';
-import type { Engine } from '../engine';
+import type { Host } from '../host/host';
 import { showActivity } from './activity';
 import { Batcher } from './batch';
 import { confirm, showProblem } from './dialogs';
+import { lockWhenIdle } from './idle-lock';
 import { serveWindow } from './ipc';
 import type { Links } from './links';
 import { pageSession } from './lockdown';
@@ -16,6 +17,7 @@ import type { LoginItem } from './login';
 import { setApplicationMenu } from './menus';
 import { Notifications } from './notifications';
 import { Overview } from './overview';
+import type { Profiles } from './profiles';
 import { showTray } from './tray';
 import { MainWindow } from './window';
 
@@ -29,13 +31,15 @@ export interface ShellOptions {
   /** The folder that holds the built preload script and page. */
   built: string;
   hidden: boolean;
+  profiles: Profiles;
   links: Links;
   login: LoginItem;
   log: Log;
 }
 
 /** Puts a running engine on the desktop. */
-export async function openShell(engine: Engine, { built, hidden, links, login, log }: ShellOptions): Promise<Shell> {
+export async function openShell(engine: Host, options: ShellOptions): Promise<Shell> {
+  const { built, hidden, profiles, links, login, log } = options;
   const overview = new Overview();
   overview.changed.on(() => {
     if (nativeTheme.themeSource !== overview.settings.theme) nativeTheme.themeSource = overview.settings.theme;
@@ -45,18 +49,29 @@ export async function openShell(engine: Engine, { built, hidden, links, login, l
   const early: ApiEvent[] = [];
   const stopKeeping = engine.events.on((event) => early.push(event));
   const session = await pageSession(join(built, 'renderer'));
-  await overview.load(engine, new AbortController().signal);
+  await overview.follow(engine, new AbortController().signal);
   stopKeeping();
 
   const window = new MainWindow(session, join(built, 'preload', 'index.cjs'), log);
   const notifications = new Notifications(overview, window);
   const batcher = new Batcher<ApiEvent>(systemClock, (events) => {
-    window.send(channels.events, events);
+    if (engine.lock === 'open') window.send(channels.events, events);
     overview.apply(events);
     for (const event of events) notifications.consider(event);
   });
   for (const event of early) batcher.add(event);
-  const stopEvents = engine.events.on((event) => batcher.add(event));
+  const stopEvents = engine.allEvents.on((event) => {
+    batcher.add(event);
+    if (event.type !== 'lock') return;
+    batcher.flush();
+    notifications.withdrawAll();
+    overview.follow(engine, new AbortController().signal).catch((error: unknown) => log.error('no overview', error));
+    // A new page holds nothing of the old one's, where a cover would only hide it.
+    window.load();
+  });
+  const stopIdleLock = lockWhenIdle(overview, window.browser, () => {
+    if (engine.hasPassphrase) void dispatch(engine.handlers, { method: 'lock.lock' }, window.signal, log);
+  });
 
   const quit = (): void => void quitIfAgreed(overview.moving, window);
   const removeTray = showTray(overview, {
@@ -66,7 +81,7 @@ export async function openShell(engine: Engine, { built, hidden, links, login, l
   });
   setApplicationMenu(quit);
   showActivity(overview, window.browser);
-  serveWindow({ window, engine, links, login, flushEvents: () => batcher.flush(), log });
+  serveWindow({ window, engine, profiles, links, login, flushEvents: () => batcher.flush(), log });
   app.on('activate', () => window.show());
   powerMonitor.on('resume', () => engine.wake());
   const stopLinks = links.arrived.on(() => {
@@ -80,6 +95,7 @@ export async function openShell(engine: Engine, { built, hidden, links, login, l
     show: () => window.show(),
     close() {
       stopEvents();
+      stopIdleLock();
       stopLinks();
       removeTray();
       notifications.withdrawAll();
@@ -102,7 +118,7 @@ async function quitIfAgreed(moving: number, window: MainWindow): Promise<void> {
   app.quit();
 }
 
-async function setDoNotDisturb(engine: Engine, doNotDisturb: boolean, log: Log): Promise<void> {
+async function setDoNotDisturb(engine: Host, doNotDisturb: boolean, log: Log): Promise<void> {
   const request = { method: 'settings.set', params: { doNotDisturb } };
   const reply = await dispatch(engine.handlers, request, new AbortController().signal, log);
   if (!reply.ok) await showProblem('The setting could not be saved', reply.error.message);

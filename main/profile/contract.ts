@@ -39,6 +39,8 @@ const settingsFields = {
   shareTyping: z.boolean(),
   /** Off asks contacts' apps not to show when the user is online. It cannot keep them from finding out. */
   sharePresence: z.boolean(),
+  /** Minutes without input in the window before the screen lock, if there is a passphrase. 0 is never. */
+  lockAfterMinutes: z.number().min(0).max(1440),
   theme: z.enum(['system', 'light', 'dark']),
 };
 export const settingsSchema = z.object(settingsFields);
@@ -62,8 +64,12 @@ export const defaultSettings: Settings = {
   readReceipts: true,
   shareTyping: true,
   sharePresence: true,
+  lockAfterMinutes: 0,
   theme: 'system',
 };
+
+export const SUPERSEDED =
+  'A restored copy of this profile is in use, and your contacts follow it, so this copy has gone offline. Its history is still here.';
 
 export const statusSchema = z.object({
   address: addressSchema,
@@ -73,7 +79,9 @@ export const statusSchema = z.object({
   invitation: z.string(),
   online: z.boolean(),
   connection: connectionSchema,
-  protection: z.enum(['none', 'keyring']),
+  protection: z.enum(['none', 'keyring', 'passphrase']),
+  /** A restored copy of this profile is in use, so this one stays offline. */
+  superseded: z.boolean(),
   /** Set while the profile cannot be written, as on a full disk. */
   storageProblem: z.string().nullable(),
   downloads: z.string(),

@@ -1,26 +1,17 @@
-import type { Random } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { invitationLink } from '../contacts/invitation';
 import { fingerprintOf } from '../link/handshake';
 import type { Self } from '../link/handshake';
-import { createIdentity, identityKeyOf } from '../link/ratchet';
-import { addressOf, createKeys, destinationOf } from '../sam/destination';
+import { identityKeyOf } from '../link/ratchet';
+import { addressOf, destinationOf } from '../sam/destination';
 import { Mirror } from '../store/mirror';
 import type { Store } from '../store/store';
 import type { Tx } from '../store/table';
 import { defaultSettings } from './contract';
 import type { Settings } from './contract';
-import { identityTable, ONLY, preferencesTable } from './tables';
+import { FRESH, identityTable, ONLY, preferencesTable } from './tables';
 import type { Preferences } from './tables';
-
-const FRESH: Preferences = { name: '', settings: {}, keysUsed: 'never' };
-
-/** The destination is made here rather than by a router, so that a new user has an address before going online. */
-export async function createProfile(tx: Tx, random: Random): Promise<void> {
-  await tx.insert(identityTable, { keys: createKeys(random), identity: createIdentity() });
-  await tx.insert(preferencesTable, FRESH);
-}
 
 /** The user's own identity, name and settings. */
 export class Profile {
@@ -44,7 +35,8 @@ export class Profile {
       }
       const preferences = new Mirror(preferencesTable);
       await preferences.load(reader);
-      return new Profile({ ...identity, address: addressOf(destinationOf(identity.keys)) }, preferences);
+      const address = addressOf(destinationOf(identity.keys));
+      return new Profile({ ...identity, address, copy: preferences.get(ONLY)?.copy }, preferences);
     });
   }
 
@@ -74,7 +66,7 @@ export class Profile {
     });
   }
 
-  private get saved(): Preferences {
+  get saved(): Preferences {
     return this.preferences.get(ONLY) ?? FRESH;
   }
 }

@@ -5,6 +5,7 @@ import type { Overrides } from '../connection/choice';
 import type { Connection } from '../connection/connection';
 import type { Contacts } from '../contacts/contacts';
 import type { OpenedStore } from '../store/open';
+import { SUPERSEDED } from './contract';
 import type { profileContract, ProfileEvent, Status } from './contract';
 import type { Profile } from './profile';
 import { cleanChange, withoutSecrets } from './settings';
@@ -26,6 +27,7 @@ export class StatusBoard {
     const announce = (): void => this.events.emit({ type: 'status', status: this.status });
     connection.changed.on(announce);
     store.problemChanged.on(announce);
+    options.vault.protectionChanged.on(announce);
     let told = JSON.stringify(profile.settings);
     profile.changed.on(() => {
       const settings = JSON.stringify(profile.settings);
@@ -36,15 +38,20 @@ export class StatusBoard {
   }
 
   get status(): Status {
-    const { profile, connection, overrides, protection, store, defaultDownloads } = this.options;
-    const { status } = connection;
+    const { profile, connection, overrides, vault, store, defaultDownloads } = this.options;
+    const superseded = profile.saved.supersededBy !== undefined;
+    const message = `${SUPERSEDED} To go on with this one instead, run "clove take-over".`;
+    const status: Status['connection'] = superseded
+      ? { ...connection.status, phase: 'stopped', message }
+      : connection.status;
     return {
       address: profile.self.address,
       name: profile.name,
       invitation: profile.invitation,
       online: status.phase === 'online',
       connection: status,
-      protection,
+      protection: vault.protection,
+      superseded,
       storageProblem: store.problem ?? null,
       downloads: overrides.downloads ?? (profile.settings.downloads || defaultDownloads),
       version,

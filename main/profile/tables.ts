@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { bytes } from '../base/bytes';
+import { copySchema } from '../link/wire';
 import { destinationKeysSchema } from '../sam/destination';
 import { defineTable } from '../store/table';
 import { settingsSchema } from './contract';
@@ -24,8 +25,16 @@ const preferencesSchema = z.object({
   settings: settingsSchema.partial(),
   /** When the keys were last in a SAM session. `running` outlives a crash, when that time is unknown. */
   keysUsed: z.union([z.number(), z.enum(['never', 'running'])]),
+  /** Made by the window on its first start, and never served since. */
+  placeholder: z.boolean().optional(),
+  /** From a restore until the first start, which gives the profile a new `copy`. */
+  restored: z.boolean().optional(),
+  copy: copySchema.optional(),
+  /** The stamp of a newer copy that is in use. */
+  supersededBy: z.number().optional(),
 });
 export type Preferences = z.output<typeof preferencesSchema>;
+export const FRESH: Preferences = { name: '', settings: {}, keysUsed: 'never' };
 export const preferencesTable = defineTable<Preferences>({
   name: 'preferences',
   since: 1,

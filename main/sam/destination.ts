@@ -29,7 +29,8 @@ const ED25519_DESTINATION_BYTES = KEYS_BYTES + ED25519_CERTIFICATE.length;
 const ED25519_KEY_BYTES = 32;
 /** Routers make encryption keys afresh for each session, but the key format still has this field. */
 const UNUSED_PRIVATE_KEY_BYTES = 256;
-const PRIVATE_KEYS_BYTES = ED25519_DESTINATION_BYTES + UNUSED_PRIVATE_KEY_BYTES + ED25519_KEY_BYTES;
+/** A destination whose certificate names X25519 has a shorter one. */
+const X25519 = { type: 4, privateKeyBytes: 32 };
 /** DER that wraps a raw Ed25519 seed for node:crypto (RFC 8410). */
 const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex');
 
@@ -67,10 +68,26 @@ function publicKeyOf(seed: Uint8Array): Buffer {
   return createPublicKey(privateKeyOf(seed)).export({ format: 'der', type: 'spki' }).subarray(-ED25519_KEY_BYTES);
 }
 
-function areKeys(bytes: Buffer): boolean {
-  if (bytes.length !== PRIVATE_KEYS_BYTES) return false;
-  return ed25519PublicKey(bytes)?.equals(publicKeyOf(bytes.subarray(-ED25519_KEY_BYTES))) ?? false;
+export type KeysFault = 'malformed' | 'public' | 'other-type' | 'offline' | 'mismatch';
+
+function faultOf(bytes: Buffer): KeysFault | undefined {
+  const head = KEYS_BYTES + CERTIFICATE_HEAD_BYTES;
+  const end = bytes.length < head ? 0 : head + bytes.readUInt16BE(KEYS_BYTES + 1);
+  if (end > bytes.length || !isDestination(bytes.subarray(0, end))) return 'malformed';
+  if (end === bytes.length) return 'public';
+  const publicKey = ed25519PublicKey(bytes);
+  if (!publicKey) return 'other-type';
+  const seedAt =
+    end + (bytes.readUInt16BE(end - 2) === X25519.type ? X25519.privateKeyBytes : UNUSED_PRIVATE_KEY_BYTES);
+  const seed = bytes.subarray(seedAt, seedAt + ED25519_KEY_BYTES);
+  if (seed.length < ED25519_KEY_BYTES) return 'malformed';
+  // Zeros in the signing key's place announce a temporary key and its signature.
+  if (seed.every((byte) => byte === 0)) return 'offline';
+  if (bytes.length > seedAt + ED25519_KEY_BYTES) return 'malformed';
+  return publicKey.equals(publicKeyOf(seed)) ? undefined : 'mismatch';
 }
+
+const areKeys = (bytes: Buffer): boolean => faultOf(bytes) === undefined;
 
 /** A public destination of any signature type, in I2P's base64. Equal destinations are equal strings. */
 export const destinationSchema = z
@@ -92,6 +109,12 @@ export function destinationBytes(destination: Destination): Uint8Array {
 
 export function destinationFromBytes(bytes: Uint8Array): Destination | undefined {
   return bytes.length > MAX_DESTINATION_BYTES ? undefined : destinationSchema.safeParse(toBase64(bytes)).data;
+}
+
+/** Reads the private key format that SAM and the routers' key files share. */
+export function keysFromBytes(bytes: Buffer): { keys: DestinationKeys } | { fault: KeysFault } {
+  const fault = faultOf(bytes);
+  return fault ? { fault } : { keys: destinationKeysSchema.parse(toBase64(bytes)) };
 }
 
 export function addressOf(destination: Destination): Address {

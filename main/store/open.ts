@@ -6,49 +6,52 @@ import { z } from 'zod';
 import { KEY_BYTES } from '../base/aead';
 import { CloveError, systemCodeOf } from '../base/errors';
 import type { Log } from '../base/log';
-import {
-  adoptStagedKeyFile,
-  damagedKey,
-  keyPath,
-  nextKeyPath,
-  readKeyFile,
-  stageKeyFile,
-  unwrapKey,
-  wrapKey,
-} from './key-file';
-import type { KeyFile, Keyring, Protection } from './key-file';
+import { currentKey } from './current-key';
+import { load } from './dump';
+import type { DumpPart } from './dump';
+import { adoptStagedKeyFile, keyPath, stageKeyFile, unwrapKey, wrapKey } from './key-file';
+import type { Guards, KeyFile } from './key-file';
 import { Sealer } from './sealer';
+import type { ProfileKey } from './sealer';
 import { Sqlite } from './sqlite';
 import { createTableSql, SqliteBackend } from './sqlite-backend';
 import { Store } from './store';
-import type { Table, Tx } from './table';
+import type { Reader, Schema, Tx } from './table';
 import { Transaction } from './transaction';
+import { Vault } from './vault';
 
-export interface Schema {
-  /** The profile format that this Clove writes. */
-  version: number;
-  tables: readonly Table<unknown>[];
-  /** What a format does to the rows once its tables exist. That of format 1 fills a new profile. */
-  migrations: Partial<Record<number, (tx: Tx) => Promise<void>>>;
-}
+export type { Schema } from './table';
 
-export interface OpenOptions {
+export interface OpenOptions extends Guards {
   dir: string;
   schema: Schema;
-  keyring?: Keyring | undefined;
   log: Log;
 }
 
 export interface OpenedStore {
   store: Store;
-  protection: Protection;
+  vault: Vault;
+}
+
+/** What a profile is made from, in place of the first migration. */
+export interface Seed {
+  /** The profile format of `parts`. Later migrations run on top. */
+  version: number;
+  parts?: AsyncIterable<DumpPart>;
+  /** Runs last, in the same transaction. */
+  finish(tx: Tx): Promise<void>;
+  /** Whether the profile that is there already may make way. */
+  mayReplace(reader: Reader): Promise<boolean>;
 }
 
 const versionRows = z.tuple([z.object({ user_version: z.number() })]);
-const generationRows = z.tuple([z.object({ generation: z.number() })]);
 
-/** Opens a profile folder, or makes one. It holds the profile's lock until the store is closed. */
-export async function openStore({ dir, schema, keyring, log }: OpenOptions): Promise<OpenedStore> {
+/**
+ * Opens a profile folder, or makes one. It holds the profile's lock until the store is closed.
+ * With a seed it makes the profile from that, all or nothing.
+ */
+export async function openStore(options: OpenOptions, seed?: Seed): Promise<OpenedStore> {
+  const { dir, schema, keyring, log } = options;
   const db = await Sqlite.open(await prepareFolder(dir));
   try {
     const version = await lock(db);
@@ -58,18 +61,43 @@ export async function openStore({ dir, schema, keyring, log }: OpenOptions): Pro
         `This profile was saved by a newer Clove (format ${version}; this one reads up to ${schema.version}). It has not been changed. Update Clove to open it.`,
       );
     }
-    const file = version === 0 ? await createKey(dir, keyring) : await currentKey(dir, db);
-    const sealer = new Sealer(await unwrapKey(file, keyring));
+    const { file, key } = await (version === 0 ? createKey(options) : readKey(options, db, seed !== undefined));
+    const sealer = new Sealer(key);
+    key.key.fill(0);
     await db.exec(
       'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY',
     );
-    for (let next = version + 1; next <= schema.version; next++) await migrate(db, sealer, schema, next);
+    if (seed && version > 0 && !(await seed.mayReplace(transaction(db, sealer)))) throw occupied(dir);
+    if (seed) await plant(db, sealer, schema, seed, version);
+    else for (let next = version + 1; next <= schema.version; next++) await migrate(db, sealer, schema, next);
     if (version === 0) await adoptStagedKeyFile(dir);
-    return { store: new Store(new SqliteBackend(db), sealer, log), protection: file.protection };
+    const store = new Store(new SqliteBackend(db), sealer, log, wiperOf(sealer));
+    return { store, vault: new Vault({ dir, db, store, sealer, schema, keyring, log }, file) };
   } catch (error) {
     await db.close();
     throw error;
   }
+}
+
+/** Made here, since a closure in `openStore` could keep the passphrase alive. */
+const wiperOf = (sealer: Sealer) => (): void => sealer.wipe();
+
+/** Takes the profile's lock without its key, and gives the function that frees it. */
+export async function holdProfile(dir: string): Promise<() => Promise<void>> {
+  const db = await Sqlite.open(await prepareFolder(dir));
+  await lock(db).catch(async (error: unknown) => {
+    await db.close();
+    throw error;
+  });
+  return () => db.close();
+}
+
+export function occupied(dir: string, cause?: unknown): CloveError {
+  return new CloveError(
+    'refused',
+    `${dir} already holds a profile, and Clove never overwrites one. Use a new profile: a new folder with --profile, or a new name with --profile-name.`,
+    { cause },
+  );
 }
 
 async function prepareFolder(dir: string): Promise<string> {
@@ -106,30 +134,60 @@ function missingDatabase(): CloveError {
   );
 }
 
-async function createKey(dir: string, keyring: Keyring | undefined): Promise<KeyFile> {
-  if (existsSync(keyPath(dir))) throw missingDatabase();
-  const file = await wrapKey({ generation: 1, key: randomBytes(KEY_BYTES) }, keyring);
-  await stageKeyFile(dir, file);
-  return file;
+interface Unwrapped {
+  file: KeyFile;
+  key: ProfileKey;
 }
 
-async function currentKey(dir: string, db: Sqlite): Promise<KeyFile> {
-  const [{ generation }] = generationRows.parse(await db.query('SELECT generation FROM profile_key'));
-  if ((await readKeyFile(nextKeyPath(dir)))?.generation === generation) await adoptStagedKeyFile(dir);
-  const file = await readKeyFile(keyPath(dir));
-  if (file?.generation !== generation) throw damagedKey();
-  return file;
+async function createKey({ dir, ...guards }: OpenOptions): Promise<Unwrapped> {
+  if (existsSync(keyPath(dir))) throw missingDatabase();
+  const key = { generation: 1, key: randomBytes(KEY_BYTES) };
+  const file = await wrapKey(key, guards);
+  // A keyring that cannot give the key back must fail now, while there is nothing to lose.
+  if (file.protection === 'keyring') await unwrapKey(file, guards);
+  await stageKeyFile(dir, file);
+  return { file, key };
+}
+
+async function readKey({ dir, ...guards }: OpenOptions, db: Sqlite, toReplace: boolean): Promise<Unwrapped> {
+  try {
+    const file = await currentKey(dir, db);
+    return { file, key: await unwrapKey(file, guards) };
+  } catch (error) {
+    throw toReplace ? occupied(dir, error) : error;
+  }
+}
+
+function transaction(db: Sqlite, sealer: Sealer): Tx {
+  const backend = new SqliteBackend(db);
+  return new Transaction({ backend, sealer, lastIds: new Map(), beforeFirstWrite: () => Promise.resolve() });
+}
+
+const KEY_TABLE_SQL = 'CREATE TABLE profile_key (generation INTEGER NOT NULL); INSERT INTO profile_key VALUES (1)';
+
+async function addTables(db: Sqlite, schema: Schema, version: number): Promise<void> {
+  for (const table of schema.tables) if (table.since === version) await db.exec(createTableSql(table.name));
 }
 
 /** A failure leaves the transaction open, and closing the database rolls it back. */
 async function migrate(db: Sqlite, sealer: Sealer, schema: Schema, version: number): Promise<void> {
   await db.exec('BEGIN IMMEDIATE');
-  if (version === 1)
-    await db.exec('CREATE TABLE profile_key (generation INTEGER NOT NULL); INSERT INTO profile_key VALUES (1)');
-  for (const table of schema.tables) if (table.since === version) await db.exec(createTableSql(table.name));
-  const backend = new SqliteBackend(db);
-  await schema.migrations[version]?.(
-    new Transaction({ backend, sealer, lastIds: new Map(), beforeFirstWrite: () => Promise.resolve() }),
-  );
+  if (version === 1) await db.exec(KEY_TABLE_SQL);
+  await addTables(db, schema, version);
+  await schema.migrations[version]?.(transaction(db, sealer));
   await db.exec(`PRAGMA user_version = ${version}; COMMIT`);
+}
+
+/** Fails as `migrate` does. `present` is the format of the profile that makes way, or 0. */
+async function plant(db: Sqlite, sealer: Sealer, schema: Schema, seed: Seed, present: number): Promise<void> {
+  await db.exec('BEGIN IMMEDIATE');
+  if (present === 0) await db.exec(KEY_TABLE_SQL);
+  for (const { name } of schema.tables) await db.exec(`DROP TABLE IF EXISTS ${name}`);
+  for (let version = 1; version <= schema.version; version++) {
+    await addTables(db, schema, version);
+    if (version === seed.version && seed.parts) await load(db, sealer, schema.tables, seed.parts);
+    if (version > seed.version) await schema.migrations[version]?.(transaction(db, sealer));
+  }
+  await seed.finish(transaction(db, sealer));
+  await db.exec(`PRAGMA user_version = ${schema.version}; COMMIT`);
 }

@@ -42,18 +42,38 @@ export class Sealer {
     };
   }
 
-  open<T>(table: Table<T>, { id, sealed }: SealedRow): Row<T> {
+  open<T>(table: Table<T>, row: SealedRow): Row<T> {
+    const value = decode(table.schema, this.plaintext(table, row));
+    if (value === undefined) throw damaged(table, row.id);
+    return { id: row.id, value };
+  }
+
+  /** The row's value, still encoded. */
+  plaintext(table: Table<unknown>, { id, sealed }: SealedRow): Buffer {
     const current = asBuffer(sealed).subarray(0, GENERATION_BYTES).equals(this.generation);
     const plaintext = current ? unseal(this.sealKey, sealed.subarray(GENERATION_BYTES), place(table, id)) : undefined;
-    const value = plaintext && decode(table.schema, plaintext);
-    if (value === undefined) {
-      throw new CloveError(
-        'profile',
-        `The profile is damaged: record ${id} of "${table.name}" cannot be read. Clove has left it as it is. Restore the folder from a copy.`,
-      );
-    }
-    return { id, value };
+    if (!plaintext) throw damaged(table, id);
+    return plaintext;
   }
+
+  /** Takes over another's keys, overwriting its own. */
+  become(other: Sealer): void {
+    other.sealKey.copy(this.sealKey);
+    other.lookupKey.copy(this.lookupKey);
+    other.generation.copy(this.generation);
+    other.wipe();
+  }
+
+  wipe(): void {
+    for (const key of [this.sealKey, this.lookupKey]) key.fill(0);
+  }
+}
+
+function damaged(table: Table<unknown>, id: number): CloveError {
+  return new CloveError(
+    'profile',
+    `The profile is damaged: record ${id} of "${table.name}" cannot be read. Clove has left it as it is. Restore the folder from a copy.`,
+  );
 }
 
 function place(table: Table<unknown>, id: number): Buffer {

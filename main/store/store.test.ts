@@ -26,13 +26,13 @@ const first: Schema = { version: 1, tables: [notes], migrations: {} };
 const note = (title: string, text = '', shelf = 1) => ({ title, text, shelf });
 
 async function open(dir: string, schema = first, keyring?: Keyring) {
-  const { store, protection } = await openStore({ dir, schema, keyring, log: silentLog });
+  const { store, vault } = await openStore({ dir, schema, keyring, log: silentLog });
   let closing: Promise<void> | undefined;
   const close = () => (closing ??= store.close());
   onTestFinished(close);
   return {
     store,
-    protection,
+    protection: vault.protection,
     close,
     titles: async () => (await store.read((r) => r.list(notes))).map(({ value }) => value.title),
   };

@@ -32,6 +32,7 @@ export class Store {
     private readonly backend: Backend,
     private readonly sealer: Sealer,
     private readonly log: Log,
+    private readonly onClosed?: () => void,
   ) {}
 
   get busy(): boolean {
@@ -53,6 +54,7 @@ export class Store {
     this.closed = true;
     await this.draining;
     await this.backend.close();
+    this.onClosed?.();
   }
 
   private enqueue<T>(job: (tx: Tx) => Promise<T>, writes: boolean): Promise<T> {

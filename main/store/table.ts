@@ -26,6 +26,14 @@ export function defineTable<T>(table: Table<T>): Table<T> {
   return table;
 }
 
+export interface Schema {
+  /** The profile format that this Clove writes. */
+  version: number;
+  tables: readonly Table<unknown>[];
+  /** What a format does to the rows once its tables exist. That of format 1 fills a new profile. */
+  migrations: Partial<Record<number, (tx: Tx) => Promise<void>>>;
+}
+
 export interface Row<T> {
   /** Never reused, even after a deletion. */
   readonly id: number;

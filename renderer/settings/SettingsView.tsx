@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { unblock } from '../contacts/commands';
 import { AddressCard } from '../contacts/AddressCard';
-import { IS_MAC, SHORTCUTS } from '../shell/shortcuts';
+import { ShortcutList } from '../shell/ShortcutList';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { TransferSettings } from '../transfers/TransferSettings';
@@ -11,6 +11,10 @@ import { FormDialog, openDialog } from '../ui/Dialog';
 import { Choice, FieldRow, Switch, TextField } from '../ui/fields';
 import { Page, Section } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
+import { BackupSettings } from './Backups';
+import { LockSettings } from './LockSettings';
+import { ProfileSettings } from './Profiles';
+import { ChatPrivacy } from './ChatPrivacy';
 import { ProfileWarnings } from './ProfileWarnings';
 import { StartAtLogin } from './StartAtLogin';
 import './SettingsView.css';
@@ -27,9 +31,15 @@ export default function SettingsView(): ReactNode {
     <Page title="Settings">
       <Profile />
       <General />
+      <ChatPrivacy />
+      <LockSettings />
+      <BackupSettings />
+      <ProfileSettings />
       <TransferSettings />
       <Blocked />
-      <Keyboard />
+      <Section title="Keyboard">
+        <ShortcutList />
+      </Section>
       <p className="soft small settings-about">Clove {version} · Free software under the GNU AGPL, version 3</p>
     </Page>
   );
@@ -106,29 +116,6 @@ function Blocked(): ReactNode {
         {blocked.length === 0 && 'Nobody is blocked. '}
         Anyone who has your address, blocked or not, can tell from the network when it is online.
       </p>
-    </Section>
-  );
-}
-
-function Keyboard(): ReactNode {
-  const rows = [
-    ...SHORTCUTS.map(({ label, key }) => ({ label, keys: `${IS_MAC ? '⌘' : 'Ctrl'} ${key.toUpperCase()}` })),
-    { label: 'Start a new line', keys: 'Shift Enter' },
-  ];
-  return (
-    <Section title="Keyboard">
-      <dl className="shortcuts">
-        {rows.map(({ label, keys }) => (
-          <div key={label}>
-            <dt>{label}</dt>
-            <dd>
-              {keys.split(' ').map((key) => (
-                <kbd key={key}>{key}</kbd>
-              ))}
-            </dd>
-          </div>
-        ))}
-      </dl>
     </Section>
   );
 }

@@ -1,6 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { AddressCard } from '../contacts/AddressCard';
 import { FirstConnection } from '../router/FirstConnection';
+import { FirstRunChoices } from '../settings/FirstRunChoices';
 import { ProfileWarnings } from '../settings/ProfileWarnings';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
@@ -40,6 +41,7 @@ export default function Welcome({ onStart, onDone }: { onStart: () => void; onDo
           <Button type="submit" look="primary" aria-disabled={save.busy}>
             Continue
           </Button>
+          <FirstRunChoices />
         </form>
       </main>
     );

@@ -1,25 +1,98 @@
+import { createElement } from 'react';
+import { canWrite, findChat, isArchived, listChats, type Chat } from '../chats/chat';
+import { toggleMark } from '../chats/chat-commands';
+import { focusMessages } from '../chats/message-focus';
+import { startSearch } from '../chats/search/state';
 import { addContact } from '../contacts/AddContact';
-import { showView } from '../state/navigation';
-import { isDialogOpen } from '../ui/Dialog';
+import { lockNow } from '../lock/lock-now';
+import { useEngine } from '../state/engine';
+import { showChat, showView, useNavigation } from '../state/navigation';
+import { pickFiles } from '../transfers/SendDialog';
+import { isDialogOpen, openLazily } from '../ui/Dialog';
+import { IS_MAC } from '../ui/platform';
+import { attempt } from '../ui/Toasts';
 
-/** Each goes with Ctrl, or with Command on macOS. */
-export const SHORTCUTS: readonly { key: string; label: string; run: () => void }[] = [
+export interface Shortcut {
+  /** A `KeyboardEvent.key` in lower case. It goes with Ctrl, or with Command on macOS, unless `alt` is set. */
+  key: string;
+  shift?: boolean;
+  alt?: boolean;
+  label: string;
+  run: () => void;
+}
+
+/** These work anywhere. */
+export const SHORTCUTS: readonly Shortcut[] = [
+  { key: 'k', label: 'Go to a chat by name', run: switchChat },
+  { key: 'f', label: 'Search all chats', run: () => startSearch(null) },
+  { key: 'arrowup', alt: true, label: 'Previous chat', run: () => step(-1) },
+  { key: 'arrowdown', alt: true, label: 'Next chat', run: () => step(1) },
+  { key: 'arrowdown', alt: true, shift: true, label: 'Next unread chat', run: () => step(1, hasUnread) },
   { key: 'n', label: 'Add a contact', run: addContact },
   { key: '1', label: 'Go to Chats', run: () => showView('chats') },
   { key: '2', label: 'Go to Transfers', run: () => showView('transfers') },
   { key: '3', label: 'Go to Router', run: () => showView('router') },
   { key: ',', label: 'Go to Settings', run: () => showView('settings') },
+  { key: 'l', label: 'Lock the screen', run: () => lockNow(false) },
+  { key: '/', label: 'List the shortcuts', run: listShortcuts },
 ];
 
-export const IS_MAC = navigator.userAgent.includes('Macintosh');
+export const CHAT_SHORTCUTS: readonly Shortcut[] = [
+  { key: 'j', label: 'Go to the messages', run: focusMessages },
+  { key: 'f', shift: true, label: 'Search this chat', run: inChat((chat) => startSearch(chat.id)) },
+  { key: 'u', label: 'Attach files', run: inChat((chat) => canWrite(chat) && attempt(pickFiles(chat))) },
+  { key: 'p', shift: true, label: 'Pin or unpin', run: inChat((chat) => toggleMark(chat, 'pinned')) },
+  { key: 'm', shift: true, label: 'Mute or unmute', run: inChat((chat) => toggleMark(chat, 'muted')) },
+  { key: 'a', shift: true, label: 'Archive or unarchive', run: inChat((chat) => toggleMark(chat, 'archived')) },
+];
+
+function switchChat(): void {
+  openLazily(import('../chats/pickers'), ({ QuickSwitcher }, onClose) => createElement(QuickSwitcher, { onClose }));
+}
+
+function listShortcuts(): void {
+  openLazily(import('./ShortcutList'), ({ ShortcutsDialog }, onClose) => createElement(ShortcutsDialog, { onClose }));
+}
+
+function inChat(run: (chat: Chat) => unknown): () => void {
+  return () => {
+    const { mirror } = useEngine.getState();
+    const { view, chat: id } = useNavigation.getState();
+    const chat = mirror && view === 'chats' ? findChat(mirror, id) : undefined;
+    if (chat && chat.contact.state !== 'pending') run(chat);
+  };
+}
+
+function hasUnread({ summary, contact }: Chat): boolean {
+  return (summary?.unread ?? 0) > 0 || contact.state === 'pending';
+}
+
+/** Opens the next chat of the list in that direction, going round at the end. */
+function step(direction: 1 | -1, wanted: (chat: Chat) => boolean = () => true): void {
+  const { mirror } = useEngine.getState();
+  if (!mirror) return;
+  const chats = listChats(mirror.contacts, mirror.chats, '').filter((chat) => !isArchived(chat));
+  if (direction === -1) chats.reverse();
+  const at = chats.findIndex((chat) => chat.id === useNavigation.getState().chat);
+  const next = [...chats.slice(at + 1), ...chats.slice(0, Math.max(at, 0))].find(wanted);
+  if (next) showChat(next.id);
+}
+
+function matches({ key, shift = false, alt = false }: Shortcut, event: KeyboardEvent): boolean {
+  if (event.altKey !== alt || (IS_MAC ? event.metaKey : event.ctrlKey) === alt) return false;
+  // On a keyboard without Latin letters, a key's place stands for its letter.
+  const pressed = /^[ -~]+$/.test(event.key) ? event.key : event.code.replace(/^(Key|Digit)/, '');
+  // Some keyboards need Shift for digits and for the slash.
+  return pressed.toLowerCase() === key && (event.shiftKey === shift || !/[a-z]/.test(key));
+}
 
 export function listenForShortcuts(): () => void {
   function onKeyDown(event: KeyboardEvent): void {
-    const held = IS_MAC ? event.metaKey : event.ctrlKey;
-    if (!held || event.altKey || event.repeat || isDialogOpen()) return;
-    const shortcut = SHORTCUTS.find(({ key }) => key === event.key.toLowerCase());
+    if (event.repeat || event.isComposing || isDialogOpen()) return;
+    const shortcut = [...SHORTCUTS, ...CHAT_SHORTCUTS].find((each) => matches(each, event));
     if (!shortcut) return;
     event.preventDefault();
+    event.stopPropagation();
     shortcut.run();
   }
   // In the capture phase, since React Aria's widgets stop the keys that they see.

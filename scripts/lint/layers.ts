@@ -7,8 +7,9 @@ import { ROOT } from '../setup/paths';
 const LAYERS = [
   ['desktop'],
   ['cli'],
-  ['api'],
+  ['api', 'host'],
   ['engine'],
+  ['backup'],
   ['profile', 'connection', 'contacts', 'chat', 'transfer', 'groups', 'mailbox'],
   ['images'],
   ['link'],
@@ -30,6 +31,7 @@ const PURE_MODULES = [
   'main/base/text',
   'main/base/errors',
   'main/base/emitter',
+  'main/chat/fold',
   'main/sam/address',
   'main/images/formats',
 ];

@@ -26,7 +26,7 @@ function installFolder(): string {
 }
 
 /** npm reports success even when its settings made it skip the script that provides sqlite3's native part. */
-function explainUnbuilt(cause: unknown): never {
+export function explainUnbuilt(cause: unknown): never {
   if (!messageOf(cause).includes('Could not locate the bindings file')) throw cause;
   throw new CloveError(
     'internal',

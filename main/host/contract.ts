@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { Contract } from '../base/contract';
+import { addressSchema } from '../sam/address';
+
+export const MAX_PASSPHRASE_LENGTH = 1024;
+
+export const OLD_COPY_WARNING =
+  'Stop using the old copy of this profile. If both run, your contacts follow the restored one, and the old one goes offline.';
+export const SCREEN_LOCK_NOTICE = 'Messages still arrive, so the key stays in memory.';
+export const FULL_LOCK_NOTICE = 'Clove has discarded the keys and is offline. Messages wait with their senders.';
+export const IMPORT_NOTICE =
+  'Stop every other program that uses these keys: one address cannot be in two places. People who knew this address in another Clove profile will be asked to approve a new identity key.';
+
+export const lockSchema = z.enum(['open', 'screen', 'full']);
+export type Lock = z.output<typeof lockSchema>;
+
+/** A profile as the window lists it. */
+export interface ProfileEntry {
+  name: string;
+  current: boolean;
+}
+
+const nothing = z.strictObject({});
+const passphrase = z.string().max(MAX_PASSPHRASE_LENGTH);
+const path = z.string().max(4096);
+
+/** The only methods that work while the profile is locked. */
+export const lockContract = {
+  'lock.state': { params: nothing, result: lockSchema },
+  'lock.lock': { params: z.strictObject({ full: z.boolean().optional() }), result: lockSchema },
+  'lock.unlock': { params: z.strictObject({ passphrase }), result: lockSchema },
+} satisfies Contract;
+
+export const hostContract = {
+  ...lockContract,
+  /** Without `next`, it removes the passphrase. */
+  'passphrase.change': {
+    params: z.strictObject({ current: passphrase.optional(), next: passphrase.optional() }),
+    result: z.object({ protection: z.enum(['none', 'keyring', 'passphrase']) }),
+  },
+  'backup.save': { params: z.strictObject({ path, passphrase }), result: z.object({ path, bytes: z.number() }) },
+  /** Whether `backup.restore` and `keys.import` can work here, which they do only on the window's first screen. */
+  'profile.isBlank': { params: nothing, result: z.boolean() },
+  'backup.restore': {
+    params: z.strictObject({ path, passphrase }),
+    result: z.object({ address: addressSchema, name: z.string(), madeAt: z.number() }),
+  },
+  /** Takes a file's path, or else the keys as text. */
+  'keys.import': {
+    params: z.strictObject({ path: path.optional(), text: z.string().optional() }),
+    result: z.object({ address: addressSchema }),
+  },
+  /** Brings a copy that a restore has replaced back online, and makes contacts follow it. */
+  'profile.takeOver': { params: nothing, result: z.null() },
+} satisfies Contract;
+
+/** No other event flows while the profile is locked. After this one, read the state afresh. */
+export const hostEvents = [z.object({ type: z.literal('lock'), lock: lockSchema })] as const;

@@ -1,0 +1,190 @@
+import { isAbsolute } from 'node:path';
+import type { ApiEvent, ApiHandlers, Method } from '../api/contract';
+import { withBackup } from '../backup/format';
+import { parseKeys, readKeys } from '../backup/key-import';
+import { adoptKeys, restoreBackup } from '../backup/restore';
+import { saveBackup } from '../backup/save';
+import type { Handlers } from '../base/contract';
+import { Emitter } from '../base/emitter';
+import { CloveError } from '../base/errors';
+import { profileSchema, startEngine } from '../engine';
+import type { Engine, EngineOptions } from '../engine';
+import { holdProfile, occupied } from '../store/open';
+import type { OpenOptions } from '../store/open';
+import { lockContract } from './contract';
+import type { hostContract, Lock } from './contract';
+import { gate } from './gate';
+
+/** Runs a profile's engine behind its locks. The window and the socket talk to this, and never to the engine. */
+export class Host {
+  readonly handlers: ApiHandlers = gate((method) => this.answererOf(method));
+  /** What the window and commands may hear. */
+  readonly events = new Emitter<ApiEvent>();
+  /** The same, but flowing on behind a screen lock, for the tray and notifications. */
+  readonly allEvents = new Emitter<ApiEvent>();
+  lock: Lock = 'full';
+
+  private engine: Engine | undefined;
+  /** Frees the profile's lock, which is held without an engine too, so that the socket stays ours. */
+  private release: (() => Promise<void>) | undefined;
+  private turn: Promise<unknown> = Promise.resolve();
+  private readonly stopping = new AbortController();
+
+  private constructor(private readonly options: EngineOptions) {}
+
+  /** If the profile needs a passphrase and none is given, it starts fully locked. */
+  static async start({ passphrase, ...options }: EngineOptions): Promise<Host> {
+    const host = new Host(options);
+    try {
+      await host.open(passphrase);
+    } catch (error) {
+      if (passphrase !== undefined || !(error instanceof CloveError) || error.code !== 'passphrase') throw error;
+      host.release = await holdProfile(options.dir);
+    }
+    return host;
+  }
+
+  get hasPassphrase(): boolean {
+    return this.engine === undefined || this.engine.vault.protection === 'passphrase';
+  }
+
+  wake(): void {
+    this.engine?.wake();
+  }
+
+  async stop(): Promise<void> {
+    this.stopping.abort(new CloveError('offline', 'Clove is shutting down.'));
+    await this.turn;
+    await this.vacate();
+  }
+
+  private answererOf(method: Method): Partial<ApiHandlers> {
+    if (Object.hasOwn(lockContract, method)) return this.own;
+    const engine = this.unlocked();
+    return Object.hasOwn(this.own, method) ? this.own : engine.handlers;
+  }
+
+  private unlocked(): Engine {
+    if (this.lock !== 'open') {
+      throw new CloveError('passphrase', 'Clove is locked. Unlock it in its window, or with "clove unlock".');
+    }
+    if (!this.engine) throw new CloveError('offline', 'Clove is opening the profile. Try again in a moment.');
+    return this.engine;
+  }
+
+  private readonly own: Handlers<typeof hostContract> = {
+    'lock.state': () => this.lock,
+    'lock.lock': ({ full = false }) => this.inTurn(() => this.engage(full)),
+    'lock.unlock': ({ passphrase }) => this.inTurn(() => this.unlock(passphrase)),
+    'passphrase.change': ({ current, next }) =>
+      this.inTurn(async () => {
+        const { vault } = this.unlocked();
+        await vault.changePassphrase(current, next);
+        return { protection: vault.protection };
+      }),
+    'backup.save': ({ path, passphrase }, signal) =>
+      this.inTurn(() => saveBackup(this.unlocked().vault, absolute(path), passphrase, signal)),
+    'profile.isBlank': () => this.isBlank(),
+    'backup.restore': ({ path, passphrase }) =>
+      this.inTurn(async () => {
+        await this.assertBlank();
+        return withBackup(absolute(path), passphrase, (backup) => this.replace((to) => restoreBackup(to, backup)));
+      }),
+    'keys.import': ({ path, text = '' }) =>
+      this.inTurn(async () => {
+        await this.assertBlank();
+        const keys = path === undefined ? parseKeys(Buffer.from(text)) : await readKeys(absolute(path));
+        return this.replace((to) => adoptKeys(to, keys));
+      }),
+    'profile.takeOver': () => this.inTurn(() => this.unlocked().takeOver()).then(() => null),
+  };
+
+  /** One at a time, which also keeps guesses at the passphrase from running side by side. */
+  private inTurn<T>(job: () => Promise<T>): Promise<T> {
+    const result = this.turn.then(() => {
+      this.stopping.signal.throwIfAborted();
+      return job();
+    });
+    this.turn = Promise.allSettled([result]);
+    return result;
+  }
+
+  private async engage(full: boolean): Promise<Lock> {
+    if (!this.hasPassphrase) {
+      throw new CloveError(
+        'refused',
+        'A lock needs a passphrase. Set one in the settings, or with "clove passphrase".',
+      );
+    }
+    if (this.lock === 'open') this.enter('screen');
+    if (full && this.engine) {
+      await this.vacate().finally(() => this.enter('full'));
+      this.release = await holdProfile(this.options.dir);
+    }
+    return this.lock;
+  }
+
+  private async unlock(passphrase: string): Promise<Lock> {
+    if (this.lock === 'open') return this.lock;
+    if (this.engine) {
+      await this.engine.vault.check(passphrase);
+      this.enter('open');
+    } else await this.reopen(passphrase);
+    return this.lock;
+  }
+
+  private async isBlank(): Promise<boolean> {
+    return !this.hasPassphrase && this.unlocked().isPlaceholder();
+  }
+
+  private async assertBlank(): Promise<void> {
+    if (!(await this.isBlank())) throw occupied(this.options.dir);
+  }
+
+  private async replace<T>(fill: (options: OpenOptions) => Promise<T>): Promise<T> {
+    await this.vacate();
+    return fill({ ...this.options, schema: profileSchema }).finally(() => this.reopen(undefined));
+  }
+
+  private async reopen(passphrase: string | undefined): Promise<void> {
+    await this.vacate();
+    try {
+      await this.open(passphrase);
+    } catch (error) {
+      if (this.lock !== 'full') this.enter('full');
+      this.release = await holdProfile(this.options.dir);
+      throw error;
+    }
+  }
+
+  private async open(passphrase: string | undefined): Promise<void> {
+    this.attach(await startEngine({ ...this.options, passphrase }));
+    this.enter('open');
+  }
+
+  private attach(engine: Engine): void {
+    this.engine = engine;
+    engine.events.on((event) => {
+      if (this.engine !== engine) return;
+      this.allEvents.emit(event);
+      if (this.lock === 'open') this.events.emit(event);
+    });
+  }
+
+  private async vacate(): Promise<void> {
+    const { engine, release } = this;
+    this.engine = this.release = undefined;
+    await engine?.stop();
+    await release?.();
+  }
+
+  private enter(lock: Lock): void {
+    this.lock = lock;
+    for (const events of [this.allEvents, this.events]) events.emit({ type: 'lock', lock });
+  }
+}
+
+function absolute(path: string): string {
+  if (!isAbsolute(path)) throw new CloveError('invalid', 'Give the file as a full path.');
+  return path;
+}

@@ -1,0 +1,52 @@
+import { useState, type ReactNode } from 'react';
+import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE, type Lock } from '../../main/host/contract';
+import { showProfiles } from '../settings/Profiles';
+import { call } from '../state/call';
+import { Button } from '../ui/Button';
+import { DialogHost } from '../ui/Dialog';
+import { TextField } from '../ui/fields';
+import { Logo } from '../ui/Logo';
+import { Toasts } from '../ui/Toasts';
+import { useAction } from '../ui/use-action';
+import { lockNow } from './lock-now';
+import '../shell/Welcome.css';
+
+export default function LockScreen({ lock }: { lock: Lock }): ReactNode {
+  const [passphrase, setPassphrase] = useState('');
+  const unlock = useAction(() => call('lock.unlock', { passphrase }));
+  return (
+    <main className="welcome">
+      <form className="stack welcome-name" onSubmit={unlock.submit} onChange={unlock.clear}>
+        <header>
+          <Logo size={96} />
+          <h1>Clove is locked</h1>
+          <p className="soft">{lock === 'full' ? FULL_LOCK_NOTICE : SCREEN_LOCK_NOTICE}</p>
+        </header>
+        <TextField
+          label="Passphrase"
+          type="password"
+          value={passphrase}
+          onChange={setPassphrase}
+          error={unlock.error}
+          hint={unlock.error && 'If it is forgotten, the only way back is to restore a backup into a new profile.'}
+          autoFocus
+        />
+        <Button type="submit" look="primary" aria-disabled={unlock.busy}>
+          {unlock.busy ? 'Unlocking…' : 'Unlock'}
+        </Button>
+        <div className="row welcome-others">
+          {lock === 'screen' && (
+            <Button look="quiet" onPress={() => lockNow(true)}>
+              Lock fully
+            </Button>
+          )}
+          <Button look="quiet" onPress={showProfiles}>
+            Other profiles…
+          </Button>
+        </div>
+      </form>
+      <DialogHost />
+      <Toasts />
+    </main>
+  );
+}
