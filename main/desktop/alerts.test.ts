@@ -42,6 +42,21 @@ test('a stranger cannot put a name of their choice in the title', () => {
   });
 });
 
+test.each([
+  ['sender', message({}), 'Ann', 'New message'],
+  ['none', message({}), 'Clove', 'New message'],
+  ['sender', transfer('offer', { state: 'offered' }), 'Ann', 'New message'],
+  ['none', transfer('transfer-ended', { state: 'done' }), 'Clove', 'A transfer has ended'],
+  [
+    'none',
+    { type: 'request', contact: { address: 'a', name: 'Ann', note: 'hi' } },
+    'Clove',
+    'Someone would like to add you.',
+  ],
+])('with content "%s", alert %# keeps the rest back', (content, event, title, body) => {
+  expect(alertFor(event, () => 'Ann', content)).toEqual({ chat: 'a', title, body });
+});
+
 test('a body is escaped only where it is markup', () => {
   expect(notificationBody('<b>&amp;', 'linux')).toBe('&lt;b&gt;&amp;amp;');
   expect(notificationBody('<b>&amp;', 'win32')).toBe('<b>&amp;');
@@ -67,6 +82,14 @@ describe('bursts', () => {
       ['a', 'm1000\nand 999 more'],
       ['b', 'x'],
     ]);
+  });
+
+  test('what is deleted during a burst is left out of it', () => {
+    for (const [chat, subject] of ['a1', 'a2', 'b3']) bursts.add({ chat, title: chat, body: subject, subject });
+    bursts.forgetSubject('2');
+    bursts.forgetSubject('3');
+    vi.runAllTimers();
+    expect(shown).toEqual([['a', '1']]);
   });
 
   test('many chats share one', () => {

@@ -2,6 +2,7 @@ import type { ApiEvent } from '../api/contract';
 import { Alarm } from '../base/clock';
 import type { Clock } from '../base/clock';
 import { clip, oneLine } from '../base/text';
+import type { Settings } from '../profile/contract';
 import type { Transfer } from '../transfer/contract';
 
 /** What one notification says, as plain text, and the chat that a click opens. */
@@ -9,6 +10,8 @@ export interface Alert {
   chat: string;
   title: string;
   body: string;
+  /** The id of the message or transfer that it tells of. */
+  subject?: string;
 }
 
 /** In code points. Desktops show a few lines at most. */
@@ -20,12 +23,35 @@ export const MAX_BURST_MS = 5000;
 /** More chats than this in one burst share a notification. */
 export const MAX_CHATS_AT_ONCE = 3;
 
-/** The alert that an event deserves, if any. */
-export function alertFor(event: ApiEvent, nameOf: (address: string) => string): Alert | undefined {
-  const about = (chat: string, body: string): Alert => ({ chat, title: nameOf(chat), body: excerpt(body) });
+/** The alert that an event deserves, if any, saying no more than `content` allows. */
+export function alertFor(
+  event: ApiEvent,
+  nameOf: (address: string) => string,
+  content: Settings['notificationContent'] = 'all',
+): Alert | undefined {
+  const alert = fullAlertFor(event, nameOf);
+  if (!alert || content === 'all') return alert;
+  const title = content === 'sender' ? alert.title : 'Clove';
+  if (event.type === 'request') return { ...alert, title, body: 'Someone would like to add you.' };
+  return { ...alert, title, body: event.type === 'transfer-ended' ? 'A transfer has ended' : 'New message' };
+}
+
+/** The message or transfer that an event says is gone, whether deleted or expired. */
+export function goneSubject(event: ApiEvent): string | undefined {
+  if (event.type === 'message-removed' || event.type === 'transfer-removed') return event.id;
+  return event.type === 'message-changed' && event.message.deleted ? event.message.id : undefined;
+}
+
+function fullAlertFor(event: ApiEvent, nameOf: (address: string) => string): Alert | undefined {
+  const about = ({ chat, id }: { chat: string; id: string }, body: string): Alert => ({
+    chat,
+    title: nameOf(chat),
+    body: excerpt(body),
+    subject: id,
+  });
   if (event.type === 'message') {
-    const { direction, kind, chat, text } = event.message;
-    return direction === 'in' && kind === 'text' ? about(chat, text) : undefined;
+    const { direction, kind, text } = event.message;
+    return direction === 'in' && kind === 'text' ? about(event.message, text) : undefined;
   }
   if (event.type === 'request') {
     // A stranger picks their own name, so it must not stand alone where a contact's does.
@@ -34,11 +60,11 @@ export function alertFor(event: ApiEvent, nameOf: (address: string) => string): 
     return { chat: address, title: 'Contact request', body };
   }
   if (event.type === 'offer') {
-    const { chat, state, name } = event.transfer;
-    return about(chat, state === 'offered' ? `Wants to send you ${name}` : `Is sending you ${name}`);
+    const { state, name } = event.transfer;
+    return about(event.transfer, state === 'offered' ? `Wants to send you ${name}` : `Is sending you ${name}`);
   }
   const ending = event.type === 'transfer-ended' && endingOf(event.transfer);
-  return ending ? about(event.transfer.chat, ending) : undefined;
+  return ending ? about(event.transfer, ending) : undefined;
 }
 
 function endingOf({ state, direction, name, problem, failureCount }: Transfer): string | undefined {
@@ -61,7 +87,7 @@ export function notificationBody(text: string, platform: NodeJS.Platform): strin
 
 /** Turns a burst of alerts into one for each chat, or one in all when there are many chats. */
 export class Bursts {
-  private readonly waiting = new Map<string, { newest: Alert; count: number }>();
+  private readonly waiting = new Map<string, Alert[]>();
   private readonly gap: Alarm;
   private readonly limit: Alarm;
 
@@ -74,7 +100,9 @@ export class Bursts {
   }
 
   add(alert: Alert): void {
-    this.waiting.set(alert.chat, { newest: alert, count: (this.waiting.get(alert.chat)?.count ?? 0) + 1 });
+    const alerts = this.waiting.get(alert.chat) ?? [];
+    alerts.push(alert);
+    this.waiting.set(alert.chat, alerts);
     this.gap.set(BURST_GAP_MS);
     if (!this.limit.isSet) this.limit.set(MAX_BURST_MS);
   }
@@ -83,10 +111,21 @@ export class Bursts {
     this.waiting.delete(chat);
   }
 
+  forgetSubject(subject: string): void {
+    for (const [chat, alerts] of this.waiting) {
+      this.waiting.set(
+        chat,
+        alerts.filter((alert) => alert.subject !== subject),
+      );
+    }
+  }
+
   private flush(): void {
     this.gap.clear();
     this.limit.clear();
-    const bursts = [...this.waiting.values()];
+    const bursts = [...this.waiting.values()].flatMap((alerts) =>
+      alerts.slice(-1).map((newest) => ({ newest, count: alerts.length })),
+    );
     this.waiting.clear();
     const last = bursts.at(-1);
     if (last && bursts.length > MAX_CHATS_AT_ONCE) {

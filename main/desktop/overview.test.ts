@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
 import { Overview } from './overview';
 
-test('the unread count follows chats and unanswered requests', () => {
+test('the unread count follows unmuted chats and unanswered requests', () => {
   const overview = new Overview();
   overview.apply([
     { type: 'chat', chat: { id: 'a', unread: 2 } },
     { type: 'chat', chat: { id: 'a', unread: 3 } },
+    { type: 'chat', chat: { id: 'c', unread: 7, muted: true } },
     { type: 'contact', contact: { address: 'b', name: 'B', state: 'pending' } },
   ]);
   expect(overview.unread).toBe(4);

@@ -1,154 +1,132 @@
-import { Paperclip, Search, UserPlus, X } from 'lucide-react';
-import { useMemo, useState, type ReactNode } from 'react';
-import { Button, Input, ListBox, ListBoxItem, ListLayout, SearchField, Virtualizer } from 'react-aria-components';
-import { clip } from '../../main/base/text';
-import { addContact } from '../contacts/dialogs';
+import { Archive, ChevronLeft, UserPlus, X } from 'lucide-react';
+import { useEffect, useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
+import { ListBox, ListBoxItem, ListLayout, Virtualizer } from 'react-aria-components';
+import { addContact } from '../contacts/AddContact';
+import { call } from '../state/call';
 import { useMirror } from '../state/engine';
-import { showChat, useNavigation } from '../state/navigation';
-import { useFileDrop } from '../transfers/use-file-drop';
+import { focusComposer, showChat, useNavigation } from '../state/navigation';
 import { Avatar } from '../ui/Avatar';
-import { IconButton } from '../ui/Button';
-import { formatBadge, formatRecent } from '../ui/format';
-import { useNow } from '../ui/use-now';
-import { canWrite, listChats, type Chat } from './chat';
-import { DeliveryMark } from './DeliveryMark';
-import { useDrafts } from './drafts';
+import { Button, IconButton } from '../ui/Button';
+import { SearchBox } from '../ui/SearchBox';
+import { attempt } from '../ui/Toasts';
+import { findChat, isArchived, listChats, type Chat } from './chat';
+import { ChatRow } from './ChatRow';
+import { Results } from './search/Results';
+import { endSearch, useSearch } from './search/state';
 import './ChatList.css';
 
 const LAYOUT = { rowSize: 66, padding: 6 };
-/** More than a row can show. */
-const PREVIEW_LENGTH = 120;
 
 export function ChatList(): ReactNode {
   const contacts = useMirror((mirror) => mirror.contacts);
   const summaries = useMirror((mirror) => mirror.chats);
-  const open = useNavigation((state) => state.chat);
-  const [query, setQuery] = useState('');
+  const query = useSearch((search) => search.query.trim());
+  const within = useSearch((search) => search.within);
+  const [archiveOpen, setArchiveOpen] = useState(false);
   const chats = useMemo(() => listChats(contacts, summaries, query), [contacts, summaries, query]);
-
-  function openFirst(): void {
-    if (!chats[0]) return;
-    showChat(chats[0].id);
-    setQuery('');
-  }
+  const archived = chats.filter(isArchived).length;
+  if (archiveOpen && archived === 0 && query === '') setArchiveOpen(false);
+  const listed = useMemo(() => chats.filter((chat) => isArchived(chat) === archiveOpen), [chats, archiveOpen]);
 
   return (
     <div className="chat-list">
       <header>
-        <h1 className="grow">Chats</h1>
+        {archiveOpen && (
+          <div className="chat-list-back">
+            <IconButton icon={ChevronLeft} label="Back to chats" autoFocus onPress={() => setArchiveOpen(false)} />
+          </div>
+        )}
+        <h1 className="grow">{archiveOpen ? 'Archived' : 'Chats'}</h1>
         <IconButton icon={UserPlus} label="Add contact" onPress={addContact} />
       </header>
-      {contacts.size > 0 && (
-        <SearchField
-          className="chat-search"
-          aria-label="Search chats"
-          value={query}
-          onChange={setQuery}
-          onSubmit={openFirst}
-        >
-          <Search size={15} />
-          <Input placeholder="Search" spellCheck={false} />
-          {query !== '' && (
-            <Button>
-              <X size={15} />
-            </Button>
-          )}
-        </SearchField>
-      )}
-      {chats.length === 0 ? (
-        <p className="chat-list-empty soft small">{query === '' ? 'No chats yet' : 'Nobody by that name'}</p>
+      {contacts.size > 0 && <SearchBar />}
+      {query === '' ? (
+        <Rows chats={listed} empty={archived > 0 ? 'All your chats are archived' : 'No chats yet'} />
       ) : (
-        <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
-          <ListBox
-            className="chat-rows"
-            aria-label="Chats"
-            items={chats}
-            selectionMode="single"
-            disallowEmptySelection
-            selectedKeys={open === null ? [] : [open]}
-          >
-            {(chat) => (
-              <ListBoxItem
-                id={chat.id}
-                textValue={chat.title}
-                className="chat-option"
-                onPress={() => showChat(chat.id)}
-              >
-                <Row chat={chat} />
-              </ListBoxItem>
-            )}
-          </ListBox>
-        </Virtualizer>
+        <Results query={query} within={within} chats={within === null ? chats : []} />
+      )}
+      {query === '' && archived > 0 && !archiveOpen && (
+        <div className="chat-list-note">
+          <Button look="quiet" icon={Archive} onPress={() => setArchiveOpen(true)}>
+            Archived ({archived})
+          </Button>
+        </div>
       )}
     </div>
   );
 }
 
-function Row({ chat }: { chat: Chat }): ReactNode {
-  const now = useNow();
-  const weAreOnline = useMirror((mirror) => mirror.status.online);
-  const drop = useFileDrop(canWrite(chat) ? chat : null);
-  const { contact, summary } = chat;
-  const unread = summary?.unread ?? 0;
-  const last = summary?.last;
+function SearchBar(): ReactNode {
+  const { query, within, wanted } = useSearch();
+  const scope = useMirror((mirror) => findChat(mirror, within)?.title);
+  const field = useRef<HTMLInputElement>(null);
+  useEffect(() => {
+    if (!wanted) return;
+    field.current?.focus();
+    field.current?.select();
+    useSearch.setState({ wanted: false });
+  }, [wanted]);
+
+  function onKeyDown(event: KeyboardEvent): void {
+    if (event.target !== field.current || event.nativeEvent.isComposing) return;
+    const list = event.currentTarget.parentElement?.querySelector<HTMLElement>('[role=listbox]');
+    if (event.key === 'ArrowDown' && !event.altKey) {
+      event.preventDefault();
+      list?.focus();
+    } else if (event.key === 'Enter' && query !== '') list?.querySelector<HTMLElement>('[role=option]')?.click();
+    else if (event.key === 'Backspace' && query === '') endSearch();
+    else if (event.key === 'Escape') {
+      endSearch();
+      focusComposer();
+    }
+  }
+
   return (
-    <div
-      className="chat-row"
-      data-unread={unread > 0 || undefined}
-      data-dropping={drop.over || undefined}
-      {...drop.props}
-    >
-      <Avatar seed={chat.id} size={44} online={weAreOnline && contact.presence === 'online'} />
-      <div className="grow">
-        <div className="chat-row-line">
-          <span className="chat-row-title truncate">
-            <bdi>{chat.title}</bdi>
-          </span>
-          <time>{formatRecent(last?.at ?? contact.addedAt, now)}</time>
-        </div>
-        <span className="chat-row-line chat-row-preview">
-          <Preview chat={chat} />
-          {contact.state === 'pending' && <span className="count">New</span>}
-          {unread > 0 && (
-            <span className="count" role="img" aria-label={`${unread} unread`}>
-              {formatBadge(unread)}
-            </span>
-          )}
-          {unread === 0 && last?.direction === 'out' && last.kind !== 'notice' && <DeliveryMark state={last.state} />}
-        </span>
-      </div>
+    <div className="chat-search" onKeyDownCapture={onKeyDown}>
+      <SearchBox
+        ref={field}
+        label={within === null ? 'Search' : 'Search this chat'}
+        value={query}
+        onChange={(next) => useSearch.setState({ query: next })}
+        onFocus={() => attempt(call('chat.warmSearch', {}))}
+        lead={
+          within === null ? undefined : (
+            <button
+              type="button"
+              className="chat-search-scope"
+              aria-label="Search all chats"
+              title={scope}
+              onClick={() => useSearch.setState({ within: null, wanted: true })}
+            >
+              <Avatar seed={within} size={20} />
+              <X size={13} />
+            </button>
+          )
+        }
+      />
     </div>
   );
 }
 
-function Preview({ chat: { id, contact, summary } }: { chat: Chat }): ReactNode {
-  const typing = useMirror((mirror) => mirror.typing.has(id));
-  const isOpen = useNavigation((state) => state.chat === id);
-  const draft = useDrafts((drafts) => (isOpen ? '' : clip(drafts[id] ?? '', PREVIEW_LENGTH).trim()));
-  const last = summary?.last;
-  const line = (words: ReactNode, tone?: string): ReactNode => (
-    <span className="grow truncate" data-tone={tone}>
-      {words}
-    </span>
-  );
-
-  if (contact.state === 'blocked') return line('Blocked');
-  if (contact.state === 'pending') return line('Contact request', 'accent');
-  if (contact.identityChanged) return line('Identity changed', 'warn');
-  if (typing) return line('Typing…', 'accent');
-  if (draft !== '')
-    return line(
-      <>
-        <em>Draft:</em> <bdi>{draft}</bdi>
-      </>,
-    );
-  if (!last) return line(contact.state === 'requested' ? 'Not accepted yet' : 'No messages yet');
+function Rows({ chats, empty }: { chats: Chat[]; empty: string }): ReactNode {
+  const open = useNavigation((state) => state.chat);
+  if (chats.length === 0) return <p className="chat-list-empty soft small">{empty}</p>;
   return (
-    <>
-      {last.kind === 'file' && <Paperclip size={13} />}
-      <span className="grow truncate chat-row-text" dir="auto">
-        {clip(last.text, PREVIEW_LENGTH)}
-      </span>
-    </>
+    <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
+      <ListBox
+        className="chat-rows"
+        aria-label="Chats"
+        items={chats}
+        selectionMode="single"
+        disallowEmptySelection
+        selectedKeys={open === null ? [] : [open]}
+      >
+        {(chat) => (
+          <ListBoxItem id={chat.id} textValue={chat.title} className="chat-option" onPress={() => showChat(chat.id)}>
+            <ChatRow chat={chat} />
+          </ListBoxItem>
+        )}
+      </ListBox>
+    </Virtualizer>
   );
 }

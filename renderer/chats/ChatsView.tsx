@@ -1,24 +1,24 @@
 import { QrCode, UserPlus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { addContact, showOwnAddress } from '../contacts/dialogs';
+import { addContact } from '../contacts/AddContact';
+import { showOwnAddress } from '../contacts/dialogs';
 import { useMirror } from '../state/engine';
 import { useNavigation } from '../state/navigation';
 import { Button } from '../ui/Button';
 import { Empty } from '../ui/layout';
 import { Logo } from '../ui/Logo';
-import { chatOf } from './chat';
+import { findChat } from './chat';
 import { ChatList } from './ChatList';
 import { Conversation } from './Conversation';
 import './ChatsView.css';
 
 export function ChatsView(): ReactNode {
   const id = useNavigation((state) => state.chat);
-  const contact = useMirror((mirror) => (id === null ? undefined : mirror.contacts.get(id)));
-  const summaries = useMirror((mirror) => mirror.chats);
+  const chat = useMirror((mirror) => findChat(mirror, id));
   return (
-    <div className="chats" data-open={contact ? true : undefined}>
+    <div className="chats" data-open={chat ? true : undefined}>
       <ChatList />
-      {contact ? <Conversation key={id} chat={chatOf(contact, summaries)} /> : <NoChat />}
+      {chat ? <Conversation key={id} chat={chat} /> : <NoChat />}
     </div>
   );
 }

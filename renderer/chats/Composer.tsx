@@ -1,5 +1,14 @@
-import { ArrowUp, FileText, Files, FolderOpen, Paperclip } from 'lucide-react';
-import { useEffect, useMemo, useRef, useState, type ClipboardEvent, type KeyboardEvent, type ReactNode } from 'react';
+import { ArrowUp, Check, FileText, Files, FolderOpen, Paperclip, Smile, X } from 'lucide-react';
+import {
+  useEffect,
+  useLayoutEffect,
+  useMemo,
+  useRef,
+  useState,
+  type ClipboardEvent,
+  type KeyboardEvent,
+  type ReactNode,
+} from 'react';
 import { messageOf } from '../../main/base/errors';
 import { utf8Length } from '../../main/base/text';
 import { MAX_MESSAGE_BYTES } from '../../main/chat/contract';
@@ -10,15 +19,22 @@ import { Banner } from '../ui/Banner';
 import { Button, IconButton } from '../ui/Button';
 import { isDialogOpen } from '../ui/Dialog';
 import { formatBytes } from '../ui/format';
+import { IS_MAC } from '../ui/platform';
 import { MenuButton } from '../ui/Menu';
 import { attempt } from '../ui/Toasts';
 import type { Chat } from './chat';
+import { editLast, setComposing, useComposing } from './composing';
 import { loadDraft, saveDraft, sendDraft, setDraft, useDrafts } from './drafts';
+import { pickEmoji } from './emoji/pick';
+import { QuoteBody } from './Quote';
 import './Composer.css';
 
 export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): ReactNode {
   const { id } = chat;
-  const text = useDrafts((drafts) => drafts[id] ?? '');
+  const draft = useDrafts((drafts) => drafts[id] ?? '');
+  const composing = useComposing((all) => all[id]);
+  const edit = composing?.kind === 'edit' ? composing : undefined;
+  const text = edit?.text ?? draft;
   const [refusal, setRefusal] = useState<string>();
   const box = useRef<HTMLTextAreaElement>(null);
   const bytes = useMemo(() => utf8Length(text), [text]);
@@ -44,9 +60,21 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
     return () => cancelAnimationFrame(frame);
   }, [visits]);
 
+  // At once, or the letters typed right after a message's R or E would still go to that message.
+  const subject = composing && `${composing.kind} ${composing.message.id}`;
+  useLayoutEffect(() => {
+    if (subject === undefined || !box.current) return;
+    box.current.focus();
+    box.current.selectionStart = box.current.value.length;
+  }, [subject]);
+
   function change(next: string): void {
-    setDraft(id, next);
     setRefusal(undefined);
+    if (edit) {
+      setComposing(id, { ...edit, text: next });
+      return;
+    }
+    setDraft(id, next);
     attempt(call('chat.typing', { chat: id, typing: next !== '' }));
   }
 
@@ -56,21 +84,46 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
 
   function send(): void {
     if (blank) return;
-    if (tooLong) {
+    if (tooLong && !edit) {
       sendAsFile();
       return;
     }
+    const refused = (failure: unknown): void => {
+      setRefusal(messageOf(failure));
+      if (!useComposing.getState()[id]) setComposing(id, composing);
+    };
     setRefusal(undefined);
-    sendDraft(id).then(onSend, (failure: unknown) => setRefusal(messageOf(failure)));
+    setComposing(id, undefined);
+    if (edit) call('chat.edit', { chat: id, id: edit.message.id, text }).catch(refused);
+    else sendDraft(id, composing?.message.id).then(onSend, refused);
     attempt(call('chat.typing', { chat: id, typing: false }));
     box.current?.focus();
   }
 
+  function stopComposing(): void {
+    setComposing(id, undefined);
+    setRefusal(undefined);
+    box.current?.focus();
+  }
+
+  function insertEmoji(anchor: Element): void {
+    pickEmoji(anchor, (emoji) => {
+      box.current?.focus();
+      // Nothing else puts text at the cursor in a way that Undo can take back.
+      // eslint-disable-next-line @typescript-eslint/no-deprecated
+      document.execCommand('insertText', false, emoji);
+    });
+  }
+
   function onKeyDown(event: KeyboardEvent): void {
-    // While an input method is composing, Enter belongs to it.
-    if (event.key !== 'Enter' || event.shiftKey || event.nativeEvent.isComposing) return;
+    // While an input method is composing, these keys belong to it.
+    if (event.shiftKey || event.nativeEvent.isComposing) return;
+    if (event.key === 'Enter') send();
+    else if (event.key === 'Escape' && composing) stopComposing();
+    else if (event.key === 'ArrowUp' && text === '' && !composing) attempt(editLast(id));
+    else if (event.key === 'e' && (IS_MAC ? event.metaKey : event.ctrlKey)) insertEmoji(event.currentTarget);
+    else return;
     event.preventDefault();
-    send();
   }
 
   function onPaste(event: ClipboardEvent): void {
@@ -90,10 +143,18 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
           {refusal}
         </Banner>
       )}
-      {tooLong && (
+      {tooLong && !edit && (
         <Banner tone="warn" icon={FileText} actions={<Button onPress={sendAsFile}>Send as a file</Button>}>
           A message holds up to {formatBytes(MAX_MESSAGE_BYTES)}, and this one is longer ({formatBytes(bytes)}).
         </Banner>
+      )}
+      {composing && (
+        <div className="composer-subject" role="group" aria-label={edit ? 'Editing' : 'Replying to'}>
+          <p className="quote grow">
+            <QuoteBody from={composing.message.from} text={composing.message.text} heading={edit && 'Edit message'} />
+          </p>
+          <IconButton icon={X} label={edit ? 'Cancel editing' : 'Cancel reply'} onPress={stopComposing} />
+        </div>
       )}
       <div className="composer">
         <MenuButton
@@ -105,6 +166,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
             { label: 'Folder…', icon: FolderOpen, run: () => attempt(pickFolder(chat)) },
           ]}
         />
+        <IconButton icon={Smile} label="Emoji" onPress={({ target }) => insertEmoji(target)} />
         <textarea
           ref={box}
           aria-label="Message"
@@ -117,7 +179,13 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
           onPaste={onPaste}
           onBlur={() => saveDraft(id)}
         />
-        <IconButton look="primary" icon={ArrowUp} label="Send" isDisabled={blank} onPress={send} />
+        <IconButton
+          look="primary"
+          icon={edit ? Check : ArrowUp}
+          label={edit ? 'Save' : 'Send'}
+          isDisabled={blank}
+          onPress={send}
+        />
       </div>
     </>
   );

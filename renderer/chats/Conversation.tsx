@@ -1,18 +1,21 @@
-import { ChevronLeft, Ellipsis, Upload } from 'lucide-react';
+import { ChevronLeft, Ellipsis, BellOff, Search, Timer, Upload } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
-import { contactCommands } from '../contacts/commands';
 import { describePresence } from '../contacts/presence';
 import { Request, Standing } from '../contacts/Standing';
+import { VerifiedMark } from '../contacts/VerifiedMark';
 import { useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';
 import { Unannounced } from '../transfers/TransferCard';
 import { useFileDrop } from '../transfers/use-file-drop';
 import { Avatar } from '../ui/Avatar';
-import { IconButton } from '../ui/Button';
+import { Button, IconButton } from '../ui/Button';
+import { formatPeriod } from '../ui/format';
 import { MenuButton } from '../ui/Menu';
 import { useNow } from '../ui/use-now';
 import { canWrite, type Chat } from './chat';
+import { chatCommands, chooseTimer } from './chat-commands';
 import { Composer } from './Composer';
+import { startSearch } from './search/state';
 import { Timeline, type TimelineHandle } from './Timeline';
 import './Conversation.css';
 
@@ -56,6 +59,7 @@ function Header({ chat }: { chat: Chat }): ReactNode {
   const now = useNow();
   const weAreOnline = useMirror((mirror) => mirror.status.online);
   const typing = useMirror((mirror) => mirror.typing.has(chat.id));
+  const timer = chat.summary?.timer ?? 0;
   return (
     <header>
       <div className="conversation-back">
@@ -63,12 +67,33 @@ function Header({ chat }: { chat: Chat }): ReactNode {
       </div>
       <Avatar seed={chat.id} size={36} />
       <div className="grow">
-        <h1 className="truncate">
-          <bdi>{chat.title}</bdi>
-        </h1>
+        <div className="conversation-title">
+          <h1 className="truncate">
+            <bdi>{chat.title}</bdi>
+          </h1>
+          <VerifiedMark contact={chat.contact} />
+          {chat.summary?.muted && <BellOff size={14} role="img" aria-label="Muted" />}
+        </div>
         <p className="truncate soft">{typing ? 'Typing…' : describePresence(chat.contact, weAreOnline, now)}</p>
       </div>
-      <MenuButton label="Chat options" icon={Ellipsis} commands={contactCommands(chat.contact)} />
+      <div className="conversation-tools">
+        {timer > 0 && canWrite(chat) && (
+          <Button
+            look="quiet"
+            icon={Timer}
+            aria-label={`Messages disappear after ${formatPeriod(timer)}`}
+            onPress={() => chooseTimer(chat)}
+          >
+            <span className="conversation-wide">{formatPeriod(timer)}</span>
+          </Button>
+        )}
+        {chat.summary?.last && (
+          <div className="conversation-wide">
+            <IconButton icon={Search} label="Search this chat" onPress={() => startSearch(chat.id)} />
+          </div>
+        )}
+        <MenuButton label="Chat options" icon={Ellipsis} commands={chatCommands(chat)} />
+      </div>
     </header>
   );
 }

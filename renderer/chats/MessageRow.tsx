@@ -1,14 +1,32 @@
-import { memo, useState, type ReactNode } from 'react';
+import { Ellipsis, Forward, Reply, SmilePlus, Timer } from 'lucide-react';
+import { memo, useState, type KeyboardEvent, type MouseEvent, type ReactNode } from 'react';
 import type { Message } from '../../main/chat/contract';
+import { useMirror } from '../state/engine';
 import { TransferCard } from '../transfers/TransferCard';
-import { CopyButton } from '../ui/CopyButton';
-import { formatDay, formatMoment, formatTime } from '../ui/format';
+import { IconButton } from '../ui/Button';
+import { formatDay, formatMoment, formatPeriod, formatTime } from '../ui/format';
+import { openMenu, type Anchor } from '../ui/Popup';
 import { useNow } from '../ui/use-now';
-import { DeliveryMark } from './DeliveryMark';
-import { isEmojiOnly, isLong, type Placement } from './grouping';
+import { authorName } from './chat';
+import { startReply } from './composing';
+import { DeliveryMark, type Delivery } from './DeliveryMark';
+import type { Placement } from './grouping';
+import { copyLinkCommand, messageCommands } from './message-commands';
+import { MessageText } from './MessageText';
+import { Quote } from './Quote';
+import { pickReaction, Reactions } from './Reactions';
 import './MessageRow.css';
 
-type Props = Placement & { message: Message; author: string };
+interface Props extends Placement {
+  message: Message;
+  delivery: Delivery;
+  writable: boolean;
+  /** Set on the message that was just jumped to, to the words that were searched for, if any. */
+  found: string | undefined;
+}
+
+/** Other keys for the same command: Macs have no Delete key, and + needs Shift on many keyboards. */
+const SAME_KEYS: Partial<Record<string, string>> = { backspace: 'delete', '=': '+' };
 
 export const MessageRow = memo(function MessageRow(props: Props): ReactNode {
   const { message, startsDay, startsUnread } = props;
@@ -16,7 +34,7 @@ export const MessageRow = memo(function MessageRow(props: Props): ReactNode {
     <div className="message-row">
       {startsDay && <Day at={message.at} />}
       {startsUnread && <p className="unread-line">Unread</p>}
-      {message.kind === 'notice' ? <p className="notice selectable">{message.text}</p> : <Bubble {...props} />}
+      {message.kind === 'notice' ? <p className="notice selectable">{message.text}</p> : <Entry {...props} />}
     </div>
   );
 });
@@ -25,58 +43,127 @@ function Day({ at }: { at: number }): ReactNode {
   return <p className="day">{formatDay(at, useNow())}</p>;
 }
 
-function Bubble({ message, author, joinsPrevious, joinsNext, showsMeta }: Props): ReactNode {
-  const meta = (
-    <span className={showsMeta ? 'bubble-meta' : 'visually-hidden'}>
-      <time title={formatMoment(message.at)}>{formatTime(message.at)}</time>
-      {message.direction === 'out' && <DeliveryMark state={message.state} />}
-    </span>
-  );
+function Entry(props: Props): ReactNode {
+  const { message, writable, found, joinsPrevious, joinsNext } = props;
+  const author = useMirror((mirror) => authorName(mirror, message.from));
+  // The buttons exist only on the row that is pointed at or focused, which keeps scrolling cheap.
+  const [pointed, setPointed] = useState(false);
+  const [focused, setFocused] = useState(false);
+
+  function showMenu(anchor: Anchor, link?: string): void {
+    const first = link ? [copyLinkCommand(link)] : [];
+    openMenu(anchor, 'Message options', [...first, ...messageCommands(message, writable, anchor)]);
+  }
+
+  function onContextMenu(event: MouseEvent): void {
+    const { target, currentTarget, clientX: x, clientY: y } = event;
+    // Selected text gets the system's menu, which copies just that.
+    const selection = getSelection();
+    if (selection?.isCollapsed === false && selection.containsNode(currentTarget, true)) return;
+    event.preventDefault();
+    showMenu({ x, y }, target instanceof Element ? target.closest('[role=link]')?.textContent : undefined);
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const { target, currentTarget } = event;
+    if (target !== currentTarget || event.ctrlKey || event.metaKey || event.altKey) return;
+    const bubble = currentTarget.firstElementChild ?? currentTarget;
+    const key = event.key.toLowerCase();
+    const command = messageCommands(message, writable, bubble).find((each) => each.key === (SAME_KEYS[key] ?? key));
+    if (!command && key !== 'enter') return;
+    event.preventDefault();
+    if (command) command.run();
+    else showMenu(bubble);
+  }
+
   return (
     <article
       className="message"
       aria-label={author}
+      tabIndex={-1}
+      data-position={message.position}
       data-direction={message.direction}
       data-state={message.state}
+      data-found={found !== undefined || undefined}
       data-joins-previous={joinsPrevious || undefined}
       data-joins-next={joinsNext || undefined}
+      onPointerMove={() => setPointed(true)}
+      onPointerLeave={() => setPointed(false)}
+      onFocus={() => setFocused(true)}
+      onBlur={(event) =>
+        setFocused(event.relatedTarget?.closest('.menu') != null || event.currentTarget.contains(event.relatedTarget))
+      }
+      onContextMenu={onContextMenu}
+      onKeyDown={onKeyDown}
     >
-      {message.kind === 'file' ? (
-        <div className="bubble bubble-file">
-          <TransferCard id={message.transfer} name={message.text} />
-          {meta}
+      <Bubble {...props} />
+      {(pointed || focused) && (
+        <div className="message-actions" aria-live="off">
+          {writable && !message.deleted && (
+            <>
+              <IconButton icon={SmilePlus} label="React" onPress={({ target }) => pickReaction(message, target)} />
+              <IconButton icon={Reply} label="Reply" onPress={() => startReply(message)} />
+            </>
+          )}
+          <IconButton icon={Ellipsis} label="Message options" onPress={({ target }) => showMenu(target)} />
         </div>
-      ) : (
-        <>
-          <TextBubble text={message.text}>{meta}</TextBubble>
-          <div className="message-actions">
-            <CopyButton text={message.text} label="Copy text" compact />
-          </div>
-        </>
       )}
+      {message.reactions && <Reactions message={message} writable={writable} />}
     </article>
   );
 }
 
-function TextBubble({ text, children }: { text: string; children: ReactNode }): ReactNode {
-  const [unfolded, setUnfolded] = useState(false);
-  const folded = !unfolded && isLong(text);
+function Bubble(props: Props): ReactNode {
+  const { message, found } = props;
+  if (message.deleted) {
+    return (
+      <div className="bubble bubble-deleted">
+        <p className="bubble-text">
+          {message.direction === 'out' ? 'You deleted this message' : 'This message was deleted'}
+        </p>
+        <Meta {...props} />
+      </div>
+    );
+  }
+  if (message.kind === 'file') {
+    return (
+      <div className="bubble bubble-file">
+        <TransferCard id={message.transfer} name={message.text} />
+        <Meta {...props} />
+      </div>
+    );
+  }
   return (
     <div className="bubble">
-      <p
-        className="bubble-text selectable"
-        dir="auto"
-        data-folded={folded || undefined}
-        data-emoji={isEmojiOnly(text) || undefined}
-      >
-        {text}
-      </p>
-      {folded && (
-        <button type="button" className="bubble-more" onClick={() => setUnfolded(true)}>
-          Read more
-        </button>
+      {message.forwarded && (
+        <p className="bubble-label">
+          <Forward size={13} /> Forwarded
+        </p>
       )}
-      {children}
+      {message.replyTo !== undefined && <Quote message={message} />}
+      <MessageText text={message.text} words={found ?? ''} />
+      <Meta {...props} />
     </div>
+  );
+}
+
+function Meta({ message, delivery, showsMeta }: Props): ReactNode {
+  const { at, edited, deleted, direction, timer, expiresAt } = message;
+  const end =
+    timer &&
+    (expiresAt === undefined
+      ? `Disappears ${formatPeriod(timer)} after delivery`
+      : `Disappears ${formatMoment(expiresAt)}`);
+  return (
+    <span className={showsMeta ? 'bubble-meta' : 'visually-hidden'}>
+      {edited && <span>Edited</span>}
+      <time title={formatMoment(at)}>{formatTime(at)}</time>
+      {end ? (
+        <span className="delivery-mark" role="img" aria-label={end} title={end}>
+          <Timer size={12} />
+        </span>
+      ) : null}
+      {direction === 'out' && !deleted && <DeliveryMark state={delivery} />}
+    </span>
   );
 }

@@ -1,18 +1,30 @@
 import { ArrowDown, CircleAlert, Lock } from 'lucide-react';
-import { useEffect, useImperativeHandle, useMemo, useState, type ReactNode, type Ref } from 'react';
-import { Virtuoso } from 'react-virtuoso';
+import {
+  useEffect,
+  useEffectEvent,
+  useImperativeHandle,
+  useMemo,
+  useRef,
+  useState,
+  type ReactNode,
+  type Ref,
+} from 'react';
+import { Virtuoso, type VirtuosoHandle } from 'react-virtuoso';
 import { useStore } from 'zustand';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
+import { targetReached, useNavigation, type Target } from '../state/navigation';
 import { Avatar } from '../ui/Avatar';
 import { Button, IconButton } from '../ui/Button';
 import { formatBadge } from '../ui/format';
 import { Empty } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
 import { useWindowFocus } from '../ui/use-window-focus';
-import type { Chat } from './chat';
+import { canWrite, type Chat } from './chat';
+import { deliveryOf } from './DeliveryMark';
 import { findFirstUnread, place } from './grouping';
 import { History } from './history';
+import { isInView, moveAmongMessages } from './message-focus';
 import { MessageRow } from './MessageRow';
 import type { Span } from './span';
 import { useStickToEnd } from './use-stick-to-end';
@@ -28,11 +40,11 @@ const PARTS = { Header: Beginning, Footer: Ending };
 
 export function Timeline({ chat, ref }: { chat: Chat; ref: Ref<TimelineHandle> }): ReactNode {
   const [history] = useState(() => new History(chat.id));
-  const [opening] = useState(chat.summary);
+  const [opening] = useState(() => ({ summary: chat.summary, target: useNavigation.getState().target }));
   const { span, jumps, failure } = useStore(history.store);
   useEffect(() => {
     const stop = history.listen();
-    void history.open(opening);
+    void (opening.target ? history.jumpAfter(opening.target.position) : history.open(opening.summary));
     return stop;
   }, [history, opening]);
 
@@ -59,7 +71,7 @@ export function Timeline({ chat, ref }: { chat: Chat; ref: Ref<TimelineHandle> }
       </div>
     );
   }
-  const fromUnread = jumps === 1 && (opening?.unread ?? 0) > 0;
+  const fromUnread = jumps === 1 && !opening.target && (opening.summary?.unread ?? 0) > 0;
   return <Messages key={jumps} ref={ref} chat={chat} span={span} history={history} fromUnread={fromUnread} />;
 }
 
@@ -81,7 +93,12 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
 
   const [line, setLine] = useState(fromUnread ? readUpTo : null);
   const firstUnread = useMemo(() => findFirstUnread(shown, line), [shown, line]);
-  const [start] = useState(() => (firstUnread ? shown.indexOf(firstUnread) : null));
+  const target = useNavigation((state) => state.target);
+  const [start] = useState(() => {
+    const index = target ? shown.findIndex((message) => message.position >= target.position) : -1;
+    if (index !== -1) return { index, align: 'center' } as const;
+    return firstUnread ? { index: shown.indexOf(firstUnread), offset: -40 } : null;
+  });
 
   const end = useStickToEnd({ initially: start === null, enabled: !span.hasNewer });
   const atLatest = end.atEnd && !span.hasNewer;
@@ -100,7 +117,26 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
     if (end.atEnd && span.hasNewer) void history.loadNewer();
   }, [end.atEnd, span.hasNewer, history]);
 
+  const list = useRef<VirtuosoHandle>(null);
+  const reached = useRef(target);
+  const reach = useEffectEvent((wanted: Target) => {
+    const index = shown.findIndex((message) => message.position === wanted.position);
+    if (reached.current !== wanted && index === -1) {
+      void history.jumpAfter(wanted.position);
+      return;
+    }
+    if (reached.current !== wanted && !isInView(wanted.position)) {
+      end.release();
+      list.current?.scrollToIndex({ index, align: 'center' });
+    }
+    targetReached(wanted);
+  });
+  useEffect(() => {
+    if (target) reach(target);
+  }, [target]);
+
   function jumpToLatest(): void {
+    useNavigation.setState({ target: null });
     if (span.hasNewer) void history.jumpToEnd();
     else end.stick();
   }
@@ -117,9 +153,11 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
     [span.hasOlder, span.hasNewer, typing],
   );
 
+  const theyReadUpTo = chat.summary?.theyReadUpTo ?? 0;
   return (
-    <div className="timeline">
+    <div className="timeline" onKeyDown={(event) => moveAmongMessages(event, end.release)}>
       <Virtuoso
+        ref={list}
         role="log"
         aria-label="History"
         aria-live={atLatest ? 'polite' : 'off'}
@@ -128,7 +166,7 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
         components={PARTS}
         scrollerRef={end.attach}
         firstItemIndex={span.firstIndex + hidden}
-        initialTopMostItemIndex={start === null ? { index: 'LAST', align: 'end' } : { index: start, offset: -40 }}
+        initialTopMostItemIndex={start ?? { index: 'LAST', align: 'end' }}
         alignToBottom
         increaseViewportBy={OVERSCAN}
         skipAnimationFrameInResizeObserver
@@ -137,9 +175,15 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
         computeItemKey={(_, message) => message.id}
         itemContent={(index, message) => {
           const at = index - span.firstIndex;
-          const placement = place(span.messages[at - 1], message, span.messages[at + 1], firstUnread?.id);
+          const placement = place(span.messages[at - 1], message, span.messages[at + 1], firstUnread?.id, theyReadUpTo);
           return (
-            <MessageRow message={message} author={message.direction === 'out' ? 'You' : chat.title} {...placement} />
+            <MessageRow
+              message={message}
+              delivery={deliveryOf(message, theyReadUpTo)}
+              writable={canWrite(chat)}
+              found={target?.position === message.position ? target.words : undefined}
+              {...placement}
+            />
           );
         }}
       />

@@ -38,12 +38,12 @@ export function saveDraft(chat: string): void {
 }
 
 /** Empties the composer at once, so that typing can go on, and puts the text back if the engine refuses it. */
-export async function sendDraft(chat: string): Promise<void> {
+export async function sendDraft(chat: string, replyTo?: string): Promise<void> {
   const text = draftOf(chat);
   clearTimeout(unsaved.get(chat));
   useDrafts.setState({ [chat]: '' });
   try {
-    await call('chat.send', { chat, text });
+    await call('chat.send', { chat, text, replyTo });
   } catch (refusal) {
     useDrafts.setState({ [chat]: draftOf(chat) === '' ? text : `${text}\n${draftOf(chat)}` });
     throw refusal;

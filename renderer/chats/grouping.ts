@@ -13,13 +13,14 @@ export interface Placement {
   startsUnread: boolean;
   joinsPrevious: boolean;
   joinsNext: boolean;
-  /** Time and state are shown once for a group, and wherever the state changes within it. */
+  /** Time and state are shown once for a group, and wherever a message's marks differ from the next one's. */
   showsMeta: boolean;
 }
 
 function joined(earlier: Message | undefined, later: Message | undefined, firstUnread: string | undefined): boolean {
   if (!earlier || !later || earlier.kind === 'notice' || later.kind === 'notice') return false;
   return (
+    !earlier.reactions &&
     earlier.from === later.from &&
     later.id !== firstUnread &&
     Math.abs(later.at - earlier.at) <= GROUP_GAP_MS &&
@@ -33,6 +34,7 @@ export function place(
   message: Message,
   next: Message | undefined,
   firstUnread: string | undefined,
+  theyReadUpTo = 0,
 ): Placement {
   const joinsNext = joined(message, next, firstUnread);
   return {
@@ -40,7 +42,13 @@ export function place(
     startsUnread: message.id === firstUnread,
     joinsPrevious: joined(previous, message, firstUnread),
     joinsNext,
-    showsMeta: !joinsNext || next?.state !== message.state,
+    showsMeta:
+      !joinsNext ||
+      message.edited === true ||
+      next?.state !== message.state ||
+      next.timer !== message.timer ||
+      next.deleted === true ||
+      (message.direction === 'out' && message.position <= theyReadUpTo && next.position > theyReadUpTo),
   };
 }
 

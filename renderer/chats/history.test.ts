@@ -85,3 +85,36 @@ test('trimming keeps the newest messages at their indexes, and the rest within r
   expect(positions().length).toBeLessThan(1000);
   expect([span().firstIndex + positions().length, positions().at(-1), span().hasOlder]).toEqual([end, 1000, true]);
 });
+
+test('a quote follows its original through an edit and a deletion, even from outside the span', async () => {
+  const { history, answer, emit, span } = setUp();
+  const reply = message(600, { replyTo: 'm7', quote: { from: FRIEND, text: 'text 7', position: 7 } });
+  await answer(history.open(undefined), [...run(500, PAGE - 1), reply]);
+  emit({ type: 'message-changed', message: message(7, { text: 'better', edited: true }) });
+  expect(span().messages.at(-1).quote.text).toBe('better');
+  emit({ type: 'message-changed', message: message(7, { text: '', deleted: true }) });
+  expect(span().messages.at(-1).quote).toBeUndefined();
+});
+
+test('a message removed while its page loads does not come back', async () => {
+  const { history, answer, emit, positions } = setUp();
+  const opened = history.open(undefined);
+  emit({ type: 'message-removed', chat: FRIEND, id: 'm2' });
+  await answer(opened, run(1, 3));
+  expect(positions()).toEqual([1, 3]);
+});
+
+test('a message that belongs before others is put in its place', async () => {
+  const { history, answer, emit, positions } = setUp();
+  await answer(history.open(undefined), [message(1), message(5)]);
+  emit({ type: 'message', message: message(3) });
+  expect(positions()).toEqual([1, 3, 5]);
+});
+
+test('a span that expiry empties is filled from what is left', async () => {
+  const { history, answer, emit, positions } = setUp();
+  await answer(history.open(undefined), run(500, PAGE));
+  for (const { id } of run(500, PAGE)) emit({ type: 'message-removed', chat: FRIEND, id });
+  await answer(undefined, run(1, 3));
+  await expect.poll(positions).toEqual([1, 2, 3]);
+});

@@ -2,11 +2,13 @@ import { createStore, type StoreApi } from 'zustand';
 import { messageOf } from '../../main/base/errors';
 import type { ChatSummary, Message } from '../../main/chat/contract';
 import { call } from '../state/call';
-import { lastOf, spanOf, withMessage, withNewer, withOlder, type Span } from './span';
+import { lastOf, spanOf, withMessage, withNewer, withOlder, withoutMessage, type Span } from './span';
 
 export const PAGE = 100;
 /** While the end is on screen, the span is cut back to this many whenever it has doubled. */
 const KEPT_AT_END = 3 * PAGE;
+
+type Change = (span: Span) => Span;
 
 interface HistoryState {
   span: Span | null;
@@ -19,17 +21,17 @@ interface HistoryState {
 export class History {
   readonly store: StoreApi<HistoryState> = createStore<HistoryState>(() => ({ span: null, jumps: 0, failure: null }));
   /** What was heard during the fetch under way, if there is one. Its page may have been read before or after. */
-  private heard: Message[] | null = null;
+  private heard: Change[] | null = null;
 
   constructor(private readonly chat: string) {}
 
   /** Follows the chat's events until the returned function is called. */
   listen(): () => void {
     return window.clove.onEvent((event) => {
-      if ((event.type !== 'message' && event.type !== 'message-changed') || event.message.chat !== this.chat) return;
-      this.heard?.push(event.message);
-      const { span } = this.store.getState();
-      if (span) this.store.setState({ span: withMessage(span, event.message) });
+      if (event.type === 'message-removed' && event.chat === this.chat)
+        this.apply((span) => withoutMessage(span, event.id));
+      else if ((event.type === 'message' || event.type === 'message-changed') && event.message.chat === this.chat)
+        this.apply((span) => withMessage(span, event.message));
     });
   }
 
@@ -77,22 +79,37 @@ export class History {
       this.store.setState({ span: lastOf(span, KEPT_AT_END) });
   }
 
+  private apply(change: Change): void {
+    this.heard?.push(change);
+    const { span } = this.store.getState();
+    if (span) this.store.setState({ span: change(span) });
+    this.refill();
+  }
+
+  /** Deletions can empty a span whose chat goes on beyond it. */
+  private refill(): void {
+    const { span } = this.store.getState();
+    if (span && !this.heard && span.messages.length <= 1 && (span.hasOlder || span.hasNewer)) void this.jumpToEnd();
+  }
+
   private page(where: { before?: number; after?: number }): Promise<Message[]> {
     return call('chat.history', { chat: this.chat, limit: PAGE, ...where });
   }
 
   /** A later fetch wins over one still under way. */
   private async fetch(read: () => Promise<(current: Span | null) => Span>, jumps: 0 | 1): Promise<void> {
-    const heard: Message[] = [];
+    const heard: Change[] = [];
     this.heard = heard;
     try {
       const change = await read();
       if (this.heard !== heard) return;
       this.store.setState((state) => ({
-        span: heard.reduce(withMessage, change(state.span)),
+        span: heard.reduce((span, each) => each(span), change(state.span)),
         jumps: state.jumps + jumps,
         failure: null,
       }));
+      this.heard = null;
+      this.refill();
     } catch (failure) {
       if (this.heard === heard) this.store.setState({ failure: messageOf(failure) });
     } finally {

@@ -1,3 +1,4 @@
+import { clip } from '../../main/base/text';
 import type { Message } from '../../main/chat/contract';
 
 /** The virtual list needs indexes that stay above zero however much is put in front. */
@@ -5,6 +6,9 @@ const FIRST_INDEX = 1_000_000_000;
 
 /** A span this long takes in no more live messages, so that a flood costs the same for each. Paging still extends it. */
 export const MAX_LIVE_SPAN = 5000;
+
+/** More than a quote can show. */
+const QUOTE_LENGTH = 160;
 
 /** An unbroken stretch of a chat's history, oldest first. */
 export interface Span {
@@ -35,6 +39,25 @@ export function lastOf(span: Span, count: number): Span {
 
 /** Puts in a new or changed message. One that lies outside the span is left for a later page to bring. */
 export function withMessage(span: Span, message: Message): Span {
+  const { id, from, text, position, edited, deleted } = message;
+  const placed = withPlaced(span, message);
+  if (deleted) return withQuotes(placed, id, undefined);
+  return edited ? withQuotes(placed, id, { from, position, text: clip(text, QUOTE_LENGTH) }) : placed;
+}
+
+export function withoutMessage(span: Span, id: string): Span {
+  return withQuotes({ ...span, messages: span.messages.filter((message) => message.id !== id) }, id, undefined);
+}
+
+/** The engine announces a change to a message, but not to each reply that quotes it. */
+function withQuotes(span: Span, id: string, quote: Message['quote']): Span {
+  return {
+    ...span,
+    messages: span.messages.map((message) => (message.replyTo === id ? { ...message, quote } : message)),
+  };
+}
+
+function withPlaced(span: Span, message: Message): Span {
   const { messages } = span;
   const before = messages.findLastIndex((each) => each.position <= message.position);
   if (messages[before]?.id === message.id) return { ...span, messages: messages.with(before, message) };

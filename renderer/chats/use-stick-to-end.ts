@@ -8,6 +8,8 @@ interface Stick {
   atEnd: boolean;
   attach: (scroller: HTMLElement | Window | null) => void;
   stick: () => void;
+  /** Call it before scrolling away in code, or the list may be pulled back before the scroll is seen. */
+  release: () => void;
 }
 
 /**
@@ -56,6 +58,9 @@ export function useStickToEnd({ initially, enabled }: { initially: boolean; enab
   return {
     atEnd,
     attach: useCallback((element) => setScroller(element instanceof HTMLElement ? element : null), []),
+    release() {
+      stuck.current = false;
+    },
     stick() {
       stuck.current = true;
       setAtEnd(true);

@@ -7,7 +7,7 @@ import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { Empty } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
-import { approveIdentity, block, unblock, withdraw } from './commands';
+import { approveIdentity, block, showSafetyNumber, unblock, withdraw } from './commands';
 import './Standing.css';
 
 /** What stands between the user and this contact, if anything, with the way past it. */
@@ -31,7 +31,12 @@ export function Standing({ contact }: { contact: Contact }): ReactNode {
         tone="warn"
         icon={ShieldAlert}
         title={<>The identity key of {name} has changed</>}
-        actions={<Button onPress={() => approveIdentity(contact)}>Approve new identity</Button>}
+        actions={
+          <>
+            <Button onPress={() => showSafetyNumber(contact)}>Compare safety numbers</Button>
+            <Button onPress={() => approveIdentity(contact)}>Approve new identity</Button>
+          </>
+        }
       >
         They may have set Clove up again, or someone may be posing as them. Nothing is sent or received until you
         approve.

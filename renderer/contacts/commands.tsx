@@ -1,8 +1,8 @@
-import { Ban, FolderDown, Pencil, QrCode, Trash2, Undo2 } from 'lucide-react';
+import { Ban, FolderDown, Pencil, QrCode, ShieldCheck, Trash2, Undo2 } from 'lucide-react';
 import type { Contact } from '../../main/contacts/contract';
 import { call } from '../state/call';
 import { chooseAutoAccept } from '../transfers/AutoAcceptDialog';
-import { confirm } from '../ui/Dialog';
+import { confirm, openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
 import { attempt } from '../ui/Toasts';
 import { renameContact, showContactAddress } from './dialogs';
@@ -63,13 +63,17 @@ export function approveIdentity({ address, name }: Contact): void {
   });
 }
 
-/** The menu of a chat with a contact. */
+export function showSafetyNumber({ address }: Contact): void {
+  openLazily(import('./SafetyNumber'), ({ SafetyNumber }, close) => <SafetyNumber address={address} onClose={close} />);
+}
+
+/** The part of a chat's menu that is about the contact. */
 export function contactCommands(contact: Contact): Command[] {
   const common: Command[] = [
-    { label: 'Show address', icon: QrCode, run: () => showContactAddress(contact) },
+    { label: 'Show address', icon: QrCode, startsGroup: true, run: () => showContactAddress(contact) },
     { label: 'Rename', icon: Pencil, run: () => renameContact(contact) },
   ];
-  const blocking: Command = { label: 'Block', icon: Ban, danger: true, run: () => block(contact) };
+  const blocking: Command = { label: 'Block', icon: Ban, danger: true, startsGroup: true, run: () => block(contact) };
   switch (contact.state) {
     case 'pending':
       return [...common, blocking];
@@ -80,6 +84,7 @@ export function contactCommands(contact: Contact): Command[] {
     case 'accepted':
       return [
         ...common,
+        { label: 'Safety number', icon: ShieldCheck, run: () => showSafetyNumber(contact) },
         { label: 'Auto-accept files', icon: FolderDown, run: () => chooseAutoAccept(contact) },
         blocking,
         { label: 'Remove contact', icon: Trash2, danger: true, run: () => remove(contact) },

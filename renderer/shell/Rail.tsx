@@ -13,7 +13,7 @@ import './Rail.css';
 
 function countUnread({ chats, contacts }: Mirror): number {
   const requests = [...contacts.values()].filter((contact) => contact.state === 'pending').length;
-  return [...chats.values()].reduce((sum, chat) => sum + chat.unread, requests);
+  return [...chats.values()].reduce((sum, chat) => sum + (chat.muted ? 0 : chat.unread), requests);
 }
 
 export function Rail(): ReactNode {

@@ -7,16 +7,39 @@ interface Navigation {
   chat: string | null;
   /** Counts the times that a chat was asked for, even the open one. Each puts the cursor in the composer. */
   visits: number;
+  /** The message that the open chat is to show and light up, for a few seconds. */
+  target: Target | null;
 }
 
-export const useNavigation = create<Navigation>(() => ({ view: 'chats', chat: null, visits: 0 }));
+export interface Target {
+  position: number;
+  /** What was searched for, to be marked in it. */
+  words: string;
+}
+
+const TARGET_MS = 4000;
+
+export const useNavigation = create<Navigation>(() => ({ view: 'chats', chat: null, visits: 0, target: null }));
 
 export function showView(view: View): void {
   useNavigation.setState({ view });
 }
 
 export function showChat(chat: string | null): void {
-  useNavigation.setState(({ visits }) => ({ view: 'chats', chat, visits: visits + 1 }));
+  useNavigation.setState(({ visits }) => ({ view: 'chats', chat, visits: visits + 1, target: null }));
+}
+
+export function showMessage({ chat, position }: { chat: string; position: number }, words = ''): void {
+  useNavigation.setState({ view: 'chats', chat, target: { position, words } });
+}
+
+/** The target is on screen, and stops being lit shortly. */
+export function targetReached(target: Target): void {
+  setTimeout(() => useNavigation.setState((state) => (state.target === target ? { target: null } : state)), TARGET_MS);
+}
+
+export function focusComposer(): void {
+  useNavigation.setState(({ visits }) => ({ visits: visits + 1 }));
 }
 
 export function followNotifications(): void {

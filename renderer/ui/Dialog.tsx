@@ -4,6 +4,7 @@ import * as Aria from 'react-aria-components';
 import { create } from 'zustand';
 import { Banner } from './Banner';
 import { Button } from './Button';
+import { attempt } from './Toasts';
 import { useAction } from './use-action';
 import './Dialog.css';
 
@@ -17,6 +18,11 @@ export function openDialog(render: (close: () => void) => ReactNode): void {
     useDialogs.setState(({ stack }) => ({ stack: stack.filter((each) => each.key !== key) }));
   });
   useDialogs.setState(({ stack }) => ({ stack: [...stack, { key, content }] }));
+}
+
+/** Opens a dialog whose code is loaded only now. */
+export function openLazily<T>(module: Promise<T>, render: (module: T, close: () => void) => ReactNode): void {
+  attempt(module.then((loaded) => openDialog((close) => render(loaded, close))));
 }
 
 export function isDialogOpen(): boolean {

@@ -1,5 +1,5 @@
 import type { LucideIcon } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { IconButton } from './Button';
 import './Menu.css';
@@ -9,6 +9,10 @@ export interface Command {
   icon: LucideIcon;
   run: () => void;
   danger?: boolean;
+  /** Has a line above it. */
+  startsGroup?: boolean;
+  /** The `KeyboardEvent.key` that runs it while its subject has the focus. */
+  key?: string;
 }
 
 interface Props {
@@ -23,21 +27,39 @@ export function MenuButton({ label, icon, commands, placement = 'bottom end' }: 
     <Aria.MenuTrigger>
       <IconButton label={label} icon={icon} />
       <Aria.Popover className="menu" placement={placement} offset={4}>
-        <Aria.Menu>
-          {commands.map((command) => (
-            <Aria.MenuItem
-              key={command.label}
-              textValue={command.label}
-              className="menu-item"
-              data-danger={command.danger}
-              onAction={command.run}
-            >
-              <command.icon size={16} />
-              {command.label}
-            </Aria.MenuItem>
-          ))}
-        </Aria.Menu>
+        <CommandMenu label={label} commands={commands} />
       </Aria.Popover>
     </Aria.MenuTrigger>
+  );
+}
+
+interface MenuProps {
+  label: string;
+  commands: readonly Command[];
+  /** Runs ahead of the chosen command. A menu with no trigger closes itself here. */
+  before?: () => void;
+}
+
+export function CommandMenu({ label, commands, before }: MenuProps): ReactNode {
+  return (
+    <Aria.Menu aria-label={label} {...(before && { autoFocus: 'first' })}>
+      {commands.map((command, index) => (
+        <Fragment key={command.label}>
+          {command.startsGroup && index > 0 && <Aria.Separator className="menu-line" />}
+          <Aria.MenuItem
+            textValue={command.label}
+            className="menu-item"
+            data-danger={command.danger}
+            onAction={() => {
+              before?.();
+              command.run();
+            }}
+          >
+            <command.icon size={16} />
+            {command.label}
+          </Aria.MenuItem>
+        </Fragment>
+      ))}
+    </Aria.Menu>
   );
 }

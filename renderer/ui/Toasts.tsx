@@ -1,4 +1,4 @@
-import { CircleAlert, X } from 'lucide-react';
+import { Check, CircleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { create } from 'zustand';
@@ -8,7 +8,10 @@ import './Toasts.css';
 /** More would cover the window. The oldest gives way. */
 const MAX_TOASTS = 3;
 
-const useToasts = create<{ causes: string[] }>(() => ({ causes: [] }));
+const NOTE_MS = 3000;
+
+const useToasts = create<{ causes: string[]; note: string }>(() => ({ causes: [], note: '' }));
+let noteTimer: ReturnType<typeof setTimeout> | undefined;
 
 function dismiss(cause: string): void {
   useToasts.setState(({ causes }) => ({ causes: causes.filter((each) => each !== cause) }));
@@ -21,13 +24,20 @@ export function report(failure: unknown): void {
   useToasts.setState(({ causes }) => ({ causes: [...causes, cause].slice(-MAX_TOASTS) }));
 }
 
+/** Confirms, for a moment, something whose effect is out of sight. */
+export function announce(note: string): void {
+  useToasts.setState({ note });
+  clearTimeout(noteTimer);
+  noteTimer = setTimeout(() => useToasts.setState({ note: '' }), NOTE_MS);
+}
+
 /** Lets work run on, and shows the cause if it fails. */
 export function attempt(work: Promise<unknown>): void {
   work.catch(report);
 }
 
 export function Toasts(): ReactNode {
-  const causes = useToasts((state) => state.causes);
+  const { causes, note } = useToasts();
   return (
     <div className="toasts" data-react-aria-top-layer>
       {causes.map((cause) => (
@@ -39,6 +49,14 @@ export function Toasts(): ReactNode {
           </Button>
         </div>
       ))}
+      <div aria-live="polite">
+        {note !== '' && (
+          <p className="toast toast-note">
+            <Check size={16} />
+            {note}
+          </p>
+        )}
+      </div>
     </div>
   );
 }

@@ -74,6 +74,19 @@ export function formatDuration(seconds: number): string {
   return `${(minutes - rest) / 60} h${rest > 0 ? ` ${rest} min` : ''}`;
 }
 
+const PERIODS = [
+  ['week', 604_800],
+  ['day', 86_400],
+  ['hour', 3600],
+  ['minute', 60],
+] as const;
+
+/** Exactly, in the largest unit that divides it. */
+export function formatPeriod(seconds: number): string {
+  const [unit, size] = PERIODS.find(([, size]) => seconds % size === 0) ?? ['second', 1];
+  return plural(seconds / size, unit);
+}
+
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`;
 }

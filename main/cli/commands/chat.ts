@@ -3,16 +3,12 @@ import { quoted } from '../../api/check';
 import { ConnectionLost } from '../../api/socket-client';
 import type { ApiClient } from '../../api/socket-client';
 import { CloveError, messageOf } from '../../base/errors';
-import { shortAddress } from '../../base/text';
 import { MAX_MESSAGES_AT_ONCE } from '../../chat/contract';
 import type { Message } from '../../chat/contract';
-import { remark, withInstance, write } from '../context';
+import { remark, withInstance } from '../context';
 import type { Output } from '../context';
 import { readLines, readText } from '../input';
-import { counted, formatTime, indented, plain, toJson } from '../terminal';
-
-/** A page of the longest messages fits one reply even if every character needs an escape. */
-const HISTORY_PAGE = 400;
+import { counted } from '../terminal';
 
 interface SendFlags {
   wait?: boolean;
@@ -32,16 +28,6 @@ export function addChatCommands(program: Command): void {
       checkWords(command, text, flags);
       return withInstance(program, (api) => (flags.lines ? sendLines(api, to, flags) : send(api, to, text, flags)));
     });
-
-  program
-    .command('history <WITH>')
-    .description('show the text messages of a chat, oldest first')
-    .action((chat: string) =>
-      withInstance(program, async (api, { json }) => {
-        await (json ? printJsonHistory(api, chat) : printHistory(api, chat));
-        return undefined;
-      }),
-    );
 }
 
 /** A slip must not be sent: a mistyped flag as the text, or the second half of a name as its first word. */
@@ -109,34 +95,4 @@ async function delivered(api: ApiClient, { chat, id }: Message): Promise<Message
 function withNote(error: unknown, note: string): CloveError {
   const code = error instanceof CloveError ? error.code : 'internal';
   return new CloveError(code, `${messageOf(error)} ${note}`, { cause: error });
-}
-
-/** A page at a time, so that memory stays flat however long the chat is. No page is empty. */
-async function* textPages(api: ApiClient, chat: string): AsyncGenerator<Message[]> {
-  let page = await api.call('chat.history', { chat, after: -1, limit: HISTORY_PAGE });
-  for (let last = page.at(-1); last; last = page.at(-1)) {
-    const texts = page.filter((message) => message.kind === 'text');
-    if (texts.length > 0) yield texts;
-    page = await api.call('chat.history', { chat: last.chat, after: last.position, limit: HISTORY_PAGE });
-  }
-}
-
-async function printJsonHistory(api: ApiClient, chat: string): Promise<void> {
-  let opening = '[';
-  for await (const page of textPages(api, chat)) {
-    await write(opening + page.map(toJson).join(','));
-    opening = ',';
-  }
-  await write(opening === '[' ? '[]\n' : ']\n');
-}
-
-async function printHistory(api: ApiClient, chat: string): Promise<void> {
-  const names = new Map((await api.call('contacts.list', {})).map(({ address, name }) => [address, name]));
-  const line = ({ at, direction, from, state, text }: Message): string => {
-    const mine = state === 'delivered' ? '> You' : `> You (${state})`;
-    const head = `${formatTime(at)} ${direction === 'out' ? mine : `< ${plain(names.get(from) ?? shortAddress(from))}`}:`;
-    // Text padded to wrap at the window's edge could pass for a new line, but it cannot be bold.
-    return `${process.stdout.isTTY ? `\u001b[1m${head}\u001b[0m` : head} ${indented(text)}\n`;
-  };
-  for await (const page of textPages(api, chat)) await write(page.map(line).join(''));
 }

@@ -66,6 +66,28 @@ export function addContactCommands(program: Command): void {
     );
 
   program
+    .command('safety-number <WHO>')
+    .description('show the digits to compare with a contact, outside Clove')
+    .action((contact: string) =>
+      withInstance(program, async (api) => {
+        const safetyNumber = await api.call('contacts.safetyNumber', { contact });
+        const lines = safetyNumber.match(/\d{20}/g)?.map((line) => line.replace(/\d{5}\B/g, '$& ')) ?? [];
+        return { value: { safetyNumber }, lines };
+      }),
+    );
+
+  program
+    .command('verify <WHO>')
+    .description('note that your safety numbers match')
+    .option('--clear', 'take the mark away')
+    .action((contact: string, { clear }: { clear?: boolean }) =>
+      withInstance(program, async (api) => {
+        const marked = await api.call('contacts.verify', { contact, verified: !clear });
+        return { value: marked, lines: [`${marked.name} is ${marked.verified ? '' : 'not '}marked as verified.`] };
+      }),
+    );
+
+  program
     .command('approve <WHO>')
     .description("trust a contact's changed identity key")
     .action((contact: string) =>
@@ -87,9 +109,9 @@ export function standing(contact: Contact): Output {
 }
 
 function listContacts(contacts: readonly Contact[]): string[] {
-  const rows = contacts.map(({ address, state, presence, identityChanged, name, note }) => [
+  const rows = contacts.map(({ address, state, presence, identityChanged, verified, name, note }) => [
     address,
-    identityChanged ? 'key changed' : state,
+    identityChanged ? 'key changed' : `${state}${verified ? ', verified' : ''}`,
     state === 'accepted' ? presence : '',
     state === 'pending' && note ? `${name} (note: ${note})` : name,
   ]);

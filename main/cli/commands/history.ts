@@ -1,0 +1,96 @@
+import type { Command } from 'commander';
+import type { ApiClient } from '../../api/socket-client';
+import { shortAddress } from '../../base/text';
+import type { Message } from '../../chat/contract';
+import { remark, withInstance, write } from '../context';
+import { formatTime, indented, plain, toJson } from '../terminal';
+
+/** A page of the longest messages fits one reply even if every character needs an escape. */
+export const HISTORY_PAGE = 400;
+const SHOWN_ID_LENGTH = 8;
+
+/** A page at a time, so that memory stays flat however many there are. */
+type Pages = AsyncIterable<Message[]>;
+
+export function addHistoryCommands(program: Command): void {
+  program
+    .command('history <WITH>')
+    .description('show the text messages of a chat, oldest first')
+    .option('--ids', "start each line with the message's id")
+    .action((chat: string, { ids = false }: { ids?: boolean }) =>
+      withInstance(program, async (api, { json }) => {
+        const pages = historyPages(api, chat);
+        await (json ? printJson(pages) : printLines(api, pages, { ids, chats: false }));
+        return undefined;
+      }),
+    );
+
+  program
+    .command('search <WORDS...>')
+    .description('show the messages that hold every word, newest first')
+    .option('--in <WITH>', 'search only that chat')
+    .option('--ids', "start each line with the message's id")
+    .action((words: string[], { in: chat, ids = false }: { in?: string; ids?: boolean }) =>
+      withInstance(program, async (api, { json }) => {
+        const pages = searchPages(api, words.join(' '), chat);
+        if (json) await printJson(pages);
+        else if ((await printLines(api, pages, { ids, chats: true })) === 0) remark('No message holds those words.');
+        return undefined;
+      }),
+    );
+}
+
+export function isText({ kind, deleted }: Message): boolean {
+  return kind === 'text' && !deleted;
+}
+
+async function* historyPages(api: ApiClient, chat: string): Pages {
+  let page = await api.call('chat.history', { chat, after: -1, limit: HISTORY_PAGE });
+  for (let last = page.at(-1); last; last = page.at(-1)) {
+    yield page.filter(isText);
+    page = await api.call('chat.history', { chat: last.chat, after: last.position, limit: HISTORY_PAGE });
+  }
+}
+
+async function* searchPages(api: ApiClient, words: string, chat: string | undefined): Pages {
+  // A match that arrives meanwhile pushes earlier ones onto the next page again.
+  const seen = new Set<string>();
+  const keyOf = (message: Message): string => `${message.chat} ${message.id}`;
+  for (let offset = 0; ; offset += HISTORY_PAGE) {
+    const page = await api.call('chat.search', { words, chat, offset, limit: HISTORY_PAGE });
+    if (page.length === 0) return;
+    yield page.filter((message) => isText(message) && !seen.has(keyOf(message)));
+    for (const message of page) seen.add(keyOf(message));
+  }
+}
+
+async function printJson(pages: Pages): Promise<void> {
+  let opening = '[';
+  for await (const page of pages) {
+    if (page.length === 0) continue;
+    await write(opening + page.map(toJson).join(','));
+    opening = ',';
+  }
+  await write(opening === '[' ? '[]\n' : ']\n');
+}
+
+/** Gives the number of messages. With `chats`, a line also says where its message is, unless its author does. */
+async function printLines(api: ApiClient, pages: Pages, show: { ids: boolean; chats: boolean }): Promise<number> {
+  const names = new Map<string, string>((await api.call('contacts.list', {})).map((each) => [each.address, each.name]));
+  const nameOf = (address: string): string => plain(names.get(address) ?? shortAddress(address));
+  const line = ({ id, at, chat, direction, from, state, text, edited, reactions = [] }: Message): string => {
+    const who = direction === 'out' ? '> You' : `< ${nameOf(from)}`;
+    const where = show.chats && from !== chat ? ` to ${nameOf(chat)}` : '';
+    const notes = [state !== 'delivered' && state, edited && 'edited', ...reactions.map(({ emoji }) => emoji)];
+    const noted = notes.some(Boolean) ? ` (${plain(notes.filter(Boolean).join(', '))})` : '';
+    const head = `${show.ids ? `${plain(id.slice(0, SHOWN_ID_LENGTH))} ` : ''}${formatTime(at)} ${who}${where}${noted}:`;
+    // Text padded to wrap at the window's edge could pass for a new line, but it cannot be bold.
+    return `${process.stdout.isTTY ? `\u001b[1m${head}\u001b[0m` : head} ${indented(text)}\n`;
+  };
+  let count = 0;
+  for await (const page of pages) {
+    await write(page.map(line).join(''));
+    count += page.length;
+  }
+  return count;
+}

@@ -1,0 +1,126 @@
+import { Option } from 'commander';
+import type { Command } from 'commander';
+import { quoted } from '../../api/check';
+import type { ApiClient } from '../../api/socket-client';
+import { CloveError } from '../../base/errors';
+import { withInstance } from '../context';
+import { readText } from '../input';
+import { userPath } from '../paths';
+import { HISTORY_PAGE, isText } from './history';
+
+const MIN_ID_LENGTH = 4;
+const SECONDS = { second: 1, minute: 60, hour: 3600, day: 86_400, week: 604_800 };
+
+/** Commands on a message that is already in a chat, and on the chat itself. */
+export function addMessageCommands(program: Command): void {
+  const onMessage = (
+    chat: string,
+    wanted: string,
+    done: string,
+    run: (api: ApiClient, message: { chat: string; id: string }) => Promise<unknown>,
+  ): Promise<void> =>
+    withInstance(program, async (api) => ({
+      value: await run(api, await findMessage(api, chat, wanted)),
+      lines: [done],
+    }));
+
+  program
+    .command('reply <WITH> <MESSAGE> <TEXT>')
+    .description('answer a message: its id from "history --ids", or "last"')
+    .action((who: string, wanted: string, text: string) =>
+      onMessage(who, wanted, 'Saved.', async (api, { chat, id }) =>
+        api.call('chat.send', { chat, replyTo: id, text: await textOf(text) }),
+      ),
+    );
+
+  program
+    .command('edit <WITH> <MESSAGE> <TEXT>')
+    .description('change the text of a message of yours')
+    .action((who: string, wanted: string, text: string) =>
+      onMessage(who, wanted, 'Edited.', async (api, message) =>
+        api.call('chat.edit', { ...message, text: await textOf(text) }),
+      ),
+    );
+
+  program
+    .command('react <WITH> <MESSAGE> <EMOJI>')
+    .description('react to a message ("none" takes it back)')
+    .action((who: string, wanted: string, emoji: string) =>
+      onMessage(who, wanted, 'Saved.', (api, message) =>
+        api.call('chat.react', { ...message, emoji: emoji === 'none' ? null : emoji.trim() }),
+      ),
+    );
+
+  program
+    .command('forward <WITH> <MESSAGE> <TO>')
+    .description("send a message's text to another chat")
+    .action((who: string, wanted: string, to: string) =>
+      onMessage(who, wanted, 'Saved.', (api, message) => api.call('chat.forward', { ...message, to })),
+    );
+
+  program
+    .command('delete <WITH> <MESSAGE>')
+    .description('delete a message from this profile')
+    .option('--everyone', 'delete a message of yours on the other side too')
+    .action((who: string, wanted: string, { everyone = false }: { everyone?: boolean }) =>
+      onMessage(who, wanted, 'Deleted.', (api, message) =>
+        api.call('chat.delete', { ...message, forEveryone: everyone }),
+      ),
+    );
+
+  program
+    .command('timer <WITH> <TIME>')
+    .description('make new messages disappear after a time, such as 30s, 8h or 1w, or "off"')
+    .action((chat: string, time: string) =>
+      withInstance(program, async (api) => {
+        const seconds = parseTime(time);
+        const done = seconds === 0 ? 'New messages stay.' : `New messages disappear ${time} after delivery.`;
+        return { value: await api.call('chat.setTimer', { chat, seconds }), lines: [done] };
+      }),
+    );
+
+  program
+    .command('export <WITH>')
+    .description('write a chat to a new, unencrypted file')
+    .addOption(new Option('--format <FORMAT>', 'the kind of file').choices(['html', 'json']).default('html'))
+    .option('--to <DIR>', 'the folder, if not the downloads folder')
+    .action((chat: string, { format, to }: { format: 'html' | 'json'; to?: string }) =>
+      withInstance(program, async (api) => {
+        const path = await api.call('chat.export', { chat, format, folder: to === undefined ? to : userPath(to) });
+        return { value: { path }, lines: [path] };
+      }),
+    );
+}
+
+function textOf(text: string): Promise<string> | string {
+  return text === '-' ? readText(process.stdin) : text;
+}
+
+export function parseTime(text: string): number {
+  const [, count, unit = ''] = /^(\d+)\s*([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
+  if (count === '0' || /^(off|none|never)$/i.test(text.trim())) return 0;
+  const stem = unit.length > 2 ? unit.replace(/s$/, '') : unit;
+  const size = Object.entries(SECONDS).find(([name]) => name.startsWith(stem))?.[1];
+  if (count !== undefined && size !== undefined) return Number(count) * size;
+  throw new CloveError('invalid', `${quoted(text)} is not a time. Try 30s, 5m, 8h, 1d, 4w or off.`);
+}
+
+/** Reads from the newest back. A whole id ends the search, while a start of one must be the only such. */
+async function findMessage(api: ApiClient, who: string, given: string): Promise<{ chat: string; id: string }> {
+  const wanted = given.trim().toLowerCase();
+  if (wanted.length < MIN_ID_LENGTH)
+    throw new CloveError('invalid', `Give at least ${MIN_ID_LENGTH} characters of the message's id, or "last".`);
+  let found: { chat: string; id: string } | undefined;
+  let page = await api.call('chat.history', { chat: who, limit: HISTORY_PAGE });
+  for (let [oldest] = page; oldest; [oldest] = page) {
+    for (const { chat, id } of page.filter(isText).reverse()) {
+      if (wanted === 'last' || id === wanted) return { chat, id };
+      if (!id.startsWith(wanted)) continue;
+      if (found) throw new CloveError('invalid', `Several messages' ids start with ${quoted(given)}. Give more of it.`);
+      found = { chat, id };
+    }
+    page = await api.call('chat.history', { chat: oldest.chat, before: oldest.position, limit: HISTORY_PAGE });
+  }
+  if (found) return found;
+  throw new CloveError('not-found', `That chat has no message ${quoted(given)}. "clove history --ids" shows the ids.`);
+}

@@ -1,0 +1,15 @@
+import { shell } from 'electron';
+import type { BrowserWindow } from 'electron';
+import { messageOf } from '../base/errors';
+import { confirm, showProblem } from './dialogs';
+import { readWebLink } from './web-link';
+
+/** The question is the main process's own, so that no fault in the page can open a link unasked. */
+export async function openWebLink(window: BrowserWindow, link: string): Promise<void> {
+  try {
+    const { href, question } = readWebLink(link);
+    if (await confirm(window, question)) await shell.openExternal(href);
+  } catch (failure) {
+    await showProblem('The link was not opened', messageOf(failure), window);
+  }
+}

@@ -1,0 +1,99 @@
+import { BellOff, Paperclip, Pin } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { clip } from '../../main/base/text';
+import { VerifiedMark } from '../contacts/VerifiedMark';
+import { useMirror } from '../state/engine';
+import { useNavigation } from '../state/navigation';
+import { useFileDrop } from '../transfers/use-file-drop';
+import { Avatar } from '../ui/Avatar';
+import { formatBadge, formatRecent } from '../ui/format';
+import { openMenu } from '../ui/Popup';
+import { useNow } from '../ui/use-now';
+import { canWrite, type Chat } from './chat';
+import { markCommands } from './chat-commands';
+import { DeliveryMark, deliveryOf } from './DeliveryMark';
+import { useDrafts } from './drafts';
+
+/** More than a row can show. */
+const PREVIEW_LENGTH = 120;
+
+export function ChatRow({ chat }: { chat: Chat }): ReactNode {
+  const now = useNow();
+  const weAreOnline = useMirror((mirror) => mirror.status.online);
+  const drop = useFileDrop(canWrite(chat) ? chat : null);
+  const { contact, summary } = chat;
+  const unread = summary?.unread ?? 0;
+  const last = summary?.last;
+  return (
+    <div
+      className="chat-row"
+      data-unread={unread > 0 || undefined}
+      data-dropping={drop.over || undefined}
+      data-muted={summary?.muted || undefined}
+      onContextMenu={(event) => {
+        event.preventDefault();
+        if (contact.state !== 'pending')
+          openMenu({ x: event.clientX, y: event.clientY }, 'Chat options', markCommands(chat));
+      }}
+      {...drop.props}
+    >
+      <Avatar seed={chat.id} size={44} online={weAreOnline && contact.presence === 'online'} />
+      <div className="grow">
+        <div className="chat-row-line">
+          <span className="chat-row-title truncate">
+            <bdi>{chat.title}</bdi>
+          </span>
+          <VerifiedMark contact={contact} />
+          {summary?.muted && <BellOff size={13} role="img" aria-label="Muted" />}
+          {summary?.pinned && <Pin size={13} role="img" aria-label="Pinned" />}
+          <time>{formatRecent(last?.at ?? contact.addedAt, now)}</time>
+        </div>
+        <span className="chat-row-line chat-row-preview">
+          <Preview chat={chat} />
+          {contact.state === 'pending' && <span className="count">New</span>}
+          {unread > 0 && (
+            <span className="count" role="img" aria-label={`${unread} unread`}>
+              {formatBadge(unread)}
+            </span>
+          )}
+          {unread === 0 && last?.direction === 'out' && last.kind !== 'notice' && !last.deleted && (
+            <DeliveryMark state={deliveryOf(last, summary?.theyReadUpTo ?? 0)} />
+          )}
+        </span>
+      </div>
+    </div>
+  );
+}
+
+function Preview({ chat: { id, contact, summary } }: { chat: Chat }): ReactNode {
+  const typing = useMirror((mirror) => mirror.typing.has(id));
+  const isOpen = useNavigation((state) => state.chat === id);
+  const draft = useDrafts((drafts) => (isOpen ? '' : clip(drafts[id] ?? summary?.draft ?? '', PREVIEW_LENGTH).trim()));
+  const last = summary?.last;
+  const line = (words: ReactNode, tone?: string): ReactNode => (
+    <span className="grow truncate" data-tone={tone}>
+      {words}
+    </span>
+  );
+
+  if (contact.state === 'blocked') return line('Blocked');
+  if (contact.state === 'pending') return line('Contact request', 'accent');
+  if (contact.identityChanged) return line('Identity changed', 'warn');
+  if (typing) return line('Typing…', 'accent');
+  if (draft !== '')
+    return line(
+      <>
+        <em>Draft:</em> <bdi>{draft}</bdi>
+      </>,
+    );
+  if (!last) return line(contact.state === 'requested' ? 'Not accepted yet' : 'No messages yet');
+  if (last.deleted) return line(<i>Deleted message</i>);
+  return (
+    <>
+      {last.kind === 'file' && <Paperclip size={13} />}
+      <span className="grow truncate chat-row-text" dir="auto">
+        {clip(last.text, PREVIEW_LENGTH)}
+      </span>
+    </>
+  );
+}

@@ -1,0 +1,40 @@
+import type { ReactNode } from 'react';
+import { clip } from '../../main/base/text';
+import type { Message } from '../../main/chat/contract';
+import { useMirror } from '../state/engine';
+import { showMessage } from '../state/navigation';
+import { authorName } from './chat';
+
+/** More than two lines can show. */
+const SHOWN_LENGTH = 300;
+
+/** What a reply answers. A click goes there. */
+export function Quote({ message: { chat, quote } }: { message: Message }): ReactNode {
+  if (!quote) {
+    return (
+      <p className="quote">
+        <i>The original message is gone</i>
+      </p>
+    );
+  }
+  return (
+    <button type="button" className="quote" onClick={() => showMessage({ chat, position: quote.position })}>
+      <QuoteBody from={quote.from} text={quote.text} />
+    </button>
+  );
+}
+
+/** `heading` takes the place of the author's name. */
+export function QuoteBody({ from, text, heading }: { from: string; text: string; heading?: string }): ReactNode {
+  const author = useMirror((mirror) => authorName(mirror, from));
+  return (
+    <>
+      <strong className="quote-text">
+        <bdi>{heading ?? author}</bdi>
+      </strong>
+      <span className="quote-text" dir="auto">
+        {clip(text, SHOWN_LENGTH)}
+      </span>
+    </>
+  );
+}

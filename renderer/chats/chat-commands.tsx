@@ -1,0 +1,48 @@
+import { Archive, ArchiveRestore, Bell, BellOff, Download, Pin, PinOff, Timer } from 'lucide-react';
+import { contactCommands } from '../contacts/commands';
+import { call } from '../state/call';
+import { openLazily } from '../ui/Dialog';
+import type { Command } from '../ui/Menu';
+import { announce, attempt } from '../ui/Toasts';
+import { canWrite, type Chat } from './chat';
+
+export type Mark = 'pinned' | 'muted' | 'archived';
+
+export function toggleMark({ id, summary }: Chat, mark: Mark): void {
+  const on = !summary?.[mark];
+  // A chat cannot be both at the top of the list and out of it.
+  const other = on && mark !== 'muted' ? { pinned: false, archived: false } : {};
+  const marked = call('chat.mark', { chat: id, ...other, [mark]: on });
+  attempt(mark === 'archived' ? marked.then(() => announce(on ? 'Chat archived' : 'Chat unarchived')) : marked);
+}
+
+export function chooseTimer(chat: Chat): void {
+  openLazily(import('./dialogs'), ({ TimerDialog }, close) => <TimerDialog chat={chat} onClose={close} />);
+}
+
+function exportChat(chat: Chat): void {
+  openLazily(import('./dialogs'), ({ ExportDialog }, close) => <ExportDialog chat={chat} onClose={close} />);
+}
+
+export function markCommands(chat: Chat): Command[] {
+  const { pinned, muted, archived } = chat.summary ?? {};
+  return [
+    { label: pinned ? 'Unpin' : 'Pin', icon: pinned ? PinOff : Pin, run: () => toggleMark(chat, 'pinned') },
+    { label: muted ? 'Unmute' : 'Mute', icon: muted ? Bell : BellOff, run: () => toggleMark(chat, 'muted') },
+    {
+      label: archived ? 'Unarchive' : 'Archive',
+      icon: archived ? ArchiveRestore : Archive,
+      run: () => toggleMark(chat, 'archived'),
+    },
+  ];
+}
+
+export function chatCommands(chat: Chat): Command[] {
+  if (chat.contact.state === 'pending') return contactCommands(chat.contact);
+  return [
+    ...(canWrite(chat) ? [{ label: 'Disappearing messages', icon: Timer, run: () => chooseTimer(chat) }] : []),
+    ...markCommands(chat),
+    { label: 'Export chat', icon: Download, run: () => exportChat(chat) },
+    ...contactCommands(chat.contact),
+  ];
+}

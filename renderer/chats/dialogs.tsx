@@ -1,0 +1,107 @@
+import { useState, type ReactNode } from 'react';
+import { messageOf } from '../../main/base/errors';
+import type { Message } from '../../main/chat/contract';
+import { call } from '../state/call';
+import { useMirror } from '../state/engine';
+import { focusComposer } from '../state/navigation';
+import { Banner } from '../ui/Banner';
+import { Button } from '../ui/Button';
+import { Dialog, FormDialog } from '../ui/Dialog';
+import { Choice, FieldRow } from '../ui/fields';
+import { formatPeriod } from '../ui/format';
+import { announce, attempt } from '../ui/Toasts';
+import type { Chat } from './chat';
+import './dialogs.css';
+
+const TIMERS = [0, 30, 300, 3600, 8 * 3600, 86_400, 7 * 86_400, 28 * 86_400];
+const FORMATS = [
+  { value: 'html', label: 'Web page' },
+  { value: 'json', label: 'JSON' },
+] as const;
+
+interface ChatProps {
+  chat: Chat;
+  onClose: () => void;
+}
+
+export function DeleteDialog(props: { message: Message; writable: boolean; onClose: () => void }): ReactNode {
+  const { message, writable, onClose } = props;
+  const [failure, setFailure] = useState<string>();
+  const shared = writable && message.direction === 'out' && !message.deleted;
+  function remove(forEveryone: boolean): void {
+    call('chat.delete', { chat: message.chat, id: message.id, forEveryone }).then(
+      () => {
+        onClose();
+        focusComposer();
+      },
+      (refusal: unknown) => setFailure(messageOf(refusal)),
+    );
+  }
+  return (
+    <Dialog title="Delete this message?" role="alertdialog" onClose={onClose}>
+      <p className="soft">
+        {shared
+          ? 'Deleting for everyone also asks their Clove to delete it. That cannot undo what they have already read or copied.'
+          : 'It is deleted from this computer only.'}
+        {message.kind === 'file' && ' Files that are already saved stay where they are.'}
+      </p>
+      {failure !== undefined && <Banner tone="bad">{failure}</Banner>}
+      <div className="row dialog-actions">
+        <Button autoFocus onPress={onClose}>
+          Cancel
+        </Button>
+        <Button look={shared ? 'plain' : 'danger'} onPress={() => remove(false)}>
+          Delete for me
+        </Button>
+        {shared && (
+          <Button look="danger" onPress={() => remove(true)}>
+            Delete for everyone
+          </Button>
+        )}
+      </div>
+    </Dialog>
+  );
+}
+
+export function TimerDialog({ chat, onClose }: ChatProps): ReactNode {
+  const current = chat.summary?.timer ?? 0;
+  const [chosen, setChosen] = useState(String(current));
+  // The command line and other apps can set any time.
+  const options = [...new Set([...TIMERS, current])]
+    .sort((a, b) => a - b)
+    .map((seconds) => ({ value: String(seconds), label: seconds === 0 ? 'Off' : formatPeriod(seconds) }));
+  const save = (): Promise<unknown> => call('chat.setTimer', { chat: chat.id, seconds: Number(chosen) });
+  return (
+    <FormDialog title="Disappearing messages" submit="Save" onSubmit={save} onClose={onClose}>
+      <div className="timer-choice">
+        <Choice label="Delete new messages after" options={options} value={chosen} onChange={setChosen} />
+      </div>
+      <p className="soft small">
+        This holds on both sides, and the time runs from delivery, whether or not a message has been read. Saved files
+        stay, and nothing keeps someone from making a copy.
+      </p>
+    </FormDialog>
+  );
+}
+
+export function ExportDialog({ chat, onClose }: ChatProps): ReactNode {
+  const downloads = useMirror((mirror) => mirror.status.downloads);
+  const [format, setFormat] = useState<'html' | 'json'>('html');
+  const [folder, setFolder] = useState(downloads);
+  async function save(): Promise<void> {
+    const path = await call('chat.export', { chat: chat.id, format, folder });
+    announce(`Saved as ${path.split(/[\\/]/).at(-1) ?? path}`);
+  }
+  const change = (): void => attempt(window.clove.pickFolder().then((picked) => setFolder(picked ?? folder)));
+  return (
+    <FormDialog title="Export chat" submit="Export" focus="submit" onSubmit={save} onClose={onClose}>
+      <Choice label="Format" options={FORMATS} value={format} onChange={setFormat} />
+      <FieldRow label="Folder" hint={folder}>
+        <Button onPress={change}>Change…</Button>
+      </FieldRow>
+      <Banner tone="warn">
+        The file is not encrypted. Anyone who opens it can read this chat, and nothing in it disappears.
+      </Banner>
+    </FormDialog>
+  );
+}

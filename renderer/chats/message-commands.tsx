@@ -1,0 +1,59 @@
+import { Copy, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
+import type { Message } from '../../main/chat/contract';
+import { call } from '../state/call';
+import { openLazily } from '../ui/Dialog';
+import type { Command } from '../ui/Menu';
+import type { Anchor } from '../ui/Popup';
+import { announce, attempt } from '../ui/Toasts';
+import { canEdit, startEdit, startReply } from './composing';
+import { pickReaction } from './Reactions';
+
+function copy(text: string): void {
+  attempt(window.clove.copy(text).then(() => announce('Copied')));
+}
+
+function forward(message: Message): void {
+  openLazily(import('./pickers'), ({ ForwardDialog }, close) => <ForwardDialog message={message} onClose={close} />);
+}
+
+function remove(message: Message, writable: boolean): void {
+  openLazily(import('./dialogs'), ({ DeleteDialog }, close) => (
+    <DeleteDialog message={message} writable={writable} onClose={close} />
+  ));
+}
+
+export function copyLinkCommand(link: string): Command {
+  return { label: 'Copy link', icon: Link, run: () => copy(link) };
+}
+
+/** All that can be done to a message. In a chat that is not `writable`, that is only what the other side cannot see. */
+export function messageCommands(message: Message, writable: boolean, anchor: Anchor): Command[] {
+  const { chat, id, text } = message;
+  const answerable = writable && !message.deleted;
+  const hasWords = message.kind === 'text' && !message.deleted;
+  const commands: (Command | false)[] = [
+    answerable && { label: 'Reply', icon: Reply, key: 'r', run: () => startReply(message) },
+    answerable && { label: 'React', icon: SmilePlus, key: '+', run: () => pickReaction(message, anchor) },
+    writable && canEdit(message) && { label: 'Edit', icon: Pencil, key: 'e', run: () => startEdit(message) },
+    hasWords && { label: 'Forward', icon: Forward, key: 'f', run: () => forward(message) },
+    hasWords && { label: 'Copy text', icon: Copy, key: 'c', run: () => copy(text) },
+    message.state === 'waiting' && !message.deleted
+      ? {
+          label: 'Cancel sending',
+          icon: Undo2,
+          danger: true,
+          startsGroup: true,
+          run: () => attempt(call('chat.cancel', { chat, id })),
+        }
+      : false,
+    {
+      label: 'Delete',
+      icon: Trash2,
+      key: 'delete',
+      danger: true,
+      startsGroup: message.state !== 'waiting',
+      run: () => remove(message, writable),
+    },
+  ];
+  return commands.filter((command) => command !== false);
+}

@@ -1,0 +1,99 @@
+import { Check } from 'lucide-react';
+import { useMemo, useState, type ReactNode } from 'react';
+import { Autocomplete, ListBox, ListBoxItem, ListLayout, Virtualizer, type ListBoxProps } from 'react-aria-components';
+import type { Message } from '../../main/chat/contract';
+import { call } from '../state/call';
+import { useMirror } from '../state/engine';
+import { showChat } from '../state/navigation';
+import { Avatar } from '../ui/Avatar';
+import { Dialog, FormDialog } from '../ui/Dialog';
+import { formatBadge, plural } from '../ui/format';
+import { SearchBox } from '../ui/SearchBox';
+import { announce } from '../ui/Toasts';
+import { canWrite, listChats, type Chat } from './chat';
+import './dialogs.css';
+
+const LAYOUT = { rowSize: 46 };
+
+export function QuickSwitcher({ onClose }: { onClose: () => void }): ReactNode {
+  return (
+    <Dialog title="Go to a chat" onClose={onClose}>
+      <ChatPicker
+        onAction={(id) => {
+          onClose();
+          showChat(String(id));
+        }}
+      />
+    </Dialog>
+  );
+}
+
+export function ForwardDialog({ message, onClose }: { message: Message; onClose: () => void }): ReactNode {
+  const [chosen, setChosen] = useState<string[]>([]);
+  async function forward(): Promise<void> {
+    for (const to of chosen) {
+      await call('chat.forward', { chat: message.chat, id: message.id, to });
+      // After a refusal, a second try must not send again to those who have it.
+      setChosen((rest) => rest.filter((id) => id !== to));
+    }
+    announce(`Forwarded to ${plural(chosen.length, 'chat')}`);
+  }
+  return (
+    <FormDialog
+      title="Forward to…"
+      submit={chosen.length > 1 ? `Forward to ${chosen.length}` : 'Forward'}
+      canSubmit={chosen.length > 0}
+      onSubmit={forward}
+      onClose={onClose}
+    >
+      <ChatPicker
+        only={canWrite}
+        selectionMode="multiple"
+        escapeKeyBehavior="none"
+        selectedKeys={chosen}
+        onSelectionChange={(keys) => keys !== 'all' && setChosen([...keys].map(String))}
+      />
+      <p className="soft small">They see that it was forwarded, but not who wrote it.</p>
+    </FormDialog>
+  );
+}
+
+function ChatPicker({ only, ...list }: ListBoxProps<Chat> & { only?: (chat: Chat) => boolean }): ReactNode {
+  const contacts = useMirror((mirror) => mirror.contacts);
+  const summaries = useMirror((mirror) => mirror.chats);
+  const [query, setQuery] = useState('');
+  const chats = useMemo(
+    () => listChats(contacts, summaries, query).filter((chat) => only?.(chat) ?? true),
+    [contacts, summaries, query, only],
+  );
+  return (
+    <Autocomplete inputValue={query} onInputChange={setQuery}>
+      <SearchBox label="Name" placeholder="Type a name" autoFocus />
+      <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
+        <ListBox
+          {...list}
+          className="chat-picker"
+          aria-label="Chats"
+          items={chats}
+          renderEmptyState={() => <p>Nobody by that name</p>}
+        >
+          {({ id, title, summary }) => (
+            <ListBoxItem id={id} textValue={title} className="chat-pick">
+              <Avatar seed={id} size={32} />
+              <span className="grow truncate">
+                <bdi>{title}</bdi>
+              </span>
+              {list.selectionMode ? (
+                <span className="checkbox-box">
+                  <Check size={13} />
+                </span>
+              ) : (
+                summary && summary.unread > 0 && <span className="count">{formatBadge(summary.unread)}</span>
+              )}
+            </ListBoxItem>
+          )}
+        </ListBox>
+      </Virtualizer>
+    </Autocomplete>
+  );
+}

@@ -1,0 +1,138 @@
+import { Paperclip } from 'lucide-react';
+import { useMemo, type ReactNode } from 'react';
+import {
+  Collection,
+  Header,
+  ListBox,
+  ListBoxItem,
+  ListBoxSection,
+  ListLayout,
+  Virtualizer,
+} from 'react-aria-components';
+import type { Message } from '../../../main/chat/contract';
+import { useMirror } from '../../state/engine';
+import { showChat, showMessage } from '../../state/navigation';
+import { Avatar } from '../../ui/Avatar';
+import { Banner } from '../../ui/Banner';
+import { Button } from '../../ui/Button';
+import { formatRecent, plural } from '../../ui/format';
+import { useNow } from '../../ui/use-now';
+import { authorName, findChat, type Chat } from '../chat';
+import { ChatRow } from '../ChatRow';
+import { snippet } from './hits';
+import { Marked } from './Marked';
+import { endSearch } from './state';
+import { useHits } from './use-hits';
+
+const LAYOUT = { rowSize: 66, headingSize: 30, padding: 6 };
+
+interface Props {
+  query: string;
+  within: string | null;
+  /** Those whose names match. */
+  chats: Chat[];
+}
+
+export function Results({ query, within, chats }: Props): ReactNode {
+  const { answer, more } = useHits(query, within ?? undefined);
+  const hits = useMemo(
+    () =>
+      answer?.messages.map((message) => ({ id: `${message.chat} ${message.id}`, message, words: answer.words })) ?? [],
+    [answer],
+  );
+  const settled = answer?.words === query;
+  if (answer?.failure !== undefined) {
+    return (
+      <div className="chat-list-note">
+        <Banner tone="bad">{answer.failure}</Banner>
+      </div>
+    );
+  }
+  const count = chats.length + hits.length;
+  const summary = count === 0 ? `Nothing found for “${query}”` : plural(count, 'result');
+  return (
+    <>
+      <p role="status" className={count === 0 ? 'chat-list-empty soft small' : 'visually-hidden'}>
+        {settled ? summary : 'Searching…'}
+      </p>
+      {count > 0 && (
+        <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
+          <ListBox className="chat-rows" aria-label="Search results">
+            {chats.length > 0 && (
+              <ListBoxSection id="chats">
+                <Header className="chat-rows-heading">Chats</Header>
+                <Collection items={chats}>
+                  {(chat) => (
+                    <ListBoxItem
+                      textValue={chat.title}
+                      className="chat-option"
+                      onAction={() => {
+                        endSearch();
+                        showChat(chat.id);
+                      }}
+                    >
+                      <ChatRow chat={chat} />
+                    </ListBoxItem>
+                  )}
+                </Collection>
+              </ListBoxSection>
+            )}
+            {hits.length > 0 && (
+              <ListBoxSection id="messages">
+                <Header className="chat-rows-heading">Messages</Header>
+                <Collection items={hits}>
+                  {({ message, words }) => (
+                    <ListBoxItem
+                      textValue={message.text.slice(0, 40)}
+                      className="chat-option"
+                      onAction={() => showMessage(message, words)}
+                    >
+                      <Hit message={message} words={words} />
+                    </ListBoxItem>
+                  )}
+                </Collection>
+              </ListBoxSection>
+            )}
+          </ListBox>
+        </Virtualizer>
+      )}
+      {answer?.full && (
+        <div className="chat-list-note">
+          {more ? (
+            <Button onPress={more}>Show older results</Button>
+          ) : (
+            <p className="soft small">
+              These are the newest {hits.length.toLocaleString()}. Add a word to narrow them.
+            </p>
+          )}
+        </div>
+      )}
+    </>
+  );
+}
+
+function Hit({ message, words }: { message: Message; words: string }): ReactNode {
+  const title = useMirror((mirror) => findChat(mirror, message.chat)?.title);
+  const author = useMirror((mirror) => authorName(mirror, message.from));
+  const line = useMemo(() => snippet(message.text, words), [message.text, words]);
+  return (
+    <div className="chat-row">
+      <Avatar seed={message.chat} size={44} />
+      <div className="grow">
+        <div className="chat-row-line">
+          <span className="chat-row-title truncate">
+            <bdi>{title}</bdi>
+          </span>
+          <time>{formatRecent(message.at, useNow())}</time>
+        </div>
+        <span className="chat-row-line chat-row-preview">
+          {message.from !== message.chat && <bdi>{author}:</bdi>}
+          {message.kind === 'file' && <Paperclip size={13} />}
+          <span className="grow truncate chat-row-text" dir="auto">
+            <Marked text={line} words={words} />
+          </span>
+        </span>
+      </div>
+    </div>
+  );
+}
