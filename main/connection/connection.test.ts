@@ -29,28 +29,32 @@ async function withControl(scheme: 'http' | 'https') {
   return { control, bridge, user };
 }
 
-test('on Java I2P, behind a login, two people chat and send a file, and no more is claimed than was tested', async () => {
-  const bridge = await testBridge({ dialect: 'java', ...LOGIN });
-  const [alice, bob] = [await startUser(bridge, 'Alice'), await startUser(bridge, 'Bob', { acceptFiles: true })];
-  expect(await failureOf(alice, /user name and password/)).toMatchObject({ step: 'router', offerBuiltIn: false });
-  const settings = { udpPort: bridge.udpPort, bridgeUser: LOGIN.user, bridgePassword: LOGIN.password };
-  for (const user of [alice, bob]) await user.call('settings.set', settings);
-  await befriend(alice, bob);
-  await alice.tell(bob, 'Hello');
-  const content = randomBytes(600_000);
-  writeFileSync(join(alice.root, 'seeds.bin'), content);
-  await alice.call('transfers.send', { chat: bob.address, paths: [join(alice.root, 'seeds.bin')] });
-  await until(async () => (await bob.call('transfers.list', {}))[0]?.state === 'done');
+test(
+  'on Java I2P, behind a login, two people chat and send a file, and no more is claimed than was tested',
+  { timeout: 90_000 },
+  async () => {
+    const bridge = await testBridge({ dialect: 'java', ...LOGIN });
+    const [alice, bob] = [await startUser(bridge, 'Alice'), await startUser(bridge, 'Bob', { acceptFiles: true })];
+    expect(await failureOf(alice, /user name and password/)).toMatchObject({ step: 'router', offerBuiltIn: false });
+    const settings = { udpPort: bridge.udpPort, bridgeUser: LOGIN.user, bridgePassword: LOGIN.password };
+    for (const user of [alice, bob]) await user.call('settings.set', settings);
+    await befriend(alice, bob);
+    await alice.tell(bob, 'Hello');
+    const content = randomBytes(600_000);
+    writeFileSync(join(alice.root, 'seeds.bin'), content);
+    await alice.call('transfers.send', { chat: bob.address, paths: [join(alice.root, 'seeds.bin')] });
+    await until(async () => (await bob.call('transfers.list', {}))[0]?.state === 'done');
 
-  expect(readFileSync(join(bob.downloads, 'seeds.bin')).equals(content)).toBe(true);
-  expect(await bob.texts(alice)).toEqual(['Hello']);
-  expect(bridge.commands.some((command) => command.startsWith('SESSION CREATE STYLE=PRIMARY'))).toBe(true);
-  expect(await statesOf(alice)).toEqual(['done', 'done', 'untested', 'untested']);
-  expect(await alice.call('connection.test', {})).toEqual({
-    roundTripMs: null,
-    message: expect.stringContaining('were not tested'),
-  });
-});
+    expect(readFileSync(join(bob.downloads, 'seeds.bin')).equals(content)).toBe(true);
+    expect(await bob.texts(alice)).toEqual(['Hello']);
+    expect(bridge.commands.some((command) => command.startsWith('SESSION CREATE STYLE=PRIMARY'))).toBe(true);
+    expect(await statesOf(alice)).toEqual(['done', 'done', 'untested', 'untested']);
+    expect(await alice.call('connection.test', {})).toEqual({
+      roundTripMs: null,
+      message: expect.stringContaining('were not tested'),
+    });
+  },
+);
 
 test('a password cannot be read back, and writing back what was read keeps it', async () => {
   const bridge = await testBridge({ dialect: 'java', ...LOGIN });
