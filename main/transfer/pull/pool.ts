@@ -185,7 +185,8 @@ export class Pool {
     const width = Math.min(this.width.streams, this.cap);
     const stuck = [...this.slots].filter((slot) => this.isStuck(slot, now));
     const sound = [...this.slots].filter((slot) => !stuck.includes(slot));
-    sound.sort((a, b) => b.meter.rate(now) - a.meter.rate(now));
+    // A lane that has begun to retire goes on with it, or several would take turns to starve.
+    sound.sort((a, b) => Number(a.retiring) - Number(b.retiring) || b.meter.rate(now) - a.meter.rate(now));
     for (const [rank, slot] of sound.entries()) {
       slot.retiring = rank >= width;
       if (slot.retiring && slot.pending === 0) this.drop(slot);
@@ -233,10 +234,10 @@ export class Pool {
   }
 
   /** Deals requests a round at a time, so that a few chunks spread over the lanes rather than queue on one. */
-  private fill(): void {
+  private fill(slots = [...this.slots]): void {
     const now = this.clock.now();
-    const cold = this.working(now) === 0;
-    let hungry = [...this.slots].filter((slot) => !slot.retiring && (slot.ready || cold) && !this.isStuck(slot, now));
+    const cold = slots.some((slot) => !slot.ready) && this.working(now) === 0;
+    let hungry = slots.filter((slot) => !slot.retiring && (slot.ready || cold) && !this.isStuck(slot, now));
     hungry.sort((a, b) => a.pending - b.pending);
     while (hungry.length > 0) hungry = hungry.filter((slot) => this.feed(slot));
   }
@@ -280,6 +281,7 @@ export class Pool {
     }
     job.schedule.release(index);
     slot.pending--;
-    this.fill();
+    // Only this lane has gained room, unless the chunk must go out again.
+    this.fill(this.slots.has(slot) && !job.schedule.needs(index) ? [slot] : undefined);
   }
 }
