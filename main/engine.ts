@@ -153,6 +153,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
     dir,
   });
 
+  await mailboxes.carryFiles(transfers.drops, dir);
   chats.actions.fileErased.on((id) => transfers.erase(id));
   await chats.expiry.start((id) => transfers.isMoving(id));
 
@@ -184,8 +185,8 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
 
   const stop = async (): Promise<void> => {
     stopWatching();
-    await transfers.stop();
     mailboxes.stop();
+    await transfers.stop();
     groups.stop();
     chats.stop();
     link.stop();

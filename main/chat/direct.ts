@@ -38,7 +38,7 @@ export interface FileOffer {
 /** Chats with contacts: each action is one event on that contact's link. */
 export class DirectChats {
   constructor(private readonly options: DirectOptions) {
-    const { link, actions, random } = options;
+    const { link, actions } = options;
     const receive = async (tx: Tx, author: Address, id: string, action: Action): Promise<void> => {
       await actions.apply(tx, { chat: this.with(author), author, id }, action);
     };
@@ -50,8 +50,7 @@ export class DirectChats {
     });
     link.handle(changeFrame, { receive: (tx, { peer, id, body }) => receive(tx, peer, id, body) });
     link.handleLoss(async (tx, author, loss) => {
-      const origin = { chat: this.with(author), author, id: hex(random(EVENT_ID_BYTES)) };
-      if (link.hasRole(author, 'contact')) await actions.add(tx, origin, { kind: 'notice', text: LOSS_NOTICES[loss] });
+      if (link.hasRole(author, 'contact')) await this.notice(tx, author, LOSS_NOTICES[loss]);
     });
   }
 
@@ -69,6 +68,16 @@ export class DirectChats {
       }),
       blank: (tx, id) => link.blank(tx, peer, id),
     };
+  }
+
+  /** Puts Clove's own words in a contact's chat, as unread. */
+  async notice(tx: Tx, peer: Address, text: string): Promise<void> {
+    const { actions, random } = this.options;
+    await actions.add(
+      tx,
+      { chat: this.with(peer), author: peer, id: hex(random(EVENT_ID_BYTES)) },
+      { kind: 'notice', text },
+    );
   }
 
   async addFile(tx: Tx, { peer, id, direction, ...file }: FileOffer): Promise<void> {

@@ -5,6 +5,8 @@ import { addressSchema } from '../sam/address';
 
 /** Of messages from one person to another. That is thousands of short ones. */
 export const QUOTA_BYTES = 16 * 1024 * 1024;
+/** The same for files. */
+export const FILE_QUOTA_BYTES = 4 * 1024 ** 3;
 export const EXPIRY_DAYS = 30;
 
 export const mailboxStatusSchema = z.object({

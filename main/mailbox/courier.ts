@@ -1,7 +1,5 @@
-import { hex } from '../base/bytes';
 import { Alarm } from '../base/clock';
 import { RateLimit } from '../base/rate';
-import { EVENT_ID_BYTES } from '../link/wire';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import { depositFrame, resultFrame } from './frames';
@@ -111,7 +109,7 @@ export class Courier {
     mailbox: Address,
     { to, deposit: id, result }: { to: Address; deposit: string; result: string },
   ): Promise<void> {
-    const { link, chats, clock, random } = this.options;
+    const { link, chats, clock } = this.options;
     const { records } = this.routes;
     const route = records.within(tx, to)?.value;
     if (route?.deposit?.id !== id || route.deposit.mailbox !== mailbox) return;
@@ -129,12 +127,7 @@ export class Courier {
     }
     const tellsFull = result === 'full' && through > after && !route.toldFull;
     await records.patch(tx, to, { deposit: undefined, refusedAt: clock.wall(), toldFull: tellsFull || route.toldFull });
-    if (tellsFull)
-      await chats.actions.add(
-        tx,
-        { chat: chats.direct.with(to), author: to, id: hex(random(EVENT_ID_BYTES)) },
-        { kind: 'notice', text: FULL },
-      );
+    if (tellsFull) await chats.direct.notice(tx, to, FULL);
   }
 
   async open(tx: Tx, { from, key, data }: { from: Address; key: number; data: Uint8Array }): Promise<void> {

@@ -18,7 +18,7 @@ import { storedTable, usersTable } from './tables';
 import type { Stored } from './tables';
 
 export const EXPIRY_MS = EXPIRY_DAYS * 24 * 60 * 60 * 1000;
-const SWEEP_MS = 60 * 60 * 1000;
+export const SWEEP_MS = 60 * 60 * 1000;
 /** A tiny parcel counts as this much, which bounds their number as well. */
 const MIN_CHARGE = 2048;
 
@@ -112,6 +112,8 @@ export class Host {
     tx: Tx,
     { peer, body: { addresses, allowed, only } }: Body<typeof allowFrame>,
   ): Promise<void> {
+    if (only && this.options.link.hasRoom(tx, peer))
+      await this.options.link.send(tx, peer, ownerFrame, { owner: this.owner });
     if (peer !== this.owner) return;
     const listed = new Set(addresses);
     const unwanted = this.users
@@ -119,7 +121,6 @@ export class Host {
       .filter(({ address, isOwner }) => !isOwner && (allowed ? only && !listed.has(address) : listed.has(address)));
     for (const { address } of unwanted) await this.revoke(tx, address);
     for (const address of allowed ? listed : []) await this.allow(tx, address);
-    if (only) await this.options.link.send(tx, peer, ownerFrame, { owner: this.owner });
   }
 
   private async allow(tx: Tx, address: Address): Promise<void> {

@@ -3,8 +3,11 @@ import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { parseAddressInput } from '../contacts/address-input';
 import type { AddressInput } from '../contacts/address-input';
+import type { Drops } from '../transfer';
 import type { mailboxContract, MailboxEvent, MailboxStatus } from './contract';
 import { Courier } from './courier';
+import { Depot } from './files/depot';
+import { Loans } from './files/loans';
 import { parcelFrame } from './frames';
 import { Host } from './host';
 import { Routes } from './routes';
@@ -14,9 +17,10 @@ import type { MailboxOptions } from './routes';
 export class Mailboxes {
   readonly events = new Emitter<MailboxEvent>();
   private readonly courier: Courier;
+  private readonly files: (Loans | Depot)[] = [];
 
   private constructor(
-    options: MailboxOptions,
+    private readonly options: MailboxOptions,
     readonly routes: Routes,
     readonly host: Host | undefined,
   ) {
@@ -46,6 +50,13 @@ export class Mailboxes {
     return new Mailboxes(options, await Routes.load(options), host);
   }
 
+  /** Lets files pass through mailboxes too. A mailbox keeps them under its profile folder. */
+  async carryFiles(drops: Drops, profile: string): Promise<void> {
+    const { options, routes, host } = this;
+    this.files.push(await Loans.start(options, routes, drops));
+    if (host) this.files.push(await Depot.start(options, host, drops, profile));
+  }
+
   get status(): MailboxStatus {
     return { address: this.routes.own ?? null, state: this.routes.state, serving: this.host?.status ?? null };
   }
@@ -62,6 +73,7 @@ export class Mailboxes {
   }
 
   stop(): void {
+    for (const part of this.files) part.stop();
     this.courier.stop();
     this.host?.stop();
   }

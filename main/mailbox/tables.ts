@@ -4,6 +4,8 @@ import { bundleSchema, bundleSecretsSchema } from '../link/ratchet';
 import { addressSchema } from '../sam/address';
 import { defineTable } from '../store/table';
 
+import { mailboxFileTables } from './files/tables';
+
 export const ONLY = 'only';
 
 const choiceSchema = z.object({
@@ -86,4 +88,4 @@ export const storedTable = defineTable<Stored>({
   key: (stored) => stored.id,
 });
 
-export const mailboxTables = [choiceTable, routesTable, keyringsTable, usersTable, storedTable];
+export const mailboxTables = [choiceTable, routesTable, keyringsTable, usersTable, storedTable, ...mailboxFileTables];

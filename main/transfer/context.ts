@@ -8,6 +8,7 @@ import type { Board } from './board';
 import type { Ledger } from './ledger';
 import type { TransferChats, TransferContacts } from './ports';
 import type { Puller } from './pull/puller';
+import type { Relays } from './relay';
 import type { Settings } from './settings';
 
 export interface TransferDeps {
@@ -31,6 +32,7 @@ export interface Context extends TransferDeps {
   ledger: Ledger;
   board: Board;
   puller: Puller;
+  relays: Relays;
   settings: Settings;
 }
 

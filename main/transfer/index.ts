@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Handlers } from '../base/contract';
-import type { Source } from '../base/emitter';
+import type { Source, Unsubscribe } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import type { Address } from '../sam/address';
 import { addressOf } from '../sam/destination';
@@ -13,17 +13,30 @@ import { forget, type Halves, transferHandlers } from './handlers';
 import { hasEnded, Ledger } from './ledger';
 import { Pace } from './pull/meter';
 import { Puller } from './pull/puller';
+import type { Job } from './pull/source';
 import { Receiver } from './receive/receiver';
+import { Relays } from './relay';
 import { Sender } from './send/sender';
 import { Settings } from './settings';
-import { ChunkServer } from './stream/server';
+import { peerSource } from './stream/client';
+import { ChunkServer, type Shelf } from './stream/server';
 import type { TransferRecord } from './tables';
 import { Tasks } from './tasks';
 
 export type { TransferDeps } from './context';
 export { transferTables } from './tables';
 
+/** What a feature needs to pass drops on. */
+export interface Drops {
+  ledger: Ledger;
+  relays: Relays;
+  /** One of our outgoing drops, for as long as its recipient could fetch it. */
+  ownShelf(id: string): Shelf | undefined;
+  pull(job: Job, from: Address): Unsubscribe;
+}
+
 export interface Transfers {
+  drops: Drops;
   handlers: Handlers<typeof transferContract>;
   events: Source<TransferEvent>;
   /** Whether it has been accepted and is not over. */
@@ -47,7 +60,8 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   const settings = new Settings(store, (now) => board.events.emit({ type: 'transfer-settings', settings: now }));
   const pace = (): Pace => new Pace(clock, () => settings.current.speedCap);
   const puller = new Puller(clock, pace());
-  const context: Context = { ...deps, ledger, board, puller, settings };
+  const relays = new Relays(deps, puller);
+  const context: Context = { ...deps, ledger, board, puller, relays, settings };
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const sender = new Sender(context);
@@ -56,8 +70,8 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   const halves: Halves = { sender, receiver, tasks, stopping: stopping.signal };
   const server = new ChunkServer({
     address: channel.address,
-    admits: (peer) => !stopping.signal.aborted && channel.hasRole(peer, 'contact'),
-    shelf: (peer, id) => sender.shelf(peer, id),
+    admits: (peer) => !stopping.signal.aborted && (channel.hasRole(peer, 'contact') || relays.admits(peer)),
+    shelf: (peer, id) => sender.shelf(peer, id) ?? relays.shelf(peer, id),
     pace: pace(),
     clock,
     random,
@@ -100,6 +114,15 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   for (const record of ledger.all()) follow(record);
 
   return {
+    drops: {
+      ledger,
+      relays,
+      ownShelf(id) {
+        const record = ledger.get(id);
+        return record && sender.shelf(record.peer, id);
+      },
+      pull: (job, from) => puller.pull(job, peerSource(deps, from)),
+    },
     handlers: transferHandlers(context, halves),
     events: board.events,
     isMoving: (id) => ledger.get(id)?.phase === 'accepted',

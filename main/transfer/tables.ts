@@ -33,6 +33,8 @@ const recordSchema = transferSchema
     /** Without its manifest. It is missing while preparing, and if the offer was past a limit. */
     offer: offerSchema.optional(),
     retryOf: z.string().optional(),
+    /** Outgoing: the id of its message in the chat. */
+    message: z.string().optional(),
     /** Outgoing: its photos go with their location and camera data. */
     original: z.boolean().optional(),
     shown: shownSchema.optional(),

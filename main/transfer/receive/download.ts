@@ -6,7 +6,7 @@ import { type Offer, progressFrame } from '../format/frames';
 import { type Manifest, TOP } from '../format/manifest';
 import { isFailure, Mark, outcomeOf, spreadMarks } from '../format/marks';
 import type { Draft } from '../ledger';
-import { peerSource } from '../stream/client';
+
 import type { TransferRecord } from '../tables';
 import { inParallel, until } from '../tasks';
 import { Assembly } from './assembly';
@@ -75,14 +75,14 @@ export class Download {
   }
 
   private async pull(assembly: Assembly): Promise<void> {
-    const { puller, board, channel, clock, log } = this.context;
+    const { relays, board, channel, clock, log } = this.context;
     const { id, peer, offer, size, target } = this.record;
     const job = new ContentJob(offer, this.manifest, assembly);
-    const release = puller.pull(job, peerSource(this.context, peer));
+    const pull = relays.pull(job, peer);
 
     let reports = 0;
     const reporter = new Alarm(clock, () => {
-      const progress = { bytes: assembly.bytes, streams: puller.streamsOf(job), map: assembly.map() };
+      const progress = { bytes: assembly.bytes, streams: pull.streams(), map: assembly.map() };
       board.report(id, progress);
       if (reports++ % REPORTS_PER_SIGNAL === 1 && progress.streams > 0)
         channel.signal(peer, progressFrame, { id, ...progress });
@@ -111,7 +111,7 @@ export class Download {
       await until(job.finished, this.signal);
       whole = true;
     } finally {
-      release();
+      pull.release();
       reporter.clear();
       saver.clear();
       await Promise.all([job.drain(), saving]);

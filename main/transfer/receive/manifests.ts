@@ -2,7 +2,7 @@ import type { Context } from '../context';
 import { manifestFor, type Offer } from '../format/frames';
 import type { Manifest } from '../format/manifest';
 import { type Draft, hasEnded } from '../ledger';
-import { peerSource } from '../stream/client';
+
 import type { TransferRecord } from '../tables';
 import { until } from '../tasks';
 import { ManifestJob } from './jobs';
@@ -53,16 +53,16 @@ export class Manifests {
   }
 
   private async pull({ id, peer }: TransferRecord, offer: Offer, signal: AbortSignal): Promise<Manifest | undefined> {
-    const { puller, ledger } = this.context;
+    const { relays, ledger } = this.context;
     const job = new ManifestJob(offer);
-    const release = puller.pull(job, peerSource(this.context, peer));
+    const pull = relays.pull(job, peer);
     try {
       await until(job.finished, signal);
     } catch (error) {
       if (signal.aborted) return undefined;
       throw error;
     } finally {
-      release();
+      pull.release();
     }
     const manifest = manifestFor(offer, job.data);
     await ledger.edit(id, async (draft) => {

@@ -113,7 +113,7 @@ export class Receiver {
     const saved = await this.manifests.saved(record);
     if (saved) return saved;
     const away = new CloveError('offline', 'The list of files cannot be fetched until the sender is reachable.');
-    if (!hasEnded(record) && !peerSource(this.context, record.peer).reachable()) throw away;
+    if (!hasEnded(record) && !this.context.relays.reachable(record)) throw away;
     const patience = new AbortController();
     const giveUp = (): void => patience.abort(away);
     const cancel = this.context.clock.after(BROWSE_MS, giveUp);

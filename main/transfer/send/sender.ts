@@ -21,6 +21,7 @@ import type { Task } from '../tasks';
 import { DiskContent, pastedContent } from './content';
 import { Cutter, UNCLEANABLE } from './photos';
 import { prepare } from './prepare';
+import { readingAhead } from './read-ahead';
 import { scan, type Scan, type Source, sourcesSchema } from './scan';
 import { loadStock, OwnShelf } from './shelf';
 
@@ -187,7 +188,7 @@ export class Sender {
     const { origins } = found;
     if (!paste && !listed) await this.whilePreparing(id, (draft) => draft.set(totalsOf(found)));
 
-    const source = paste ? pastedContent(paste) : new DiskContent(found.entries, origins);
+    const source = paste ? pastedContent(paste) : readingAhead(new DiskContent(found.entries, origins), found.entries);
     const content = new Cutter(source, { original, now: at });
     const progress = (bytes: number): void => board.report(id, { bytes, streams: 0, map: '' });
     const { entries, manifest, chunkSize } = await prepare(found.entries, content, { signal, progress });
@@ -215,6 +216,7 @@ export class Sender {
       });
       const inline = manifest.length <= INLINE_MANIFEST_BYTES ? manifest : undefined;
       const event = await channel.send(draft.tx, peer, offerFrame, { ...offer, manifest: inline });
+      await draft.set({ message: event });
       await chats.addFile(draft.tx, { peer, id: event, direction: 'out', transfer: id, text: draft.record.name });
     });
   }
