@@ -29,7 +29,7 @@ export class Overview {
     if (this.lock === 'open') return this.load(host, signal);
     if (this.lock === 'full') {
       this.connection = 'offline';
-      for (const held of [this.names, this.requests, this.unreadByChat, this.active]) held.clear();
+      for (const held of [this.names, this.requests, this.chats, this.active]) held.clear();
     }
     this.changed.emit();
   }
