@@ -16,6 +16,7 @@ export interface ServeFlags {
   hops?: number;
   downloads?: string;
   acceptFiles?: boolean;
+  mailboxFor?: string;
   passphraseFile?: string;
 }
 
@@ -45,6 +46,7 @@ export function addServeOptions(command: Command): Command {
     .option('--built-in-router', `if no router answers, run Clove's own. ${JOIN_NOTICE}`)
     .option('--hops <N>', `tunnel length, 0 to ${MAX_HOPS}; fewer is faster and less anonymous`, hops)
     .option('--downloads <DIR>', 'where received files go', folder('--downloads'))
+    .option('--mailbox-for <ADDRESS>', 'be the mailbox of that address', (text) => given('--mailbox-for', text))
     .option('--accept-files', "accept contacts' files without asking");
 }
 

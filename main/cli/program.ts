@@ -3,6 +3,8 @@ import { version } from '../../package.json';
 import { addChatCommands } from './commands/chat';
 import { addContactCommands } from './commands/contacts';
 import { addAnswerCommands } from './commands/answers';
+import { addGroupCommands } from './commands/groups';
+import { addMailboxCommands } from './commands/mailbox';
 import { addPrivacyCommands } from './commands/privacy';
 import { addHistoryCommands } from './commands/history';
 import { addMessageCommands } from './commands/messages';
@@ -41,6 +43,8 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   addChatCommands(program.commandsGroup('Messages:'));
   addHistoryCommands(program);
   addMessageCommands(program);
+  addGroupCommands(program.commandsGroup('Groups and mailboxes:'));
+  addMailboxCommands(program);
   addTransferCommands(program.commandsGroup('Files:'));
   addAnswerCommands(program.commandsGroup('Requests and offers:'));
   await program.commandsGroup('Help:').helpCommand(true).parseAsync(commandFirst(program, args), { from: 'user' });

@@ -19,6 +19,14 @@ export const mailboxStatusSchema = z.object({
 });
 export type MailboxStatus = z.output<typeof mailboxStatusSchema>;
 
+export const MAILBOX_STATES: Record<MailboxStatus['state'], string> = {
+  none: 'You have no mailbox, so you and a contact must be online together.',
+  waiting: 'It has not answered yet. It answers only if it was started with --mailbox-for and your address.',
+  refused: 'That address is not a mailbox for you. Start one with --mailbox-for and your address.',
+  online: 'It is online, and holds messages and files while you are away.',
+  unreachable: 'It cannot be reached at the moment.',
+};
+
 export const mailboxContract = {
   'mailbox.status': { params: z.strictObject({}), result: mailboxStatusSchema },
   /** Points the user and their contacts at a mailbox, or with null at none. */

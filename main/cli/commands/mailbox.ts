@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import type { ApiClient } from '../../api/socket-client';
+import { MAILBOX_STATES } from '../../mailbox/contract';
+import type { MailboxStatus } from '../../mailbox/contract';
+import { withInstance } from '../context';
+import { counted } from '../terminal';
+
+export function addMailboxCommands(program: Command): void {
+  const command = program.command('mailbox').description('use a mailbox, which holds things while you are away');
+  const show = (call: (api: ApiClient) => Promise<MailboxStatus>): Promise<void> =>
+    withInstance(program, async (api) => {
+      const value = await call(api);
+      const { address, state, serving } = value;
+      const own = address ? [address, MAILBOX_STATES[state]] : [MAILBOX_STATES[state]];
+      return {
+        value,
+        lines: serving
+          ? [`This is the mailbox of ${serving.owner}. It holds ${counted(serving.parcels, 'parcel')}.`]
+          : own,
+      };
+    });
+
+  command
+    .command('status', { isDefault: true })
+    .description('say whether your mailbox can be reached')
+    .action(() => show((api) => api.call('mailbox.status', {})));
+  command
+    .command('use <ADDRESS>')
+    .description('use the mailbox at that address; your contacts learn of it, and it learns their addresses')
+    .action((address: string) => show((api) => api.call('mailbox.use', { address })));
+  command
+    .command('off')
+    .description('stop using a mailbox')
+    .action(() => show((api) => api.call('mailbox.use', { address: null })));
+}
