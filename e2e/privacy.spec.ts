@@ -1,0 +1,71 @@
+import { join } from 'node:path';
+import { expect, test } from './testing/fixtures';
+import { befriend } from './testing/friend';
+import type { App } from './testing/app';
+
+const field = (app: App, label: string) => app.page.getByLabel(label, { exact: true });
+const lockScreen = (app: App) => app.page.getByRole('heading', { name: 'Clove is locked' });
+
+async function unlock(app: App, passphrase: string) {
+  await field(app, 'Passphrase').fill(passphrase);
+  await app.button('Unlock').click();
+}
+
+test('a profile is locked, unlocked, backed up, and restored on a first run', async ({ newProfile, desktop }) => {
+  test.slow();
+  const first = newProfile();
+  let app = await first.launch();
+  const friend = await befriend(app, newProfile(), 'Bob');
+  await app.button('Settings').click();
+  await app.button('Set a passphrase…').click();
+  await field(app, 'New passphrase').fill('open sesame');
+  await field(app, 'The same again').fill('open sesame');
+  await app.button('Save').click();
+  await app.button('Lock now').click();
+  await expect(app.page.getByText('the key stays in memory')).toBeVisible();
+  await expect(lockScreen(app)).toBeVisible();
+
+  await desktop.dismissNotifications();
+  await friend.say('the plan');
+  await expect
+    .poll(() => desktop.notifications())
+    .toContainEqual({ title: 'Clove', body: expect.stringContaining('Unlock') });
+  expect(await app.page.content()).not.toMatch(/Bob|the plan/);
+  await expect(app.call('chat.list', {})).rejects.toThrow('locked');
+  await unlock(app, 'open barley');
+  await expect(app.page.getByRole('alert')).toContainText('not this profile');
+  await unlock(app, 'open sesame');
+  await app.openChat('Bob');
+  await expect(app.message('the plan')).toBeVisible();
+
+  const filePath = join(first.home, 'backup');
+  await app.electron.evaluate(({ dialog }, filePath) => {
+    dialog.showSaveDialog = async () => ({ canceled: false, filePath });
+  }, filePath);
+  await app.button('Settings').click();
+  await app.button('Back up…').click();
+  await field(app, 'Passphrase for the backup').fill('correct horse');
+  await field(app, 'The same again').fill('correct horse');
+  await app.button('Save backup').click();
+  await expect(app.page.getByText('The backup is saved').first()).toBeVisible();
+  const { address } = await app.call('status', {});
+
+  await app.call('settings.set', { lockAfterMinutes: 0.02 });
+  await expect(lockScreen(app)).toBeVisible();
+  await app.stop();
+  app = await first.launch();
+  await expect(app.page.getByText('discarded the keys')).toBeVisible();
+  await app.stop();
+
+  app = await newProfile().launch();
+  await app.electron.evaluate(({ dialog }, filePath) => {
+    dialog.showOpenDialog = async () => ({ canceled: false, filePaths: [filePath] });
+  }, filePath);
+  await app.button('Restore a backup…').click();
+  await expect(app.page.getByRole('dialog')).toContainText('Stop using the old copy');
+  await field(app, 'The backup’s passphrase').fill('correct horse');
+  await app.button('Restore').click();
+  await app.openChat('Bob');
+  await expect(app.message('the plan')).toBeVisible();
+  expect((await app.call('status', {})).address).toBe(address);
+});

@@ -1,0 +1,29 @@
+import { randomBytes } from 'node:crypto';
+import { expect, it } from 'vitest';
+import { createKeys, destinationOf } from '../sam/destination';
+import { parseKeys } from './key-import';
+
+const keys = createKeys(randomBytes);
+const dat = Buffer.from(keys.replaceAll('-', '+').replaceAll('~', '/'), 'base64');
+const withByte = (at: number, value: number) => dat.map((byte, index) => (index === at ? value : byte));
+
+it.each([
+  ['a .dat file', dat],
+  ['base64 with a mark and a line end', Buffer.from(`\ufeff${keys}\r\n`)],
+  ['UTF-16', Buffer.from(`\ufeff${keys}\r\n`, 'utf16le')],
+  ['wrapped, ordinary base64', Buffer.from(dat.toString('base64').replace(/.{76}/g, '$&\n'))],
+  ['a quoted string', Buffer.from(`"${keys}"`)],
+  ['a DEST REPLY', Buffer.from(`DEST REPLY PUB=${destinationOf(keys)} PRIV=${keys}\n`)],
+  ['a SESSION STATUS', Buffer.from(`SESSION STATUS RESULT=OK DESTINATION=${keys} ID=x\n`)],
+])('reads %s', (_form, input) => expect(parseKeys(input)).toBe(keys));
+
+it.each([
+  ['Ed25519', withByte(388, 1)],
+  ['Ed25519', Buffer.concat([dat.subarray(0, 384), Buffer.alloc(3), randomBytes(276)])],
+  ['offline-signed', Buffer.concat([dat.subarray(0, -32), Buffer.alloc(32), randomBytes(134)])],
+  ['public destination', Buffer.from(destinationOf(keys))],
+  ['does not belong', withByte(dat.length - 1, dat.at(-1)! ^ 1)],
+  ['cut short', dat.subarray(0, -1)],
+  ['cut short', Buffer.alloc(0)],
+  ['too large', Buffer.alloc(100_000)],
+])('refuses keys with the cause "%s"', (cause, input) => expect(() => parseKeys(input)).toThrow(cause));
