@@ -14,7 +14,8 @@ function findOverflow() {
   const shown = [...document.querySelectorAll('html, body *')].filter((each) => each.checkVisibility());
   const scrolls = (each: Element) =>
     each.scrollWidth > each.clientWidth + 1 &&
-    (each.matches('html, [role=log]') || (/auto|scroll/.test(getComputedStyle(each).overflowX) && !each.matches('pre')));
+    (each.matches('html, [role=log]') ||
+      (/auto|scroll/.test(getComputedStyle(each).overflowX) && !each.matches('pre')));
   const sticksOut = (each: Element) => {
     const { left, right } = each.getBoundingClientRect();
     return each.matches('button, textarea, h1, h2, .bubble, .menu') && (left < -1 || right > innerWidth + 1);
@@ -46,7 +47,9 @@ async function check(app: App, name: string) {
   };
   for (const colorScheme of ['light', 'dark'] as const) {
     await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
-    const { violations } = await page.evaluate(() => globalThis.axe.run({ resultTypes: ['violations'], preload: false }));
+    const { violations } = await page.evaluate(() =>
+      globalThis.axe.run({ resultTypes: ['violations'], preload: false }),
+    );
     const serious = violations
       .filter(({ impact }) => impact === 'serious' || impact === 'critical')
       .flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 200)}`));
@@ -57,7 +60,10 @@ async function check(app: App, name: string) {
   // A menu closes, or moves, when the window changes under it.
   if ((await page.locator('.menu').count()) > 0) return;
   await resize(app, NARROWEST, 2);
-  await expect.configure({ soft: true, timeout: 5000 }).poll(() => page.evaluate(findOverflow), `${name} at 200%`).toEqual([]);
+  await expect
+    .configure({ soft: true, timeout: 5000 })
+    .poll(() => page.evaluate(findOverflow), `${name} at 200%`)
+    .toEqual([]);
   await picture('zoomed');
   await resize(app, NARROWEST, 1);
 }
@@ -77,6 +83,8 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
 
   await expect(page.getByText('Welcome to Clove')).toBeVisible();
   await check(app, 'welcome');
+  await app.button('Restore a backup…').click();
+  await checkOverlay('restore');
   await page.getByRole('textbox', { name: 'Your name' }).fill('Alice');
   await page.keyboard.press('Enter');
   await expect(app.button('Start chatting')).toBeVisible();
@@ -112,7 +120,12 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
   await thanks.hover();
   await check(app, 'conversation');
 
-  for (const [key, name] of [['Enter', 'message menu'], ['+', 'reaction menu'], ['f', 'forward'], ['Delete', 'delete']]) {
+  for (const [key, name] of [
+    ['Enter', 'message menu'],
+    ['+', 'reaction menu'],
+    ['f', 'forward'],
+    ['Delete', 'delete'],
+  ]) {
     await thanks.press(key);
     await checkOverlay(name);
   }
@@ -120,14 +133,26 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
   await checkOverlay('emoji menu');
   await app.button('Chat options').click();
   await checkOverlay('chat menu');
-  for (const name of ['Disappearing messages', 'Export chat', 'Safety number', 'Show address', 'Rename', 'Auto-accept files', 'Block']) {
+  for (const name of [
+    'Disappearing messages',
+    'Export chat',
+    'Safety number',
+    'Show address',
+    'Rename',
+    'Auto-accept files',
+    'Block',
+  ]) {
     await app.button('Chat options').click();
     await page.getByRole('menuitem', { name }).click();
     await checkOverlay(name);
   }
   await app.drop(app.conversation, file);
   await checkOverlay('send files');
-  for (const [key, name] of [['k', 'switcher'], ['/', 'shortcuts'], ['n', 'add contact']]) {
+  for (const [key, name] of [
+    ['k', 'switcher'],
+    ['/', 'shortcuts'],
+    ['n', 'add contact'],
+  ]) {
     await page.keyboard.press(`Control+${key}`);
     await checkOverlay(name);
   }
@@ -143,4 +168,20 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
     if (name === 'Settings') await page.getByText('Notifications show').scrollIntoViewIfNeeded();
     await check(app, name);
   }
+  await app.button('Set a passphrase…').click();
+  await checkOverlay('passphrase');
+
+  await bob.client.call('contacts.remove', { contact: chat });
+  await app.call('contacts.remove', { contact: bob.address });
+  await bob.client.call('contacts.add', { address: chat, note: 'We met at the allotment' });
+  await app.button('Chats').click();
+  await page.getByRole('searchbox', { name: 'Search' }).clear();
+  await app.openChat('Bob Brandt');
+  await check(app, 'request');
+
+  await app.call('passphrase.change', { next: 'a long enough passphrase' });
+  await page.keyboard.press('Control+l');
+  await expect(page.getByText('Clove is locked')).toBeVisible();
+  await page.evaluate(axe.source);
+  await check(app, 'locked');
 });

@@ -71,7 +71,6 @@ test('messages are answered, changed, passed on and taken back', async ({ newPro
 
     await app.message('Gladly').press('f');
     await page.getByRole('searchbox', { name: 'Name' }).pressSequentially('bo');
-    await expect(page.getByRole('dialog').getByRole('option')).toHaveAttribute('data-focused');
     await page.keyboard.press('Enter');
     await app.button('Forward').press('Enter');
     await expect.poll(bobsLast).toMatchObject({ text: 'Gladlyはい', forwarded: true });
@@ -82,11 +81,12 @@ test('messages are answered, changed, passed on and taken back', async ({ newPro
     await app.button('Delete for me').click();
     await expect(app.message('You deleted')).toHaveCount(0);
 
-    await app.composer.fill('ab');
+    await app.message('はい').getByText('はい').click();
+    await page.keyboard.type('fe');
     await app.composer.press('ArrowLeft');
     await app.composer.press('Control+e');
     await page.getByRole('option', { name: 'grinning face', exact: true }).click();
-    await expect(app.composer).toHaveValue('a😀b');
+    await expect(app.composer).toHaveValue('f😀e');
   });
 
   await test.step('a link opens only after a yes', async () => {
@@ -141,7 +141,10 @@ test('messages are answered, changed, passed on and taken back', async ({ newPro
   });
 });
 
-test('chats are pinned, muted and archived, and notifications keep to the settings', async ({ newProfile, desktop }) => {
+test('chats are pinned, muted and archived, and notifications keep to the settings', async ({
+  newProfile,
+  desktop,
+}) => {
   const app = await newProfile().launch();
   const { page } = app;
   const bob = await befriend(app, newProfile(), 'Bob');
@@ -152,7 +155,6 @@ test('chats are pinned, muted and archived, and notifications keep to the settin
 
   await page.keyboard.press('Control+k');
   await page.getByRole('searchbox', { name: 'Name' }).pressSequentially('dav');
-  await expect(page.getByRole('dialog').getByRole('option')).toHaveAttribute('data-focused');
   await page.keyboard.press('Enter');
   await app.say('Too soon');
   await choose(app, 'Too soon', 'Cancel sending');
@@ -169,7 +171,9 @@ test('chats are pinned, muted and archived, and notifications keep to the settin
   await app.button('Settings').click();
   await page.getByText('Name only').click();
   await page.getByText('Send read receipts').click();
-  await expect.poll(() => app.call('settings.get', {})).toMatchObject({ notificationContent: 'sender', readReceipts: false });
+  await expect
+    .poll(() => app.call('settings.get', {}))
+    .toMatchObject({ notificationContent: 'sender', readReceipts: false });
 
   // Had Bob's message made a notification, it would have come no later than Carol's.
   await desktop.dismissNotifications();

@@ -25,7 +25,8 @@ async function settle() {
   const { id } = await alice.call('chat.send', { chat: 'Bob', text: '.' });
   await alice.call('chat.waitDelivered', { chat: 'Bob', id });
 }
-const bobs = async ({ id }) => (await bob.call('chat.history', { chat: 'Alice', limit: 1000 })).find((each) => each.id === id);
+const bobs = async ({ id }) =>
+  (await bob.call('chat.history', { chat: 'Alice', limit: 1000 })).find((each) => each.id === id);
 
 test('a reply quotes its original as that is edited and deleted', async () => {
   const original = await send('Lunch at noon?');

@@ -69,12 +69,7 @@ function SearchBar(): ReactNode {
 
   function onKeyDown(event: KeyboardEvent): void {
     if (event.target !== field.current || event.nativeEvent.isComposing) return;
-    const list = event.currentTarget.parentElement?.querySelector<HTMLElement>('[role=listbox]');
-    if (event.key === 'ArrowDown' && !event.altKey) {
-      event.preventDefault();
-      list?.focus();
-    } else if (event.key === 'Enter' && query !== '') list?.querySelector<HTMLElement>('[role=option]')?.click();
-    else if (event.key === 'Backspace' && query === '') endSearch();
+    if (event.key === 'Backspace' && query === '') endSearch();
     else if (event.key === 'Escape') {
       endSearch();
       focusComposer();
@@ -87,6 +82,7 @@ function SearchBar(): ReactNode {
         ref={field}
         label={within === null ? 'Search' : 'Search this chat'}
         value={query}
+        results={() => document.querySelector('.chat-rows')}
         onChange={(next) => useSearch.setState({ query: next })}
         onFocus={() => attempt(call('chat.warmSearch', {}))}
         lead={

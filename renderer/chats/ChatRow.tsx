@@ -13,6 +13,7 @@ import { canWrite, type Chat } from './chat';
 import { markCommands } from './chat-commands';
 import { DeliveryMark, deliveryOf } from './DeliveryMark';
 import { useDrafts } from './drafts';
+import { withoutMarkup } from './markup';
 
 /** More than a row can show. */
 const PREVIEW_LENGTH = 120;
@@ -44,12 +45,12 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
             <bdi>{chat.title}</bdi>
           </span>
           <VerifiedMark contact={contact} />
-          {summary?.muted && <BellOff size={13} role="img" aria-label="Muted" />}
-          {summary?.pinned && <Pin size={13} role="img" aria-label="Pinned" />}
           <time>{formatRecent(last?.at ?? contact.addedAt, now)}</time>
         </div>
         <span className="chat-row-line chat-row-preview">
           <Preview chat={chat} />
+          {summary?.muted && <BellOff size={13} role="img" aria-label="Muted" />}
+          {summary?.pinned && <Pin size={13} role="img" aria-label="Pinned" />}
           {contact.state === 'pending' && <span className="count">New</span>}
           {unread > 0 && (
             <span className="count" role="img" aria-label={`${unread} unread`}>
@@ -92,7 +93,7 @@ function Preview({ chat: { id, contact, summary } }: { chat: Chat }): ReactNode 
     <>
       {last.kind === 'file' && <Paperclip size={13} />}
       <span className="grow truncate chat-row-text" dir="auto">
-        {clip(last.text, PREVIEW_LENGTH)}
+        {clip(withoutMarkup(last.text), PREVIEW_LENGTH)}
       </span>
     </>
   );

@@ -1,5 +1,5 @@
 import { Ellipsis, Forward, Reply, SmilePlus, Timer } from 'lucide-react';
-import { memo, useState, type KeyboardEvent, type MouseEvent, type ReactNode } from 'react';
+import { memo, useRef, useState, type FocusEvent, type KeyboardEvent, type MouseEvent, type ReactNode } from 'react';
 import type { Message } from '../../main/chat/contract';
 import { useMirror } from '../state/engine';
 import { TransferCard } from '../transfers/TransferCard';
@@ -49,6 +49,14 @@ function Entry(props: Props): ReactNode {
   // The buttons exist only on the row that is pointed at or focused, which keeps scrolling cheap.
   const [pointed, setPointed] = useState(false);
   const [focused, setFocused] = useState(false);
+  // Someone who clicks on a message and then types means to write, not to give it commands.
+  const clicked = useRef(false);
+
+  function onBlur({ relatedTarget, currentTarget }: FocusEvent): void {
+    if (currentTarget.contains(relatedTarget) || relatedTarget?.closest('.menu')) return;
+    setFocused(false);
+    clicked.current = false;
+  }
 
   function showMenu(anchor: Anchor, link?: string): void {
     const first = link ? [copyLinkCommand(link)] : [];
@@ -66,7 +74,7 @@ function Entry(props: Props): ReactNode {
 
   function onKeyDown(event: KeyboardEvent): void {
     const { target, currentTarget } = event;
-    if (target !== currentTarget || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (clicked.current || target !== currentTarget || event.ctrlKey || event.metaKey || event.altKey) return;
     const bubble = currentTarget.firstElementChild ?? currentTarget;
     const key = event.key.toLowerCase();
     const command = messageCommands(message, writable, bubble).find((each) => each.key === (SAME_KEYS[key] ?? key));
@@ -90,9 +98,8 @@ function Entry(props: Props): ReactNode {
       onPointerMove={() => setPointed(true)}
       onPointerLeave={() => setPointed(false)}
       onFocus={() => setFocused(true)}
-      onBlur={(event) =>
-        setFocused(event.relatedTarget?.closest('.menu') != null || event.currentTarget.contains(event.relatedTarget))
-      }
+      onBlur={onBlur}
+      onPointerDown={({ target }) => (clicked.current = target instanceof Element && !target.closest('button'))}
       onContextMenu={onContextMenu}
       onKeyDown={onKeyDown}
     >

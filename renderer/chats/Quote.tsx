@@ -4,6 +4,7 @@ import type { Message } from '../../main/chat/contract';
 import { useMirror } from '../state/engine';
 import { showMessage } from '../state/navigation';
 import { authorName } from './chat';
+import { withoutMarkup } from './markup';
 
 /** More than two lines can show. */
 const SHOWN_LENGTH = 300;
@@ -33,7 +34,7 @@ export function QuoteBody({ from, text, heading }: { from: string; text: string;
         <bdi>{heading ?? author}</bdi>
       </strong>
       <span className="quote-text" dir="auto">
-        {clip(text, SHOWN_LENGTH)}
+        {withoutMarkup(clip(text, SHOWN_LENGTH))}
       </span>
     </>
   );

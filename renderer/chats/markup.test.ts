@@ -2,7 +2,10 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MAX_PIECES, parseMarkup } from './markup';
 
-const marked = (text) => parseMarkup(text).map(({ kind, text }) => (kind === 'text' ? text : `<${kind}:${text}>`)).join('');
+const marked = (text) =>
+  parseMarkup(text)
+    .map(({ kind, text }) => (kind === 'text' ? text : `<${kind}:${text}>`))
+    .join('');
 
 test.each([
   ['see https://example.org/a.', 'see <link:https://example.org/a>.'],
@@ -20,7 +23,12 @@ test.each([
 
 test('text without backticks loses nothing', () => {
   const part = fc.constantFrom('http://', 'a.org', ' ', ')', '(', '.', '\n', 'ש', '/');
-  const check = (parts) => expect(parseMarkup(parts.join('')).map(({ text }) => text).join('')).toBe(parts.join(''));
+  const check = (parts) =>
+    expect(
+      parseMarkup(parts.join(''))
+        .map(({ text }) => text)
+        .join(''),
+    ).toBe(parts.join(''));
   fc.assert(fc.property(fc.array(part), check), { seed: 6 });
 });
 

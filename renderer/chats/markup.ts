@@ -38,6 +38,13 @@ export function parseMarkup(text: string): Piece[] {
   return pieces;
 }
 
+/** The words alone, for a preview or a quote. */
+export function withoutMarkup(text: string): string {
+  return parseMarkup(text)
+    .map((piece) => (piece.kind === 'block' ? ` ${piece.text} ` : piece.text))
+    .join('');
+}
+
 function addInline(pieces: Piece[], text: string): void {
   let at = 0;
   for (const { 0: found, 1: code, index } of text.matchAll(INLINE)) {

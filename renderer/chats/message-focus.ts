@@ -22,14 +22,16 @@ export function focusMessages(): void {
   (drawn.find((message) => 'found' in message.dataset) ?? drawn.findLast(fits) ?? drawn.at(-1))?.focus();
 }
 
-/** Up and Down go from message to message, and Escape goes back to the composer. */
+/** Up and Down go from message to message, and Escape, or a letter that is no command, goes back to the composer. */
 export function moveAmongMessages(event: KeyboardEvent, beforeScrolling: () => void): void {
   const { key, target, currentTarget } = event;
-  if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented) return;
   // React also passes on the keys of a menu that a message has opened elsewhere in the page.
   if (!(target instanceof Element) || !currentTarget.contains(target)) return;
   if (key === 'Escape') focusComposer();
-  if (key !== 'ArrowUp' && key !== 'ArrowDown') return;
+  // Now, so that the letter itself lands there.
+  if (/^\S$/u.test(key)) document.querySelector<HTMLElement>('.composer textarea')?.focus();
+  if (event.shiftKey || (key !== 'ArrowUp' && key !== 'ArrowDown')) return;
   const drawn = drawnMessages();
   const index = drawn.findIndex((message) => message.contains(target));
   const next = drawn[index + (key === 'ArrowUp' ? -1 : 1)];

@@ -1,6 +1,6 @@
 import { Check } from 'lucide-react';
-import { useMemo, useState, type ReactNode } from 'react';
-import { Autocomplete, ListBox, ListBoxItem, ListLayout, Virtualizer, type ListBoxProps } from 'react-aria-components';
+import { useMemo, useRef, useState, type ReactNode } from 'react';
+import { ListBox, ListBoxItem, ListLayout, Virtualizer, type ListBoxProps } from 'react-aria-components';
 import type { Message } from '../../main/chat/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
@@ -62,16 +62,27 @@ function ChatPicker({ only, ...list }: ListBoxProps<Chat> & { only?: (chat: Chat
   const contacts = useMirror((mirror) => mirror.contacts);
   const summaries = useMirror((mirror) => mirror.chats);
   const [query, setQuery] = useState('');
+  const options = useRef<HTMLDivElement>(null);
   const chats = useMemo(
     () => listChats(contacts, summaries, query).filter((chat) => only?.(chat) ?? true),
     [contacts, summaries, query, only],
   );
   return (
-    <Autocomplete inputValue={query} onInputChange={setQuery}>
-      <SearchBox label="Name" placeholder="Type a name" autoFocus />
-      <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
+    <>
+      <SearchBox
+        label="Name"
+        placeholder="Type a name"
+        autoFocus
+        value={query}
+        onChange={setQuery}
+        results={() => options.current}
+      />
+      {/* Drawn afresh for each query, so that the best match is the first option in the page. */}
+      <Virtualizer key={query} layout={ListLayout} layoutOptions={LAYOUT}>
         <ListBox
           {...list}
+          ref={options}
+          data-narrowed={query.trim() !== '' || undefined}
           className="chat-picker"
           aria-label="Chats"
           items={chats}
@@ -94,6 +105,6 @@ function ChatPicker({ only, ...list }: ListBoxProps<Chat> & { only?: (chat: Chat
           )}
         </ListBox>
       </Virtualizer>
-    </Autocomplete>
+    </>
   );
 }

@@ -1,5 +1,5 @@
 import { Car, Clock3, Flag, Hand, Heart, Lightbulb, PawPrint, Pizza, Smile, Volleyball } from 'lucide-react';
-import { useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
+import { useMemo, useRef, useState, type ReactNode } from 'react';
 import { Button, GridLayout, ListBox, ListBoxItem, Size, Toolbar, Virtualizer } from 'react-aria-components';
 import { create } from 'zustand';
 import { SearchBox } from '../../ui/SearchBox';
@@ -46,19 +46,10 @@ export function EmojiPicker({ onPick }: { onPick: (emoji: string) => void }): Re
     onPick(formOf(emoji));
   }
 
-  function onKeyDown(event: KeyboardEvent): void {
-    if (!(event.target instanceof HTMLInputElement) || event.nativeEvent.isComposing) return;
-    if (event.key === 'ArrowDown') grid.current?.focus();
-    else if (event.key === 'Enter' && query !== '' && shown[0]) pick(shown[0]);
-    else return;
-    event.preventDefault();
-    event.stopPropagation();
-  }
-
   return (
     <div className="emoji-picker">
-      <div className="emoji-search" onKeyDownCapture={onKeyDown}>
-        <SearchBox label="Search emoji" autoFocus value={query} onChange={setQuery} />
+      <div className="emoji-search">
+        <SearchBox label="Search emoji" autoFocus value={query} onChange={setQuery} results={() => grid.current} />
         <Button
           className="emoji"
           aria-label={`Skin tone: ${TONE_NAMES[tone]}`}

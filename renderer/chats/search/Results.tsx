@@ -56,7 +56,7 @@ export function Results({ query, within, chats }: Props): ReactNode {
         {settled ? summary : 'Searching…'}
       </p>
       {count > 0 && (
-        <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
+        <Virtualizer key={query} layout={ListLayout} layoutOptions={LAYOUT}>
           <ListBox className="chat-rows" aria-label="Search results">
             {chats.length > 0 && (
               <ListBoxSection id="chats">
@@ -117,7 +117,7 @@ function Hit({ message, words }: { message: Message; words: string }): ReactNode
   const line = useMemo(() => snippet(message.text, words), [message.text, words]);
   return (
     <div className="chat-row">
-      <Avatar seed={message.chat} size={44} />
+      <Avatar seed={message.chat} size={32} />
       <div className="grow">
         <div className="chat-row-line">
           <span className="chat-row-title truncate">
@@ -125,12 +125,12 @@ function Hit({ message, words }: { message: Message; words: string }): ReactNode
           </span>
           <time>{formatRecent(message.at, useNow())}</time>
         </div>
-        <span className="chat-row-line chat-row-preview">
-          {message.from !== message.chat && <bdi>{author}:</bdi>}
-          {message.kind === 'file' && <Paperclip size={13} />}
-          <span className="grow truncate chat-row-text" dir="auto">
+        <span className="chat-row-preview chat-hit">
+          {message.from !== message.chat && <bdi>{author}: </bdi>}
+          {message.kind === 'file' && <Paperclip size={12} />}
+          <bdi>
             <Marked text={line} words={words} />
-          </span>
+          </bdi>
         </span>
       </div>
     </div>
