@@ -1,25 +1,26 @@
 import { defaultSettings } from '../../main/profile/contract';
-import { type BarePair, startBarePair } from '../rig/bare';
+import { startBarePair } from '../rig/bare';
 import { type Pair, type Rig, startPair } from '../rig/network';
 import { note } from '../rig/report';
 import { median } from '../rig/stats';
+import { Baseline } from './bare-streams';
 import { rateOf, type Run } from './drops';
 
 /** Three pairs of sessions between the same two routers, with tunnels of the same length and number. */
 export interface Ends {
   clove: Pair;
   /** With the router's own defaults. */
-  plain: BarePair;
+  plain: Baseline;
   /** With the options that Clove sets for speed. */
-  tuned: BarePair;
+  tuned: Baseline;
 }
 
 export async function startEnds(rig: Rig): Promise<Ends> {
   const { tunnels } = defaultSettings;
   const [clove, plain, tuned] = await Promise.all([
     startPair(rig),
-    startBarePair(rig, tunnels),
-    startBarePair(rig, tunnels),
+    Baseline.start(() => startBarePair(rig, tunnels)),
+    Baseline.start(() => startBarePair(rig, tunnels)),
   ]);
   return { clove, plain, tuned };
 }

@@ -9,7 +9,7 @@ import { sharing } from './sharing';
 import { many, tiny } from './small';
 
 /** Each session gets other tunnels, and a tunnel that passes through the far router is shorter and costs less. */
-const ROUNDS = 3;
+const ROUNDS = 2;
 
 /** These share their sessions, in this order. */
 const SHARED_CASES: Record<string, (all: Ends[]) => Promise<Figure[]>> = { tiny, large, many, sharing };

@@ -1,5 +1,4 @@
 import type { Figure } from '../rig/report';
-import { timeBare } from './bare-streams';
 import { MIB, rateOf, timeDrop } from './drops';
 import { type Ends, told, total, usualStreams } from './ends';
 import { writePlot } from './plot';
@@ -11,10 +10,10 @@ const ONE_STREAM_SIZE = 6 * MIB;
 export async function large(all: Ends[]): Promise<Figure[]> {
   const rounds = [];
   for (const { clove, plain, tuned } of all) {
-    const one = told('one bare stream', await timeBare(plain, 1, ONE_STREAM_SIZE));
+    const one = told('one bare stream', await plain.time(1, ONE_STREAM_SIZE));
     const ours = told('Clove', await timeDrop(clove, SIZE));
     const streams = usualStreams(ours);
-    rounds.push({ one, ours, bare: told(`${streams} bare streams`, await timeBare(tuned, streams, SIZE)) });
+    rounds.push({ one, ours, bare: told(`${streams} bare streams`, await tuned.time(streams, SIZE)) });
   }
   await writePlot(rounds);
   const one = rateOf(total(rounds.map((round) => round.one)));

@@ -3,7 +3,6 @@ import { bareRoundTrips } from '../rig/bare';
 import { deliver, LINK_DELAY_MS, type Rig } from '../rig/network';
 import type { Figure } from '../rig/report';
 import { median } from '../rig/stats';
-import { timeBare } from './bare-streams';
 import { MIB, rateOf, type Run, timeDrop } from './drops';
 import { type Ends, told, usualStreams } from './ends';
 
@@ -41,11 +40,11 @@ export async function slow(rig: Rig, { clove, tuned }: Ends): Promise<Figure[]> 
     }
     return Math.min(...trips);
   };
-  const bareTrip = async (): Promise<number> => median(await bareRoundTrips(tuned, 10));
+  const bareTrip = async (): Promise<number> => median(await bareRoundTrips(tuned.pair, 10));
   const [ours, ourTrip] = await slowed(rig, chatTrip, async () => told('Clove', await timeDrop(clove, SLOW_SIZE)));
   const streams = usualStreams(ours);
   const [bare, theirTrip] = await slowed(rig, bareTrip, async () =>
-    told(`${streams} bare streams`, await timeBare(tuned, streams, SLOW_SIZE)),
+    told(`${streams} bare streams`, await tuned.time(streams, SLOW_SIZE)),
   );
   const how = `over ${streams} streams, with round trips of ${ourTrip.toFixed(0)} and ${theirTrip.toFixed(0)} ms`;
   const unit = '× bare SAM at the same stream count';
@@ -59,7 +58,7 @@ export async function capped(rig: Rig, { clove, tuned }: Ends): Promise<Figure[]
     const ours = told('Clove', await timeDrop(clove, CAPPED_SIZE));
     const bares = [];
     for (const streams of CAPPED_BARE_STREAMS) {
-      bares.push(told(`${streams} bare streams`, await timeBare(tuned, streams, CAPPED_SIZE / 2)));
+      bares.push(told(`${streams} bare streams`, await tuned.time(streams, CAPPED_SIZE / 2)));
     }
     const bare = bares.reduce((best, run) => (rateOf(run) > rateOf(best) ? run : best));
     const late = ours.samples.filter(({ ms }) => ms > ours.ms / 2).map(({ streams }) => streams);

@@ -13,7 +13,7 @@ export async function tiny(all: Ends[]): Promise<Figure[]> {
   const trips = [];
   for (const { clove, plain } of all) {
     times.push(told('10 KiB', await timeDrop(clove, 10 * KIB)).ms);
-    trips.push(median(await bareRoundTrips(plain, 20)));
+    trips.push(median(await bareRoundTrips(plain.pair, 20)));
   }
   const measured = against(mean(times), mean(trips), 'a bare datagram’s');
   return [{ what: 'One 10 KiB file', ...measured, unit: 'round trips', target: { atMost: 4 } }];

@@ -25,7 +25,7 @@ export const MAX_OPEN_STREAMS = 2048;
  * in a row when one link between routers drops, and then nothing from that peer is readable for minutes, chat
  * included. i2pd keeps at least half of this number ready.
  */
-export const BULK_OPTIONS = { 'crypto.ratchet.inboundTags': 4000 };
+export const BULK_OPTIONS = { 'crypto.ratchet.inboundTags': 8000 };
 
 export interface SessionOptions {
   keys: DestinationKeys;

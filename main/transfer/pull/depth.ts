@@ -27,6 +27,20 @@ export function depthFor(
   return Math.max(MIN_DEPTH, Math.min(MAX_DEPTH, covering));
 }
 
+/**
+ * All that is in flight can be lost in a row when a link between routers drops. Our router can decrypt at least the
+ * next 4,000 messages (see BULK_OPTIONS), which carry a little more than this.
+ */
+const IN_FLIGHT_BYTES = 6.5 * 2 ** 20;
+/** On a longer path the bound grows in proportion, or it would be what limits the speed. */
+const IN_FLIGHT_ROUND_TRIP_MS = 300;
+
+/** The most requests for each of so many lanes to one source. */
+export function depthLimit(lanes: number, roundTripMs: number, chunkSize: number): number {
+  const bytes = IN_FLIGHT_BYTES * Math.max(1, roundTripMs / IN_FLIGHT_ROUND_TRIP_MS);
+  return Math.max(MIN_DEPTH, Math.floor(bytes / chunkSize / lanes));
+}
+
 export function overdueAfter(usualMs: number): number {
   return Math.max(MIN_OVERDUE_MS, OVERDUE_FACTOR * usualMs);
 }

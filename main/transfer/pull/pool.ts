@@ -1,5 +1,5 @@
 import type { Clock } from '../../base/clock';
-import { depthFor, MIN_DEPTH, overdueAfter } from './depth';
+import { depthFor, depthLimit, MIN_DEPTH, overdueAfter } from './depth';
 import { Meter, type Pace } from './meter';
 import type { ChunkSource, Job, Lane } from './source';
 import { Width } from './width';
@@ -248,7 +248,8 @@ export class Pool {
     for (const [job, backoff] of this.jobs) {
       if (!backoff.isOver(now)) continue;
       const pace = { bytesPerSecond: slot.meter.rate(now), ageMs: now - slot.openedAt };
-      const depth = slot.ready ? depthFor(pace, this.roundTripMs, job.chunkSize) : MIN_DEPTH;
+      const limit = slot.ready ? depthLimit(this.slots.size, this.roundTripMs, job.chunkSize) : MIN_DEPTH;
+      const depth = Math.min(limit, depthFor(pace, this.roundTripMs, job.chunkSize));
       // A job's turn is not passed on for want of room, or one with small chunks would starve one with large ones.
       if (slot.pending >= depth && job.schedule.unclaimed > 0) return false;
       const overdue = overdueAfter(this.usualChunkMs ?? 4 * this.roundTripMs);
