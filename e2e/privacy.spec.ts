@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { connectApi, type ApiClient } from '../main/api/socket-client';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
 import type { App } from './testing/app';
@@ -50,11 +51,24 @@ test('a profile is locked, unlocked, backed up, and restored on a first run', as
   await expect(app.page.getByText('The backup is saved').first()).toBeVisible();
   const { address } = await app.call('status', {});
 
+  await app.button('New profile…').click();
+  await field(app, 'Profile name').fill('Work');
+  await app.button('Create and open').click();
+  let work!: ApiClient;
+  await expect(async () => (work = await connectApi(join(first.home, '.local/share/clove-profiles/Work')))).toPass({
+    timeout: 60_000,
+  });
+  const { pid } = work.holder();
+  const other = await work.call('status', {}).finally(() => process.kill(pid));
+  expect(other).toMatchObject({ name: '', protection: 'none' });
+  expect(other.address).not.toBe(address);
+  await work.ended;
+
   await app.call('settings.set', { lockAfterMinutes: 0.02 });
   await expect(lockScreen(app)).toBeVisible();
   await app.stop();
   app = await first.launch();
-  await expect(app.page.getByText('discarded the keys')).toBeVisible();
+  await expect(app.page.getByText('offline until you unlock it')).toBeVisible();
   await app.stop();
 
   app = await newProfile().launch();

@@ -24,7 +24,8 @@ export class App {
     const page = await electron.firstWindow();
     page.setDefaultTimeout(30_000);
     const app = new App(electron, page, await electron.context().newCDPSession(page));
-    await expect.poll(() => app.isVisible()).toBe(true);
+    // While the main process is still loading, the inspector can lose a question's answer.
+    await expect.poll(() => app.isVisible().catch(() => false)).toBe(true);
     await page.waitForLoadState();
     app.pageErrors.push(...(await page.pageErrors()).map(String));
     page.on('pageerror', (error) => app.pageErrors.push(String(error)));

@@ -22,8 +22,9 @@ async function newUser() {
 
 it('refuses commands and events behind a lock, and receives only behind the screen lock', async () => {
   const { user, bridge } = await newUser();
-  await user.serve();
+  const { address } = await user.serve();
   const bob = await startUser(bridge, 'Bob');
+  await Promise.all([user.online(), bob.online()]);
   await user.call('contacts.add', { address: bob.address });
   await bob.call('contacts.add', { address: user.address });
   await expect(user.call('lock.lock', {})).rejects.toThrow('needs a passphrase');
@@ -38,7 +39,7 @@ it('refuses commands and events behind a lock, and receives only behind the scre
   await expect(user.call('lock.unlock', { passphrase: 'open barley' })).rejects.toThrow('not this profile');
 
   expect(await user.json(['lock', '--full'])).toEqual({ lock: 'full' });
-  await until('the goodbye', async () => (await bob.contact(user))?.presence === 'unreachable');
+  await until('the session to end', () => ![...bridge.router.sessions.keys()].map(addressOf).includes(address));
   expect((await user.run(['unlock', '--passphrase-file', 'wrong'])).stderr).toContain('not this profile');
   expect((await user.startServe().ended).stderr).toContain('already in use');
   await user.json(['unlock', '--passphrase-file', 'secret']);

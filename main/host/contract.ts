@@ -7,7 +7,7 @@ export const MAX_PASSPHRASE_LENGTH = 1024;
 export const OLD_COPY_WARNING =
   'Stop using the old copy of this profile. If both run, your contacts follow the restored one, and the old one goes offline.';
 export const SCREEN_LOCK_NOTICE = 'Messages still arrive, so the key stays in memory.';
-export const FULL_LOCK_NOTICE = 'Clove has discarded the keys and is offline. Messages wait with their senders.';
+export const FULL_LOCK_NOTICE = 'Clove is offline until you unlock it. Messages wait with their senders.';
 export const IMPORT_NOTICE =
   'Stop every other program that uses these keys: one address cannot be in two places. People who knew this address in another Clove profile will be asked to approve a new identity key.';
 

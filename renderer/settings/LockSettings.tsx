@@ -15,7 +15,7 @@ const IDLE_MINUTES = [0, 1, 5, 15, 60];
 export function LockSettings(): ReactNode {
   const isSet = useMirror((mirror) => mirror.status.protection === 'passphrase');
   const hint = isSet
-    ? 'Clove asks for it at each start. Changing it encrypts the whole profile under a new key.'
+    ? 'Clove asks for it at each start. Changing it gives the profile a new key.'
     : 'Encrypts this profile with words that only you know, and lets you lock Clove.';
   return (
     <Section title="Passphrase and lock">
