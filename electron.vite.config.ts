@@ -3,6 +3,7 @@ import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
 import { LICENCES, NATIVE_MODULES } from './scripts/bundling';
 import { OUT, ROOT } from './scripts/setup/paths';
+import { shakeContracts } from './scripts/shake-contracts';
 
 // The targets are those of Electron 41, the oldest that Clove runs on.
 const NODE = 'node24';
@@ -18,7 +19,7 @@ export default defineConfig({
       rolldownOptions: {
         external: NATIVE_MODULES,
         input: { index: join(ROOT, 'main/desktop/main.ts') },
-        output: { format: 'es', entryFileNames: '[name].js' },
+        output: { format: 'es', entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js' },
       },
     },
   },
@@ -36,7 +37,7 @@ export default defineConfig({
   },
   renderer: {
     root: join(ROOT, 'renderer'),
-    plugins: [react()],
+    plugins: [react(), shakeContracts],
     build: {
       target: CHROME,
       outDir: join(OUT, 'renderer'),

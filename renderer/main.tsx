@@ -1,4 +1,3 @@
-import './state/no-eval';
 import '@fontsource-variable/inter/wght.css';
 import './ui/tokens.css';
 import './ui/base.css';

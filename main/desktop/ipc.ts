@@ -1,4 +1,4 @@
-import { clipboard, ipcMain } from 'electron';
+import { clipboard } from 'electron';
 import { z } from 'zod';
 import { channels } from '../../preload/channels';
 import { dispatch } from '../api/dispatch';
@@ -7,6 +7,7 @@ import type { Log } from '../base/log';
 import type { Host } from '../host/host';
 import type { Transfer } from '../transfer/contract';
 import { openWebLink } from './browser';
+import type { Calls } from './calls';
 import { pickPaths, pickSavePath } from './dialogs';
 import type { Links } from './links';
 import type { LoginItem } from './login';
@@ -16,6 +17,7 @@ import type { MainWindow } from './window';
 
 export interface IpcOptions {
   window: MainWindow;
+  calls: Calls;
   engine: Host;
   profiles: Profiles;
   links: Links;
@@ -30,7 +32,7 @@ export function serveWindow(options: IpcOptions): void {
   const { window, engine, links, login, log } = options;
 
   function handle<T>(channel: string, schema: z.ZodType<T>, run: (argument: T) => unknown): void {
-    ipcMain.handle(channel, (event, argument: unknown) => {
+    options.calls.handle(channel, (event, argument: unknown) => {
       if (!window.isSenderOf(event)) throw new Error("Only Clove's own page may call this.");
       return run(schema.parse(argument));
     });

@@ -2,27 +2,25 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { app, Menu, safeStorage } from 'electron';
-import { serveApi } from '../api/socket-server';
 import { systemClock } from '../base/clock';
 import { CloveError, messageOf } from '../base/errors';
 import { createLog } from '../base/log';
 import { parseServeFlags } from '../cli/flags';
 import { bundledRouterIn, defaultDownloadsDir, fileLog, thisHost } from '../cli/paths';
 import { readPassphraseFile } from '../cli/secrets';
-import { Host } from '../host/host';
 import type { Keyring } from '../store/key-file';
 import { APP_ID } from './app-id';
 import { HIDDEN_FLAG, readArguments } from './arguments';
+import { Calls } from './calls';
 import { makeChromiumFolder } from './chromium-folder';
 import { showProblem } from './dialogs';
-import { startOrShow } from './instance';
 import { findKeyring } from './keyring';
 import { Links } from './links';
 import { afterLocalState } from './local-state';
-import { lockDown } from './lockdown';
+import { lockDown, pageSession } from './lockdown';
 import { loginItem } from './login';
 import { Profiles } from './profiles';
-import { openShell } from './shell';
+import { MainWindow } from './window';
 
 const BUILT = fileURLToPath(new URL('..', import.meta.url));
 /** All that was acknowledged is on disk already, so a stop that hangs is cut short. */
@@ -45,6 +43,12 @@ async function start(): Promise<boolean> {
   await app.whenReady();
   const hidden = given.hidden || (process.platform === 'darwin' && app.getLoginItemSettings().wasOpenedAtLogin);
 
+  // The page loads in its own process while this one loads the engine's code and opens the profile.
+  const calls = new Calls();
+  const window = new MainWindow(await pageSession(join(BUILT, 'renderer')), join(BUILT, 'preload', 'index.cjs'), log);
+  window.load();
+  const { Host, openShell, serveApi, startOrShow } = await import('./after-window');
+
   const bundledRouter = app.isPackaged ? bundledRouterIn(process.resourcesPath) : undefined;
   const defaultDownloads = process.platform === 'linux' ? defaultDownloadsDir() : app.getPath('downloads');
   const options = { dir, ...flags, defaultDownloads, bundledRouter, placeholder: true, log };
@@ -64,7 +68,8 @@ async function start(): Promise<boolean> {
   const profiles = new Profiles(dir, flags);
   // Nothing arrives until the passphrase is typed, so a start at login must ask for it.
   const shell = await openShell(engine, {
-    built: BUILT,
+    window,
+    calls,
     hidden: hidden && engine.lock === 'open',
     profiles,
     links,

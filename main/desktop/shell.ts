@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { app, nativeTheme, powerMonitor } from 'electron';
 import { channels } from '../../preload/channels';
 import type { ApiEvent } from '../api/contract';
@@ -8,18 +7,18 @@ import type { Log } from '../base/log';
 import type { Host } from '../host/host';
 import { showActivity } from './activity';
 import { Batcher } from './batch';
+import type { Calls } from './calls';
 import { confirm, showProblem } from './dialogs';
 import { lockWhenIdle } from './idle-lock';
 import { serveWindow } from './ipc';
 import type { Links } from './links';
-import { pageSession } from './lockdown';
 import type { LoginItem } from './login';
 import { setApplicationMenu } from './menus';
 import { Notifications } from './notifications';
 import { Overview } from './overview';
 import type { Profiles } from './profiles';
 import { showTray } from './tray';
-import { MainWindow } from './window';
+import type { MainWindow } from './window';
 
 export interface Shell {
   show(): void;
@@ -28,8 +27,9 @@ export interface Shell {
 }
 
 export interface ShellOptions {
-  /** The folder that holds the built preload script and page. */
-  built: string;
+  /** Hidden, and already loading its page. */
+  window: MainWindow;
+  calls: Calls;
   hidden: boolean;
   profiles: Profiles;
   links: Links;
@@ -39,7 +39,7 @@ export interface ShellOptions {
 
 /** Puts a running engine on the desktop. */
 export async function openShell(engine: Host, options: ShellOptions): Promise<Shell> {
-  const { built, hidden, profiles, links, login, log } = options;
+  const { window, calls, hidden, profiles, links, login, log } = options;
   const overview = new Overview();
   overview.changed.on(() => {
     if (nativeTheme.themeSource !== overview.settings.theme) nativeTheme.themeSource = overview.settings.theme;
@@ -48,11 +48,9 @@ export async function openShell(engine: Host, options: ShellOptions): Promise<Sh
   // What happens while the overview loads is kept, and applied on top of it.
   const early: ApiEvent[] = [];
   const stopKeeping = engine.events.on((event) => early.push(event));
-  const session = await pageSession(join(built, 'renderer'));
   await overview.follow(engine, new AbortController().signal);
   stopKeeping();
 
-  const window = new MainWindow(session, join(built, 'preload', 'index.cjs'), log);
   const notifications = new Notifications(overview, window);
   const batcher = new Batcher<ApiEvent>(systemClock, (events) => {
     if (engine.lock === 'open') window.send(channels.events, events);
@@ -81,15 +79,14 @@ export async function openShell(engine: Host, options: ShellOptions): Promise<Sh
   });
   setApplicationMenu(quit);
   showActivity(overview, window.browser);
-  serveWindow({ window, engine, profiles, links, login, flushEvents: () => batcher.flush(), log });
+  serveWindow({ window, calls, engine, profiles, links, login, flushEvents: () => batcher.flush(), log });
   app.on('activate', () => window.show());
   powerMonitor.on('resume', () => engine.wake());
   const stopLinks = links.arrived.on(() => {
     window.send(channels.link, undefined);
     window.show();
   });
-  if (!hidden) window.browser.once('ready-to-show', () => window.show());
-  window.load();
+  if (!hidden) void window.drawn.then(() => window.show());
 
   return {
     show: () => window.show(),

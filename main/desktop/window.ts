@@ -19,6 +19,8 @@ export class MainWindow {
   readonly browser: BrowserWindow;
   /** The user is now looking at this chat. */
   readonly chatSeen = new Emitter<string>();
+  /** Resolves once it can be shown without a flash. */
+  readonly drawn: Promise<void>;
   private chat: string | null = null;
   private page = new AbortController();
   private nextReload = 0;
@@ -49,6 +51,7 @@ export class MainWindow {
         devTools: false,
       },
     });
+    this.drawn = new Promise((resolve) => this.browser.once('ready-to-show', () => resolve()));
     this.browser.on('focus', () => this.noteSeen());
     this.browser.on('close', (event) => {
       event.preventDefault();

@@ -1,5 +1,6 @@
-import { randomBytes } from 'node:crypto';
-import * as signal from '@signalapp/libsignal-client';
+import { createPrivateKey, createPublicKey, randomBytes } from 'node:crypto';
+import { createRequire } from 'node:module';
+import type * as Signal from '@signalapp/libsignal-client';
 import { z } from 'zod';
 import { bytes } from '../base/bytes';
 
@@ -41,15 +42,29 @@ const ONLY = 1;
 const FINGERPRINT_ROUNDS = 5200;
 const FINGERPRINT_VERSION = 2;
 
-const own = (data: Uint8Array): Uint8Array<ArrayBuffer> => new Uint8Array(data);
-const privateKey = (key: Uint8Array): signal.PrivateKey => signal.PrivateKey.deserialize(own(key));
-const publicKey = (key: Uint8Array): signal.PublicKey => signal.PublicKey.deserialize(own(key));
-const named = (name: string): signal.ProtocolAddress => signal.ProtocolAddress.new(name, ONLY);
+/** DER that wraps a raw X25519 private key (RFC 8410), and libsignal's mark for a public key on that curve. */
+const PKCS8_PREFIX = Buffer.from('302e020100300506032b656e04220420', 'hex');
+const KEY_TYPE = 5;
 
-export const createIdentity = (): Uint8Array => signal.PrivateKey.generate().serialize();
-export const identityKeyOf = (identity: Uint8Array): Uint8Array => privateKey(identity).getPublicKey().serialize();
+const load: (name: '@signalapp/libsignal-client') => typeof Signal = createRequire(import.meta.url);
+let library: typeof Signal | undefined;
+/** Loading libsignal takes longer than opening a large profile, so it waits for its first use. */
+const signal = (): typeof Signal => (library ??= load('@signalapp/libsignal-client'));
+
+const own = (data: Uint8Array): Uint8Array<ArrayBuffer> => new Uint8Array(data);
+const privateKey = (key: Uint8Array): Signal.PrivateKey => signal().PrivateKey.deserialize(own(key));
+const publicKey = (key: Uint8Array): Signal.PublicKey => signal().PublicKey.deserialize(own(key));
+const named = (name: string): Signal.ProtocolAddress => signal().ProtocolAddress.new(name, ONLY);
+
+export const createIdentity = (): Uint8Array => signal().PrivateKey.generate().serialize();
 export const signAs = (identity: Uint8Array, message: Uint8Array): Uint8Array =>
   privateKey(identity).sign(own(message));
+
+/** Every start needs this for the invitation, so it does without libsignal. */
+export function identityKeyOf(identity: Uint8Array): Uint8Array {
+  const key = createPrivateKey({ key: Buffer.concat([PKCS8_PREFIX, identity]), format: 'der', type: 'pkcs8' });
+  return Uint8Array.of(KEY_TYPE, ...createPublicKey(key).export({ format: 'der', type: 'spki' }).subarray(-32));
+}
 
 export function signedBy(identityKey: Uint8Array, message: Uint8Array, proof: Uint8Array): boolean {
   try {
@@ -63,22 +78,23 @@ export function signedBy(identityKey: Uint8Array, message: Uint8Array, proof: Ui
 /** Sixty digits that are the same on both sides, made from both addresses and both identity keys. */
 export function safetyNumber({ identity, local, remote, remoteIdentity }: Parties): string {
   const [ours, theirs] = [own(Buffer.from(local)), own(Buffer.from(remote))];
-  return signal.Fingerprint.new(
-    FINGERPRINT_ROUNDS,
-    FINGERPRINT_VERSION,
-    ours,
-    privateKey(identity).getPublicKey(),
-    theirs,
-    publicKey(remoteIdentity),
-  )
+  return signal()
+    .Fingerprint.new(
+      FINGERPRINT_ROUNDS,
+      FINGERPRINT_VERSION,
+      ours,
+      privateKey(identity).getPublicKey(),
+      theirs,
+      publicKey(remoteIdentity),
+    )
     .displayableFingerprint()
     .toString();
 }
 
 export function createBundle(identity: Uint8Array): { bundle: Bundle; secrets: BundleSecrets } {
   const signer = privateKey(identity);
-  const curve = signal.PrivateKey.generate();
-  const kemPair = signal.KEMKeyPair.generate();
+  const curve = signal().PrivateKey.generate();
+  const kemPair = signal().KEMKeyPair.generate();
   const key = curve.getPublicKey().serialize();
   const kem = kemPair.getPublicKey().serialize();
   const keySignature = signer.sign(key);
@@ -86,8 +102,8 @@ export function createBundle(identity: Uint8Array): { bundle: Bundle; secrets: B
   return {
     bundle: { key, keySignature, kem, kemSignature },
     secrets: {
-      key: signal.SignedPreKeyRecord.new(ONLY, 0, curve.getPublicKey(), curve, keySignature).serialize(),
-      kem: signal.KyberPreKeyRecord.new(ONLY, 0, kemPair, kemSignature).serialize(),
+      key: signal().SignedPreKeyRecord.new(ONLY, 0, curve.getPublicKey(), curve, keySignature).serialize(),
+      kem: signal().KyberPreKeyRecord.new(ONLY, 0, kemPair, kemSignature).serialize(),
     },
   };
 }
@@ -96,7 +112,7 @@ export function createBundle(identity: Uint8Array): { bundle: Bundle; secrets: B
 export async function startSession(parties: Parties, bundle: Bundle, now: number): Promise<Uint8Array | undefined> {
   const session = new OneSession(undefined);
   try {
-    const theirs = signal.PreKeyBundle.new(
+    const theirs = signal().PreKeyBundle.new(
       ONLY,
       ONLY,
       null,
@@ -106,10 +122,10 @@ export async function startSession(parties: Parties, bundle: Bundle, now: number
       own(bundle.keySignature),
       publicKey(parties.remoteIdentity),
       ONLY,
-      signal.KEMPublicKey.deserialize(own(bundle.kem)),
+      signal().KEMPublicKey.deserialize(own(bundle.kem)),
       own(bundle.kemSignature),
     );
-    await signal.processPreKeyBundle(
+    await signal().processPreKeyBundle(
       theirs,
       named(parties.remote),
       named(parties.local),
@@ -134,7 +150,7 @@ export async function encrypt(
   try {
     const session = new OneSession(record);
     const salted = own(Buffer.concat([randomBytes(SALT_BYTES), plaintext]));
-    const message = await signal.signalEncrypt(
+    const message = await signal().signalEncrypt(
       salted,
       named(parties.remote),
       named(parties.local),
@@ -161,9 +177,9 @@ export async function decrypt(
     const keys = [new NoPreKeys(), new OneSignedKey(secrets?.key), new OneKemKey(secrets?.kem)] as const;
     const where = [named(parties.remote), named(parties.local), session, new Pinned(parties)] as const;
     const body = own(ciphertext.subarray(1));
-    const salted = await (ciphertext[0] === signal.CiphertextMessageType.PreKey
-      ? signal.signalDecryptPreKey(signal.PreKeySignalMessage.deserialize(body), ...where, ...keys)
-      : signal.signalDecrypt(signal.SignalMessage.deserialize(body), ...where));
+    const salted = await (ciphertext[0] === signal().CiphertextMessageType.PreKey
+      ? signal().signalDecryptPreKey(signal().PreKeySignalMessage.deserialize(body), ...where, ...keys)
+      : signal().signalDecrypt(signal().SignalMessage.deserialize(body), ...where));
     return { record: session.bytes(), output: salted.subarray(SALT_BYTES) };
   } catch (error) {
     expectRefusal(error);
@@ -173,17 +189,16 @@ export async function decrypt(
 
 /** libsignal's refusals are the peer's doing. Any other error is our own bug. */
 function expectRefusal(error: unknown): void {
-  if (!(error instanceof signal.LibSignalErrorBase || error instanceof NoSuchKey)) throw error;
+  if (!(error instanceof signal().LibSignalErrorBase || error instanceof NoSuchKey)) throw error;
 }
 
 class NoSuchKey extends Error {}
 
-class OneSession extends signal.SessionStore {
-  private record: signal.SessionRecord | null;
+class OneSession implements Signal.SessionStore {
+  private record: Signal.SessionRecord | null;
 
   constructor(record: Uint8Array | undefined) {
-    super();
-    this.record = record ? signal.SessionRecord.deserialize(own(record)) : null;
+    this.record = record ? signal().SessionRecord.deserialize(own(record)) : null;
   }
 
   bytes(): Uint8Array {
@@ -191,70 +206,69 @@ class OneSession extends signal.SessionStore {
     return this.record.serialize();
   }
 
-  saveSession(_name: signal.ProtocolAddress, record: signal.SessionRecord): Promise<void> {
+  saveSession(_name: Signal.ProtocolAddress, record: Signal.SessionRecord): Promise<void> {
     this.record = record;
     return Promise.resolve();
   }
 
-  getSession(): Promise<signal.SessionRecord | null> {
+  getSession(): Promise<Signal.SessionRecord | null> {
     return Promise.resolve(this.record);
   }
 
-  getExistingSessions(): Promise<signal.SessionRecord[]> {
+  getExistingSessions(): Promise<Signal.SessionRecord[]> {
     return Promise.resolve(this.record ? [this.record] : []);
   }
 }
 
 /** Trusts the one identity that the link has pinned. */
-class Pinned extends signal.IdentityKeyStore {
-  constructor(private readonly parties: Parties) {
-    super();
+class Pinned implements Signal.IdentityKeyStore {
+  constructor(private readonly parties: Parties) {}
+
+  getIdentityKey(): Promise<Signal.PrivateKey> {
+    return Promise.resolve(privateKey(this.parties.identity));
   }
 
-  getIdentityKey(): Promise<signal.PrivateKey> {
-    return Promise.resolve(privateKey(this.parties.identity));
+  getIdentityKeyPair(): Promise<Signal.IdentityKeyPair> {
+    const key = privateKey(this.parties.identity);
+    return Promise.resolve(new (signal().IdentityKeyPair)(key.getPublicKey(), key));
   }
 
   getLocalRegistrationId(): Promise<number> {
     return Promise.resolve(ONLY);
   }
 
-  saveIdentity(): Promise<signal.IdentityChange> {
-    return Promise.resolve(signal.IdentityChange.NewOrUnchanged);
+  saveIdentity(): Promise<Signal.IdentityChange> {
+    return Promise.resolve(signal().IdentityChange.NewOrUnchanged);
   }
 
-  isTrustedIdentity(_name: signal.ProtocolAddress, key: signal.PublicKey): Promise<boolean> {
+  isTrustedIdentity(_name: Signal.ProtocolAddress, key: Signal.PublicKey): Promise<boolean> {
     return Promise.resolve(key.equals(publicKey(this.parties.remoteIdentity)));
   }
 
-  getIdentity(): Promise<signal.PublicKey> {
+  getIdentity(): Promise<Signal.PublicKey> {
     return Promise.resolve(publicKey(this.parties.remoteIdentity));
   }
 }
 
-class NoPreKeys extends signal.PreKeyStore {
-  getPreKey = (): Promise<signal.PreKeyRecord> => Promise.reject(new NoSuchKey());
+class NoPreKeys implements Signal.PreKeyStore {
+  getPreKey = (): Promise<Signal.PreKeyRecord> => Promise.reject(new NoSuchKey());
   savePreKey = unneeded;
   removePreKey = unneeded;
 }
 
-class OneSignedKey extends signal.SignedPreKeyStore {
-  constructor(private readonly record: Uint8Array | undefined) {
-    super();
-  }
+class OneSignedKey implements Signal.SignedPreKeyStore {
+  constructor(private readonly record: Uint8Array | undefined) {}
 
-  getSignedPreKey = (): Promise<signal.SignedPreKeyRecord> =>
-    held(this.record).then((record) => signal.SignedPreKeyRecord.deserialize(record));
+  getSignedPreKey = (): Promise<Signal.SignedPreKeyRecord> =>
+    held(this.record).then((record) => signal().SignedPreKeyRecord.deserialize(record));
   saveSignedPreKey = unneeded;
 }
 
-class OneKemKey extends signal.KyberPreKeyStore {
-  constructor(private readonly record: Uint8Array | undefined) {
-    super();
-  }
+class OneKemKey implements Signal.KyberPreKeyStore {
+  constructor(private readonly record: Uint8Array | undefined) {}
 
-  getKyberPreKey = (): Promise<signal.KyberPreKeyRecord> =>
-    held(this.record).then((record) => signal.KyberPreKeyRecord.deserialize(record));
+  getKyberPreKey = (): Promise<Signal.KyberPreKeyRecord> =>
+    held(this.record).then((record) => signal().KyberPreKeyRecord.deserialize(record));
   saveKyberPreKey = unneeded;
   markKyberPreKeyUsed = unneeded;
 }

@@ -1,0 +1,5 @@
+/** The bulk of the main process's code, which is built as a file of its own and loaded once the window exists. */
+export { serveApi } from '../api/socket-server';
+export { Host } from '../host/host';
+export { startOrShow } from './instance';
+export { openShell } from './shell';
