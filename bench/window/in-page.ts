@@ -1,0 +1,81 @@
+/** These run in the page, from their source text, so each can use nothing but its arguments and the page's globals. */
+
+/** The wall-clock time at the end of the first frame that holds such an element. */
+export async function shownAt(selector: string): Promise<number> {
+  if (location.href === 'about:blank') throw new Error('The page has not loaded.');
+  await new Promise<void>((resolve) => {
+    const look = (): void => {
+      if (!document.querySelector(selector)) return;
+      observer.disconnect();
+      resolve();
+    };
+    const observer = new MutationObserver(look);
+    observer.observe(document, { childList: true, subtree: true });
+    look();
+  });
+  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  return Date.now();
+}
+
+/** The milliseconds from a click on a chat to the end of the first frame that shows its messages. */
+export async function openChat(name: string): Promise<number> {
+  const row = [...document.querySelectorAll('[role=option]')].find((each) => each.textContent.includes(name));
+  if (!(row instanceof HTMLElement)) throw new Error(`The list has no chat called ${name}.`);
+  const isShown = (): boolean =>
+    [...document.querySelectorAll(`[aria-label=Conversation] article[aria-label*="${name}"]`)].some((message) =>
+      message.checkVisibility({ visibilityProperty: true, opacityProperty: true }),
+    );
+  const began = performance.now();
+  row.click();
+  do {
+    if (performance.now() - began > 20_000) throw new Error(`The chat called ${name} did not open.`);
+    await new Promise((resolve) => requestAnimationFrame(resolve));
+  } while (!isShown());
+  await new Promise((resolve) => setTimeout(resolve));
+  return performance.now() - began;
+}
+
+export async function isOnline(): Promise<boolean> {
+  const reply = await window.clove.call('status', {});
+  return reply.ok && reply.result.online;
+}
+
+export async function focusComposer(): Promise<boolean> {
+  const composer = document.querySelector<HTMLElement>('[aria-label=Message]');
+  composer?.focus();
+  await new Promise((resolve) => requestAnimationFrame(resolve));
+  return composer !== null && document.activeElement === composer;
+}
+
+/** The milliseconds that the index takes to build. */
+export async function warmSearch(): Promise<number> {
+  const began = performance.now();
+  const reply = await window.clove.call('chat.warmSearch', {});
+  if (!reply.ok) throw new Error(reply.error.message);
+  return performance.now() - began;
+}
+
+export async function search(words: string): Promise<{ ms: number; hits: number }> {
+  const began = performance.now();
+  const reply = await window.clove.call('chat.search', { words });
+  if (!reply.ok) throw new Error(reply.error.message);
+  return { ms: performance.now() - began, hits: reply.result.length };
+}
+
+/** Watches the page for a time. Chromium reports only the tasks that take over 50 ms. */
+export async function watchTasks(ms: number): Promise<{ long: number[]; messages: number }> {
+  const long: number[] = [];
+  const tasks = new PerformanceObserver((list) => long.push(...list.getEntries().map(({ duration }) => duration)));
+  tasks.observe({ type: 'longtask' });
+  const seen = new WeakSet<Element>();
+  let messages = 0;
+  for (const end = performance.now() + ms; performance.now() < end;) {
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    for (const message of document.querySelectorAll('[aria-label=Conversation] article')) {
+      if (!seen.has(message)) messages++;
+      seen.add(message);
+    }
+  }
+  tasks.disconnect();
+  return { long, messages };
+}

@@ -1,0 +1,181 @@
+import { setTimeout } from 'node:timers/promises';
+import { z } from 'zod';
+import type { Figure } from '../rig/report';
+import { median, percentile } from '../rig/stats';
+import { App, type Launch } from './app';
+import * as page from './in-page';
+import { LONG, SHORT, THIRD } from './seed';
+import type { Stage } from './stage';
+
+const STARTS = 9;
+const OPENINGS = 9;
+/** Every contact is greeted three times on coming online, which takes half a minute. */
+const SETTLE_MS = 45_000;
+const IDLE_MS = 45_000;
+const SCROLL = { ms: 10_000, pixels: 120, gapMs: 16 };
+const KEY_GAP_MS = 80;
+/** Common and rare words, several at once, accents, Japanese, one letter, and a word that no message has. */
+const QUERIES = ['the', 'e', 'garden river', 'cafe zurich MANANA', '会議', 'tomorrow evening train coffee'];
+const ABSENT = 'xylophone';
+
+const ms = (value: number): string => `${value.toFixed(0)} ms`;
+
+async function using<T>(launch: Launch, work: (app: App) => Promise<T> | T): Promise<T> {
+  const app = await App.start(launch);
+  try {
+    return await work(app);
+  } finally {
+    await app.stop();
+  }
+}
+
+/** The two take turns. The first start of each fills the system's caches, and is not counted. */
+export async function start({ clove, empty }: Stage): Promise<Figure[]> {
+  const pairs: { ours: number; theirs: number }[] = [];
+  const startMs = (launch: Launch): Promise<number> => using(launch, (app) => app.startMs);
+  for (let turn = 0; turn <= STARTS; turn++) pairs.push({ ours: await startMs(clove), theirs: await startMs(empty) });
+  const [ours, theirs] = [
+    median(pairs.slice(1).map((pair) => pair.ours)),
+    median(pairs.slice(1).map((pair) => pair.theirs)),
+  ];
+  const basis = `${ms(ours)} against ${ms(theirs)}, medians of ${STARTS}`;
+  return [
+    {
+      what: 'Start to a usable window',
+      value: ours / theirs,
+      unit: '× an empty window',
+      target: { atMost: 1.5 },
+      basis,
+    },
+  ];
+}
+
+export function open({ clove }: Stage): Promise<Figure[]> {
+  return using(clove, async (app) => {
+    const opening = async (name: string): Promise<number> => {
+      await app.run(page.openChat, z.number(), THIRD.name);
+      await setTimeout(200);
+      return app.run(page.openChat, z.number(), name);
+    };
+    const [long, short]: [number[], number[]] = [[], []];
+    for (let turn = 0; turn < OPENINGS; turn++) {
+      long.push(await opening(LONG.name));
+      short.push(await opening(SHORT.name));
+    }
+    const basis = `${ms(median(long))} for ${LONG.messages} messages against ${ms(median(short))}, medians of ${OPENINGS}`;
+    const value = median(long) / median(short);
+    return [{ what: 'Open the longest chat', value, unit: '× a chat of 100', target: { atMost: 1.5 }, basis }];
+  });
+}
+
+/** A key passes through the main process, where the engine runs, and is timed until the page has handled it. */
+async function type(app: App, goOn: (typed: number) => boolean): Promise<number[]> {
+  const delays: number[] = [];
+  while (goOn(delays.length)) {
+    const began = performance.now();
+    await app.send('Input.dispatchKeyEvent', { type: 'keyDown', key: 'a', text: 'a' });
+    delays.push(performance.now() - began);
+    await app.send('Input.dispatchKeyEvent', { type: 'keyUp', key: 'a' });
+    await setTimeout(KEY_GAP_MS);
+  }
+  return delays;
+}
+
+export function search({ clove }: Stage): Promise<Figure[]> {
+  return using(clove, async (app) => {
+    await app.run(page.openChat, z.number(), SHORT.name);
+    await app.run(page.focusComposer, z.literal(true));
+    const before = await type(app, (typed) => typed < 30);
+    let warmed = false;
+    const [warmMs, during] = await Promise.all([
+      app.run(page.warmSearch, z.number()).finally(() => (warmed = true)),
+      type(app, () => !warmed),
+    ]);
+
+    const times: number[] = [];
+    for (const words of [...QUERIES, ABSENT]) {
+      const found = z.object({ ms: z.number(), hits: words === ABSENT ? z.literal(0) : z.number().positive() });
+      const tries: number[] = [];
+      while (tries.length < 5) tries.push((await app.run(page.search, found, words)).ms);
+      times.push(median(tries));
+    }
+    return [
+      {
+        what: 'Search, once warm',
+        value: Math.max(...times),
+        unit: 'ms',
+        target: { atMost: 50 },
+        basis: `the slowest of ${times.length} queries, each a median of 5: ${times.map(ms).join(', ')}`,
+      },
+      {
+        what: 'The slowest keystroke while the index warms',
+        value: percentile(during, 1),
+        unit: 'ms',
+        target: { atMost: 50 },
+        basis: `${during.length} keys in ${ms(warmMs)}, median ${ms(median(during))}; before that, median ${ms(median(before))}`,
+      },
+    ];
+  });
+}
+
+export function scroll({ clove }: Stage): Promise<Figure[]> {
+  return using(clove, async (app) => {
+    await app.run(page.openChat, z.number(), LONG.name);
+    // Fewer messages than two pages of history would mean that it never had to load one.
+    const watched = z.object({ long: z.array(z.number()), messages: z.number().min(200) });
+    const wheel = { type: 'mouseWheel', x: 750, y: 300, deltaX: 0, deltaY: -SCROLL.pixels };
+    const turnWheel = async (): Promise<void> => {
+      const turns: Promise<unknown>[] = [];
+      for (const end = performance.now() + SCROLL.ms; performance.now() < end; await setTimeout(SCROLL.gapMs))
+        turns.push(app.send('Input.dispatchMouseEvent', wheel));
+      await Promise.all(turns);
+    };
+    const [{ long, messages }] = await Promise.all([app.run(page.watchTasks, watched, SCROLL.ms), turnWheel()]);
+    const basis = `${messages} messages passed in ${ms(SCROLL.ms)}${long.map((task) => `, a task of ${ms(task)}`).join('')}`;
+    return [
+      {
+        what: 'Scrolling the longest chat',
+        value: long.length,
+        unit: 'tasks over 50 ms',
+        target: { atMost: 0 },
+        basis,
+      },
+    ];
+  });
+}
+
+async function rest(app: App): Promise<{ percent: number; megabytes: number }> {
+  await setTimeout(SETTLE_MS);
+  const before = app.cpuMs;
+  await setTimeout(IDLE_MS);
+  return { percent: (100 * (app.cpuMs - before)) / IDLE_MS, megabytes: app.megabytes };
+}
+
+/** One after the other, since two at once would share pages of memory. */
+export async function idle({ clove, empty }: Stage): Promise<Figure[]> {
+  const ours = await using(clove, async (app) => {
+    await app.run(page.openChat, z.number(), LONG.name);
+    for (let waited = 0; !(await app.run(page.isOnline, z.boolean())); waited += 500) {
+      if (waited > SETTLE_MS) throw new Error('Clove did not come online.');
+      await setTimeout(500);
+    }
+    return rest(app);
+  });
+  const theirs = await using(empty, rest);
+  return [
+    {
+      what: 'Idle, online with every contact away',
+      value: ours.percent,
+      unit: '% of a core',
+      target: { atMost: 1 },
+      basis: `over ${IDLE_MS / 1000} s; the empty window takes ${theirs.percent.toFixed(2)}%`,
+    },
+    {
+      what: 'Memory when idle',
+      value: ours.megabytes / theirs.megabytes,
+      unit: '× an empty window',
+      target: { atMost: 1.5 },
+      basis: `${ours.megabytes.toFixed(0)} MiB against ${theirs.megabytes.toFixed(0)} MiB`,
+    },
+  ];
+}

@@ -1,0 +1,133 @@
+import { join } from 'node:path';
+import { KEY_BYTES } from '../../main/base/aead';
+import { hex } from '../../main/base/bytes';
+import { systemRandom as random } from '../../main/base/clock';
+import { silentLog } from '../../main/base/log';
+import type { Message } from '../../main/chat/contract';
+import { preview } from '../../main/chat/summaries';
+import { chatsTable, messagesTable, type StoredMessage } from '../../main/chat/tables';
+import { contactsTable } from '../../main/contacts/tables';
+import { profileSchema } from '../../main/engine';
+import { createIdentity, identityKeyOf } from '../../main/link/ratchet';
+import { keysTable, peersTable, positionsTable } from '../../main/link/tables';
+import { EVENT_ID_BYTES, START, TOKEN_BYTES } from '../../main/link/wire';
+import { Profile } from '../../main/profile/profile';
+import type { Address } from '../../main/sam/address';
+import { addressOf, createKeys, destinationOf } from '../../main/sam/destination';
+import { writeRows } from '../../main/store/bulk';
+import { keyPath, readKeyFile, unwrapKey } from '../../main/store/key-file';
+import { openStore } from '../../main/store/open';
+import { Sealer } from '../../main/store/sealer';
+import { Sqlite } from '../../main/store/sqlite';
+import type { Tx } from '../../main/store/table';
+
+export const CONTACTS = 500;
+export const MESSAGES = 100_000;
+/** The three chats at the top of the list. */
+export const LONG = { name: 'Longest', messages: 50_000 };
+export const SHORT = { name: 'Hundred', messages: 100 };
+export const THIRD = { name: 'Between', messages: 100 };
+
+/** About the size of a session in use. No contact is ever online, so it is never opened. */
+const RATCHET_BYTES = 4096;
+const MESSAGE_GAP_MS = 600_000;
+const WORDS =
+  `the a to and you I it is that we of in for on have this with be not are at so but what can will if about just
+  tomorrow evening garden river train coffee letter photos weekend meeting router bridge window library mountain recipe
+  thanks maybe really already Café naïve Zürich mañana привет 明日の会議 你好世界 👍`.split(/\s+/);
+
+/** From one word to a paragraph, and the same for the same number. */
+function textOf(number: number): string {
+  let state = number;
+  const next = (below: number): number =>
+    ((state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0) % 65_521) % below;
+  const length = 1 + next(next(10) === 0 ? 70 : 18);
+  return Array.from({ length }, () => WORDS[next(WORDS.length)]).join(' ');
+}
+
+async function addContact(tx: Tx, name: string): Promise<Address> {
+  const destination = destinationOf(createKeys(random));
+  const address = addressOf(destination);
+  const identity = identityKeyOf(createIdentity());
+  const keys = { sendKey: random(KEY_BYTES), receiveKey: random(KEY_BYTES), ratchet: random(RATCHET_BYTES) };
+  await tx.insert(contactsTable, { address, state: 'accepted', theirName: name, note: '', addedAt: 0 });
+  await tx.insert(peersTable, {
+    address,
+    destination,
+    identity,
+    roles: ['contact'],
+    retired: [],
+    theirKinds: [],
+    toldKinds: [],
+  });
+  await tx.insert(keysTable, { address, current: { id: random(TOKEN_BYTES), ...keys, heard: true }, answers: [] });
+  await tx.insert(positionsTable, { address, epoch: random(TOKEN_BYTES), queued: START, left: 0, confirmed: START });
+  return address;
+}
+
+async function addChat(
+  tx: Tx,
+  self: Address,
+  chat: Address,
+  count: number,
+  activity: number,
+): Promise<StoredMessage[]> {
+  const messageAt = (position: number): Message => {
+    const text = textOf(activity * MESSAGES + position);
+    const direction = text.length % 2 === 0 ? 'in' : 'out';
+    const at = Date.now() - (count - position + CONTACTS - activity) * MESSAGE_GAP_MS;
+    const from = direction === 'in' ? chat : self;
+    return {
+      id: hex(random(EVENT_ID_BYTES)),
+      chat,
+      position,
+      from,
+      direction,
+      kind: 'text',
+      text,
+      state: 'delivered',
+      at,
+    };
+  };
+  const last = messageAt(count);
+  const summary = { id: chat, unread: 0, readUpTo: count, end: count, last: preview(last), activity };
+  const { id: chatRow } = await tx.insert(chatsTable, chatsTable.schema.parse(summary));
+  return Array.from({ length: count }, (_, at) => ({ chatRow, message: at + 1 === count ? last : messageAt(at + 1) }));
+}
+
+/** Many rows to a statement, as a restore writes them. */
+async function addMessages(dir: string, messages: StoredMessage[]): Promise<void> {
+  const file = await readKeyFile(keyPath(dir));
+  if (!file) throw new Error('The profile has no key.');
+  const sealer = new Sealer(await unwrapKey(file, {}));
+  const rows = messages.map((message, index) => sealer.seal(messagesTable, index + 1, message));
+  const db = await Sqlite.open(join(dir, 'clove.db'));
+  await db.exec('BEGIN');
+  await writeRows(db, messagesTable.name, rows);
+  await db.exec('COMMIT');
+  await db.close();
+}
+
+/** Makes the profile through the store's own tables, in two transactions. */
+export async function seedProfile(dir: string): Promise<void> {
+  const top = [LONG, SHORT, THIRD];
+  const others = CONTACTS - top.length;
+  const left = top.reduce((rest, { messages }) => rest - messages, MESSAGES);
+  const rest = Array.from({ length: others }, (_, index) => ({
+    name: `Contact ${index + 1}`,
+    messages: Math.floor((left + index) / others),
+  }));
+  const { store } = await openStore({ dir, schema: profileSchema, log: silentLog });
+  const chats: StoredMessage[][] = [];
+  try {
+    const profile = await Profile.load(store);
+    await store.write(async (tx) => {
+      await profile.save(tx, { name: 'Alice' });
+      for (const [index, { name, messages }] of [...top, ...rest].toReversed().entries())
+        chats.push(await addChat(tx, profile.self.address, await addContact(tx, name), messages, index + 1));
+    });
+  } finally {
+    await store.close();
+  }
+  await addMessages(dir, chats.flat());
+}
