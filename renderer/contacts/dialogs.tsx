@@ -2,43 +2,9 @@ import { useState, type ReactNode } from 'react';
 import type { Contact } from '../../main/contacts/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
-import { showChat } from '../state/navigation';
 import { Dialog, FormDialog, openDialog } from '../ui/Dialog';
 import { TextField } from '../ui/fields';
 import { AddressCard } from './AddressCard';
-
-export function addContact(): void {
-  openDialog((close) => <AddContact onClose={close} />);
-}
-
-function AddContact({ onClose }: { onClose: () => void }): ReactNode {
-  const [address, setAddress] = useState('');
-  const [name, setName] = useState('');
-  const [note, setNote] = useState('');
-  async function add(): Promise<void> {
-    const contact = await call('contacts.add', { address, note, ...(name.trim() === '' ? {} : { name }) });
-    showChat(contact.address);
-  }
-  return (
-    <FormDialog
-      title="Add a contact"
-      submit="Send request"
-      canSubmit={address.trim() !== ''}
-      onSubmit={add}
-      onClose={onClose}
-    >
-      <p className="soft">They need not be online. Clove keeps asking until they answer.</p>
-      <TextField label="Address" placeholder="….b32.i2p" mono autoFocus value={address} onChange={setAddress} />
-      <TextField label="Name (optional)" hint="What you call them. Only you see it." value={name} onChange={setName} />
-      <TextField
-        label="Note (optional)"
-        hint="Sent with the request, so they know it is you."
-        value={note}
-        onChange={setNote}
-      />
-    </FormDialog>
-  );
-}
 
 export function renameContact(contact: Contact): void {
   openDialog((close) => <Rename contact={contact} onClose={close} />);
@@ -59,12 +25,13 @@ export function showOwnAddress(): void {
 }
 
 function OwnAddress({ onClose }: { onClose: () => void }): ReactNode {
-  const address = useMirror((mirror) => mirror.status.address);
+  const { address, invitation } = useMirror((mirror) => mirror.status);
   return (
     <Dialog title="Your address" onClose={onClose}>
-      <AddressCard address={address} />
+      <AddressCard address={address} invitation={invitation} />
       <p className="soft small">
-        Anyone who has it can ask to be your contact, and can tell from the network when you are online.
+        The invitation adds your name and your key's fingerprint to the address. Anyone who has either can ask to be
+        your contact, and can tell from the network when you are online.
       </p>
     </Dialog>
   );
