@@ -23,12 +23,13 @@ test.each([
 
 test('text without backticks loses nothing', () => {
   const part = fc.constantFrom('http://', 'a.org', ' ', ')', '(', '.', '\n', 'ש', '/');
-  const check = (parts) =>
+  const check = (parts) => {
     expect(
       parseMarkup(parts.join(''))
         .map(({ text }) => text)
         .join(''),
     ).toBe(parts.join(''));
+  };
   fc.assert(fc.property(fc.array(part), check), { seed: 6 });
 });
 
