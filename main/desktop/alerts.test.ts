@@ -34,6 +34,17 @@ test.each([
   transfer('transfer-ended', { state: 'declined' }),
 ])('event %# is not announced', (event) => expect(alert(event)).toBeUndefined());
 
+test('a group’s message names its author and the group, and an invitation says only what is allowed', () => {
+  expect(alert(message({ chat: 'group:1', from: 'b' })).title).toBe('Name of b in Name of group:1');
+  const invitation = { type: 'invitation', group: { id: 'group:1', name: 'Hike', creator: 'b' } };
+  expect(alert(invitation).body).toBe('Name of b invites you to “Hike”.');
+  expect(alertFor(invitation, () => 'Ann', 'none')).toEqual({
+    chat: 'group:1',
+    title: 'Clove',
+    body: 'You are invited to a group.',
+  });
+});
+
 test('a stranger cannot put a name of their choice in the title', () => {
   expect(alert({ type: 'request', contact: { address: 'b', name: 'Mum', note: 'hi' } })).toEqual({
     chat: 'b',

@@ -2,6 +2,7 @@ import type { ApiEvent } from '../api/contract';
 import { Alarm } from '../base/clock';
 import type { Clock } from '../base/clock';
 import { clip, oneLine } from '../base/text';
+import { isGroupId } from '../groups/names';
 import type { Settings } from '../profile/contract';
 import type { Transfer } from '../transfer/contract';
 
@@ -13,6 +14,9 @@ export interface Alert {
   /** The id of the message or transfer that it tells of. */
   subject?: string;
 }
+
+/** What a person or a group is called. With `group`, what a person is called there. */
+type NameOf = (id: string, group?: string) => string;
 
 /** In code points. Desktops show a few lines at most. */
 const MAX_BODY_LENGTH = 240;
@@ -26,13 +30,14 @@ export const MAX_CHATS_AT_ONCE = 3;
 /** The alert that an event deserves, if any, saying no more than `content` allows. */
 export function alertFor(
   event: ApiEvent,
-  nameOf: (address: string) => string,
+  nameOf: NameOf,
   content: Settings['notificationContent'] = 'all',
 ): Alert | undefined {
   const alert = fullAlertFor(event, nameOf);
   if (!alert || content === 'all') return alert;
   const title = content === 'sender' ? alert.title : 'Clove';
   if (event.type === 'request') return { ...alert, title, body: 'Someone would like to add you.' };
+  if (event.type === 'invitation') return { ...alert, title, body: 'You are invited to a group.' };
   return { ...alert, title, body: event.type === 'transfer-ended' ? 'A transfer has ended' : 'New message' };
 }
 
@@ -42,16 +47,16 @@ export function goneSubject(event: ApiEvent): string | undefined {
   return event.type === 'message-changed' && event.message.deleted ? event.message.id : undefined;
 }
 
-function fullAlertFor(event: ApiEvent, nameOf: (address: string) => string): Alert | undefined {
-  const about = ({ chat, id }: { chat: string; id: string }, body: string): Alert => ({
+function fullAlertFor(event: ApiEvent, nameOf: NameOf): Alert | undefined {
+  const about = ({ chat, id }: { chat: string; id: string }, body: string, from?: string): Alert => ({
     chat,
-    title: nameOf(chat),
+    title: from !== undefined && isGroupId(chat) ? `${nameOf(from, chat)} in ${nameOf(chat)}` : nameOf(chat),
     body: excerpt(body),
     subject: id,
   });
   if (event.type === 'message') {
-    const { direction, kind, text } = event.message;
-    return direction === 'in' && kind === 'text' ? about(event.message, text) : undefined;
+    const { direction, kind, text, from } = event.message;
+    return direction === 'in' && kind === 'text' ? about(event.message, text, from) : undefined;
   }
   if (event.type === 'request') {
     // A stranger picks their own name, so it must not stand alone where a contact's does.
@@ -59,9 +64,13 @@ function fullAlertFor(event: ApiEvent, nameOf: (address: string) => string): Ale
     const body = excerpt(`${name} would like to add you.${note && ` “${note}”`}`);
     return { chat: address, title: 'Contact request', body };
   }
+  if (event.type === 'invitation') {
+    const { id, name, creator } = event.group;
+    return { chat: id, title: 'Group invitation', body: excerpt(`${nameOf(creator)} invites you to “${name}”.`) };
+  }
   if (event.type === 'offer') {
-    const { state, name } = event.transfer;
-    return about(event.transfer, state === 'offered' ? `Wants to send you ${name}` : `Is sending you ${name}`);
+    const { state, name, peer } = event.transfer;
+    return about(event.transfer, state === 'offered' ? `Wants to send you ${name}` : `Is sending you ${name}`, peer);
   }
   const ending = event.type === 'transfer-ended' && endingOf(event.transfer);
   return ending ? about(event.transfer, ending) : undefined;

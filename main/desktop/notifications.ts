@@ -25,12 +25,14 @@ export class Notifications {
 
   consider(event: ApiEvent): void {
     if (event.type === 'contact-removed') this.withdraw(event.address);
+    if (event.type === 'group-removed') this.withdraw(event.id);
     const gone = goneSubject(event);
     if (gone !== undefined) this.withdrawSubject(gone);
     const { doNotDisturb, notificationContent } = this.overview.settings;
     if (doNotDisturb) return;
-    const alert = alertFor(event, (address) => this.overview.nameOf(address), notificationContent);
-    if (alert && alert.chat !== this.window.focusedChat && !this.overview.isMuted(alert.chat)) this.bursts.add(alert);
+    const alert = alertFor(event, (id, group) => this.overview.nameOf(id, group), notificationContent);
+    if (!alert || alert.chat === this.window.focusedChat) return;
+    if (!this.overview.isMuted(alert.chat) || this.overview.mentionsUser(event)) this.bursts.add(alert);
   }
 
   withdrawAll(): void {

@@ -17,6 +17,22 @@ test('the unread count follows unmuted chats and unanswered requests', () => {
   expect(overview.unread).toBe(0);
 });
 
+test('an invitation counts as unread until it is answered', () => {
+  const overview = new Overview();
+  const counts = ['invited', 'joining'].map((state) => {
+    overview.apply([{ type: 'group', group: { id: 'group:1', state } }]);
+    return overview.unread;
+  });
+  expect(counts).toEqual([1, 0]);
+});
+
+test('a mention counts only if it is of the user, and in a group', () => {
+  const overview = new Overview();
+  overview.apply([{ type: 'status', status: { address: 'me', connection: {} } }]);
+  const counts = (chat, mentions) => overview.mentionsUser({ type: 'message', message: { chat, mentions } });
+  expect([counts('group:1', ['me']), counts('group:1', ['b']), counts('a', ['me'])]).toEqual([true, false, false]);
+});
+
 test('progress covers the transfers that are moving, and no others', () => {
   const overview = new Overview();
   const set = (id, state, bytes, size) => overview.apply([{ type: 'transfer', transfer: { id, state, bytes, size } }]);

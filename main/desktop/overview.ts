@@ -3,6 +3,8 @@ import { Emitter } from '../base/emitter';
 import { shortAddress } from '../base/text';
 import type { ChatSummary } from '../chat/contract';
 import type { Contact } from '../contacts/contract';
+import type { Group } from '../groups/contract';
+import { isGroupId, namesIn } from '../groups/names';
 import type { Lock } from '../host/contract';
 import type { Host } from '../host/host';
 import { defaultSettings } from '../profile/contract';
@@ -18,7 +20,9 @@ export class Overview {
   settings: Settings = defaultSettings;
   keepAwake = false;
   lock: Lock = 'open';
-  private readonly names = new Map<string, string>();
+  private self = '';
+  private readonly names = new Map<string, { name: string }>();
+  private readonly groups = new Map<string, Group>();
   private readonly requests = new Set<string>();
   private readonly chats = new Map<string, Pick<ChatSummary, 'unread' | 'muted'>>();
   private readonly active = new Map<string, Transfer>();
@@ -29,7 +33,7 @@ export class Overview {
     if (this.lock === 'open') return this.load(host, signal);
     if (this.lock === 'full') {
       this.connection = 'offline';
-      for (const held of [this.names, this.requests, this.chats, this.active]) held.clear();
+      for (const held of [this.names, this.groups, this.requests, this.chats, this.active]) held.clear();
     }
     this.changed.emit();
   }
@@ -39,6 +43,7 @@ export class Overview {
     this.settings = await handlers['settings.get']({}, signal);
     this.keepAwake = (await handlers['transfers.settings']({}, signal)).keepAwake;
     for (const contact of await handlers['contacts.list']({}, signal)) this.setContact(contact);
+    for (const group of await handlers['groups.list']({}, signal)) this.groups.set(group.id, group);
     for (const chat of await handlers['chat.list']({}, signal)) this.setChat(chat);
     for (const transfer of await handlers['transfers.list']({}, signal)) this.setTransfer(transfer);
     this.changed.emit();
@@ -49,18 +54,28 @@ export class Overview {
     this.changed.emit();
   }
 
-  nameOf(address: string): string {
-    return this.names.get(address) ?? shortAddress(address);
+  /** Of a contact or a group, or of a member of the group `within`. */
+  nameOf(id: string, within?: string): string {
+    const group = within === undefined ? undefined : this.groups.get(within);
+    const member = group && namesIn(group, this.names).get(id);
+    return member ?? (this.names.get(id) ?? this.groups.get(id))?.name ?? shortAddress(id);
+  }
+
+  /** Only in a group, or a muted contact could get past the muting at will. */
+  mentionsUser(event: ApiEvent): boolean {
+    if (event.type !== 'message' || !isGroupId(event.message.chat)) return false;
+    return event.message.mentions?.some((address) => address === this.self) ?? false;
   }
 
   isMuted(chat: string): boolean {
     return this.chats.get(chat)?.muted ?? false;
   }
 
-  /** Unread messages outside muted chats, and unanswered requests. */
+  /** Unread messages outside muted chats, and unanswered requests and invitations. */
   get unread(): number {
     let sum = this.requests.size;
     for (const { unread, muted } of this.chats.values()) if (!muted) sum += unread;
+    for (const { state } of this.groups.values()) if (state === 'invited') sum++;
     return sum;
   }
 
@@ -82,6 +97,8 @@ export class Overview {
     else if (event.type === 'settings') this.settings = event.settings;
     else if (event.type === 'contact') this.setContact(event.contact);
     else if (event.type === 'contact-removed') this.removeContact(event.address);
+    else if (event.type === 'group') this.groups.set(event.group.id, event.group);
+    else if (event.type === 'group-removed') this.groups.delete(event.id);
     else if (event.type === 'chat') this.setChat(event.chat);
     else if (event.type === 'chat-removed') this.chats.delete(event.id);
     else if (event.type === 'transfer' || event.type === 'transfer-ended') this.setTransfer(event.transfer);
@@ -89,7 +106,8 @@ export class Overview {
     else if (event.type === 'transfer-settings') this.keepAwake = event.settings.keepAwake;
   }
 
-  private setStatus({ online, connection: { phase } }: Status): void {
+  private setStatus({ address, online, connection: { phase } }: Status): void {
+    this.self = address;
     if (online) this.connection = 'online';
     else this.connection = phase === 'failed' || phase === 'stopped' ? 'offline' : 'connecting';
   }
@@ -99,7 +117,7 @@ export class Overview {
   }
 
   private setContact({ address, name, state }: Contact): void {
-    this.names.set(address, name);
+    this.names.set(address, { name });
     if (state === 'pending') this.requests.add(address);
     else this.requests.delete(address);
   }

@@ -44,7 +44,10 @@ export function fellows(group: GroupRecord, self: Address): Term[] {
 
 /** A contact goes by the name that the user knows, and anyone else by the one on their card. */
 export function nameIn({ directory }: GroupsContext, group: GroupRecord | undefined, address: Address): string {
-  if (directory.knows(address)) return directory.nameOf(address);
+  return directory.knows(address) ? directory.nameOf(address) : cardNameIn(group, address);
+}
+
+export function cardNameIn(group: GroupRecord | undefined, address: Address): string {
   const card = group?.terms.findLast((term) => term.address === address)?.card;
   return (card && nameOn(card)) || shortAddress(address);
 }

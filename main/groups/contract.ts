@@ -6,7 +6,13 @@ import { addressSchema } from '../sam/address';
 /** The creator included. */
 export const MAX_MEMBERS = 50;
 
-const personSchema = z.object({ address: addressSchema, name: z.string() });
+const personSchema = z.object({
+  address: addressSchema,
+  /** What the user calls them, which for a contact is private. */
+  name: z.string(),
+  /** What they called themselves on joining, which every member sees alike. */
+  cardName: z.string(),
+});
 
 export const groupSchema = z.object({
   /** `group:` and 64 hex digits. It is also the id of the group's chat. */

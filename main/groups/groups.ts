@@ -7,7 +7,7 @@ import { fingerprintOf } from '../link/handshake';
 import type { Address } from '../sam/address';
 import { Mirror } from '../store/mirror';
 import type { Row, Tx } from '../store/table';
-import { currentTerm, fellows, isCurrent, nameIn } from './context';
+import { cardNameIn, currentTerm, fellows, isCurrent, nameIn } from './context';
 import type { GroupsContext, GroupsOptions } from './context';
 import type { Group, GroupsEvent } from './contract';
 import { Gossip } from './gossip';
@@ -92,6 +92,7 @@ export class Groups implements Conversations {
     const person = (address: Address): Group['members'][number] => ({
       address,
       name: address === context.self.address ? context.ownName() : nameIn(context, record, address),
+      cardName: cardNameIn(record, address),
     });
     const everyone = [...new Set(terms.map(({ address }) => address))];
     const outside = state === 'invited' || state === 'joining';
@@ -101,7 +102,10 @@ export class Groups implements Conversations {
       creator,
       state,
       members: outside
-        ? announced.map((member) => (context.directory.knows(member.address) ? person(member.address) : member))
+        ? announced.map((member) => ({
+            ...(context.directory.knows(member.address) ? person(member.address) : member),
+            cardName: member.name,
+          }))
         : everyone
             .filter(
               (address) => currentTerm(record, address) && (state === 'member' || address !== context.self.address),

@@ -1,7 +1,8 @@
-import { Archive, ChevronLeft, UserPlus, X } from 'lucide-react';
-import { useEffect, useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
+import { Archive, ChevronLeft, UserPlus, Users, X } from 'lucide-react';
+import { useDeferredValue, useEffect, useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
 import { ListBox, ListBoxItem, ListLayout, Virtualizer } from 'react-aria-components';
 import { addContact } from '../contacts/AddContact';
+import { newGroup } from '../groups/commands';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { focusComposer, showChat, useNavigation } from '../state/navigation';
@@ -15,15 +16,21 @@ import { Results } from './search/Results';
 import { endSearch, useSearch } from './search/state';
 import './ChatList.css';
 
+/** Enough to fill a tall window. The rest of a long list follows once these have been drawn. */
+const FIRST_ROWS = 24;
 const LAYOUT = { rowSize: 66, padding: 6 };
 
 export function ChatList(): ReactNode {
   const contacts = useMirror((mirror) => mirror.contacts);
+  const groups = useMirror((mirror) => mirror.groups);
   const summaries = useMirror((mirror) => mirror.chats);
   const query = useSearch((search) => search.query.trim());
   const within = useSearch((search) => search.within);
   const [archiveOpen, setArchiveOpen] = useState(false);
-  const chats = useMemo(() => listChats(contacts, summaries, query), [contacts, summaries, query]);
+  const chats = useMemo(
+    () => listChats({ contacts, groups, chats: summaries }, query),
+    [contacts, groups, summaries, query],
+  );
   const archived = chats.filter(isArchived).length;
   if (archiveOpen && archived === 0 && query === '') setArchiveOpen(false);
   const listed = useMemo(() => chats.filter((chat) => isArchived(chat) === archiveOpen), [chats, archiveOpen]);
@@ -37,9 +44,10 @@ export function ChatList(): ReactNode {
           </div>
         )}
         <h1 className="grow">{archiveOpen ? 'Archived' : 'Chats'}</h1>
+        <IconButton icon={Users} label="New group" onPress={newGroup} />
         <IconButton icon={UserPlus} label="Add contact" onPress={addContact} />
       </header>
-      {contacts.size > 0 && <SearchBar />}
+      {contacts.size + groups.size > 0 && <SearchBar />}
       {query === '' ? (
         <Rows chats={listed} empty={archived > 0 ? 'All your chats are archived' : 'No chats yet'} />
       ) : (
@@ -106,13 +114,14 @@ function SearchBar(): ReactNode {
 
 function Rows({ chats, empty }: { chats: Chat[]; empty: string }): ReactNode {
   const open = useNavigation((state) => state.chat);
+  const whole = useDeferredValue(true, false);
   if (chats.length === 0) return <p className="chat-list-empty soft small">{empty}</p>;
   return (
     <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
       <ListBox
         className="chat-rows"
         aria-label="Chats"
-        items={chats}
+        items={whole ? chats : chats.slice(0, FIRST_ROWS)}
         selectionMode="single"
         disallowEmptySelection
         selectedKeys={open === null ? [] : [open]}

@@ -2,6 +2,7 @@ import { BellOff, Paperclip, Pin } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { clip } from '../../main/base/text';
 import { VerifiedMark } from '../contacts/VerifiedMark';
+import { describeGroup } from '../groups/people';
 import { useMirror } from '../state/engine';
 import { useNavigation } from '../state/navigation';
 import { useFileDrop } from '../transfers/use-file-drop';
@@ -9,7 +10,7 @@ import { Avatar } from '../ui/Avatar';
 import { formatBadge, formatRecent } from '../ui/format';
 import { openMenu } from '../ui/Popup';
 import { useNow } from '../ui/use-now';
-import { canWrite, type Chat } from './chat';
+import { authorName, canWrite, isRequest, type Chat } from './chat';
 import { markCommands } from './chat-commands';
 import { DeliveryMark, deliveryOf } from './DeliveryMark';
 import { useDrafts } from './drafts';
@@ -25,6 +26,7 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
   const { contact, summary } = chat;
   const unread = summary?.unread ?? 0;
   const last = summary?.last;
+  const at = last?.at ?? contact?.addedAt;
   return (
     <div
       className="chat-row"
@@ -33,32 +35,31 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
       data-muted={summary?.muted || undefined}
       onContextMenu={(event) => {
         event.preventDefault();
-        if (contact.state !== 'pending')
-          openMenu({ x: event.clientX, y: event.clientY }, 'Chat options', markCommands(chat));
+        if (!isRequest(chat)) openMenu({ x: event.clientX, y: event.clientY }, 'Chat options', markCommands(chat));
       }}
       {...drop.props}
     >
-      <Avatar seed={chat.id} size={44} online={weAreOnline && contact.presence === 'online'} />
+      <Avatar seed={chat.id} size={44} online={weAreOnline && contact?.presence === 'online'} />
       <div className="grow">
         <div className="chat-row-line">
           <span className="chat-row-title truncate">
             <bdi>{chat.title}</bdi>
           </span>
-          <VerifiedMark contact={contact} />
-          <time>{formatRecent(last?.at ?? contact.addedAt, now)}</time>
+          {contact && <VerifiedMark contact={contact} />}
+          {at !== undefined && <time>{formatRecent(at, now)}</time>}
         </div>
         <span className="chat-row-line chat-row-preview">
           <Preview chat={chat} />
           {summary?.muted && <BellOff size={13} role="img" aria-label="Muted" />}
           {summary?.pinned && <Pin size={13} role="img" aria-label="Pinned" />}
-          {contact.state === 'pending' && <span className="count">New</span>}
+          {isRequest(chat) && <span className="count">New</span>}
           {unread > 0 && (
             <span className="count" role="img" aria-label={`${unread} unread`}>
               {formatBadge(unread)}
             </span>
           )}
           {unread === 0 && last?.direction === 'out' && last.kind !== 'notice' && !last.deleted && (
-            <DeliveryMark state={deliveryOf(last, summary?.theyReadUpTo ?? 0)} />
+            <DeliveryMark state={deliveryOf(last, summary?.theyReadUpTo ?? 0)} chat={chat.id} />
           )}
         </span>
       </div>
@@ -66,20 +67,25 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
   );
 }
 
-function Preview({ chat: { id, contact, summary } }: { chat: Chat }): ReactNode {
+function Preview({ chat: { id, contact, group, summary } }: { chat: Chat }): ReactNode {
   const typing = useMirror((mirror) => mirror.typing.has(id));
   const isOpen = useNavigation((state) => state.chat === id);
   const draft = useDrafts((drafts) => (isOpen ? '' : clip(drafts[id] ?? summary?.draft ?? '', PREVIEW_LENGTH).trim()));
   const last = summary?.last;
+  const author = useMirror((mirror) =>
+    group && last && last.kind !== 'notice' ? authorName(mirror, last.from, id) : undefined,
+  );
   const line = (words: ReactNode, tone?: string): ReactNode => (
     <span className="grow truncate" data-tone={tone}>
       {words}
     </span>
   );
 
-  if (contact.state === 'blocked') return line('Blocked');
-  if (contact.state === 'pending') return line('Contact request', 'accent');
-  if (contact.identityChanged) return line('Identity changed', 'warn');
+  if (group && group.state !== 'member')
+    return line(describeGroup(group), group.state === 'invited' ? 'accent' : undefined);
+  if (contact?.state === 'blocked') return line('Blocked');
+  if (contact?.state === 'pending') return line('Contact request', 'accent');
+  if (contact?.identityChanged) return line('Identity changed', 'warn');
   if (typing) return line('Typing…', 'accent');
   if (draft !== '')
     return line(
@@ -87,10 +93,15 @@ function Preview({ chat: { id, contact, summary } }: { chat: Chat }): ReactNode 
         <em>Draft:</em> <bdi>{draft}</bdi>
       </>,
     );
-  if (!last) return line(contact.state === 'requested' ? 'Not accepted yet' : 'No messages yet');
+  if (!last) return line(contact?.state === 'requested' ? 'Not accepted yet' : 'No messages yet');
   if (last.deleted) return line(<i>Deleted message</i>);
   return (
     <>
+      {author !== undefined && (
+        <span className="truncate chat-row-author">
+          <bdi>{author}</bdi>:
+        </span>
+      )}
       {last.kind === 'file' && <Paperclip size={13} />}
       <span className="grow truncate chat-row-text" dir="auto">
         {clip(withoutMarkup(last.text), PREVIEW_LENGTH)}

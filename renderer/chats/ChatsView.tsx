@@ -24,7 +24,7 @@ export function ChatsView(): ReactNode {
 }
 
 function NoChat(): ReactNode {
-  const alone = useMirror((mirror) => mirror.contacts.size === 0);
+  const alone = useMirror((mirror) => mirror.contacts.size + mirror.groups.size === 0);
   return (
     <div className="no-chat">
       <Empty

@@ -12,6 +12,8 @@ import {
 import { messageOf } from '../../main/base/errors';
 import { utf8Length } from '../../main/base/text';
 import { MAX_MESSAGE_BYTES } from '../../main/chat/contract';
+import { mentionedIn } from '../groups/mentions';
+import { useMentionPicker } from '../groups/use-mention-picker';
 import { call } from '../state/call';
 import { useNavigation } from '../state/navigation';
 import { offerFiles, pickFiles, pickFolder } from '../transfers/SendDialog';
@@ -30,7 +32,7 @@ import { QuoteBody } from './Quote';
 import './Composer.css';
 
 export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): ReactNode {
-  const { id } = chat;
+  const { id, group } = chat;
   const draft = useDrafts((drafts) => drafts[id] ?? '');
   const composing = useComposing((all) => all[id]);
   const edit = composing?.kind === 'edit' ? composing : undefined;
@@ -40,6 +42,8 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
   const bytes = useMemo(() => utf8Length(text), [text]);
   const tooLong = bytes > MAX_MESSAGE_BYTES;
   const blank = text.trim() === '';
+  // An edit cannot change whom its message mentions.
+  const picker = useMentionPicker(edit ? undefined : group, text, insert);
 
   useEffect(() => {
     attempt(loadDraft(id));
@@ -95,7 +99,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
     setRefusal(undefined);
     setComposing(id, undefined);
     if (edit) call('chat.edit', { chat: id, id: edit.message.id, text }).catch(refused);
-    else sendDraft(id, composing?.message.id).then(onSend, refused);
+    else sendDraft(id, composing?.message.id, group && mentionedIn(text, group)).then(onSend, refused);
     attempt(call('chat.typing', { chat: id, typing: false }));
     box.current?.focus();
   }
@@ -106,19 +110,23 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
     box.current?.focus();
   }
 
+  function insert(words: string, range?: [number, number]): void {
+    box.current?.focus();
+    if (range) box.current?.setSelectionRange(...range);
+    // Nothing else puts text at the cursor in a way that Undo can take back.
+    // eslint-disable-next-line @typescript-eslint/no-deprecated
+    document.execCommand('insertText', false, words);
+  }
+
   function insertEmoji(anchor: Element): void {
-    pickEmoji(anchor, (emoji) => {
-      box.current?.focus();
-      // Nothing else puts text at the cursor in a way that Undo can take back.
-      // eslint-disable-next-line @typescript-eslint/no-deprecated
-      document.execCommand('insertText', false, emoji);
-    });
+    pickEmoji(anchor, (emoji) => insert(emoji));
   }
 
   function onKeyDown(event: KeyboardEvent): void {
     // While an input method is composing, these keys belong to it.
     if (event.shiftKey || event.nativeEvent.isComposing) return;
-    if (event.key === 'Enter') send();
+    if (picker.takesKey(event)) event.stopPropagation();
+    else if (event.key === 'Enter') send();
     else if (event.key === 'Escape' && composing) stopComposing();
     else if (event.key === 'ArrowUp' && text === '' && !composing) attempt(editLast(id));
     else if (event.key === 'e' && (IS_MAC ? event.metaKey : event.ctrlKey)) insertEmoji(event.currentTarget);
@@ -151,7 +159,12 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
       {composing && (
         <div className="composer-subject" role="group" aria-label={edit ? 'Editing' : 'Replying to'}>
           <p className="quote grow">
-            <QuoteBody from={composing.message.from} text={composing.message.text} heading={edit && 'Edit message'} />
+            <QuoteBody
+              chat={id}
+              from={composing.message.from}
+              text={composing.message.text}
+              heading={edit && 'Edit message'}
+            />
           </p>
           <IconButton icon={X} label={edit ? 'Cancel editing' : 'Cancel reply'} onPress={stopComposing} />
         </div>
@@ -168,6 +181,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
         />
         <IconButton icon={Smile} label="Emoji" onPress={({ target }) => insertEmoji(target)} />
         <textarea
+          {...picker.boxProps}
           ref={box}
           aria-label="Message"
           placeholder="Message"
@@ -187,6 +201,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
           onPress={send}
         />
       </div>
+      {picker.list}
     </>
   );
 }

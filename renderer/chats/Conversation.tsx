@@ -1,8 +1,11 @@
-import { ChevronLeft, Ellipsis, BellOff, Search, Timer, Upload } from 'lucide-react';
-import { useEffect, useRef, type ReactNode } from 'react';
+import { ChevronLeft, Ellipsis, BellOff, Search, Timer, Upload, Users } from 'lucide-react';
+import { lazy, Suspense, useEffect, useRef, type ReactNode } from 'react';
 import { describePresence } from '../contacts/presence';
 import { Request, Standing } from '../contacts/Standing';
 import { VerifiedMark } from '../contacts/VerifiedMark';
+import { showDetails } from '../groups/commands';
+import { GroupStanding } from '../groups/GroupStanding';
+import { describeGroup } from '../groups/people';
 import { useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';
 import { Unannounced } from '../transfers/TransferCard';
@@ -19,6 +22,8 @@ import { startSearch } from './search/state';
 import { Timeline, type TimelineHandle } from './Timeline';
 import './Conversation.css';
 
+const Invitation = lazy(() => import('../groups/Invitation'));
+
 export function Conversation({ chat }: { chat: Chat }): ReactNode {
   const drop = useFileDrop(canWrite(chat) ? chat : null);
   const timeline = useRef<TimelineHandle>(null);
@@ -31,14 +36,18 @@ export function Conversation({ chat }: { chat: Chat }): ReactNode {
   return (
     <section className="conversation" aria-label="Conversation" {...drop.props}>
       <Header chat={chat} />
-      {chat.contact.state === 'pending' ? (
+      {chat.group?.state === 'invited' ? (
+        <Suspense>
+          <Invitation group={chat.group} />
+        </Suspense>
+      ) : chat.contact?.state === 'pending' ? (
         <Request contact={chat.contact} />
       ) : (
         <>
           <Timeline ref={timeline} chat={chat} />
           <footer>
             <Unannounced chat={chat.id} />
-            <Standing contact={chat.contact} />
+            {chat.group ? <GroupStanding group={chat.group} /> : <Standing contact={chat.contact} />}
             {canWrite(chat) && <Composer chat={chat} onSend={() => timeline.current?.caughtUp()} />}
           </footer>
         </>
@@ -59,6 +68,8 @@ function Header({ chat }: { chat: Chat }): ReactNode {
   const now = useNow();
   const weAreOnline = useMirror((mirror) => mirror.status.online);
   const typing = useMirror((mirror) => mirror.typing.has(chat.id));
+  const { contact, group } = chat;
+  const standing = group ? describeGroup(group) : describePresence(contact, weAreOnline, now);
   const timer = chat.summary?.timer ?? 0;
   return (
     <header>
@@ -71,10 +82,10 @@ function Header({ chat }: { chat: Chat }): ReactNode {
           <h1 className="truncate">
             <bdi>{chat.title}</bdi>
           </h1>
-          <VerifiedMark contact={chat.contact} />
+          {contact && <VerifiedMark contact={contact} />}
           {chat.summary?.muted && <BellOff size={14} role="img" aria-label="Muted" />}
         </div>
-        <p className="truncate soft">{typing ? 'Typing…' : describePresence(chat.contact, weAreOnline, now)}</p>
+        <p className="truncate soft">{typing ? 'Typing…' : standing}</p>
       </div>
       <div className="conversation-tools">
         {timer > 0 && canWrite(chat) && (
@@ -92,7 +103,14 @@ function Header({ chat }: { chat: Chat }): ReactNode {
             <IconButton icon={Search} label="Search this chat" onPress={() => startSearch(chat.id)} />
           </div>
         )}
-        <MenuButton label="Chat options" icon={Ellipsis} commands={chatCommands(chat)} />
+        {group?.state === 'member' && (
+          <div className="conversation-wide">
+            <IconButton icon={Users} label="Group details" onPress={() => showDetails(group)} />
+          </div>
+        )}
+        {group?.state !== 'invited' && (
+          <MenuButton label="Chat options" icon={Ellipsis} commands={chatCommands(chat)} />
+        )}
       </div>
     </header>
   );

@@ -1,6 +1,7 @@
 import { Check, CheckCheck, Clock3, Inbox } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Message } from '../../main/chat/contract';
+import { isGroupId } from '../../main/groups/names';
 
 export type Delivery = Message['state'] | 'read';
 
@@ -17,11 +18,16 @@ const MARKS = {
   read: { Icon: CheckCheck, size: 12, label: 'Read', meaning: 'They have seen it.' },
 };
 
+const IN_GROUPS: Partial<Record<Delivery, string>> = {
+  waiting: 'Saved here. It goes out when another member is online.',
+  delivered: 'At least one other member has it, and passes it on.',
+};
+
 export function deliveryOf({ direction, position, state }: Message, theyReadUpTo: number): Delivery {
   return direction === 'out' && position <= theyReadUpTo ? 'read' : state;
 }
 
-export function DeliveryMark({ state }: { state: Delivery }): ReactNode {
+export function DeliveryMark({ state, chat }: { state: Delivery; chat: string }): ReactNode {
   const { Icon, size, label, meaning } = MARKS[state];
   return (
     <span
@@ -29,7 +35,7 @@ export function DeliveryMark({ state }: { state: Delivery }): ReactNode {
       data-read={state === 'read' || undefined}
       role="img"
       aria-label={label}
-      title={meaning}
+      title={(isGroupId(chat) ? IN_GROUPS[state] : undefined) ?? meaning}
     >
       <Icon size={size} />
     </span>

@@ -1,6 +1,8 @@
 import { Ellipsis, Forward, Reply, SmilePlus, Timer } from 'lucide-react';
 import { memo, useRef, useState, type FocusEvent, type KeyboardEvent, type MouseEvent, type ReactNode } from 'react';
 import type { Message } from '../../main/chat/contract';
+import { isGroupId } from '../../main/groups/names';
+import { Byline } from '../groups/Byline';
 import { useMirror } from '../state/engine';
 import { TransferCard } from '../transfers/TransferCard';
 import { IconButton } from '../ui/Button';
@@ -45,7 +47,7 @@ function Day({ at }: { at: number }): ReactNode {
 
 function Entry(props: Props): ReactNode {
   const { message, writable, found, joinsPrevious, joinsNext } = props;
-  const author = useMirror((mirror) => authorName(mirror, message.from));
+  const author = useMirror((mirror) => authorName(mirror, message.from, message.chat));
   // The buttons exist only on the row that is pointed at or focused, which keeps scrolling cheap.
   const [pointed, setPointed] = useState(false);
   const [focused, setFocused] = useState(false);
@@ -91,6 +93,7 @@ function Entry(props: Props): ReactNode {
       tabIndex={-1}
       data-position={message.position}
       data-direction={message.direction}
+      data-authored={needsByline(message) || undefined}
       data-state={message.state}
       data-found={found !== undefined || undefined}
       data-joins-previous={joinsPrevious || undefined}
@@ -120,11 +123,17 @@ function Entry(props: Props): ReactNode {
   );
 }
 
+function needsByline({ chat, direction }: Message): boolean {
+  return direction === 'in' && isGroupId(chat);
+}
+
 function Bubble(props: Props): ReactNode {
   const { message, found } = props;
+  const byline = needsByline(message) && <Byline {...props} />;
   if (message.deleted) {
     return (
       <div className="bubble bubble-deleted">
+        {byline}
         <p className="bubble-text">
           {message.direction === 'out' ? 'You deleted this message' : 'This message was deleted'}
         </p>
@@ -135,6 +144,7 @@ function Bubble(props: Props): ReactNode {
   if (message.kind === 'file') {
     return (
       <div className="bubble bubble-file">
+        {byline}
         <TransferCard id={message.transfer} name={message.text} />
         <Meta {...props} />
       </div>
@@ -142,13 +152,14 @@ function Bubble(props: Props): ReactNode {
   }
   return (
     <div className="bubble">
+      {byline}
       {message.forwarded && (
         <p className="bubble-label">
           <Forward size={13} /> Forwarded
         </p>
       )}
       {message.replyTo !== undefined && <Quote message={message} />}
-      <MessageText text={message.text} words={found ?? ''} />
+      <MessageText message={message} words={found ?? ''} />
       <Meta {...props} />
     </div>
   );
@@ -170,7 +181,7 @@ function Meta({ message, delivery, showsMeta }: Props): ReactNode {
           <Timer size={12} />
         </span>
       ) : null}
-      {direction === 'out' && !deleted && <DeliveryMark state={delivery} />}
+      {direction === 'out' && !deleted && <DeliveryMark state={delivery} chat={message.chat} />}
     </span>
   );
 }

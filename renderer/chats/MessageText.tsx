@@ -1,4 +1,6 @@
 import { memo, useState, type ReactNode } from 'react';
+import type { Message } from '../../main/chat/contract';
+import { Mentioned } from '../groups/Mentioned';
 import { attempt } from '../ui/Toasts';
 import { isEmojiOnly, isLong } from './grouping';
 import { parseMarkup, type Piece } from './markup';
@@ -8,7 +10,14 @@ import { Marked } from './search/Marked';
 const FOLDED_LENGTH = 3000;
 
 /** `words` are those of the search that led here. They may lie past the fold, so they open it. */
-export const MessageText = memo(function MessageText({ text, words }: { text: string; words: string }): ReactNode {
+export const MessageText = memo(function MessageText({
+  message,
+  words,
+}: {
+  message: Message;
+  words: string;
+}): ReactNode {
+  const { text } = message;
   const [unfolded, setUnfolded] = useState(false);
   if (words !== '' && !unfolded) setUnfolded(true);
   const folded = !unfolded && isLong(text);
@@ -21,9 +30,13 @@ export const MessageText = memo(function MessageText({ text, words }: { text: st
         data-folded={folded || undefined}
         data-emoji={isEmojiOnly(text) || undefined}
       >
-        {(folded ? firstOf(pieces) : pieces).map((piece, index) => (
-          <Stretch key={index} piece={piece} words={words} />
-        ))}
+        {(folded ? firstOf(pieces) : pieces).map((piece, index) =>
+          piece.kind === 'text' && message.mentions ? (
+            <Mentioned key={index} message={message} text={piece.text} words={words} />
+          ) : (
+            <Stretch key={index} piece={piece} words={words} />
+          ),
+        )}
       </p>
       {folded && (
         <button type="button" className="bubble-more" onClick={() => setUnfolded(true)}>

@@ -20,14 +20,15 @@ export function Quote({ message: { chat, quote } }: { message: Message }): React
   }
   return (
     <button type="button" className="quote" onClick={() => showMessage({ chat, position: quote.position })}>
-      <QuoteBody from={quote.from} text={quote.text} />
+      <QuoteBody chat={chat} from={quote.from} text={quote.text} />
     </button>
   );
 }
 
 /** `heading` takes the place of the author's name. */
-export function QuoteBody({ from, text, heading }: { from: string; text: string; heading?: string }): ReactNode {
-  const author = useMirror((mirror) => authorName(mirror, from));
+export function QuoteBody(props: { chat: string; from: string; text: string; heading?: string }): ReactNode {
+  const { chat, from, text, heading } = props;
+  const author = useMirror((mirror) => authorName(mirror, from, chat));
   return (
     <>
       <strong className="quote-text">

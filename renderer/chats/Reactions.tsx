@@ -35,7 +35,7 @@ export function pickReaction(message: Message, anchor: Anchor): void {
 
 export function Reactions({ message, writable }: { message: Message; writable: boolean }): ReactNode {
   const reactions = message.reactions ?? [];
-  const names = useMirror(useShallow((mirror) => reactions.map(({ from }) => authorName(mirror, from))));
+  const names = useMirror(useShallow((mirror) => reactions.map(({ from }) => authorName(mirror, from, message.chat))));
   const own = ownReaction(message);
   return (
     <div className="reactions">

@@ -66,7 +66,7 @@ export function Timeline({ chat, ref }: { chat: Chat; ref: Ref<TimelineHandle> }
     return (
       <div className="timeline">
         <Empty art={<Avatar seed={chat.id} size={80} />} title="Nothing here yet">
-          {chat.contact.state === 'blocked' ? 'There are no messages in this chat.' : 'Say hello, or drop a file here.'}
+          {canWrite(chat) ? 'Say hello, or drop a file here.' : 'There are no messages in this chat.'}
         </Empty>
       </div>
     );

@@ -1,5 +1,6 @@
 import { Archive, ArchiveRestore, Bell, BellOff, Download, Pin, PinOff, Timer } from 'lucide-react';
 import { contactCommands } from '../contacts/commands';
+import { groupCommands } from '../groups/commands';
 import { call } from '../state/call';
 import { openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
@@ -38,11 +39,11 @@ export function markCommands(chat: Chat): Command[] {
 }
 
 export function chatCommands(chat: Chat): Command[] {
-  if (chat.contact.state === 'pending') return contactCommands(chat.contact);
+  if (chat.contact?.state === 'pending') return contactCommands(chat.contact);
   return [
     ...(canWrite(chat) ? [{ label: 'Disappearing messages', icon: Timer, run: () => chooseTimer(chat) }] : []),
     ...markCommands(chat),
     { label: 'Export chat', icon: Download, run: () => exportChat(chat) },
-    ...contactCommands(chat.contact),
+    ...(chat.group ? groupCommands(chat.group) : contactCommands(chat.contact)),
   ];
 }

@@ -2,13 +2,16 @@ import { expect, test } from 'vitest';
 import { addressOf, contact, message } from '../testing/samples';
 import { listChats } from './chat';
 
-function titles(contacts, activity, query = '') {
+function titles(contacts, activity, query = '', groups = []) {
   const summaries = Object.entries(activity).map(([letter, rank]) => [
     addressOf(letter),
     { activity: rank, last: message(1, { at: 100 }) },
   ]);
   const byAddress = new Map(contacts.map((each) => [each.address, each]));
-  return listChats(byAddress, new Map(summaries), query).map((chat) => chat.title);
+  return listChats(
+    { contacts: byAddress, groups: new Map(groups.map((each) => [each.id, each])), chats: new Map(summaries) },
+    query,
+  ).map((chat) => chat.title);
 }
 
 test('requests lead, then someone just added, then chats by activity, then old silent contacts', () => {
@@ -20,6 +23,12 @@ test('requests lead, then someone just added, then chats by activity, then old s
     contact('e', { state: 'pending' }),
   ];
   expect(titles(contacts, { b: 1, c: 2 })).toEqual(['e', 'd', 'c', 'b', 'a']);
+});
+
+test('groups are listed among contacts, an invitation first, and are not found by the word in their id', () => {
+  const groups = ['joining', 'invited'].map((state) => ({ id: `group:${state}`, name: state, state }));
+  expect(titles([contact('a')], { a: 1 }, '', groups)).toEqual(['invited', 'joining', 'a']);
+  expect(titles([], {}, 'group', groups)).toEqual([]);
 });
 
 test('someone blocked is listed only if there is a history to read', () => {

@@ -77,8 +77,8 @@ export function TimerDialog({ chat, onClose }: ChatProps): ReactNode {
         <Choice label="Delete new messages after" options={options} value={chosen} onChange={setChosen} />
       </div>
       <p className="soft small">
-        This holds on both sides, and the time runs from delivery, whether or not a message has been read. Saved files
-        stay, and nothing keeps someone from making a copy.
+        This holds {chat.group ? 'for every member' : 'on both sides'}, and the time runs from delivery, whether or not
+        a message has been read. Saved files stay, and nothing keeps someone from making a copy.
       </p>
     </FormDialog>
   );

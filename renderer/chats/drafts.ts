@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import { MAX_DRAFT_LENGTH } from '../../main/chat/contract';
+import { MAX_DRAFT_LENGTH, type Message } from '../../main/chat/contract';
 import { call } from '../state/call';
 import { attempt } from '../ui/Toasts';
 
@@ -38,12 +38,12 @@ export function saveDraft(chat: string): void {
 }
 
 /** Empties the composer at once, so that typing can go on, and puts the text back if the engine refuses it. */
-export async function sendDraft(chat: string, replyTo?: string): Promise<void> {
+export async function sendDraft(chat: string, replyTo?: string, mentions: Message['mentions'] = []): Promise<void> {
   const text = draftOf(chat);
   clearTimeout(unsaved.get(chat));
   useDrafts.setState({ [chat]: '' });
   try {
-    await call('chat.send', { chat, text, replyTo });
+    await call('chat.send', { chat, text, replyTo, ...(mentions.length > 0 && { mentions }) });
   } catch (refusal) {
     useDrafts.setState({ [chat]: draftOf(chat) === '' ? text : `${text}\n${draftOf(chat)}` });
     throw refusal;
@@ -56,9 +56,10 @@ export async function sendDraft(chat: string, replyTo?: string): Promise<void> {
 /** A deleted chat takes its draft with it. */
 export function forgetDraftsOfRemovedChats(): void {
   window.clove.onEvent((event) => {
-    if (event.type !== 'contact-removed') return;
-    clearTimeout(unsaved.get(event.address));
-    unsaved.delete(event.address);
-    useDrafts.setState({ [event.address]: '' });
+    if (event.type !== 'contact-removed' && event.type !== 'group-removed') return;
+    const chat = event.type === 'group-removed' ? event.id : event.address;
+    clearTimeout(unsaved.get(chat));
+    unsaved.delete(chat);
+    useDrafts.setState({ [chat]: '' });
   });
 }

@@ -1,5 +1,6 @@
 import { Copy, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
 import type { Message } from '../../main/chat/contract';
+import { isGroupId } from '../../main/groups/names';
 import { call } from '../state/call';
 import { openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
@@ -31,13 +32,14 @@ export function messageCommands(message: Message, writable: boolean, anchor: Anc
   const { chat, id, text } = message;
   const answerable = writable && !message.deleted;
   const hasWords = message.kind === 'text' && !message.deleted;
+  const cancellable = message.state === 'waiting' && !message.deleted && !isGroupId(chat);
   const commands: (Command | false)[] = [
     answerable && { label: 'Reply', icon: Reply, key: 'r', run: () => startReply(message) },
     answerable && { label: 'React', icon: SmilePlus, key: '+', run: () => pickReaction(message, anchor) },
     writable && canEdit(message) && { label: 'Edit', icon: Pencil, key: 'e', run: () => startEdit(message) },
     hasWords && { label: 'Forward', icon: Forward, key: 'f', run: () => forward(message) },
     hasWords && { label: 'Copy text', icon: Copy, key: 'c', run: () => copy(text) },
-    message.state === 'waiting' && !message.deleted
+    cancellable
       ? {
           label: 'Cancel sending',
           icon: Undo2,
@@ -51,7 +53,7 @@ export function messageCommands(message: Message, writable: boolean, anchor: Anc
       icon: Trash2,
       key: 'delete',
       danger: true,
-      startsGroup: message.state !== 'waiting',
+      startsGroup: !cancellable,
       run: () => remove(message, writable),
     },
   ];

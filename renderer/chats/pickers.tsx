@@ -58,21 +58,28 @@ export function ForwardDialog({ message, onClose }: { message: Message; onClose:
   );
 }
 
-function ChatPicker({ only, ...list }: ListBoxProps<Chat> & { only?: (chat: Chat) => boolean }): ReactNode {
+interface PickerProps extends ListBoxProps<Chat> {
+  only?: (chat: Chat) => boolean;
+  label?: string;
+  focusSearch?: boolean;
+}
+
+export function ChatPicker({ only, label = 'Chats', focusSearch = true, ...list }: PickerProps): ReactNode {
   const contacts = useMirror((mirror) => mirror.contacts);
+  const groups = useMirror((mirror) => mirror.groups);
   const summaries = useMirror((mirror) => mirror.chats);
   const [query, setQuery] = useState('');
   const options = useRef<HTMLDivElement>(null);
   const chats = useMemo(
-    () => listChats(contacts, summaries, query).filter((chat) => only?.(chat) ?? true),
-    [contacts, summaries, query, only],
+    () => listChats({ contacts, groups, chats: summaries }, query).filter((chat) => only?.(chat) ?? true),
+    [contacts, groups, summaries, query, only],
   );
   return (
     <>
       <SearchBox
         label="Name"
         placeholder="Type a name"
-        autoFocus
+        autoFocus={focusSearch}
         value={query}
         onChange={setQuery}
         results={() => options.current}
@@ -84,7 +91,7 @@ function ChatPicker({ only, ...list }: ListBoxProps<Chat> & { only?: (chat: Chat
           ref={options}
           data-narrowed={query.trim() !== '' || undefined}
           className="chat-picker"
-          aria-label="Chats"
+          aria-label={label}
           items={chats}
           renderEmptyState={() => <p>Nobody by that name</p>}
         >

@@ -14,6 +14,11 @@ export function addContact(): void {
   openDialog((close) => <AddContact onClose={close} />);
 }
 
+/** For someone whose address the user already has, such as a member of a group. */
+export function addAddress(address: string, name: string): void {
+  openDialog((close) => <AddContact met={{ address, name }} onClose={close} />);
+}
+
 /** Opens the dialog for each `clove:` link that the desktop passes on, starting with one that is already waiting. */
 export function followLinks(): Unsubscribe {
   let closeLast: (() => void) | undefined;
@@ -31,9 +36,10 @@ export function followLinks(): Unsubscribe {
   return window.clove.onLink(() => attempt(openNext()));
 }
 
-function AddContact({ link, onClose }: { link?: string; onClose: () => void }): ReactNode {
-  const [address, setAddress] = useState(link ?? '');
-  const [name, setName] = useState('');
+function AddContact(props: { link?: string; met?: { address: string; name: string }; onClose: () => void }): ReactNode {
+  const { link, met, onClose } = props;
+  const [address, setAddress] = useState(link ?? met?.address ?? '');
+  const [name, setName] = useState(met?.name ?? '');
   const [note, setNote] = useState('');
   const invitation = useLoaded(
     useCallback(

@@ -10,6 +10,8 @@ export function describePresence(contact: Contact, weAreOnline: boolean, now: nu
   if (contact.state === 'requested') return 'Request not answered yet';
   if (contact.state === 'blocked') return 'Blocked';
   if (weAreOnline && contact.presence === 'online') return 'Online';
-  if (contact.lastSeen !== null) return `Last seen ${formatAgo(contact.lastSeen, now)}`;
+  const seen = contact.lastSeen === null ? undefined : `Last seen ${formatAgo(contact.lastSeen, now)}`;
+  if (weAreOnline && contact.presence === 'mailbox') return `${seen ?? 'Away'} · Reachable by mailbox`;
+  if (seen !== undefined) return seen;
   return weAreOnline && contact.presence === 'unreachable' ? 'Offline' : '';
 }

@@ -13,6 +13,7 @@ import { Page, Section } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
 import { BackupSettings } from './Backups';
 import { LockSettings } from './LockSettings';
+import { MailboxSettings } from './MailboxSettings';
 import { ProfileSettings } from './Profiles';
 import { ChatPrivacy } from './ChatPrivacy';
 import { ProfileWarnings } from './ProfileWarnings';
@@ -32,6 +33,7 @@ export default function SettingsView(): ReactNode {
       <Profile />
       <General />
       <ChatPrivacy />
+      <MailboxSettings />
       <LockSettings />
       <BackupSettings />
       <ProfileSettings />

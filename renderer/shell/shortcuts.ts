@@ -1,5 +1,5 @@
 import { createElement } from 'react';
-import { canWrite, findChat, isArchived, listChats, type Chat } from '../chats/chat';
+import { canWrite, findChat, isArchived, isRequest, listChats, type Chat } from '../chats/chat';
 import { toggleMark } from '../chats/chat-commands';
 import { focusMessages } from '../chats/message-focus';
 import { startSearch } from '../chats/search/state';
@@ -59,19 +59,19 @@ function inChat(run: (chat: Chat) => unknown): () => void {
     const { mirror } = useEngine.getState();
     const { view, chat: id } = useNavigation.getState();
     const chat = mirror && view === 'chats' ? findChat(mirror, id) : undefined;
-    if (chat && chat.contact.state !== 'pending') run(chat);
+    if (chat && !isRequest(chat)) run(chat);
   };
 }
 
-function hasUnread({ summary, contact }: Chat): boolean {
-  return (summary?.unread ?? 0) > 0 || contact.state === 'pending';
+function hasUnread(chat: Chat): boolean {
+  return (chat.summary?.unread ?? 0) > 0 || isRequest(chat);
 }
 
 /** Opens the next chat of the list in that direction, going round at the end. */
 function step(direction: 1 | -1, wanted: (chat: Chat) => boolean = () => true): void {
   const { mirror } = useEngine.getState();
   if (!mirror) return;
-  const chats = listChats(mirror.contacts, mirror.chats, '').filter((chat) => !isArchived(chat));
+  const chats = listChats(mirror, '').filter((chat) => !isArchived(chat));
   if (direction === -1) chats.reverse();
   const at = chats.findIndex((chat) => chat.id === useNavigation.getState().chat);
   const next = [...chats.slice(at + 1), ...chats.slice(0, Math.max(at, 0))].find(wanted);

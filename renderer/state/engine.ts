@@ -18,11 +18,12 @@ export function useMirror<T>(select: (mirror: Mirror) => T): T {
 }
 
 async function snapshot(): Promise<Mirror> {
-  const [status, settings, transferSettings, contacts, chats, transfers] = await Promise.all([
+  const [status, settings, transferSettings, contacts, groups, chats, transfers] = await Promise.all([
     call('status', {}),
     call('settings.get', {}),
     call('transfers.settings', {}),
     call('contacts.list', {}),
+    call('groups.list', {}),
     call('chat.list', {}),
     call('transfers.list', {}),
   ]);
@@ -31,6 +32,7 @@ async function snapshot(): Promise<Mirror> {
     settings,
     transferSettings,
     contacts: new Map(contacts.map((contact) => [contact.address, contact])),
+    groups: new Map(groups.map((group) => [group.id, group])),
     chats: new Map(chats.map((chat) => [chat.id, chat])),
     transfers: new Map(transfers.map((transfer) => [transfer.id, transfer])),
     typing: new Map(),

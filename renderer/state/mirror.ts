@@ -1,6 +1,7 @@
 import type { ApiEvent } from '../../main/api/contract';
 import type { ChatSummary } from '../../main/chat/contract';
 import type { Contact } from '../../main/contacts/contract';
+import type { Group } from '../../main/groups/contract';
 import type { Settings, Status } from '../../main/profile/contract';
 import type { Transfer, TransferSettings } from '../../main/transfer/contract';
 
@@ -10,6 +11,7 @@ export interface Mirror {
   settings: Settings;
   transferSettings: TransferSettings;
   contacts: ReadonlyMap<string, Contact>;
+  groups: ReadonlyMap<string, Group>;
   chats: ReadonlyMap<string, ChatSummary>;
   /** Oldest first. */
   transfers: ReadonlyMap<string, Transfer>;
@@ -40,6 +42,10 @@ export function applyEvent(mirror: Mirror, event: ApiEvent): Mirror {
       return { ...mirror, contacts: put(mirror.contacts, event.contact.address, event.contact) };
     case 'contact-removed':
       return { ...mirror, contacts: drop(mirror.contacts, event.address) };
+    case 'group':
+      return { ...mirror, groups: put(mirror.groups, event.group.id, event.group) };
+    case 'group-removed':
+      return { ...mirror, groups: drop(mirror.groups, event.id) };
     case 'chat':
       return { ...mirror, chats: put(mirror.chats, event.chat.id, event.chat) };
     case 'chat-removed':

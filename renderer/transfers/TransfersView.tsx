@@ -1,7 +1,7 @@
 import { ArrowDownUp, X } from 'lucide-react';
 import { lazy, memo, Suspense, useState, type ReactNode } from 'react';
-import { shortAddress } from '../../main/base/text';
 import type { Transfer } from '../../main/transfer/contract';
+import { authorName } from '../chats/chat';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button, IconButton } from '../ui/Button';
@@ -87,7 +87,8 @@ function List({ title, transfers }: { title: string; transfers: Transfer[] }): R
 
 const Row = memo(function Row({ transfer }: { transfer: Transfer }): ReactNode {
   const now = useNow();
-  const peer = useMirror((mirror) => mirror.contacts.get(transfer.peer)?.name ?? shortAddress(transfer.peer));
+  const peer = useMirror((mirror) => authorName(mirror, transfer.peer, transfer.chat));
+  const group = useMirror((mirror) => mirror.groups.get(transfer.chat)?.name);
   const aside = (
     <div className="row">
       <Answers transfer={transfer} />
@@ -105,7 +106,14 @@ const Row = memo(function Row({ transfer }: { transfer: Transfer }): ReactNode {
   return (
     <article className="transfer" aria-label={transfer.name}>
       <DropHeading drop={transfer} aside={aside}>
-        {transfer.direction === 'in' ? 'From' : 'To'} <bdi>{peer}</bdi> · <Summary transfer={transfer} />
+        {transfer.direction === 'in' ? 'From' : 'To'} <bdi>{peer}</bdi>
+        {group !== undefined && (
+          <>
+            {' '}
+            in <bdi>{group}</bdi>
+          </>
+        )}{' '}
+        · <Summary transfer={transfer} />
         {transfer.state === 'active' && ` · ${plural(transfer.streams, 'stream')}`}
         {transfer.endedAt !== null && <time> · {formatRecent(transfer.endedAt, now)}</time>}
       </DropHeading>

@@ -1,3 +1,5 @@
+import { isGroupId } from '../../main/groups/names';
+
 const BASE32 = 'abcdefghijklmnopqrstuvwxyz234567';
 
 /** Each points up from the centre and is its own mirror image, so that no ring of them makes a hooked cross. */
@@ -13,6 +15,8 @@ const PETAL_COUNTS = [4, 5, 6] as const;
 
 export interface AvatarArt {
   ground: string;
+  /** The same hue, for text on a bubble. */
+  ink: string;
   petal: string;
   /** Where the petals point, in degrees. Smaller ones in the second colour lie halfway between. */
   angles: number[];
@@ -20,13 +24,17 @@ export interface AvatarArt {
   heartRadius: number;
 }
 
-/** A flower that depends on the address alone. It helps to tell contacts apart, and proves nothing about them. */
+/** A flower that depends on the address or group id alone. It helps to tell contacts apart, and proves nothing about them. */
 export function avatarArt(address: string): AvatarArt {
-  const digit = (index: number): number => Math.max(0, BASE32.indexOf(address.charAt(index)));
+  const digit = (index: number): number =>
+    isGroupId(address)
+      ? parseInt(address.slice(-2 * index - 2).slice(0, 2), 16) % 32
+      : Math.max(0, BASE32.indexOf(address.charAt(index)));
   const hue = Math.round(((digit(0) * 32 + digit(1)) * 360) / 1024);
   const count = PETAL_COUNTS[digit(5) % PETAL_COUNTS.length] ?? PETAL_COUNTS[0];
   return {
     ground: `oklch(${50 + (digit(3) % 3) * 5}% 0.12 ${hue})`,
+    ink: `light-dark(oklch(45% 0.12 ${hue}), oklch(80% 0.1 ${hue}))`,
     petal: PETALS[digit(4) % PETALS.length] ?? PETALS[0],
     angles: Array.from({ length: count }, (_, index) => (index * 360) / count),
     colors: [`oklch(96% 0.03 ${hue})`, `oklch(80% 0.12 ${(hue + 20 + digit(2) * 3) % 360})`],

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { ApiClient } from '../../api/socket-client';
 import { shortAddress } from '../../base/text';
 import type { Message } from '../../chat/contract';
+import { isGroupId, namesIn } from '../../groups/names';
 import { remark, withInstance, write } from '../context';
 import { formatTime, indented, plain, toJson } from '../terminal';
 
@@ -74,13 +75,20 @@ async function printJson(pages: Pages): Promise<void> {
   await write(opening === '[' ? '[]\n' : ']\n');
 }
 
+/** Gives what a person or a group is called in a chat, fit for a terminal. */
+async function loadNames(api: ApiClient): Promise<(id: string, chat: string) => string> {
+  const [contacts, groups] = await Promise.all([api.call('contacts.list', {}), api.call('groups.list', {})]);
+  const known = new Map<string, { name: string }>(contacts.map((contact) => [contact.address, contact]));
+  const inGroups = new Map(groups.map((group) => [group.id, namesIn(group, known).set(group.id, group.name)]));
+  return (id, chat) => plain(inGroups.get(chat)?.get(id) ?? known.get(id)?.name ?? shortAddress(id));
+}
+
 /** Gives the number of messages. With `chats`, a line also says where its message is, unless its author does. */
 async function printLines(api: ApiClient, pages: Pages, show: { ids: boolean; chats: boolean }): Promise<number> {
-  const names = new Map<string, string>((await api.call('contacts.list', {})).map((each) => [each.address, each.name]));
-  const nameOf = (address: string): string => plain(names.get(address) ?? shortAddress(address));
+  const nameOf = await loadNames(api);
   const line = ({ id, at, chat, direction, from, state, text, edited, reactions = [] }: Message): string => {
-    const who = direction === 'out' ? '> You' : `< ${nameOf(from)}`;
-    const where = show.chats && from !== chat ? ` to ${nameOf(chat)}` : '';
+    const who = direction === 'out' ? '> You' : `< ${nameOf(from, chat)}`;
+    const where = show.chats && from !== chat ? ` ${isGroupId(chat) ? 'in' : 'to'} ${nameOf(chat, chat)}` : '';
     const notes = [state !== 'delivered' && state, edited && 'edited', ...reactions.map(({ emoji }) => emoji)];
     const noted = notes.some(Boolean) ? ` (${plain(notes.filter(Boolean).join(', '))})` : '';
     const head = `${show.ids ? `${plain(id.slice(0, SHOWN_ID_LENGTH))} ` : ''}${formatTime(at)} ${who}${where}${noted}:`;

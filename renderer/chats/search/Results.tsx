@@ -113,7 +113,7 @@ export function Results({ query, within, chats }: Props): ReactNode {
 
 function Hit({ message, words }: { message: Message; words: string }): ReactNode {
   const title = useMirror((mirror) => findChat(mirror, message.chat)?.title);
-  const author = useMirror((mirror) => authorName(mirror, message.from));
+  const author = useMirror((mirror) => authorName(mirror, message.from, message.chat));
   const line = useMemo(() => snippet(message.text, words), [message.text, words]);
   return (
     <div className="chat-row">

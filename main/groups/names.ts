@@ -1,0 +1,27 @@
+import { shortAddress } from '../base/text';
+import { fold } from '../chat/fold';
+import type { Group } from './contract';
+
+export function isGroupId(chat: string): boolean {
+  return chat.startsWith('group:');
+}
+
+/**
+ * What to call each person of a group, by address. Members choose their own names, so one that is also another
+ * member's, a contact's or the word for the user gets the start of its address added.
+ */
+export function namesIn(group: Group, contacts: ReadonlyMap<string, { name: string }>): Map<string, string> {
+  const people = [...group.members, ...group.former, ...group.invited].map(
+    ({ address, name }) => [address, contacts.get(address)?.name ?? name] as const,
+  );
+  const everyone = new Map<string, string>(people);
+  for (const [address, { name }] of contacts) everyone.set(address, name);
+  const bearers = new Map([['you', 1]]);
+  for (const name of [...everyone.values()].map(fold)) bearers.set(name, (bearers.get(name) ?? 0) + 1);
+  return new Map(
+    people.map(([address, name]) => [
+      address,
+      bearers.get(fold(name)) === 1 ? name : `${name} (${shortAddress(address)})`,
+    ]),
+  );
+}

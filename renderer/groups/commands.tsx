@@ -1,0 +1,57 @@
+import { LogOut, Trash2, Users } from 'lucide-react';
+import type { Group } from '../../main/groups/contract';
+import { call } from '../state/call';
+import { useEngine } from '../state/engine';
+import { confirm, openLazily } from '../ui/Dialog';
+import type { Command } from '../ui/Menu';
+
+export function newGroup(): void {
+  openLazily(import('./dialogs'), ({ NewGroup }, close) => <NewGroup onClose={close} />);
+}
+
+export function showDetails({ id }: Group): void {
+  openLazily(import('./Details'), ({ Details }, close) => <Details id={id} onClose={close} />);
+}
+
+export function leave({ id, name, creator }: Group): void {
+  const own = creator === useEngine.getState().mirror?.status.address;
+  confirm({
+    title: (
+      <>
+        Leave <bdi>{name}</bdi>?
+      </>
+    ),
+    body: own
+      ? 'You made this group. The others can go on chatting, but nobody can ever be invited or removed again, and you cannot come back. You keep the messages that you have.'
+      : 'You keep the messages that you have, and get no more. To come back you need a new invitation.',
+    submit: 'Leave',
+    run: () => call('groups.leave', { group: id }),
+  });
+}
+
+export function deleteGroup({ id, name, state }: Group): void {
+  confirm({
+    title: (
+      <>
+        Delete <bdi>{name}</bdi>?
+      </>
+    ),
+    body:
+      state === 'joining'
+        ? 'You will not get the group’s messages. Your answer is not taken back, so the others may still see you listed as a member.'
+        : `Its messages are deleted from this computer for good. The others keep theirs${state === 'leaving' ? ', and may never learn that you left' : ''}.`,
+    submit: 'Delete',
+    run: () => call('groups.delete', { group: id }),
+  });
+}
+
+/** The part of a chat's menu that is about the group. */
+export function groupCommands(group: Group): Command[] {
+  const last = { danger: true, startsGroup: true };
+  return [
+    { label: 'Group details', icon: Users, startsGroup: true, run: () => showDetails(group) },
+    group.state === 'member'
+      ? { ...last, label: 'Leave group', icon: LogOut, run: () => leave(group) }
+      : { ...last, label: 'Delete group', icon: Trash2, run: () => deleteGroup(group) },
+  ];
+}
