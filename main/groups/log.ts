@@ -8,6 +8,8 @@ import { changesTable, entriesTable, entryKey, tipsTable } from './tables';
 import type { Entry } from './tables';
 
 const PAGE = 64;
+/** Honest members make one each. Past this, an event that would add another waits until some are joined. */
+const MAX_HEADS = 1024;
 
 export function eventIn({ value }: Row<Entry>): GroupEvent {
   const event = readEvent(value.signed);
@@ -42,6 +44,8 @@ export class EventLog {
   /** Whether we hold its parents and its target, and its depth follows from them. */
   async fits(reader: Reader, group: string, { parents, target, depth }: Header): Promise<'yes' | 'early' | 'never'> {
     const heads = this.tips.within(reader, group)?.value.heads ?? [];
+    if (heads.length >= MAX_HEADS && !parents.some((parent) => heads.some(({ id }) => id === hex(parent))))
+      return 'early';
     let deepest = -1;
     for (const id of parents.map(hex)) {
       const head = heads.find((head) => head.id === id);
