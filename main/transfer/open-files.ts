@@ -4,6 +4,8 @@ import type { FileHandle } from 'node:fs/promises';
 const HOLD_MS = 250;
 /** Past this, a file is closed as soon as it has been used. */
 const MAX_HELD = 8;
+/** Node has four threads for files. A slow disk must not tie up all of them, since the database needs one. */
+const MAX_BUSY = 2;
 
 interface Held {
   file: Promise<FileHandle>;
@@ -13,6 +15,8 @@ interface Held {
 /** Keeps files open for a moment, because opening one for every chunk costs more than reading or writing it. */
 export class OpenFiles {
   private readonly held = new Map<number, Held & { timer: NodeJS.Timeout }>();
+  private readonly waiting: (() => void)[] = [];
+  private busy = 0;
 
   /** `open` is called unless the entry is open already. With `again` false it is not kept for a later use. */
   async use<T>(
@@ -22,8 +26,10 @@ export class OpenFiles {
   ): Promise<T> {
     const held = this.held.get(entry) ?? this.hold(entry, open(), again && this.held.size < MAX_HELD);
     held.users++;
+    // The open may fail before this use has had its turn, and it hears of that then.
+    held.file.catch(() => undefined);
     try {
-      return await work(await held.file);
+      return await (again ? this.inTurn(async () => work(await held.file)) : work(await held.file));
     } catch (error) {
       if (this.held.get(entry) === held) await this.release(entry);
       throw error;
@@ -35,6 +41,16 @@ export class OpenFiles {
   /** A file that is in use closes when that use ends. */
   async close(): Promise<void> {
     await Promise.all([...this.held.keys()].map((entry) => this.release(entry)));
+  }
+
+  private async inTurn<T>(work: () => Promise<T>): Promise<T> {
+    if (this.busy++ >= MAX_BUSY) await new Promise<void>((resolve) => this.waiting.push(resolve));
+    try {
+      return await work();
+    } finally {
+      this.busy--;
+      this.waiting.shift()?.();
+    }
   }
 
   private hold(entry: number, file: Promise<FileHandle>, keep: boolean): Held {

@@ -15,6 +15,8 @@ const RECONNECT_MS = 10_000;
 /** Silence after which another lane is opened. */
 const STUCK_MS = 3000;
 const STUCK_ROUND_TRIPS = 6;
+/** Behind a full uplink every lane waits its turn, and opening more would only lengthen the queue. */
+const STUCK_LATEST_ROUND_TRIPS = 3;
 /** Unanswered lanes at once while no lane works. */
 const COLD_TRIES = 3;
 /** Callers wait in the other router's backlog, which is accepted one at a time. */
@@ -75,6 +77,7 @@ export class Pool {
   private readonly opening = new Backoff();
   private received = 0;
   private bestRoundTripMs: number | undefined;
+  private latestRoundTripMs = 0;
   private usualChunkMs: number | undefined;
   private usedAt: number;
   private probedAt = -Infinity;
@@ -120,6 +123,7 @@ export class Pool {
 
   roundTrip(ms: number): void {
     this.width.chatRoundTrip(ms);
+    this.latestRoundTripMs = ms;
     this.bestRoundTripMs = Math.min(ms, this.bestRoundTripMs ?? ms);
   }
 
@@ -173,7 +177,11 @@ export class Pool {
 
   /** A stuck lane keeps its requests in case it recovers, but gets no more and no longer counts toward the width. */
   private isStuck(slot: Slot, now: number): boolean {
-    const patience = Math.max(STUCK_MS, STUCK_ROUND_TRIPS * (this.bestRoundTripMs ?? 0));
+    const patience = Math.max(
+      STUCK_MS,
+      STUCK_ROUND_TRIPS * (this.bestRoundTripMs ?? 0),
+      STUCK_LATEST_ROUND_TRIPS * this.latestRoundTripMs,
+    );
     return (slot.owed > 0 || !slot.ready) && now - slot.heardAt > patience;
   }
 
