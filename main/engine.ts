@@ -1,3 +1,4 @@
+import { followMoves } from './backup/follow-moves';
 import { Succession } from './backup/succession';
 import { systemClock, systemRandom } from './base/clock';
 import type { Handlers } from './base/contract';
@@ -17,6 +18,7 @@ import type { ContactsEvent, contactsContract } from './contacts/contract';
 import { contactsHandlers } from './contacts/handlers';
 import { contactsTable } from './contacts/tables';
 import type { groupsContract, GroupsEvent } from './groups/contract';
+import { GroupFiles } from './groups/files';
 import { Groups } from './groups/groups';
 import { groupsHandlers } from './groups/handlers';
 import { groupTables } from './groups/tables';
@@ -148,6 +150,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
     network,
     contacts: directory,
     chats: chats.direct,
+    groups: new GroupFiles(groups),
     downloads,
     acceptAll: options.acceptFiles ?? false,
     dir,
@@ -181,10 +184,12 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
     network.check();
     link.wake();
   };
+  const stopFollowing = followMoves({ ...basics, link, network });
   const stopWatching = watchNetwork(clock, wake);
 
   const stop = async (): Promise<void> => {
     stopWatching();
+    stopFollowing();
     mailboxes.stop();
     await transfers.stop();
     groups.stop();

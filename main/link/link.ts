@@ -11,7 +11,7 @@ import type { Reader, Tx } from '../store/table';
 import type { Channel, EventHandler, Frame, Presence, Role } from './channel';
 import { isActive, partiesOf } from './context';
 import type { LinkContext, LinkOptions } from './context';
-import { compare, hadFrame, takeOver } from './copies';
+import { compare, hadFrame, stampOf, takeOver } from './copies';
 import { Dialer } from './dialer';
 import { Frames, helloFrame, lostFrame } from './frames';
 import type { LossListener } from './frames';
@@ -40,6 +40,8 @@ export class Link implements Channel {
   readonly identityChanged = new Emitter<Address>();
   /** A copy of this profile with this higher stamp is in use. */
   readonly superseded = new Emitter<number>();
+  /** A peer has been restored, perhaps on another machine. */
+  readonly moved = new Emitter<Address>();
   readonly roundTrips = new Emitter<{ peer: Address; ms: number }>();
 
   private readonly context: LinkContext;
@@ -94,6 +96,7 @@ export class Link implements Channel {
         const address = addressSchema.parse(key);
         this.follow(address);
         if (!before?.newIdentity !== !after?.newIdentity) this.identityChanged.emit(address);
+        if (stampOf(after?.copy) > stampOf(before?.copy)) this.moved.emit(address);
       }),
       keys.changed.on(({ key, before, after }) => {
         const [old, current] = [before?.current, after?.current];
