@@ -24,7 +24,7 @@ const recordSchema = groupSchema.pick({ id: true, name: true, creator: true, sta
   /** That of our invitation, which our card repeats. */
   nonce: nonceSchema,
   /** Who the invitation said were members. */
-  announced: groupSchema.shape.members,
+  announced: z.array(z.object({ address: addressSchema, name: z.string() })),
   terms: z.array(termSchema),
   invited: z.array(z.object({ address: addressSchema, nonce: nonceSchema })),
 });
