@@ -1,7 +1,6 @@
 import { Alarm, type Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { pictureSchema } from '../images/contract';
-import type { Address } from '../sam/address';
 import type { Transfer, TransferEvent, TransferState } from './contract';
 import type { Hold } from './format/frames';
 import { isProgram } from './format/names';
@@ -49,7 +48,7 @@ export class Board {
   constructor(
     private readonly ledger: Ledger,
     private readonly clock: Clock,
-    private readonly whyUnreachable: (peer: Address) => string | null,
+    private readonly whyUnreachable: (record: TransferRecord) => string | null,
   ) {
     this.alarm = new Alarm(clock, () => this.refresh());
     ledger.changed.on(({ record, before }) => {
@@ -101,13 +100,13 @@ export class Board {
     const byUser = hold ? 'me' : 'peer';
     const held = hold ? OWN_HOLDS[hold] : peerHold && PEER_HOLDS[peerHold];
     return {
-      ...{ id, chat: peer, peer, name, kind, direction, state, bytes, size, files, speed },
+      ...{ id, chat: record.group ?? peer, peer, name, kind, direction, state, bytes, size, files, speed },
       secondsLeft: speed > 0 ? Math.ceil((size - bytes) / speed) : null,
       streams: state === 'active' ? (live?.streams ?? 0) : 0,
       map: live?.map ?? '',
       path,
       program: kind !== 'many' && isProgram(name),
-      problem: held ?? record.problem ?? (state === 'waiting' ? this.whyUnreachable(peer) : null),
+      problem: held ?? record.problem ?? (state === 'waiting' ? this.whyUnreachable(record) : null),
       pausedBy: state !== 'paused' ? null : hold && hold !== 'user' ? 'problem' : byUser,
       ...{ failures, failureCount, skipped, skippedCount, canRetry, at, endedAt },
       ...(record.shown && { picture: pictureSchema.parse(record.shown) }),
@@ -129,7 +128,7 @@ export class Board {
   private stateOf(record: TransferRecord, moving: boolean): TransferState {
     if (record.phase !== 'accepted') return record.phase;
     if (isHeld(record)) return 'paused';
-    return moving && this.whyUnreachable(record.peer) === null ? 'active' : 'waiting';
+    return moving && this.whyUnreachable(record) === null ? 'active' : 'waiting';
   }
 
   private publish(record: TransferRecord): void {

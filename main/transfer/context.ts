@@ -5,8 +5,9 @@ import type { Link } from '../link/link';
 import type { Network } from '../sam/network';
 import type { Store } from '../store/store';
 import type { Board } from './board';
+import type { GroupDrops } from './group/drops';
 import type { Ledger } from './ledger';
-import type { TransferChats, TransferContacts } from './ports';
+import type { TransferChats, TransferContacts, TransferGroups } from './ports';
 import type { Puller } from './pull/puller';
 import type { Relays } from './relay';
 import type { Settings } from './settings';
@@ -17,6 +18,7 @@ export interface TransferDeps {
   network: Network;
   contacts: TransferContacts;
   chats: TransferChats;
+  groups: TransferGroups;
   clock: Clock;
   random: Random;
   log: Log;
@@ -33,6 +35,7 @@ export interface Context extends TransferDeps {
   board: Board;
   puller: Puller;
   relays: Relays;
+  groupDrops: GroupDrops;
   settings: Settings;
 }
 

@@ -47,7 +47,9 @@ export type Privacy = z.output<typeof privacySchema>;
 export const transferSchema = z.object({
   /** What a chat message of kind `file` holds in `transfer`. */
   id: z.string(),
+  /** A contact's address or a group's id. */
   chat: z.string(),
+  /** The contact, or in a group the one who sent it. */
   peer: addressSchema,
   /** The name of the file or folder, or of the first of several. It is safe to show. */
   name: z.string(),

@@ -2,7 +2,7 @@ import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import type { Context } from './context';
 import { type Control, controlFrame } from './format/frames';
-import { type Draft, hasEnded } from './ledger';
+import { type Draft, hasEnded, isWith } from './ledger';
 import type { Sender } from './send/sender';
 
 export const OUT_OF_STEP = 'One side’s profile went back to an older copy, and the two no longer agree on this drop.';
@@ -11,7 +11,7 @@ export const OUT_OF_STEP = 'One side’s profile went back to an older copy, and
 export async function heed(context: Context, sender: Sender, tx: Tx, peer: Address, control: Control): Promise<void> {
   const { id, action } = control;
   const draft = await context.ledger.open(tx, id);
-  if (draft?.record.peer !== peer) {
+  if (!draft || !isWith(draft.record, peer)) {
     const takenForOpen = action === 'accept' || action === 'pause' || action === 'resume';
     if (takenForOpen) await context.channel.send(tx, peer, controlFrame, { id, action: 'cancel', lost: true });
   } else if (control.action === 'pause' || control.action === 'resume') {
@@ -28,7 +28,7 @@ export async function heed(context: Context, sender: Sender, tx: Tx, peer: Addre
 
 /** After either side has lost events, says again where each transfer stands, so that neither waits for ever. */
 export async function restate({ ledger }: Context, tx: Tx, peer: Address): Promise<void> {
-  const unsettled = ledger.all().filter((record) => record.peer === peer && (!hasEnded(record) || record.canRetry));
+  const unsettled = ledger.all().filter((record) => isWith(record, peer) && (!hasEnded(record) || record.canRetry));
   for (const { id } of unsettled) {
     const draft = await ledger.open(tx, id);
     if (!draft || draft.record.phase === 'preparing') continue;

@@ -10,7 +10,7 @@ import { type Draft, hasEnded } from './ledger';
 import type { Receiver } from './receive/receiver';
 import { survey } from './send/photos';
 import { scan, sourcesFrom } from './send/scan';
-import type { Sender } from './send/sender';
+import type { Recipient, Sender } from './send/sender';
 import type { TransferRecord } from './tables';
 import { type Tasks, until } from './tasks';
 
@@ -44,9 +44,13 @@ export async function forget({ ledger }: Context, tasks: Tasks, id: string): Pro
 }
 
 export function transferHandlers(context: Context, halves: Halves): Handlers<typeof transferContract> {
-  const { ledger, board, contacts, settings } = context;
+  const { ledger, board, contacts, groups, settings } = context;
   const { sender, receiver, tasks, stopping } = halves;
   const view = (id: string): Transfer => board.view(ledger.resolve(id));
+  const recipient = (who: string): Recipient => {
+    const group = groups.recipient(who);
+    return group === undefined ? contacts.recipient(who) : { group };
+  };
 
   const change = async (typed: string, edit: (draft: Draft) => Promise<void>): Promise<Transfer> => {
     const { id } = ledger.resolve(typed);
@@ -79,10 +83,10 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     },
 
     'transfers.send': async ({ chat, paths, original }, signal) =>
-      view(await sender.sendSources(contacts.recipient(chat), await sourcesFrom(paths), signal, original)),
+      view(await sender.sendSources(recipient(chat), await sourcesFrom(paths), signal, original)),
 
     'transfers.sendBytes': async ({ chat, name, bytes, original }) =>
-      view(await sender.sendPaste(contacts.recipient(chat), name, decodePaste(bytes), original)),
+      view(await sender.sendPaste(recipient(chat), name, decodePaste(bytes), original)),
 
     async 'transfers.image'({ id: typed }) {
       const { id, shown, path } = ledger.resolve(typed);
@@ -149,7 +153,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
         const theirs = record.direction === 'in' && hasEnded(record) && record.phase !== 'done';
         throw new CloveError('refused', theirs ? 'Ask the sender to send it again.' : 'There is nothing to try again.');
       }
-      contacts.recipient(record.peer);
+      recipient(record.group ?? record.peer);
       if (record.direction === 'out') return view(await sender.retry(record));
       await tasks.settled(record.id);
       await receiver.retry(record);

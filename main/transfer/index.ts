@@ -9,8 +9,9 @@ import type { Context, TransferDeps } from './context';
 import type { transferContract, TransferEvent } from './contract';
 import { heed, restate } from './controls';
 import { controlFrame, offerFrame, progressFrame } from './format/frames';
+import { GroupDrops } from './group/drops';
 import { forget, type Halves, transferHandlers } from './handlers';
-import { hasEnded, Ledger } from './ledger';
+import { hasEnded, isWith, Ledger } from './ledger';
 import { Pace } from './pull/meter';
 import { Puller } from './pull/puller';
 import type { Job } from './pull/source';
@@ -39,7 +40,7 @@ export interface Transfers {
   drops: Drops;
   handlers: Handlers<typeof transferContract>;
   events: Source<TransferEvent>;
-  /** Whether it has been accepted and is not over. */
+  /** Whether it has been accepted and is not over. One in a group never counts, since it may wait for ever. */
   isMoving(id: string): boolean;
   /** Cancels a transfer and forgets it, for when its message is gone. Files that have landed stay. */
   erase(id: string): void;
@@ -51,8 +52,9 @@ export interface Transfers {
 export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   const { store, channel, network, contacts, clock, random, log } = deps;
   const ledger = new Ledger(store, channel, clock);
-  const board = new Board(ledger, clock, (peer) => {
+  const board = new Board(ledger, clock, ({ id, peer, group }): string | null => {
     if (!network.online) return 'Clove is not connected to I2P. The transfer will go on when it is.';
+    if (group !== undefined) return groupDrops.whyWaiting(id);
     return channel.presenceOf(peer) === 'unreachable'
       ? 'The other side is away. It will go on when they are back.'
       : null;
@@ -61,7 +63,9 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   const pace = (): Pace => new Pace(clock, () => settings.current.speedCap);
   const puller = new Puller(clock, pace());
   const relays = new Relays(deps, puller);
-  const context: Context = { ...deps, ledger, board, puller, relays, settings };
+  const parts = { ...deps, ledger, board, puller, relays, settings };
+  const groupDrops: GroupDrops = new GroupDrops(parts);
+  const context: Context = { ...parts, groupDrops };
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
   const sender = new Sender(context);
@@ -70,8 +74,10 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   const halves: Halves = { sender, receiver, tasks, stopping: stopping.signal };
   const server = new ChunkServer({
     address: channel.address,
-    admits: (peer) => !stopping.signal.aborted && (channel.hasRole(peer, 'contact') || relays.admits(peer)),
-    shelf: (peer, id) => sender.shelf(peer, id) ?? relays.shelf(peer, id),
+    admits: (peer) =>
+      !stopping.signal.aborted &&
+      (channel.hasRole(peer, 'contact') || channel.hasRole(peer, 'member') || relays.admits(peer)),
+    shelf: (peer, id) => sender.shelf(peer, id) ?? groupDrops.shelf(peer, id) ?? relays.shelf(peer, id),
     pace: pace(),
     clock,
     random,
@@ -92,8 +98,19 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
     puller.disconnect(peer);
     revokeAll(context, tasks, peer, how).catch((error: unknown) => log.error('transfers not revoked', error));
   };
+  const erase = (id: string): void => {
+    ledger
+      .edit(id, async (draft) => {
+        if (hasEnded(draft.record)) return;
+        await draft.end({ phase: 'cancelled' });
+        await draft.tell({ id, action: 'cancel' });
+      })
+      .then(() => forget(context, tasks, id))
+      .catch((error: unknown) => log.error('transfer not erased', error));
+  };
 
   handleFrames(context, halves);
+  groupDrops.start(receiver, erase);
   const subscriptions = [
     ledger.changed.on(({ record }) => follow(record)),
     contacts.dropped.on(({ address, how }) => revoke(address, how)),
@@ -109,7 +126,7 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
     channel.roundTrips.on(({ peer, ms }) => puller.roundTrip(peer, ms)),
   ];
   // A crash may have come between blocking a contact and revoking their transfers.
-  const peers = new Set(ledger.all().flatMap((record) => (hasEnded(record) ? [] : [record.peer])));
+  const peers = new Set(ledger.all().flatMap((record) => (hasEnded(record) || record.group ? [] : [record.peer])));
   for (const peer of peers) if (!channel.hasRole(peer, 'contact')) await revokeAll(context, tasks, peer, 'blocked');
   for (const record of ledger.all()) follow(record);
 
@@ -125,21 +142,13 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
     },
     handlers: transferHandlers(context, halves),
     events: board.events,
-    isMoving: (id) => ledger.get(id)?.phase === 'accepted',
-    erase(id) {
-      ledger
-        .edit(id, async (draft) => {
-          if (hasEnded(draft.record)) return;
-          await draft.end({ phase: 'cancelled' });
-          await draft.tell({ id, action: 'cancel' });
-        })
-        .then(() => forget(context, tasks, id))
-        .catch((error: unknown) => log.error('transfer not erased', error));
-    },
+    isMoving: (id) => ledger.get(id)?.phase === 'accepted' && !ledger.get(id)?.group,
+    erase,
     async stop() {
       stopping.abort(new CloveError('offline', 'Clove is shutting down.'));
       for (const unsubscribe of subscriptions) unsubscribe();
       server.disconnect();
+      groupDrops.stop();
       const stopped = tasks.stop();
       for (const { id } of ledger.all()) release(id);
       await stopped;
@@ -169,7 +178,7 @@ function handleFrames(context: Context, { sender, receiver }: Halves): void {
 /** Ends a former contact's transfers without a word to them. Removing a contact forgets their transfers too. */
 async function revokeAll(context: Context, tasks: Tasks, peer: Address, how: 'blocked' | 'removed'): Promise<void> {
   const { ledger, settings } = context;
-  const records = ledger.all().filter((record) => record.peer === peer);
+  const records = ledger.all().filter((record) => isWith(record, peer));
   await Promise.all(
     records.map(async ({ id }) => {
       await ledger.edit(id, async (draft) => {

@@ -6,12 +6,16 @@ import type { Store } from '../store/store';
 import type { Row, Tx } from '../store/table';
 import { lastStates } from './contract';
 import { type Control, controlFrame, type Hold } from './format/frames';
+import { wholeFrame } from './group/frames';
 import { eraseRecord, readSlot, recordTable, type Slot, type TransferRecord, writeSlot } from './tables';
 
 export type Patch = Partial<TransferRecord>;
 type Fresh = Pick<TransferRecord, 'id' | 'peer' | 'direction' | 'phase' | 'name' | 'kind'> & Patch;
 
 export const hasEnded = ({ phase }: TransferRecord): boolean => lastStates.some((last) => last === phase);
+/** Whether it is between us and that contact alone. */
+export const isWith = (record: TransferRecord, peer: string): boolean =>
+  record.peer === peer && record.group === undefined;
 export const isHeld = (record: TransferRecord): boolean => record.hold !== null || record.peerHold !== null;
 
 /** Every transfer's record. Memory follows the disk, and all else follows `changed`. */
@@ -166,8 +170,13 @@ export class Draft {
     if (phase !== 'preparing') await this.tell(why ? { id, action: 'pause', why } : { id, action: 'resume' });
   }
 
+  /** In a group each member decides alone, and the author hears only that one has it all. */
   async tell(control: Control): Promise<void> {
-    await this.ledger.channel.send(this.tx, this.record.peer, controlFrame, control);
+    const { channel } = this.ledger;
+    const { id, peer, group, phase, files, offer } = this.record;
+    const whole = control.action === 'end' && phase === 'done' && files === offer?.files;
+    if (group === undefined) await channel.send(this.tx, peer, controlFrame, control);
+    else if (whole && channel.hasRole(peer, 'member')) await channel.send(this.tx, peer, wholeFrame, { id });
   }
 
   read(slot: Slot): Promise<Buffer | undefined> {

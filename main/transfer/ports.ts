@@ -1,6 +1,7 @@
 import type { Source } from '../base/emitter';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
+import type { Post } from './group/frames';
 
 /** What transfers need of contacts. */
 export interface TransferContacts {
@@ -19,4 +20,23 @@ export interface TransferChats {
   ): Promise<void>;
   /** Moves our offer's message on, as its event is sent and delivered. */
   advance(tx: Tx, peer: Address, id: string, state: 'sent' | 'delivered'): Promise<void>;
+}
+
+/** Gives whether the offer has become a transfer. */
+export type OfferListener = (tx: Tx, group: string, author: Address, post: Post) => Promise<boolean>;
+
+/** What transfers need of groups. */
+export interface TransferGroups {
+  /** The id of the group meant by an id or a name, if it is a group. It throws if one may not write there. */
+  recipient(who: string): string | undefined;
+  /** The user's own. */
+  standing(group: string): 'in' | 'out' | 'deleted';
+  /** Whether both that person and the user are members now. */
+  includes(group: string, member: Address): boolean;
+  others(group: string): Address[];
+  /** Emits a group's id. */
+  readonly changed: Source<string>;
+  /** Adds our offer to the group's history and its chat. */
+  post(tx: Tx, group: string, drop: Pick<Post, 'offer' | 'salt'>): Promise<void>;
+  handleOffers(listener: OfferListener): void;
 }

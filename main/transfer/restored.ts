@@ -18,6 +18,8 @@ export async function leaveFilesBehind(tx: Tx, parts: { store: Store; channel: C
       await draft.end({ phase: 'cancelled', problem: LEFT_BEHIND });
       if (phase !== 'preparing' && parts.channel.hasRole(peer, 'contact')) await draft.tell({ id, action: 'cancel' });
     }
+    // Without its offer, a group's drop is no longer served.
+    if (value.group !== undefined) await draft.set({ offer: undefined });
     if (target ?? draft.record.canRetry) await draft.set({ canRetry: false, target: undefined });
   }
 }

@@ -5,6 +5,7 @@ import { addressSchema } from '../sam/address';
 import { defineTable, type Reader, type Table, type Tx } from '../store/table';
 import { lastStates, transferSchema, transferSettingsSchema } from './contract';
 import { holdSchema, offerSchema } from './format/frames';
+import { SALT_BYTES } from './group/frames';
 
 const recordSchema = transferSchema
   .pick({
@@ -26,7 +27,11 @@ const recordSchema = transferSchema
     endedAt: true,
   })
   .extend({
+    /** In a group it is the author, who may be the user. */
     peer: addressSchema,
+    group: z.string().optional(),
+    /** Outgoing in a group: what binds its id to us. */
+    salt: bytes(SALT_BYTES).optional(),
     phase: z.enum(['preparing', 'offered', 'accepted', ...lastStates]),
     hold: holdSchema.nullable(),
     peerHold: holdSchema.nullable(),

@@ -44,12 +44,23 @@ export class Schedule {
     return undefined;
   }
 
-  /** For an idle lane: the chunk that has been awaited longest, if that is over `overdueMs`. */
-  duplicate(now: number, overdueMs: number): number | undefined {
+  isFree(index: number): boolean {
+    return this.needs(index) && !this.flying.has(index);
+  }
+
+  /** Claims a chunk of the caller's choice, if it is free. */
+  take(index: number, now: number): boolean {
+    if (!this.isFree(index)) return false;
+    this.flying.set(index, { copies: 1, askedAt: now });
+    return true;
+  }
+
+  /** For an idle lane: of the chunks that its source `holds`, the one awaited longest, if that is over `overdueMs`. */
+  duplicate(now: number, overdueMs: number, holds?: (index: number) => boolean): number | undefined {
     // The map is in the order of asking.
     for (const [index, { copies, askedAt }] of this.flying) {
       if (now - askedAt < overdueMs) break;
-      if (copies >= MAX_COPIES) continue;
+      if (copies >= MAX_COPIES || holds?.(index) === false) continue;
       this.flying.delete(index);
       this.flying.set(index, { copies: copies + 1, askedAt: now });
       return index;

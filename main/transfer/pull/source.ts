@@ -27,11 +27,14 @@ export interface ChunkSource {
   probe(): void;
 }
 
+/** What one source sees of a schedule. A source that holds only some chunks sees only those. */
+export type Claims = Pick<Schedule, 'remaining' | 'unclaimed' | 'needs' | 'claim' | 'duplicate' | 'release'>;
+
 /** Chunks to be pulled. Every source of a job draws on its one schedule. */
 export interface Job {
   readonly drop: DropAccess;
   readonly chunkSize: number;
-  readonly schedule: Schedule;
+  readonly schedule: Claims;
   /** Checks and saves a chunk, and tells the schedule. It gives false for a bad one, and never rejects. */
   keep(index: number, chunk: Extract<Reply, { kind: 'chunk' }>, from: ChunkSource): Promise<boolean>;
 }

@@ -65,6 +65,12 @@ export class Assembly {
     return !isSet(this.have, chunk) && this.wantedIn(chunk).length > 0;
   }
 
+  /** Whether every piece of the chunk is here, so that it can be passed on. */
+  holdsWhole(chunk: number): boolean {
+    if (chunk < 0 || !isSet(this.have, chunk)) return false;
+    return this.manifest.layout.piecesOf(chunk).every((piece) => this.marks[piece.entry] === Mark.wanted);
+  }
+
   wantedIn(chunk: number): Piece[] {
     return this.manifest.layout.piecesOf(chunk).filter((piece) => this.marks[piece.entry] === Mark.wanted);
   }

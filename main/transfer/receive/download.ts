@@ -5,8 +5,10 @@ import type { Context } from '../context';
 import { type Offer, progressFrame } from '../format/frames';
 import { type Manifest, TOP } from '../format/manifest';
 import { isFailure, Mark, outcomeOf, spreadMarks } from '../format/marks';
+import { notePlaces } from '../group/drops';
 import type { Draft } from '../ledger';
 
+import type { Origin } from '../send/scan';
 import type { TransferRecord } from '../tables';
 import { inParallel, until } from '../tasks';
 import { Assembly } from './assembly';
@@ -75,16 +77,17 @@ export class Download {
   }
 
   private async pull(assembly: Assembly): Promise<void> {
-    const { relays, board, channel, clock, log } = this.context;
-    const { id, peer, offer, size, target } = this.record;
+    const { relays, groupDrops, board, channel, clock, log } = this.context;
+    const { manifest, staging } = this;
+    const { id, peer, group, offer, size, target } = this.record;
     const job = new ContentJob(offer, this.manifest, assembly);
-    const pull = relays.pull(job, peer);
+    const pull = groupDrops.pull(this.record, offer, job, { manifest, assembly, staging }) ?? relays.pull(job, peer);
 
     let reports = 0;
     const reporter = new Alarm(clock, () => {
       const progress = { bytes: assembly.bytes, streams: pull.streams(), map: assembly.map() };
       board.report(id, progress);
-      if (reports++ % REPORTS_PER_SIGNAL === 1 && progress.streams > 0)
+      if (reports++ % REPORTS_PER_SIGNAL === 1 && progress.streams > 0 && group === undefined)
         channel.signal(peer, progressFrame, { id, ...progress });
       reporter.set(REPORT_MS);
     });
@@ -133,18 +136,21 @@ export class Download {
   }
 
   private async land(marks: Uint8Array, resumed: boolean): Promise<void> {
-    const { kind, target } = this.record;
+    const { kind, target, group } = this.record;
     const { entries } = this.manifest;
     const saveFolders = (folders: Folders): Promise<void> =>
       this.whileAccepted((draft) => draft.write('folders', encode(folders)));
     const folders = await this.ownFolders();
     const plan = { entries, marks, staging: this.staging, folder: target.folder, folders, resumed, saveFolders };
     this.signal.throwIfAborted();
-    const tops = await land(plan, this.signal);
+    const places: Origin[] = [];
+    const placed = (entry: number, path: string): void => void places.push({ entry, path: Buffer.from(path) });
+    const tops = await land(group === undefined ? plan : { ...plan, placed }, this.signal);
     const anyLanded = tops.size > 0 || marks.includes(Mark.wanted);
     const path = (kind === 'many' ? undefined : tops.get(0)) ?? (anyLanded ? target.folder : null);
     await this.whileAccepted(async (draft) => {
       await draft.write('marks', marks);
+      if (group !== undefined) await notePlaces(draft, places);
       await draft.set({ ...this.at('landed'), path });
     });
   }

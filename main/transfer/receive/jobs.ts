@@ -17,7 +17,8 @@ interface Arrival {
 }
 
 /** What the two jobs share: opening chunks, one copy at a time, and knowing when they are through. */
-abstract class CheckedJob implements Job {
+export abstract class CheckedJob implements Job {
+  maxBadCopies = MAX_BAD_COPIES;
   readonly drop: DropKeys;
   readonly chunkSize: number;
   /** Resolves when nothing is left to pull, and rejects if saving fails. */
@@ -66,7 +67,7 @@ abstract class CheckedJob implements Job {
       }
       const copies = (this.badCopies.get(index) ?? 0) + 1;
       this.badCopies.set(index, copies);
-      if (copies >= MAX_BAD_COPIES) this.giveUp(index);
+      if (copies >= this.maxBadCopies) this.giveUp(index);
     } catch (error) {
       this.abort(error);
     }

@@ -24,6 +24,8 @@ export interface LandingPlan {
   resumed: boolean;
   /** Called before anything is put in a new folder, so that a crash cannot lead to a second one. */
   saveFolders(folders: Folders): Promise<void>;
+  /** Hears where each file has gone. */
+  placed?: ((entry: number, path: string) => void) | undefined;
   rules?: NameRules;
 }
 
@@ -88,7 +90,10 @@ class Landing {
     const staged = this.plan.staging.fileOf(index);
     if (this.plan.resumed && (await wasPlaced(staged))) return;
     await stamp(staged, entry);
-    await this.claim(index, entry, (path) => moveUnlessTaken(staged, path));
+    await this.claim(index, entry, async (path) => {
+      await moveUnlessTaken(staged, path);
+      this.plan.placed?.(index, path);
+    });
   }
 
   /** Inside a folder of ours, one that exists is from an earlier try, unless another entry has just taken it. */

@@ -52,10 +52,11 @@ export class Manifests {
     this.pulls.get(id)?.stop.abort();
   }
 
-  private async pull({ id, peer }: TransferRecord, offer: Offer, signal: AbortSignal): Promise<Manifest | undefined> {
-    const { relays, ledger } = this.context;
+  private async pull(record: TransferRecord, offer: Offer, signal: AbortSignal): Promise<Manifest | undefined> {
+    const { relays, groupDrops, ledger } = this.context;
+    const { id, peer } = record;
     const job = new ManifestJob(offer);
-    const pull = relays.pull(job, peer);
+    const pull = groupDrops.pull(record, offer, job) ?? relays.pull(job, peer);
     try {
       await until(job.finished, signal);
     } catch (error) {

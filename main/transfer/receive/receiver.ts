@@ -40,17 +40,19 @@ export class Receiver {
     this.manifests = new Manifests(context);
   }
 
-  async offered(tx: Tx, { peer, id: event, body }: LinkEvent<Offer>): Promise<void> {
+  /** An offer in a `group` is shown in the chat by the caller. */
+  async offered(tx: Tx, { peer, id: event, body }: LinkEvent<Offer>, group?: string): Promise<void> {
     const { ledger, chats } = this.context;
     const { manifest: inline, ...offer } = body;
     const { id, kind, size, files } = offer;
     const known = await ledger.open(tx, id);
     if (known) return this.offeredAgain(known, peer, offer);
     const earlier = offer.retryOf === undefined ? undefined : (await ledger.open(tx, offer.retryOf))?.record;
-    const completes = earlier?.peer === peer && earlier.direction === 'in' && earlier.phase === 'failed';
+    const completes =
+      earlier?.peer === peer && earlier.group === group && earlier.direction === 'in' && earlier.phase === 'failed';
     const problem = this.objection(peer, offer, inline);
     const name = safeName(offer.name);
-    const fresh = { id, peer, direction: 'in', name, kind, size, files } as const;
+    const fresh = { id, peer, group, direction: 'in', name, kind, size, files } as const;
     if (problem) {
       await refuse(await ledger.create(tx, { ...fresh, phase: 'preparing' }), problem);
     } else {
@@ -64,7 +66,7 @@ export class Receiver {
       if (inline) await draft.write('manifest', inline);
       if (completes) await (await ledger.open(tx, earlier.id))?.set({ canRetry: false });
     }
-    await chats.addFile(tx, { peer, id: event, direction: 'in', transfer: id, text: name });
+    if (group === undefined) await chats.addFile(tx, { peer, id: event, direction: 'in', transfer: id, text: name });
   }
 
   async accept(
@@ -113,7 +115,7 @@ export class Receiver {
     const saved = await this.manifests.saved(record);
     if (saved) return saved;
     const away = new CloveError('offline', 'The list of files cannot be fetched until the sender is reachable.');
-    if (!hasEnded(record) && !this.context.relays.reachable(record)) throw away;
+    if (!hasEnded(record) && record.group === undefined && !this.context.relays.reachable(record)) throw away;
     const patience = new AbortController();
     const giveUp = (): void => patience.abort(away);
     const cancel = this.context.clock.after(BROWSE_MS, giveUp);
@@ -171,7 +173,9 @@ export class Receiver {
   private async consider(record: TransferRecord, signal: AbortSignal): Promise<void> {
     const { ledger, board, puller, settings, acceptAll } = this.context;
     const { id, peer, size, offer } = record;
-    if (size > 0) puller.warm(peerSource(this.context, peer));
+    // Nothing is fetched ahead in a group, where every member would call on the author at once.
+    const ahead = record.group === undefined;
+    if (ahead && size > 0) puller.warm(peerSource(this.context, peer));
     try {
       if (acceptAll || size <= (settings.autoAcceptLimit(peer) ?? -1)) await this.accept(record, {}, signal);
     } catch (error) {
@@ -182,7 +186,8 @@ export class Receiver {
     }
     const current = ledger.get(id);
     if (this.unannounced.delete(id) && current) board.events.emit({ type: 'offer', transfer: board.view(current) });
-    if (offer && offer.manifestSize <= PREFETCH_BYTES && !signal.aborted) await this.manifests.get(record, signal);
+    if (ahead && offer && offer.manifestSize <= PREFETCH_BYTES && !signal.aborted)
+      await this.manifests.get(record, signal);
   }
 
   private async download(id: string, signal: AbortSignal): Promise<void> {

@@ -14,6 +14,7 @@ import { decodeManifest, hashPages, MAX_NAME_BYTES, namesTo, summarize, TOP } fr
 import { isFailure, outcomeOf } from '../format/marks';
 import { safeName, shownPath } from '../format/names';
 import { ID_BYTES } from '../format/seal';
+import { dropIdFor, SALT_BYTES } from '../group/frames';
 import { type Draft, hasEnded, type Patch } from '../ledger';
 import type { Shelf } from '../stream/server';
 import { eraseSlot, type TransferRecord } from '../tables';
@@ -28,6 +29,9 @@ import { loadStock, OwnShelf } from './shelf';
 /** A drop's manifest stays in memory this long after it was last asked for. */
 const SHELF_MS = 60_000;
 
+/** A contact or a group. */
+export type Recipient = Address | { group: string };
+
 type Material = ({ sources: Source[]; found?: Scan } | { name: string; paste: Buffer }) & { original?: boolean };
 
 /** The sending half: from paths to an offer, and from the receiver's answers to an outcome. */
@@ -39,17 +43,19 @@ export class Sender {
   constructor(private readonly context: Context) {}
 
   /** Lists the drop first, so that one past a limit is refused here, and the caller learns what is left out. */
-  async sendSources(peer: Address, sources: Source[], signal: AbortSignal, original?: boolean): Promise<string> {
+  async sendSources(to: Recipient, sources: Source[], signal: AbortSignal, original?: boolean): Promise<string> {
     const { store, dir, contacts } = this.context;
     const found = await scan(sources, dir, signal);
-    return store.write((tx) => this.create(tx, contacts.recipient(peer), { sources, found, original }));
+    return store.write((tx) =>
+      this.create(tx, typeof to === 'string' ? contacts.recipient(to) : to, { sources, found, original }),
+    );
   }
 
-  sendPaste(peer: Address, name: string, given: Buffer, original?: boolean): Promise<string> {
+  sendPaste(to: Recipient, name: string, given: Buffer, original?: boolean): Promise<string> {
     // Only the cleaned bytes are stored. A photo that cannot be cleaned is refused when it is prepared.
     const recipe = original ? 'clean' : cleaningOf(given);
     const paste = typeof recipe === 'string' ? given : follow(recipe, given);
-    return this.context.store.write((tx) => this.create(tx, peer, { name, paste, original }));
+    return this.context.store.write((tx) => this.create(tx, to, { name, paste, original }));
   }
 
   /** Offers again whatever did not arrive, as it is now. */
@@ -62,7 +68,8 @@ export class Sender {
       if (!old?.record.canRetry) throw new CloveError('refused', 'That transfer has already been tried again.');
       await old.set({ canRetry: false });
       const retryOf = record.failureCount > 0 ? record.id : record.retryOf;
-      return this.create(tx, record.peer, { ...material, original: record.original }, retryOf);
+      const to = record.group === undefined ? record.peer : { group: record.group };
+      return this.create(tx, to, { ...material, original: record.original }, retryOf);
     });
   }
 
@@ -131,10 +138,11 @@ export class Sender {
     }
   }
 
-  private async create(tx: Tx, peer: Address, material: Material, retryOf?: string): Promise<string> {
-    const { ledger, random } = this.context;
-    const id = hex(random(ID_BYTES));
-    const base = { id, peer, direction: 'out', phase: 'preparing', retryOf, original: material.original } as const;
+  private async create(tx: Tx, to: Recipient, material: Material, retryOf?: string): Promise<string> {
+    const { ledger, random, channel } = this.context;
+    const ends = typeof to === 'string' ? { peer: to } : { peer: channel.address, ...to, salt: random(SALT_BYTES) };
+    const id = 'group' in ends ? dropIdFor(ends.group, ends.peer, ends.salt) : hex(random(ID_BYTES));
+    const base = { id, ...ends, direction: 'out', phase: 'preparing', retryOf, original: material.original } as const;
     if ('paste' in material) {
       const name = safeName(material.name, { windows: false, maxBytes: MAX_NAME_BYTES });
       const draft = await ledger.create(tx, { ...base, name, kind: 'file', size: material.paste.length, files: 1 });
@@ -179,8 +187,8 @@ export class Sender {
   }
 
   private async offer(record: TransferRecord, signal: AbortSignal): Promise<void> {
-    const { id, peer, name, at, retryOf, original = false } = record;
-    const { ledger, board, channel, chats, random, dir } = this.context;
+    const { id, peer, group, salt, name, at, retryOf, original = false } = record;
+    const { ledger, board, channel, chats, groups, random, dir } = this.context;
     const listed = this.scans.get(id);
     this.scans.delete(id);
     const paste = await ledger.read(id, 'paste');
@@ -215,6 +223,8 @@ export class Sender {
         skippedCount: found.skippedCount + refused.length,
       });
       const inline = manifest.length <= INLINE_MANIFEST_BYTES ? manifest : undefined;
+      if (group !== undefined && salt)
+        return groups.post(draft.tx, group, { offer: { ...offer, manifest: inline }, salt });
       const event = await channel.send(draft.tx, peer, offerFrame, { ...offer, manifest: inline });
       await draft.set({ message: event });
       await chats.addFile(draft.tx, { peer, id: event, direction: 'out', transfer: id, text: draft.record.name });

@@ -33,7 +33,7 @@ export async function loadStock(ledger: Ledger, { id, chunkSize }: Offer): Promi
   return { pages, manifest, content: paste ? pastedContent(paste) : new CutContent(manifest.entries, origins, cuts) };
 }
 
-/** Serves a drop of our own. Only bytes that still match the offer's hashes ever leave. */
+/** Serves a drop from its plain files. Only bytes that still match the offer's hashes ever leave. */
 export class OwnShelf implements Shelf {
   readonly id: string;
   readonly fetchKey: Uint8Array;
@@ -43,6 +43,7 @@ export class OwnShelf implements Shelf {
   constructor(
     private readonly offer: Offer,
     private readonly ledger: Ledger,
+    private readonly fetchStock: () => Promise<Stock> = () => loadStock(ledger, offer),
   ) {
     this.keys = keysOf(offer);
     this.id = offer.id;
@@ -70,7 +71,7 @@ export class OwnShelf implements Shelf {
   }
 
   private load(): Promise<Stock> {
-    this.stock ??= loadStock(this.ledger, this.offer).catch((error: unknown) => {
+    this.stock ??= this.fetchStock().catch((error: unknown) => {
       this.stock = undefined;
       throw error;
     });

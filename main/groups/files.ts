@@ -1,0 +1,71 @@
+import { Emitter } from '../base/emitter';
+import type { Origin } from '../chat/conversation';
+import type { Address } from '../sam/address';
+import type { Tx } from '../store/table';
+import { safeName } from '../transfer/format/names';
+import { type Post, postSchema } from '../transfer/group/frames';
+import type { OfferListener, TransferGroups } from '../transfer/ports';
+import { currentTerm, fellows } from './context';
+import { contentOf } from './event';
+import type { Groups } from './groups';
+import { originOf } from './projection';
+
+/** Groups as transfers see them: who is in them, and offers as events in their histories. */
+export class GroupFiles implements TransferGroups {
+  readonly changed = new Emitter<string>();
+
+  constructor(private readonly groups: Groups) {
+    groups.context.records.changed.on(({ key }) => this.changed.emit(key));
+  }
+
+  recipient(who: string): string | undefined {
+    const { records, chats } = this.groups.context;
+    const chat = this.groups.find(who) && chats.resolve(who);
+    if (!chat || !records.get(chat.id)) return undefined;
+    chat.assertWritable();
+    return chat.id;
+  }
+
+  standing(group: string): 'in' | 'out' | 'deleted' {
+    const state = this.groups.context.records.get(group)?.state;
+    if (state === undefined) return 'deleted';
+    return state === 'member' || state === 'joining' ? 'in' : 'out';
+  }
+
+  includes(group: string, member: Address): boolean {
+    const record = this.groups.context.records.get(group);
+    return record?.state === 'member' && currentTerm(record, member) !== undefined;
+  }
+
+  others(group: string): Address[] {
+    const { records, self } = this.groups.context;
+    const record = records.get(group);
+    return record ? fellows(record, self.address).map(({ address }) => address) : [];
+  }
+
+  async post(tx: Tx, group: string, drop: Pick<Post, 'offer' | 'salt'>): Promise<void> {
+    const { history, context } = this.groups;
+    const { actions, timeline } = context.chats;
+    const post = { ...drop, at: actions.now, timer: timeline.summaries.of(tx, group).timer || undefined };
+    const event = await history.write(tx, group, 'file', post);
+    await this.show(tx, originOf(history.conversation(group), event), post, true);
+  }
+
+  handleOffers(listener: OfferListener): void {
+    this.groups.history.projection.fileListener = async (tx, origin, event) => {
+      const post = contentOf(event, postSchema);
+      if (!post || (await this.groups.context.chats.timeline.find(tx, origin.chat.id, origin.id))) return;
+      await this.show(tx, origin, post, await listener(tx, origin.chat.id, origin.author, post));
+    };
+  }
+
+  /** An offer that has no transfer here keeps its place as a name, so that every member has the same history. */
+  private async show(tx: Tx, origin: Origin, { offer, at, timer }: Post, hasTransfer: boolean): Promise<void> {
+    const content = { text: safeName(offer.name), at, timer: timer || undefined };
+    await this.groups.context.chats.actions.add(
+      tx,
+      origin,
+      hasTransfer ? { ...content, kind: 'file', transfer: offer.id } : { ...content, kind: 'text' },
+    );
+  }
+}
