@@ -20,8 +20,10 @@ const share = (ours: Run, bare: Run, note: string): Pick<Figure, 'value' | 'basi
 /** Tunnels differ in how many links they cross, so the delay is set for each pair by its own round trip. */
 async function slowed<T>(rig: Rig, roundTrip: () => Promise<number>, measure: () => Promise<T>): Promise<[T, number]> {
   const links = Math.floor((await roundTrip()) / LINK_DELAY_MS);
-  await rig.net.setDelay(SLOW_ROUND_TRIP_MS / links);
+  const guess = SLOW_ROUND_TRIP_MS / links;
+  await rig.net.setDelay(guess);
   try {
+    await rig.net.setDelay((guess * SLOW_ROUND_TRIP_MS) / (await roundTrip()));
     const ms = await roundTrip();
     return [await measure(), ms];
   } finally {
@@ -33,7 +35,7 @@ async function slowed<T>(rig: Rig, roundTrip: () => Promise<number>, measure: ()
 export async function slow(rig: Rig, { clove, tuned }: Ends): Promise<Figure[]> {
   const chatTrip = async (): Promise<number> => {
     const trips = [];
-    for (const text of ['One', 'Two', 'Three']) {
+    for (const text of ['One', 'Two']) {
       const began = performance.now();
       await deliver(clove, [text]);
       trips.push(performance.now() - began);

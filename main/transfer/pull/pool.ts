@@ -20,7 +20,7 @@ const STUCK_LATEST_ROUND_TRIPS = 3;
 /** Unanswered lanes at once while no lane works. */
 const COLD_TRIES = 3;
 /** Callers wait in the other router's backlog, which is accepted one at a time. */
-const MAX_OPENING = 32;
+const MAX_OPENING = 48;
 /** A lane is worth opening for this many chunks. */
 const CHUNKS_PER_LANE = 2;
 const FIRST_BACKOFF_MS = 250;

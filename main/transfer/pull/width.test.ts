@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { depthFor, MAX_DEPTH, MIN_DEPTH } from './depth';
-import { MAX_STREAMS, MIN_WIDTH, Width } from './width';
+import { depthFor, depthLimit, MAX_DEPTH, MIN_DEPTH } from './depth';
+import { MAX_STREAMS, MIN_WIDTH, START_WIDTH, Width } from './width';
 
 const TICK_MS = 100;
 const PER_STREAM = 400;
@@ -63,4 +63,18 @@ test('a lane that only its depth holds back gets a greater one, up to the limit'
   for (let depth = MIN_DEPTH; depth < MAX_DEPTH; depth++)
     expect(depthAt((depth * 65_536) / 2, 2000)).toBeGreaterThan(depth);
   expect([depthAt(0, 250), depthAt(1e9, 250)]).toEqual([MIN_DEPTH, MAX_DEPTH]);
+});
+
+test('on a long path it starts wide, since each new stream carries so little', () => {
+  const widthAt = (roundTripMs: number) => {
+    const width = new Width();
+    width.observe(0, { total: 0, roundTripMs, cap: MAX_STREAMS });
+    return width.streams;
+  };
+  expect([widthAt(250), widthAt(2000)]).toEqual([START_WIDTH, MAX_STREAMS]);
+});
+
+test('the lanes to one source together ask for less than a router can lose in a row', () => {
+  for (const lanes of [8, 20, MAX_STREAMS])
+    expect(lanes * depthLimit(lanes, 250, 65_536) * 65_536).toBeLessThan(4000 * 1812);
 });

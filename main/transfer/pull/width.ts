@@ -4,6 +4,8 @@ import { Meter } from './meter';
 export const MAX_STREAMS = 48;
 export const START_WIDTH = 16;
 export const MIN_WIDTH = 2;
+/** A new stream sends a fixed amount each round trip. On a longer path than this, more of them make the same load. */
+const START_ROUND_TRIP_MS = 500;
 
 /** A step lasts this long, or this many round trips. */
 const STEP_MS = 4000;
@@ -77,7 +79,8 @@ export class Width {
       this.climb.meter.add(now, total - this.climb.total);
       this.climb.total = total;
       const filling = Math.floor((this.climb.meter.rate(now) * roundTripMs) / 1000 / CLIMB_BYTES);
-      this.width = Math.max(this.width, Math.min(cap, filling));
+      const starting = Math.floor((START_WIDTH * roundTripMs) / START_ROUND_TRIP_MS);
+      this.width = Math.max(this.width, Math.min(cap, Math.max(starting, filling)));
     }
     if (!this.measuring || now - this.measuring.since < step * (1 - SETTLING_SHARE)) return;
     this.decide((total - this.measuring.total) / (now - this.measuring.since), cap);
