@@ -17,7 +17,7 @@ it('renews the session only for a contact who was just here and stays silent, an
     seen = Date.now() - silentMs;
     moved.emit(peer);
     if (answers) seen = Date.now();
-    vi.advanceTimersByTime(200_000);
+    vi.advanceTimersByTime(250_000);
     return reconnect.mock.calls.length;
   };
   expect([move(3_600_000, false), move(1000, true), move(1000, false), move(1000, false)]).toEqual([0, 0, 3, 3]);

@@ -8,8 +8,10 @@ import type { Address } from '../sam/address';
 
 /** After this long without a word from the old copy, the router is taken to have forgotten it. */
 const ROUTER_MEMORY_MS = 15 * 60_000;
-/** Time for the new copy to answer before each renewal. An old copy that still runs can catch the first new session. */
+/** Time for the new copy to answer before each renewal. */
 const PATIENCE_MS = [10_000, 45_000, 90_000];
+/** An old copy that still runs probes within this long. Only the session that it knows can carry the notice back. */
+const OLD_COPY_SPEAKS_MS = 75_000;
 
 export interface MoveParts {
   link: Pick<Link, 'moved' | 'lastSeen'>;
@@ -43,7 +45,7 @@ export function followMoves({ link, network, clock, log }: MoveParts): Unsubscri
     if (at === undefined || clock.wall() - at > ROUTER_MEMORY_MS) return;
     lastHeard.set(peer, at);
     if (alarm.isSet) return;
-    waits = [...PATIENCE_MS];
+    waits = PATIENCE_MS.map((ms, index) => (index > 0 ? ms : Math.max(ms, at + OLD_COPY_SPEAKS_MS - clock.wall())));
     wait();
   });
   return () => {
