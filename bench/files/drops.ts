@@ -67,6 +67,8 @@ export class Drop {
     }
     const { id } = await sender.call('transfers.send', { chat: receiver.address, paths: [source] });
     await until('the offer', async () => (await receiver.call('transfers.list', {})).some((each) => each.id === id));
+    // The receiver fetches the list of files as soon as it has the offer, while its user is still deciding.
+    await receiver.call('transfers.entries', { id, offset: 0, limit: 1 });
     return new Drop(pair, id, source, size * files);
   }
 
