@@ -87,6 +87,7 @@ function Invitees(props: { group?: Group; chosen: string[]; onChange: (chosen: s
   const room = MAX_MEMBERS - (group ? group.members.length + group.invited.length : 1);
   return (
     <div className="stack group-invitees">
+      {!group && <p className="field-label">Contacts to invite</p>}
       <ChatPicker
         label="Contacts"
         focusSearch={group !== undefined}

@@ -106,8 +106,8 @@ const Row = memo(function Row({ transfer }: { transfer: Transfer }): ReactNode {
   return (
     <article className="transfer" aria-label={transfer.name}>
       <DropHeading drop={transfer} aside={aside}>
-        {transfer.direction === 'in' ? 'From' : 'To'} <bdi>{peer}</bdi>
-        {group !== undefined && (
+        {transfer.direction === 'in' ? 'From' : 'To'} <bdi>{transfer.direction === 'in' ? peer : (group ?? peer)}</bdi>
+        {group !== undefined && transfer.direction === 'in' && (
           <>
             {' '}
             in <bdi>{group}</bdi>
