@@ -11,8 +11,10 @@ export default defineConfig({
           name: 'unit',
           include: [`${SOURCES}/*.test.{ts,tsx}`],
           exclude: [ROUTER_TESTS],
-          testTimeout: 30_000,
-          hookTimeout: 30_000,
+          testTimeout: 90_000,
+          hookTimeout: 90_000,
+          // Many wait on sockets and child processes.
+          maxWorkers: 3,
           sequence: { groupOrder: 0 },
         },
       },
@@ -21,10 +23,10 @@ export default defineConfig({
           name: 'routers',
           include: [ROUTER_TESTS],
           // Traffic toward a restarted peer can stay dead for 120 s, on top of building tunnels twice.
-          testTimeout: 300_000,
-          hookTimeout: 300_000,
+          testTimeout: 480_000,
+          hookTimeout: 480_000,
           // These mostly wait for routers, so more files run at once than there are cores.
-          maxWorkers: 4,
+          maxWorkers: 6,
           sequence: { groupOrder: 1 },
         },
       },

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { appArguments, checkDesktop } from './launch';
 import {
@@ -12,6 +12,7 @@ import {
   setUpAll,
   setUpApp,
 } from './setup';
+import { CACHE } from './setup/paths';
 import { attend, run, say, ScriptError } from './setup/programs';
 
 /** A task that returns a number ends with that exit code. One that fails throws. */
@@ -87,20 +88,33 @@ async function test(args: string[]): Promise<void> {
       '`npm test` runs everything. To choose, use `npm run vitest -- ARGS` or `npm run e2e -- ARGS`.',
     );
   }
-  const steps: [string, Task][] = [
-    ['Set-up', setup],
-    ['Format and lint', lint],
-    ['Types', types],
-    ['Build', build],
-    ['Unit and router tests', vitest],
-    ['End-to-end tests', playwright],
-  ];
-  for (const [title, step] of steps) {
-    say(`\n== ${title}`);
-    const began = performance.now();
-    await step([]);
-    say(`== ${title}: passed in ${Math.round((performance.now() - began) / 1000)} s`);
+  await step('Set-up', setup);
+  await step('Format and lint', lint);
+  await step('Types', types);
+  await step('Build', build);
+  // The router tests mostly wait, so they run beside the unit tests, and their report follows.
+  const report = join(CACHE, 'router-tests.log');
+  const log = openSync(report, 'w');
+  const routers = attend(process.execPath, [toolPath('vitest'), 'run', '--project', 'routers'], {
+    stdio: ['ignore', log, log],
+  });
+  try {
+    await step('Unit tests', () => vitest(['--project', 'unit']));
+  } finally {
+    await step('Router tests', async () => {
+      const code = await routers;
+      process.stdout.write(readFileSync(report));
+      if (code !== 0) throw new ScriptError('The router tests failed.');
+    });
   }
+  await step('End-to-end tests', playwright);
+}
+
+async function step(title: string, task: Task): Promise<void> {
+  say(`\n== ${title}`);
+  const began = performance.now();
+  await task([]);
+  say(`== ${title}: passed in ${Math.round((performance.now() - began) / 1000)} s`);
 }
 
 function setup(): undefined {

@@ -13,7 +13,7 @@ import { startBridge } from '../sam/testing/bridge';
 import type { BridgeOptions, ScriptedBridge } from '../sam/testing/bridge';
 
 /** Waits for a condition, for as long as the test may run. */
-export function until<T>(condition: () => T | Promise<T>, timeout = 25_000) {
+export function until<T>(condition: () => T | Promise<T>, timeout = 60_000) {
   return vi.waitUntil(condition, { timeout, interval: 20 });
 }
 
