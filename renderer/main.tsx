@@ -16,6 +16,9 @@ const LockScreen = lazy(() => import('./lock/LockScreen'));
 const root = document.getElementById('root');
 if (!root) throw new Error('The page has no root element.');
 
+// The engine is still starting, so this wait costs nothing now and saves laying the page out twice.
+void document.fonts.load('1em "Inter Variable"');
+
 // The page is loaded anew whenever the lock changes, so it is one or the other for its whole life.
 void call('lock.state', {}).then((lock) => {
   if (lock === 'open') followEngine();

@@ -40,6 +40,11 @@ export async function isOnline(): Promise<boolean> {
   return reply.ok && reply.result.online;
 }
 
+/** Loads libsignal, as any session's first message would. */
+export async function loadLibsignal(contact: string): Promise<boolean> {
+  return (await window.clove.call('contacts.safetyNumber', { contact })).ok;
+}
+
 export async function focusComposer(): Promise<boolean> {
   const composer = document.querySelector<HTMLElement>('[aria-label=Message]');
   composer?.focus();

@@ -159,7 +159,10 @@ export async function idle({ clove, empty }: Stage): Promise<Figure[]> {
       if (waited > SETTLE_MS) throw new Error('Clove did not come online.');
       await setTimeout(500);
     }
-    return rest(app);
+    await app.run(page.loadLibsignal, z.literal(true), LONG.name);
+    const figures = await rest(app);
+    await app.run(page.warmSearch, z.number());
+    return { ...figures, afterSearch: app.megabytes };
   });
   const theirs = await using(empty, rest);
   return [
@@ -175,7 +178,7 @@ export async function idle({ clove, empty }: Stage): Promise<Figure[]> {
       value: ours.megabytes / theirs.megabytes,
       unit: '× an empty window',
       target: { atMost: 1.5 },
-      basis: `${ours.megabytes.toFixed(0)} MiB against ${theirs.megabytes.toFixed(0)} MiB`,
+      basis: `${ours.megabytes.toFixed(0)} MiB against ${theirs.megabytes.toFixed(0)} MiB; ${ours.afterSearch.toFixed(0)} MiB just after building the search index`,
     },
   ];
 }

@@ -5,7 +5,7 @@ import { messagesTable } from './tables';
 import type { Timeline } from './timeline';
 
 /** Messages opened in one job while the index warms. That is a few milliseconds, so other jobs never wait long. */
-const PER_JOB = 200;
+const PER_JOB = 64;
 
 export interface Query {
   words: string;
@@ -14,13 +14,19 @@ export interface Query {
   limit: number;
 }
 
+function holdsAll(text: string, words: readonly string[]): boolean {
+  for (const word of words) if (!text.includes(word)) return false;
+  return true;
+}
+
 /**
  * Search over every message. The index is their folded text, in memory only, and is built on first use. A scan for
  * substrings is quick enough at this size, and needs no word breaks, which Chinese and Japanese do not have.
  */
 export class Search {
-  /** For each chat, the folded text of each message's row. */
-  private readonly chats = new Map<string, Map<number, string>>();
+  /** In order of row, so that a search goes from the newest and stops at a full page. */
+  private entries: { row: number; chat: string; text: string }[] = [];
+  private readonly chatIds = new Map<string, string>();
   private warming: Promise<void> | undefined;
 
   constructor(
@@ -28,13 +34,14 @@ export class Search {
     timeline: Timeline,
   ) {
     timeline.texts.on(({ row, chat, text }) => this.warming && this.index(row, chat, text));
-    timeline.events.on((event) => event.type === 'chat-removed' && this.chats.delete(event.id));
+    timeline.events.on((event) => event.type === 'chat-removed' && this.forget(event.id));
   }
 
   warm(): Promise<void> {
     this.warming ??= this.readAll().catch((error: unknown) => {
       this.warming = undefined;
-      this.chats.clear();
+      this.entries = [];
+      this.chatIds.clear();
       throw error;
     });
     return this.warming;
@@ -45,14 +52,11 @@ export class Search {
     if (wanted.length === 0) return [];
     await this.warm();
     const hits: number[] = [];
-    for (const [id, texts] of this.chats) {
-      if (chat !== undefined && chat !== id) continue;
-      texts.forEach((text, row) => wanted.every((word) => text.includes(word)) && hits.push(row));
+    for (let at = this.entries.length - 1; at >= 0 && hits.length < offset + limit; at--) {
+      const entry = this.entries[at];
+      if (entry && (chat === undefined || chat === entry.chat) && holdsAll(entry.text, wanted)) hits.push(entry.row);
     }
-    const rows = Float64Array.from(hits)
-      .sort()
-      .reverse()
-      .subarray(offset, offset + limit);
+    const rows = hits.slice(offset);
     return this.store.read(async (reader) => {
       const messages: Message[] = [];
       for (const id of rows) {
@@ -76,9 +80,20 @@ export class Search {
   }
 
   private index(row: number, chat: string, text: string): void {
-    const texts = this.chats.get(chat) ?? new Map<number, string>();
-    this.chats.set(chat, texts);
-    if (text === '') texts.delete(row);
-    else texts.set(row, fold(text));
+    let [at, end] = [0, this.entries.length];
+    while (at < end) {
+      const middle = (at + end) >>> 1;
+      if ((this.entries[middle]?.row ?? row) < row) at = middle + 1;
+      else end = middle;
+    }
+    // Each row brings its own copy of the chat's id, which is as long as most messages.
+    const id = this.chatIds.get(chat) ?? chat;
+    this.chatIds.set(id, id);
+    const entry = text === '' ? [] : [{ row, chat: id, text: fold(text) }];
+    this.entries.splice(at, this.entries[at]?.row === row ? 1 : 0, ...entry);
+  }
+
+  private forget(chat: string): void {
+    if (this.chatIds.delete(chat)) this.entries = this.entries.filter((entry) => entry.chat !== chat);
   }
 }

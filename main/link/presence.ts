@@ -94,6 +94,8 @@ export class PresenceWatch {
 
   private ring(): void {
     if (this.state !== 'online') {
+      // Among hundreds of absent peers, the next call may wait minutes for its turn.
+      if (this.waited() > this.patience) this.enter('unreachable');
       this.dialer.queue(this.attempts < GREETINGS ? 'greeting' : this.port.hasWaiting() ? 'urgent' : 'idle', this.dial);
       return;
     }

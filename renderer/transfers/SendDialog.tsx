@@ -87,7 +87,7 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
         {drop &&
           drop.files > drop.photos &&
           `${drop.photos > 0 ? 'Other files' : 'Files'} are sent as they are, with any location or author details inside them.`}
-        {outgoing.paths.length > 0 && ' Keep them where they are until they have arrived.'}
+        {outgoing.paths.length > 0 && ' Keep the files where they are until they have arrived.'}
       </p>
     </FormDialog>
   );
