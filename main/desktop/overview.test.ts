@@ -17,13 +17,14 @@ test('the unread count follows unmuted chats and unanswered requests', () => {
   expect(overview.unread).toBe(0);
 });
 
-test('an invitation counts as unread until it is answered', () => {
+test('an invitation counts as one, whatever its chat holds, until it is answered', () => {
   const overview = new Overview();
+  overview.apply([{ type: 'chat', chat: { id: 'group:1', unread: 3 } }]);
   const counts = ['invited', 'joining'].map((state) => {
     overview.apply([{ type: 'group', group: { id: 'group:1', state } }]);
     return overview.unread;
   });
-  expect(counts).toEqual([1, 0]);
+  expect(counts).toEqual([1, 3]);
 });
 
 test('a mention counts only if it is of the user, and in a group', () => {

@@ -74,7 +74,8 @@ export class Overview {
   /** Unread messages outside muted chats, and unanswered requests and invitations. */
   get unread(): number {
     let sum = this.requests.size;
-    for (const { unread, muted } of this.chats.values()) if (!muted) sum += unread;
+    for (const [id, { unread, muted }] of this.chats)
+      if (!muted && this.groups.get(id)?.state !== 'invited') sum += unread;
     for (const { state } of this.groups.values()) if (state === 'invited') sum++;
     return sum;
   }

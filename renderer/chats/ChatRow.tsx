@@ -24,7 +24,7 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
   const weAreOnline = useMirror((mirror) => mirror.status.online);
   const drop = useFileDrop(canWrite(chat) ? chat : null);
   const { contact, summary } = chat;
-  const unread = summary?.unread ?? 0;
+  const unread = isRequest(chat) ? 0 : (summary?.unread ?? 0);
   const last = summary?.last;
   const at = last?.at ?? contact?.addedAt;
   return (

@@ -98,7 +98,7 @@ function Header({ chat }: { chat: Chat }): ReactNode {
             <span className="conversation-wide">{formatPeriod(timer)}</span>
           </Button>
         )}
-        {chat.summary?.last && (
+        {chat.summary?.last && group?.state !== 'invited' && (
           <div className="conversation-wide">
             <IconButton icon={Search} label="Search this chat" onPress={() => startSearch(chat.id)} />
           </div>

@@ -11,9 +11,12 @@ import { Avatar } from '../ui/Avatar';
 import { formatBadge } from '../ui/format';
 import './Rail.css';
 
-function countUnread({ chats, contacts }: Mirror): number {
+function countUnread({ chats, contacts, groups }: Mirror): number {
   const requests = [...contacts.values()].filter((contact) => contact.state === 'pending').length;
-  return [...chats.values()].reduce((sum, chat) => sum + (chat.muted ? 0 : chat.unread), requests);
+  const invitations = new Set([...groups.values()].filter(({ state }) => state === 'invited').map(({ id }) => id));
+  return [...chats.values()]
+    .filter(({ id, muted }) => !muted && !invitations.has(id))
+    .reduce((sum, { unread }) => sum + unread, requests + invitations.size);
 }
 
 export function Rail(): ReactNode {
