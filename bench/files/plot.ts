@@ -33,7 +33,7 @@ export async function writePlot(rounds: Round[]): Promise<void> {
 
   const parts = [
     `<rect width="${WIDTH}" height="${HEIGHT}" rx="8" fill="#fff"/>`,
-    text(16, 28, `MiB received over five i2pd routers, ${rounds.length} runs each`, 'font-size="15" font-weight="600"'),
+    text(16, 28, 'MiB received over five i2pd routers, a line for each run', 'font-size="15" font-weight="600"'),
     ...steps(mebibytes, TICK_MIB).flatMap((mib) => [
       `<path d="M${AREA.left} ${y(mib)}H${AREA.right}" stroke="#e2e4e8"/>`,
       text(AREA.left - 8, y(mib) + 4, String(mib), 'text-anchor="end"'),
