@@ -155,7 +155,8 @@ class Ordeal {
   }
 
   private async follow(reached: (transfer: Transfer) => boolean): Promise<Transfer> {
-    for (let [most, movedAt] = [0, performance.now()]; ; await delay(POLL_MS)) {
+    let [most, movedAt] = [0, performance.now()];
+    for (;;) {
       const [transfer] = await this.bob.call('transfers.list', {});
       if (transfer && reached(transfer)) return transfer;
       if (transfer && transfer.bytes > most) [most, movedAt] = [transfer.bytes, performance.now()];
@@ -163,6 +164,7 @@ class Ordeal {
         const said = `The sender said:\n${this.alice.server.stderr}\nThe receiver said:\n${this.bob.server.stderr}`;
         throw new Error(`The drop stopped at ${most} bytes, ${transfer?.state}. ${transfer?.problem ?? ''}\n${said}`);
       }
+      await delay(POLL_MS);
     }
   }
 

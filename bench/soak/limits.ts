@@ -120,10 +120,11 @@ async function whileChatting(alice: User, bob: User, name: string, work: () => P
 
 async function slowest(over: AbortSignal, ask: () => Promise<unknown>): Promise<number> {
   let most = 0;
-  for (; !over.aborted; await delay(GAP_MS)) {
+  while (!over.aborted) {
     const began = performance.now();
     await ask();
     most = Math.max(most, performance.now() - began);
+    await delay(GAP_MS);
   }
   return Math.round(most);
 }
