@@ -95,6 +95,9 @@ export class Groups implements Conversations {
       cardName: cardNameIn(record, address),
     });
     const everyone = [...new Set(terms.map(({ address }) => address))];
+    // A removed member is told so, but never gets the event that ends their term.
+    const isIn = (address: Address): boolean =>
+      currentTerm(record, address) !== undefined && (state === 'member' || address !== context.self.address);
     const outside = state === 'invited' || state === 'joining';
     return {
       id,
@@ -106,12 +109,8 @@ export class Groups implements Conversations {
             ...(context.directory.knows(member.address) ? person(member.address) : member),
             cardName: member.name,
           }))
-        : everyone
-            .filter(
-              (address) => currentTerm(record, address) && (state === 'member' || address !== context.self.address),
-            )
-            .map(person),
-      former: everyone.filter((address) => !currentTerm(record, address)).map(person),
+        : everyone.filter(isIn).map(person),
+      former: everyone.filter((address) => !isIn(address)).map(person),
       invited: invited.map(({ address }) => person(address)),
     };
   }
