@@ -1,6 +1,7 @@
 import { cpus } from 'node:os';
 import { chatBenchmark } from './chat';
 import { filesBenchmark } from './files';
+import { groupsBenchmark } from './groups';
 import { describe, meets, note } from './rig/report';
 import type { Benchmark } from './rig/report';
 import { windowBenchmark } from './window';
@@ -8,6 +9,7 @@ import { windowBenchmark } from './window';
 const BENCHMARKS: Record<string, Benchmark> = {
   chat: chatBenchmark,
   files: filesBenchmark,
+  groups: groupsBenchmark,
   window: windowBenchmark,
 };
 
