@@ -94,13 +94,15 @@ function listNotices(label: string, notices: readonly Notice[], count: number): 
 }
 
 async function list(api: ApiClient, transfers: readonly Transfer[]): Promise<string[]> {
-  const names = new Map((await api.call('contacts.list', {})).map(({ address, name }) => [address, name]));
+  const names = new Map<string, string>();
+  for (const { address, name } of await api.call('contacts.list', {})) names.set(address, name);
+  for (const { id, name } of await api.call('groups.list', {})) names.set(id, name);
   const rows = transfers.map((transfer) => [
     transfer.id.slice(0, SHORT_ID),
     transfer.state,
     `${percentOf(transfer)}%`,
     formatSize(transfer.size),
-    `${transfer.direction === 'in' ? 'from' : 'to'} ${names.get(transfer.peer) ?? shortAddress(transfer.peer)}`,
+    `${transfer.direction === 'in' ? 'from' : 'to'} ${names.get(transfer.chat) ?? shortAddress(transfer.peer)}`,
     transfer.problem ? `${transfer.name} (${transfer.problem})` : transfer.name,
   ]);
   return table([['ID', 'STATE', 'DONE', 'SIZE', 'WITH', 'NAME'], ...rows]);
