@@ -41,7 +41,8 @@ async function digest(path: string): Promise<string> {
   if ((await stat(path)).isDirectory()) {
     for (const name of (await readdir(path)).sort()) hash.update(name).update(await digest(join(path, name)));
   } else {
-    for await (const block of createReadStream(path, { highWaterMark: MIB })) hash.update(block);
+    const blocks: AsyncIterable<Buffer> = createReadStream(path, { highWaterMark: MIB });
+    for await (const block of blocks) hash.update(block);
   }
   return hash.digest('hex');
 }
