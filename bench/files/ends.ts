@@ -1,4 +1,5 @@
 import { defaultSettings } from '../../main/profile/contract';
+import { BULK_OPTIONS } from '../../main/sam/session';
 import { startBarePair } from '../rig/bare';
 import { type Pair, type Rig, startPair } from '../rig/network';
 import { note } from '../rig/report';
@@ -20,7 +21,7 @@ export async function startEnds(rig: Rig): Promise<Ends> {
   const [clove, plain, tuned] = await Promise.all([
     startPair(rig),
     Baseline.start(() => startBarePair(rig, tunnels)),
-    Baseline.start(() => startBarePair(rig, tunnels)),
+    Baseline.start(() => startBarePair(rig, tunnels, BULK_OPTIONS)),
   ]);
   return { clove, plain, tuned };
 }

@@ -23,7 +23,7 @@ const LONE_CASES: Record<string, () => Promise<Figure[]>> = {
 const NAMES = [...Object.keys(SHARED_CASES), ...Object.keys(LONE_CASES)];
 
 function withFastRig<T>(measure: (rig: Rig) => Promise<T>): Promise<T> {
-  return withRig(measure);
+  return withRig(measure, { wide: true });
 }
 
 /** Its arguments are the cases to run, by default all, and a number of rounds. */

@@ -13,8 +13,15 @@ const PING_GAP_MS = 50;
 const PATIENCE_MS = 120_000;
 
 /** Two SAM sessions that share no code with Clove, with as many tunnels, once an echo has crossed between them. */
-export async function startBarePair(rig: Rig, tunnels: number): Promise<BarePair> {
-  const [near, far] = await Promise.all([openSession(rig.near, HOPS, tunnels), openSession(rig.far, HOPS, tunnels)]);
+export async function startBarePair(
+  rig: Rig,
+  tunnels: number,
+  options: Record<string, string | number> = {},
+): Promise<BarePair> {
+  const [near, far] = await Promise.all([
+    openSession(rig.near, HOPS, tunnels, options),
+    openSession(rig.far, HOPS, tunnels, options),
+  ]);
   rig.defer(() => {
     near.close();
     far.close();

@@ -14,8 +14,8 @@ export interface Rig {
   defer(cleanUp: () => unknown): void;
 }
 
-export async function withRig<T>(measure: (rig: Rig) => Promise<T>): Promise<T> {
-  const net = await startTestnet({ routers: 5, delayMs: LINK_DELAY_MS });
+export async function withRig<T>(measure: (rig: Rig) => Promise<T>, { wide = false } = {}): Promise<T> {
+  const net = await startTestnet({ routers: 5, delayMs: LINK_DELAY_MS, wide });
   const cleanUps: (() => unknown)[] = [() => net.stop()];
   try {
     return await measure({

@@ -19,6 +19,11 @@ export interface TestnetOptions {
   routers?: number;
   /** One-way delay on each link between two routers. */
   delayMs?: number;
+  /**
+   * Leaves the links' TCP buffers to the system. The small ones that `capUplink` needs overflow at several MiB/s, and
+   * TCP then pauses for so long that i2pd drops the link.
+   */
+  wide?: boolean;
 }
 
 /** A private I2P network of real i2pd routers on loopback. None of it outlives this process. */
@@ -40,7 +45,7 @@ export class Testnet {
     });
   }
 
-  static async start({ routers = 5, delayMs = 0 }: TestnetOptions): Promise<Testnet> {
+  static async start({ routers = 5, delayMs = 0, wide = false }: TestnetOptions): Promise<Testnet> {
     if (process.platform !== 'linux')
       throw new Error('The private network needs Linux, where all of 127/8 is loopback.');
     if (!Number.isInteger(routers) || routers < 2 || routers > MAX_ROUTERS) {
@@ -48,7 +53,7 @@ export class Testnet {
     }
     const net = new Testnet(i2pdPath(), await claimLayout(routers));
     try {
-      await net.boot(delayMs);
+      await net.boot(delayMs, wide);
       return net;
     } catch (error) {
       await net.stop();
@@ -97,12 +102,12 @@ export class Testnet {
   }
 
   /** A router makes its identity on its first run and reads its peers' only at a start, so each starts twice. */
-  private async boot(delayMs: number): Promise<void> {
+  private async boot(delayMs: number, wide: boolean): Promise<void> {
     const firstRuns = this.routers.map(async (router) => {
       await router.start();
       await router.stop();
     });
-    await Promise.all([this.relay.tell({ kind: 'listen', sites: this.layout.sites }), ...firstRuns]);
+    await Promise.all([this.relay.tell({ kind: 'listen', sites: this.layout.sites, wide }), ...firstRuns]);
     await this.setDelay(delayMs);
     this.routerInfos = this.routers.map(({ dataDir }) => readFileSync(join(dataDir, 'router.info')));
     for (const [index, { dataDir }] of this.routers.entries()) {

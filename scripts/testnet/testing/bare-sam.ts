@@ -25,6 +25,7 @@ export async function openSession(
   { samHost, samPort }: { samHost: string; samPort: number },
   hops: number,
   quantity = 2,
+  options: Record<string, string | number> = {},
 ) {
   const id = randomUUID();
   const sockets: Socket[] = [];
@@ -44,9 +45,10 @@ export async function openSession(
   udp.on('message', (packet) => take(packet.subarray(packet.indexOf('\n') + 1).toString()));
 
   const tunnels = ['inbound', 'outbound'].map((way) => `${way}.length=${hops} ${way}.quantity=${quantity}`).join(' ');
+  const extras = Object.entries(options).map(([name, value]) => ` ${name}=${value}`);
   const control = await dial(
     `SESSION CREATE STYLE=DATAGRAM ID=${id} DESTINATION=TRANSIENT SIGNATURE_TYPE=7 i2cp.leaseSetEncType=4 ` +
-      `HOST=${samHost} PORT=${udp.address().port} ${tunnels}`,
+      `HOST=${samHost} PORT=${udp.address().port} ${tunnels}${extras.join('')}`,
   );
   const destination = (await command(control, 'NAMING LOOKUP NAME=ME')).split('VALUE=')[1] ?? '';
 
