@@ -57,6 +57,7 @@ async function addContact(tx: Tx, name: string): Promise<Address> {
     identity,
     roles: ['contact'],
     retired: [],
+    held: 0,
     theirKinds: [],
     toldKinds: [],
   });
