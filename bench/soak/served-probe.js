@@ -1,4 +1,5 @@
 // Loaded into a sender. It notes the associated data of each chunk that is sealed, at once, so that a kill loses none.
+import { Buffer } from 'node:buffer';
 import { Cipheriv } from 'node:crypto';
 import { openSync, writeSync } from 'node:fs';
 

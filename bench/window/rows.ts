@@ -126,8 +126,10 @@ export function scroll({ clove }: Stage): Promise<Figure[]> {
     const wheel = { type: 'mouseWheel', x: 750, y: 300, deltaX: 0, deltaY: -SCROLL.pixels };
     const turnWheel = async (): Promise<void> => {
       const turns: Promise<unknown>[] = [];
-      for (const end = performance.now() + SCROLL.ms; performance.now() < end; await setTimeout(SCROLL.gapMs))
+      for (const end = performance.now() + SCROLL.ms; performance.now() < end;) {
         turns.push(app.send('Input.dispatchMouseEvent', wheel));
+        await setTimeout(SCROLL.gapMs);
+      }
       await Promise.all(turns);
     };
     const [{ long, messages }] = await Promise.all([app.run(page.watchTasks, watched, SCROLL.ms), turnWheel()]);

@@ -51,7 +51,10 @@ function windowsItem(system: System, name: string, program: string, words: strin
   return {
     isOn: () =>
       Promise.resolve(system.getLoginItemSettings(command).launchItems.some((it) => it.name === name && it.enabled)),
-    set: (openAtLogin) => Promise.resolve(system.setLoginItemSettings({ ...command, name, openAtLogin })),
+    set: (openAtLogin) => {
+      system.setLoginItemSettings({ ...command, name, openAtLogin });
+      return Promise.resolve();
+    },
   };
 }
 

@@ -1,3 +1,5 @@
+/* eslint-disable @typescript-eslint/no-unsafe-class-instance-assignment --
+   libsignal loads late, so its store classes, which hold no state, are implemented here rather than extended. */
 import { createPrivateKey, createPublicKey, randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import type * as Signal from '@signalapp/libsignal-client';

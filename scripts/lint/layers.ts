@@ -32,6 +32,7 @@ const PURE_MODULES = [
   'main/base/errors',
   'main/base/emitter',
   'main/chat/fold',
+  'main/groups/names',
   'main/sam/address',
   'main/images/formats',
 ];
