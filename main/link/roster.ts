@@ -77,7 +77,7 @@ export class Roster {
 
   /** A blocked peer's link falls silent, whatever its roles, but keeps its keys and outbox. */
   async setBlocked(tx: Tx, address: Address, blocked: boolean): Promise<void> {
-    tx.onCommit(() => this.strangers.stopWithdrawing(address));
+    if (blocked) tx.onCommit(() => this.strangers.stopWithdrawing(address));
     const peer = this.context.peers.within(tx, address)?.value ?? newPeer(address);
     if (blocked || peer.roles.length > 0) await this.context.peers.save(tx, { ...peer, blocked });
     else await this.context.peers.delete(tx, address);
