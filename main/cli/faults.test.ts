@@ -107,7 +107,9 @@ test.each([
     'transfers.send': ({ paths }) => ((sent = paths), transfer()),
     'transfers.wait': () => transfer(ending),
   });
-  const outcome = await clove(['--wait', '--profile', dir, 'send-file', 'bob', 'a.txt', '~'], { cwd: dir });
+  const outcome = await clove(['--wait', '--original', '--profile', dir, 'send-file', 'bob', 'a.txt', '~'], {
+    cwd: dir,
+  });
   expect(outcome).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining(cause) });
   expect(sent).toEqual([join(dir, 'a.txt'), join(dir, '~')]);
 });
