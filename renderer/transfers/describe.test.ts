@@ -8,7 +8,7 @@ test('100% means every byte', () => {
 });
 
 test('a drop with missing files is not called verified', () => {
-  expect(describeState(transfer({ state: 'done', failureCount: 1 }))).toBe('Finished in part');
+  expect(describeState(transfer({ state: 'failed', files: 2, failureCount: 1 }))).toBe('Finished in part');
 });
 
 test.each([
