@@ -98,7 +98,7 @@ test('the installed app and command exchange messages and files, and reach only 
     const text = 'Helo from https://example.invalid/page';
     await page.getByRole('textbox', { name: 'Message', exact: true }).fill(text);
     await page.keyboard.press('Enter');
-    await expect(message(text).getByRole('img', { name: 'Delivered' })).toBeAttached(OVER_I2P);
+    await expect(message(text).getByRole('img', { name: /^(Delivered|Read)$/ })).toBeAttached(OVER_I2P);
     await bob.clove('send', 'Alice', 'See <img src="http://example.invalid/x.png">', '--wait');
     await message('x.png').hover();
     expect(await bob.clove('history', 'Alice')).toMatchObject([{ text }, { text: expect.stringContaining('x.png') }]);

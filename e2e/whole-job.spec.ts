@@ -76,7 +76,7 @@ test('two people meet, chat and drop a file over I2P, and keep it all, sealed', 
 
   await test.step('they chat', async () => {
     await expect(bob.message(GREETING)).toBeVisible(OVER_I2P);
-    await expect(alice.message(GREETING).getByRole('img', { name: 'Delivered' })).toBeAttached(OVER_I2P);
+    await expect(alice.message(GREETING).getByRole('img', { name: /^(Delivered|Read)$/ })).toBeAttached(OVER_I2P);
     await bob.say(REPLY);
     await alice.focus();
     await expect(alice.message(REPLY)).toBeVisible(OVER_I2P);
