@@ -147,7 +147,7 @@ export class Machine {
 
   /** `kill -9`: nothing more runs, and what was not committed is gone. */
   kill(): void {
-    if (this.app) this.app.port.online = false;
+    if (this.app) Object.assign(this.app.port, { online: false, killed: true });
     this.process?.backend.crash();
     this.app = this.process = this.overdue = undefined;
   }

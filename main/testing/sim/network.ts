@@ -27,6 +27,7 @@ const RECORDED = 2000;
 /** One destination's SAM session. */
 export class SimPort implements DatagramNetwork {
   online = false;
+  killed = false;
   /** The session looks alive, and carries nothing. */
   silent = false;
   readonly onlineChanged = new Emitter<boolean>();
@@ -52,8 +53,10 @@ export class SimPort implements DatagramNetwork {
     if (this.online && !this.silent) this.network.carry(this, { from: this.destination, to, payload });
   }
 
-  lookup(name: string): Promise<Destination | undefined> {
-    return this.network.lookup(name);
+  /** A killed process must never hear back, or it would go on to write to its successor's disk. */
+  async lookup(name: string): Promise<Destination | undefined> {
+    const found = await this.network.lookup(name);
+    return this.killed ? new Promise(() => {}) : found;
   }
 }
 
