@@ -60,7 +60,6 @@ async function addContact(tx: Tx, name: string): Promise<Address> {
     held: 0,
     theirKinds: [],
     toldKinds: [],
-    held: 0,
   });
   await tx.insert(keysTable, { address, current: { id: random(TOKEN_BYTES), ...keys, heard: true }, answers: [] });
   await tx.insert(positionsTable, { address, epoch: random(TOKEN_BYTES), queued: START, left: 0, confirmed: START });
