@@ -7,8 +7,8 @@ export default defineConfig({
   // A test that passes only on a second try is a fault to fix.
   retries: 0,
   forbidOnly: Boolean(process.env.CI),
-  // Building tunnels takes up to half a minute, and a restarted peer can be out of reach for two minutes.
-  timeout: 420_000,
+  // Going online, or reaching a restarted peer, can each take minutes on real routers.
+  timeout: 900_000,
   expect: { timeout: 30_000 },
   reporter: 'list',
 });

@@ -23,8 +23,8 @@ export default defineConfig({
           name: 'routers',
           include: [ROUTER_TESTS],
           // Traffic toward a restarted peer can stay dead for 120 s, on top of building tunnels twice.
-          testTimeout: 480_000,
-          hookTimeout: 480_000,
+          testTimeout: 720_000,
+          hookTimeout: 720_000,
           // These mostly wait for routers, so more files run at once than there are cores.
           maxWorkers: 6,
           sequence: { groupOrder: 1 },

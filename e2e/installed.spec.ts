@@ -12,7 +12,7 @@ import type { TetheredFolder } from '../scripts/testnet/tether';
 import { expect, test } from './testing/fixtures';
 import { install, Newcomer } from './testing/installed';
 
-const OVER_I2P = { timeout: 150_000 };
+const OVER_I2P = { timeout: 360_000 };
 
 let folder: TetheredFolder;
 let installed: ReturnType<typeof install>;

@@ -5,7 +5,7 @@ import { startTestnet } from '../scripts/testnet';
 import type { App } from './testing/app';
 import { expect, test } from './testing/fixtures';
 
-const OVER_I2P = { timeout: 150_000 };
+const OVER_I2P = { timeout: 360_000 };
 
 async function openRouterView(app: App) {
   await app.page

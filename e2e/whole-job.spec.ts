@@ -15,8 +15,8 @@ const REPLY = 'Grüße from the allotment 🧄';
 const LATER = 'Sent while your window was closed';
 const DRAFT = 'A draft that was never sent';
 const FILE = 'planting-calendar.pdf';
-/** Tunnels take up to half a minute, and a first datagram that is lost is sent again only after a while. */
-const OVER_I2P = { timeout: 150_000 };
+/** Tunnels take half a minute, but a session that the router fails to publish takes minutes to be replaced. */
+const OVER_I2P = { timeout: 360_000 };
 
 const test = base.extend<{ net: Testnet }>({
   net: async ({}, use) => {

@@ -8,7 +8,7 @@ import { withBackup } from './format';
 import { restoreBackup } from './restore';
 import { saveBackup } from './save';
 
-const PATIENCE_MS = 240_000;
+const PATIENCE_MS = 360_000;
 
 test('chat goes on after an old backup is restored on another router, whether or not the old copy stops', async () => {
   const net = await startTestnet({ delayMs: 25 });

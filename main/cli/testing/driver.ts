@@ -9,7 +9,7 @@ import { builtCommand } from './build';
 
 const POLL_MS = 50;
 /** Under the limit for a test on real routers, so that a wait fails first and says what it was for. */
-const PATIENCE_MS = 240_000;
+const PATIENCE_MS = 360_000;
 
 export interface RunOptions {
   /** Written to stdin, which is then closed. With `null` it stays open. */
