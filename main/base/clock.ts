@@ -47,6 +47,7 @@ export function sleep(clock: Clock, ms: number, signal: AbortSignal): Promise<vo
 /** A timer with one deadline at a time. */
 export class Alarm {
   private cancel: Cancel | undefined;
+  private dueAt = 0;
 
   constructor(
     private readonly clock: Clock,
@@ -57,8 +58,14 @@ export class Alarm {
     return this.cancel !== undefined;
   }
 
+  /** Brings the deadline forward, but never puts it off. */
+  setWithin(ms: number): void {
+    if (!this.isSet || this.clock.now() + ms < this.dueAt) this.set(ms);
+  }
+
   set(ms: number): void {
     this.clear();
+    this.dueAt = this.clock.now() + ms;
     this.cancel = this.clock.after(Math.max(0, ms), () => {
       this.cancel = undefined;
       this.ring();

@@ -43,7 +43,6 @@ export class Gossip {
   readonly feeds = new Mirror(feedsTable);
   private readonly queued = new Set<string>();
   private readonly alarm: Alarm;
-  private dueAt = Infinity;
   private running = false;
 
   constructor(
@@ -120,14 +119,10 @@ export class Gossip {
   }
 
   private feedWithin(ms: number): void {
-    const at = this.context.clock.now() + ms;
-    if (!this.running || at >= this.dueAt) return;
-    this.dueAt = at;
-    this.alarm.set(ms);
+    if (this.running) this.alarm.setWithin(ms);
   }
 
   private feedAll(only?: Address): void {
-    if (!only) this.dueAt = Infinity;
     for (const { id } of this.context.records.all()) this.feedGroup(id, only);
   }
 

@@ -23,7 +23,6 @@ const FULL =
 export class Courier {
   private readonly alarm: Alarm;
   private readonly gaps: RateLimit;
-  private dueAt = Infinity;
   private running = true;
 
   constructor(
@@ -48,15 +47,11 @@ export class Courier {
   }
 
   private roundWithin(ms: number): void {
-    const at = this.options.clock.now() + ms;
-    if (!this.running || at >= this.dueAt) return;
-    this.dueAt = at;
-    this.alarm.set(ms);
+    if (this.running) this.alarm.setWithin(ms);
   }
 
   private round(): void {
     const { store, log } = this.options;
-    this.dueAt = Infinity;
     const routes = this.routes.records.all();
     for (const { contact } of routes.filter((route) => this.plan(route))) {
       store.write((tx) => this.deposit(tx, contact)).catch((error: unknown) => log.error('parcel not left', error));
