@@ -5,11 +5,11 @@ const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 export const SEAL_OVERHEAD = NONCE_BYTES + TAG_BYTES;
 
-/** AES-256-GCM under a random nonce: nonce, ciphertext, tag. */
-export function seal(key: Uint8Array, plaintext: Uint8Array, associated: Uint8Array): Buffer {
+/** AES-256-GCM under a random nonce: nonce, ciphertext, tag. A `prefix` goes before them as it is. */
+export function seal(key: Uint8Array, plaintext: Uint8Array, associated: Uint8Array, ...prefix: Uint8Array[]): Buffer {
   const nonce = randomBytes(NONCE_BYTES);
   const cipher = createCipheriv('aes-256-gcm', key, nonce).setAAD(associated);
-  return Buffer.concat([nonce, cipher.update(plaintext), cipher.final(), cipher.getAuthTag()]);
+  return Buffer.concat([...prefix, nonce, cipher.update(plaintext), cipher.final(), cipher.getAuthTag()]);
 }
 
 /** The plaintext, or `undefined` if the key, the associated data or any byte is wrong. */

@@ -72,7 +72,7 @@ export async function sealChunk(keys: DropKeys, index: number, data: Buffer, cod
   const tryIt = (codecs & (1 << DEFLATE)) !== 0 && looksCompressible(data);
   const packed = tryIt ? await promisify(deflateRaw)(data, { level: 1 }) : data;
   const [codec, body] = packed.length < data.length ? [DEFLATE, packed] : [RAW, data];
-  return Buffer.concat([Buffer.of(codec), seal(keys.contentKey, body, associated(keys.id, index, codec))]);
+  return seal(keys.contentKey, body, associated(keys.id, index, codec), Buffer.of(codec));
 }
 
 /** The chunk's `length` bytes, not yet checked against their hashes, or `undefined` if it is not that chunk. */

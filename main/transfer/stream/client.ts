@@ -6,6 +6,7 @@ import type { Address } from '../../sam/address';
 import type { Network } from '../../sam/network';
 import { CODECS, type DropAccess, prove } from '../format/seal';
 import type { ChunkSource, Lane, LaneEvents } from '../pull/source';
+import { makeRoomForChunks } from './heap';
 import { encodeFrame, FrameReader, MAX_SERVER_FRAME, NONCE_BYTES, PREAMBLE, WireError } from './wire';
 import type { Reply, StreamFrame } from './wire';
 
@@ -42,6 +43,7 @@ class StreamLane implements Lane {
     private readonly peer: Address,
     private readonly events: LaneEvents,
   ) {
+    makeRoomForChunks();
     this.nonce = deps.random(NONCE_BYTES);
     this.unsent = [PREAMBLE, encodeFrame({ kind: 'hello', nonce: this.nonce, codecs: CODECS })];
     this.connect().catch((error: unknown) => this.fail('file stream not opened', error));

@@ -4,9 +4,11 @@ import type { Socket } from 'node:net';
 import { hex } from '../../base/bytes';
 import { Alarm, type Clock, type Random, sleep } from '../../base/clock';
 import type { Log } from '../../base/log';
+import { Recent } from '../../base/recent';
 import type { Address } from '../../sam/address';
 import { CODECS, type DropAccess, prove } from '../format/seal';
 import type { Pace } from '../pull/meter';
+import { makeRoomForChunks } from './heap';
 import { EARLY_REQUESTS, encodeFrame, frameParts, FrameReader, MAX_PULLER_FRAME, MAX_REQUESTS } from './wire';
 import { NONCE_BYTES, PREAMBLE, type Reply, type StreamFrame, WireError } from './wire';
 
@@ -41,7 +43,7 @@ export interface ServerDeps {
 
 export class ChunkServer {
   private readonly streams = new Set<ServedStream>();
-  private readonly nonces = new Set<string>();
+  private readonly nonces = new Recent<string, true>(REMEMBERED_NONCES);
 
   constructor(private readonly deps: ServerDeps) {}
 
@@ -52,6 +54,7 @@ export class ChunkServer {
     const own = [...this.streams].filter((stream) => stream.peer === peer).sort((a, b) => a.heardAt - b.heardAt);
     if (own.length >= MAX_STREAMS_PER_PEER) own[0]?.close();
     if (this.streams.size >= MAX_SERVED_STREAMS) return void socket.destroy();
+    makeRoomForChunks();
     const stream: ServedStream = new ServedStream(this.deps, peer, socket, {
       isFresh: (nonce) => this.isFresh(nonce),
       closed: () => this.streams.delete(stream),
@@ -66,9 +69,7 @@ export class ChunkServer {
 
   private isFresh(nonce: Uint8Array): boolean {
     if (this.nonces.has(hex(nonce))) return false;
-    const [oldest] = this.nonces;
-    if (oldest && this.nonces.size >= REMEMBERED_NONCES) this.nonces.delete(oldest);
-    this.nonces.add(hex(nonce));
+    this.nonces.set(hex(nonce), true);
     return true;
   }
 }
