@@ -150,6 +150,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
     network,
     contacts: directory,
     chats: chats.direct,
+    chatEvents: chats.timeline.events,
     groups: new GroupFiles(groups),
     downloads,
     acceptAll: options.acceptFiles ?? false,

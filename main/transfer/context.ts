@@ -1,5 +1,7 @@
 import type { Clock, Random } from '../base/clock';
+import type { Source } from '../base/emitter';
 import type { Log } from '../base/log';
+import type { ChatEvent } from '../chat/contract';
 import type { Channel } from '../link/channel';
 import type { Link } from '../link/link';
 import type { Network } from '../sam/network';
@@ -18,6 +20,7 @@ export interface TransferDeps {
   network: Network;
   contacts: TransferContacts;
   chats: TransferChats;
+  chatEvents: Source<ChatEvent>;
   groups: TransferGroups;
   clock: Clock;
   random: Random;

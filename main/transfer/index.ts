@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { Handlers } from '../base/contract';
 import type { Source, Unsubscribe } from '../base/emitter';
 import { CloveError } from '../base/errors';
+import type { ChatEvent } from '../chat/contract';
 import type { Address } from '../sam/address';
 import { addressOf } from '../sam/destination';
 import { Board } from './board';
@@ -123,6 +124,7 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
       if (channel.presenceOf(peer) === 'online') puller.refresh(peer);
       board.refresh();
     }),
+    deps.chatEvents.on((event) => isConversation(event) && puller.chatted()),
     channel.roundTrips.on(({ peer, ms }) => puller.roundTrip(peer, ms)),
   ];
   // A crash may have come between blocking a contact and revoking their transfers.
@@ -157,6 +159,9 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
     },
   };
 }
+
+const isConversation = (event: ChatEvent): boolean =>
+  event.type === 'message' ? event.message.kind === 'text' : event.type === 'typing' && event.typing;
 
 function handleFrames(context: Context, { sender, receiver }: Halves): void {
   const { channel, ledger, board, chats } = context;

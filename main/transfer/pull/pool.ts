@@ -1,6 +1,8 @@
 import type { Clock } from '../../base/clock';
+import { MIN_CHUNK_BYTES } from '../format/layout';
 import { depthFor, depthLimit, MIN_DEPTH, overdueAfter } from './depth';
 import { Meter, type Pace } from './meter';
+import { type Load, Restraint } from './restraint';
 import type { ChunkSource, Job, Lane } from './source';
 import { Width } from './width';
 
@@ -74,7 +76,9 @@ export class Pool {
   /** In the order of their turns. */
   private readonly jobs = new Map<Job, Backoff>();
   private readonly width = new Width();
+  private readonly restraint = new Restraint();
   private readonly opening = new Backoff();
+  private readonly meter: Meter;
   private received = 0;
   private bestRoundTripMs: number | undefined;
   private latestRoundTripMs = 0;
@@ -88,6 +92,7 @@ export class Pool {
     private readonly pace: Pace,
   ) {
     this.usedAt = clock.now();
+    this.meter = new Meter(this.usedAt, RATE_MEMORY_MS);
   }
 
   get busy(): boolean {
@@ -122,7 +127,7 @@ export class Pool {
   }
 
   roundTrip(ms: number): void {
-    this.width.chatRoundTrip(ms);
+    this.restraint.roundTrip(ms, this.load(this.clock.now()));
     this.latestRoundTripMs = ms;
     this.bestRoundTripMs = Math.min(ms, this.bestRoundTripMs ?? ms);
   }
@@ -140,8 +145,9 @@ export class Pool {
     for (const slot of this.slots) this.drop(slot);
   }
 
-  tick(): void {
+  tick(chatting: boolean): void {
     const now = this.clock.now();
+    this.restraint.follow(chatting, this.load(now));
     let connectMs = CONNECT_MS;
     for (const slot of this.slots) {
       const silence = now - slot.heardAt;
@@ -152,14 +158,15 @@ export class Pool {
         connectMs = Math.max(RECONNECT_MS, STUCK_ROUND_TRIPS * this.roundTripMs);
       }
     }
-    if (this.working(now) > 0 && this.count('unclaimed', now) > 0) {
-      this.width.observe(now, { total: this.received, roundTripMs: this.roundTripMs, cap: this.cap });
-      if (now - this.probedAt >= Math.max(PROBE_MS, this.roundTripMs)) {
-        this.probedAt = now;
-        this.source.probe();
-      }
-    } else {
-      this.width.interrupt();
+    const working = this.working(now) > 0;
+    const pulling = working && this.count('unclaimed', now) > 0;
+    const cap = Math.min(this.cap, Math.ceil(this.restraint.chunks / MIN_DEPTH));
+    if (pulling) this.width.observe(now, { total: this.received, roundTripMs: this.roundTripMs, cap });
+    else this.width.interrupt();
+    const curious = pulling || (working && !this.restraint.knowsPath);
+    if (curious && now - this.probedAt >= Math.max(PROBE_MS, this.roundTripMs)) {
+      this.probedAt = now;
+      this.source.probe();
     }
     this.resize(now);
     this.fill();
@@ -183,6 +190,13 @@ export class Pool {
       STUCK_LATEST_ROUND_TRIPS * this.latestRoundTripMs,
     );
     return (slot.owed > 0 || !slot.ready) && now - slot.heardAt > patience;
+  }
+
+  private load(now: number): Load {
+    let chunks = 0;
+    for (const slot of this.slots) if (!this.isStuck(slot, now)) chunks += slot.pending;
+    const chunkSize = Math.max(MIN_CHUNK_BYTES, ...[...this.jobs.keys()].map((job) => job.chunkSize));
+    return { bytesPerMs: this.meter.rate(now) / 1000, chunks, chunkSize };
   }
 
   private working(now: number): number {
@@ -225,6 +239,7 @@ export class Pool {
       received: (bytes) => {
         slot.heardAt = this.clock.now();
         slot.meter.add(slot.heardAt, bytes);
+        this.meter.add(slot.heardAt, bytes);
         this.received += bytes;
       },
       closed: () => {
@@ -247,7 +262,8 @@ export class Pool {
     const cold = slots.some((slot) => !slot.ready) && this.working(now) === 0;
     let hungry = slots.filter((slot) => !slot.retiring && (slot.ready || cold) && !this.isStuck(slot, now));
     hungry.sort((a, b) => a.pending - b.pending);
-    while (hungry.length > 0) hungry = hungry.filter((slot) => this.feed(slot));
+    let room = this.restraint.chunks - this.load(now).chunks;
+    while (hungry.length > 0) hungry = hungry.filter((slot) => room > 0 && this.feed(slot) && --room > 0);
   }
 
   private feed(slot: Slot): boolean {

@@ -17,6 +17,7 @@ class SimulatedSource implements ChunkSource {
   readonly lanes = new Set<LaneEvents>();
   opened = 0;
   served = 0;
+  owed = 0;
   losesOpenings = false;
   stalls = (_lane: number) => false;
 
@@ -46,7 +47,8 @@ class SimulatedSource implements ChunkSource {
           events.received(CHUNK);
           awaited.shift()!({ kind: 'chunk', faults: [], sealed: Buffer.alloc(0) });
         });
-        return new Promise<Reply | undefined>((resolve) => awaited.push(resolve));
+        this.owed++;
+        return new Promise<Reply | undefined>((resolve) => awaited.push(resolve)).finally(() => this.owed--);
       },
       close() {
         if (lanes.delete(events)) events.closed();
@@ -74,7 +76,7 @@ function world(speedCap: number | null = null) {
       return ms;
     };
   };
-  return { clock, start, a: new SimulatedSource('a', clock), b: new SimulatedSource('b', clock) };
+  return { clock, puller, start, a: new SimulatedSource('a', clock), b: new SimulatedSource('b', clock) };
 }
 
 test('one chunk is asked for without waiting for the lane’s answer', async () => {
@@ -125,6 +127,19 @@ test('a small job during a large one takes under three times as long as alone', 
   start(100_000, a);
   await clock.run(3000);
   expect(await start(16, a)()).toBeLessThan(3 * alone);
+});
+
+test('a pull whose queue delays a conversation narrows, and widens again after it', async () => {
+  const { clock, puller, start, a } = world();
+  start(100_000, a);
+  for (let trip = 0; trip < 60; trip++) {
+    puller.chatted();
+    puller.roundTrip('a', ROUND_TRIP_MS + 30 * Math.max(0, a.owed - 8));
+    await clock.run(ROUND_TRIP_MS);
+  }
+  expect(a.lanes.size).toSatisfy((lanes: number) => lanes >= 4 && lanes <= 16);
+  await clock.run(70_000);
+  expect(a.lanes.size).toBeGreaterThan(MAX_STREAMS / 2);
 });
 
 test('two sources feed one job, sharing the cap on streams', async () => {

@@ -8,11 +8,14 @@ import { MAX_STREAMS } from './width';
 const TICK_MS = 100;
 /** With nothing to pull from, which can last for days. */
 const RESTING_TICK_MS = 1000;
+/** A conversation is taken to go on for this long after its last message or keystroke. */
+const CONVERSATION_MS = 15_000;
 
 /** Runs every pull: a pool of lanes for each source, under one cap on streams and one on speed. */
 export class Puller {
   private readonly pools = new Map<string, Pool>();
   private readonly alarm: Alarm;
+  private chattedAt = -Infinity;
 
   constructor(
     private readonly clock: Clock,
@@ -41,6 +44,11 @@ export class Puller {
 
   roundTrip(source: string, ms: number): void {
     this.pools.get(source)?.roundTrip(ms);
+  }
+
+  /** Someone is writing, in any chat: they all share our tunnels. */
+  chatted(): void {
+    this.chattedAt = this.clock.now();
   }
 
   /** Call it when a source is known to be back. With no source it applies to all. */
@@ -77,7 +85,7 @@ export class Puller {
     if (first && this.pools.delete(first[0])) this.pools.set(...first);
     for (const pool of pools) {
       pool.cap = pool.busy || busy === 0 ? share : 1;
-      pool.tick();
+      pool.tick(this.clock.now() - this.chattedAt < CONVERSATION_MS);
     }
     if (pools.length > 0) this.alarm.set(busy > 0 ? TICK_MS : RESTING_TICK_MS);
   }

@@ -5,19 +5,13 @@ import { MAX_STREAMS, MIN_WIDTH, START_WIDTH, Width } from './width';
 const TICK_MS = 100;
 const PER_STREAM = 400;
 
-/** The width at each tick, on a path with the given rate and chat round trip for each width. */
-function run(
-  seconds: number,
-  rate: (streams: number, now: number) => number,
-  chat = (_streams: number, _now: number) => 250,
-) {
+/** The width at each tick, on a path with the given rate and cap for each width and time. */
+function run(seconds: number, rate: (streams: number, now: number) => number, cap = (_now: number) => MAX_STREAMS) {
   const width = new Width();
   const widths = [];
-  width.chatRoundTrip(250);
   for (let now = 0, total = 0; now < seconds * 1000; now += TICK_MS) {
     total += rate(width.streams, now) * TICK_MS;
-    width.chatRoundTrip(chat(width.streams, now));
-    width.observe(now, { total, roundTripMs: 250, cap: MAX_STREAMS });
+    width.observe(now, { total, roundTripMs: 250, cap: cap(now) });
     widths.push(width.streams);
   }
   return widths;
@@ -41,22 +35,13 @@ test('it narrows again when the path gets slower', () => {
   expect(usual(widths)).toBeLessThanOrEqual(4);
 });
 
-test('it gives up speed for chat', () => {
+test('it follows its cap down, and widens again when that lifts', () => {
   const widths = run(
     120,
     (streams) => streams * PER_STREAM,
-    (streams) => (streams > 20 ? 900 : 250),
+    (now) => (now > 10_000 && now < 30_000 ? 1 : MAX_STREAMS),
   );
-  expect(usual(widths)).toSatisfy((streams: number) => streams >= 8 && streams <= 20);
-});
-
-test('slower tunnels do not keep it narrow for good', () => {
-  const widths = run(
-    200,
-    (streams) => streams * PER_STREAM,
-    (_, now) => (now < 10_000 ? 250 : 900),
-  );
-  expect([Math.min(...widths), usual(widths)]).toEqual([MIN_WIDTH, MAX_STREAMS]);
+  expect([widths[200], usual(widths)]).toEqual([MIN_WIDTH, MAX_STREAMS]);
 });
 
 test('a lane that only its depth holds back gets a greater one, up to the limit', () => {

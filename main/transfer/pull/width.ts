@@ -18,21 +18,12 @@ const SETTLING_SHARE = 0.6;
  */
 const CLIMB_BYTES = 9 * 1024;
 /** A wider trial is kept if it brings this share of the gain that its added streams would bring at best. */
-const WORTHWHILE_GAIN = 0.2;
+const WORTHWHILE_GAIN = 0.1;
 /** A narrower trial is kept if it loses less than this share of the rate. */
 const BEARABLE_LOSS = 0.05;
 const NARROWER = 0.75;
 /** Steps between trials, once one in each direction has failed. */
 const REST_STEPS = 4;
-/** Chat has slowed when its median round trip in a step passes this multiple of the best one, plus the slack. */
-const CHAT_SLOWDOWN = 1.5;
-const CHAT_SLACK_MS = 40;
-/** The width is then cut in proportion to the delay, but to no less than this share. */
-const DEEPEST_CUT = 0.25;
-const IDLE_SAMPLES = 5;
-
-const medianOf = (samples: number[]): number | undefined =>
-  samples.toSorted((a, b) => a - b)[(samples.length - 1) >> 1];
 
 type Direction = 'wider' | 'narrower';
 
@@ -44,36 +35,26 @@ export class Width {
   private next: Direction = 'wider';
   private rest = 0;
   private startedAt: number | undefined;
-  private measuring: { since: number; total: number } | undefined;
-  private chat: number[] = [];
-  private idleChat: number[] = [];
-  /** The best median. The best single sample would make the public network's usual jitter look like our doing. */
-  private bestChatMs = Infinity;
+  /** `cap` is the highest so far, or each dip in it would cost streams that then have to start slowly again. */
+  private measuring: { since: number; total: number; cap: number } | undefined;
 
   get streams(): number {
     return this.width;
-  }
-
-  chatRoundTrip(ms: number): void {
-    if (this.startedAt === undefined) this.idleChat = [...this.idleChat.slice(1 - IDLE_SAMPLES), ms];
-    else if (this.measuring) this.chat.push(ms);
-    // The first round trips of a pull are as good as idle, and may be all that we have.
-    else if (this.climb !== 'over' && this.idleChat.length < IDLE_SAMPLES) this.idleChat.push(ms);
   }
 
   /** There is too little to pull for the rate to say anything. */
   interrupt(): void {
     this.startedAt = undefined;
     this.measuring = undefined;
-    this.chat = [];
     if (this.climb !== 'over') this.climb = undefined;
   }
 
-  /** `total` is all bytes received so far, and `cap` this pull's share of MAX_STREAMS. */
+  /** `total` is all bytes received so far, and `cap` the most streams that this pull may have just now. */
   observe(now: number, { total, roundTripMs, cap }: { total: number; roundTripMs: number; cap: number }): void {
     this.startedAt ??= now;
     const step = Math.max(STEP_MS, STEP_ROUND_TRIPS * roundTripMs);
-    if (now - this.startedAt >= step * SETTLING_SHARE) this.measuring ??= { since: now, total };
+    if (now - this.startedAt >= step * SETTLING_SHARE) this.measuring ??= { since: now, total, cap };
+    if (this.measuring) this.measuring.cap = Math.max(this.measuring.cap, cap);
     this.climb ??= { meter: new Meter(now, roundTripMs / 2 + 1), total };
     if (this.climb !== 'over' && !this.measuring) {
       this.climb.meter.add(now, total - this.climb.total);
@@ -83,7 +64,7 @@ export class Width {
       this.width = Math.max(this.width, Math.min(cap, Math.max(starting, filling)));
     }
     if (!this.measuring || now - this.measuring.since < step * (1 - SETTLING_SHARE)) return;
-    this.decide((total - this.measuring.total) / (now - this.measuring.since), cap);
+    this.decide((total - this.measuring.total) / (now - this.measuring.since), this.measuring.cap);
     this.climb = 'over';
     this.interrupt();
     this.startedAt = now;
@@ -93,13 +74,7 @@ export class Width {
     const { trial } = this;
     this.trial = undefined;
     this.width = Math.min(this.width, Math.max(MIN_WIDTH, cap));
-    const excess = this.chatExcess();
-    if (excess > 1) {
-      const backedOff = Math.max(MIN_WIDTH, Math.floor(this.width * Math.max(DEEPEST_CUT, NARROWER / excess)));
-      this.width = Math.min(backedOff, trial?.direction === 'wider' ? trial.from : backedOff);
-      this.rest = REST_STEPS;
-      this.next = 'wider';
-    } else if (trial && !this.paid(trial, rate)) {
+    if (trial && !this.paid(trial, rate)) {
       this.width = trial.from;
       this.turn();
     } else if (this.rest > 0) {
@@ -125,17 +100,5 @@ export class Width {
   private turn(): void {
     this.rest = this.next === 'narrower' ? REST_STEPS : 1;
     this.next = this.next === 'wider' ? 'narrower' : 'wider';
-  }
-
-  /** Chat's round trip in this step, as a multiple of the most that we put up with. */
-  private chatExcess(): number {
-    const median = medianOf(this.chat);
-    this.bestChatMs = Math.min(this.bestChatMs, median ?? Infinity, medianOf(this.idleChat.splice(0)) ?? Infinity);
-    if (median === undefined) return 0;
-    const excess = median / (this.bestChatMs * CHAT_SLOWDOWN + CHAT_SLACK_MS);
-    if (excess <= 1 || this.width > MIN_WIDTH) return excess;
-    // At the narrowest the delay is not ours: the tunnels have been replaced by slower ones.
-    this.bestChatMs = median;
-    return 0;
   }
 }
