@@ -10,7 +10,7 @@ export const KIB = 1024;
 export const MIB = 1024 * KIB;
 const SAMPLE_MS = 250;
 /** Far past the slowest case, so that a transfer that hangs ends the run. */
-const PATIENCE_MS = 150_000;
+const PATIENCE_MS = 300_000;
 
 export interface Sample {
   ms: number;

@@ -8,22 +8,22 @@ import { capped, slow } from './poor-links';
 import { sharing } from './sharing';
 import { many, tiny } from './small';
 
-/** Each session gets other tunnels, and a tunnel that passes through the far router is shorter and costs less. */
-const ROUNDS = 2;
+/** Each session gets other tunnels, and the speed of a shared machine drifts. */
+const ROUNDS = 3;
 
 /** These share their sessions, in this order. */
-const SHARED_CASES: Record<string, (all: Ends[]) => Promise<Figure[]>> = { tiny, large, many, sharing };
+const SHARED_CASES: Record<string, (all: Ends[], rig: Rig) => Promise<Figure[]>> = { tiny, large, many, sharing };
 
 /** Each has a network of its own, whose sessions have learnt nothing of the path. */
 const LONE_CASES: Record<string, () => Promise<Figure[]>> = {
   slow: () => withFastRig(async (rig) => slow(rig, await startEnds(rig))),
-  capped: () => withRig(async (rig) => capped(rig, await startEnds(rig))),
+  capped: () => withRig(async (rig) => capped(rig, await startEnds(rig)), { pureEnds: true }),
   memory,
 };
 const NAMES = [...Object.keys(SHARED_CASES), ...Object.keys(LONE_CASES)];
 
 function withFastRig<T>(measure: (rig: Rig) => Promise<T>): Promise<T> {
-  return withRig(measure, { wide: true });
+  return withRig(measure, { wide: true, pureEnds: true });
 }
 
 /** Its arguments are the cases to run, by default all, and a number of rounds. */
@@ -44,7 +44,7 @@ export const filesBenchmark: Benchmark = async (args) => {
   if (shared.length > 0) {
     await withFastRig(async (rig) => {
       const all = await Promise.all(Array.from({ length: rounds }, () => startEnds(rig)));
-      for (const [name, measure] of shared) await run(name, () => measure(all));
+      for (const [name, measure] of shared) await run(name, () => measure(all, rig));
     });
   }
   for (const [name, measure] of Object.entries(LONE_CASES)) if (isChosen(name)) await run(name, measure);

@@ -1,5 +1,7 @@
-import type { Figure } from '../rig/report';
-import { MIB, rateOf, timeDrop } from './drops';
+import type { Rig } from '../rig/network';
+import { watchProcessor } from '../rig/processor';
+import { type Figure, note } from '../rig/report';
+import { Drop, MIB, rateOf, type Run } from './drops';
 import { type Ends, told, total, usualStreams } from './ends';
 import { writePlot } from './plot';
 
@@ -7,13 +9,24 @@ const SIZE = 256 * MIB;
 /** About 15 s of one stream, of which the slow start is a small part. */
 const ONE_STREAM_SIZE = 6 * MIB;
 
-export async function large(all: Ends[]): Promise<Figure[]> {
+export async function large(all: Ends[], rig: Rig): Promise<Figure[]> {
   const rounds = [];
   for (const { clove, plain, tuned } of all) {
+    const watched = async (what: string, time: () => Promise<Run>): Promise<Run> => {
+      const shares = watchProcessor({
+        routers: rig.net.routers.map((router) => router.pid),
+        Clove: [clove.sender, clove.receiver].map((user) => user.server.child.pid),
+      });
+      const run = told(what, await time());
+      note(`  processor: ${shares()}`);
+      return run;
+    };
     const one = told('one bare stream', await plain.time(1, ONE_STREAM_SIZE));
-    const ours = told('Clove', await timeDrop(clove, SIZE));
+    const drop = await Drop.offer(clove, SIZE);
+    const ours = await watched('Clove', () => drop.accept());
+    await drop.check();
     const streams = usualStreams(ours);
-    rounds.push({ one, ours, bare: told(`${streams} bare streams`, await tuned.time(streams, SIZE)) });
+    rounds.push({ one, ours, bare: await watched(`${streams} bare streams`, () => tuned.time(streams, SIZE)) });
   }
   await writePlot(rounds);
   const one = rateOf(total(rounds.map((round) => round.one)));

@@ -6,7 +6,9 @@ import { Drop, MIB, timeDrop } from './drops';
 import { against, type Ends, told } from './ends';
 
 const LARGE = 256 * MIB;
-const IDLE_MESSAGES = 21;
+const IDLE_MESSAGES = 40;
+/** Messages that are not counted, while the routers finish with whatever came before. */
+const SETTLING_MESSAGES = 5;
 const MESSAGE_GAP_MS = 50;
 const SMALL_FILES = 3;
 /** The large transfer is at full speed by then. */
@@ -35,6 +37,7 @@ export async function sharing(all: Ends[]): Promise<Figure[]> {
   const idleFiles = [];
   const busyFiles = [];
   for (const { clove } of all) {
+    await chatWhile(clove, (sent) => sent < SETTLING_MESSAGES);
     idleChat.push(...(await chatWhile(clove, (sent) => sent < IDLE_MESSAGES)));
     idleFiles.push(...(await smallFiles(clove)));
     const drop = await Drop.offer(clove, LARGE);

@@ -1,6 +1,6 @@
 import { befriend, User } from '../../main/cli/testing/driver';
 import { startTestnet } from '../../scripts/testnet';
-import type { Testnet, TestRouter } from '../../scripts/testnet';
+import type { Testnet, TestnetOptions, TestRouter } from '../../scripts/testnet';
 
 export const HOPS = 2;
 export const LINK_DELAY_MS = 25;
@@ -14,8 +14,11 @@ export interface Rig {
   defer(cleanUp: () => unknown): void;
 }
 
-export async function withRig<T>(measure: (rig: Rig) => Promise<T>, { wide = false } = {}): Promise<T> {
-  const net = await startTestnet({ routers: 5, delayMs: LINK_DELAY_MS, wide });
+export async function withRig<T>(
+  measure: (rig: Rig) => Promise<T>,
+  options: Pick<TestnetOptions, 'wide' | 'pureEnds'> = {},
+): Promise<T> {
+  const net = await startTestnet({ routers: 5, delayMs: LINK_DELAY_MS, ...options });
   const cleanUps: (() => unknown)[] = [() => net.stop()];
   try {
     return await measure({

@@ -24,6 +24,8 @@ export interface TestnetOptions {
    * TCP then pauses for so long that i2pd drops the link.
    */
   wide?: boolean;
+  /** Only the first three routers relay tunnels, so that no session's router is also a hop on the way to it. */
+  pureEnds?: boolean;
 }
 
 /** A private I2P network of real i2pd routers on loopback. None of it outlives this process. */
@@ -37,21 +39,23 @@ export class Testnet {
   private constructor(
     program: string,
     private readonly layout: Layout,
+    pureEnds: boolean,
   ) {
     this.netId = layout.netId;
     this.routers = layout.sites.map((site, index) => {
-      const settings = memberSettings(layout.netId, site, index < FLOODFILLS);
+      const floodfill = index < FLOODFILLS;
+      const settings = { ...memberSettings(layout.netId, site, floodfill), notransit: pureEnds && !floodfill };
       return new TestRouter(program, join(this.folder.path, `router-${index}`), site, settings);
     });
   }
 
-  static async start({ routers = 5, delayMs = 0, wide = false }: TestnetOptions): Promise<Testnet> {
+  static async start({ routers = 5, delayMs = 0, wide = false, pureEnds = false }: TestnetOptions): Promise<Testnet> {
     if (process.platform !== 'linux')
       throw new Error('The private network needs Linux, where all of 127/8 is loopback.');
     if (!Number.isInteger(routers) || routers < 2 || routers > MAX_ROUTERS) {
       throw new RangeError(`A private network has 2 to ${MAX_ROUTERS} routers, not ${routers}.`);
     }
-    const net = new Testnet(i2pdPath(), await claimLayout(routers));
+    const net = new Testnet(i2pdPath(), await claimLayout(routers), pureEnds);
     try {
       await net.boot(delayMs, wide);
       return net;

@@ -21,7 +21,8 @@ export class Relay {
   constructor() {
     this.child = fork(fileURLToPath(new URL('relay-process.ts', import.meta.url)), {
       cwd: ROOT,
-      execArgv: ['--import', 'tsx'],
+      // With V8's own limit, the buffers that pass through would keep full collections running.
+      execArgv: ['--import', 'tsx', '--heap-growing-percent=200'],
       detached: true,
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
