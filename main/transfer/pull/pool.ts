@@ -19,6 +19,8 @@ const STUCK_MS = 3000;
 const STUCK_ROUND_TRIPS = 6;
 /** Behind a full uplink every lane waits its turn, and opening more would only lengthen the queue. */
 const STUCK_LATEST_ROUND_TRIPS = 3;
+/** A lane heard from this recently is not the one that has stalled. */
+const FLOWING_MS = 100;
 /** Unanswered lanes at once while no lane works. */
 const COLD_TRIES = 3;
 /** Callers wait in the other router's backlog, which is accepted one at a time. */
@@ -277,8 +279,10 @@ export class Pool {
       // A job's turn is not passed on for want of room, or one with small chunks would starve one with large ones.
       if (slot.pending >= depth && job.schedule.unclaimed > 0) return false;
       const overdue = overdueAfter(this.usualChunkMs ?? 4 * this.roundTripMs);
-      const idle = slot.ready && slot.pending === 0;
-      const index = job.schedule.claim(now) ?? (idle ? job.schedule.duplicate(now, overdue) : undefined);
+      // Beside another job no lane is ever idle, so one that is flowing will do.
+      const flowing = slot.pending < depth && this.jobs.size > 1 && now - slot.heardAt < FLOWING_MS;
+      const spare = slot.ready && (slot.pending === 0 || flowing);
+      const index = job.schedule.claim(now) ?? (spare ? job.schedule.duplicate(now, overdue) : undefined);
       if (index === undefined) continue;
       this.jobs.delete(job);
       this.jobs.set(job, backoff);

@@ -129,6 +129,16 @@ test('a small job during a large one takes under three times as long as alone', 
   expect(await start(16, a)()).toBeLessThan(3 * alone);
 });
 
+test('a stalled lane does not hold up a small job while a large one keeps the others busy', async () => {
+  const { clock, start, a } = world();
+  start(100_000, a);
+  await clock.run(3000);
+  const finish = start(MAX_STREAMS * 2, a);
+  await clock.run(CHUNK_MS);
+  a.stalls = (lane) => lane % 4 === 0 && lane < MAX_STREAMS;
+  expect(await finish()).toBeLessThan(2500);
+});
+
 test('a pull whose queue delays a conversation narrows, and widens again after it', async () => {
   const { clock, puller, start, a } = world();
   start(100_000, a);

@@ -11,9 +11,8 @@ const GROWTH = { loaded: 1.06, idle: 1.4 };
 /** About what one stream carries in a millisecond. A chunk is in flight for that long on top of the round trip. */
 const STREAM_BYTES_PER_MS = 512;
 const MIN_CHUNKS = 4;
-/** Delay that is not our doing must not stop a pull, so it keeps this share of what its best recent rate needed. */
+/** Delay that is not our doing must not stop a pull, so it keeps this share of what its best rate needed. */
 const KEPT_SHARE = 1 / 3;
-const BEST_RATE_DECAY = 0.99;
 /** After so many slow round trips with nothing left to cut, the tunnels have been replaced by slower ones. */
 const REBASE_SAMPLES = 8;
 /** A pull that starts during a conversation has this much to get going with. */
@@ -62,7 +61,7 @@ export class Restraint {
     this.recent = [...this.recent.slice(1 - BAR_SAMPLES), ms];
     const slowest = Math.max(...this.recent);
     this.barMs = learning ? slowest : Math.min(this.barMs, slowest);
-    this.bestBytesPerMs = Math.max(load.bytesPerMs, this.bestBytesPerMs * BEST_RATE_DECAY);
+    this.bestBytesPerMs = Math.max(load.bytesPerMs, this.bestBytesPerMs);
     if (load.chunks === 0 || this.skipping-- > 0) return;
 
     const floor = Math.max(
@@ -76,7 +75,8 @@ export class Restraint {
       const cut = Math.min(CUT * Math.min(this.limit, load.chunks), this.needed(load));
       this.limit = Math.min(this.limit, Math.max(floor, cut));
       if (cut > floor) this.skipping = SAMPLES_AFTER_CUT;
-      else if (++this.slowAtFloor % REBASE_SAMPLES === 0) this.barMs = slowest;
+      else if (++this.slowAtFloor % REBASE_SAMPLES === 0)
+        [this.barMs, this.bestBytesPerMs] = [slowest, load.bytesPerMs];
     }
   }
 

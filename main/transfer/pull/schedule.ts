@@ -55,7 +55,7 @@ export class Schedule {
     return true;
   }
 
-  /** For an idle lane: of the chunks that its source `holds`, the one awaited longest, if that is over `overdueMs`. */
+  /** For a lane with room: of the chunks that its source `holds`, the one awaited longest, if that is over `overdueMs`. */
   duplicate(now: number, overdueMs: number, holds?: (index: number) => boolean): number | undefined {
     // The map is in the order of asking.
     for (const [index, { copies, askedAt }] of this.flying) {
