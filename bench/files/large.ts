@@ -29,13 +29,20 @@ export async function large(all: Ends[], rig: Rig): Promise<Figure[]> {
     rounds.push({ one, ours, bare: await watched(`${streams} bare streams`, () => tuned.time(streams, SIZE)) });
   }
   await writePlot(rounds);
-  const one = rateOf(total(rounds.map((round) => round.one)));
+  // One stream sometimes crawls for its first ten seconds, which would flatter Clove.
+  const one = Math.max(...rounds.map((round) => rateOf(round.one)));
   const ours = rateOf(total(rounds.map((round) => round.ours)));
   const bare = rateOf(total(rounds.map((round) => round.bare)));
   const basis = (base: number): string => `${ours.toFixed(2)} MiB/s against ${base.toFixed(2)}`;
   const streams = rounds.map((round) => usualStreams(round.ours)).join(', ');
   return [
-    { what: '256 MiB', value: ours / one, unit: '× one bare stream', target: { atLeast: 12 }, basis: basis(one) },
+    {
+      what: '256 MiB',
+      value: ours / one,
+      unit: '× one bare stream',
+      target: { atLeast: 12 },
+      basis: `${basis(one)}; as many bare streams reach ${(bare / one).toFixed(1)} ×`,
+    },
     {
       what: '256 MiB',
       value: ours / bare,
