@@ -119,9 +119,10 @@ export class Actions {
         ? `${who} turned off disappearing messages.`
         : `${who} set messages to disappear ${duration(timer)} after delivery.`;
     const notice = await this.add(tx, origin, { kind: 'notice', text });
+    if (!notice) return undefined;
     const { summaries } = this.timeline;
-    if (notice && notice.position > summaries.of(tx, chat.id).timerSetAt)
-      await summaries.patch(tx, chat.id, { timer, timerSetAt: notice.position });
+    const timerSetAt = origin.turn ?? notice.position;
+    if (timerSetAt >= summaries.of(tx, chat.id).timerSetAt) await summaries.patch(tx, chat.id, { timer, timerSetAt });
     return notice;
   }
 }

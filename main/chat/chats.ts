@@ -42,7 +42,7 @@ export class Chats {
     const { link, contacts, clock } = options;
     const timeline = (this.timeline = new Timeline(clock));
     const actions = (this.actions = new Actions(timeline, link.address, clock));
-    this.direct = new DirectChats({ ...options, directory: contacts.directory, timeline, actions });
+    this.direct = new DirectChats({ ...options, timeline, actions });
     this.typing = new Typing(link, clock, timeline.events);
     this.expiry = new Expiry({ ...options, deadlines: timeline.deadlines, erase: (tx, due) => this.expire(tx, due) });
     contacts.handleRemoval((tx, address) => timeline.remove(tx, address));

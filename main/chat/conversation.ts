@@ -6,6 +6,8 @@ import type { Action } from './frames';
 export interface Stamp {
   id: string;
   position?: number | undefined;
+  /** Orders changes of the timer between two contacts, whose positions differ. In a group the position does. */
+  turn?: number | undefined;
 }
 
 /** How a chat's actions reach the others in it: one contact, or a group. */

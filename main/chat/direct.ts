@@ -1,15 +1,16 @@
 import { hex } from '../base/bytes';
 import type { Random } from '../base/clock';
-import type { Directory } from '../contacts/directory';
+import type { Contacts } from '../contacts/contacts';
 import type { Loss } from '../link/frames';
 import type { Link } from '../link/link';
 import { EVENT_ID_BYTES } from '../link/wire';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import type { Actions } from './actions';
-import type { Conversation } from './conversation';
+import type { Conversation, Stamp } from './conversation';
 import { changeFrame, textFrame } from './frames';
 import type { Action } from './frames';
+import { SharedTimer } from './shared-timer';
 import type { Timeline } from './timeline';
 
 const LOSS_NOTICES: Record<Loss, string> = {
@@ -21,7 +22,7 @@ const LOSS_NOTICES: Record<Loss, string> = {
 
 export interface DirectOptions {
   link: Link;
-  directory: Directory;
+  contacts: Contacts;
   timeline: Timeline;
   actions: Actions;
   random: Random;
@@ -37,35 +38,44 @@ export interface FileOffer {
 
 /** Chats with contacts: each action is one event on that contact's link. */
 export class DirectChats {
+  private readonly timer: SharedTimer;
+
   constructor(private readonly options: DirectOptions) {
-    const { link, actions } = options;
-    const receive = async (tx: Tx, author: Address, id: string, action: Action): Promise<void> => {
-      await actions.apply(tx, { chat: this.with(author), author, id }, action);
+    const { link, contacts, actions, timeline } = options;
+    const receive = async (tx: Tx, author: Address, stamp: Stamp, action: Action): Promise<void> => {
+      await actions.apply(tx, { ...stamp, chat: this.with(author), author }, action);
     };
+    this.timer = new SharedTimer({
+      link,
+      contacts,
+      summaries: timeline.summaries,
+      adopt: (tx, peer, stamp, seconds) => receive(tx, peer, stamp, { action: 'timer', seconds }),
+    });
     link.handle(textFrame, {
-      receive: (tx, { peer, id, body }) => receive(tx, peer, id, { ...body, action: 'text' }),
+      receive: (tx, { peer, id, body }) => receive(tx, peer, { id }, { ...body, action: 'text' }),
       sent: (tx, { peer, id }) => this.advance(tx, peer, id, 'sent'),
       deposited: (tx, { peer, id }) => this.advance(tx, peer, id, 'mailbox'),
       delivered: (tx, { peer, id }) => this.advance(tx, peer, id, 'delivered'),
     });
-    link.handle(changeFrame, { receive: (tx, { peer, id, body }) => receive(tx, peer, id, body) });
+    link.handle(changeFrame, { receive: (tx, { peer, id, body }) => receive(tx, peer, { id }, body) });
     link.handleLoss(async (tx, author, loss) => {
       if (link.hasRole(author, 'contact')) await this.notice(tx, author, LOSS_NOTICES[loss]);
     });
   }
 
   with(peer: Address): Conversation {
-    const { link, directory } = this.options;
+    const { link, contacts } = this.options;
+    const { directory } = contacts;
     return {
       id: peer,
       name: directory.nameOf(peer),
       nameOf: (person) => directory.nameOf(person),
       assertWritable: () => void directory.recipient(peer),
-      post: async (tx, action) => ({
-        id: await (action.action === 'text'
-          ? link.send(tx, peer, textFrame, action)
-          : link.send(tx, peer, changeFrame, action)),
-      }),
+      post: async (tx, action) => {
+        if (action.action === 'timer') return this.timer.post(tx, peer, action.seconds);
+        if (action.action === 'text') return { id: await link.send(tx, peer, textFrame, action) };
+        return { id: await link.send(tx, peer, changeFrame, action) };
+      },
       blank: (tx, id) => link.blank(tx, peer, id),
     };
   }

@@ -19,12 +19,15 @@ const changeSchema = z.discriminatedUnion('action', [
   z.object({ action: z.literal('edit'), id: messageIdSchema, text: z.string() }),
   z.object({ action: z.literal('delete'), id: messageIdSchema }),
   z.object({ action: z.literal('react'), id: messageIdSchema, emoji: emojiSchema.nullable() }),
-  z.object({ action: z.literal('timer'), seconds: timerSchema }),
   z.object({ action: z.literal('read'), id: messageIdSchema }),
 ]);
 
 /** All that a person can do in a chat, with a contact or in a group. */
-export const actionSchema = z.union([textSchema.extend({ action: z.literal('text') }), changeSchema]);
+export const actionSchema = z.union([
+  textSchema.extend({ action: z.literal('text') }),
+  z.object({ action: z.literal('timer'), seconds: timerSchema }),
+  changeSchema,
+]);
 export type Action = z.output<typeof actionSchema>;
 
 export const textFrame: Frame<Text> = { kind: 'chat.text', role: 'contact', schema: textSchema };
@@ -33,6 +36,12 @@ export const changeFrame: Frame<z.output<typeof changeSchema>> = {
   role: 'contact',
   schema: changeSchema,
 };
+
+/** `turn` is one more than that of the setting which its author changed. */
+const timerSettingSchema = z.object({ seconds: timerSchema, turn: count });
+export type TimerSetting = z.output<typeof timerSettingSchema>;
+export const timerFrame: Frame<TimerSetting> = { kind: 'chat.timer', role: 'contact', schema: timerSettingSchema };
+
 export const typingFrame: Frame<{ typing: boolean }> = {
   kind: 'chat.typing',
   role: 'contact',

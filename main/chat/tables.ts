@@ -6,7 +6,7 @@ import { chatSchema, messageSchema } from './contract';
 const storedChatSchema = chatSchema.extend({
   /** The highest position ever used, which a deletion does not lower. */
   end: z.number().default(0),
-  /** The position of the change that set the timer. Of two that cross in a group, the later in its order wins. */
+  /** The turn of the change that set the timer, or in a group its position. Of two that cross, the higher wins. */
   timerSetAt: z.number().default(0),
 });
 export type StoredChat = z.output<typeof storedChatSchema>;

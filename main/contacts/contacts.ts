@@ -42,13 +42,14 @@ export interface NewContact {
   fingerprint?: Uint8Array | undefined;
 }
 
-type RemovalListener = (tx: Tx, address: Address) => Promise<void>;
+type Listener = (tx: Tx, address: Address) => Promise<void>;
 
 /** Every change to who is a contact. Each keeps the record and the link's roles in step, in one transaction. */
 export class Contacts {
   readonly directory: Directory;
   private readonly records = new Mirror(contactsTable);
-  private readonly removalListeners: RemovalListener[] = [];
+  private readonly removalListeners: Listener[] = [];
+  private readonly greetingListeners: Listener[] = [];
 
   private constructor(private readonly options: ContactsOptions) {
     const { store, link, clock, log } = options;
@@ -75,6 +76,7 @@ export class Contacts {
         }
         await this.records.patch(tx, peer, { state: 'accepted', theirName: body.name, hidesPresence: body.hidden });
         if (body.ask) await this.greet(tx, peer, false);
+        for (const listener of this.greetingListeners) await listener(tx, peer);
       },
     });
   }
@@ -86,8 +88,13 @@ export class Contacts {
   }
 
   /** Lets a feature delete what it holds of a contact, in the transaction that removes them. */
-  handleRemoval(listener: RemovalListener): void {
+  handleRemoval(listener: Listener): void {
     this.removalListeners.push(listener);
+  }
+
+  /** Hears each "you are my contact", inside the link's transaction. */
+  handleGreeting(listener: Listener): void {
+    this.greetingListeners.push(listener);
   }
 
   /** Asks for contact, or accepts that address's request. Doing it again changes nothing but the name. */
