@@ -242,3 +242,17 @@ it('an export keeps text as text, overwrites nothing, and leaves out disappearin
   await exported('json');
   expect(await readdir(alice.downloads)).toEqual(['Clove chat (2).json', 'Clove chat.html', 'Clove chat.json']);
 });
+
+it('an export leaves out what a lasting reply quotes of a disappearing message', async () => {
+  const { alice, bob } = await startPair();
+  const lasting = await alice.tell(bob, 'lasting');
+  await alice.call('chat.setTimer', { chat: 'Bob', seconds: 3600 });
+  const fleeting = await alice.tell(bob, 'fleeting');
+  await alice.call('chat.setTimer', { chat: 'Bob', seconds: 0 });
+  for (const { id } of [lasting, fleeting])
+    await alice.call('chat.send', { chat: 'Bob', text: 'a reply', replyTo: id });
+  for (const format of ['html', 'json'] as const) {
+    const text = await readFile(await alice.call('chat.export', { chat: 'Bob', format }), 'utf8');
+    expect(text.match(/lasting|fleeting|a reply/g)?.sort()).toEqual(['a reply', 'a reply', 'lasting', 'lasting']);
+  }
+});

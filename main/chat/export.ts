@@ -3,6 +3,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
 import { CloveError, systemCodeOf } from '../base/errors';
 import type { Store } from '../store/store';
+import type { Reader } from '../store/table';
 import type { Message } from './contract';
 import type { Conversation } from './conversation';
 import type { Timeline } from './timeline';
@@ -64,7 +65,7 @@ export interface Export {
   folder: string;
 }
 
-/** Disappearing messages are left out, since the file would keep them. Gives the file's path. */
+/** Gives the file's path. */
 export async function exportChat(store: Store, timeline: Timeline, { chat, format, folder }: Export): Promise<string> {
   if (!isAbsolute(folder)) throw new CloveError('invalid', 'Give the folder as a full path.');
   const writer = FORMATS[format];
@@ -73,7 +74,7 @@ export async function exportChat(store: Store, timeline: Timeline, { chat, forma
     await file.appendFile(writer.head(chat));
     for (let after: number | undefined = -1, written = 0; after !== undefined;) {
       const page: Message[] = await store.read((reader) => timeline.page(reader, chat.id, { after, limit: PAGE }));
-      const lasting = page.filter(({ timer }) => !timer);
+      const lasting = await store.read((reader) => lastingOf(page, reader, timeline));
       const lines = lasting.map((message) =>
         writer.message(message, message.direction === 'out' ? 'You' : chat.nameOf(message.from), written++ === 0),
       );
@@ -88,6 +89,17 @@ export async function exportChat(store: Store, timeline: Timeline, { chat, forma
     await rm(path);
     return explain(error);
   }
+}
+
+/** Leaves out disappearing messages and quotes of them, since the file would keep both. */
+async function lastingOf(page: readonly Message[], reader: Reader, timeline: Timeline): Promise<Message[]> {
+  const lasting: Message[] = [];
+  for (const message of page.filter(({ timer }) => !timer)) {
+    const { chat, replyTo } = message;
+    const original = replyTo === undefined ? undefined : await timeline.find(reader, chat, replyTo);
+    lasting.push(original && !original.timer ? message : { ...message, quote: undefined });
+  }
+  return lasting;
 }
 
 async function createFile(folder: string, extension: string): Promise<{ path: string; file: FileHandle }> {
