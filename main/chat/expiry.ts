@@ -23,8 +23,8 @@ export interface ExpiryOptions {
 /** Erases disappearing messages when their time is up. */
 export class Expiry {
   private readonly alarm: Alarm;
-  private ringsAt = Infinity;
   private running = false;
+  private sweeping = false;
   private isMoving: (transfer: string) => boolean = () => false;
 
   constructor(private readonly options: ExpiryOptions) {
@@ -46,16 +46,16 @@ export class Expiry {
 
   private expect(at: number): void {
     const { clock } = this.options;
-    const wait = Math.min(RECHECK_MS, Math.max(GATHER_MS, at - clock.wall()));
-    if (!this.running || clock.now() + wait >= this.ringsAt) return;
-    this.ringsAt = clock.now() + wait;
-    this.alarm.set(wait);
+    // A sweep ends by looking at every deadline.
+    if (!this.running || this.sweeping) return;
+    this.alarm.setWithin(Math.min(RECHECK_MS, Math.max(GATHER_MS, at - clock.wall())));
   }
 
   private async sweep(): Promise<void> {
     const { store, clock, log, deadlines } = this.options;
     const now = clock.wall();
     const due = deadlines.all().filter(({ at, transfer }) => at <= now && !(transfer && this.isMoving(transfer)));
+    this.sweeping = true;
     try {
       while (due.length > 0 && this.running) {
         const batch = due.splice(0, PER_JOB);
@@ -66,7 +66,7 @@ export class Expiry {
     } catch (error) {
       log.error('expired messages not erased', error);
     }
-    this.ringsAt = Infinity;
+    this.sweeping = false;
     for (const { at } of deadlines.all()) this.expect(at > now ? at : now + RECHECK_MS);
   }
 }
