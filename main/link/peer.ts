@@ -151,6 +151,8 @@ export class Peer {
   }
 
   receivePacket(sealed: SealedPacket): void {
+    // It could not be answered, and its sender repeats whatever matters.
+    if (!this.running) return;
     const keys = this.context.keys.get(this.address);
     const sessions = [keys?.current, ...(keys?.answers.map(({ session }) => session) ?? [])];
     const session = sessions.find((session) => session && sameBytes(session.id, sealed.session));
@@ -187,7 +189,7 @@ export class Peer {
   private accept(session: Uint8Array, packet: Packet): void {
     const { clock, peers, frames } = this.context;
     const verdict = this.freshness.judge(packet);
-    if (verdict === 'replay' || !this.running) return;
+    if (verdict === 'replay') return;
     if (verdict === 'stale') {
       if (packet.bye || !this.staleReplies.take()) return;
       this.queue({ ask: true, echo: packet.challenge });

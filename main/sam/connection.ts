@@ -249,8 +249,10 @@ export class SamConnection implements Network {
   private async serve(session: Session, version: string): Promise<never> {
     const { style } = session.options;
     const liveness = new Liveness(session);
+    // Others can reach a session whose check is slow. If it is then replaced, their routers go on calling the old one
+    // for up to 10 minutes, so what they have said must not be thrown away.
     session.datagrams.on((datagram) => {
-      if (!liveness.consume(datagram) && this.online) this.notify(this.datagrams, datagram);
+      if (!liveness.consume(datagram)) this.notify(this.datagrams, datagram);
     });
     this.workingStyle = style;
     this.advance(session, { phase: 'checking', published: false });

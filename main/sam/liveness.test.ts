@@ -128,3 +128,14 @@ test('a session whose address the router cannot look up fails at the step of pub
   await clock.until(() => ann.failures.length > 0);
   expect(ann.sam.state).toMatchObject({ phase: 'failed', step: 'published' });
 });
+
+test('what a caller sends to a session that is still being checked is passed on', async () => {
+  const { bridge, clock, join, start } = await createWorld({ dialect: 'i2pd' });
+  const bob = await join();
+  bridge.dropDatagrams(({ from }) => from !== bob.destination);
+  const ann = start();
+  await clock.until(() => ann.phases.includes('checking'));
+  bob.say(ann, 'a request');
+  await clock.until(() => ann.heard('a request'), 5000);
+  expect(ann.sam.online).toBe(false);
+});

@@ -20,6 +20,7 @@ export interface DatagramNetwork {
   readonly online: boolean;
   /** Emits true for each new live session, and false when it is lost. */
   readonly onlineChanged: Source<boolean>;
+  /** They may come before `online`, while a new session is being checked. */
   readonly datagrams: Source<Datagram>;
   /** Sends at once, with no pacing and no queue. While offline the datagram is dropped. */
   send(to: Destination, payload: Uint8Array): void;
