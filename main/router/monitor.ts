@@ -39,7 +39,7 @@ export class RouterMonitor {
   }
 
   watch(watched: Watched): void {
-    if (JSON.stringify(watched) === JSON.stringify(this.watched)) return;
+    if (!this.run.signal.aborted && JSON.stringify(watched) === JSON.stringify(this.watched)) return;
     this.stop();
     this.run = new AbortController();
     this.watched = watched;
