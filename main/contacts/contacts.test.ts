@@ -144,6 +144,21 @@ describe('a contact', () => {
     expect(await alice.texts(bob)).toEqual(['while blocked']);
   });
 
+  it('who is unblocked learns of the name and the hidden presence that were set meanwhile', async () => {
+    const { alice, bob } = await startPair();
+    await alice.call('contacts.block', { contact: 'Bob' });
+    await alice.call('profile.setName', { name: 'Alicia' });
+    await alice.call('settings.set', { sharePresence: false });
+    await alice.call('contacts.unblock', { contact: 'Bob' });
+    await alice.tell(bob, 'back');
+    expect(await bob.contact(alice)).toMatchObject({ name: 'Alicia', presence: 'unknown', lastSeen: null });
+  });
+
+  it('cannot be made of oneself by a block', async () => {
+    const { alice } = await startPair();
+    await expect(alice.call('contacts.block', { contact: alice.address })).rejects.toThrow('your own address');
+  });
+
   it('who is removed takes the chat along, and can be added again', async () => {
     const { alice, bob } = await startPair();
     await bob.tell(alice, 'old');

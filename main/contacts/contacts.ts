@@ -144,6 +144,7 @@ export class Contacts {
   block(address: Address): Promise<void> {
     const { store, link, clock } = this.options;
     return store.write(async (tx) => {
+      if (address === link.address) throw new CloveError('invalid', 'That is your own address.');
       const old = this.records.within(tx, address)?.value;
       if (old?.state === 'blocked') return;
       const beforeBlock = old?.state === 'accepted' || old?.state === 'requested' ? old.state : undefined;
@@ -166,6 +167,8 @@ export class Contacts {
       await this.options.link.roster.setBlocked(tx, address, false);
       if (!beforeBlock) return this.records.delete(tx, address);
       await this.records.patch(tx, address, { state: beforeBlock, beforeBlock: undefined });
+      // They have been told of no change of name or presence meanwhile.
+      if (this.options.link.hasRoom(tx, address)) await this.greet(tx, address, false);
     });
   }
 
