@@ -4,18 +4,12 @@ import type { Address } from '../sam/address';
 import type { Row, Tx } from '../store/table';
 import type { Message } from './contract';
 import type { Conversation, Origin } from './conversation';
+import { duration } from './duration';
 import type { Action } from './frames';
 import type { StoredMessage } from './tables';
 import type { Timeline } from './timeline';
 
 type Content = Pick<Message, 'kind' | 'text'> & Partial<Omit<Message, 'position'>>;
-
-const UNITS = [
-  ['week', 604_800],
-  ['day', 86_400],
-  ['hour', 3600],
-  ['minute', 60],
-] as const;
 
 /** What each action does to a chat. The rules are the same whoever acts, and however the action came. */
 export class Actions {
@@ -125,9 +119,4 @@ export class Actions {
     if (timerSetAt >= summaries.of(tx, chat.id).timerSetAt) await summaries.patch(tx, chat.id, { timer, timerSetAt });
     return notice;
   }
-}
-
-function duration(seconds: number): string {
-  const [unit, size] = UNITS.find(([, size]) => seconds % size === 0) ?? ['second', 1];
-  return `${seconds / size} ${unit}${seconds === size ? '' : 's'}`;
 }

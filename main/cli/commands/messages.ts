@@ -3,13 +3,15 @@ import type { Command } from 'commander';
 import { quoted } from '../../api/check';
 import type { ApiClient } from '../../api/socket-client';
 import { CloveError } from '../../base/errors';
+import { MAX_TIMER_SECONDS } from '../../chat/contract';
+import { duration } from '../../chat/duration';
 import { withInstance } from '../context';
+import { folder } from '../flags';
 import { readText } from '../input';
-import { userPath } from '../paths';
 import { HISTORY_PAGE, isText } from './history';
 
 const MIN_ID_LENGTH = 4;
-const SECONDS = { second: 1, minute: 60, hour: 3600, day: 86_400, week: 604_800 };
+const SECONDS = { second: 1, minute: 60, hour: 3600, hr: 3600, day: 86_400, week: 604_800, wk: 604_800 };
 
 /** Commands on a message that is already in a chat, and on the chat itself. */
 export function addMessageCommands(program: Command): void {
@@ -74,7 +76,8 @@ export function addMessageCommands(program: Command): void {
     .action((chat: string, time: string) =>
       withInstance(program, async (api) => {
         const seconds = parseTime(time);
-        const done = seconds === 0 ? 'New messages stay.' : `New messages disappear ${time} after delivery.`;
+        const done =
+          seconds === 0 ? 'New messages stay.' : `New messages disappear ${duration(seconds)} after delivery.`;
         return { value: await api.call('chat.setTimer', { chat, seconds }), lines: [done] };
       }),
     );
@@ -83,10 +86,10 @@ export function addMessageCommands(program: Command): void {
     .command('export <WITH>')
     .description('write a chat to a new, unencrypted file')
     .addOption(new Option('--format <FORMAT>', 'the kind of file').choices(['html', 'json']).default('html'))
-    .option('--to <DIR>', 'the folder, if not the downloads folder')
+    .option('--to <DIR>', 'the folder, if not the downloads folder', folder('--to'))
     .action((chat: string, { format, to }: { format: 'html' | 'json'; to?: string }) =>
       withInstance(program, async (api) => {
-        const path = await api.call('chat.export', { chat, format, folder: to === undefined ? to : userPath(to) });
+        const path = await api.call('chat.export', { chat, format, folder: to });
         return { value: { path }, lines: [path] };
       }),
     );
@@ -101,8 +104,10 @@ export function parseTime(text: string): number {
   if (count === '0' || /^(off|none|never)$/i.test(text.trim())) return 0;
   const stem = unit.length > 2 ? unit.replace(/s$/, '') : unit;
   const size = Object.entries(SECONDS).find(([name]) => name.startsWith(stem))?.[1];
-  if (count !== undefined && size !== undefined) return Number(count) * size;
-  throw new CloveError('invalid', `${quoted(text)} is not a time. Try 30s, 5m, 8h, 1d, 4w or off.`);
+  if (count === undefined || size === undefined)
+    throw new CloveError('invalid', `${quoted(text)} is not a time. Try 30s, 5m, 8h, 1d, 4w or off.`);
+  if (Number(count) * size <= MAX_TIMER_SECONDS) return Number(count) * size;
+  throw new CloveError('too-large', `A timer can be at most ${MAX_TIMER_SECONDS / SECONDS.day} days.`);
 }
 
 /** Reads from the newest back. A whole id ends the search, while a start of one must be the only such. */
