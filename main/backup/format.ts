@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
-import { open, stat } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { z } from 'zod';
 import { deriveKey, KEY_BYTES, seal, unseal } from '../base/aead';
 import { count, decode, encode } from '../base/bytes';
-import { CloveError, systemCodeOf } from '../base/errors';
+import { CloveError } from '../base/errors';
 import { dumpPartSchema } from '../store/dump';
 import type { DumpPart } from '../store/dump';
 import { COST, costSchema, newSalt, SALT_BYTES, stretch } from '../store/passphrase';
+import { openInput, readAt } from './input-file';
 
 /** The layout is in docs/backups.md. */
 export const MAGIC = Buffer.from('CLOVEBAK');
@@ -89,31 +89,6 @@ export async function withBackup<T>(path: string, passphrase: string, use: (back
   } finally {
     await file.close();
   }
-}
-
-/** Opens a file that the user has named, or says why not. */
-export async function openInput(path: string): Promise<FileHandle> {
-  try {
-    // Opening a pipe would wait for its writer.
-    if (!(await stat(path)).isFile()) throw new CloveError('invalid', `${path} is not a file.`);
-    return await open(path, 'r');
-  } catch (cause) {
-    const code = systemCodeOf(cause);
-    if (cause instanceof CloveError || code === undefined) throw cause;
-    if (code === 'ENOENT') throw new CloveError('not-found', `There is no file ${path}.`, { cause });
-    throw new CloveError('refused', `${path} cannot be read (${code}).`, { cause });
-  }
-}
-
-export async function readAt(file: FileHandle, position: number, length: number): Promise<Buffer> {
-  const buffer = Buffer.alloc(length);
-  let filled = 0;
-  while (filled < length) {
-    const { bytesRead } = await file.read(buffer, filled, length - filled, position + filled);
-    if (bytesRead === 0) break;
-    filled += bytesRead;
-  }
-  return buffer.subarray(0, filled);
 }
 
 /** The checksum and the check value tell a damaged header from a wrong passphrase. */

@@ -15,6 +15,17 @@ it.each([
   ['a quoted string', Buffer.from(`"${keys}"`)],
   ['a DEST REPLY', Buffer.from(`DEST REPLY PUB=${destinationOf(keys)} PRIV=${keys}\n`)],
   ['a SESSION STATUS', Buffer.from(`SESSION STATUS RESULT=OK DESTINATION=${keys} ID=x\n`)],
+  ['big-endian UTF-16', Buffer.from(`\ufeff${keys}\r\n`, 'utf16le').swap16()],
+  ['base64 without its padding', Buffer.from(keys.replace(/=+$/, ''))],
+  ['curled quotes and invisible marks', Buffer.from(`“${keys.replace(/.{300}/g, '$&\u200b')}”`)],
+  ['a block of code with a remark', Buffer.from(`My keys – keep safe:\n\`\`\`\n${keys}\n\`\`\`\nBye`)],
+  ['lines for PRIV and PUB', Buffer.from(`PRIV=${keys}\nPUB=${destinationOf(keys)}\n`)],
+  ['JSON', Buffer.from(JSON.stringify({ pub: destinationOf(keys), priv: keys }))],
+  ['a wrapped and indented reply', Buffer.from(`DEST REPLY PRIV=${keys}`.replace(/.{72}/g, '$&\r\n  '))],
+  [
+    'a whole talk with the bridge',
+    Buffer.from(`SESSION CREATE DESTINATION=TRANSIENT ID=x\nSESSION STATUS RESULT=OK DESTINATION=${keys}\nQUIT\n`),
+  ],
 ])('reads %s', (_form, input) => expect(parseKeys(input)).toBe(keys));
 
 it.each([
@@ -25,5 +36,8 @@ it.each([
   ['does not belong', withByte(dat.length - 1, dat.at(-1)! ^ 1)],
   ['cut short', dat.subarray(0, -1)],
   ['cut short', Buffer.alloc(0)],
+  ['cut short', Buffer.from(keys.slice(0, 700))],
+  ['cut short', Buffer.from(`PUB=${destinationOf(keys)} PRIV=${keys.slice(0, 700)}`)],
+  ['more than one', Buffer.from(`${keys}\n${createKeys(randomBytes)}\n`)],
   ['too large', Buffer.alloc(100_000)],
 ])('refuses keys with the cause "%s"', (cause, input) => expect(() => parseKeys(input)).toThrow(cause));

@@ -1,10 +1,14 @@
+import { savedText } from '../base/encoding';
 import { CloveError } from '../base/errors';
+import { fromBase64 } from '../sam/base64';
 import { keysFromBytes } from '../sam/destination';
 import type { DestinationKeys, KeysFault } from '../sam/destination';
-import { openInput, readAt } from './format';
+import { openInput, readAt } from './input-file';
 
 /** Keys take under 1 KiB. The rest is room for a saved SAM reply in UTF-16. */
-export const MAX_KEY_FILE_BYTES = 64 * 1024;
+const MAX_KEY_FILE_BYTES = 64 * 1024;
+/** Even a public destination is longer. */
+const MIN_BASE64_CHARS = 500;
 
 const FAULTS: Record<KeysFault, string> = {
   malformed:
@@ -22,23 +26,24 @@ export async function readKeys(path: string): Promise<DestinationKeys> {
   return parseKeys(await readAt(file, 0, MAX_KEY_FILE_BYTES + 1).finally(() => file.close()));
 }
 
-/** Takes the bytes of a key file, or their base64 as people save it: wrapped, quoted, or in a whole SAM reply. */
+/** Takes the bytes of a key file, or their base64 as people save it: wrapped, quoted, or among other text. */
 export function parseKeys(input: Buffer): DestinationKeys {
   if (input.length > MAX_KEY_FILE_BYTES) throw new CloveError('too-large', 'That is too large to be a key file.');
-  const outcome = keysFromBytes(fromText(input) ?? input);
-  if ('fault' in outcome) throw new CloveError('invalid', FAULTS[outcome.fault]);
-  return outcome.keys;
+  const pieces = base64In(savedText(input)).sort((a, b) => b.length - a.length);
+  const outcomes = [...pieces, input].map(keysFromBytes);
+  const found = new Set(outcomes.flatMap((outcome) => ('keys' in outcome ? [outcome.keys] : [])));
+  if (found.size > 1) throw new CloveError('invalid', "That holds more than one destination's keys. Give only one's.");
+  const [keys] = found;
+  if (keys) return keys;
+  // The longest piece is the one that was meant, and a binary file has none.
+  const [fault = 'malformed'] = outcomes.flatMap((outcome) => ('fault' in outcome ? [outcome.fault] : []));
+  throw new CloveError('invalid', FAULTS[fault]);
 }
 
-function fromText(input: Buffer): Buffer | undefined {
-  // Base64 is ASCII, so dropping byte order marks and zero bytes undoes UTF-16 as well.
-  const text = input
-    .toString('latin1')
-    .replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '')
-    .replaceAll('\0', '')
-    .replace(/\xc2?\xa0/g, ' ');
-  const value = /\b(?:PRIV|DESTINATION)=([^ \t]+)/.exec(text)?.[1] ?? text;
-  const base64 = value.replace(/[\s"']/g, '');
-  if (!/^[A-Za-z\d+/~-]+=*$/.test(base64)) return undefined;
-  return Buffer.from(base64.replaceAll('-', '+').replaceAll('~', '/'), 'base64');
+/** Each long run of base64, read both as one word and as wrapped over lines up to its padding. */
+function base64In(text: string): Buffer[] {
+  const visible = text.replace(/\p{Cf}/gu, '');
+  const words = visible.match(/[A-Za-z\d+/~-]+/g) ?? [];
+  const wrapped = visible.match(/[A-Za-z\d+/~-]{20}[A-Za-z\d+/~\s-]*/g) ?? [];
+  return [...words, ...wrapped].filter((run) => run.length >= MIN_BASE64_CHARS).map(fromBase64);
 }

@@ -5,7 +5,8 @@ import { dirname, join } from 'node:path';
 import { CloveError, systemCodeOf } from '../base/errors';
 import { syncFolderOf } from '../store/key-file';
 import type { Vault } from '../store/vault';
-import { encodeBackup, MAGIC, newEnvelope, openInput, readAt } from './format';
+import { encodeBackup, MAGIC, newEnvelope } from './format';
+import { openInput, readAt } from './input-file';
 
 export interface Saved {
   path: string;

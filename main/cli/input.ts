@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { LineSplitter } from '../api/lines';
+import { utf16Of } from '../base/encoding';
 import { CloveError } from '../base/errors';
 import { MAX_MESSAGE_BYTES } from '../chat/contract';
 
@@ -55,13 +56,6 @@ function decode(bytes: Buffer, what: string): string {
     throw new CloveError('invalid', `${what} is not text in UTF-8 or UTF-16. Save it as UTF-8, or use send-file.`);
   }
   return bytes.toString().replace(/^\ufeff/, '');
-}
-
-/** Windows PowerShell writes UTF-16. It shows in a byte order mark, or else in the zero half of a first letter. */
-function utf16Of([first, second]: Buffer): 'utf-16le' | 'utf-16be' | undefined {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
-  return undefined;
 }
 
 async function* asUtf8(input: Bytes): Bytes {

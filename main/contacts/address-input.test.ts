@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { CloveError } from '../base/errors';
-import { addressOf, createKeys, destinationBytes, destinationOf } from '../sam/destination';
+import { fromBase64 } from '../sam/base64';
+import { addressOf, createKeys, destinationOf } from '../sam/destination';
 import { Dice } from '../testing/sim/dice';
 import { parseAddressInput } from './address-input';
 
@@ -27,7 +28,7 @@ describe('an address', () => {
     ['in groups', letters.replace(/.{4}/g, '$& ')],
     ['with invisible characters', `\ufeff\u200e${address.slice(0, 9)}\u00ad${address.slice(9)}\u200b`],
     ['in full-width letters', address.replace(/[a-z0-9]/g, (c) => String.fromCharCode(c.charCodeAt(0) + 0xfee0))],
-    ['as a base64 hash', createHash('sha256').update(destinationBytes(destination)).digest('base64')],
+    ['as a base64 hash', createHash('sha256').update(fromBase64(destination)).digest('base64')],
   ])('is understood %s', (_, text) => {
     expect(parseAddressInput(text)).toEqual({ kind: 'address', address });
   });
@@ -35,7 +36,7 @@ describe('an address', () => {
   it.each([
     ['bare', destination],
     ['without padding', destination.replace(/=+$/, '')],
-    ['in standard base64', Buffer.from(destinationBytes(destination)).toString('base64')],
+    ['in standard base64', fromBase64(destination).toString('base64')],
     ['wrapped', destination.replace(/.{64}/g, '$&\r\n')],
     ['in an address-book line', `friend.i2p=${destination}#!date=1`],
     [

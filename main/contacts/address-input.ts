@@ -2,6 +2,7 @@ import { base32nopad } from '@scure/base';
 import { CloveError } from '../base/errors';
 import { addressSchema } from '../sam/address';
 import type { Address } from '../sam/address';
+import { fromBase64, toBase64 } from '../sam/base64';
 import { addressOf, destinationFromBytes, destinationKeysSchema } from '../sam/destination';
 import type { Destination } from '../sam/destination';
 
@@ -46,7 +47,7 @@ function findDestination(text: string): Destination | undefined {
     const bytes = fromBase64(run);
     const destination = destinationFromBytes(bytes);
     if (destination) return destination;
-    if (destinationKeysSchema.safeParse(bytes.toString('base64').replaceAll('+', '-').replaceAll('/', '~')).success) {
+    if (destinationKeysSchema.safeParse(toBase64(bytes)).success) {
       throw invalid(
         'That is a private key, which should never be shared. Ask for the address, which ends in .b32.i2p.',
       );
@@ -71,10 +72,6 @@ function findB32(text: string): Address | undefined {
     if (letters) return addressSchema.parse(`${letters}.b32.i2p`);
   }
   return undefined;
-}
-
-function fromBase64(text: string): Buffer {
-  return Buffer.from(text.replaceAll('-', '+').replaceAll('~', '/'), 'base64');
 }
 
 /** What is left without quotes, a scheme, a port, a path or the full stop of a sentence. */

@@ -2,6 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { mkdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { savedText } from '../base/encoding';
 import { CloveError, systemCodeOf } from '../base/errors';
 import { type Access, configText, EXTRA_FILE, LOOPBACK, MAX_EXTRA_BYTES, parseExtra } from './config';
 import type { ControlTarget } from './control';
@@ -69,9 +70,7 @@ export class RouterFolder {
       const file = await stat(path);
       if (!file.isFile() || file.size > MAX_EXTRA_BYTES)
         throw refuse(`must be a file of at most ${MAX_EXTRA_BYTES} bytes`);
-      const bytes = await readFile(path);
-      // Windows PowerShell writes UTF-16.
-      return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
+      return savedText(await readFile(path));
     } catch (error) {
       if (error instanceof CloveError) throw error;
       if (systemCodeOf(error) === 'ENOENT') return '';

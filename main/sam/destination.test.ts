@@ -3,10 +3,10 @@ import { deflateRawSync } from 'node:zlib';
 import { base32nopad } from '@scure/base';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { fromBase64 } from './base64';
 import {
   addressOf,
   createKeys,
-  destinationBytes,
   destinationFromBytes,
   destinationKeysSchema,
   destinationOf,
@@ -21,7 +21,7 @@ const withCertificate = (...certificate) =>
   destinationFromBytes(Buffer.concat([randomBytes(384), Buffer.from(certificate)]));
 
 test('new keys have the layout that routers read, and compress', () => {
-  const bytes = Buffer.from(destinationBytes(destination));
+  const bytes = fromBase64(destination);
   expect(bytes.subarray(384).toString('hex')).toBe('05000400070000');
   expect(Buffer.from(keys.replaceAll('~', '/'), 'base64')).toHaveLength(391 + 256 + 32);
   expect(deflateRawSync(bytes).length).toBeLessThan(100);
@@ -30,12 +30,12 @@ test('new keys have the layout that routers read, and compress', () => {
 test('signatures are those of RFC 8032', () => {
   const seed = Buffer.from('9d61b19deffd5a60ba844af492ec2cc44449c5697b326919703bac031cae7f60', 'hex');
   const known = createKeys((length) => Buffer.alloc(length, seed));
-  expect(Buffer.from(destinationBytes(destinationOf(known))).toString('hex', 352, 360)).toBe('d75a980182b10ab7');
+  expect(fromBase64(destinationOf(known)).toString('hex', 352, 360)).toBe('d75a980182b10ab7');
   expect(Buffer.from(sign(known, new Uint8Array())).toString('hex', 0, 8)).toBe('e5564300c360ac72');
 });
 
 test('an address is the hash of the destination', () => {
-  const hash = createHash('sha256').update(destinationBytes(destination)).digest();
+  const hash = createHash('sha256').update(fromBase64(destination)).digest();
   expect(Buffer.from(base32nopad.decode(addressOf(destination).slice(0, 52).toUpperCase()))).toEqual(hash);
 });
 
@@ -45,7 +45,7 @@ test('a signature holds only for its message and its Ed25519 signer', () => {
   expect(verify(destination, message, signature)).toBe(true);
   expect(verify(destination, Buffer.from('hellO'), signature)).toBe(false);
   expect(verify(destinationOf(createKeys(randomBytes)), message, signature)).toBe(false);
-  const asRedDsa = Buffer.from(destinationBytes(destination)).fill(11, 388, 389);
+  const asRedDsa = fromBase64(destination).fill(11, 388, 389);
   expect(verify(destinationFromBytes(asRedDsa), message, signature)).toBe(false);
 });
 
@@ -54,7 +54,7 @@ test('junk keys and signatures fail without an exception', () => {
     fc.uint8Array({ minLength: 32, maxLength: 32 }),
     fc.uint8Array({ maxLength: 80, size: 'max' }),
     (key, signature) => {
-      const junk = destinationFromBytes(Buffer.from(destinationBytes(destination)).fill(key, 352, 384));
+      const junk = destinationFromBytes(fromBase64(destination).fill(key, 352, 384));
       expect(verify(junk, key, signature)).toBe(false);
     },
   );

@@ -8,9 +8,9 @@ import {
 } from 'node:crypto';
 import { base32nopad } from '@scure/base';
 import { z } from 'zod';
-import { asBuffer } from '../base/bytes';
 import type { Random } from '../base/clock';
 import { type Address, addressSchema } from './address';
+import { fromBase64, toBase64 } from './base64';
 
 // A destination is 384 bytes of public keys and padding, then a certificate: type (1), length (2) and payload.
 const KEYS_BYTES = 384;
@@ -20,7 +20,7 @@ const KEY_CERTIFICATE = 5;
 /** A key certificate starts with the signature type (2) and the encryption type (2). */
 const KEY_TYPES_BYTES = 4;
 /** The longest in use is RSA-4096's 775 bytes. The rest is room for post-quantum signature keys. */
-export const MAX_DESTINATION_BYTES = 3072;
+const MAX_DESTINATION_BYTES = 3072;
 export const MAX_DESTINATION_CHARS = (MAX_DESTINATION_BYTES / 3) * 4;
 
 /** Signature type 7, and encryption type 0, which every router expects of a destination whatever it encrypts with. */
@@ -33,10 +33,6 @@ const UNUSED_PRIVATE_KEY_BYTES = 256;
 const X25519 = { type: 4, privateKeyBytes: 32 };
 /** DER that wraps a raw Ed25519 seed for node:crypto (RFC 8410). */
 const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex');
-
-const toBase64 = (bytes: Uint8Array): string =>
-  asBuffer(bytes).toString('base64').replaceAll('+', '-').replaceAll('/', '~');
-const fromBase64 = (text: string): Buffer => Buffer.from(text.replaceAll('-', '+').replaceAll('~', '/'), 'base64');
 
 /** Node's decoder skips what it does not know, so only text that encodes back to itself counts. */
 function isCanonical(text: string, isValid: (bytes: Buffer) => boolean): boolean {
@@ -102,10 +98,6 @@ export const destinationKeysSchema = z
   .refine((text) => isCanonical(text, areKeys), 'not the private keys of an Ed25519 destination')
   .brand<'DestinationKeys'>();
 export type DestinationKeys = z.output<typeof destinationKeysSchema>;
-
-export function destinationBytes(destination: Destination): Uint8Array {
-  return fromBase64(destination);
-}
 
 export function destinationFromBytes(bytes: Uint8Array): Destination | undefined {
   return bytes.length > MAX_DESTINATION_BYTES ? undefined : destinationSchema.safeParse(toBase64(bytes)).data;
