@@ -5,7 +5,6 @@ import type { Handlers } from './base/contract';
 import { Emitter } from './base/emitter';
 import type { Source } from './base/emitter';
 import type { Log } from './base/log';
-import { Chats } from './chat/chats';
 import type { ChatEvent, chatContract } from './chat/contract';
 import { chatHandlers } from './chat/handlers';
 import { chatTables } from './chat/tables';
@@ -13,19 +12,17 @@ import { samConfig } from './connection/choice';
 import type { Overrides } from './connection/choice';
 import { Connection } from './connection/connection';
 import type { connectionContract } from './connection/contract';
-import { Contacts } from './contacts/contacts';
+import type { About } from './contacts/contacts';
 import type { ContactsEvent, contactsContract } from './contacts/contract';
 import { contactsHandlers } from './contacts/handlers';
 import { contactsTable } from './contacts/tables';
+import { loadGroupsAndMailboxes, loadMessaging } from './features';
 import type { groupsContract, GroupsEvent } from './groups/contract';
 import { GroupFiles } from './groups/files';
-import { Groups } from './groups/groups';
 import { groupsHandlers } from './groups/handlers';
 import { groupTables } from './groups/tables';
-import { Link } from './link/link';
 import { linkTables } from './link/tables';
 import type { mailboxContract, MailboxEvent } from './mailbox/contract';
-import { Mailboxes } from './mailbox/mailboxes';
 import { mailboxTables } from './mailbox/tables';
 import type { ProfileEvent, profileContract } from './profile/contract';
 import { createProfile, isPlaceholder } from './profile/origin';
@@ -122,16 +119,11 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   const lastUsedAgoMs = keysUsed === 'never' ? undefined : keysUsed === 'running' ? 0 : clock.wall() - keysUsed;
   const config = samConfig(options, profile.settings, process.env);
   const network = new SamConnection({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
-  const link = await Link.load({ ...basics, self, network });
-  const contacts = await Contacts.load({
-    ...basics,
-    link,
-    about: () => ({ name: profile.name, hidden: !profile.settings.sharePresence }),
-  });
+  const about = (): About => ({ name: profile.name, hidden: !profile.settings.sharePresence });
+  const features = { ...basics, self, network, about, mailboxFor: options.mailboxFor };
+  const { link, contacts, chats } = await loadMessaging(features);
+  const { groups, mailboxes } = await loadGroupsAndMailboxes(features, { link, contacts, chats });
   const { directory } = contacts;
-  const chats = await Chats.load({ ...basics, link, contacts });
-  const groups = await Groups.load({ ...basics, self, link, directory, chats, ownName: () => profile.name });
-  const mailboxes = await Mailboxes.load({ ...basics, link, contacts, chats }, options.mailboxFor);
   const connection = new Connection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
   const succession = new Succession({ ...basics, profile, link, connection });
   await succession.arrive();

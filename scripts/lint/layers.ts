@@ -9,6 +9,7 @@ const LAYERS = [
   ['cli'],
   ['api', 'host'],
   ['engine'],
+  ['features'],
   ['backup'],
   ['profile', 'connection', 'contacts', 'chat', 'transfer', 'groups', 'mailbox'],
   ['images'],

@@ -2,15 +2,16 @@ import type { Clock } from '../../base/clock';
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
 import type { Log } from '../../base/log';
-import { Chats } from '../../chat/chats';
+import type { Chats } from '../../chat/chats';
 import type { ChatEvent } from '../../chat/contract';
-import { Contacts } from '../../contacts/contacts';
-import { Groups } from '../../groups/groups';
+import type { Contacts } from '../../contacts/contacts';
+import { loadGroupsAndMailboxes, loadMessaging } from '../../features';
+import type { Groups } from '../../groups/groups';
 import { groupsHandlers } from '../../groups/handlers';
 import type { Self } from '../../link/handshake';
-import { Link } from '../../link/link';
+import type { Link } from '../../link/link';
 import { createIdentity } from '../../link/ratchet';
-import { Mailboxes } from '../../mailbox/mailboxes';
+import type { Mailboxes } from '../../mailbox/mailboxes';
 import type { Address } from '../../sam/address';
 import { addressOf, createKeys, destinationOf } from '../../sam/destination';
 import type { Destination } from '../../sam/destination';
@@ -125,19 +126,11 @@ export class Machine {
     this.process = { store, backend, waitsForDisk: false };
     const { process } = this;
     const port = network.attach(this.destination);
-    const basics = { store, clock, random: dice.bytes, log };
-    const link = await Link.load({ ...basics, self: this.self, network: port });
-    const contacts = await Contacts.load({ ...basics, link, about: () => ({ name: this.name, hidden: false }) });
-    const chats = await Chats.load({ ...basics, link, contacts });
-    const groups = await Groups.load({
-      ...basics,
-      self: this.self,
-      link,
-      directory: contacts.directory,
-      chats,
-      ownName: () => this.name,
-    });
-    const mailboxes = await Mailboxes.load({ ...basics, link, contacts, chats }, this.mailboxFor);
+    const { self, name, mailboxFor } = this;
+    const about = () => ({ name, hidden: false });
+    const options = { store, clock, random: dice.bytes, log, self, network: port, about, mailboxFor };
+    const { link, contacts, chats } = await loadMessaging(options);
+    const { groups, mailboxes } = await loadGroupsAndMailboxes(options, { link, contacts, chats });
     chats.timeline.events.on((event) => this.events.emit(event));
     await chats.expiry.start(() => false);
     link.start();
