@@ -3,7 +3,8 @@ import { imageTypeOf } from './formats';
 import { walkGif } from './gif';
 import { walkJpeg } from './jpeg';
 import { walkPng } from './png';
-import { MAX_PARTS, type Recipe, type Walk } from './recipe';
+import { MAX_PARTS, type Recipe } from './recipe';
+import type { Walk } from './walker';
 import { walkWebp } from './webp';
 
 const WALKS: Record<Picture['type'], (file: Buffer) => Walk> = {

@@ -7,7 +7,7 @@ export const MAX_PARTS = 1000;
 /** A cleaned file, as runs of the original's bytes and a few new ones. No cleaned copy is ever written. */
 export const recipeSchema = z.array(z.union([z.tuple([count, count]), bytes(1, 64)]));
 export type Recipe = z.output<typeof recipeSchema>;
-type Part = Recipe[number];
+export type Part = Recipe[number];
 
 const lengthOf = (part: Part): number => (Array.isArray(part) ? part[1] - part[0] : part.length);
 
@@ -27,38 +27,4 @@ export function* partsAt(recipe: Recipe, position: number, length: number): Gene
 
 export function follow(recipe: Recipe, original: Buffer): Buffer {
   return Buffer.concat(recipe.map((part) => (Array.isArray(part) ? original.subarray(...part) : part)));
-}
-
-/** Collects what a walk through a file keeps. */
-export class Keeper {
-  readonly recipe: Recipe = [];
-
-  constructor(private readonly file: Buffer) {}
-
-  keep(start: number, end: number): void {
-    const last = this.recipe.at(-1);
-    if (Array.isArray(last) && last[1] === start) last[1] = end;
-    else if (start < end) this.add([start, end]);
-  }
-
-  /** Puts `data` in place of the bytes at `start`, unless they are the same already. */
-  replace(start: number, data: Buffer): void {
-    if (data.equals(this.file.subarray(start, start + data.length))) this.keep(start, start + data.length);
-    else this.add(data);
-  }
-
-  private add(part: Part): void {
-    if (this.recipe.length <= MAX_PARTS) this.recipe.push(part);
-  }
-}
-
-/** What one pass over a file's structure finds. No pixel is decoded. */
-export interface Walk {
-  /** It covers the file up to `damagedAt`. */
-  recipe: Recipe;
-  /** The most that a decoder could take for the size, once upright. Zero if the file does not say. */
-  width: number;
-  height: number;
-  /** Where the structure stops making sense, if it does. */
-  damagedAt?: number;
 }

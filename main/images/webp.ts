@@ -1,5 +1,5 @@
 import { orientationIn, orientationOnly } from './orientation';
-import { Keeper, type Walk } from './recipe';
+import { type Walk, Walker } from './walker';
 
 const HEADER_BYTES = 12;
 const KEPT = new Set(['VP8X', 'VP8 ', 'VP8L', 'ALPH', 'ANIM', 'ANMF', 'ICCP']);
@@ -39,20 +39,21 @@ export function walkWebp(file: Buffer): Walk {
   const declared = 8 + file.readUInt32LE(4);
   const whole = width > 0 && walked >= declared;
 
-  const keeper = new Keeper(file);
+  const walker = new Walker(file);
   const header = Buffer.from(file.subarray(0, HEADER_BYTES));
   const length = Math.max(walked, declared) - walked + kept + (exif?.data.length ?? 0) - 8;
   if (walked > HEADER_BYTES) header.writeUInt32LE(length >>> 0, 4);
-  keeper.replace(0, header);
+  walker.replace(0, header);
   for (const { type, start, end, body } of chunksOf(file)) {
     if (type === 'VP8X' && body.length > 0) {
-      keeper.keep(start, start + 8);
-      keeper.replace(start + 8, Buffer.of((body.readUInt8() & ~(HAS_EXIF | HAS_XMP)) | (exif ? HAS_EXIF : 0)));
-      keeper.keep(start + 9, end);
-    } else if (KEPT.has(type)) keeper.keep(start, end);
-    else if (start === exif?.start) keeper.replace(start, exif.data);
+      walker.keep(start, start + 8);
+      walker.replace(start + 8, Buffer.of((body.readUInt8() & ~(HAS_EXIF | HAS_XMP)) | (exif ? HAS_EXIF : 0)));
+      walker.keep(start + 9, end);
+    } else if (KEPT.has(type)) walker.keep(start, end);
+    else if (start === exif?.start) walker.replace(start, exif.data);
   }
-  return { recipe: keeper.recipe, width, height, damagedAt: whole ? undefined : walked };
+  walker.measure(width, height);
+  return walker.finish(whole ? undefined : walked);
 }
 
 function sizeIn({ type, body }: Chunk): [number, number] {
