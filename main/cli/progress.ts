@@ -10,7 +10,7 @@ export function percentOf({ bytes, size, state }: Transfer): number {
 }
 
 /** What a transfer is doing, in a line. */
-export function describeProgress(transfer: Transfer): string {
+function describeProgress(transfer: Transfer): string {
   const { state, bytes, size, speed, secondsLeft, problem } = transfer;
   const percent = percentOf(transfer);
   switch (state) {

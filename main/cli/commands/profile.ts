@@ -5,7 +5,9 @@ import { MAX_EVENT_BACKLOG_BYTES } from '../../api/socket-protocol';
 import { CloveError } from '../../base/errors';
 import type { Status } from '../../profile/contract';
 import type { RouterInfo } from '../../router/contract';
-import { withInstance } from '../context';
+import { print, withInstance } from '../context';
+import type { GlobalFlags } from '../context';
+import { listProfiles } from '../profiles';
 import { table, toJson } from '../terminal';
 import { connectionRows } from './router';
 
@@ -30,6 +32,15 @@ export function addProfileCommands(program: Command): void {
         return { value: status, lines: [`Your name is now ${status.name}.`] };
       }),
     );
+
+  program
+    .command('profiles')
+    .description('list the profiles that --profile-name can open')
+    .action(() => {
+      const profiles = listProfiles();
+      const lines = table(profiles.map(({ name, dir }) => [name, dir]));
+      return print(program.opts<GlobalFlags>(), { value: profiles, lines: lines.length > 0 ? lines : ['None yet.'] });
+    });
 
   program
     .command('reconnect')
@@ -63,16 +74,16 @@ function describeStatus(status: Status, router: RouterInfo): string[] {
 async function watch(api: ApiClient): Promise<never> {
   let printed = 0;
   let overrun: CloveError | undefined;
-  const print = (event: ApiEvent): void => {
+  const show = (event: ApiEvent): void => {
     process.stdout.write(`${toJson(event)}\n`);
     printed++;
     if (process.stdout.writableLength <= MAX_EVENT_BACKLOG_BYTES) return;
     overrun = new CloveError('too-large', 'Whatever reads these events has fallen too far behind.');
     api.close();
   };
-  await api.watch(print);
+  await api.watch(show);
   const status = await api.call('status', {});
-  if (printed === 0) print({ type: 'status', status });
+  if (printed === 0) show({ type: 'status', status });
   const lost = await api.ended;
   throw overrun ?? lost;
 }

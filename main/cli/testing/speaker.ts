@@ -9,7 +9,7 @@ export const textOf = (number: number) =>
   `${number} `.padEnd(number % 100 === 99 ? 8000 : 40 + ((number * 37) % 300), 'x');
 
 /** The whole chat that `user` has with `other`, oldest first. */
-export async function wholeHistory(user: User, other: User): Promise<Message[]> {
+async function wholeHistory(user: User, other: User): Promise<Message[]> {
   const messages: Message[] = [];
   for (;;) {
     const after = messages.at(-1)?.position ?? -1;
