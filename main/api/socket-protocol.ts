@@ -20,7 +20,7 @@ export const HELLO_TIMEOUT_MS = 20_000;
 
 export const idSchema = z.union([z.number(), z.string().max(64)]);
 
-export const holderSchema = z.object({ kind: z.enum(['serve', 'window']), pid: z.number() });
+const holderSchema = z.object({ kind: z.enum(['serve', 'window']), pid: z.number() });
 export type Holder = z.output<typeof holderSchema>;
 
 export const helloParams = z.object({ secret: z.string().max(256).optional() });

@@ -22,7 +22,7 @@ const noteSchema = z
 /** An address in any form that people pass one on, or a contact's name. */
 export const whoSchema = z.string().max(MAX_WHO_LENGTH, 'That is too long to be an address or a name.');
 
-export const contactSchema = z.object({
+const contactSchema = z.object({
   address: addressSchema,
   /** The name that the user gave, or else the one that the contact gave, or else the start of the address. */
   name: z.string(),

@@ -11,7 +11,7 @@ export const FULL_LOCK_NOTICE = 'Clove is offline until you unlock it. Messages 
 export const IMPORT_NOTICE =
   'Stop every other program that uses these keys: one address cannot be in two places. People who knew this address in another Clove profile will be asked to approve a new identity key.';
 
-export const lockSchema = z.enum(['open', 'screen', 'full']);
+const lockSchema = z.enum(['open', 'screen', 'full']);
 export type Lock = z.output<typeof lockSchema>;
 
 /** A profile as the window lists it. */

@@ -71,7 +71,7 @@ export const defaultSettings: Settings = {
 export const SUPERSEDED =
   'A restored copy of this profile is in use, and your contacts follow it, so this copy has gone offline. Its history is still here.';
 
-export const statusSchema = z.object({
+const statusSchema = z.object({
   address: addressSchema,
   /** Empty until the user has picked one. */
   name: z.string(),

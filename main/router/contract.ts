@@ -10,7 +10,7 @@ export type Dialect = z.output<typeof dialectSchema>;
 /** Null where the router does not say. */
 const figure = z.number().nullable();
 
-export const routerFactsSchema = z.object({
+const routerFactsSchema = z.object({
   dialect: dialectSchema,
   version: z.string(),
   uptimeMs: figure,

@@ -1,8 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BridgeSocket, generateKeys, LOCAL_REPLY_MS } from './bridge-socket';
+import { BridgeSocket, LOCAL_REPLY_MS } from './bridge-socket';
 import { destinationOf } from './destination';
+import { generateKeys } from './testing/generate-keys';
 import { never } from './testing/peer';
 import { SteppedClock } from './testing/stepped-clock';
 import { createWorld, startServer } from './testing/world';

@@ -2,7 +2,6 @@ import { Socket } from 'node:net';
 import type { Clock } from '../base/clock';
 import { systemCodeOf } from '../base/errors';
 import { formatBridge, type SamConfig } from './config';
-import { type DestinationKeys, destinationKeysSchema } from './destination';
 import { noBridgeError, SamError } from './errors';
 import { expectOk, type Fields, formatLine, type Line, MAX_LINE_BYTES, parseLine } from './line';
 
@@ -120,17 +119,4 @@ export class BridgeSocket {
   private failure(): Error {
     return this.reason ?? new SamError('closed');
   }
-}
-
-/** Has the router make an Ed25519 destination. Left to itself it would make a DSA one. */
-export async function generateKeys(config: SamConfig, clock: Clock, signal: AbortSignal): Promise<DestinationKeys> {
-  const bridge = new BridgeSocket(clock);
-  const reply = await bridge.guard(signal, async () => {
-    await bridge.greet(config);
-    return bridge.within(LOCAL_REPLY_MS, bridge.request('DEST GENERATE', { SIGNATURE_TYPE: 7 }));
-  });
-  bridge.close();
-  const keys = destinationKeysSchema.safeParse(reply.fields.get('PRIV')).data;
-  if (!keys) throw new SamError('protocol');
-  return keys;
 }

@@ -3,10 +3,10 @@ import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { startTestnet } from '../../scripts/testnet';
 import { systemClock, systemRandom } from '../base/clock';
 import { silentLog } from '../base/log';
-import { generateKeys } from './bridge-socket';
 import { addressOf, createKeys, destinationOf } from './destination';
 import { Liveness } from './liveness';
 import { Session } from './session';
+import { generateKeys } from './testing/generate-keys';
 import { never, TestPeer } from './testing/peer';
 import { readBytes } from './testing/world';
 
