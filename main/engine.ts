@@ -36,6 +36,7 @@ import type { Keyring } from './store/key-file';
 import { openStore } from './store/open';
 import type { OpenedStore, Schema } from './store/open';
 import type { Tx } from './store/table';
+import { Traces } from './store/traces';
 import type { Vault } from './store/vault';
 import { startTransfers, transferTables } from './transfer';
 import type { TransferEvent, transferContract } from './transfer/contract';
@@ -117,6 +118,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   const profile = await Profile.load(store);
   const { self, keysUsed } = profile;
   const lastUsedAgoMs = keysUsed === 'never' ? undefined : keysUsed === 'running' ? 0 : clock.wall() - keysUsed;
+  const traces = new Traces(opened, clock, log);
   const config = samConfig(options, profile.settings, process.env);
   const network = new SamConnection({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
   const about = (): About => ({ name: profile.name, hidden: !profile.settings.sharePresence });
@@ -168,6 +170,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
     store
       .write((tx) => profile.save(tx, { keysUsed, placeholder: options.placeholder && profile.saved.placeholder }))
       .catch((error: unknown) => log.error('use of keys not saved', error));
+  if (keysUsed === 'running') traces.suspect();
   await noteKeys('running');
   network.woke.on(() => link.wake());
   link.start();
@@ -188,6 +191,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
     chats.stop();
     link.stop();
     await connection.stop();
+    await traces.stop();
     await noteKeys(network.lastUsedAgoMs === undefined ? 'never' : clock.wall() - network.lastUsedAgoMs);
     await store.close();
   };

@@ -88,7 +88,7 @@ export class Timeline {
     if (row && STATES.indexOf(state) > STATES.indexOf(row.value.message.state)) await this.change(tx, row, { state });
   }
 
-  /** Removes a message, with no trace in the file, its log, the index or the preview. */
+  /** Removes a message from the database, its log, the index and the preview. */
   async erase(tx: Tx, row: Row<StoredMessage>): Promise<void> {
     const { chat, id, direction, position } = row.value.message;
     await tx.delete(messagesTable, row.id);

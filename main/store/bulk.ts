@@ -45,3 +45,14 @@ export async function setLastId(db: Sqlite, table: string, id: number): Promise<
   await db.query('DELETE FROM sqlite_sequence WHERE name = ?', table);
   await db.query('INSERT INTO sqlite_sequence (name, seq) VALUES (?, ?)', table, id);
 }
+
+/** Writes the database anew, so that neither it nor its log holds anything but its rows. */
+export async function rebuild(db: Sqlite): Promise<void> {
+  const emptyLog = 'PRAGMA wal_checkpoint(TRUNCATE)';
+  try {
+    await db.exec(`PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; ${emptyLog}; VACUUM`);
+  } finally {
+    // On a full disk, this gives back the room that the attempt took.
+    await db.exec(emptyLog);
+  }
+}

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { rebuild } from './bulk';
 import { adoptStagedKeyFile, damagedKey, keyPath, nextKeyPath, readKeyFile, shred } from './key-file';
 import type { KeyFile } from './key-file';
 import type { Sqlite } from './sqlite';
@@ -17,9 +18,8 @@ export async function currentKey(dir: string, db: Sqlite): Promise<KeyFile> {
 
 /** Rebuilds the database, whose log and spare room hold rows under the old key, and then destroys that key. */
 export async function finishKeyChange(dir: string, db: Sqlite): Promise<void> {
-  const emptyLog = 'PRAGMA wal_checkpoint(TRUNCATE)';
   try {
-    await db.exec(`PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; ${emptyLog}; VACUUM; ${emptyLog}`);
+    await rebuild(db);
   } finally {
     await adoptStagedKeyFile(dir);
   }

@@ -21,6 +21,8 @@ export class Store {
   /** Why writes are failing, or `undefined` once one succeeds again. */
   problem: string | undefined;
   readonly problemChanged = new Emitter();
+  /** Emits after a commit that has destroyed something for good. */
+  readonly scrubbed = new Emitter();
 
   private readonly queue: Job[] = [];
   private readonly lastIds = new Map<string, number>();
@@ -96,6 +98,7 @@ export class Store {
     }
     if (finished.some(({ tx }) => tx.scrubs)) {
       await this.backend.step('scrub').catch((error: unknown) => this.log.error('log not truncated', error));
+      this.runListener(() => this.scrubbed.emit());
     }
     for (const { tx, resolve } of finished) {
       for (const run of tx.committed) this.runListener(run);

@@ -64,7 +64,7 @@ export interface Tx extends Reader {
   delete(table: Table<unknown>, id: number): Promise<void>;
   /** Deletes an owner's rows: all of them, or those ranked below `before`. */
   deleteOwned(table: Table<unknown>, owner: number, before?: number): Promise<void>;
-  /** Clears the write-ahead log after the commit, where deleted rows would otherwise live on. */
+  /** Clears the write-ahead log after the commit, where deleted rows would live on, and has `Traces` follow up. */
   scrub(): void;
   /** The place to change memory, emit events and acknowledge. It runs only once the job is on disk. */
   onCommit(run: () => void): void;

@@ -3,7 +3,7 @@ import { KEY_BYTES } from '../base/aead';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
-import { pagesOf, writeRows } from './bulk';
+import { pagesOf, rebuild, writeRows } from './bulk';
 import { currentKey, finishKeyChange } from './current-key';
 import { dump } from './dump';
 import type { DumpPart } from './dump';
@@ -72,6 +72,10 @@ export class Vault {
   snapshot<T>(use: (version: number, parts: AsyncIterable<DumpPart>) => Promise<T>): Promise<T> {
     const { db, sealer, schema } = this.parts;
     return this.alone(() => use(schema.version, dump(db, sealer, schema.tables)));
+  }
+
+  rebuild(): Promise<void> {
+    return this.alone(() => rebuild(this.parts.db));
   }
 
   private async reseal(fresh: Sealer, generation: number): Promise<void> {
