@@ -46,6 +46,13 @@ test('text may start with a dash, or come from stdin', async () => {
   expect(await lastTexts(3)).toEqual(['-5 degrees', '--wait', 'two\nlines']);
 });
 
+test('a reply or an edit may start with a dash too, but a mistyped flag is not sent', async () => {
+  const { id } = await alice.json(['reply', 'Bob', 'last', '- first']);
+  await alice.json(['edit', 'Bob', id, '-2 degrees']);
+  expect(await alice.run(['edit', 'Bob', id, '--everyone'])).toMatchObject({ code: 2 });
+  expect((await alice.call('chat.history', { chat: 'Bob' })).at(-1)).toMatchObject({ id, text: '-2 degrees' });
+});
+
 test("--lines sends PowerShell's output in order", async () => {
   const lines = Array.from({ length: 50 }, (_, n) => `řádek ${n}`);
   const input = Buffer.from(`\ufeff${lines.join('\r\n\r\n')}\r\n`, 'utf16le');

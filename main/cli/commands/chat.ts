@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { quoted } from '../../api/check';
 import { ConnectionLost } from '../../api/socket-client';
 import type { ApiClient } from '../../api/socket-client';
 import { CloveError, messageOf } from '../../base/errors';
@@ -7,6 +6,7 @@ import { MAX_MESSAGES_AT_ONCE } from '../../chat/contract';
 import type { Message } from '../../chat/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';
+import { withFreeText } from '../free-text';
 import { readLines, readText } from '../input';
 import { counted } from '../terminal';
 
@@ -16,27 +16,14 @@ interface SendFlags {
 }
 
 export function addChatCommands(program: Command): void {
-  program
-    .command('send <TO> <TEXT>')
+  withFreeText(program.command('send <TO> <TEXT>'), 'one recipient and one text')
     .description('send a message ("-" reads it from stdin)')
     .option('--wait', 'return once it is delivered, not once it is saved')
     .option('--lines', 'with "-", send a message a line')
-    // Text may start with a dash, so the words are checked below.
-    .allowUnknownOption()
-    .allowExcessArguments()
     .action((to: string, text: string, flags: SendFlags, command: Command) => {
-      checkWords(command, text, flags);
+      if (flags.lines && text !== '-') command.error('error: --lines reads from stdin, so TEXT must be "-".');
       return withInstance(program, (api) => (flags.lines ? sendLines(api, to, flags) : send(api, to, text, flags)));
     });
-}
-
-/** A slip must not be sent: a mistyped flag as the text, or the second half of a name as its first word. */
-function checkWords(command: Command, text: string, { lines }: SendFlags): void {
-  const literal = process.argv.includes('--') ? process.argv.slice(process.argv.indexOf('--') + 1) : [];
-  const flag = command.args.find((word) => /^--[a-z][a-z-]*(=|$)/.test(word) && !literal.includes(word));
-  if (flag) command.error(`error: unknown option ${quoted(flag)}. To send it as text, put -- before it.`);
-  if (command.args.length > 2) command.error('error: send takes one recipient and one text. Put each in quotes.');
-  if (lines && text !== '-') command.error('error: --lines reads from stdin, so TEXT must be "-".');
 }
 
 async function send(api: ApiClient, chat: string, text: string, { wait }: SendFlags): Promise<Output> {

@@ -7,6 +7,7 @@ import { MAX_TIMER_SECONDS } from '../../chat/contract';
 import { duration } from '../../chat/duration';
 import { withInstance } from '../context';
 import { folder } from '../flags';
+import { withFreeText } from '../free-text';
 import { readText } from '../input';
 import { HISTORY_PAGE, isText } from './history';
 
@@ -26,8 +27,7 @@ export function addMessageCommands(program: Command): void {
       lines: [done],
     }));
 
-  program
-    .command('reply <WITH> <MESSAGE> <TEXT>')
+  withFreeText(program.command('reply <WITH> <MESSAGE> <TEXT>'), 'a chat, a message and one text')
     .description('answer a message: its id from "history --ids", or "last"')
     .action((who: string, wanted: string, text: string) =>
       onMessage(who, wanted, 'Saved.', async (api, { chat, id }) =>
@@ -35,8 +35,7 @@ export function addMessageCommands(program: Command): void {
       ),
     );
 
-  program
-    .command('edit <WITH> <MESSAGE> <TEXT>')
+  withFreeText(program.command('edit <WITH> <MESSAGE> <TEXT>'), 'a chat, a message and one text')
     .description('change the text of a message of yours')
     .action((who: string, wanted: string, text: string) =>
       onMessage(who, wanted, 'Edited.', async (api, message) =>
