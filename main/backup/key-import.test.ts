@@ -35,7 +35,7 @@ it.each([
   ['public destination', Buffer.from(destinationOf(keys))],
   ['does not belong', withByte(dat.length - 1, dat.at(-1)! ^ 1)],
   ['cut short', dat.subarray(0, -1)],
-  ['cut short', Buffer.alloc(0)],
+  ['empty', Buffer.alloc(0)],
   ['cut short', Buffer.from(keys.slice(0, 700))],
   ['cut short', Buffer.from(`PUB=${destinationOf(keys)} PRIV=${keys.slice(0, 700)}`)],
   ['more than one', Buffer.from(`${keys}\n${createKeys(randomBytes)}\n`)],

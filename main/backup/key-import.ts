@@ -28,6 +28,7 @@ export async function readKeys(path: string): Promise<DestinationKeys> {
 
 /** Takes the bytes of a key file, or their base64 as people save it: wrapped, quoted, or among other text. */
 export function parseKeys(input: Buffer): DestinationKeys {
+  if (input.length === 0) throw new CloveError('invalid', 'There are no keys there: it is empty.');
   if (input.length > MAX_KEY_FILE_BYTES) throw new CloveError('too-large', 'That is too large to be a key file.');
   const pieces = base64In(savedText(input)).sort((a, b) => b.length - a.length);
   const outcomes = [...pieces, input].map(keysFromBytes);
