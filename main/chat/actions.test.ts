@@ -164,6 +164,18 @@ describe('what is deleted or has expired', () => {
 });
 
 describe('what contacts learn', () => {
+  it('includes a read receipt and a timer that waited for them through a restart', async () => {
+    const { alice, bob } = await startPair();
+    await alice.tell(bob, 'one');
+    await alice.stop();
+    await bob.call('chat.markRead', { chat: 'Alice' });
+    await bob.call('chat.setTimer', { chat: 'Alice', seconds: 3600 });
+    await bob.restart();
+    await alice.start();
+    await bob.tell(alice, 'end');
+    expect(await alice.call('chat.list', {})).toMatchObject([{ theyReadUpTo: 1, timer: 3600, last: { timer: 3600 } }]);
+  });
+
   it('includes read receipts, typing and presence, until each is turned off', async () => {
     const { alice, bob } = await startPair();
     const readUpTo = async () => (await alice.call('chat.list', {}))[0]?.theyReadUpTo;

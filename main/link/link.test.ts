@@ -191,6 +191,8 @@ describe('repair', () => {
 
   it('stops at a changed identity key until the user approves it', async () => {
     const { world, time, a, b } = await pair();
+    await time.wait(a.running.contacts.verify(b.address, true));
+    expect(a.running.contacts.directory.get(b.address).verified).toBe(true);
     await restart(world, b, () => {
       b.self = { ...b.self, identity: createIdentity() };
       for (const held of Object.values(b.disk.table(keysTable.name))) if (held instanceof Map) held.clear();
@@ -208,6 +210,7 @@ describe('repair', () => {
     for (const datagram of [...world.network.recorded])
       await time.run(SECOND).then(() => world.network.deliver(datagram));
     expect(contacts.directory.get(b.address).identityChanged, 'after a replay under the old key').toBe(false);
+    expect(contacts.directory.get(b.address).verified).toBe(false);
   });
 });
 
