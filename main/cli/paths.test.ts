@@ -3,9 +3,9 @@ import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../api/testing/scripted-engine';
-import { MAX_LOG_BYTES } from './file-log';
+import { fileLog, MAX_LOG_BYTES } from './file-log';
 import { parseServeFlags } from './flags';
-import { defaultDownloadsDir, defaultProfileDir, fileLog } from './paths';
+import { defaultDownloadsDir, defaultProfileDir } from './paths';
 
 test.each([
   ['linux', {}, '/h', '/h/.local/share/clove'],

@@ -3,8 +3,6 @@ import { homedir } from 'node:os';
 import { join, posix, resolve, win32 } from 'node:path';
 import { systemCodeOf } from '../base/errors';
 
-export { fileLog } from './file-log';
-
 export interface Host {
   platform: NodeJS.Platform;
   env: NodeJS.ProcessEnv;

@@ -9,8 +9,9 @@ import type { Status } from '../profile/contract';
 import { withOffer } from './commands/router';
 import { remark, write } from './context';
 import type { GlobalFlags } from './context';
+import { fileLog } from './file-log';
 import type { ServeFlags } from './flags';
-import { defaultDownloadsDir, fileLog } from './paths';
+import { defaultDownloadsDir } from './paths';
 import { profilePassphrase, readPassphraseFile } from './secrets';
 import { toJson } from './terminal';
 

@@ -15,7 +15,7 @@ const KNOCK_BURST = 20;
 const EACH_PER_SECOND = 0.5;
 const EACH_BURST = 5;
 const ADDRESSES_TRACKED = 1000;
-/** A stranger never replies, so a withdrawal is simply repeated, for as long as Clove runs. */
+/** A stranger never replies, so a withdrawal is simply repeated for about an hour, if Clove runs that long. */
 const WITHDRAWAL_DELAYS_MS = [0, 1000, 4000, 15_000, 60_000, 600_000, 3_600_000];
 
 /** A verified handshake from an address that has no role. */
