@@ -6,18 +6,20 @@ import { createRoot } from 'react-dom/client';
 import { followComposedMessages } from './chats/composing';
 import { forgetDraftsOfRemovedChats } from './chats/drafts';
 import { App } from './shell/App';
+import { warmUp } from './shell/warm-up';
 import { call } from './state/call';
 import { startMirror } from './state/engine';
 import { followNotifications } from './state/navigation';
 import { sampleSpeeds } from './transfers/speeds';
+import { restCaretWhenIdle } from './ui/resting-caret';
 
 const LockScreen = lazy(() => import('./lock/LockScreen'));
 
 const root = document.getElementById('root');
 if (!root) throw new Error('The page has no root element.');
 
-// The engine is still starting, so this wait costs nothing now and saves laying the page out twice.
-void document.fonts.load('1em "Inter Variable"');
+void warmUp();
+restCaretWhenIdle();
 
 // The page is loaded anew whenever the lock changes, so it is one or the other for its whole life.
 void call('lock.state', {}).then((lock) => {

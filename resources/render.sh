@@ -4,6 +4,7 @@ set -eu
 cd "$(dirname "$0")"
 
 rsvg-convert --width 512 --output icon.png icon.svg
+rsvg-convert --width 128 --output window-icon.png icon.svg
 
 # tray NAME FILL LINE MARKS: a pale garlic with a dark outline, or the reverse, shows on light and dark panels alike.
 tray() {

@@ -1,6 +1,6 @@
 import { nativeImage } from 'electron';
 import type { NativeImage } from 'electron';
-import app from '../../resources/icon.png?inline';
+import app from '../../resources/window-icon.png?inline';
 import connectingUnread from '../../resources/tray/connecting-unread.png?inline';
 import connecting from '../../resources/tray/connecting.png?inline';
 import offlineUnread from '../../resources/tray/offline-unread.png?inline';
@@ -17,8 +17,8 @@ const TRAY_ICONS = {
 /** The files are 64 pixels wide. The macOS menu bar draws an image at its own size, so there they count as 18 points. */
 const TRAY_SCALE = process.platform === 'darwin' ? 64 / 18 : 1;
 
-export function appIcon(size: number): NativeImage {
-  return nativeImage.createFromDataURL(app).resize({ width: size });
+export function appIcon(): NativeImage {
+  return nativeImage.createFromDataURL(app);
 }
 
 export function trayIcon(connection: Connection, unread: boolean): NativeImage {

@@ -32,7 +32,7 @@ export class MainWindow {
   ) {
     this.browser = new BrowserWindow({
       title: 'Clove',
-      icon: appIcon(256),
+      icon: appIcon(),
       width: 1100,
       height: 740,
       minWidth: 720,

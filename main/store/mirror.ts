@@ -1,6 +1,9 @@
 import { Emitter } from '../base/emitter';
 import type { KeyedTable, Reader, Row, Tx } from './table';
 
+/** Unsealing this many takes some 10 ms. The window's page, which loads meanwhile, needs the thread in between. */
+const PAGE_ROWS = 64;
+
 /** A small keyed table, also held in memory. Outside a job, only what is committed can be seen. */
 export class Mirror<T> {
   readonly changed = new Emitter<{ key: string; before: T | undefined; after: T | undefined }>();
@@ -10,10 +13,14 @@ export class Mirror<T> {
   constructor(private readonly table: KeyedTable<T>) {}
 
   async load(reader: Reader): Promise<void> {
-    for (const row of await reader.list(this.table)) {
-      this.committed.set(this.table.key(row.value), row);
-      this.latest.set(this.table.key(row.value), row);
-    }
+    let rows: Row<T>[] = [];
+    do {
+      rows = await reader.list(this.table, { after: rows.at(-1)?.id ?? -1, limit: PAGE_ROWS });
+      for (const row of rows) {
+        this.committed.set(this.table.key(row.value), row);
+        this.latest.set(this.table.key(row.value), row);
+      }
+    } while (rows.length === PAGE_ROWS);
   }
 
   get(key: string): T | undefined {
