@@ -164,9 +164,17 @@ export async function idle({ clove, empty }: Stage): Promise<Figure[]> {
     await app.run(page.loadLibsignal, z.literal(true), LONG.name);
     const figures = await rest(app);
     await app.run(page.warmSearch, z.number());
+    await setTimeout(SETTLE_MS);
     return { ...figures, afterSearch: app.megabytes };
   });
   const theirs = await using(empty, rest);
+  const memory = (what: string, megabytes: number): Figure => ({
+    what,
+    value: megabytes / theirs.megabytes,
+    unit: '× an empty window',
+    target: { atMost: 1.5 },
+    basis: `${megabytes.toFixed(0)} MiB against ${theirs.megabytes.toFixed(0)} MiB`,
+  });
   return [
     {
       what: 'Idle, online with every contact away',
@@ -175,12 +183,7 @@ export async function idle({ clove, empty }: Stage): Promise<Figure[]> {
       target: { atMost: 1 },
       basis: `over ${IDLE_MS / 1000} s; the empty window takes ${theirs.percent.toFixed(2)}%`,
     },
-    {
-      what: 'Memory when idle',
-      value: ours.megabytes / theirs.megabytes,
-      unit: '× an empty window',
-      target: { atMost: 1.5 },
-      basis: `${ours.megabytes.toFixed(0)} MiB against ${theirs.megabytes.toFixed(0)} MiB; ${ours.afterSearch.toFixed(0)} MiB just after building the search index`,
-    },
+    memory('Memory when idle', ours.megabytes),
+    memory('Memory when idle again after a search', ours.afterSearch),
   ];
 }
