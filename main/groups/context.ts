@@ -1,3 +1,4 @@
+import { sameBytes } from '../base/bytes';
 import type { Clock, Random } from '../base/clock';
 import type { Log } from '../base/log';
 import { shortAddress } from '../base/text';
@@ -34,6 +35,11 @@ export const isCurrent = (term: Term): boolean => !term.left && !term.removed;
 
 export function currentTerm(group: GroupRecord, address: Address): Term | undefined {
   return group.terms.find((term) => term.address === address && isCurrent(term));
+}
+
+/** The term that our latest invitation began. */
+export function ownTerm({ terms, nonce }: GroupRecord, self: Address): Term | undefined {
+  return terms.find(({ address, card }) => address === self && sameBytes(card.nonce, nonce));
 }
 
 /** Those with whom we exchange the group's events. */

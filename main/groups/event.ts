@@ -1,16 +1,17 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { bytes, count, decode, encode, hex, sameBytes } from '../base/bytes';
+import { bytes, count, decode, encode, fromHex, hex, sameBytes } from '../base/bytes';
 import type { Random } from '../base/clock';
 import { MAX_MESSAGE_BYTES } from '../chat/contract';
 import type { Self } from '../link/handshake';
 import { signAs, signedBy } from '../link/ratchet';
 import { addressSchema } from '../sam/address';
+import { GROUP_PREFIX } from './names';
 
 /** One for each member who wrote at the same moment, and some to spare. */
 export const MAX_PARENTS = 64;
 /** The longest message with its mentions. With a full header it still fits one event of the link. */
-export const MAX_BODY_BYTES = MAX_MESSAGE_BYTES + 16 * 1024;
+const MAX_BODY_BYTES = MAX_MESSAGE_BYTES + 16 * 1024;
 const SALT_BYTES = 16;
 /** A position is the depth and then 32 bits of the hash, within the 53 that a number holds. */
 const POSITIONS_PER_DEPTH = 2 ** 32;
@@ -53,7 +54,11 @@ export interface GroupEvent {
 const sha256 = (data: Uint8Array): Buffer => createHash('sha256').update(data).digest();
 const statement = (header: Uint8Array): Buffer => Buffer.concat([Buffer.from('clove group event 1\n'), header]);
 
-export const idOf = (signed: SignedEvent): string => hex(sha256(signed.header));
+const idOf = (signed: SignedEvent): string => hex(sha256(signed.header));
+
+export const groupIdOf = (first: GroupEvent): string => GROUP_PREFIX + first.id;
+/** The hash of the group's first event. */
+export const hashOf = (group: string): Uint8Array => fromHex(group.slice(GROUP_PREFIX.length));
 
 export function signEvent(
   self: Self,

@@ -9,7 +9,7 @@ import { hashSchema, signedEventSchema } from './event';
 /** Events and hashes in one batch. */
 export const MAX_BATCH = 256;
 
-export const groupIdSchema = z.string().regex(/^group:[0-9a-f]{64}$/);
+const groupIdSchema = z.string().regex(/^group:[0-9a-f]{64}$/);
 
 /** The body of an event of kind `roster`, which only the creator may sign. */
 export const rosterChangeSchema = z.discriminatedUnion('change', [

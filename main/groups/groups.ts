@@ -1,4 +1,4 @@
-import { fromHex, sameBytes } from '../base/bytes';
+import { fromHex, hex } from '../base/bytes';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { oneLine } from '../base/text';
@@ -7,7 +7,7 @@ import { fingerprintOf } from '../link/handshake';
 import type { Address } from '../sam/address';
 import { Mirror } from '../store/mirror';
 import type { Row, Tx } from '../store/table';
-import { cardNameIn, currentTerm, fellows, isCurrent, nameIn } from './context';
+import { cardNameIn, currentTerm, fellows, isCurrent, nameIn, ownTerm } from './context';
 import type { GroupsContext, GroupsOptions } from './context';
 import type { Group, GroupsEvent } from './contract';
 import { Gossip } from './gossip';
@@ -136,19 +136,10 @@ export class Groups implements Conversations {
     await chats.timeline.advance(tx, group, row.value.id, 'delivered');
     const record = records.within(tx, group)?.value;
     // The member who now holds our leaving passes it on.
-    if (
-      record?.state !== 'leaving' ||
-      header.kind !== 'leave' ||
-      !header.term ||
-      !sameBytes(header.term, fromHex(this.ownTerm(record)?.id ?? ''))
-    )
-      return;
+    if (record?.state !== 'leaving' || header.kind !== 'leave') return;
+    if (!header.term || hex(header.term) !== ownTerm(record, self.address)?.id) return;
     await records.patch(tx, group, { state: 'left' });
     await this.settle(tx, group);
-  }
-
-  private ownTerm({ terms, nonce }: GroupRecord): Term | undefined {
-    return terms.find(({ address, card }) => address === this.context.self.address && sameBytes(card.nonce, nonce));
   }
 
   private async settle(tx: Tx, id: string): Promise<void> {
@@ -165,7 +156,7 @@ export class Groups implements Conversations {
 
   private standing(group: GroupRecord): Group['state'] {
     const { state, terms } = group;
-    const term = this.ownTerm(group);
+    const term = ownTerm(group, this.context.self.address);
     if (!term || state === 'invited' || state === 'left' || state === 'removed') return state;
     if (term.left) return term.removed || !terms.some(isCurrent) ? 'left' : 'leaving';
     return term.removed ? 'removed' : 'member';

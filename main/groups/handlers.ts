@@ -11,7 +11,7 @@ import type { GroupRecord } from './tables';
 /** How long joining waits for a creator who is online. */
 const JOIN_WAIT_MS = 30_000;
 /** Groups that the user is in or invited to. Each costs links to up to 49 others. */
-export const MAX_GROUPS = 500;
+const MAX_GROUPS = 500;
 
 export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> {
   const { context, history, invitations } = groups;

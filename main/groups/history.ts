@@ -2,25 +2,17 @@ import { fromHex, hex, sameBytes } from '../base/bytes';
 import { CloveError } from '../base/errors';
 import type { Conversation } from '../chat/conversation';
 import type { Action } from '../chat/frames';
-import type { Address } from '../sam/address';
-import { addressOf } from '../sam/destination';
 import type { Row, Tx } from '../store/table';
-import { isGenuine } from './card';
-import type { Card } from './card';
-import { nameIn } from './context';
+import { nameIn, ownTerm } from './context';
 import type { GroupsContext } from './context';
-import { MAX_MEMBERS } from './contract';
-import { contentOf, isSignedBy, positionOf, signEvent } from './event';
+import { groupIdOf, hashOf, isSignedBy, positionOf, signEvent } from './event';
 import type { GroupEvent } from './event';
-import { rosterChangeSchema } from './frames';
 import type { RosterChange } from './frames';
 import { eventIn } from './log';
 import { originOf, Projection } from './projection';
+import { Roster } from './roster';
 import { entriesTable } from './tables';
 import type { Entry, GroupRecord, Term } from './tables';
-
-/** Twenty times a full group. Each is kept for good, since old messages are checked against it. */
-export const MAX_TERMS = 1000;
 
 const NOT_WRITABLE: Record<Exclude<GroupRecord['state'], 'member'>, string> = {
   invited: 'Join the group first.',
@@ -29,9 +21,6 @@ const NOT_WRITABLE: Record<Exclude<GroupRecord['state'], 'member'>, string> = {
   left: 'You have left this group.',
   removed: 'You are no longer a member of this group.',
 };
-
-export const groupIdOf = (first: GroupEvent): string => `group:${first.id}`;
-const hashOf = (group: string): Uint8Array => fromHex(group.slice('group:'.length));
 
 export interface HistoryPort {
   /** The body of that row is gone, and must go from whatever batch holds it. */
@@ -43,15 +32,21 @@ export interface HistoryPort {
   rosterChanged(tx: Tx, group: string): Promise<void>;
 }
 
-/** Decides which events belong to a group's history, makes our own, and follows the roster in them. */
+/** Decides which events belong to a group's history, and makes our own. */
 export class History {
   readonly projection: Projection;
+  private readonly roster: Roster;
 
   constructor(
     private readonly context: GroupsContext,
     private readonly port: HistoryPort,
   ) {
     this.projection = new Projection(context);
+    this.roster = new Roster(context, {
+      tell: (tx, group, event, text) =>
+        context.chats.actions.add(tx, originOf(this.conversation(group), event), { kind: 'notice', text }),
+      voidAfter: (tx, group, term, removal) => this.voidLaterEvents(tx, group, term, removal),
+    });
   }
 
   conversation(id: string): Conversation {
@@ -72,7 +67,7 @@ export class History {
     const { self, random, records, events } = this.context;
     const record = records.within(tx, group)?.value;
     assertMember(record);
-    const term = record.terms.find((term) => term.address === self.address && sameBytes(term.card.nonce, record.nonce));
+    const term = ownTerm(record, self.address);
     const fields = { ...events.next(tx, group), group: hashOf(group), term: term && fromHex(term.id), kind };
     const event = signEvent(
       self,
@@ -149,44 +144,8 @@ export class History {
     await this.port.filled(tx, group, id);
   }
 
-  /** Acts on a change of the roster, or on a member's leaving. */
   private async follow(tx: Tx, group: string, event: GroupEvent): Promise<void> {
-    const { context } = this;
-    const record = context.records.within(tx, group)?.value;
-    const change = event.header.kind === 'leave' ? undefined : contentOf(event, rosterChangeSchema);
-    if (!record) return;
-    const nameOf = (address: Address): string =>
-      address === context.self.address ? 'You' : nameIn(context, context.records.within(tx, group)?.value, address);
-    const save = (change: Partial<GroupRecord>): Promise<void> => context.records.patch(tx, group, change);
-    const tell = (text: string): Promise<unknown> =>
-      context.chats.actions.add(tx, originOf(this.conversation(group), event), { kind: 'notice', text });
-    const termWith = (id: Uint8Array | undefined): Term | undefined =>
-      record.terms.find((term) => id && term.id === hex(id));
-    const amend = (term: Term, change: Partial<Term>): Promise<void> =>
-      save({ terms: record.terms.map((each) => (each === term ? { ...term, ...change } : each)) });
-
-    if (event.header.kind === 'leave') {
-      const term = termWith(event.header.term);
-      if (term) await amend(term, { left: true });
-      await tell(`${nameOf(event.header.author)} left the group.`);
-    } else if (change?.change === 'rename') {
-      if (positionOf(event) > record.namedAt) await save({ name: change.name, namedAt: positionOf(event) });
-      await tell(`${nameOf(record.creator)} named the group "${change.name}".`);
-    } else if (change?.change === 'remove') {
-      const term = termWith(change.term);
-      if (!term || term === record.terms[0]) return;
-      await amend(term, { removed: true });
-      await this.voidLaterEvents(tx, group, term, event);
-      if (!(await this.leftBefore(tx, group, term)))
-        await tell(`${nameOf(record.creator)} removed ${nameOf(term.address).replace(/^You$/, 'you')}.`);
-    } else if (change && (change.change === 'create') === (record.terms.length === 0)) {
-      if (change.change === 'add' && !mayAdd(record, change.card)) return;
-      const address = addressOf(change.card.destination);
-      await save({
-        terms: [...record.terms, { id: event.id, address, card: change.card, left: false, removed: false }],
-      });
-      await tell(`${nameOf(address)} ${change.change === 'add' ? 'joined' : 'created'} the group.`);
-    }
+    await this.roster.follow(tx, group, event);
     await this.port.rosterChanged(tx, group);
   }
 
@@ -199,26 +158,9 @@ export class History {
       await this.port.erased(tx, group, row.id);
     }
   }
-
-  /** Whether the removal only confirms a leaving. One that crossed with the removal is void, and does not count. */
-  private async leftBefore(tx: Tx, group: string, term: Term): Promise<boolean> {
-    if (!term.left) return false;
-    for await (const row of this.context.events.newestFirst(tx, group)) {
-      const { header } = eventIn(row);
-      if (header.kind === 'leave' && header.term && hex(header.term) === term.id) return !row.value.void;
-    }
-    return false;
-  }
 }
 
 export function assertMember(record: GroupRecord | undefined): asserts record is GroupRecord {
   if (!record) throw new CloveError('not-found', 'That group has been deleted.');
   if (record.state !== 'member') throw new CloveError('refused', NOT_WRITABLE[record.state]);
-}
-
-/** A card counts once, so a creator cannot bring back someone who has left without asking again. */
-export function mayAdd(record: GroupRecord, card: Card): boolean {
-  const { id, terms } = record;
-  const room = terms.length < MAX_TERMS && terms.filter(({ removed }) => !removed).length < MAX_MEMBERS;
-  return room && !terms.some((term) => sameBytes(term.card.nonce, card.nonce)) && isGenuine(card, id);
 }

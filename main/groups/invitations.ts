@@ -8,16 +8,16 @@ import type { Card } from './card';
 import { currentTerm, isCurrent } from './context';
 import type { GroupsContext } from './context';
 import { MAX_MEMBERS } from './contract';
-import { contentOf, isSignedBy, readEvent, signEvent } from './event';
+import { contentOf, groupIdOf, isSignedBy, readEvent, signEvent } from './event';
 import type { GroupEvent, SignedEvent } from './event';
 import { answerFrame, endFrame, inviteFrame, rosterChangeSchema } from './frames';
-import { groupIdOf, mayAdd } from './history';
 import type { History } from './history';
 import { eventIn } from './log';
+import { mayAdd } from './roster';
 import type { GroupRecord } from './tables';
 
 /** Unanswered invitations from one contact. Further ones are declined. */
-export const MAX_INVITATIONS = 20;
+const MAX_INVITATIONS = 20;
 
 type Invitation = Pick<GroupRecord, 'name' | 'nonce'> & { first: SignedEvent; members: GroupRecord['announced'] };
 

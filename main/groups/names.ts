@@ -2,8 +2,10 @@ import { shortAddress } from '../base/text';
 import { fold } from '../chat/fold';
 import type { Group } from './contract';
 
+export const GROUP_PREFIX = 'group:';
+
 export function isGroupId(chat: string): boolean {
-  return chat.startsWith('group:');
+  return chat.startsWith(GROUP_PREFIX);
 }
 
 /**

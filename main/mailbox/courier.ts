@@ -2,8 +2,10 @@ import { Alarm } from '../base/clock';
 import { RateLimit } from '../base/rate';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
+import { isRecent } from './context';
+import type { MailboxOptions } from './context';
 import { depositFrame, resultFrame } from './frames';
-import type { MailboxOptions, Routes } from './routes';
+import type { Routes } from './routes';
 import type { Route } from './tables';
 
 /** Lets a contact who is online answer a greeting first, and gathers a few messages into one parcel. */
@@ -68,13 +70,11 @@ export class Courier {
     receipt,
   }: Route): { mailbox: Address; after: number; replace: boolean } | undefined {
     const { link, clock } = this.options;
-    const recent = (at: number | undefined, ms: number): boolean =>
-      at !== undefined && Math.abs(clock.wall() - at) < ms;
     const mailbox = this.routes.through(contact);
-    if (!mailbox || link.presenceOf(contact) === 'online' || recent(refusedAt, RETRY_MS)) return undefined;
-    if (deposit?.mailbox === mailbox && recent(deposit.at, RETRY_MS)) return undefined;
+    if (!mailbox || link.presenceOf(contact) === 'online' || isRecent(clock, refusedAt, RETRY_MS)) return undefined;
+    if (deposit?.mailbox === mailbox && isRecent(clock, deposit.at, RETRY_MS)) return undefined;
     const { confirmed, queued } = link.parcels.span(contact);
-    const continues = left?.mailbox === mailbox && left.through > confirmed && recent(left.at, REDEPOSIT_MS);
+    const continues = left?.mailbox === mailbox && left.through > confirmed && isRecent(clock, left.at, REDEPOSIT_MS);
     const after = continues ? left.through : confirmed;
     return queued > after || receipt !== 'none' ? { mailbox, after, replace: !continues } : undefined;
   }

@@ -1,16 +1,13 @@
 import type { z } from 'zod';
 import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
 import { MAX_CONTACTS } from '../contacts/contacts';
 import type { LinkEvent } from '../link/channel';
-import type { Link } from '../link/link';
 import type { Address } from '../sam/address';
 import { Mirror } from '../store/mirror';
-import type { Store } from '../store/store';
 import type { Reader, Tx } from '../store/table';
+import type { MailboxOptions } from './context';
 import { EXPIRY_DAYS, QUOTA_BYTES } from './contract';
 import type { MailboxStatus } from './contract';
 import { allowFrame, depositFrame, ownerFrame, parcelFrame, resultFrame } from './frames';
@@ -21,13 +18,6 @@ export const EXPIRY_MS = EXPIRY_DAYS * 24 * 60 * 60 * 1000;
 export const SWEEP_MS = 60 * 60 * 1000;
 /** A tiny parcel counts as this much, which bounds their number as well. */
 const MIN_CHARGE = 2048;
-
-export interface HostOptions {
-  store: Store;
-  link: Link;
-  clock: Clock;
-  log: Log;
-}
 
 type Body<F extends { schema: z.ZodType }> = LinkEvent<z.output<F['schema']>>;
 
@@ -45,7 +35,7 @@ export class Host {
   private readonly sweeper: Alarm;
 
   private constructor(
-    private readonly options: HostOptions,
+    private readonly options: MailboxOptions,
     readonly owner: Address,
   ) {
     this.sweeper = new Alarm(options.clock, () => this.sweep());
@@ -53,7 +43,7 @@ export class Host {
   }
 
   /** Without an owner the profile is no mailbox for now, and keeps what it holds for the day it is one again. */
-  static async load(options: HostOptions, owner: Address | undefined): Promise<Host | undefined> {
+  static async load(options: MailboxOptions, owner: Address | undefined): Promise<Host | undefined> {
     const { store, link } = options;
     if (owner === link.address)
       throw new CloveError(

@@ -3,6 +3,7 @@ import type { Link } from '../link/link';
 import type { BundleSecrets } from '../link/ratchet';
 import type { Address } from '../sam/address';
 import type { Reader, Tx } from '../store/table';
+import { isRecent } from './context';
 import { keyFrame } from './frames';
 import { keyringsTable } from './tables';
 
@@ -22,7 +23,7 @@ export class ParcelKeys {
     const keys = (await tx.find(keyringsTable, contact))?.value.keys ?? [];
     const [last] = keys;
     const now = this.clock.wall();
-    if (last && !force && (delivered < last.key || Math.abs(now - last.madeAt) < ROTATION_MS)) return;
+    if (last && !force && (delivered < last.key || isRecent(this.clock, last.madeAt, ROTATION_MS))) return;
     const key = (last?.key ?? 0) + 1;
     const { bundle, secrets } = this.link.parcels.createBundle();
     await tx.put(keyringsTable, { contact, keys: [{ key, secrets, madeAt: now }, ...keys].slice(0, KEYS_KEPT) });

@@ -4,6 +4,7 @@ import { CloveError } from '../base/errors';
 import { parseAddressInput } from '../contacts/address-input';
 import type { AddressInput } from '../contacts/address-input';
 import type { Drops } from '../transfer';
+import type { MailboxOptions } from './context';
 import type { mailboxContract, MailboxEvent, MailboxStatus } from './contract';
 import { Courier } from './courier';
 import { Depot } from './files/depot';
@@ -11,7 +12,6 @@ import { Loans } from './files/loans';
 import { parcelFrame } from './frames';
 import { Host } from './host';
 import { Routes } from './routes';
-import type { MailboxOptions } from './routes';
 
 /** Joins the use of mailboxes and, if this profile is one, the serving of it. */
 export class Mailboxes {

@@ -1,16 +1,11 @@
-import type { Clock, Random } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
-import type { Chats } from '../chat/chats';
-import type { Contacts } from '../contacts/contacts';
-import type { Link } from '../link/link';
 import type { Address } from '../sam/address';
 import { addressOf } from '../sam/destination';
 import type { Destination } from '../sam/destination';
 import { Mirror } from '../store/mirror';
-import type { Store } from '../store/store';
 import type { Tx } from '../store/table';
+import type { MailboxOptions } from './context';
 import type { MailboxStatus } from './contract';
 import { addressFrame, allowFrame, keyFrame, ownerFrame } from './frames';
 import { ParcelKeys } from './keys';
@@ -19,16 +14,6 @@ import type { Route } from './tables';
 
 /** Addresses in one event. */
 const PER_EVENT = 1000;
-
-export interface MailboxOptions {
-  store: Store;
-  link: Link;
-  contacts: Contacts;
-  chats: Chats;
-  clock: Clock;
-  random: Random;
-  log: Log;
-}
 
 /** Which mailbox serves each contact. It tells contacts of ours, and our mailbox of the contacts. */
 export class Routes {

@@ -10,9 +10,11 @@ import type { Relay } from '../../transfer/relay';
 import { loadStock } from '../../transfer/send/shelf';
 import type { Shelf } from '../../transfer/stream/server';
 import type { TransferRecord } from '../../transfer/tables';
+import { isRecent } from '../context';
+import type { MailboxOptions } from '../context';
 import { REDEPOSIT_MS } from '../courier';
 import { EXPIRY_MS } from '../host';
-import type { MailboxOptions, Routes } from '../routes';
+import type { Routes } from '../routes';
 import { heldFrame, holdFrame, releaseFrame } from './frames';
 import { loansTable } from './tables';
 import type { Loan } from './tables';
@@ -109,7 +111,7 @@ export class Loans implements Relay {
     const { confirmed, queued } = link.parcels.span(peer);
     if (queued > Math.max(confirmed, this.routes.records.get(peer)?.left?.through ?? 0)) return undefined;
     // Asking again for what it holds costs nothing, and mends a mailbox that has lost it.
-    return loan?.mailbox === mailbox && Math.abs(clock.wall() - loan.at) < REDEPOSIT_MS ? undefined : mailbox;
+    return loan?.mailbox === mailbox && isRecent(clock, loan.at, REDEPOSIT_MS) ? undefined : mailbox;
   }
 
   private async lend(record: TransferRecord): Promise<void> {

@@ -1,14 +1,12 @@
-import { decode, encode } from '../../base/bytes';
 import type { Unsubscribe } from '../../base/emitter';
 import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
 import type { Context } from '../context';
 import type { Offer } from '../format/frames';
-import { type Draft, hasEnded } from '../ledger';
+import { hasEnded } from '../ledger';
 import type { CheckedJob } from '../receive/jobs';
 import type { Receiver } from '../receive/receiver';
 import type { Pull } from '../relay';
-import { type Origin, originsSchema } from '../send/scan';
 import type { Shelf } from '../stream/server';
 import type { TransferRecord } from '../tables';
 import { type Ask, askFrame, dropIdFor, haveFrame, type Post, wholeFrame } from './frames';
@@ -160,10 +158,4 @@ export class GroupDrops {
     if (draft?.record.direction !== 'out' || !draft.record.offer || hasEnded(draft.record)) return;
     await draft.end({ phase: 'done', bytes: draft.record.size });
   }
-}
-
-/** Notes where files have landed, beside those of earlier tries, so that they can be passed on. */
-export async function notePlaces(draft: Draft, placed: readonly Origin[]): Promise<void> {
-  const saved = await draft.read('origins');
-  await draft.write('origins', encode([...((saved && decode(originsSchema, saved)) ?? []), ...placed]));
 }

@@ -1,12 +1,12 @@
-import { decode } from '../../base/bytes';
+import { decode, encode } from '../../base/bytes';
 import { type Offer, pageCount } from '../format/frames';
 import type { Manifest } from '../format/manifest';
 import { Mark } from '../format/marks';
-import type { Ledger } from '../ledger';
+import type { Draft, Ledger } from '../ledger';
 import type { Assembly } from '../receive/assembly';
 import type { Staging } from '../receive/staging';
 import type { Content } from '../send/content';
-import { originsSchema } from '../send/scan';
+import { type Origin, originsSchema } from '../send/scan';
 import { loadStock, OwnShelf, type Stock } from '../send/shelf';
 import type { Shelf } from '../stream/server';
 import type { Reply } from '../stream/wire';
@@ -79,4 +79,10 @@ export class Holding implements Pick<Shelf, 'read'> {
     }
     return { kind: 'refusal' };
   }
+}
+
+/** Notes where files have landed, beside those of earlier tries, so that they can be passed on. */
+export async function notePlaces(draft: Draft, placed: readonly Origin[]): Promise<void> {
+  const saved = await draft.read('origins');
+  await draft.write('origins', encode([...((saved && decode(originsSchema, saved)) ?? []), ...placed]));
 }

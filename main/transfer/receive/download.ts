@@ -5,7 +5,7 @@ import type { Context } from '../context';
 import { type Offer, progressFrame } from '../format/frames';
 import { type Manifest, TOP } from '../format/manifest';
 import { isFailure, Mark, outcomeOf, spreadMarks } from '../format/marks';
-import { notePlaces } from '../group/drops';
+import { notePlaces } from '../group/holding';
 import type { Draft } from '../ledger';
 
 import type { Origin } from '../send/scan';

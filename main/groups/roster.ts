@@ -1,0 +1,114 @@
+import { hex, sameBytes } from '../base/bytes';
+import type { Address } from '../sam/address';
+import { addressOf } from '../sam/destination';
+import type { Tx } from '../store/table';
+import { isGenuine } from './card';
+import type { Card } from './card';
+import { nameIn } from './context';
+import type { GroupsContext } from './context';
+import { MAX_MEMBERS } from './contract';
+import { contentOf, positionOf } from './event';
+import type { GroupEvent } from './event';
+import { rosterChangeSchema } from './frames';
+import { eventIn } from './log';
+import type { GroupRecord, Term } from './tables';
+
+/** Twenty times a full group. Each is kept for good, since old messages are checked against it. */
+const MAX_TERMS = 1000;
+
+export interface RosterPort {
+  /** Shows a notice in the event's place. */
+  tell(tx: Tx, group: string, event: GroupEvent, text: string): Promise<unknown>;
+  /** Voids the events of that term which the removal does not descend from. */
+  voidAfter(tx: Tx, group: string, term: Term, removal: GroupEvent): Promise<void>;
+}
+
+/** Keeps a group's name and terms in step with its events of kinds `roster` and `leave`. */
+export class Roster {
+  constructor(
+    private readonly context: GroupsContext,
+    private readonly port: RosterPort,
+  ) {}
+
+  /** The event must be in the log, with its signature checked. */
+  async follow(tx: Tx, id: string, event: GroupEvent): Promise<void> {
+    const group = this.context.records.within(tx, id)?.value;
+    const notice = group && (await this.apply(tx, group, event));
+    if (notice) await this.port.tell(tx, id, event, notice);
+  }
+
+  /** Gives the notice, if there is one. */
+  private async apply(tx: Tx, group: GroupRecord, event: GroupEvent): Promise<string | undefined> {
+    if (event.header.kind === 'leave') return this.leave(tx, group, event);
+    const change = contentOf(event, rosterChangeSchema);
+    switch (change?.change) {
+      case 'create':
+        return group.terms.length === 0
+          ? `${await this.add(tx, group, event, change.card)} created the group.`
+          : undefined;
+      case 'add':
+        return mayAdd(group, change.card)
+          ? `${await this.add(tx, group, event, change.card)} joined the group.`
+          : undefined;
+      case 'remove':
+        return this.remove(tx, group, event, hex(change.term));
+      case 'rename':
+        return this.rename(tx, group, event, change.name);
+      case undefined:
+        return undefined;
+    }
+  }
+
+  /** Gives the new member's name. */
+  private async add(tx: Tx, group: GroupRecord, { id }: GroupEvent, card: Card): Promise<string> {
+    const address = addressOf(card.destination);
+    const terms = [...group.terms, { id, address, card, left: false, removed: false }];
+    await this.context.records.patch(tx, group.id, { terms });
+    return this.nameOf({ ...group, terms }, address);
+  }
+
+  private async leave(tx: Tx, group: GroupRecord, { header }: GroupEvent): Promise<string> {
+    if (header.term) await this.amend(tx, group, hex(header.term), { left: true });
+    return `${this.nameOf(group, header.author)} left the group.`;
+  }
+
+  private async remove(tx: Tx, group: GroupRecord, event: GroupEvent, id: string): Promise<string | undefined> {
+    const term = group.terms.slice(1).find((term) => term.id === id);
+    if (!term) return undefined;
+    await this.amend(tx, group, id, { removed: true });
+    await this.port.voidAfter(tx, group.id, term, event);
+    if (await this.leftBefore(tx, group.id, term)) return undefined;
+    return `${this.nameOf(group, group.creator)} removed ${this.nameOf(group, term.address, 'you')}.`;
+  }
+
+  private async rename(tx: Tx, group: GroupRecord, event: GroupEvent, name: string): Promise<string> {
+    const namedAt = positionOf(event);
+    if (namedAt > group.namedAt) await this.context.records.patch(tx, group.id, { name, namedAt });
+    return `${this.nameOf(group, group.creator)} named the group "${name}".`;
+  }
+
+  private amend(tx: Tx, group: GroupRecord, id: string, change: Partial<Term>): Promise<void> {
+    const terms = group.terms.map((term) => (term.id === id ? { ...term, ...change } : term));
+    return this.context.records.patch(tx, group.id, { terms });
+  }
+
+  /** Whether the removal only confirms a leaving. One that crossed with the removal is void, and does not count. */
+  private async leftBefore(tx: Tx, group: string, term: Term): Promise<boolean> {
+    if (!term.left) return false;
+    for await (const row of this.context.events.newestFirst(tx, group)) {
+      const { header } = eventIn(row);
+      if (header.kind === 'leave' && header.term && hex(header.term) === term.id) return !row.value.void;
+    }
+    return false;
+  }
+
+  private nameOf(group: GroupRecord, address: Address, self: string = 'You'): string {
+    return address === this.context.self.address ? self : nameIn(this.context, group, address);
+  }
+}
+
+/** A card counts once, so a creator cannot bring back someone who has left without asking again. */
+export function mayAdd({ id, terms }: GroupRecord, card: Card): boolean {
+  const room = terms.length < MAX_TERMS && terms.filter(({ removed }) => !removed).length < MAX_MEMBERS;
+  return room && !terms.some((term) => sameBytes(term.card.nonce, card.nonce)) && isGenuine(card, id);
+}
