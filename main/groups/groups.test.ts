@@ -1,17 +1,13 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { fromHex } from '../base/bytes';
 import type { Message } from '../chat/contract';
 import { befriend, startUser, testBridge, until } from '../testing/engines';
 import type { TestUser } from '../testing/engines';
 import { runGroupScenario } from '../testing/sim/group-scenario';
-import type { Machine } from '../testing/sim/machine';
-import { MINUTE, NEVER, SECOND, World } from '../testing/sim/world';
+import { MINUTE, NEVER, SECOND } from '../testing/sim/world';
 import { storedText } from '../testing/stored-text';
 import { signCard } from './card';
-import { signEvent } from './event';
-import type { GroupEvent } from './event';
-import { batchFrame } from './frames';
 import { EventLog } from './log';
+import { gathered, stripped, text } from './testing/circle';
 
 const chat = 'Walkers';
 const groupOf = async (user: TestUser) => (await user.call('groups.list', {}))[0];
@@ -134,53 +130,6 @@ describe('a group', () => {
 });
 
 describe('in the simulation', () => {
-  async function gathered(size = 3) {
-    const world = new World(1);
-    for (let count = 0; count < size; count++) await world.add(`M${count}`);
-    const [creator, b, c] = world.machines as [Machine, Machine, Machine];
-    const group = await world.gather(creator, world.machines.slice(1));
-    onTestFinished(() => expect(world.violations).toEqual([]));
-    return { world, group, creator, b, c };
-  }
-
-  /** An event signed by `signer`, in the name and under the membership of `as`. */
-  function craft(
-    world: World,
-    group: { address: string },
-    signer: Machine,
-    as: Machine,
-    kind: string,
-    content: unknown,
-    target?: string,
-  ) {
-    const { records, events } = signer.running.groups.context;
-    const term = fromHex(records.get(group.address)!.terms.find(({ address }) => address === as.address)!.id);
-    return world.time.wait(
-      signer.running.store.read(async (reader) => {
-        const fields = {
-          ...events.next(reader, group.address),
-          group: fromHex(group.address.slice(6)),
-          term,
-          kind,
-          target: target === undefined ? undefined : fromHex(target),
-        };
-        return signEvent({ ...signer.self, address: as.address }, world.dice.bytes, fields, content);
-      }),
-    );
-  }
-
-  async function hand(world: World, group: { address: string }, from: Machine, to: Machine, ...events: GroupEvent[]) {
-    const { store, link } = from.running;
-    await world.time.wait(
-      store.write((tx) =>
-        link.send(tx, to.address, batchFrame, { group: group.address, items: events.map(({ signed }) => signed) }),
-      ),
-    );
-    await world.time.run(MINUTE);
-  }
-
-  const text = (text: string) => ({ action: 'text', text, at: 0 });
-
   it('a message reaches five online members in half a round trip', async () => {
     const { world, group, b } = await gathered(6);
     await b.send(group, 'quick');
@@ -189,54 +138,43 @@ describe('in the simulation', () => {
   });
 
   it("a member can neither forge nor alter nor edit another's message, nor change the roster", async () => {
-    const { world, group, creator, b, c } = await gathered();
+    const { world, group, creator, b, c, craft, hand } = await gathered();
     const [real] = await creator.send(group, 'real');
     await world.time.run(SECOND);
-    const honest = await craft(world, group, b, b, 'text', text('honest'));
+    const honest = await craft(b, b, 'text', text('honest'));
     const swapped = {
       ...honest,
-      signed: { ...honest.signed, body: (await craft(world, group, b, b, 'text', text('swapped'))).signed.body },
+      signed: { ...honest.signed, body: (await craft(b, b, 'text', text('swapped'))).signed.body },
     };
     await hand(
-      world,
-      group,
       b,
       c,
-      await craft(world, group, b, creator, 'text', text('forged')),
+      await craft(b, creator, 'text', text('forged')),
       swapped,
-      await craft(world, group, b, b, 'edit', { action: 'edit', id: real!.id, text: 'edited' }, real!.id),
-      await craft(world, group, b, b, 'delete', { action: 'delete', id: real!.id }, real!.id),
-      await craft(world, group, b, b, 'roster', { change: 'rename', name: 'Seized' }),
+      await craft(b, b, 'edit', { action: 'edit', id: real!.id, text: 'edited' }, real!.id),
+      await craft(b, b, 'delete', { action: 'delete', id: real!.id }, real!.id),
+      await craft(b, b, 'roster', { change: 'rename', name: 'Seized' }),
       honest,
     );
     expect([await c.texts(group), c.running.groups.list()[0]?.name]).toEqual([['real', 'honest'], 'G']);
   });
 
   it('the creator cannot add someone with a card that they did not sign', async () => {
-    const { world, group, creator, c } = await gathered();
+    const { world, group, creator, c, craft, hand } = await gathered();
     const victim = await world.add('V');
     const card = {
       ...signCard(creator.self, group.address, 'V', world.dice.bytes(16)),
       destination: victim.destination,
     };
-    await hand(
-      world,
-      group,
-      creator,
-      c,
-      await craft(world, group, creator, creator, 'roster', { change: 'add', card }),
-    );
+    await hand(creator, c, await craft(creator, creator, 'roster', { change: 'add', card }));
     expect(c.running.groups.list()[0]?.members).toHaveLength(3);
   });
 
   it('an author who tells two members different things, or a member who strips a body, splits no history', async () => {
-    const { world, group, creator, b, c } = await gathered();
-    const [one, two] = [
-      await craft(world, group, b, b, 'text', text('one')),
-      await craft(world, group, b, b, 'text', text('two')),
-    ];
-    await hand(world, group, b, c, { ...one, signed: { ...one.signed, body: undefined } }, two);
-    await hand(world, group, b, creator, one);
+    const { group, creator, b, c, craft, hand } = await gathered();
+    const [one, two] = [await craft(b, b, 'text', text('one')), await craft(b, b, 'text', text('two'))];
+    await hand(b, c, stripped(one), two);
+    await hand(b, creator, one);
     expect((await c.texts(group)).sort()).toEqual(['one', 'two']);
     expect(await creator.texts(group)).toEqual(await c.texts(group));
   });

@@ -52,6 +52,8 @@ export class Machine {
   clockErrorMs = 0;
   /** The owner, if it is to boot as a mailbox. */
   mailboxFor: Address | undefined;
+  /** Boots as a Clove that was built without groups and mailboxes. */
+  plain = false;
   /** A planted fault: the disk reports a commit before it has landed. */
   lyingDisk = false;
 
@@ -129,19 +131,24 @@ export class Machine {
     const link = await Link.load({ ...basics, self: this.self, network: port });
     const contacts = await Contacts.load({ ...basics, link, about: () => ({ name: this.name, hidden: false }) });
     const chats = await Chats.load({ ...basics, link, contacts });
-    const groups = await Groups.load({
-      ...basics,
-      self: this.self,
-      link,
-      directory: contacts.directory,
-      chats,
-      ownName: () => this.name,
-    });
-    const mailboxes = await Mailboxes.load({ ...basics, link, contacts, chats }, this.mailboxFor);
+    const features = async () => {
+      const { directory } = contacts;
+      const groups = await Groups.load({
+        ...basics,
+        self: this.self,
+        link,
+        directory,
+        chats,
+        ownName: () => this.name,
+      });
+      const mailboxes = await Mailboxes.load({ ...basics, link, contacts, chats }, this.mailboxFor);
+      return { groups, groupsApi: groupsHandlers(groups), mailboxes };
+    };
+    const extras = this.plain ? undefined : await features();
     chats.timeline.events.on((event) => this.events.emit(event));
     await chats.expiry.start(() => false);
     link.start();
-    this.app = { store, link, contacts, chats, groups, groupsApi: groupsHandlers(groups), mailboxes, port };
+    this.app = { store, link, contacts, chats, port, ...extras } as Running;
     port.setOnline(true);
   }
 
