@@ -1,5 +1,6 @@
 import type { Emitter } from '../base/emitter';
 import { clip } from '../base/text';
+import { addressSchema } from '../sam/address';
 import { Mirror } from '../store/mirror';
 import type { Reader, Row, Tx } from '../store/table';
 import { chatSchema } from './contract';
@@ -11,6 +12,11 @@ export const PREVIEW_LENGTH = 160;
 
 export function preview(message: Message): Message {
   return { ...message, quote: undefined, text: clip(message.text, PREVIEW_LENGTH) };
+}
+
+/** A notice from a contact's chat may warn of lost messages. A group's only say who came, went or changed what. */
+export function countsAsUnread({ chat, direction, kind }: Message): boolean {
+  return direction === 'in' && (kind !== 'notice' || addressSchema.safeParse(chat).success);
 }
 
 /** What the list of chats shows of each, and their drafts. */
@@ -59,7 +65,7 @@ export class Summaries {
   added(tx: Tx, message: Message): Promise<Row<StoredChat>> {
     const old = this.of(tx, message.chat);
     const end = Math.max(old.end, message.position);
-    const unread = old.unread + (message.direction === 'in' ? 1 : 0);
+    const unread = old.unread + Number(countsAsUnread(message));
     return this.patch(tx, message.chat, {
       end,
       unread,

@@ -5,7 +5,7 @@ import { Mirror } from '../store/mirror';
 import type { Reader, Row, Tx } from '../store/table';
 import { messageSchema } from './contract';
 import type { ChatEvent, Message } from './contract';
-import { preview, PREVIEW_LENGTH, Summaries } from './summaries';
+import { countsAsUnread, preview, PREVIEW_LENGTH, Summaries } from './summaries';
 import { deadlinesTable, messageKey, messagesTable } from './tables';
 import type { StoredMessage } from './tables';
 
@@ -90,12 +90,12 @@ export class Timeline {
 
   /** Removes a message, with no trace in the file, its log, the index or the preview. */
   async erase(tx: Tx, row: Row<StoredMessage>): Promise<void> {
-    const { chat, id, direction, position } = row.value.message;
+    const { chat, id, position } = row.value.message;
     await tx.delete(messagesTable, row.id);
     await this.deadlines.delete(tx, messageKey(chat, id));
     const { unread, readUpTo } = this.summaries.of(tx, chat);
     const [last] = await this.page(tx, chat, { limit: 1 });
-    const wasUnread = direction === 'in' && position > readUpTo && unread > 0;
+    const wasUnread = countsAsUnread(row.value.message) && position > readUpTo && unread > 0;
     await this.summaries.patch(tx, chat, { last: last ? preview(last) : null, unread: unread - Number(wasUnread) });
     tx.scrub();
     tx.onCommit(() => {
