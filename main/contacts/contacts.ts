@@ -69,8 +69,7 @@ export class Contacts {
     link.handle(contactFrame, {
       receive: async (tx, { peer, body }) => {
         if (!link.roster.has(tx, peer, 'contact')) {
-          if (body.ask && link.roster.has(tx, peer, 'member'))
-            await requests.list(tx, peer, { name: body.name, note: body.note ?? '' });
+          if (body.ask) await requests.list(tx, peer, { name: body.name, note: body.note ?? '' });
           return;
         }
         await this.records.patch(tx, peer, { state: 'accepted', theirName: body.name, hidesPresence: body.hidden });
@@ -166,7 +165,7 @@ export class Contacts {
     return this.change(address, async (tx, { state }) => {
       for (const listener of this.removalListeners) await listener(tx, address);
       const { link } = this.options;
-      // A link that a group keeps open can carry the withdrawal itself.
+      // A link that a group or a mailbox keeps open can carry the withdrawal itself.
       if (state === 'requested') await link.send(tx, address, withdrawalFrame, {});
       await link.roster.forget(tx, address, 'contact');
       await link.roster.setBlocked(tx, address, false);

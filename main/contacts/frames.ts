@@ -13,7 +13,7 @@ export const introSchema = z.object({ name: theirNameSchema, note: lineOf(MAX_NO
 
 const helloSchema = z.object({
   name: theirNameSchema,
-  /** The sender waits to hear the same. From a fellow group member who is no contact, this is a request. */
+  /** The sender waits to hear the same. From a peer who has a link and is no contact, this is a request. */
   ask: z.boolean(),
   note: lineOf(MAX_NOTE_LENGTH).optional(),
   /** Do not show when the sender is online. */
@@ -26,4 +26,4 @@ export const contactFrame: Frame<z.output<typeof helloSchema>> = {
   role: 'any',
   schema: helloSchema,
 };
-export const withdrawalFrame: Frame<object> = { kind: 'contact.withdrawal', role: 'member', schema: z.object({}) };
+export const withdrawalFrame: Frame<object> = { kind: 'contact.withdrawal', role: 'any', schema: z.object({}) };

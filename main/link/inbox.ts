@@ -5,7 +5,7 @@ import type { LinkContext } from './context';
 import { eventKey, heldTable, seenTable } from './tables';
 import type { Envelope, Position } from './wire';
 
-/** What a fellow group member may write to us while their request to be a contact waits. The rest is skipped. */
+/** What a peer may write to us while their request to be a contact waits. The rest then waits with them. */
 export const MAX_HELD_EVENTS = 1000;
 
 /**
@@ -27,7 +27,7 @@ export async function admit(
     await tx.insert(seenTable, { link, id });
     if (peer.roles.includes('contact') || !frames.isForContacts(kind)) {
       await frames.event(tx, 'receive', peer, { id, kind, body });
-    } else if (peer.held < MAX_HELD_EVENTS) {
+    } else {
       await tx.insert(heldTable, { link, id, kind, body });
       await peers.patch(tx, address, { held: peer.held + 1 });
     }

@@ -5,7 +5,7 @@ import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { lostFrame } from './frames';
-import { admit } from './inbox';
+import { admit, MAX_HELD_EVENTS } from './inbox';
 import { enqueue } from './outbox';
 import { decrypt } from './ratchet';
 import { ReceiveWindow } from './receive-window';
@@ -60,6 +60,8 @@ export class Receiver {
     if (!this.port.isCurrent(packet) || !isActive(this.context.peers.within(tx, this.address)?.value)) return false;
     if (newest) await this.catchUp(tx, packet.from);
     if (!packet.data) return true;
+    // As with a full disk, the sender keeps what is not acknowledged, and backs off.
+    if ((this.context.peers.within(tx, this.address)?.value.held ?? 0) >= MAX_HELD_EVENTS) return false;
     const { window } = this;
     const received = this.context.positions.within(tx, this.address)?.value.received;
     if (!received || !sameBytes(received.epoch, packet.from.epoch)) return false;
