@@ -8,7 +8,7 @@ import type { GroupsContext } from './context';
 import { groupIdOf, hashOf, isSignedBy, positionOf, signEvent } from './event';
 import type { GroupEvent } from './event';
 import type { RosterChange } from './frames';
-import { eventIn } from './log';
+import { eventIn, lacksBody } from './log';
 import { originOf, Projection } from './projection';
 import { Roster } from './roster';
 import { entriesTable } from './tables';
@@ -21,6 +21,9 @@ const NOT_WRITABLE: Record<Exclude<GroupRecord['state'], 'member'>, string> = {
   left: 'You have left this group.',
   removed: 'You are no longer a member of this group.',
 };
+
+/** `early` means that something the event needs has yet to come. */
+export type Verdict = 'held' | 'early' | 'refused';
 
 export interface HistoryPort {
   /** The body of that row is gone, and must go from whatever batch holds it. */
@@ -94,9 +97,10 @@ export class History {
     await this.follow(tx, groupIdOf(first), first);
   }
 
-  /** Takes an event from another member, whoever wrote it. `early` means that something it needs has yet to come. */
-  async admit(tx: Tx, group: string, event: GroupEvent): Promise<'held' | 'early' | 'refused'> {
+  /** Takes an event from another member, whoever wrote it. */
+  async admit(tx: Tx, group: string, offered: GroupEvent): Promise<Verdict> {
     const { records, events } = this.context;
+    const event = await this.usable(tx, group, offered);
     const known = await events.find(tx, group, event.id);
     if (known) return this.fill(tx, group, known, event).then(() => 'held');
     const { header } = event;
@@ -118,10 +122,17 @@ export class History {
     return 'held';
   }
 
+  /** An edit is of no use before its message's text has come, so its own body is left to be asked for after that. */
+  private async usable(tx: Tx, group: string, event: GroupEvent): Promise<GroupEvent> {
+    const { kind, target } = event.header;
+    const message = kind === 'edit' && target && (await this.context.events.find(tx, group, hex(target)));
+    return message && lacksBody(message) ? { ...event, signed: { ...event.signed, body: undefined } } : event;
+  }
+
   private async act(tx: Tx, group: string, action: Action): Promise<{ id: string; position: number }> {
     const target = 'id' in action ? action.id : undefined;
     const event = await this.write(tx, group, action.action, action, target);
-    if (target !== undefined) await this.projection.isLatest(tx, group, target, event);
+    if ('id' in action) await this.projection.record(tx, group, action, event);
     return { id: event.id, position: positionOf(event) };
   }
 
@@ -132,13 +143,9 @@ export class History {
     await this.port.erased(tx, group, row.id);
   }
 
-  private async fill(
-    tx: Tx,
-    group: string,
-    { id, value }: Row<Entry>,
-    { signed: { body } }: GroupEvent,
-  ): Promise<void> {
-    if (!body || value.erased || value.signed.body) return;
+  private async fill(tx: Tx, group: string, known: Row<Entry>, { signed: { body } }: GroupEvent): Promise<void> {
+    if (!body || !lacksBody(known)) return;
+    const { id, value } = known;
     const row = await tx.update(entriesTable, id, { ...value, signed: { ...value.signed, body } });
     await this.projection.show(tx, this.conversation(group), row);
     await this.port.filled(tx, group, id);

@@ -5,11 +5,17 @@ import type { Reader, Row, Tx } from '../store/table';
 import { MAX_DEPTH, MAX_PARENTS, readEvent } from './event';
 import type { GroupEvent, Header } from './event';
 import { changesTable, entriesTable, entryKey, tipsTable } from './tables';
-import type { Entry } from './tables';
+import type { Entry, Tip } from './tables';
 
 const PAGE = 64;
-/** Honest members make one each. Past this, an event that would add another waits until some are joined. */
-const MAX_HEADS = 1024;
+/**
+ * Honest members make one each. Past this the shallowest are forgotten, and become nobody's parents. Refusing events
+ * instead would let a member who makes many branches keep others, and their own removal, from arriving.
+ */
+export const MAX_HEADS = 128;
+
+/** Its body has yet to come, and is wanted. */
+export const lacksBody = ({ value }: Row<Entry>): boolean => !value.signed.body && !value.erased;
 
 export function eventIn({ value }: Row<Entry>): GroupEvent {
   const event = readEvent(value.signed);
@@ -32,9 +38,7 @@ export class EventLog {
 
   /** The parents and depth of an event made now. Past the limit on parents, the rest wait for the next event. */
   next(reader: Reader, group: string): Pick<Header, 'parents' | 'depth'> {
-    const heads = (this.tips.within(reader, group)?.value.heads ?? [])
-      .toSorted((a, b) => b.depth - a.depth)
-      .slice(0, MAX_PARENTS);
+    const heads = deepest(this.tips.within(reader, group)?.value.heads ?? [], MAX_PARENTS);
     const depth = (heads[0]?.depth ?? -1) + 1;
     if (depth > MAX_DEPTH)
       throw new CloveError('too-large', 'This group has reached its two millionth message. Start a new one.');
@@ -44,18 +48,16 @@ export class EventLog {
   /** Whether we hold its parents and its target, and its depth follows from them. */
   async fits(reader: Reader, group: string, { parents, target, depth }: Header): Promise<'yes' | 'early' | 'never'> {
     const heads = this.tips.within(reader, group)?.value.heads ?? [];
-    if (heads.length >= MAX_HEADS && !parents.some((parent) => heads.some(({ id }) => id === hex(parent))))
-      return 'early';
-    let deepest = -1;
+    let highest = -1;
     for (const id of parents.map(hex)) {
       const head = heads.find((head) => head.id === id);
       const row = head ? undefined : await this.find(reader, group, id);
       const parentDepth = head?.depth ?? (row && eventIn(row).header.depth);
       if (parentDepth === undefined) return 'early';
-      deepest = Math.max(deepest, parentDepth);
+      highest = Math.max(highest, parentDepth);
     }
     if (target && !(await this.find(reader, group, hex(target)))) return 'early';
-    return parents.length > 0 && depth === deepest + 1 ? 'yes' : 'never';
+    return parents.length > 0 && depth === highest + 1 ? 'yes' : 'never';
   }
 
   async append(tx: Tx, group: string, { id, header, signed }: GroupEvent, isVoid: boolean): Promise<Row<Entry>> {
@@ -69,7 +71,8 @@ export class EventLog {
     });
     const parents = new Set(header.parents.map(hex));
     const heads = [...tip.value.heads.filter((head) => !parents.has(head.id)), { id, depth: header.depth }];
-    await this.tips.save(tx, { group, heads, end: row.id });
+    const pruned = heads.length > MAX_HEADS || tip.value.pruned;
+    await this.tips.save(tx, { group, heads: deepest(heads, MAX_HEADS), end: row.id, pruned });
     return row;
   }
 
@@ -92,17 +95,18 @@ export class EventLog {
     }
   }
 
-  /** The events that this one neither is nor descends from. It reads back only as far as the oldest of them. */
+  /** The events that this one neither is nor descends from. It reads back only as far as it must. */
   async concurrentWith(reader: Reader, group: string, id: string): Promise<Row<Entry>[]> {
     const ancestors = new Set([id]);
-    const others = new Set(this.tips.within(reader, group)?.value.heads.map((head) => head.id));
+    const tip = this.tips.within(reader, group)?.value;
+    const others = new Set(tip?.heads.map((head) => head.id));
     const found: Row<Entry>[] = [];
     for await (const row of this.newestFirst(reader, group)) {
       const isAncestor = ancestors.delete(row.value.id);
       others.delete(row.value.id);
       for (const parent of eventIn(row).header.parents) (isAncestor ? ancestors : others).add(hex(parent));
       if (!isAncestor) found.push(row);
-      if ([...others].every((other) => ancestors.has(other))) break;
+      if (!tip?.pruned && [...others].every((other) => ancestors.has(other))) break;
     }
     return found;
   }
@@ -112,4 +116,8 @@ export class EventLog {
     await this.tips.delete(tx, group);
     tx.scrub();
   }
+}
+
+function deepest(heads: Tip['heads'], limit: number): Tip['heads'] {
+  return heads.toSorted((a, b) => b.depth - a.depth).slice(0, limit);
 }

@@ -6,12 +6,14 @@ import type { Row, Tx } from '../store/table';
 import type { GroupsContext } from './context';
 import { contentOf, positionOf } from './event';
 import type { GroupEvent } from './event';
-import { eventIn } from './log';
+import { eventIn, lacksBody } from './log';
 import { changesTable, entryKey } from './tables';
 import type { Entry } from './tables';
 
 /** Shows an event of kind `file`, whose body only transfers can read. */
 export type FileListener = (tx: Tx, origin: Origin, event: GroupEvent) => Promise<void>;
+
+type Change = Extract<Action, { id: string }>;
 
 const CHANGE_KINDS: readonly string[] = ['edit', 'react', 'delete'];
 
@@ -32,9 +34,11 @@ export class Projection {
   async show(tx: Tx, chat: Conversation, row: Row<Entry>): Promise<void> {
     const { actions, timeline } = this.context.chats;
     const event = eventIn(row);
-    const { kind, target } = event.header;
+    const { kind } = event.header;
     if (CHANGE_KINDS.includes(kind)) {
-      if (target && (await this.isLatest(tx, chat.id, hex(target), event))) await this.change(tx, chat, row);
+      const change = changeIn(row);
+      if (change && (await this.record(tx, chat.id, change, event))) await this.change(tx, chat, change, event);
+      else if (kind === 'edit' && event.signed.body) await chat.blank(tx, event.id);
     } else if (row.value.void) {
       const shown = await timeline.row(tx, chat.id, event.id);
       if (shown) await actions.erase(tx, undefined, shown);
@@ -48,10 +52,10 @@ export class Projection {
     }
   }
 
-  /** Records a change, unless its author has made a later one of that kind to that message. */
-  async isLatest(tx: Tx, group: string, target: string, event: GroupEvent): Promise<boolean> {
+  /** Records a change, or gives false if its author has made a later one of that kind to that message. */
+  async record(tx: Tx, group: string, { action: kind, id: target }: Change, event: GroupEvent): Promise<boolean> {
     const log = this.context.events.ownerOf(tx, group);
-    const { author, kind } = event.header;
+    const { author } = event.header;
     const position = positionOf(event);
     const all = (await tx.find(changesTable, entryKey(log, target)))?.value.latest ?? [];
     const rival = all.find((change) => change.author === author && change.kind === kind);
@@ -64,29 +68,15 @@ export class Projection {
     return true;
   }
 
-  /**
-   * What a void change replaced may be gone from those who saw it in time. So on every device a void reaction takes
-   * the reaction away, and a void edit deletes the message. Both touch only the removed member's own words.
-   */
-  private async change(tx: Tx, chat: Conversation, row: Row<Entry>): Promise<void> {
-    const event = eventIn(row);
-    const { kind, target = new Uint8Array() } = event.header;
-    const id = hex(target);
-    const deletes = kind === 'delete' || (kind === 'edit' && row.value.void);
-    const action: Action | undefined = deletes
-      ? { action: 'delete', id }
-      : row.value.void
-        ? { action: 'react', id, emoji: null }
-        : actionIn(event);
-    if (!action || !('id' in action) || action.id !== id) return;
-    if (deletes) await this.keepPlace(tx, chat, id, event);
-    await this.context.chats.actions.apply(tx, originOf(chat, event), action);
+  private async change(tx: Tx, chat: Conversation, change: Change, event: GroupEvent): Promise<void> {
+    if (change.action === 'delete') await this.keepPlace(tx, chat, change.id, event);
+    await this.context.chats.actions.apply(tx, originOf(chat, event), change);
   }
 
   /** A message that was deleted before it reached us leaves the same mark as one deleted after. */
   private async keepPlace(tx: Tx, chat: Conversation, id: string, deletion: GroupEvent): Promise<void> {
     const row = await this.context.events.find(tx, chat.id, id);
-    if (!row || row.value.erased || row.value.signed.body) return;
+    if (!row || !lacksBody(row)) return;
     const message = eventIn(row);
     const { author, kind } = message.header;
     if (author !== deletion.header.author || (kind !== 'text' && kind !== 'file')) return;
@@ -98,7 +88,8 @@ export class Projection {
     const changes = await tx.find(changesTable, entryKey(events.ownerOf(tx, chat.id), target));
     for (const { id } of changes?.value.latest ?? []) {
       const row = await events.find(tx, chat.id, id);
-      if (row) await this.change(tx, chat, row);
+      const change = row && changeIn(row);
+      if (change) await this.change(tx, chat, change, eventIn(row));
     }
   }
 
@@ -113,6 +104,21 @@ export class Projection {
     }
     await this.context.chats.timeline.summaries.patch(tx, group, last);
   }
+}
+
+/**
+ * What a void change replaced may be gone from those who saw it in time. So on every device a void reaction takes
+ * the reaction away, and a void edit deletes the message. Both touch only the removed member's own words.
+ */
+function changeIn(row: Row<Entry>): Change | undefined {
+  const event = eventIn(row);
+  const { kind, target } = event.header;
+  if (!target) return undefined;
+  const id = hex(target);
+  if (kind === 'delete' || (kind === 'edit' && row.value.void)) return { action: 'delete', id };
+  if (row.value.void) return { action: 'react', id, emoji: null };
+  const action = actionIn(event);
+  return action && 'id' in action && action.id === id ? action : undefined;
 }
 
 /** The body must say what the header says, since others act on the header alone once the body is erased. */

@@ -41,6 +41,8 @@ const tipSchema = z.object({
   /** The events that no other descends from, and the row of the newest to arrive. */
   heads: z.array(z.object({ id: z.string(), depth: count })),
   end: count,
+  /** Some of those events have been left out, because there were too many. */
+  pruned: z.boolean().optional(),
 });
 export type Tip = z.output<typeof tipSchema>;
 
