@@ -38,6 +38,8 @@ export const answerFrame = defineFrame('group.answer', 'any', about.extend({ car
 /** From the creator: the membership or the invitation with this nonce is over. */
 export const endFrame = defineFrame('group.end', 'any', about.extend({ nonce: nonceSchema }));
 
+/** The sender has begun to listen, and may have ignored or lost all that it was told before. */
+export const startFrame = defineFrame('group.start', 'any', about);
 /** In the sender's own order, so that parents come first: whole events, and the hashes of others that it holds. */
 export const batchFrame = defineFrame(
   'group.batch',

@@ -1,16 +1,18 @@
 import { fromHex, hex } from '../base/bytes';
 import { Alarm } from '../base/clock';
-import { MAX_EVENT_BYTES } from '../link/channel';
 import type { LinkEvent } from '../link/channel';
 import type { Address } from '../sam/address';
 import { Mirror } from '../store/mirror';
 import type { Row, Tx } from '../store/table';
+import { nextBatch } from './batch';
+import type { Item } from './batch';
 import { currentTerm, fellows } from './context';
 import type { GroupsContext } from './context';
 import { readEvent } from './event';
-import type { SignedEvent } from './event';
-import { batchFrame, gotFrame, MAX_BATCH } from './frames';
-import { eventIn } from './log';
+import type { GroupEvent } from './event';
+import { batchFrame, gotFrame, MAX_BATCH, startFrame } from './frames';
+import type { Verdict } from './history';
+import { lacksBody } from './log';
 import { entriesTable, feedKey, feedsTable } from './tables';
 import type { Entry, Feed, GroupRecord } from './tables';
 
@@ -19,19 +21,18 @@ import type { Entry, Feed, GroupRecord } from './tables';
  * or each message would cost a packet between every two members.
  */
 const OFFER_DELAY_MS = 20_000;
+/** Of two members the higher address waits this long, by when the lower's offer has mostly made its own needless. */
+const SECOND_OFFER_DELAY_MS = 30_000;
 /** Sooner for an event that did not come from its author, who then probably cannot reach the others either. */
 const RELAY_DELAY_MS = 1000;
 /** Before sending again what the member could not take. */
 const RETRY_DELAY_MS = 2000;
-const ROWS_PER_READ = 16;
-/** Framing and the signature of a whole event, and all of a hash. */
-const ITEM_COST = 120;
-
-type Item = Uint8Array | SignedEvent;
+/** Past this, a member is told of some events that they hold. */
+const MAX_KNOWN = 4 * MAX_BATCH;
 
 export interface GossipPort {
-  admit(tx: Tx, group: string, event: NonNullable<ReturnType<typeof readEvent>>): Promise<'held' | 'early' | 'refused'>;
-  /** A member has confirmed that they hold this event of ours. */
+  admit(tx: Tx, group: string, event: GroupEvent): Promise<Verdict>;
+  /** Another member holds this event. */
   confirmed(tx: Tx, group: string, row: Row<Entry>): Promise<void>;
 }
 
@@ -42,7 +43,8 @@ export interface GossipPort {
 export class Gossip {
   readonly feeds = new Mirror(feedsTable);
   private readonly queued = new Set<string>();
-  private readonly alarm: Alarm;
+  /** Each feeds the members whose addresses are on that side of ours. */
+  private readonly alarms: Record<'higher' | 'lower', Alarm>;
   private running = false;
 
   constructor(
@@ -50,11 +52,18 @@ export class Gossip {
     private readonly port: GossipPort,
   ) {
     const { link, clock } = context;
-    this.alarm = new Alarm(clock, () => this.feedAll());
+    this.alarms = {
+      higher: new Alarm(clock, () => this.feedEach(({ member }) => member > link.address)),
+      lower: new Alarm(clock, () => this.feedEach(({ member }) => member < link.address)),
+    };
+    link.handle(startFrame, {
+      receive: (tx, { peer, body }) =>
+        this.startOver(tx, ({ group, member }) => group === body.group && member === peer),
+    });
     link.handle(batchFrame, { receive: (tx, event) => this.receiveBatch(tx, event) });
     link.handle(gotFrame, { receive: (tx, event) => this.receiveAnswer(tx, event) });
     link.handleLoss((tx, peer) => this.startOver(tx, (feed) => feed.member === peer));
-    link.presenceChanged.on((peer) => this.feedAll(peer));
+    link.presenceChanged.on((peer) => this.feedEach(({ member }) => member === peer));
   }
 
   start(): void {
@@ -63,27 +72,28 @@ export class Gossip {
 
   stop(): void {
     this.running = false;
-    this.alarm.clear();
+    for (const alarm of Object.values(this.alarms)) alarm.clear();
   }
 
   /** Sends what there is to every member who is online and not still busy with the last batch. */
-  feedGroup(id: string, only?: Address): void {
-    const { records, self } = this.context;
-    const group = records.get(id);
-    for (const { address } of group ? fellows(group, self.address) : [])
-      if (!only || address === only) this.feed(id, address);
+  feedGroup(id: string): void {
+    this.feedEach(({ group }) => group === id);
   }
 
   /** Keeps a feed for exactly the present members. Whatever still waits for anyone else is destroyed. */
   async keepFeeds(tx: Tx, id: string, group: GroupRecord | undefined): Promise<void> {
-    const members = new Set(group ? fellows(group, this.context.self.address).map(({ address }) => address) : []);
+    const { link } = this.context;
+    const members = new Set(group ? fellows(group, link.address).map(({ address }) => address) : []);
     for (const feed of this.feedsOf(tx, id)) {
       if (members.delete(feed.member)) continue;
       await this.recall(tx, feed);
       await this.feeds.delete(tx, feedKey(id, feed.member));
     }
-    for (const member of members) await this.feeds.save(tx, { group: id, member, told: 0, wanted: [] });
-    tx.onCommit(() => this.feedGroup(id));
+    for (const member of members) {
+      await this.feeds.save(tx, { group: id, member, told: 0, wanted: [], known: [] });
+      if (link.hasRoom(tx, member)) await link.send(tx, member, startFrame, { group: id });
+    }
+    tx.onCommit(() => this.feedEach((feed) => feed.group === id && members.has(feed.member)));
   }
 
   async erased(tx: Tx, group: string, row: number): Promise<void> {
@@ -99,13 +109,13 @@ export class Gossip {
     }
   }
 
-  /** After a rollback on either side, neither knows what the other holds. */
-  async startOver(tx: Tx, concerned: (feed: Feed) => boolean): Promise<void> {
+  /** For when we no longer know what a member holds, as after a rollback on either side. */
+  private async startOver(tx: Tx, concerned: (feed: Feed) => boolean): Promise<void> {
     for (const feed of this.feeds.allWithin(tx).filter(concerned)) {
       await this.recall(tx, feed);
-      await this.feeds.save(tx, { ...feed, told: 0, wanted: [], batch: undefined });
+      await this.feeds.save(tx, { ...feed, told: 0, wanted: [], known: [], batch: undefined });
+      tx.onCommit(() => this.feed(feed.group, feed.member));
     }
-    tx.onCommit(() => this.feedWithin(RELAY_DELAY_MS));
   }
 
   private feedsOf(tx: Tx, group: string): Feed[] {
@@ -118,12 +128,14 @@ export class Gossip {
     await this.feeds.save(tx, { ...feed, batch: undefined });
   }
 
-  private feedWithin(ms: number): void {
-    if (this.running) this.alarm.setWithin(ms);
+  private feedWithin(ms: number, lowerMs: number = ms): void {
+    if (!this.running) return;
+    this.alarms.higher.setWithin(ms);
+    this.alarms.lower.setWithin(lowerMs);
   }
 
-  private feedAll(only?: Address): void {
-    for (const { id } of this.context.records.all()) this.feedGroup(id, only);
+  private feedEach(concerned: (feed: Feed) => boolean): void {
+    for (const { group, member } of this.feeds.all().filter(concerned)) this.feed(group, member);
   }
 
   private feed(group: string, member: Address): void {
@@ -146,37 +158,11 @@ export class Gossip {
   }
 
   private async sendBatch(tx: Tx, key: string): Promise<void> {
-    const { link, self, events } = this.context;
     const feed = this.feeds.within(tx, key)?.value;
     if (!feed || feed.batch) return;
-    const items: Item[] = [];
-    const whole: number[] = [];
-    let room = MAX_EVENT_BYTES - ITEM_COST;
-    const add = ({ id, value }: Row<Entry>, entire: boolean): boolean => {
-      room -= ITEM_COST + (entire ? value.signed.header.length + (value.signed.body?.length ?? 0) : 0);
-      if (room < 0 || items.length === MAX_BATCH) return false;
-      items.push(entire ? value.signed : fromHex(value.id));
-      if (entire) whole.push(id);
-      return true;
-    };
-
-    let through = feed.told;
-    let open = true;
-    for (const id of feed.wanted) {
-      const row = await tx.get(entriesTable, id);
-      if (row && !(open = add(row, true))) break;
-    }
-    while (open) {
-      const rows = await tx.list(entriesTable, {
-        owner: events.ownerOf(tx, feed.group),
-        after: through,
-        limit: ROWS_PER_READ,
-      });
-      for (const row of rows) if ((open &&= add(row, eventIn(row).header.author === self.address))) through = row.id;
-      open &&= rows.length === ROWS_PER_READ;
-    }
-    if (items.length === 0) return;
-    const id = await link.send(tx, feed.member, batchFrame, { group: feed.group, items });
+    const { items, through, whole } = await nextBatch(this.context, tx, feed);
+    if (items.length === 0) return this.feeds.patch(tx, key, toldThrough(feed, through));
+    const id = await this.context.link.send(tx, feed.member, batchFrame, { group: feed.group, items });
     await this.feeds.save(tx, { ...feed, batch: { id, through, whole } });
   }
 
@@ -188,20 +174,38 @@ export class Gossip {
     const record = records.within(tx, group)?.value;
     if (!record || !['joining', 'member', 'leaving'].includes(record.state) || isRemoved(record, peer)) return;
     const want: Uint8Array[] = [];
+    const theirs: Row<Entry>[] = [];
     let relayed = false;
     for (const item of items) {
       if (item instanceof Uint8Array) {
-        const held = (await events.find(tx, group, hex(item)))?.value;
-        if (!held || !(held.signed.body ?? held.erased)) want.push(item);
+        const row = await events.find(tx, group, hex(item));
+        if (!row || lacksBody(row)) want.push(item);
+        else theirs.push(row);
         continue;
       }
       const event = readEvent(item);
-      if (event && (await this.port.admit(tx, group, event)) === 'early') want.push(fromHex(event.id));
-      relayed ||= event?.header.author !== peer;
+      if (!event) continue;
+      const verdict = await this.port.admit(tx, group, event);
+      if (verdict === 'early') want.push(fromHex(event.id));
+      const row = verdict === 'held' && item.body && (await events.find(tx, group, event.id));
+      if (row) theirs.push(row);
+      relayed ||= verdict === 'held' && event.header.author !== peer;
     }
     // The batch may have held the news that ends this link.
     if (link.hasRoom(tx, peer)) await link.send(tx, peer, gotFrame, { group, batch, want });
-    tx.onCommit(() => this.feedWithin(relayed ? RELAY_DELAY_MS : OFFER_DELAY_MS));
+    await this.noteKnown(tx, feedKey(group, peer), theirs);
+    tx.onCommit(() =>
+      relayed ? this.feedWithin(RELAY_DELAY_MS) : this.feedWithin(OFFER_DELAY_MS, SECOND_OFFER_DELAY_MS),
+    );
+  }
+
+  private async noteKnown(tx: Tx, key: string, rows: Row<Entry>[]): Promise<void> {
+    const feed = this.feeds.within(tx, key)?.value;
+    const untold = rows.filter(({ id }) => feed && id > feed.told);
+    if (!feed || untold.length === 0) return;
+    const known = [...new Set([...feed.known, ...untold.map(({ id }) => id)])].slice(0, MAX_KNOWN);
+    await this.feeds.save(tx, { ...feed, known });
+    for (const row of untold) await this.port.confirmed(tx, feed.group, row);
   }
 
   private async receiveAnswer(
@@ -218,7 +222,12 @@ export class Gossip {
       if (row) asked.push(row.id);
     }
     const wanted = [...new Set([...feed.wanted.filter((row) => !whole.includes(row)), ...asked])].sort((a, b) => a - b);
-    await this.feeds.save(tx, { ...feed, told: through, wanted: wanted.slice(0, 2 * MAX_BATCH), batch: undefined });
+    await this.feeds.save(tx, {
+      ...feed,
+      ...toldThrough(feed, through),
+      wanted: wanted.slice(0, 2 * MAX_BATCH),
+      batch: undefined,
+    });
     for (const id of whole) {
       const row = asked.includes(id) ? undefined : await tx.get(entriesTable, id);
       if (row) await this.port.confirmed(tx, group, row);
@@ -227,6 +236,10 @@ export class Gossip {
     const stalled = asked.length > 0 && asked.every((row) => whole.includes(row));
     tx.onCommit(() => (stalled ? this.feedWithin(RETRY_DELAY_MS) : this.feed(group, peer)));
   }
+}
+
+function toldThrough({ known }: Feed, told: number): Pick<Feed, 'told' | 'known'> {
+  return { told, known: known.filter((row) => row > told) };
 }
 
 function isRemoved(group: GroupRecord, address: Address): boolean {

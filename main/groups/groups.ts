@@ -148,8 +148,8 @@ export class Groups implements Conversations {
     const state = before && this.standing(before);
     if (state && state !== before.state) await records.patch(tx, id, { state });
     const group = records.within(tx, id)?.value;
-    await this.gossip.keepFeeds(tx, id, group);
     await this.keepRoles(tx);
+    await this.gossip.keepFeeds(tx, id, group);
     const leaver = group?.terms.slice(1).find(({ left, removed }) => left && !removed);
     if (leaver && group?.creator === self.address && group.state === 'member') await this.remove(tx, group, leaver);
   }

@@ -92,6 +92,8 @@ const feedSchema = z.object({
   /** The row of our log up to which the member has been told, and the rows among those that they have asked for. */
   told: count,
   wanted: z.array(count),
+  /** Later rows that the member has itself sent or offered, and so need not be told of. */
+  known: z.array(count).default([]),
   /** The batch that awaits their answer: its event on the link, the row that it reaches, and the rows sent whole. */
   batch: z.object({ id: z.string(), through: count, whole: z.array(count) }).optional(),
 });
