@@ -33,7 +33,7 @@ export const inviteFrame = defineFrame(
     members: z.array(z.object({ address: addressSchema, name: theirNameSchema })).max(MAX_MEMBERS),
   }),
 );
-/** Without a card, it declines. */
+/** Without a card it declines, and takes back any card that went before. */
 export const answerFrame = defineFrame('group.answer', 'any', about.extend({ card: cardSchema.optional() }));
 /** From the creator: the membership or the invitation with this nonce is over. */
 export const endFrame = defineFrame('group.end', 'any', about.extend({ nonce: nonceSchema }));

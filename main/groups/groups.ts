@@ -1,8 +1,9 @@
-import { fromHex, hex } from '../base/bytes';
+import { hex } from '../base/bytes';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { oneLine } from '../base/text';
 import type { Conversation, Conversations } from '../chat/conversation';
+import { parseAddressInput } from '../contacts/address-input';
 import { fingerprintOf } from '../link/handshake';
 import type { Address } from '../sam/address';
 import { Mirror } from '../store/mirror';
@@ -15,7 +16,7 @@ import { History } from './history';
 import { Invitations } from './invitations';
 import { eventIn, EventLog } from './log';
 import { groupsTable } from './tables';
-import type { Entry, GroupRecord, Term } from './tables';
+import type { Entry, GroupRecord } from './tables';
 
 /** Joins the parts of groups, and keeps our own standing, the feeds and the link's roles in step with each roster. */
 export class Groups implements Conversations {
@@ -38,7 +39,7 @@ export class Groups implements Conversations {
       wrote: (group) => this.gossip.feedGroup(group),
       rosterChanged: changed,
     });
-    this.invitations = new Invitations(context, this.history, changed);
+    this.invitations = new Invitations(context, this.history, { changed, delete: (tx, id) => this.delete(tx, id) });
     context.records.changed.on(({ key, before, after }) => {
       const group = after && this.view(after);
       this.events.emit(group ? { type: 'group', group } : { type: 'group-removed', id: key });
@@ -65,9 +66,10 @@ export class Groups implements Conversations {
     return this.context.records.get(id) && this.history.conversation(id);
   }
 
+  /** An address always means a person, or a creator could draw a member's private messages by renaming the group. */
   find(who: string): Conversation | undefined {
     const record = this.named(who);
-    return record && this.history.conversation(record.id);
+    return record && !isAddress(who) ? this.history.conversation(record.id) : undefined;
   }
 
   /** By id or by name. Of several with one name, a group that the user is in outranks the rest. */
@@ -115,12 +117,6 @@ export class Groups implements Conversations {
     };
   }
 
-  /** The creator's part. The member is told, and then gets nothing more. */
-  async remove(tx: Tx, group: GroupRecord, term: Term): Promise<void> {
-    await this.invitations.end(tx, group, term.address, term.card.nonce);
-    await this.history.changeRoster(tx, group.id, { change: 'remove', term: fromHex(term.id) });
-  }
-
   async delete(tx: Tx, id: string): Promise<void> {
     const { records, events, chats } = this.context;
     await events.remove(tx, id);
@@ -151,7 +147,8 @@ export class Groups implements Conversations {
     await this.keepRoles(tx);
     await this.gossip.keepFeeds(tx, id, group);
     const leaver = group?.terms.slice(1).find(({ left, removed }) => left && !removed);
-    if (leaver && group?.creator === self.address && group.state === 'member') await this.remove(tx, group, leaver);
+    if (leaver && group?.creator === self.address && group.state === 'member')
+      await this.invitations.dismiss(tx, id, leaver.address);
   }
 
   private standing(group: GroupRecord): Group['state'] {
@@ -173,9 +170,19 @@ export class Groups implements Conversations {
     for (const address of roster.holders(tx, 'member'))
       if (!members.delete(address)) await roster.forget(tx, address, 'member');
     for (const [address, { destination, identity }] of members) {
-      // A key that the user has already pinned stays, whatever a card says.
-      const fingerprint = roster.pinnedIdentity(tx, address) ? undefined : fingerprintOf(identity);
+      // A key that is pinned, or that the user has from an invitation link, stays whatever a card says.
+      const settled = roster.pinnedIdentity(tx, address) !== undefined || roster.has(tx, address, 'contact');
+      const fingerprint = settled ? undefined : fingerprintOf(identity);
       await roster.grant(tx, address, 'member', { destination, fingerprint });
     }
+  }
+}
+
+function isAddress(text: string): boolean {
+  try {
+    return parseAddressInput(text).kind === 'address';
+  } catch (error) {
+    if (error instanceof CloveError) return false;
+    throw error;
   }
 }

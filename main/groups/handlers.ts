@@ -58,7 +58,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
     'groups.invite': ({ group, members }) => asCreator(group, (tx, { id }) => invite(tx, id, members)),
     'groups.join': async ({ group: who }, signal) => {
       const join = async (tx: Tx, group: GroupRecord): Promise<void> => {
-        if (group.state === 'invited') await invitations.answer(tx, group, true);
+        if (group.state === 'invited') await invitations.agree(tx, group);
         else if (group.state !== 'joining' && group.state !== 'member')
           throw new CloveError('refused', 'Ask the creator of the group for a new invitation.');
       };
@@ -70,18 +70,16 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
     'groups.leave': ({ group }) =>
       change(group, async (tx, record) => {
         assertMember(record);
-        for (const { address, nonce } of record.invited)
-          await invitations.end(tx, within(tx, record.id), address, nonce);
+        for (const { address } of record.invited) await invitations.dismiss(tx, record.id, address);
         await history.leave(tx, record.id);
       }),
     'groups.remove': ({ group, member }) =>
       asCreator(group, (tx, record) => {
         const address = personIn(groups.view(record), member) ?? directory.resolve(member).address;
-        const [term, invited] = [currentTerm(record, address), record.invited.find((each) => each.address === address)];
         if (address === self.address) throw new CloveError('refused', 'To go yourself, leave the group.');
-        if (term) return groups.remove(tx, record, term);
-        if (invited) return invitations.end(tx, record, address, invited.nonce);
-        throw new CloveError('not-found', 'That person is not in the group.');
+        if (!currentTerm(record, address) && !record.invited.some((each) => each.address === address))
+          throw new CloveError('not-found', 'That person is not in the group.');
+        return invitations.dismiss(tx, record.id, address);
       }),
     'groups.rename': ({ group, name }) =>
       asCreator(group, async (tx, record) => {
@@ -91,7 +89,9 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
       store.write(async (tx) => {
         const record = within(tx, resolve(group, 'invited').id);
         if (record.state === 'member') throw new CloveError('refused', 'Leave the group first.');
-        if (record.state === 'invited') await invitations.answer(tx, record, false);
+        // The creator may have our card, or may not have heard of our leaving.
+        if (record.state !== 'left' && record.state !== 'removed')
+          await invitations.decline(tx, record.creator, record.id);
         await groups.delete(tx, record.id);
         return null;
       }),

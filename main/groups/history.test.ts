@@ -70,8 +70,8 @@ it('a member who makes many branches cannot keep their removal from anyone', asy
   };
   isolate(c);
   await branch(creator, 'to the creator');
-  await ask(creator, 'groups.remove', { member: b.address });
   isolate(creator);
+  await ask(creator, 'groups.remove', { member: b.address });
   await branch(c, 'too late');
   expect(await c.texts(group)).toEqual(['too late']);
   isolate();

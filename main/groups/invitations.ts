@@ -1,4 +1,4 @@
-import { sameBytes } from '../base/bytes';
+import { fromHex, sameBytes } from '../base/bytes';
 import { CloveError } from '../base/errors';
 import type { Address } from '../sam/address';
 import { addressOf } from '../sam/destination';
@@ -10,36 +10,44 @@ import type { GroupsContext } from './context';
 import { MAX_MEMBERS } from './contract';
 import { contentOf, groupIdOf, isSignedBy, readEvent, signEvent } from './event';
 import type { GroupEvent, SignedEvent } from './event';
-import { answerFrame, endFrame, inviteFrame, rosterChangeSchema } from './frames';
+import { answerFrame, endFrame, inviteFrame, rosterChangeSchema, startFrame } from './frames';
 import type { History } from './history';
 import { eventIn } from './log';
 import { mayAdd } from './roster';
-import type { GroupRecord } from './tables';
+import type { GroupRecord, Term } from './tables';
 
 /** Unanswered invitations from one contact. Further ones are declined. */
 const MAX_INVITATIONS = 20;
 
 type Invitation = Pick<GroupRecord, 'name' | 'nonce'> & { first: SignedEvent; members: GroupRecord['announced'] };
 
-/** How someone comes into a group: the creator asks over their link as contacts, and adds only the card that comes back. */
+export interface InvitationsPort {
+  changed(tx: Tx, group: string): Promise<void>;
+  delete(tx: Tx, group: string): Promise<void>;
+}
+
+const withoutGroups = (name: string): string => `${name} has a version of Clove without groups.`;
+
+/**
+ * What passes between a group's creator and one person, over their link as contacts. The creator asks, adds only the
+ * card that comes back, and says when it is over.
+ */
 export class Invitations {
   constructor(
     private readonly context: GroupsContext,
     private readonly history: History,
-    private readonly changed: (tx: Tx, group: string) => Promise<void>,
+    private readonly port: InvitationsPort,
   ) {
-    const { link, records } = context;
+    const { link } = context;
     link.handle(inviteFrame, { receive: (tx, { peer, body }) => this.invited(tx, peer, body) });
-    link.handle(answerFrame, { receive: (tx, { peer, body }) => this.answered(tx, peer, body.group, body.card) });
-    link.handle(endFrame, {
-      receive: async (tx, { peer, body: { group, nonce } }) => {
-        const record = records.within(tx, group)?.value;
-        if (record?.creator !== peer || !sameBytes(record.nonce, nonce)) return;
-        await records.patch(tx, group, {
-          state: record.state === 'leaving' || record.state === 'left' ? 'left' : 'removed',
-        });
-        await changed(tx, group);
-      },
+    link.handle(answerFrame, {
+      receive: (tx, { peer, body: { group, card } }) =>
+        card ? this.agreed(tx, peer, group, card) : this.declined(tx, peer, group),
+    });
+    link.handle(endFrame, { receive: (tx, { peer, body }) => this.ended(tx, peer, body.group, body.nonce) });
+    link.handleLoss((tx, peer) => this.repeatEnds(tx, peer));
+    link.handleKinds(async (tx, peer, kinds) => {
+      if (!kinds.includes(inviteFrame.kind)) await this.takeBack(tx, peer);
     });
   }
 
@@ -54,7 +62,6 @@ export class Invitations {
 
   async invite(tx: Tx, group: GroupRecord, address: Address): Promise<void> {
     const { link, directory, records, events, random } = this.context;
-    const name = directory.nameOf(address);
     if (currentTerm(group, address) || group.invited.some((invited) => invited.address === address)) return;
     const members = group.terms.filter(isCurrent).map(({ address, card }) => ({ address, name: nameOn(card) }));
     if (members.length + group.invited.length >= MAX_MEMBERS) {
@@ -63,8 +70,7 @@ export class Invitations {
         `A group can have at most ${MAX_MEMBERS} members, counting those who are invited.`,
       );
     }
-    if (link.lacks(address, inviteFrame))
-      throw new CloveError('refused', `${name} has a version of Clove without groups.`);
+    if (link.lacks(address, inviteFrame)) throw new CloveError('refused', withoutGroups(directory.nameOf(address)));
     const first = await events.find(tx, group.id, group.terms[0]?.id ?? '');
     if (!first) throw new Error('A group has no first event');
     const nonce = random(NONCE_BYTES);
@@ -72,19 +78,31 @@ export class Invitations {
     await records.patch(tx, group.id, { invited: [...group.invited, { address, nonce }] });
   }
 
-  /** Tells someone, if there is still a link to them, that their invitation or membership is over. */
-  async end(tx: Tx, group: GroupRecord, address: Address, nonce: Uint8Array): Promise<void> {
-    const { link, records } = this.context;
-    if (link.roster.has(tx, address, 'contact')) await link.send(tx, address, endFrame, { group: group.id, nonce });
-    await records.patch(tx, group.id, { invited: group.invited.filter((invited) => invited.address !== address) });
+  /** The creator's part: ends whatever invitation or membership that person has. They are told, and get nothing more. */
+  async dismiss(tx: Tx, id: string, address: Address): Promise<void> {
+    const { records } = this.context;
+    const invitation = await this.dropInvitation(tx, id, address);
+    if (invitation) await this.tellEnd(tx, id, address, invitation.nonce);
+    // A creator who was restored from a backup may have let someone in twice.
+    const isTheirs = (term: Term): boolean => term.address === address && !term.removed;
+    for (let term; (term = records.within(tx, id)?.value.terms.slice(1).find(isTheirs));) {
+      await this.tellEnd(tx, id, address, term.card.nonce);
+      await this.history.changeRoster(tx, id, { change: 'remove', term: fromHex(term.id) });
+    }
   }
 
-  async answer(tx: Tx, group: GroupRecord, agree: boolean): Promise<void> {
+  async agree(tx: Tx, { id, creator, nonce }: GroupRecord): Promise<void> {
     const { self, link, records } = this.context;
-    const card = agree ? signCard(self, group.id, this.context.ownName(), group.nonce) : undefined;
-    if (agree || link.hasRoom(tx, group.creator))
-      await link.send(tx, group.creator, answerFrame, { group: group.id, card });
-    await records.patch(tx, group.id, { state: agree ? 'joining' : 'left' });
+    // If we were restored from a backup, the creator may have let us in long ago.
+    await link.send(tx, creator, startFrame, { group: id });
+    await link.send(tx, creator, answerFrame, { group: id, card: signCard(self, id, this.context.ownName(), nonce) });
+    await records.patch(tx, id, { state: 'joining' });
+  }
+
+  /** Tells the creator that we want no part in the group, even if we have agreed before. */
+  async decline(tx: Tx, creator: Address, group: string): Promise<void> {
+    const { link } = this.context;
+    if (link.hasRoom(tx, creator)) await link.send(tx, creator, answerFrame, { group });
   }
 
   private async invited(tx: Tx, from: Address, { first: signed, nonce, name, members }: Invitation): Promise<void> {
@@ -92,29 +110,78 @@ export class Invitations {
     const first = readEvent(signed);
     if (!first || !isFirstEventBy(first, from, link.roster.pinnedIdentity(tx, from))) return;
     const group = groupIdOf(first);
-    const old = records.within(tx, group)?.value;
+    const fields = { name, nonce, state: 'invited', announced: members } as const;
+    if (records.within(tx, group)) {
+      await records.patch(tx, group, fields);
+      return this.port.changed(tx, group);
+    }
     const waiting = records.allWithin(tx).filter(({ state, creator }) => state === 'invited' && creator === from);
-    if (old)
-      await records
-        .patch(tx, group, { state: 'invited', nonce, announced: members })
-        .then(() => this.changed(tx, group));
-    else if (waiting.length < MAX_INVITATIONS)
-      await this.open(tx, first, { name, nonce, state: 'invited', announced: members });
-    else await link.send(tx, from, answerFrame, { group });
+    return waiting.length < MAX_INVITATIONS ? this.open(tx, first, fields) : this.decline(tx, from, group);
   }
 
-  private async answered(tx: Tx, from: Address, id: string, card: Card | undefined): Promise<void> {
+  private async agreed(tx: Tx, from: Address, id: string, card: Card): Promise<void> {
     const { records, link } = this.context;
     const group = records.within(tx, id)?.value;
-    const invitation = group?.invited.find(({ address }) => address === from);
-    if (!group || !invitation || (card && !sameBytes(card.nonce, invitation.nonce))) return;
-    await records.patch(tx, id, { invited: group.invited.filter((other) => other !== invitation) });
-    if (!card) return;
-    const pinned = link.roster.pinnedIdentity(tx, from);
-    const theirs = addressOf(card.destination) === from && pinned !== undefined && sameBytes(pinned, card.identity);
-    if (theirs && group.state === 'member' && mayAdd(group, card))
-      await this.history.changeRoster(tx, id, { change: 'add', card });
-    else await this.end(tx, group, from, invitation.nonce);
+    const isThis = ({ nonce }: { nonce: Uint8Array }): boolean => sameBytes(nonce, card.nonce);
+    if (group?.terms.some((term) => term.address === from && isCurrent(term) && isThis(term.card))) return;
+    if (group?.invited.some((invitation) => invitation.address === from && isThis(invitation))) {
+      await this.dropInvitation(tx, id, from);
+      const pinned = link.roster.pinnedIdentity(tx, from);
+      const theirs = addressOf(card.destination) === from && pinned !== undefined && sameBytes(pinned, card.identity);
+      if (theirs && group.state === 'member' && mayAdd(group, card))
+        return this.history.changeRoster(tx, id, { change: 'add', card });
+    }
+    await this.tellEnd(tx, id, from, card.nonce);
+  }
+
+  private async declined(tx: Tx, from: Address, id: string): Promise<void> {
+    const group = this.context.records.within(tx, id)?.value;
+    await this.dropInvitation(tx, id, from);
+    if (group?.creator === this.context.self.address && group.state === 'member') await this.dismiss(tx, id, from);
+  }
+
+  private async ended(tx: Tx, from: Address, id: string, nonce: Uint8Array): Promise<void> {
+    const { records } = this.context;
+    const group = records.within(tx, id)?.value;
+    if (group?.creator !== from || !sameBytes(group.nonce, nonce)) return;
+    // Kept, these would pile up past the limit on invitations.
+    if (group.state === 'invited' && group.terms.length === 1) return this.port.delete(tx, id);
+    await records.patch(tx, id, { state: group.state === 'leaving' || group.state === 'left' ? 'left' : 'removed' });
+    await this.port.changed(tx, id);
+  }
+
+  /** A former member who has been restored from a backup would otherwise write to a group that no longer listens. */
+  private async repeatEnds(tx: Tx, peer: Address): Promise<void> {
+    for (const { id, creator, terms } of this.context.records.allWithin(tx)) {
+      if (creator !== this.context.self.address) continue;
+      for (const { address, removed, card } of terms)
+        if (address === peer && removed) await this.tellEnd(tx, id, peer, card.nonce);
+    }
+  }
+
+  /** Someone who was invited before we knew their capabilities has skipped the invitation. */
+  private async takeBack(tx: Tx, peer: Address): Promise<void> {
+    const { records, chats, directory } = this.context;
+    for (const { id, name } of records.allWithin(tx)) {
+      if (!(await this.dropInvitation(tx, id, peer))) continue;
+      const why = withoutGroups(directory.nameOf(peer));
+      await chats.direct.notice(tx, peer, `${why} The invitation to "${name}" was taken back.`);
+    }
+  }
+
+  private async dropInvitation(tx: Tx, id: string, address: Address): Promise<{ nonce: Uint8Array } | undefined> {
+    const { records } = this.context;
+    const invited = records.within(tx, id)?.value.invited ?? [];
+    const invitation = invited.find((each) => each.address === address);
+    if (invitation) await records.patch(tx, id, { invited: invited.filter((each) => each !== invitation) });
+    return invitation;
+  }
+
+  /** Any other link may end with the membership, and its outbox with it. */
+  private async tellEnd(tx: Tx, group: string, address: Address, nonce: Uint8Array): Promise<void> {
+    const { link } = this.context;
+    if (link.roster.has(tx, address, 'contact') && link.hasRoom(tx, address))
+      await link.send(tx, address, endFrame, { group, nonce });
   }
 
   private async open(

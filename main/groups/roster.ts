@@ -63,7 +63,9 @@ export class Roster {
   private async add(tx: Tx, group: GroupRecord, { id }: GroupEvent, card: Card): Promise<string> {
     const address = addressOf(card.destination);
     const terms = [...group.terms, { id, address, card, left: false, removed: false }];
-    await this.context.records.patch(tx, group.id, { terms });
+    // A creator who was restored from a backup still has the invitation.
+    const invited = group.invited.filter(({ nonce }) => !sameBytes(nonce, card.nonce));
+    await this.context.records.patch(tx, group.id, { terms, invited });
     return this.nameOf({ ...group, terms }, address);
   }
 

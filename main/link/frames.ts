@@ -22,6 +22,9 @@ export const lostFrame: Frame<object> = { kind: 'link.lost', role: 'any', schema
 export type Loss = 'received' | 'sent' | 'peer';
 export type LossListener = (tx: Tx, peer: Address, loss: Loss) => Promise<void>;
 
+/** Hears the kinds of frame that a peer handles, and those that it was last known to. */
+export type KindsListener = (tx: Tx, peer: Address, kinds: string[], before: string[]) => Promise<void>;
+
 type Stage = keyof EventHandler<unknown>;
 interface RawEvent {
   id: Uint8Array;

@@ -14,7 +14,7 @@ import type { LinkContext, LinkOptions } from './context';
 import { compare, hadFrame, stampOf, takeOver } from './copies';
 import { Dialer } from './dialer';
 import { Frames, helloFrame, lostFrame } from './frames';
-import type { LossListener } from './frames';
+import type { KindsListener, LossListener } from './frames';
 import { blank, enqueue, hasRoom, tellKinds } from './outbox';
 import { Pacer } from './pacer';
 import { Parcels } from './parcels';
@@ -49,6 +49,7 @@ export class Link implements Channel {
   private readonly pacer: Pacer;
   private readonly dialer: Dialer;
   private readonly strangers: Strangers;
+  private readonly kindsListeners: KindsListener[] = [];
   private subscriptions: Unsubscribe[] = [];
 
   private constructor(options: LinkOptions) {
@@ -73,7 +74,13 @@ export class Link implements Channel {
         this.outboxChanged.emit(after.address);
     });
     this.roster = new Roster(this.context, this.strangers);
-    frames.handle(helloFrame, { receive: (tx, { peer, body }) => peers.patch(tx, peer, { theirKinds: body.kinds }) });
+    frames.handle(helloFrame, {
+      receive: async (tx, { peer, body: { kinds } }) => {
+        const before = peers.within(tx, peer)?.value.theirKinds ?? [];
+        await peers.patch(tx, peer, { theirKinds: kinds });
+        for (const listener of this.kindsListeners) await listener(tx, peer, kinds, before);
+      },
+    });
     frames.handle(hadFrame, { receive: (tx, event) => compare(this.context, tx, event) });
     frames.handle(lostFrame, { receive: (tx, { peer }) => frames.loss(tx, peer, 'peer') });
   }
@@ -159,6 +166,11 @@ export class Link implements Channel {
   /** Hears, inside the transaction that notices it, of delivered events that went with a rollback. */
   handleLoss(listener: LossListener): void {
     this.context.frames.handleLoss(listener);
+  }
+
+  /** Hears each time that a peer tells its capabilities, inside that transaction. */
+  handleKinds(listener: KindsListener): void {
+    this.kindsListeners.push(listener);
   }
 
   /** Makes this the copy of the profile that peers follow. Call it while offline, and save the result. */
