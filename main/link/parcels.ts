@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { count, decode, encode } from '../base/bytes';
 import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import type { Reader, Tx } from '../store/table';
 import { MAX_EVENT_BYTES } from './channel';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
@@ -57,9 +57,9 @@ export class Parcels {
     return createBundle(this.context.self.identity);
   }
 
-  /** The sequence numbers of our newest confirmed event for a peer, and of our newest. */
-  span(peer: Address): { confirmed: number; queued: number } {
-    const positions = this.context.positions.get(peer);
+  /** The sequence numbers of our newest confirmed event for a peer, and of our newest: committed, or as a job sees them. */
+  span(peer: Address, job?: Reader): { confirmed: number; queued: number } {
+    const positions = job ? this.context.positions.within(job, peer)?.value : this.context.positions.get(peer);
     return { confirmed: positions?.confirmed.seq ?? 0, queued: positions?.queued.seq ?? 0 };
   }
 

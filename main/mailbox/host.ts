@@ -18,8 +18,11 @@ export const EXPIRY_MS = EXPIRY_DAYS * 24 * 60 * 60 * 1000;
 export const SWEEP_MS = 60 * 60 * 1000;
 /** A tiny parcel counts as this much, which bounds their number as well. */
 const MIN_CHARGE = 2048;
+/** A parcel that was replaced or has expired keeps its turn in the owner's outbox, which all contacts share. */
+const MAX_DEPOSITS = 10_000;
 
 type Body<F extends { schema: z.ZodType }> = LinkEvent<z.output<F['schema']>>;
+type Deposit = z.output<typeof depositFrame.schema>;
 
 /**
  * A mailbox. It passes sealed parcels between its owner and those whom the owner allows. A parcel waits as an
@@ -30,6 +33,7 @@ export class Host {
   /** Someone may no longer use the mailbox. Whatever else is held from or for them goes too. */
   readonly revoked = new Emitter<Address>();
   quotaBytes = QUOTA_BYTES;
+  maxDeposits = MAX_DEPOSITS;
   private readonly users = new Mirror(usersTable);
   private readonly stored = new Mirror(storedTable);
   private readonly sweeper: Alarm;
@@ -128,24 +132,28 @@ export class Host {
     tx.onCommit(() => this.revoked.emit(address));
   }
 
-  private async deposit(
-    tx: Tx,
-    { peer: from, id: deposit, body: { to, replace, key, data } }: Body<typeof depositFrame>,
-  ): Promise<void> {
-    const { link, clock } = this.options;
-    const between = (parcel: Stored): boolean => parcel.from === from && parcel.to === to;
-    const bytes = Math.max(MIN_CHARGE, data.length);
-    let result: 'stored' | 'full' | 'refused' = 'refused';
-    if (this.carries(tx, from, to)) {
-      if (replace) await this.discard(tx, between);
-      const used = this.stored.allWithin(tx).reduce((sum, parcel) => sum + (between(parcel) ? parcel.bytes : 0), 0);
-      result = used + bytes <= this.quotaBytes && link.hasRoom(tx, to) ? 'stored' : 'full';
-    }
-    if (result === 'stored') {
-      const id = await link.send(tx, to, parcelFrame, { from, key, data });
-      await this.stored.save(tx, { id, from, to, bytes, at: clock.wall() });
-    }
+  private async deposit(tx: Tx, { peer: from, id: deposit, body: parcel }: Body<typeof depositFrame>): Promise<void> {
+    const { link } = this.options;
+    const { to } = parcel;
+    const result = this.carries(tx, from, to) ? await this.keep(tx, from, parcel) : 'refused';
     if (link.hasRoom(tx, from)) await link.send(tx, from, resultFrame, { to, deposit, result });
+  }
+
+  private async keep(tx: Tx, from: Address, { to, replace, key, data }: Deposit): Promise<'stored' | 'full'> {
+    const { link, clock } = this.options;
+    const waiting = this.users.within(tx, from)?.value.waiting;
+    const deposits = waiting && waiting.seq > link.parcels.span(to).confirmed ? waiting.deposits : 0;
+    if (deposits >= this.maxDeposits || !link.hasRoom(tx, to)) return 'full';
+    const between = (parcel: Stored): boolean => parcel.from === from && parcel.to === to;
+    if (replace) await this.discard(tx, between);
+    const bytes = Math.max(MIN_CHARGE, data.length);
+    const used = this.stored.allWithin(tx).reduce((sum, parcel) => sum + (between(parcel) ? parcel.bytes : 0), 0);
+    if (used + bytes > this.quotaBytes) return 'full';
+    const id = await link.send(tx, to, parcelFrame, { from, key, data });
+    await this.stored.save(tx, { id, from, to, bytes, at: clock.wall() });
+    if (to === this.owner)
+      await this.users.patch(tx, from, { waiting: { deposits: deposits + 1, seq: link.parcels.span(to, tx).queued } });
+    return 'stored';
   }
 
   private async discard(tx: Tx, which: (parcel: Stored) => boolean): Promise<void> {

@@ -7,7 +7,7 @@ import { Mirror } from '../store/mirror';
 import type { Tx } from '../store/table';
 import type { MailboxOptions } from './context';
 import type { MailboxStatus } from './contract';
-import { addressFrame, allowFrame, keyFrame, ownerFrame } from './frames';
+import { addressFrame, allowFrame, depositFrame, keyFrame, ownerFrame } from './frames';
 import { ParcelKeys } from './keys';
 import { choiceTable, ONLY, routesTable } from './tables';
 import type { Route } from './tables';
@@ -43,12 +43,23 @@ export class Routes {
         await this.reconcile(tx);
       },
     });
-    link.handleLoss((tx, peer) => this.recover(tx, peer));
+    link.handleLoss(async (tx, peer, loss) => {
+      // They may know of a mailbox that we chose after the backup.
+      if (loss !== 'peer' && !this.records.within(tx, peer) && this.canTell(tx, peer))
+        await link.send(tx, peer, addressFrame, { address: null });
+      await this.recover(tx, peer);
+    });
+    link.handleKinds(async (tx, peer, kinds, before) => {
+      const isNew = ({ kind }: { kind: string }): boolean => kinds.includes(kind) && !before.includes(kind);
+      if (before.length > 0 && [addressFrame, allowFrame].some(isNew)) await this.recover(tx, peer);
+    });
     contacts.handleRemoval((tx, address) => this.keys.forget(tx, address));
     contacts.directory.events.on((event) => {
       const { address } = event.type === 'contact-removed' ? event : event.contact;
-      if (this.records.get(address)?.told !== this.mailboxFor(address)) this.reconcileSoon();
-      else if (event.type === 'contact-removed' && this.records.get(address)) this.reconcileSoon();
+      const route = this.records.get(address);
+      const unlinked = route?.theirMailbox !== undefined && !link.hasRole(route.theirMailbox, 'mailbox');
+      if (route?.told !== this.mailboxFor(address) || (unlinked && contacts.directory.isAccepted(address)))
+        this.reconcileSoon();
     });
     contacts.directory.dropped.on(({ address }) => this.records.get(address) && this.reconcileSoon());
   }
@@ -80,7 +91,9 @@ export class Routes {
     const { link } = this.options;
     const route = this.records.get(contact);
     if (!route?.theirKey || !link.hasRole(contact, 'contact')) return undefined;
-    return [route.theirMailbox, route.told].find((mailbox) => mailbox && link.presenceOf(mailbox) === 'online');
+    return [route.theirMailbox, route.told].find(
+      (mailbox) => mailbox && link.presenceOf(mailbox) === 'online' && !link.lacks(mailbox, depositFrame),
+    );
   }
 
   async use(address: Address | undefined, destination?: Destination): Promise<void> {
@@ -91,7 +104,7 @@ export class Routes {
       if (address) {
         await this.choice.save(tx, { address });
         await link.roster.grant(tx, address, 'mailbox', { destination });
-        await link.send(tx, address, allowFrame, { addresses: [], allowed: true, only: true });
+        await this.listAll(tx, address);
       } else {
         await this.choice.delete(tx, ONLY);
       }
@@ -168,6 +181,22 @@ export class Routes {
     }
   }
 
+  /** Replaces the mailbox's list. Anyone past the first event is shut out for a moment, and leaves their parcels again. */
+  private async listAll(tx: Tx, mailbox: Address): Promise<void> {
+    const all = this.records.allWithin(tx).flatMap(({ contact, told }) => (told === mailbox ? [contact] : []));
+    await this.options.link.send(tx, mailbox, allowFrame, {
+      addresses: all.slice(0, PER_EVENT),
+      allowed: true,
+      only: true,
+    });
+    await this.list(tx, mailbox, all.slice(PER_EVENT), true);
+  }
+
+  private canTell(tx: Tx, peer: Address): boolean {
+    const { link } = this.options;
+    return link.roster.has(tx, peer, 'contact') && link.hasRoom(tx, peer);
+  }
+
   private async learn(
     tx: Tx,
     contact: Address,
@@ -186,10 +215,10 @@ export class Routes {
     await this.reconcile(tx);
   }
 
-  /** After a rollback on either side, says again all that the other may have lost. */
+  /** Says again all that a peer may have lost in a rollback on either side, or skipped while it could not use it. */
   private async recover(tx: Tx, peer: Address): Promise<void> {
     const route = this.records.within(tx, peer)?.value;
-    if (route && this.options.link.hasRoom(tx, peer)) {
+    if (route && this.canTell(tx, peer)) {
       await this.patch(tx, peer, { left: undefined, deposit: undefined });
       await this.tell(tx, peer, route.told, true);
       await this.keys.renew(tx, peer, 0, true);
@@ -198,13 +227,7 @@ export class Routes {
       if (told === peer || theirMailbox === peer)
         await this.patch(tx, contact, { left: undefined, deposit: undefined });
     }
-    if (this.choice.within(tx, ONLY)?.value.address !== peer) return;
-    await this.list(
-      tx,
-      peer,
-      this.records.allWithin(tx).flatMap(({ contact, told }) => (told === peer ? [contact] : [])),
-      true,
-    );
+    if (this.choice.within(tx, ONLY)?.value.address === peer) await this.listAll(tx, peer);
   }
 
   private async patch(tx: Tx, contact: Address, change: Partial<Route>): Promise<void> {

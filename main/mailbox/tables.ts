@@ -3,7 +3,6 @@ import { count } from '../base/bytes';
 import { bundleSchema, bundleSecretsSchema } from '../link/ratchet';
 import { addressSchema } from '../sam/address';
 import { defineTable } from '../store/table';
-
 import { mailboxFileTables } from './files/tables';
 
 export const ONLY = 'only';
@@ -66,7 +65,12 @@ export const keyringsTable = defineTable<Keyring>({
   key: (ring) => ring.contact,
 });
 
-const userSchema = z.object({ address: addressSchema, isOwner: z.boolean() });
+const userSchema = z.object({
+  address: addressSchema,
+  isOwner: z.boolean(),
+  /** Their parcels for the owner since the owner last had them all, and the last one's place in the owner's link. */
+  waiting: z.object({ deposits: count, seq: count }).optional(),
+});
 export type User = z.output<typeof userSchema>;
 
 /** On a mailbox: who may use it. */
