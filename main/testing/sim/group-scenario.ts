@@ -6,7 +6,7 @@ import { MINUTE, NEVER, SECOND, World } from './world';
 const STEPS = 40;
 const RECOVERY_MS = 60 * MINUTE;
 
-/** A group talks through partitions, crashes, rollbacks, leavings and removals, and must end with one history. */
+/** A group talks through partitions, crashes, rollbacks, leavings, removals and returns, and must end with one history. */
 export async function runGroupScenario(seed: number, size: number, plant?: (world: World) => void): Promise<Outcome> {
   const world = new World(seed);
   for (let count = 0; count < size; count++) await world.add(`M${count}`);
@@ -22,6 +22,8 @@ class GroupScenario {
   private readonly written: { author: Machine; id: string; text: string; touched: boolean }[] = [];
   /** Those who left or were removed. */
   private readonly gone = new Set<Machine>();
+  /** Those who were gone once, and have been invited again. */
+  private readonly returned = new Set<Machine>();
   private readonly rolledBack = new Set<Machine>();
   private snapshot: { machine: Machine; restore: () => void } | undefined;
 
@@ -46,6 +48,7 @@ class GroupScenario {
     const [name, act] = dice.pick(Object.entries(dice.chance(0.6) ? this.talk : this.faults));
     this.story.push(`${(time.now / SECOND).toFixed(1)} s ${machine.name}: ${name}`);
     await act(machine);
+    await this.answerInvitations();
     await time.run(
       dice.chance(0.15) ? dice.scale(SECOND, 40 * SECOND) : dice.scale(0.01, 3) * network.weather.roundTripMs,
     );
@@ -62,6 +65,7 @@ class GroupScenario {
       waited < RECOVERY_MS && (histories.length === 0 || new Set(histories).size > 1);
       waited += MINUTE
     ) {
+      await this.answerInvitations();
       await time.run(MINUTE);
       histories = [];
       for (const member of members) histories.push(await this.summary(member));
@@ -75,7 +79,7 @@ class GroupScenario {
     const history = await this.creator.history(this.group);
     for (const { author, id, text, touched } of this.written) {
       const [copy, ...more] = history.filter((message) => message.id === id);
-      const excused = this.gone.has(author) || this.rolledBack.has(author);
+      const excused = [this.gone, this.returned, this.rolledBack].some((those) => those.has(author));
       if (more.length > 0 || (!copy && !excused))
         violations.push(`"${text}" is there ${more.length + Number(Boolean(copy))} times`);
       if (copy && (copy.from !== author.address || (copy.text !== text && !touched)))
@@ -117,6 +121,20 @@ class GroupScenario {
       timer,
       (await member.history(this.group)).map(line),
     ]);
+  }
+
+  private async answerInvitations(): Promise<void> {
+    for (const machine of this.returned) {
+      if (this.gone.has(machine) || machine.app?.groups.list()[0]?.state !== 'invited') continue;
+      // The API's method would wait for the creator, and the faults with it.
+      const { groups, store } = machine.running;
+      await this.world.time.wait(
+        store.write(async (tx) => {
+          const [group] = groups.context.records.allWithin(tx);
+          if (group?.state === 'invited') await groups.invitations.agree(tx, group);
+        }),
+      );
+    }
   }
 
   private isMember(machine: Machine): boolean {
@@ -186,9 +204,26 @@ class GroupScenario {
       await world.call(machine.running.groupsApi['groups.leave']({ group: 'G' }, NEVER)).catch(unlessJustRemoved);
       this.gone.add(machine);
     },
+    'someone is invited again': async () => {
+      const { creator, world } = this;
+      const members = creator.app?.groups.list()[0]?.members.map(({ address }) => address);
+      const machine = [...this.gone].find(
+        (one) => one !== this.snapshot?.machine && members?.includes(one.address) === false,
+      );
+      if (!machine) return;
+      await world.call(creator.running.groupsApi['groups.invite']({ group: 'G', members: [machine.address] }, NEVER));
+      this.gone.delete(machine);
+      this.returned.add(machine);
+    },
     'is copied, or the copy is put back': (machine) => {
       const { snapshot } = this;
-      if (!snapshot && machine !== this.creator && machine.clean && !this.gone.has(machine))
+      if (
+        !snapshot &&
+        machine !== this.creator &&
+        machine.clean &&
+        !this.gone.has(machine) &&
+        !this.returned.has(machine)
+      )
         this.snapshot = { machine, restore: machine.disk.snapshot() };
       if (!snapshot || this.rolledBack.has(snapshot.machine)) return;
       snapshot.machine.kill();
