@@ -19,6 +19,8 @@ export interface Batch {
   /** The last row of our log that it covers, and the rows that go whole. */
   through: number;
   whole: number[];
+  /** More was left out for want of room. */
+  full: boolean;
 }
 
 /**
@@ -26,7 +28,7 @@ export interface Batch {
  * So do those whose body we lack, so that a hash always says that its sender needs nothing more of that event.
  */
 export async function nextBatch({ self, events }: GroupsContext, reader: Reader, feed: Feed): Promise<Batch> {
-  const batch: Batch = { items: [], through: feed.told, whole: [] };
+  const batch: Batch = { items: [], through: feed.told, whole: [], full: true };
   let room = MAX_EVENT_BYTES - ITEM_COST;
   const add = ({ id, value }: Row<Entry>, entire: boolean): boolean => {
     room -= ITEM_COST + (entire ? value.signed.header.length + (value.signed.body?.length ?? 0) : 0);
@@ -48,6 +50,6 @@ export async function nextBatch({ self, events }: GroupsContext, reader: Reader,
       if (!known.has(row.id) && !add(row, lacksBody(row) || eventIn(row).header.author === self.address)) return batch;
       batch.through = row.id;
     }
-    if (rows.length < ROWS_PER_READ) return batch;
+    if (rows.length < ROWS_PER_READ) return { ...batch, full: false };
   }
 }

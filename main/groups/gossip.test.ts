@@ -1,7 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { backUp } from '../testing/sim/backup';
-import { MINUTE } from '../testing/sim/world';
-import { batchFrame } from './frames';
+import { MINUTE, SECOND } from '../testing/sim/world';
+import { batchFrame, MAX_BATCH } from './frames';
 import { gathered, namesAt } from './testing/circle';
 
 it('a message costs one batch between each two members, and none goes back to its author', async () => {
@@ -14,6 +14,31 @@ it('a message costs one batch between each two members, and none goes back to it
   );
   expect(receivers).toHaveLength(10);
   expect(receivers).not.toContain(b.address);
+});
+
+it('members who offer one another events do not keep at it for as long as someone writes', async () => {
+  const { world, group, creator, b, c } = await gathered();
+  const spies = [b, c].map((machine) => vi.spyOn(machine.running.link, 'send'));
+  await creator.send(group, 'first');
+  await world.time.run(19 * SECOND);
+  for (let count = 0; count < 40; count++) {
+    await creator.send(group, String(count));
+    await world.time.run(100);
+  }
+  const offers = spies.flatMap(({ mock }) => mock.calls.filter(([, , frame]) => frame === batchFrame));
+  expect(offers.length).toBeLessThan(4);
+});
+
+it('one who was away gets more than a batch holds without waiting for the next offer', async () => {
+  const { world, group, creator, b, c } = await gathered();
+  c.kill();
+  await world.time.run(3 * MINUTE);
+  await b.tell(group, ...Array.from({ length: MAX_BATCH + 10 }, (_, count) => String(count)));
+  b.kill();
+  await world.time.run(3 * MINUTE);
+  await world.time.wait(c.boot());
+  await world.time.run(10 * SECOND);
+  expect(await c.texts(group)).toEqual(await creator.texts(group));
 });
 
 it('one who is back in the group reaches a contact who had still taken them for removed', async () => {

@@ -43,6 +43,8 @@ export interface GossipPort {
 export class Gossip {
   readonly feeds = new Mirror(feedsTable);
   private readonly queued = new Set<string>();
+  /** Feeds whose next batch goes as soon as the last is answered. Any other waits for its turn to offer. */
+  private readonly due = new Set<string>();
   /** Each feeds the members whose addresses are on that side of ours. */
   private readonly alarms: Record<'higher' | 'lower', Alarm>;
   private running = false;
@@ -88,6 +90,7 @@ export class Gossip {
       if (members.delete(feed.member)) continue;
       await this.recall(tx, feed);
       await this.feeds.delete(tx, feedKey(id, feed.member));
+      tx.onCommit(() => this.due.delete(feedKey(id, feed.member)));
     }
     for (const member of members) {
       await this.feeds.save(tx, { group: id, member, told: 0, wanted: [], known: [] });
@@ -142,6 +145,7 @@ export class Gossip {
     const { link, store, events, log } = this.context;
     const key = feedKey(group, member);
     const feed = this.feeds.get(key);
+    if (feed?.batch) this.due.add(key);
     if (!this.running || !feed || feed.batch || this.queued.has(key) || link.presenceOf(member) !== 'online') return;
     if (feed.wanted.length === 0 && feed.told >= (events.tips.get(group)?.end ?? 0)) return;
     this.queued.add(key);
@@ -159,11 +163,14 @@ export class Gossip {
 
   private async sendBatch(tx: Tx, key: string): Promise<void> {
     const feed = this.feeds.within(tx, key)?.value;
+    if (feed?.batch) this.due.add(key);
     if (!feed || feed.batch) return;
-    const { items, through, whole } = await nextBatch(this.context, tx, feed);
+    const { items, through, whole, full } = await nextBatch(this.context, tx, feed);
     if (items.length === 0) return this.feeds.patch(tx, key, toldThrough(feed, through));
     const id = await this.context.link.send(tx, feed.member, batchFrame, { group: feed.group, items });
     await this.feeds.save(tx, { ...feed, batch: { id, through, whole } });
+    if (full) this.due.add(key);
+    else this.due.delete(key);
   }
 
   private async receiveBatch(
@@ -185,11 +192,12 @@ export class Gossip {
       }
       const event = readEvent(item);
       if (!event) continue;
+      const end = events.tips.within(tx, group)?.value.end;
       const verdict = await this.port.admit(tx, group, event);
       if (verdict === 'early') want.push(fromHex(event.id));
       const row = verdict === 'held' && item.body && (await events.find(tx, group, event.id));
       if (row) theirs.push(row);
-      relayed ||= verdict === 'held' && event.header.author !== peer;
+      relayed ||= event.header.author !== peer && events.tips.within(tx, group)?.value.end !== end;
     }
     // The batch may have held the news that ends this link.
     if (link.hasRoom(tx, peer)) await link.send(tx, peer, gotFrame, { group, batch, want });
@@ -234,7 +242,10 @@ export class Gossip {
     }
     // A member who asks for nothing but what it was just sent is not served again at full speed.
     const stalled = asked.length > 0 && asked.every((row) => whole.includes(row));
-    tx.onCommit(() => (stalled ? this.feedWithin(RETRY_DELAY_MS) : this.feed(group, peer)));
+    tx.onCommit(() => {
+      if (stalled) this.feedWithin(RETRY_DELAY_MS);
+      else if (wanted.length > 0 || this.due.has(feedKey(group, peer))) this.feed(group, peer);
+    });
   }
 }
 
