@@ -66,6 +66,25 @@ describe('after a restore', () => {
     expect([viewOf(guest).state, await guest.texts(group)]).toEqual(['member', ['before', 'after']]);
   });
 
+  it('from before the invitation, a member who is removed and invited again gets back what they wrote', async () => {
+    const { world, group, creator, ask } = await gathered();
+    const guest = await world.add('M3');
+    await world.befriend(creator, guest);
+    const admit = async () => {
+      await ask(creator, 'groups.invite', { members: [guest.address] });
+      await ask(guest, 'groups.join');
+    };
+    const restore = backUp(world, guest);
+    await admit();
+    await guest.tell(group, 'mine');
+    await restore();
+    await world.time.run(15 * MINUTE);
+    await ask(creator, 'groups.remove', { member: guest.address });
+    await admit();
+    const own = (await guest.history(group)).filter(({ kind }) => kind === 'text');
+    expect(own).toMatchObject([{ text: 'mine', state: 'delivered' }]);
+  });
+
   it('from before a removal, the member is told again', async () => {
     const { world, creator, b, ask } = await gathered();
     const restore = backUp(world, b);

@@ -1,13 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { startPair, startUser, until } from '../testing/engines';
 import type { TestUser } from '../testing/engines';
 import { mailboxWorld, runMailboxScenario } from '../testing/sim/mailbox-scenario';
 import { DAY, MINUTE, SECOND } from '../testing/sim/world';
 import { storedText } from '../testing/stored-text';
+import { FILE_QUOTA_BYTES } from './contract';
 import { depositFrame } from './frames';
+
+vi.mock('./contract', async (original) => ({ ...(await original<object>()), FILE_QUOTA_BYTES: 3 * 1024 * 1024 }));
 
 async function withMailbox() {
   const { bridge, alice, bob } = await startPair();
@@ -90,6 +93,24 @@ describe('a mailbox', () => {
       expect((await readFile(join(bob.downloads, 'a.bin'))).equals(content)).toBe(true);
     },
   );
+
+  it('that has no room for a file says so to its sender, and the file comes once both are online', async () => {
+    const { alice, bob, mailbox } = await withMailbox();
+    await bob.stop();
+    const content = randomBytes(2 * FILE_QUOTA_BYTES);
+    await writeFile(join(alice.root, 'a.bin'), content);
+    const { id } = await alice.call('transfers.send', { chat: 'Bob', paths: [join(alice.root, 'a.bin')] });
+    await until(async () => (await alice.history(bob)).at(-1)?.text.includes('no room for that file'));
+    expect([(await alice.history(bob)).at(-2)?.state, await readdir(join(mailbox.dir, 'mailbox'))]).toEqual([
+      'sent',
+      [],
+    ]);
+    await bob.start();
+    await until(async () => (await bob.call('transfers.list', {})).length > 0);
+    await bob.call('transfers.accept', { id });
+    await bob.call('transfers.wait', { id });
+    expect((await readFile(join(bob.downloads, 'a.bin'))).equals(content)).toBe(true);
+  });
 
   it('serves one owner, and says so to anyone else who picks it', async () => {
     const { alice, bob, mailbox } = await withMailbox();
