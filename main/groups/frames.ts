@@ -9,7 +9,7 @@ import { hashSchema, signedEventSchema } from './event';
 /** Events and hashes in one batch. */
 export const MAX_BATCH = 256;
 
-export const groupIdSchema = z.string().regex(/^group:[0-9a-f]{64}$/);
+const groupIdSchema = z.string().regex(/^group:[0-9a-f]{64}$/);
 
 /** The body of an event of kind `roster`, which only the creator may sign. */
 export const rosterChangeSchema = z.discriminatedUnion('change', [
@@ -33,11 +33,13 @@ export const inviteFrame = defineFrame(
     members: z.array(z.object({ address: addressSchema, name: theirNameSchema })).max(MAX_MEMBERS),
   }),
 );
-/** Without a card, it declines. */
+/** Without a card it declines, and takes back any card that went before. */
 export const answerFrame = defineFrame('group.answer', 'any', about.extend({ card: cardSchema.optional() }));
 /** From the creator: the membership or the invitation with this nonce is over. */
 export const endFrame = defineFrame('group.end', 'any', about.extend({ nonce: nonceSchema }));
 
+/** The sender has begun to listen, and may have ignored or lost all that it was told before. */
+export const startFrame = defineFrame('group.start', 'any', about);
 /** In the sender's own order, so that parents come first: whole events, and the hashes of others that it holds. */
 export const batchFrame = defineFrame(
   'group.batch',

@@ -1,16 +1,13 @@
 import type { z } from 'zod';
 import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
 import { MAX_CONTACTS } from '../contacts/contacts';
 import type { LinkEvent } from '../link/channel';
-import type { Link } from '../link/link';
 import type { Address } from '../sam/address';
 import { Mirror } from '../store/mirror';
-import type { Store } from '../store/store';
 import type { Reader, Tx } from '../store/table';
+import type { MailboxOptions } from './context';
 import { EXPIRY_DAYS, QUOTA_BYTES } from './contract';
 import type { MailboxStatus } from './contract';
 import { allowFrame, depositFrame, ownerFrame, parcelFrame, resultFrame } from './frames';
@@ -21,15 +18,11 @@ export const EXPIRY_MS = EXPIRY_DAYS * 24 * 60 * 60 * 1000;
 export const SWEEP_MS = 60 * 60 * 1000;
 /** A tiny parcel counts as this much, which bounds their number as well. */
 const MIN_CHARGE = 2048;
-
-export interface HostOptions {
-  store: Store;
-  link: Link;
-  clock: Clock;
-  log: Log;
-}
+/** A parcel that was replaced or has expired keeps its turn in the owner's outbox, which all contacts share. */
+const MAX_DEPOSITS = 10_000;
 
 type Body<F extends { schema: z.ZodType }> = LinkEvent<z.output<F['schema']>>;
+type Deposit = z.output<typeof depositFrame.schema>;
 
 /**
  * A mailbox. It passes sealed parcels between its owner and those whom the owner allows. A parcel waits as an
@@ -40,12 +33,13 @@ export class Host {
   /** Someone may no longer use the mailbox. Whatever else is held from or for them goes too. */
   readonly revoked = new Emitter<Address>();
   quotaBytes = QUOTA_BYTES;
+  maxDeposits = MAX_DEPOSITS;
   private readonly users = new Mirror(usersTable);
   private readonly stored = new Mirror(storedTable);
   private readonly sweeper: Alarm;
 
   private constructor(
-    private readonly options: HostOptions,
+    private readonly options: MailboxOptions,
     readonly owner: Address,
   ) {
     this.sweeper = new Alarm(options.clock, () => this.sweep());
@@ -53,7 +47,7 @@ export class Host {
   }
 
   /** Without an owner the profile is no mailbox for now, and keeps what it holds for the day it is one again. */
-  static async load(options: HostOptions, owner: Address | undefined): Promise<Host | undefined> {
+  static async load(options: MailboxOptions, owner: Address | undefined): Promise<Host | undefined> {
     const { store, link } = options;
     if (owner === link.address)
       throw new CloveError(
@@ -138,24 +132,28 @@ export class Host {
     tx.onCommit(() => this.revoked.emit(address));
   }
 
-  private async deposit(
-    tx: Tx,
-    { peer: from, id: deposit, body: { to, replace, key, data } }: Body<typeof depositFrame>,
-  ): Promise<void> {
-    const { link, clock } = this.options;
-    const between = (parcel: Stored): boolean => parcel.from === from && parcel.to === to;
-    const bytes = Math.max(MIN_CHARGE, data.length);
-    let result: 'stored' | 'full' | 'refused' = 'refused';
-    if (this.carries(tx, from, to)) {
-      if (replace) await this.discard(tx, between);
-      const used = this.stored.allWithin(tx).reduce((sum, parcel) => sum + (between(parcel) ? parcel.bytes : 0), 0);
-      result = used + bytes <= this.quotaBytes && link.hasRoom(tx, to) ? 'stored' : 'full';
-    }
-    if (result === 'stored') {
-      const id = await link.send(tx, to, parcelFrame, { from, key, data });
-      await this.stored.save(tx, { id, from, to, bytes, at: clock.wall() });
-    }
+  private async deposit(tx: Tx, { peer: from, id: deposit, body: parcel }: Body<typeof depositFrame>): Promise<void> {
+    const { link } = this.options;
+    const { to } = parcel;
+    const result = this.carries(tx, from, to) ? await this.keep(tx, from, parcel) : 'refused';
     if (link.hasRoom(tx, from)) await link.send(tx, from, resultFrame, { to, deposit, result });
+  }
+
+  private async keep(tx: Tx, from: Address, { to, replace, key, data }: Deposit): Promise<'stored' | 'full'> {
+    const { link, clock } = this.options;
+    const waiting = this.users.within(tx, from)?.value.waiting;
+    const deposits = waiting && waiting.seq > link.parcels.span(to).confirmed ? waiting.deposits : 0;
+    if (deposits >= this.maxDeposits || !link.hasRoom(tx, to)) return 'full';
+    const between = (parcel: Stored): boolean => parcel.from === from && parcel.to === to;
+    if (replace) await this.discard(tx, between);
+    const bytes = Math.max(MIN_CHARGE, data.length);
+    const used = this.stored.allWithin(tx).reduce((sum, parcel) => sum + (between(parcel) ? parcel.bytes : 0), 0);
+    if (used + bytes > this.quotaBytes) return 'full';
+    const id = await link.send(tx, to, parcelFrame, { from, key, data });
+    await this.stored.save(tx, { id, from, to, bytes, at: clock.wall() });
+    if (to === this.owner)
+      await this.users.patch(tx, from, { waiting: { deposits: deposits + 1, seq: link.parcels.span(to, tx).queued } });
+    return 'stored';
   }
 
   private async discard(tx: Tx, which: (parcel: Stored) => boolean): Promise<void> {

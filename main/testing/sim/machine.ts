@@ -53,6 +53,8 @@ export class Machine {
   clockErrorMs = 0;
   /** The owner, if it is to boot as a mailbox. */
   mailboxFor: Address | undefined;
+  /** Boots as a Clove that was built without groups and mailboxes. */
+  plain = false;
   /** A planted fault: the disk reports a commit before it has landed. */
   lyingDisk = false;
 
@@ -130,11 +132,12 @@ export class Machine {
     const about = () => ({ name, hidden: false });
     const options = { store, clock, random: dice.bytes, log, self, network: port, about, mailboxFor };
     const { link, contacts, chats } = await loadMessaging(options);
-    const { groups, mailboxes } = await loadGroupsAndMailboxes(options, { link, contacts, chats });
+    const loaded = this.plain ? undefined : await loadGroupsAndMailboxes(options, { link, contacts, chats });
+    const extras = loaded && { ...loaded, groupsApi: groupsHandlers(loaded.groups) };
     chats.timeline.events.on((event) => this.events.emit(event));
     await chats.expiry.start(() => false);
     link.start();
-    this.app = { store, link, contacts, chats, groups, groupsApi: groupsHandlers(groups), mailboxes, port };
+    this.app = { store, link, contacts, chats, port, ...extras } as Running;
     port.setOnline(true);
   }
 
