@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Contract } from '../base/contract';
 import { whoSchema } from '../contacts/contract';
+import { isGroupId } from '../groups/names';
 import { addressSchema } from '../sam/address';
 
 /** In UTF-8. Anything longer is better sent as a file. */
@@ -57,6 +58,11 @@ export const messageSchema = z.object({
   expiresAt: z.number().optional(),
 });
 export type Message = z.output<typeof messageSchema>;
+
+/** A notice in a contact's chat may warn of lost messages. A group's only say who came, went or changed what. */
+export function countsAsUnread({ chat, direction, kind }: Message): boolean {
+  return direction === 'in' && (kind !== 'notice' || !isGroupId(chat));
+}
 
 const marksSchema = z.object({ pinned: z.boolean(), muted: z.boolean(), archived: z.boolean() });
 

@@ -1,9 +1,8 @@
 import type { Emitter } from '../base/emitter';
 import { clip } from '../base/text';
-import { addressSchema } from '../sam/address';
 import { Mirror } from '../store/mirror';
 import type { Reader, Row, Tx } from '../store/table';
-import { chatSchema } from './contract';
+import { chatSchema, countsAsUnread } from './contract';
 import type { ChatEvent, ChatSummary, Message } from './contract';
 import { chatsTable, draftsTable } from './tables';
 import type { StoredChat } from './tables';
@@ -12,11 +11,6 @@ export const PREVIEW_LENGTH = 160;
 
 export function preview(message: Message): Message {
   return { ...message, quote: undefined, text: clip(message.text, PREVIEW_LENGTH) };
-}
-
-/** A notice from a contact's chat may warn of lost messages. A group's only say who came, went or changed what. */
-export function countsAsUnread({ chat, direction, kind }: Message): boolean {
-  return direction === 'in' && (kind !== 'notice' || addressSchema.safeParse(chat).success);
 }
 
 /** What the list of chats shows of each, and their drafts. */

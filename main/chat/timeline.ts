@@ -3,9 +3,9 @@ import { Emitter } from '../base/emitter';
 import { clip } from '../base/text';
 import { Mirror } from '../store/mirror';
 import type { Reader, Row, Tx } from '../store/table';
-import { messageSchema } from './contract';
+import { countsAsUnread, messageSchema } from './contract';
 import type { ChatEvent, Message } from './contract';
-import { countsAsUnread, preview, PREVIEW_LENGTH, Summaries } from './summaries';
+import { preview, PREVIEW_LENGTH, Summaries } from './summaries';
 import { deadlinesTable, messageKey, messagesTable } from './tables';
 import type { StoredMessage } from './tables';
 

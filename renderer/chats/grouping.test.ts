@@ -42,3 +42,16 @@ test('the unread line goes before the first incoming message not yet seen', () =
   expect(findFirstUnread(messages, 1).id).toBe('m5');
   expect(findFirstUnread(messages, null)).toBeUndefined();
 });
+
+test('the unread line passes over a group’s notices', () => {
+  const [notice, text] = [1, 2].map((position) => ({ position, chat: `group:${'0'.repeat(64)}`, direction: 'in' }));
+  expect(
+    findFirstUnread(
+      [
+        { ...notice, kind: 'notice' },
+        { ...text, kind: 'text' },
+      ],
+      0,
+    ).position,
+  ).toBe(2);
+});

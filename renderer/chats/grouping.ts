@@ -1,4 +1,4 @@
-import type { Message } from '../../main/chat/contract';
+import { countsAsUnread, type Message } from '../../main/chat/contract';
 import { dayNumber } from '../ui/format';
 
 /** Messages further apart than this are separate thoughts. */
@@ -54,7 +54,7 @@ export function place(
 
 export function findFirstUnread(messages: readonly Message[], readUpTo: number | null): Message | undefined {
   if (readUpTo === null) return undefined;
-  return messages.find((message) => message.position > readUpTo && message.direction === 'in');
+  return messages.find((message) => message.position > readUpTo && countsAsUnread(message));
 }
 
 /** One to three emoji and nothing else, which are shown large. */
