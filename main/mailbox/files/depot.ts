@@ -150,6 +150,11 @@ export class Depot implements Relay {
       schedule.settle(index);
       try {
         await file.write(index, sealed);
+        // A write that crossed the drop's release has made its file again.
+        if (this.held.get(id)?.file !== held.file) {
+          await rm(join(this.folder, held.file), { force: true });
+          return true;
+        }
         have[index] = 1;
         if (index % CHECKPOINT_CHUNKS === CHECKPOINT_CHUNKS - 1 || !have.includes(0))
           await (saving = saving.then(checkpoint));

@@ -120,7 +120,8 @@ export class Loans implements Relay {
     if (!offer || !this.mailboxFor(record, this.loans.get(id))) return;
     const chunks = pageCount(offer) + (await loadStock(this.drops.ledger, offer)).manifest.layout.chunks;
     await store.write(async (tx) => {
-      const mailbox = this.mailboxFor(record, this.loans.within(tx, id)?.value);
+      const loan = this.loans.within(tx, id)?.value;
+      const mailbox = this.mailboxFor(record, loan);
       if (!mailbox) return;
       await link.send(tx, mailbox, holdFrame, {
         id,
@@ -129,7 +130,7 @@ export class Loans implements Relay {
         chunks,
         chunkSize: offer.chunkSize,
       });
-      await this.loans.save(tx, { id, mailbox, state: 'asked', at: clock.wall() });
+      await this.loans.save(tx, { id, mailbox, state: 'asked', warned: loan?.warned, at: clock.wall() });
     });
   }
 
@@ -142,9 +143,9 @@ export class Loans implements Relay {
       if (result === 'held' && hasRoom) await this.loans.save(tx, { id, mailbox, state: 'held', at: clock.wall() });
       tx.onCommit(() => this.reviewSoon());
     } else if (loan?.mailbox === mailbox) {
-      await this.loans.patch(tx, id, { state: result === 'held' ? 'held' : 'refused' });
+      await this.loans.patch(tx, id, { state: result === 'held' ? 'held' : 'refused', warned: result === 'full' });
       if (result === 'held' && record.message) await chats.direct.advance(tx, record.peer, record.message, 'mailbox');
-      if (result === 'full') await chats.direct.notice(tx, record.peer, FULL);
+      if (result === 'full' && !loan.warned) await chats.direct.notice(tx, record.peer, FULL);
     }
   }
 }

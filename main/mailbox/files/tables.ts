@@ -8,6 +8,8 @@ const loanSchema = z.object({
   id: z.string(),
   mailbox: addressSchema,
   state: z.enum(['asked', 'held', 'refused']),
+  /** The user has been told that the mailbox is full, and is not told again at each new try. */
+  warned: z.boolean().optional(),
   at: z.number(),
 });
 export type Loan = z.output<typeof loanSchema>;
