@@ -13,7 +13,9 @@ import { ChunkServer } from './transfer/stream/server';
 import { FrameReader, MAX_PULLER_FRAME, MAX_SERVER_FRAME } from './transfer/stream/wire';
 import { bothEnd, reaches } from './transfer/testing/drops';
 
-const [saved, wire] = ['alice.json', 'wire.json'].map((name) => JSON.parse(readFileSync(join(FORMAT_1, name), 'utf8')));
+const [saved, wire, circle] = ['alice.json', 'wire.json', 'grace.json'].map((name) =>
+  JSON.parse(readFileSync(join(FORMAT_1, name), 'utf8')),
+);
 const bytesOf = (text: string) => Buffer.from(text, 'base64');
 const TEN_YEARS_MS = 3650 * 24 * 60 * 60 * 1000;
 
@@ -21,8 +23,8 @@ const TEN_YEARS_MS = 3650 * 24 * 60 * 60 * 1000;
 beforeEach(() => void vi.spyOn(systemClock, 'wall').mockImplementation(() => Date.now() + TEN_YEARS_MS));
 afterEach(() => void vi.restoreAllMocks());
 
-async function open(bridge: ScriptedBridge, name: string) {
-  const user = new TestUser(await scratchFolder(), { sam: `${bridge.host}:${bridge.port}`, keyRestMs: 0 });
+async function open(bridge: ScriptedBridge, name: string, mailboxFor?: string) {
+  const user = new TestUser(await scratchFolder(), { sam: `${bridge.host}:${bridge.port}`, keyRestMs: 0, mailboxFor });
   await cp(join(FORMAT_1, name), user.dir, { recursive: true });
   onTestFinished(() => user.stop());
   await user.start();
@@ -71,9 +73,37 @@ describe('a profile of the first format', () => {
   });
 
   test('holds no path but those of the private mount that it was made on', () => {
-    const paths = saved.transfers.flatMap(({ path }) => path ?? []);
+    const paths = [...saved.transfers, ...circle.view.transfers].flatMap(({ path }) => path ?? []);
     expect(paths.length).toBeGreaterThan(0);
     expect(paths.filter((path) => !path.startsWith('/srv/clove-fixture/'))).toEqual([]);
+  });
+});
+
+describe('a group and a mailbox of the first format', () => {
+  const group = { address: circle.groups[0].id };
+
+  test('the group opens whole, a member catches up, and it goes on', async () => {
+    const bridge = await testBridge();
+    const grace = await open(bridge, 'grace');
+    expect([await viewOf(grace), await grace.call('groups.list', {})]).toMatchObject([circle.view, circle.groups]);
+    const henry = await open(bridge, 'henry');
+    await named(henry, 'shared.txt');
+    await henry.tell(group, 'years later');
+    const texts = [...TEXTS.group, 'years later'];
+    expect([await grace.texts(group), await henry.texts(group)]).toEqual([texts, texts]);
+  });
+
+  test('the mailbox hands over the message and the file that it holds', async () => {
+    const began = Date.now();
+    vi.spyOn(systemClock, 'wall').mockImplementation(() => circle.at + Date.now() - began);
+    const bridge = await testBridge();
+    const henry = await open(bridge, 'henry');
+    await open(bridge, 'mailbox', henry.address);
+    const { id } = await named(henry, 'left.txt');
+    await henry.call('transfers.accept', { id });
+    await reaches(henry, id, 'done');
+    expect(await readFile(join(henry.downloads, 'left.txt'), 'utf8')).toBe(contentOf('left.txt'));
+    expect(await henry.texts(circle.view)).toEqual(['goodbye', 'bye', TEXTS.parcel]);
   });
 });
 
