@@ -149,7 +149,8 @@ export class Pool {
 
   tick(chatting: boolean): void {
     const now = this.clock.now();
-    this.restraint.follow(chatting, this.load(now));
+    const load = this.load(now);
+    this.restraint.follow(chatting, load);
     let connectMs = CONNECT_MS;
     for (const slot of this.slots) {
       const silence = now - slot.heardAt;
@@ -162,7 +163,7 @@ export class Pool {
     }
     const working = this.working(now) > 0;
     const pulling = working && this.count('unclaimed', now) > 0;
-    const cap = Math.min(this.cap, Math.ceil(this.restraint.chunks / MIN_DEPTH));
+    const cap = Math.min(this.cap, this.restraint.streams(load));
     if (pulling) this.width.observe(now, { total: this.received, roundTripMs: this.roundTripMs, cap });
     else this.width.interrupt();
     const curious = pulling || (working && !this.restraint.knowsPath);

@@ -21,7 +21,7 @@ function run(
     const ms = Math.max(idleMs(trip), (chunks * CHUNK) / capacity - SENDING_MS);
     load = { bytesPerMs: (chunks * CHUNK) / (ms + SENDING_MS), chunks, chunkSize: CHUNK };
     restraint.roundTrip(ms, load);
-    return { ms, share: load.bytesPerMs / capacity };
+    return { ms, streams: restraint.streams(load), share: load.bytesPerMs / capacity };
   });
 }
 
@@ -39,8 +39,18 @@ test.each([1000, 4000, 10_000])('a conversation stays quick beside a pull that f
 
 test('the first message of a conversation finds the queue cut already', () => {
   const trips = run(101, { capacity: 4000, idleMs: () => 300, chatting: (trip) => trip === 100 });
-  expect(slowest(trips.slice(50, 100))).toSatisfy((ms: number) => ms > 2 * 300 && ms < 2.4 * 300);
+  expect(slowest(trips.slice(50, 100))).toSatisfy((ms: number) => ms > 3 * 300 && ms < 3.5 * 300);
   expect(trips[100].ms).toBeLessThan(1.5 * 300);
+});
+
+test('behind a slow uplink a few streams are enough, and on a path with room any number may be', () => {
+  const most = (capacity: number) =>
+    Math.max(
+      ...run(100, { capacity, idleMs: () => 300, chatting: never })
+        .slice(20)
+        .map(({ streams }) => streams),
+    );
+  expect([most(750), most(1e6)]).toEqual([5, Infinity]);
 });
 
 test('a path with room to spare is not held back once the conversation is over', () => {

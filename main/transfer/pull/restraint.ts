@@ -1,8 +1,12 @@
+import { MIN_DEPTH } from './depth';
+
 /** The bar is the slowest of this many round trips in a row, at its lowest, so that usual jitter stays under it. */
 const BAR_SAMPLES = 4;
 /** Chat has slowed when two round trips in a row pass this multiple of the bar, plus the slack. */
-const TOLERANCE = { chatting: 1.25, quiet: 2 };
+const TOLERANCE = { chatting: 1.25, quiet: 3 };
 const SLACK_MS = 20;
+/** A round trip of this multiple of the bar shows that the path is full. */
+const QUEUED = 1.8;
 /** A cut takes at least this much, and shows only in the round trips after the next. */
 const CUT = 0.85;
 const SAMPLES_AFTER_CUT = 2;
@@ -40,6 +44,12 @@ export class Restraint {
 
   get chunks(): number {
     return this.limit;
+  }
+
+  /** The most streams that are of use. Behind a standing queue, more of them would only wait in it. */
+  streams(load: Load): number {
+    const queued = (this.recent.at(-1) ?? 0) > QUEUED * this.barMs;
+    return Math.ceil(Math.min(this.limit / MIN_DEPTH, queued ? this.needed(load, this.barMs) : Infinity));
   }
 
   /** Whether it has seen enough round trips to know the path's own jitter. */
