@@ -1,5 +1,6 @@
 import type { Clock } from '../../base/clock';
 import { MIN_CHUNK_BYTES } from '../format/layout';
+import { Backoff } from './backoff';
 import { depthFor, depthLimit, MIN_DEPTH, overdueAfter } from './depth';
 import { Meter, type Pace } from './meter';
 import { type Load, Restraint } from './restraint';
@@ -27,8 +28,6 @@ const COLD_TRIES = 3;
 const MAX_OPENING = 48;
 /** A lane is worth opening for this many chunks. */
 const CHUNKS_PER_LANE = 2;
-const FIRST_BACKOFF_MS = 250;
-const MAX_BACKOFF_MS = 30_000;
 const PROBE_MS = 250;
 const RATE_MEMORY_MS = 1000;
 /** Until one is measured. */
@@ -47,27 +46,6 @@ interface Slot {
   heardAt: number;
   meter: Meter;
   retiring: boolean;
-}
-
-class Backoff {
-  private until = 0;
-  private ms = FIRST_BACKOFF_MS;
-
-  isOver(now: number): boolean {
-    return now >= this.until;
-  }
-
-  /** Failures that come together count as one. */
-  fail(now: number): void {
-    if (!this.isOver(now)) return;
-    this.until = now + this.ms;
-    this.ms = Math.min(MAX_BACKOFF_MS, this.ms * 2);
-  }
-
-  reset(): void {
-    this.until = 0;
-    this.ms = FIRST_BACKOFF_MS;
-  }
 }
 
 /** The lanes to one source, which that source's jobs use in turn. */
