@@ -1,82 +1,20 @@
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import axe from 'axe-core';
-import type { App } from './testing/app';
+import { pngPhoto } from '../main/images/testing/samples';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
-
-/** Names a folder that gets a picture of everything that is checked. */
-const PICTURES = process.env.CLOVE_SHOTS;
-const NARROWEST = 720;
-
-/** Runs in the page. Lists what scrolls sideways, and controls that lie partly outside the window. */
-function findOverflow() {
-  const shown = [...document.querySelectorAll('html, body *')].filter((each) => each.checkVisibility());
-  const scrolls = (each: Element) =>
-    each.scrollWidth > each.clientWidth + 1 &&
-    (each.matches('html, [role=log]') ||
-      (/auto|scroll/.test(getComputedStyle(each).overflowX) && !each.matches('pre')));
-  const sticksOut = (each: Element) => {
-    const { left, right } = each.getBoundingClientRect();
-    return each.matches('button, textarea, h1, h2, .bubble, .menu') && (left < -1 || right > innerWidth + 1);
-  };
-  return shown.filter((each) => scrolls(each) || sticksOut(each)).map((each) => `${each.tagName}.${each.className}`);
-}
-
-async function findSerious({ page }: App) {
-  const { violations } = await page.evaluate(() => globalThis.axe.run({ resultTypes: ['violations'], preload: false }));
-  return violations
-    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-    .flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 200)}`));
-}
-
-async function resize({ electron, page }: App, width: number, zoom: number) {
-  await electron.evaluate(
-    ({ BrowserWindow }, [width, zoom]) => {
-      const [window] = BrowserWindow.getAllWindows();
-      window.setContentSize(width, 740);
-      window.webContents.setZoomFactor(zoom);
-    },
-    [width, zoom],
-  );
-  await page.waitForFunction((wanted) => innerWidth === wanted, width / zoom);
-}
-
-/** Checks what is on screen with axe in both themes, and for overflow in the narrowest window, also zoomed. */
-async function check(app: App, name: string) {
-  const { page } = app;
-  const picture = async (variant: string) => {
-    if (!PICTURES) return;
-    const png = await app.electron.evaluate(async ({ BrowserWindow }) =>
-      (await BrowserWindow.getAllWindows()[0].capturePage()).toPNG().toString('base64'),
-    );
-    writeFileSync(join(PICTURES, `${name} ${variant}.png`), png, 'base64');
-  };
-  for (const colorScheme of ['light', 'dark'] as const) {
-    await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
-    expect.soft(await findSerious(app), `${name}, ${colorScheme}`).toEqual([]);
-    await picture(colorScheme);
-  }
-  expect.soft(await page.evaluate(findOverflow), `${name} at ${NARROWEST} px`).toEqual([]);
-  // A menu closes, or moves, when the window changes under it.
-  if ((await page.locator('.menu').count()) > 0) return;
-  await resize(app, NARROWEST, 2);
-  await expect
-    .configure({ soft: true, timeout: 5000 })
-    .poll(() => page.evaluate(findOverflow), `${name} at 200%`)
-    .toEqual([]);
-  await picture('zoomed');
-  await resize(app, NARROWEST, 1);
-}
+import { checkAccessAndFit as check, findOverflow, findSerious, NARROWEST, resize } from './testing/inspect';
 
 test('every view and dialog passes axe in both themes, and fits 720 px and 200% zoom', async ({ newProfile }) => {
-  const app = await newProfile().launch();
+  const mine = newProfile();
+  const app = await mine.launch();
   const { page } = app;
-  await page.evaluate(axe.source);
   await resize(app, NARROWEST, 1);
-  const overlay = page.locator('.dialog, .menu:not([data-exiting])');
+  const overlay = page.locator('.dialog, .viewer, .menu:not([data-exiting])');
   const checkOverlay = async (name: string) => {
-    await expect(page.locator(name.endsWith('menu') ? '.menu' : '.dialog')).toBeVisible();
+    await expect(page.locator(name.endsWith('menu') ? '.menu' : '.dialog, .viewer')).toBeVisible();
+    // Under a resting pointer a tooltip would open, and take the Escape.
+    await page.mouse.move(0, 0);
     await check(app, name);
     await page.keyboard.press('Escape');
     await expect(overlay).toHaveCount(0);
@@ -91,6 +29,17 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
   expect(await page.evaluate(findOverflow), 'a planted fault').toContain('BUTTON.');
   await planted.evaluate((button) => button.remove());
   await check(app, 'welcome');
+  await app.electron.evaluate(
+    ({ dialog }, filePath) => {
+      dialog.showOpenDialog = async () => ({ canceled: false, filePaths: [filePath] });
+      dialog.showSaveDialog = async () => ({ canceled: false, filePath });
+    },
+    join(mine.home, 'clove.clovebackup'),
+  );
+  for (const name of ['Restore a backup', 'Import keys', 'Profiles']) {
+    await app.button(`${name}…`).click();
+    await checkOverlay(name);
+  }
   await page.getByRole('textbox', { name: 'Your name' }).fill('Alice');
   await page.keyboard.press('Enter');
   await expect(app.button('Start chatting')).toBeVisible();
@@ -164,6 +113,22 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
   }
   await app.button('Your address').click();
   await checkOverlay('own address');
+  await page.keyboard.press('Control+n');
+  await page.getByRole('textbox', { name: 'Address' }).fill((await bob.client.call('status', {})).invitation);
+  await expect(page.getByText('You know this address as')).toBeVisible();
+  await checkOverlay('add by invitation');
+
+  const album = join(theirs.home, 'Album');
+  mkdirSync(album);
+  for (const name of ['Beans.png', 'Leeks.png']) writeFileSync(join(album, name), pngPhoto(1));
+  await bob.offer(album);
+  await app.button('Browse…').click();
+  await expect(page.getByRole('group', { name: 'Offered files' })).toContainText('Leeks');
+  await checkOverlay('offer');
+  await app.call('transfers.send', { chat: bob.address, paths: [join(album, 'Beans.png')] });
+  await app.button('View Beans.png').click();
+  await expect(page.getByRole('img', { name: 'Beans.png' })).toBeVisible();
+  await checkOverlay('viewer');
 
   await page.getByRole('searchbox', { name: 'Search' }).fill('an');
   await page.getByRole('option', { name: 'Thanks' }).click();
@@ -174,8 +139,10 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
     if (name === 'Settings') await page.getByText('Notifications show').scrollIntoViewIfNeeded();
     await check(app, name);
   }
-  await app.button('Set a passphrase…').click();
-  await checkOverlay('passphrase');
+  for (const name of ['Set a passphrase', 'Back up', 'New profile', 'Set up a mailbox']) {
+    await app.button(`${name}…`).click();
+    await checkOverlay(name);
+  }
 
   await bob.client.call('contacts.remove', { contact: chat });
   await app.call('contacts.remove', { contact: bob.address });
@@ -188,6 +155,5 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
   await app.call('passphrase.change', { next: 'a long enough passphrase' });
   await page.keyboard.press('Control+l');
   await expect(page.getByText('Clove is locked')).toBeVisible();
-  await page.evaluate(axe.source);
   await check(app, 'locked');
 });

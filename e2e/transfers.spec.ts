@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { App } from './testing/app';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
+import { checkAccess, shot } from './testing/inspect';
 import { watchSystem } from './testing/system';
 
 const KIB = 1024;
@@ -13,16 +13,6 @@ function write(path: string, content: string | Buffer) {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, content);
   return path;
-}
-
-/** With CLOVE_SHOTS set to a folder, saves the window there in both themes. */
-async function shot(app: App, name: string) {
-  if (!process.env.CLOVE_SHOTS) return;
-  for (const theme of ['dark', 'light'] as const) {
-    await app.call('settings.set', { theme });
-    await app.page.waitForFunction((now) => matchMedia(`(prefers-color-scheme: ${now})`).matches, theme);
-    await app.page.screenshot({ path: join(process.env.CLOVE_SHOTS, `${name}-${theme}.png`), animations: 'disabled' });
-  }
 }
 
 test('files are sent by drop, picker and paste, each after a dialog', async ({ newProfile }) => {
@@ -176,7 +166,7 @@ test('an offer is browsed, steered, watched and opened', async ({ newProfile, de
     await expect.poll(async () => (await system.seen()).progress).toBeGreaterThan(0.01);
     expect((await system.seen()).progress).toBeLessThan(1);
     await expect.poll(system.isAwake).toBe(true);
-    await shot(app, 'active');
+    await checkAccess(app, 'active');
 
     await app.button('Pause').click();
     await expect(row('film.mkv')).toContainText('Paused');
