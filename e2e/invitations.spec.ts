@@ -65,3 +65,17 @@ test("the user's own invitation can be copied, is what the QR code holds, and is
   await dialogOf(app).getByRole('textbox', { name: 'Address' }).fill(`Add me: ${invitation}`);
   await expect(dialogOf(app)).toContainText('This is your own invitation');
 });
+
+test('a refusal that comes after its dialog was closed is still shown', async ({ newProfile }) => {
+  const app = await newProfile().launch();
+  await app.call('profile.setName', { name: 'Alice' });
+  await app.button('Add contact').click();
+  await dialogOf(app).getByRole('textbox', { name: 'Address' }).fill('not an address');
+  // In one task, so that the engine cannot answer in between.
+  await dialogOf(app).evaluate((dialog) => {
+    dialog.querySelector('form')!.requestSubmit();
+    dialog.querySelector<HTMLElement>('[aria-label=Close]')!.click();
+  });
+  await expect(dialogOf(app)).toBeHidden();
+  await expect(app.page.getByRole('alert')).toContainText('address');
+});

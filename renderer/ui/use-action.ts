@@ -1,5 +1,6 @@
-import { useState, type SyntheticEvent } from 'react';
+import { useEffect, useRef, useState, type SyntheticEvent } from 'react';
 import { messageOf } from '../../main/base/errors';
+import { report } from './Toasts';
 
 interface Action {
   busy: boolean;
@@ -8,10 +9,17 @@ interface Action {
   clear: () => void;
 }
 
-/** A form's submission: one run at a time, with the cause of the last failure. */
+/** A form's submission: one run at a time, with the cause of the last failure. If the form is gone by then, a toast has it. */
 export function useAction(work: () => Promise<unknown>): Action {
   const [busy, setBusy] = useState(false);
   const [error, setError] = useState<string>();
+  const onScreen = useRef(false);
+  useEffect(() => {
+    onScreen.current = true;
+    return () => {
+      onScreen.current = false;
+    };
+  }, []);
   return {
     busy,
     error,
@@ -21,7 +29,7 @@ export function useAction(work: () => Promise<unknown>): Action {
       setBusy(true);
       setError(undefined);
       work()
-        .catch((failure: unknown) => setError(messageOf(failure)))
+        .catch((failure: unknown) => (onScreen.current ? setError(messageOf(failure)) : report(failure)))
         .finally(() => setBusy(false));
     },
     clear: () => setError(undefined),
