@@ -1,10 +1,10 @@
 import { LoaderCircle, Unplug } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Superseded } from '../settings/Backups';
 import { useMirror } from '../state/engine';
 import { showView } from '../state/navigation';
 import { BuiltInOffer } from './BuiltInOffer';
 import { describePhase } from './phases';
+import { Superseded } from './Superseded';
 import './ConnectionBar.css';
 
 /** Says what Clove is waiting for, for as long as it is not online. */

@@ -1,9 +1,7 @@
 import type { ReactNode } from 'react';
-import { SUPERSEDED } from '../../main/profile/contract';
 import { call } from '../state/call';
-import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
-import { confirm, FormDialog, openDialog } from '../ui/Dialog';
+import { FormDialog, openDialog } from '../ui/Dialog';
 import { FieldRow } from '../ui/fields';
 import { Section } from '../ui/layout';
 import { announce, attempt } from '../ui/Toasts';
@@ -45,24 +43,5 @@ function SaveBackup({ path, onClose }: { path: string; onClose: () => void }): R
       <p className="soft">Whoever has the file and its passphrase can read your history and take over your address.</p>
       {passphrase.fields}
     </FormDialog>
-  );
-}
-
-export function Superseded(): ReactNode {
-  const takeOver = (): void =>
-    confirm({
-      title: 'Use this copy instead?',
-      body: 'Your contacts will follow this copy, and the restored one will go offline. Messages that only the restored copy holds will not appear here.',
-      submit: 'Use this copy',
-      run: () => call('profile.takeOver', {}),
-    });
-  return (
-    <Banner
-      tone="warn"
-      title="This copy has been replaced"
-      actions={<Button onPress={takeOver}>Use this copy…</Button>}
-    >
-      {SUPERSEDED}
-    </Banner>
   );
 }
