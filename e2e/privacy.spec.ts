@@ -44,6 +44,9 @@ test('a profile is locked, unlocked, backed up, and restored on a first run', as
     dialog.showSaveDialog = async () => ({ canceled: false, filePath });
   }, filePath);
   await app.button('Settings').click();
+  await app.button('Backup').click();
+  await expect(app.button('Back up…')).toBeInViewport();
+  await expect(app.button('Backup')).toHaveAttribute('aria-current', 'true');
   await app.button('Back up…').click();
   await field(app, 'Passphrase for the backup').fill('correct horse');
   await field(app, 'The same again').fill('correct horse');

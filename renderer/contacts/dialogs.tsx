@@ -1,23 +1,19 @@
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import type { Contact } from '../../main/contacts/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
-import { Dialog, FormDialog, openDialog } from '../ui/Dialog';
-import { TextField } from '../ui/fields';
+import { Dialog, openDialog } from '../ui/Dialog';
+import { askForName } from '../ui/NameDialog';
 import { AddressCard } from './AddressCard';
 
-export function renameContact(contact: Contact): void {
-  openDialog((close) => <Rename contact={contact} onClose={close} />);
-}
-
-function Rename({ contact, onClose }: { contact: Contact; onClose: () => void }): ReactNode {
-  const [name, setName] = useState(contact.name);
-  const rename = (): Promise<unknown> => call('contacts.rename', { contact: contact.address, name });
-  return (
-    <FormDialog title="Rename contact" submit="Save" onSubmit={rename} onClose={onClose}>
-      <TextField label="Name" hint="Only you see it." autoFocus value={name} onChange={setName} />
-    </FormDialog>
-  );
+export function renameContact({ address, name: current }: Contact): void {
+  askForName({
+    title: 'Rename contact',
+    label: 'Name',
+    hint: 'Only you see it.',
+    current,
+    save: (name) => call('contacts.rename', { contact: address, name }),
+  });
 }
 
 export function showOwnAddress(): void {
@@ -30,7 +26,7 @@ function OwnAddress({ onClose }: { onClose: () => void }): ReactNode {
     <Dialog title="Your address" onClose={onClose}>
       <AddressCard address={address} invitation={invitation} />
       <p className="soft small">
-        The invitation adds your name and your key's fingerprint to the address. Anyone who has either can ask to be
+        The invitation adds your name and your key’s fingerprint to the address. Anyone who has either can ask to be
         your contact, and can tell from the network when you are online.
       </p>
     </Dialog>

@@ -7,9 +7,10 @@ import { useMirror } from '../state/engine';
 import { Avatar } from '../ui/Avatar';
 import { Button, IconButton } from '../ui/Button';
 import { confirm, Dialog, openDialog } from '../ui/Dialog';
+import { askForName } from '../ui/NameDialog';
 import { attempt } from '../ui/Toasts';
 import { leave } from './commands';
-import { Invite, RenameGroup } from './dialogs';
+import { Invite } from './dialogs';
 import { Members } from './Members';
 import { describeGroup, type Person } from './people';
 
@@ -20,6 +21,16 @@ export function Details({ id, onClose }: { id: string; onClose: () => void }): R
       {group ? <Contents group={group} onClose={onClose} /> : <p className="soft">This group has been deleted.</p>}
     </Dialog>
   );
+}
+
+function rename({ id, name: current }: Group): void {
+  askForName({
+    title: 'Rename group',
+    label: 'Group name',
+    hint: 'Every member sees it.',
+    current,
+    save: (name) => call('groups.rename', { group: id, name }),
+  });
 }
 
 function remove(group: Group, { address, name }: Person): void {
@@ -77,13 +88,7 @@ function Contents({ group, onClose }: { group: Group; onClose: () => void }): Re
           </h3>
           <p className="soft small">{describeGroup(group)}</p>
         </div>
-        {inCharge && (
-          <IconButton
-            icon={Pencil}
-            label="Rename group"
-            onPress={() => openDialog((close) => <RenameGroup group={group} onClose={close} />)}
-          />
-        )}
+        {inCharge && <IconButton icon={Pencil} label="Rename group" onPress={() => rename(group)} />}
       </div>
       <div className="group-roster" role="group" aria-label="People" tabIndex={0}>
         {group.members.length > 0 && (

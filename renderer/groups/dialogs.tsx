@@ -56,16 +56,6 @@ export function Invite({ group, onClose }: GroupProps): ReactNode {
   );
 }
 
-export function RenameGroup({ group, onClose }: GroupProps): ReactNode {
-  const [name, setName] = useState(group.name);
-  const rename = (): Promise<unknown> => call('groups.rename', { group: group.id, name });
-  return (
-    <FormDialog title="Rename group" submit="Save" onSubmit={rename} onClose={onClose}>
-      <TextField label="Group name" hint="Every member sees it." autoFocus value={name} onChange={setName} />
-    </FormDialog>
-  );
-}
-
 function Invitees(props: { group?: Group; chosen: string[]; onChange: (chosen: string[]) => void }): ReactNode {
   const { group, chosen, onChange } = props;
   const isFree = useCallback(

@@ -1,9 +1,10 @@
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import type { ProfileEntry } from '../../main/host/contract';
 import { Button } from '../ui/Button';
-import { Dialog, FormDialog, openDialog } from '../ui/Dialog';
-import { FieldRow, TextField } from '../ui/fields';
+import { Dialog, openDialog } from '../ui/Dialog';
+import { FieldRow } from '../ui/fields';
 import { Section } from '../ui/layout';
+import { askForName } from '../ui/NameDialog';
 import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
 
@@ -15,7 +16,13 @@ async function openProfile(name: string): Promise<void> {
 }
 
 export function newProfile(): void {
-  openDialog((close) => <NewProfile onClose={close} />);
+  askForName({
+    title: 'New profile',
+    label: 'Profile name',
+    hint: 'It names the folder, so anyone who sees your files can read it. Contacts never do.',
+    submit: 'Create and open',
+    save: openProfile,
+  });
 }
 
 export function showProfiles(): void {
@@ -52,20 +59,5 @@ function ProfileRows(): ReactNode {
         <Button onPress={newProfile}>New profile…</Button>
       </FieldRow>
     </>
-  );
-}
-
-function NewProfile({ onClose }: { onClose: () => void }): ReactNode {
-  const [name, setName] = useState('');
-  return (
-    <FormDialog title="New profile" submit="Create and open" onSubmit={() => openProfile(name)} onClose={onClose}>
-      <TextField
-        label="Profile name"
-        hint="It names the folder, so anyone who sees your files can read it. Contacts never do."
-        value={name}
-        onChange={setName}
-        autoFocus
-      />
-    </FormDialog>
   );
 }

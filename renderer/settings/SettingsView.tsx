@@ -1,4 +1,16 @@
-import { useState, type ReactNode } from 'react';
+import {
+  ArchiveRestore,
+  Ban,
+  EyeOff,
+  FolderDown,
+  Inbox,
+  Keyboard,
+  KeyRound,
+  SlidersHorizontal,
+  UserRound,
+  UsersRound,
+} from 'lucide-react';
+import type { ReactNode } from 'react';
 import { unblock } from '../contacts/commands';
 import { AddressCard } from '../contacts/AddressCard';
 import { ShortcutList } from '../shell/ShortcutList';
@@ -7,11 +19,12 @@ import { useMirror } from '../state/engine';
 import { TransferSettings } from '../transfers/TransferSettings';
 import { Avatar } from '../ui/Avatar';
 import { Button } from '../ui/Button';
-import { FormDialog, openDialog } from '../ui/Dialog';
-import { Choice, FieldRow, Switch, TextField } from '../ui/fields';
-import { Page, Section } from '../ui/layout';
+import { Choice, FieldRow, Switch } from '../ui/fields';
+import { Section } from '../ui/layout';
+import { askForName } from '../ui/NameDialog';
 import { attempt } from '../ui/Toasts';
 import { BackupSettings } from './Backups';
+import { Indexed, type Part } from './Indexed';
 import { LockSettings } from './LockSettings';
 import { MailboxSettings } from './MailboxSettings';
 import { ProfileSettings } from './Profiles';
@@ -26,24 +39,25 @@ const THEMES = [
   { value: 'dark', label: 'Dark' },
 ] as const;
 
+const PARTS: Part[] = [
+  { label: 'Profile', icon: UserRound, Content: Profile },
+  { label: 'General', icon: SlidersHorizontal, Content: General },
+  { label: 'Privacy in chats', icon: EyeOff, Content: ChatPrivacy },
+  { label: 'Passphrase and lock', icon: KeyRound, Content: LockSettings },
+  { label: 'Backup', icon: ArchiveRestore, Content: BackupSettings },
+  { label: 'Files', icon: FolderDown, Content: TransferSettings },
+  { label: 'Mailbox', icon: Inbox, Content: MailboxSettings },
+  { label: 'Profiles', icon: UsersRound, Content: ProfileSettings },
+  { label: 'Blocked', icon: Ban, Content: Blocked },
+  { label: 'Keyboard', icon: Keyboard, Content: Shortcuts },
+];
+
 export default function SettingsView(): ReactNode {
   const version = useMirror((mirror) => mirror.status.version);
   return (
-    <Page title="Settings">
-      <Profile />
-      <General />
-      <ChatPrivacy />
-      <MailboxSettings />
-      <LockSettings />
-      <BackupSettings />
-      <ProfileSettings />
-      <TransferSettings />
-      <Blocked />
-      <Section title="Keyboard">
-        <ShortcutList />
-      </Section>
+    <Indexed title="Settings" parts={PARTS}>
       <p className="soft small settings-about">Clove {version} · Free software under the GNU AGPL, version 3</p>
-    </Page>
+    </Indexed>
   );
 }
 
@@ -56,9 +70,7 @@ function Profile(): ReactNode {
         <p className="grow truncate settings-name">
           <bdi>{name}</bdi>
         </p>
-        <Button onPress={() => openDialog((close) => <ChangeName current={name} onClose={close} />)}>
-          Change name…
-        </Button>
+        <Button onPress={() => changeName(name)}>Change name…</Button>
       </div>
       <AddressCard address={address} invitation={invitation} />
       <div className="settings-warnings">
@@ -68,18 +80,14 @@ function Profile(): ReactNode {
   );
 }
 
-function ChangeName({ current, onClose }: { current: string; onClose: () => void }): ReactNode {
-  const [name, setName] = useState(current);
-  return (
-    <FormDialog
-      title="Change your name"
-      submit="Save"
-      onSubmit={() => call('profile.setName', { name })}
-      onClose={onClose}
-    >
-      <TextField label="Your name" hint="The people you add will see it." autoFocus value={name} onChange={setName} />
-    </FormDialog>
-  );
+function changeName(current: string): void {
+  askForName({
+    title: 'Change your name',
+    label: 'Your name',
+    hint: 'The people you add will see it.',
+    current,
+    save: (name) => call('profile.setName', { name }),
+  });
 }
 
 function General(): ReactNode {
@@ -118,6 +126,14 @@ function Blocked(): ReactNode {
         {blocked.length === 0 && 'Nobody is blocked. '}
         Anyone who has your address, blocked or not, can tell from the network when it is online.
       </p>
+    </Section>
+  );
+}
+
+function Shortcuts(): ReactNode {
+  return (
+    <Section title="Keyboard">
+      <ShortcutList />
     </Section>
   );
 }
