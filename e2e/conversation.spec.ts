@@ -184,6 +184,23 @@ test('chats are pinned, muted and archived, and notifications keep to the settin
   await carol.client.call('chat.delete', { chat, id, forEveryone: true });
   await expect.poll(() => desktop.notificationsOnScreen()).toBe(0);
 
+  await app.button('Chats').click();
+  await row(app, 'Bob').click({ button: 'right' });
+  await item(app, 'Mark as read').click();
+  await expect
+    .poll(() => app.call('chat.list', {}))
+    .toContainEqual(expect.objectContaining({ id: bob.address, unread: 0 }));
+
+  await row(app, 'Carol').click({ button: 'right' });
+  await item(app, 'Rename').click();
+  await expect(page.getByRole('textbox', { name: 'Name' })).toBeFocused();
+  await page.keyboard.type('Caroline\n');
+  await expect(row(app, 'Caroline').locator('.chat-row-title')).toHaveText('Caroline');
+  await app.button('Your address').click();
+  await expect(page.getByRole('dialog')).toBeVisible();
+  await page.mouse.click(5, 5);
+  await expect(page.getByRole('dialog')).toBeHidden();
+
   await page.reload();
   await expect(page.getByRole('option')).toContainText(['Bob', 'Carol']);
   await app.button('Archived (1)').click();

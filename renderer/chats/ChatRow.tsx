@@ -11,7 +11,7 @@ import { formatBadge, formatRecent } from '../ui/format';
 import { openMenu } from '../ui/Popup';
 import { useNow } from '../ui/use-now';
 import { authorName, canWrite, isRequest, type Chat } from './chat';
-import { markCommands } from './chat-commands';
+import { rowCommands } from './chat-commands';
 import { DeliveryMark, deliveryOf } from './DeliveryMark';
 import { useDrafts } from './drafts';
 import { withoutMarkup } from './markup';
@@ -35,7 +35,7 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
       data-muted={summary?.muted || undefined}
       onContextMenu={(event) => {
         event.preventDefault();
-        if (!isRequest(chat)) openMenu({ x: event.clientX, y: event.clientY }, 'Chat options', markCommands(chat));
+        if (!isRequest(chat)) openMenu({ x: event.clientX, y: event.clientY }, 'Chat options', rowCommands(chat));
       }}
       {...drop.props}
     >

@@ -1,4 +1,4 @@
-import { Archive, ArchiveRestore, Bell, BellOff, Download, Pin, PinOff, Timer } from 'lucide-react';
+import { Archive, ArchiveRestore, Bell, BellOff, CheckCheck, Download, Pin, PinOff, Timer } from 'lucide-react';
 import { contactCommands } from '../contacts/commands';
 import { groupCommands } from '../groups/commands';
 import { call } from '../state/call';
@@ -25,7 +25,7 @@ function exportChat(chat: Chat): void {
   openLazily(import('./dialogs'), ({ ExportDialog }, close) => <ExportDialog chat={chat} onClose={close} />);
 }
 
-export function markCommands(chat: Chat): Command[] {
+function markCommands(chat: Chat): Command[] {
   const { pinned, muted, archived } = chat.summary ?? {};
   return [
     { label: pinned ? 'Unpin' : 'Pin', icon: pinned ? PinOff : Pin, run: () => toggleMark(chat, 'pinned') },
@@ -35,6 +35,15 @@ export function markCommands(chat: Chat): Command[] {
       icon: archived ? ArchiveRestore : Archive,
       run: () => toggleMark(chat, 'archived'),
     },
+  ];
+}
+
+/** The menu of a chat's row in the list. */
+export function rowCommands(chat: Chat): Command[] {
+  const markRead = (): void => attempt(call('chat.markRead', { chat: chat.id }));
+  return [
+    ...(chat.summary?.unread ? [{ label: 'Mark as read', icon: CheckCheck, run: markRead }] : []),
+    ...chatCommands(chat),
   ];
 }
 

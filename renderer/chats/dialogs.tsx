@@ -8,7 +8,7 @@ import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { Dialog, FormDialog } from '../ui/Dialog';
 import { Choice, FieldRow } from '../ui/fields';
-import { formatPeriod } from '../ui/format';
+import { fileName, formatPeriod } from '../ui/format';
 import { announce, attempt } from '../ui/Toasts';
 import type { Chat } from './chat';
 import './dialogs.css';
@@ -90,7 +90,7 @@ export function ExportDialog({ chat, onClose }: ChatProps): ReactNode {
   const [folder, setFolder] = useState(downloads);
   async function save(): Promise<void> {
     const path = await call('chat.export', { chat: chat.id, format, folder });
-    announce(`Saved as ${path.split(/[\\/]/).at(-1) ?? path}`);
+    announce(`Saved as ${fileName(path)}`);
   }
   const change = (): void => attempt(window.clove.pickFolder().then((picked) => setFolder(picked ?? folder)));
   return (

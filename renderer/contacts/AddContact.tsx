@@ -64,7 +64,7 @@ function AddContact(props: { link?: string; met?: { address: string; name: strin
       <p className="soft">They need not be online. Clove keeps asking until they answer.</p>
       <TextField
         label="Address or invitation"
-        placeholder="….b32.i2p or clove:…"
+        placeholder="Paste a clove: link or a .b32.i2p address"
         mono
         autoFocus={link === undefined}
         value={address}

@@ -6,12 +6,12 @@ import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { FormDialog, openDialog } from '../ui/Dialog';
 import { FieldRow, TextField } from '../ui/fields';
+import { fileName } from '../ui/format';
 import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
 import { showProfiles } from './Profiles';
 
 const askIfBlank = (): Promise<boolean> => call('profile.isBlank', {});
-const fileName = (path: string): string => path.split(/[/\\]/).at(-1) ?? path;
 
 async function restore(): Promise<void> {
   const path = await window.clove.pickFile();

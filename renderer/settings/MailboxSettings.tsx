@@ -110,7 +110,7 @@ function SetUp({ onClose }: { onClose: () => void }): ReactNode {
       </Step>
       <TextField
         label="3. Enter the mailbox’s address"
-        placeholder="….b32.i2p"
+        placeholder="It ends in .b32.i2p"
         mono
         autoFocus
         value={address}

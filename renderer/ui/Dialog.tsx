@@ -1,4 +1,4 @@
-import { X } from 'lucide-react';
+import { LoaderCircle, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { create } from 'zustand';
@@ -37,12 +37,14 @@ interface DialogProps {
   title: ReactNode;
   onClose: () => void;
   role?: 'dialog' | 'alertdialog';
+  /** A click beside it closes it, unless that would lose what the user has entered. */
+  holdsInput?: boolean;
   children: ReactNode;
 }
 
-export function Dialog({ title, onClose, role, children }: DialogProps): ReactNode {
+export function Dialog({ title, onClose, role, holdsInput = false, children }: DialogProps): ReactNode {
   return (
-    <Aria.ModalOverlay isOpen onOpenChange={onClose} className="dialog-scrim">
+    <Aria.ModalOverlay isOpen isDismissable={!holdsInput} onOpenChange={onClose} className="dialog-scrim">
       <Aria.Modal className="dialog">
         <Aria.Dialog role={role} className="stack">
           <Aria.Heading slot="title">{title}</Aria.Heading>
@@ -56,7 +58,7 @@ export function Dialog({ title, onClose, role, children }: DialogProps): ReactNo
   );
 }
 
-interface FormDialogProps extends Omit<DialogProps, 'role'> {
+interface FormDialogProps extends Omit<DialogProps, 'role' | 'holdsInput'> {
   submit: string;
   /** The dialog closes when this resolves. When it rejects, the dialog stays as it is and shows the cause. */
   onSubmit: () => Promise<unknown>;
@@ -86,11 +88,16 @@ export function FormDialog(props: FormDialogProps): ReactNode {
     onClose();
   });
   return (
-    <Dialog title={title} onClose={onClose} role={danger ? 'alertdialog' : 'dialog'}>
+    <Dialog title={title} onClose={onClose} role={danger ? 'alertdialog' : 'dialog'} holdsInput>
       <form className="stack" onSubmit={action.submit} onChange={action.clear}>
         {children}
         {action.error !== undefined && <Banner tone="bad">{action.error}</Banner>}
         <div className="row dialog-actions">
+          {action.busy && (
+            <p className="row soft dialog-busy" role="status">
+              <LoaderCircle size={16} className="spin" /> Working…
+            </p>
+          )}
           <Button onPress={onClose} autoFocus={focus === 'cancel'}>
             Cancel
           </Button>

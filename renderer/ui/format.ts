@@ -94,3 +94,8 @@ export function plural(count: number, noun: string): string {
 export function formatBadge(count: number): string {
   return count > 99 ? '99+' : String(count);
 }
+
+/** The last part of a path of any system. */
+export function fileName(path: string): string {
+  return path.split(/[/\\]/).at(-1) ?? path;
+}
