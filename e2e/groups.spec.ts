@@ -1,39 +1,20 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import axe from 'axe-core';
-import type { App } from './testing/app';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
+import { checkAccess as check, shot } from './testing/inspect';
 
-const PICTURES = process.env.CLOVE_SHOTS;
 const SOON = { timeout: 30_000, intervals: [100] };
 
-/** Checks what is on screen with axe, in both themes. */
-async function check({ page }: App, name: string) {
-  for (const colorScheme of ['light', 'dark'] as const) {
-    await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
-    const { violations } = await page.evaluate(() =>
-      globalThis.axe.run(document.querySelector('.dialog') ?? document, {
-        resultTypes: ['violations'],
-        preload: false,
-      }),
-    );
-    const serious = violations
-      .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-      .flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 200)}`));
-    expect.soft(serious, `${name}, ${colorScheme}`).toEqual([]);
-    if (PICTURES) await page.screenshot({ path: join(PICTURES, `${name} ${colorScheme}.png`) });
-  }
-}
-
 test('groups are made, joined, talked in and left, and a mailbox is set up', async ({ newProfile, desktop }) => {
-  const app = await newProfile().launch();
+  const [mine, strangers] = [newProfile(), newProfile()];
+  const app = await mine.launch();
   const { page, conversation, composer } = app;
   const dialog = page.getByRole('dialog').last();
   const confirm = (name: string) => page.getByRole('alertdialog').getByRole('button', { name, exact: true }).click();
-  await page.evaluate(axe.source);
   const { address: alice } = await app.call('status', {});
   const [bob, sam] = await Promise.all([befriend(app, newProfile(), 'Bob'), befriend(app, newProfile(), 'Sam')]);
-  const stranger = await newProfile().serve();
+  const stranger = await strangers.serve();
   await app.call('contacts.rename', { contact: bob.address, name: 'Landlord' });
   const admit = (client: typeof stranger, group: string) =>
     expect(async () => expect((await client.call('groups.join', { group })).state).toBe('member')).toPass(SOON);
@@ -107,6 +88,19 @@ test('groups are made, joined, talked in and left, and a mailbox is set up', asy
       .poll(() => stranger.call('chat.history', { chat }))
       .toContainEqual(expect.objectContaining({ text: 'Ok @Bob lead on', mentions: [bob.address] }));
     await expect(app.message('lead on').locator('.mention')).toHaveText('@Bob');
+  });
+
+  await test.step('a dropped file reaches a member who is no contact', async () => {
+    writeFileSync(join(mine.home, 'route.gpx'), 'over the ridge');
+    await app.drop(conversation, join(mine.home, 'route.gpx'));
+    await page.getByRole('dialog', { name: 'Send to Sunday hike' }).getByRole('button', { name: 'Send' }).click();
+    await expect.poll(() => stranger.call('transfers.list', {})).toMatchObject([{ chat, peer: alice }]);
+    const [{ id }] = await stranger.call('transfers.list', {});
+    await stranger.call('transfers.accept', { id });
+    await stranger.call('transfers.wait', { id });
+    expect(readFileSync(join(strangers.downloads, 'route.gpx'), 'utf8')).toBe('over the ridge');
+    await expect(app.message('route.gpx')).toContainText('At least one member has it');
+    await shot(app, 'group file');
   });
 
   await test.step('only a mention gets through muting', async () => {

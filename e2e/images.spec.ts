@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { HEIC, jpegPhoto, pngPhoto, SECRET, turnedJpeg } from '../main/images/testing/samples';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
+import { checkAccess } from './testing/inspect';
+import { watchSystem } from './testing/system';
 
 test('photos are cleaned unless the original is picked, and show upright in the chat and the viewer', async ({
   newProfile,
@@ -50,4 +52,29 @@ test('photos are cleaned unless the original is picked, and show upright in the 
   await page.keyboard.press('Escape');
   await expect(dialog).toBeHidden();
   await expect(inline).toBeFocused();
+
+  await test.step('a picture has no buttons, so its menu leads to its file', async () => {
+    await checkAccess(app, 'pictures');
+    const system = await watchSystem(app);
+    await inline.click({ button: 'right' });
+    await page.getByRole('menuitem', { name: 'Show in folder' }).click();
+    await expect.poll(system.seen).toMatchObject({ shown: [join(mine.downloads, 'from Bob.jpg')] });
+  });
+
+  await test.step('a picture is forwarded, by way of the dialog that every drop gets', async () => {
+    await inline.click({ button: 'right' });
+    await page.getByRole('menuitem', { name: 'Forward' }).click();
+    await dialog.getByRole('option', { name: 'Bob' }).click();
+    await expect(dialog).toContainText('will go without location');
+    await dialog.getByRole('button', { name: 'Send', exact: true }).click();
+    await arrives('from Bob.jpg', turnedJpeg(6));
+  });
+
+  await test.step('clearing the Transfers view leaves the pictures in the chat', async () => {
+    await app.button('Transfers').click();
+    await app.button('Clear finished').click();
+    await expect(app.button('Clear finished')).toBeHidden();
+    await app.button('Chats').click();
+    await expect(inline.first().locator('img')).toHaveJSProperty('naturalWidth', 16);
+  });
 });

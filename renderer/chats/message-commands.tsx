@@ -1,7 +1,10 @@
-import { Copy, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
+import { Copy, ExternalLink, FolderOpen, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
 import type { Message } from '../../main/chat/contract';
 import { isGroupId } from '../../main/groups/names';
+import type { Transfer } from '../../main/transfer/contract';
 import { call } from '../state/call';
+import { useEngine } from '../state/engine';
+import { pathToForward } from '../transfers/describe';
 import { openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
 import type { Anchor } from '../ui/Popup';
@@ -13,8 +16,26 @@ function copy(text: string): void {
   attempt(window.clove.copy(text).then(() => announce('Copied')));
 }
 
-function forward(message: Message): void {
-  openLazily(import('./pickers'), ({ ForwardDialog }, close) => <ForwardDialog message={message} onClose={close} />);
+function forward(message: Message, path: string | null): void {
+  openLazily(import('./pickers'), ({ ForwardDialog, ForwardFilesDialog }, close) =>
+    path === null ? (
+      <ForwardDialog message={message} onClose={close} />
+    ) : (
+      <ForwardFilesDialog path={path} onClose={close} />
+    ),
+  );
+}
+
+function transferOf({ transfer, deleted }: Message): Transfer | undefined {
+  return transfer === undefined || deleted ? undefined : useEngine.getState().mirror?.transfers.get(transfer);
+}
+
+function fileCommands({ id, direction, state }: Transfer): Command[] {
+  if (direction !== 'in' || state !== 'done') return [];
+  return [
+    { label: 'Open', icon: ExternalLink, run: () => attempt(window.clove.openTransfer(id)) },
+    { label: 'Show in folder', icon: FolderOpen, run: () => attempt(window.clove.showInFolder(id)) },
+  ];
 }
 
 function remove(message: Message, writable: boolean): void {
@@ -32,13 +53,16 @@ export function messageCommands(message: Message, writable: boolean, anchor: Anc
   const { chat, id, text } = message;
   const answerable = writable && !message.deleted;
   const hasWords = message.kind === 'text' && !message.deleted;
+  const transfer = transferOf(message);
+  const path = transfer ? pathToForward(transfer) : null;
   const cancellable = message.state === 'waiting' && !message.deleted && !isGroupId(chat);
   const commands: (Command | false)[] = [
     answerable && { label: 'Reply', icon: Reply, key: 'r', run: () => startReply(message) },
     answerable && { label: 'React', icon: SmilePlus, key: '+', run: () => pickReaction(message, anchor) },
     writable && canEdit(message) && { label: 'Edit', icon: Pencil, key: 'e', run: () => startEdit(message) },
-    hasWords && { label: 'Forward', icon: Forward, key: 'f', run: () => forward(message) },
+    (hasWords || path !== null) && { label: 'Forward', icon: Forward, key: 'f', run: () => forward(message, path) },
     hasWords && { label: 'Copy text', icon: Copy, key: 'c', run: () => copy(text) },
+    ...(transfer ? fileCommands(transfer) : []),
     cancellable
       ? {
           label: 'Cancel sending',

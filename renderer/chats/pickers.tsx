@@ -3,14 +3,15 @@ import { useMemo, useRef, useState, type ReactNode } from 'react';
 import { ListBox, ListBoxItem, ListLayout, Virtualizer, type ListBoxProps } from 'react-aria-components';
 import type { Message } from '../../main/chat/contract';
 import { call } from '../state/call';
-import { useMirror } from '../state/engine';
+import { useEngine, useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';
+import { offerPaths } from '../transfers/SendDialog';
 import { Avatar } from '../ui/Avatar';
 import { Dialog, FormDialog } from '../ui/Dialog';
 import { formatBadge, plural } from '../ui/format';
 import { SearchBox } from '../ui/SearchBox';
 import { announce } from '../ui/Toasts';
-import { canWrite, listChats, type Chat } from './chat';
+import { canWrite, findChat, listChats, type Chat } from './chat';
 import './dialogs.css';
 
 const LAYOUT = { rowSize: 46 };
@@ -55,6 +56,23 @@ export function ForwardDialog({ message, onClose }: { message: Message; onClose:
       />
       <p className="soft small">They see that it was forwarded, but not who wrote it.</p>
     </FormDialog>
+  );
+}
+
+/** Leads on to the dialog that every drop gets, which says what the files give away. */
+export function ForwardFilesDialog({ path, onClose }: { path: string; onClose: () => void }): ReactNode {
+  return (
+    <Dialog title="Forward to…" onClose={onClose}>
+      <ChatPicker
+        only={canWrite}
+        onAction={(id) => {
+          const { mirror } = useEngine.getState();
+          const chat = mirror && findChat(mirror, String(id));
+          onClose();
+          if (chat) offerPaths(chat, [path]);
+        }}
+      />
+    </Dialog>
   );
 }
 

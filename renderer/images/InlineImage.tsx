@@ -25,7 +25,11 @@ export function InlineImage({ transfer, picture }: { transfer: Transfer; picture
   if (problem !== undefined) {
     return (
       <p className="inline-image small" style={frame}>
-        <ImageOff size={20} /> {problem}
+        <ImageOff size={20} />
+        <bdi dir="ltr" className="drop-name">
+          {name}
+        </bdi>
+        {problem}
       </p>
     );
   }
@@ -35,6 +39,7 @@ export function InlineImage({ transfer, picture }: { transfer: Transfer; picture
       className="inline-image"
       style={frame}
       aria-label={`View ${name}`}
+      title={name}
       onClick={() => openDialog((close) => <Viewer chat={chat} first={id} onClose={close} />)}
     >
       {url && (

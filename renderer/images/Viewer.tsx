@@ -5,6 +5,7 @@ import { useShallow } from 'zustand/react/shallow';
 import { useMirror } from '../state/engine';
 import { IconButton } from '../ui/Button';
 import { formatBytes } from '../ui/format';
+import { attempt } from '../ui/Toasts';
 import { useImage } from './load';
 
 /** Shows a chat's images over the whole window, one at a time, from `first`. */
@@ -64,7 +65,7 @@ export function Viewer({ chat, first, onClose }: { chat: string; first: string; 
                 <IconButton
                   icon={FolderOpen}
                   label="Show in folder"
-                  onPress={() => void window.clove.showInFolder(id)}
+                  onPress={() => attempt(window.clove.showInFolder(id))}
                 />
               )}
               <IconButton icon={X} label="Close" onPress={onClose} />

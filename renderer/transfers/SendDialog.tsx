@@ -19,14 +19,18 @@ export function offerFiles(to: Recipient, files: File[], onSent?: () => void): v
   offer(to, outgoingOf(files), onSent);
 }
 
+export function offerPaths(to: Recipient, paths: string[]): void {
+  offer(to, { paths, loose: [] });
+}
+
 export async function pickFiles(to: Recipient): Promise<void> {
   const paths = await window.clove.pickFiles();
-  if (paths.length > 0) offer(to, { paths, loose: [] });
+  if (paths.length > 0) offerPaths(to, paths);
 }
 
 export async function pickFolder(to: Recipient): Promise<void> {
   const folder = await window.clove.pickFolder();
-  if (folder !== null) offer(to, { paths: [folder], loose: [] });
+  if (folder !== null) offerPaths(to, [folder]);
 }
 
 function offer(to: Recipient, outgoing: Outgoing, onSent?: () => void): void {

@@ -15,16 +15,26 @@ export function TransferCard({ id, name }: { id: string | undefined; name: strin
       </div>
     );
   }
+  // Once it has arrived, a picture speaks for itself.
+  const bare = transfer.picture !== undefined && transfer.state === 'done';
   return (
-    <div className="transfer">
+    <div className="transfer" data-bare={bare || undefined}>
       {transfer.picture && <InlineImage transfer={transfer} picture={transfer.picture} />}
-      <DropHeading drop={transfer} aside={<Controls transfer={transfer} />}>
-        <Summary transfer={transfer} />
-      </DropHeading>
-      {hasProgress(transfer) && <Progress transfer={transfer} />}
-      <Problems transfer={transfer} />
-      <Answers transfer={transfer} />
-      <Outcomes transfer={transfer} />
+      {bare ? (
+        <p className="visually-hidden">
+          {transfer.name} · <Summary transfer={transfer} />
+        </p>
+      ) : (
+        <>
+          <DropHeading drop={transfer} aside={<Controls transfer={transfer} />}>
+            <Summary transfer={transfer} />
+          </DropHeading>
+          {hasProgress(transfer) && <Progress transfer={transfer} />}
+          <Problems transfer={transfer} />
+          <Answers transfer={transfer} />
+          <Outcomes transfer={transfer} />
+        </>
+      )}
     </div>
   );
 }

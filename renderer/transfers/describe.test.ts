@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { transfer } from '../testing/samples';
-import { describeState, percentOf, splitName } from './describe';
+import { describeState, pathToForward, percentOf, splitName } from './describe';
 
 test('100% means every byte', () => {
   expect(percentOf(transfer({ bytes: 9999, size: 10_000 }))).toBe(99);
@@ -9,6 +9,13 @@ test('100% means every byte', () => {
 
 test('a drop with missing files is not called verified', () => {
   expect(describeState(transfer({ state: 'failed', files: 2, failureCount: 1 }))).toBe('Finished in part');
+});
+
+test('only what is whole and has a path of its own can be forwarded', () => {
+  const received = { direction: 'in', state: 'done', kind: 'folder', path: '/downloads/trip' } as const;
+  expect(pathToForward(transfer(received))).toBe('/downloads/trip');
+  expect(pathToForward(transfer({ ...received, state: 'failed' }))).toBeNull();
+  expect(pathToForward(transfer({ ...received, kind: 'many', path: '/downloads' }))).toBeNull();
 });
 
 test.each([

@@ -1,3 +1,4 @@
+import { isGroupId } from '../../main/groups/names';
 import { isOver, type Transfer } from '../../main/transfer/contract';
 import { formatBytes, formatDuration, formatSpeed, plural } from '../ui/format';
 
@@ -9,6 +10,11 @@ export function isUnderWay(transfer: Transfer): boolean {
 
 export function arrivedInPart({ state, failureCount, files }: Transfer): boolean {
   return state === 'failed' && failureCount > 0 && failureCount < files;
+}
+
+/** Where the whole of it is on this computer, if it is. The path of several things is no more than a part or a parent. */
+export function pathToForward({ direction, state, kind, path }: Transfer): string | null {
+  return kind !== 'many' && (direction === 'out' || state === 'done') ? path : null;
 }
 
 /** How many files and how large. */
@@ -39,7 +45,8 @@ export function describeState(transfer: Transfer): string {
     case 'paused':
       return transfer.pausedBy === 'peer' ? 'Paused by them' : 'Paused';
     case 'done':
-      return incoming ? 'Received and verified' : 'Sent and verified';
+      if (incoming) return 'Received and verified';
+      return isGroupId(transfer.chat) ? 'At least one member has it' : 'Sent and verified';
     case 'failed':
       return arrivedInPart(transfer) ? 'Finished in part' : 'Failed';
     case 'declined':
