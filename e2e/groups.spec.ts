@@ -74,8 +74,9 @@ test('groups are made, joined, talked in and left, and a mailbox is set up', asy
       chat,
       texts: ['Ridge or lake?', 'The forecast is dry until four.'],
     });
-    await expect(() => stranger.call('chat.send', { chat, text: 'Lake, please', replyTo: first.id })).toPass(SOON);
+    // A reaction is refused until its message is there. A reply is not, and could overtake it.
     await expect(() => stranger.call('chat.react', { chat, id: first.id, emoji: '👍' })).toPass(SOON);
+    await stranger.call('chat.send', { chat, text: 'Lake, please', replyTo: first.id });
     await expect(app.message('Lake, please')).toHaveAccessibleName(namesake);
     await expect(app.message('Lake, please').locator('.quote')).toContainText('Landlord');
     await expect(app.button(`${namesake} reacted with 👍`)).toBeVisible();
