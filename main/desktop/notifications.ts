@@ -61,7 +61,11 @@ export class Notifications {
     if (oldest !== undefined && this.shown.size >= MAX_SHOWN) this.withdraw(oldest);
 
     if (this.overview.lock !== 'open') [title, body] = ['Clove', 'There is something new. Unlock Clove to see it.'];
-    const notification = new Notification({ title, body: notificationBody(body, process.platform), icon: appIcon().resize({ width: 64 }) });
+    const notification = new Notification({
+      title,
+      body: notificationBody(body, process.platform),
+      icon: appIcon().resize({ width: 64 }),
+    });
     notification.on('click', () => this.window.openChat(chat));
     this.shown.set(chat, { notification, subject });
     notification.show();
