@@ -1,18 +1,29 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const SOURCES = '{main,preload,renderer,scripts,bench}/**';
 const ROUTER_TESTS = `${SOURCES}/*.i2p.test.ts`;
 
+/** Vitest starts the largest files first. The simulation's is small, and would end the run alone on one core. */
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification): number => (moduleId.endsWith('simulation.test.ts') ? 0 : 1);
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
 export default defineConfig({
   test: {
+    sequence: { sequencer: LongestFirst },
     projects: [
       {
         test: {
           name: 'unit',
           include: [`${SOURCES}/*.test.{ts,tsx}`],
           exclude: [ROUTER_TESTS],
-          testTimeout: 90_000,
-          hookTimeout: 90_000,
+          // This only ends a test that hangs. Beside the routers, a simulation can run ten times slower than alone.
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
           // Many wait on sockets and child processes.
           maxWorkers: 3,
           sequence: { groupOrder: 0 },

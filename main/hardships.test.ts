@@ -13,7 +13,7 @@ function hurry(factor: number) {
   return vi.spyOn(systemClock, 'after').mockImplementation((ms, run) => after(ms > 5000 ? ms / factor : ms, run));
 }
 
-test('a bridge that goes silent is named in the status, and chat resumes unasked', { timeout: 90_000 }, async () => {
+test('a bridge that goes silent is named in the status, and chat resumes unasked', async () => {
   const { bridge, alice, bob } = await startPair();
   await alice.tell(bob, 'before');
   hurry(10);
@@ -42,7 +42,7 @@ test('a bridge that goes silent is named in the status, and chat resumes unasked
   }
 });
 
-test('under a flood from strangers a conversation carries on, and they get no byte', { timeout: 120_000 }, async () => {
+test('under a flood from strangers a conversation carries on, and they get no byte', async () => {
   const { bridge, alice, bob } = await startPair();
   const flood = new Flood(bridge, bob.address, [alice.address]);
   onTestFinished(() => flood.stop());

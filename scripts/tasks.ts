@@ -89,16 +89,17 @@ async function test(args: string[]): Promise<void> {
     );
   }
   await step('Set-up', setup);
-  await step('Format and lint', lint);
-  await step('Types', types);
   await step('Build', build);
-  // The router tests mostly wait, so they run beside the unit tests, and their report follows.
+  // The router tests mostly wait, so they run beside the next steps, and their report follows. Each router gets as
+  // large a share of the processor as all of Vitest does, so the unit tests come last, when most routers are gone.
   const report = join(CACHE, 'router-tests.log');
   const log = openSync(report, 'w');
   const routers = attend(process.execPath, [toolPath('vitest'), 'run', '--project', 'routers'], {
     stdio: ['ignore', log, log],
   });
   try {
+    await step('Format and lint', lint);
+    await step('Types', types);
     await step('Unit tests', () => vitest(['--project', 'unit']));
   } finally {
     await step('Router tests', async () => {

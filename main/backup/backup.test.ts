@@ -58,7 +58,7 @@ it('carries a profile to another machine, stops the old copy, and lets it take o
   await alice.engine.takeOver();
   await alice.tell(bob, 'back');
   expect(await bob.texts(alice)).toEqual(['before', 'after', 'back']);
-}, 60_000);
+});
 
 it('restores the kept backup of format 1', async () => {
   const bridge = await testBridge();

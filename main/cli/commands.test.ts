@@ -11,7 +11,7 @@ beforeAll(async () => {
   [alice, bob, carol] = [['--accept-files'], [], []].map((flags) => new User(`${bridge.host}:${bridge.port}`, flags));
   await Promise.all([alice, bob, carol].map(async (user) => (await user.serve()).online()));
   await befriend(alice, 'Alice', bob, 'Bob');
-}, 120_000);
+});
 
 afterAll(async () => {
   await Promise.all([alice, bob, carol].map((user) => user?.dispose()));

@@ -6,7 +6,7 @@ import { serveOnSmallDisk } from './testing/small-disk';
 
 const DISK_BYTES = 8 * 1024 * 1024;
 
-test('a full disk refuses to send, confirms nothing, and loses nothing', { timeout: 120_000 }, async ({ skip }) => {
+test('a full disk refuses to send, confirms nothing, and loses nothing', async ({ skip }) => {
   const bridge = await testBridge();
   const alice = await startUser(bridge, 'Alice');
   const { api: bob, disk } = await serveOnSmallDisk(DISK_BYTES, `${bridge.host}:${bridge.port}`, skip);

@@ -46,7 +46,7 @@ it('refuses commands and events behind a lock, and receives only behind the scre
   expect(await user.call('chat.history', { chat: bob.address })).toMatchObject([{ text: 'behind the screen' }]);
   await watcher.prints(/"lock":"open"/);
   expect(watcher.stdout).not.toContain('behind the screen');
-}, 120_000);
+});
 
 it('backs up a stopped profile that has a passphrase, and restores it under a name', async () => {
   const { user } = await newUser();
@@ -70,4 +70,4 @@ it('backs up a stopped profile that has a passphrase, and restores it under a na
   expect(JSON.parse((await clove(['profiles', '--json'], options)).stdout)).toMatchObject([{ name: 'Work' }]);
   expect((await clove(['restore', 'file', '--profile-name', ' work'], options)).stderr).toContain('already holds');
   expect((await clove(['status', '--profile-name', '../x'], options)).stderr).toContain("A profile's name");
-}, 120_000);
+});

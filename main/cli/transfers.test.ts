@@ -12,7 +12,7 @@ beforeAll(async () => {
   [alice, bob] = [0, 1].map(() => new User(`${bridge.host}:${bridge.port}`));
   await Promise.all([alice, bob].map(async (user) => (await user.serve()).online()));
   await befriend(alice, 'Alice', bob, 'Bob');
-}, 120_000);
+});
 
 afterAll(async () => {
   await Promise.all([alice, bob].map((user) => user?.dispose()));
@@ -22,7 +22,7 @@ afterAll(async () => {
 const arrival = (id) =>
   until('the offer', async () => (await bob.call('transfers.list', {})).some((transfer) => transfer.id === id));
 
-test('accept --to saves in that folder, and retry sends what failed into it too', { timeout: 90_000 }, async () => {
+test('accept --to saves in that folder, and retry sends what failed into it too', async () => {
   mkdirSync(join(alice.home, 'notes'));
   for (const name of ['a', 'b']) writeFileSync(join(alice.home, 'notes', name), 'first');
   symlinkSync('nowhere', join(alice.home, 'notes/link'));

@@ -29,32 +29,28 @@ async function withControl(scheme: 'http' | 'https') {
   return { control, bridge, user };
 }
 
-test(
-  'on Java I2P, behind a login, two people chat and send a file, and no more is claimed than was tested',
-  { timeout: 90_000 },
-  async () => {
-    const bridge = await testBridge({ dialect: 'java', ...LOGIN });
-    const [alice, bob] = [await startUser(bridge, 'Alice'), await startUser(bridge, 'Bob', { acceptFiles: true })];
-    expect(await failureOf(alice, /user name and password/)).toMatchObject({ step: 'router', offerBuiltIn: false });
-    const settings = { udpPort: bridge.udpPort, bridgeUser: LOGIN.user, bridgePassword: LOGIN.password };
-    for (const user of [alice, bob]) await user.call('settings.set', settings);
-    await befriend(alice, bob);
-    await alice.tell(bob, 'Hello');
-    const content = randomBytes(600_000);
-    writeFileSync(join(alice.root, 'seeds.bin'), content);
-    await alice.call('transfers.send', { chat: bob.address, paths: [join(alice.root, 'seeds.bin')] });
-    await until(async () => (await bob.call('transfers.list', {}))[0]?.state === 'done');
+test('on Java I2P, behind a login, two people chat and send a file, and no more is claimed than was tested', async () => {
+  const bridge = await testBridge({ dialect: 'java', ...LOGIN });
+  const [alice, bob] = [await startUser(bridge, 'Alice'), await startUser(bridge, 'Bob', { acceptFiles: true })];
+  expect(await failureOf(alice, /user name and password/)).toMatchObject({ step: 'router', offerBuiltIn: false });
+  const settings = { udpPort: bridge.udpPort, bridgeUser: LOGIN.user, bridgePassword: LOGIN.password };
+  for (const user of [alice, bob]) await user.call('settings.set', settings);
+  await befriend(alice, bob);
+  await alice.tell(bob, 'Hello');
+  const content = randomBytes(600_000);
+  writeFileSync(join(alice.root, 'seeds.bin'), content);
+  await alice.call('transfers.send', { chat: bob.address, paths: [join(alice.root, 'seeds.bin')] });
+  await until(async () => (await bob.call('transfers.list', {}))[0]?.state === 'done');
 
-    expect(readFileSync(join(bob.downloads, 'seeds.bin')).equals(content)).toBe(true);
-    expect(await bob.texts(alice)).toEqual(['Hello']);
-    expect(bridge.commands.some((command) => command.startsWith('SESSION CREATE STYLE=PRIMARY'))).toBe(true);
-    expect(await statesOf(alice)).toEqual(['done', 'done', 'untested', 'untested']);
-    expect(await alice.call('connection.test', {})).toEqual({
-      roundTripMs: null,
-      message: expect.stringContaining('were not tested'),
-    });
-  },
-);
+  expect(readFileSync(join(bob.downloads, 'seeds.bin')).equals(content)).toBe(true);
+  expect(await bob.texts(alice)).toEqual(['Hello']);
+  expect(bridge.commands.some((command) => command.startsWith('SESSION CREATE STYLE=PRIMARY'))).toBe(true);
+  expect(await statesOf(alice)).toEqual(['done', 'done', 'untested', 'untested']);
+  expect(await alice.call('connection.test', {})).toEqual({
+    roundTripMs: null,
+    message: expect.stringContaining('were not tested'),
+  });
+});
 
 test('a password cannot be read back, and writing back what was read keeps it', async () => {
   const bridge = await testBridge({ dialect: 'java', ...LOGIN });
@@ -146,20 +142,16 @@ test('clock skew is explained in the status, and the report names nobody and not
     expect(report).not.toContain(mine);
 });
 
-test(
-  'on the default ports, a running router is used, and one with SAM off is named',
-  { timeout: 120_000 },
-  async () => {
-    const inside = 'ip link set lo up && exec "$0" --import tsx main/connection/testing/default-ports.ts';
-    const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, CLOVE_I2PD_DIR: builtInRouterFolder() };
-    const { stdout } = await promisify(execFile)('unshare', ['-Urn', 'sh', '-c', inside, process.execPath], { env });
-    expect(JSON.parse(stdout)).toMatchObject({
-      nothing: { offerBuiltIn: true, samIsOff: false, bridge: '127.0.0.1:7656' },
-      javaWithoutSam: { offerBuiltIn: true, message: expect.stringContaining('7657/configclients') },
-      javaControl: { control: 'ok', facts: { dialect: 'java' } },
-      running: { phase: 'online', builtIn: false },
-      flagBesideRouter: { phase: 'online', builtIn: false },
-      builtInBesideRouter: { control: 'ok', facts: { dialect: 'i2pd' } },
-    });
-  },
-);
+test('on the default ports, a running router is used, and one with SAM off is named', async () => {
+  const inside = 'ip link set lo up && exec "$0" --import tsx main/connection/testing/default-ports.ts';
+  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, CLOVE_I2PD_DIR: builtInRouterFolder() };
+  const { stdout } = await promisify(execFile)('unshare', ['-Urn', 'sh', '-c', inside, process.execPath], { env });
+  expect(JSON.parse(stdout)).toMatchObject({
+    nothing: { offerBuiltIn: true, samIsOff: false, bridge: '127.0.0.1:7656' },
+    javaWithoutSam: { offerBuiltIn: true, message: expect.stringContaining('7657/configclients') },
+    javaControl: { control: 'ok', facts: { dialect: 'java' } },
+    running: { phase: 'online', builtIn: false },
+    flagBesideRouter: { phase: 'online', builtIn: false },
+    builtInBesideRouter: { control: 'ok', facts: { dialect: 'i2pd' } },
+  });
+});

@@ -83,7 +83,7 @@ describe('a group', () => {
     });
     await vi.waitFor(
       async () => expect((await messages(carol)).map(shape)).toEqual((await messages(alice)).map(shape)),
-      { timeout: 20_000 },
+      { timeout: 60_000 },
     );
     expect(await messages(carol)).toMatchObject([
       { text: 'Sunday?', from: bob.address, edited: true, reactions: [{ emoji: '👍' }] },
@@ -215,12 +215,12 @@ describe('in the simulation', () => {
     expect([sent, await b.texts(group)]).toEqual([0, ['to all']]);
   });
 
-  it('five members end with one history, through partitions and churn', { timeout: 180_000 }, async () => {
+  it('five members end with one history, through partitions and churn', async () => {
     for (let seed = 1; seed <= 12; seed++)
       expect((await runGroupScenario(seed, 5)).violations, `seed ${seed}`).toEqual([]);
   });
 
-  it('it is noticed if a removal voids nothing', { timeout: 180_000 }, async () => {
+  it('it is noticed if a removal voids nothing', async () => {
     const spy = vi.spyOn(EventLog.prototype, 'concurrentWith').mockResolvedValue([]);
     onTestFinished(() => spy.mockRestore());
     let caught = false;

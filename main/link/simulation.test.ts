@@ -17,17 +17,13 @@ afterEach(() => void vi.restoreAllMocks());
 
 describe('under random faults', () => {
   const batches = Array.from({ length: SEEDS / BATCH }, (_, batch) => batch * BATCH + 1);
-  it.each(batches)(
-    'every message arrives once and in order, in the seeds from %i',
-    { timeout: 120_000 },
-    async (first) => {
-      for (let seed = first; seed < first + BATCH; seed++) {
-        const { violations, messages } = await runChatScenario(seed);
-        expect(violations, `seed ${seed}: see its story with \`npm run soak -- seeds ${seed}\``).toEqual([]);
-        expect(messages).toBeGreaterThan(3);
-      }
-    },
-  );
+  it.each(batches)('every message arrives once and in order, in the seeds from %i', async (first) => {
+    for (let seed = first; seed < first + BATCH; seed++) {
+      const { violations, messages } = await runChatScenario(seed);
+      expect(violations, `seed ${seed}: see its story with \`npm run soak -- seeds ${seed}\``).toEqual([]);
+      expect(messages).toBeGreaterThan(3);
+    }
+  });
 
   it('the same seed tells the same story', async () => {
     expect(await runChatScenario(7)).toEqual(await runChatScenario(7));
@@ -65,7 +61,7 @@ describe('the simulation catches', () => {
       },
       /UNIQUE|twice/,
     ],
-  ])('%s', { timeout: 120_000 }, async (_, plant, complaint) => {
+  ])('%s', async (_, plant, complaint) => {
     let caught = false;
     for (let seed = 1; seed <= SEEDS_TO_CATCH && !caught; seed++) {
       caught = (await runChatScenario(seed, plant)).violations.some((violation) => complaint.test(violation));

@@ -27,72 +27,64 @@ const lastIs = (user: TestUser, other: TestUser, state: string) =>
   until(async () => (await user.history(other)).findLast(({ direction }) => direction === 'out')?.state === state);
 
 describe('a mailbox', () => {
-  it(
-    'passes messages and a file both ways between two who are never online together, and can read none',
-    { timeout: 90_000 },
-    async () => {
-      const { alice, bob, mailbox } = await withMailbox();
-      await bob.stop();
-      await until(async () => (await alice.contact(bob))?.presence === 'mailbox');
-      const content = Buffer.concat([Buffer.from('plain to see'), randomBytes(1_500_000)]);
-      await writeFile(join(alice.root, 'secret plan.bin'), content);
-      await alice.call('chat.send', { chat: 'Bob', text: 'secret words' });
-      const { id } = await alice.call('transfers.send', { chat: 'Bob', paths: [join(alice.root, 'secret plan.bin')] });
-      await until(async () =>
-        (await alice.history(bob))
-          .slice(-2)
-          .every(({ kind, state }, index) => state === 'mailbox' && kind === ['text', 'file'][index]),
-      );
-      await alice.stop();
+  it('passes messages and a file both ways between two who are never online together, and can read none', async () => {
+    const { alice, bob, mailbox } = await withMailbox();
+    await bob.stop();
+    await until(async () => (await alice.contact(bob))?.presence === 'mailbox');
+    const content = Buffer.concat([Buffer.from('plain to see'), randomBytes(1_500_000)]);
+    await writeFile(join(alice.root, 'secret plan.bin'), content);
+    await alice.call('chat.send', { chat: 'Bob', text: 'secret words' });
+    const { id } = await alice.call('transfers.send', { chat: 'Bob', paths: [join(alice.root, 'secret plan.bin')] });
+    await until(async () =>
+      (await alice.history(bob))
+        .slice(-2)
+        .every(({ kind, state }, index) => state === 'mailbox' && kind === ['text', 'file'][index]),
+    );
+    await alice.stop();
 
-      const [held] = await readdir(join(mailbox.dir, 'mailbox'));
-      expect((await readFile(join(mailbox.dir, 'mailbox', held!))).includes('plain to see')).toBe(false);
-      expect(await storedText(mailbox)).not.toMatch(/secret (words|plan)/);
-      await mailbox.restart();
-      await bob.start();
-      await until(async () => (await bob.call('transfers.list', {})).length > 0);
-      await bob.call('transfers.accept', { id });
-      await bob.call('transfers.wait', { id });
-      expect((await readFile(join(bob.downloads, 'secret plan.bin'))).equals(content)).toBe(true);
-      await bob.call('chat.send', { chat: 'Alice', text: 'got it' });
-      await lastIs(bob, alice, 'mailbox');
-      await until(async () => (await readdir(join(mailbox.dir, 'mailbox'))).length === 0);
-      await bob.stop();
+    const [held] = await readdir(join(mailbox.dir, 'mailbox'));
+    expect((await readFile(join(mailbox.dir, 'mailbox', held!))).includes('plain to see')).toBe(false);
+    expect(await storedText(mailbox)).not.toMatch(/secret (words|plan)/);
+    await mailbox.restart();
+    await bob.start();
+    await until(async () => (await bob.call('transfers.list', {})).length > 0);
+    await bob.call('transfers.accept', { id });
+    await bob.call('transfers.wait', { id });
+    expect((await readFile(join(bob.downloads, 'secret plan.bin'))).equals(content)).toBe(true);
+    await bob.call('chat.send', { chat: 'Alice', text: 'got it' });
+    await lastIs(bob, alice, 'mailbox');
+    await until(async () => (await readdir(join(mailbox.dir, 'mailbox'))).length === 0);
+    await bob.stop();
 
-      await alice.start();
-      expect((await alice.call('transfers.wait', { id })).state).toBe('done');
-      await until(async () => (await alice.texts(bob)).includes('got it'));
-      expect((await alice.history(bob)).map(({ state }) => state)).toEqual(Array(5).fill('delivered'));
-    },
-  );
+    await alice.start();
+    expect((await alice.call('transfers.wait', { id })).state).toBe('done');
+    await until(async () => (await alice.texts(bob)).includes('got it'));
+    expect((await alice.history(bob)).map(({ state }) => state)).toEqual(Array(5).fill('delivered'));
+  });
 
-  it(
-    'that serves an altered file is dropped as a source, and the file still comes from its sender',
-    { timeout: 90_000 },
-    async () => {
-      const { alice, bob, mailbox } = await withMailbox();
-      await bob.stop();
-      const content = randomBytes(300_000);
-      await writeFile(join(alice.root, 'a.bin'), content);
-      const { id } = await alice.call('transfers.send', { chat: 'Bob', paths: [join(alice.root, 'a.bin')] });
-      await lastIs(alice, bob, 'mailbox');
-      await alice.stop();
-      const path = join(mailbox.dir, 'mailbox', (await readdir(join(mailbox.dir, 'mailbox')))[0]!);
-      await writeFile(
-        path,
-        (await readFile(path)).map((byte, at) => (at % 1000 === 999 ? ~byte : byte)),
-      );
-      await bob.start();
-      await until(async () => (await bob.call('transfers.list', {})).length > 0);
-      await bob.call('transfers.accept', { id });
-      await bob.call('chat.send', { chat: 'Alice', text: 'waiting for it' });
-      await lastIs(bob, alice, 'mailbox');
-      expect((await bob.call('transfers.list', {}))[0]).toMatchObject({ bytes: 0, failureCount: 0 });
-      await alice.start();
-      expect((await bob.call('transfers.wait', { id })).state).toBe('done');
-      expect((await readFile(join(bob.downloads, 'a.bin'))).equals(content)).toBe(true);
-    },
-  );
+  it('that serves an altered file is dropped as a source, and the file still comes from its sender', async () => {
+    const { alice, bob, mailbox } = await withMailbox();
+    await bob.stop();
+    const content = randomBytes(300_000);
+    await writeFile(join(alice.root, 'a.bin'), content);
+    const { id } = await alice.call('transfers.send', { chat: 'Bob', paths: [join(alice.root, 'a.bin')] });
+    await lastIs(alice, bob, 'mailbox');
+    await alice.stop();
+    const path = join(mailbox.dir, 'mailbox', (await readdir(join(mailbox.dir, 'mailbox')))[0]!);
+    await writeFile(
+      path,
+      (await readFile(path)).map((byte, at) => (at % 1000 === 999 ? ~byte : byte)),
+    );
+    await bob.start();
+    await until(async () => (await bob.call('transfers.list', {})).length > 0);
+    await bob.call('transfers.accept', { id });
+    await bob.call('chat.send', { chat: 'Alice', text: 'waiting for it' });
+    await lastIs(bob, alice, 'mailbox');
+    expect((await bob.call('transfers.list', {}))[0]).toMatchObject({ bytes: 0, failureCount: 0 });
+    await alice.start();
+    expect((await bob.call('transfers.wait', { id })).state).toBe('done');
+    expect((await readFile(join(bob.downloads, 'a.bin'))).equals(content)).toBe(true);
+  });
 
   it('that has no room for a file says so to its sender, and the file comes once both are online', async () => {
     const { alice, bob, mailbox } = await withMailbox();
@@ -195,7 +187,7 @@ describe('in the simulation, a mailbox', () => {
     expect(stranger.running.mailboxes.status.state).toBe('waiting');
   });
 
-  it('that loses, replays, reorders and alters parcels breaks no promise', { timeout: 120_000 }, async () => {
+  it('that loses, replays, reorders and alters parcels breaks no promise', async () => {
     for (let seed = 1; seed <= 12; seed++)
       expect((await runMailboxScenario(seed)).violations, `seed ${seed}`).toEqual([]);
   });

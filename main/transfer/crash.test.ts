@@ -6,7 +6,7 @@ import { testBridge } from '../testing/engines';
 import { hashTree, KIB, makeTree, MIB } from './testing/drops';
 
 // The command is built first, and after a crash Clove rests its keys for 10 s.
-test('after kill -9 of both sides a drop goes on from where it was', { timeout: 180_000 }, async () => {
+test('after kill -9 of both sides a drop goes on from where it was', async () => {
   const { host, port } = await testBridge();
   const [alice, bob] = [new User(`${host}:${port}`), new User(`${host}:${port}`, ['--hops', '1', '--accept-files'])];
   for (const user of [alice, bob]) onTestFinished(() => user.dispose());

@@ -10,7 +10,7 @@ import { hashTree, KIB, makeTree, MIB, reaches } from './testing/drops';
 const DISK_BYTES = 40 * MIB;
 const FULL = { state: 'paused', pausedBy: 'problem', problem: expect.stringContaining('disk is full') };
 
-test('a disk that the profile shares warns, pauses and resumes', { timeout: 120_000 }, async ({ skip }) => {
+test('a disk that the profile shares warns, pauses and resumes', async ({ skip }) => {
   const bridge = await testBridge();
   const alice = await startUser(bridge, 'Alice');
   const { api: bob, disk } = await serveOnSmallDisk(DISK_BYTES, `${bridge.host}:${bridge.port}`, skip);

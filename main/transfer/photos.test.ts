@@ -48,7 +48,7 @@ test('the photos in a folder arrive cleaned, even after a restart, and the origi
     expect(await received(bob, name)).toEqual(Buffer.from(files[name]));
   for (const [name, content] of Object.entries(files))
     expect((await readFile(join(root, name))).equals(Buffer.from(content))).toBe(true);
-}, 60_000);
+});
 
 test('a photo that cannot be cleaned goes only as an original, and a retry keeps that choice', async () => {
   const { alice, bob } = await startPair();

@@ -42,7 +42,7 @@ const starves = (user: TestUser, id: string) => reaches(user, id, ({ problem }) 
 const fileMessage = async (user: TestUser) =>
   (await user.call('chat.history', { chat, limit: 100 })).find(({ kind }) => kind === 'file');
 
-describe('a drop on a group', { timeout: 60_000 }, () => {
+describe('a drop on a group', () => {
   test('shows in the chat, and members who accept get it partly from each other', async () => {
     const { group, alice, bob, carol, dave, others } = await circle(4);
     const served = watchServing();
