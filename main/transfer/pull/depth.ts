@@ -29,16 +29,34 @@ export function depthFor(
 
 /**
  * All that is in flight can be lost in a row when a link between routers drops. Our router can decrypt at least the
- * next 4,000 messages (see BULK_OPTIONS), which carry a little more than this.
+ * next 4,000 messages (see BULK_OPTIONS), which carry a little more than this. More would add no speed on a short
+ * path, and makes such a drop likelier.
  */
-const IN_FLIGHT_BYTES = 6.5 * 2 ** 20;
+const IN_FLIGHT_BYTES = 6 * 2 ** 20;
 /** On a longer path the bound grows in proportion, or it would be what limits the speed. */
 const IN_FLIGHT_ROUND_TRIP_MS = 300;
+/** A stream with less than this in flight idles for part of even a short round trip. */
+const BYTES_PER_STREAM = 192 * 1024;
 
-/** The most requests for each of so many lanes to one source. */
-export function depthLimit(lanes: number, roundTripMs: number, chunkSize: number): number {
-  const bytes = IN_FLIGHT_BYTES * Math.max(1, roundTripMs / IN_FLIGHT_ROUND_TRIP_MS);
-  return Math.max(MIN_DEPTH, Math.floor(bytes / chunkSize / lanes));
+const inFlightBytes = (roundTripMs: number): number =>
+  IN_FLIGHT_BYTES * Math.max(1, roundTripMs / IN_FLIGHT_ROUND_TRIP_MS);
+
+/** More streams than this would only share the same bytes in flight. */
+export function streamLimit(roundTripMs: number): number {
+  return Math.floor(inFlightBytes(roundTripMs) / BYTES_PER_STREAM);
+}
+
+/**
+ * The most requests for one of the lanes to a source, which together are `owed` so many chunks. A share is only a few
+ * chunks, so what rounding leaves over matters, and goes to whichever lanes ask first.
+ */
+export function depthLimit(
+  { lanes, owed }: { lanes: number; owed: number },
+  roundTripMs: number,
+  chunkSize: number,
+): number {
+  const chunks = Math.floor(inFlightBytes(roundTripMs) / chunkSize);
+  return Math.max(MIN_DEPTH, Math.floor(chunks / lanes) + Number(owed < chunks));
 }
 
 export function overdueAfter(usualMs: number): number {

@@ -1,7 +1,7 @@
 import type { Clock } from '../../base/clock';
 import { MIN_CHUNK_BYTES } from '../format/layout';
 import { Backoff } from './backoff';
-import { depthFor, depthLimit, MIN_DEPTH, overdueAfter } from './depth';
+import { depthFor, depthLimit, MIN_DEPTH, overdueAfter, streamLimit } from './depth';
 import { Meter, type Pace } from './meter';
 import { type Load, Restraint } from './restraint';
 import type { ChunkSource, Job, Lane } from './source';
@@ -141,7 +141,7 @@ export class Pool {
     }
     const working = this.working(now) > 0;
     const pulling = working && this.count('unclaimed', now) > 0;
-    const cap = Math.min(this.cap, this.restraint.streams(load));
+    const cap = Math.min(this.cap, this.restraint.streams(load), streamLimit(this.roundTripMs));
     if (pulling) this.width.observe(now, { total: this.received, roundTripMs: this.roundTripMs, cap });
     else this.width.interrupt();
     const curious = pulling || (working && !this.restraint.knowsPath);
@@ -250,10 +250,11 @@ export class Pool {
   private feed(slot: Slot): boolean {
     if (this.pace.wait() > 0) return false;
     const now = this.clock.now();
+    const all = { lanes: this.slots.size, owed: [...this.slots].reduce((sum, { owed }) => sum + owed, 0) };
     for (const [job, backoff] of this.jobs) {
       if (!backoff.isOver(now)) continue;
       const pace = { bytesPerSecond: slot.meter.rate(now), ageMs: now - slot.openedAt };
-      const limit = slot.ready ? depthLimit(this.slots.size, this.roundTripMs, job.chunkSize) : MIN_DEPTH;
+      const limit = slot.ready ? depthLimit(all, this.roundTripMs, job.chunkSize) : MIN_DEPTH;
       const depth = Math.min(limit, depthFor(pace, this.roundTripMs, job.chunkSize));
       // A job's turn is not passed on for want of room, or one with small chunks would starve one with large ones.
       if (slot.pending >= depth && job.schedule.unclaimed > 0) return false;

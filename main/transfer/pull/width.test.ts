@@ -30,6 +30,11 @@ test('behind a slow uplink it settles on the few streams that fill it', () => {
   expect(usual(run(120, (streams) => Math.min(1000, streams * PER_STREAM)))).toBe(3);
 });
 
+test('small losses from narrowing do not add up to a large one', () => {
+  const widths = run(40, (streams) => 10_000 * streams ** 0.12);
+  expect(Math.min(...widths.slice(50))).toBe(27);
+});
+
 test('it narrows again when the path gets slower', () => {
   const widths = run(200, (streams, now) => Math.min(now < 20_000 ? Infinity : 1000, streams * PER_STREAM));
   expect(usual(widths)).toBeLessThanOrEqual(4);
@@ -59,7 +64,17 @@ test('on a long path it starts wide, since each new stream carries so little', (
   expect([widthAt(250), widthAt(2000)]).toEqual([START_WIDTH, MAX_STREAMS]);
 });
 
-test('the lanes to one source together ask for less than a router can lose in a row', () => {
-  for (const lanes of [8, 20, MAX_STREAMS])
-    expect(lanes * depthLimit(lanes, 250, 65_536) * 65_536).toBeLessThan(4000 * 1812);
+test('any number of lanes to one source ask for the same total, which is less than a router can lose in a row', () => {
+  const totals = [8, 20, 36, MAX_STREAMS].map((lanes) => {
+    const depths = Array<number>(lanes).fill(0);
+    let owed = 0;
+    for (let ask = 0; ask < lanes * MAX_DEPTH; ask++) {
+      if (depths[ask % lanes]! >= depthLimit({ lanes, owed }, 250, 65_536)) continue;
+      depths[ask % lanes]!++;
+      owed++;
+    }
+    return owed * 65_536;
+  });
+  expect(new Set(totals).size).toBe(1);
+  expect(totals[0]).toBeLessThan(4000 * 1812);
 });

@@ -19,7 +19,7 @@ const SETTLING_SHARE = 0.6;
 const CLIMB_BYTES = 9 * 1024;
 /** A wider trial is kept if it brings this share of the gain that its added streams would bring at best. */
 const WORTHWHILE_GAIN = 0.1;
-/** A narrower trial is kept if it loses less than this share of the rate. */
+/** Narrower trials in a row are kept while together they lose less than this share of the rate. */
 const BEARABLE_LOSS = 0.05;
 const NARROWER = 0.75;
 /** Steps between trials, once one in each direction has failed. */
@@ -80,7 +80,7 @@ export class Width {
     } else if (this.rest > 0) {
       this.rest--;
     } else {
-      this.attempt(rate, cap);
+      this.attempt(trial?.direction === 'narrower' ? Math.max(trial.rate, rate) : rate, cap);
     }
   }
 
