@@ -12,10 +12,14 @@ import { many, tiny } from './small';
 const ROUNDS = 3;
 
 /** These share their sessions, in this order. */
-const SHARED_CASES: Record<string, (all: Ends[], rig: Rig) => Promise<Figure[]>> = { tiny, large, many, sharing };
+const SHARED_CASES: Record<string, (all: Ends[]) => Promise<Figure[]>> = { tiny, many, sharing };
 
-/** Each has a network of its own, whose sessions have learnt nothing of the path. */
-const LONE_CASES: Record<string, () => Promise<Figure[]>> = {
+/**
+ * Each has a network of its own, whose sessions have learnt nothing of the path. Bare streams can also overload a link
+ * between routers until it drops, which leaves every session on it cut off for minutes.
+ */
+const LONE_CASES: Record<string, (rounds: number) => Promise<Figure[]>> = {
+  large: (rounds) => withFastRig(async (rig) => large(await startRounds(rig, rounds), rig)),
   slow: () => withFastRig(async (rig) => slow(rig, await startEnds(rig))),
   capped: () => withRig(async (rig) => capped(rig, await startEnds(rig)), { pureEnds: true }),
   memory,
@@ -24,6 +28,10 @@ const NAMES = [...Object.keys(SHARED_CASES), ...Object.keys(LONE_CASES)];
 
 function withFastRig<T>(measure: (rig: Rig) => Promise<T>): Promise<T> {
   return withRig(measure, { wide: true, pureEnds: true });
+}
+
+function startRounds(rig: Rig, rounds: number): Promise<Ends[]> {
+  return Promise.all(Array.from({ length: rounds }, () => startEnds(rig)));
 }
 
 /** Its arguments are the cases to run, by default all, and a number of rounds. */
@@ -43,10 +51,10 @@ export const filesBenchmark: Benchmark = async (args) => {
   const shared = Object.entries(SHARED_CASES).filter(([name]) => isChosen(name));
   if (shared.length > 0) {
     await withFastRig(async (rig) => {
-      const all = await Promise.all(Array.from({ length: rounds }, () => startEnds(rig)));
-      for (const [name, measure] of shared) await run(name, () => measure(all, rig));
+      const all = await startRounds(rig, rounds);
+      for (const [name, measure] of shared) await run(name, () => measure(all));
     });
   }
-  for (const [name, measure] of Object.entries(LONE_CASES)) if (isChosen(name)) await run(name, measure);
+  for (const [name, measure] of Object.entries(LONE_CASES)) if (isChosen(name)) await run(name, () => measure(rounds));
   return figures;
 };
