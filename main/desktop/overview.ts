@@ -2,6 +2,7 @@ import type { ApiEvent } from '../api/contract';
 import { Emitter } from '../base/emitter';
 import { shortAddress } from '../base/text';
 import type { ChatSummary } from '../chat/contract';
+import { countUnread } from '../chat/unread';
 import type { Contact } from '../contacts/contract';
 import type { Group } from '../groups/contract';
 import { isGroupId, namesIn } from '../groups/names';
@@ -71,13 +72,8 @@ export class Overview {
     return this.chats.get(chat)?.muted ?? false;
   }
 
-  /** Unread messages outside muted chats, and unanswered requests and invitations. */
   get unread(): number {
-    let sum = this.requests.size;
-    for (const [id, { unread, muted }] of this.chats)
-      if (!muted && this.groups.get(id)?.state !== 'invited') sum += unread;
-    for (const { state } of this.groups.values()) if (state === 'invited') sum++;
-    return sum;
+    return countUnread(this.chats, this.groups, this.requests.size);
   }
 
   /** How many transfers are moving bytes. */

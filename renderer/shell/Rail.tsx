@@ -1,6 +1,7 @@
 import { ArrowDownUp, MessageCircle, Settings, Waypoints, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
+import { countUnread } from '../../main/chat/unread';
 import { showOwnAddress } from '../contacts/dialogs';
 import { describePhase } from '../router/phases';
 import { useMirror } from '../state/engine';
@@ -11,18 +12,14 @@ import { Avatar } from '../ui/Avatar';
 import { formatBadge } from '../ui/format';
 import './Rail.css';
 
-function countUnread({ chats, contacts, groups }: Mirror): number {
-  const requests = [...contacts.values()].filter((contact) => contact.state === 'pending').length;
-  const invitations = new Set([...groups.values()].filter(({ state }) => state === 'invited').map(({ id }) => id));
-  return [...chats.values()]
-    .filter(({ id, muted }) => !muted && !invitations.has(id))
-    .reduce((sum, { unread }) => sum + unread, requests + invitations.size);
+function unreadIn({ chats, contacts, groups }: Mirror): number {
+  return countUnread(chats, groups, [...contacts.values()].filter(({ state }) => state === 'pending').length);
 }
 
 export function Rail(): ReactNode {
   const address = useMirror((mirror) => mirror.status.address);
   const connection = describePhase(useMirror((mirror) => mirror.status.connection.phase));
-  const unread = useMirror(countUnread);
+  const unread = useMirror(unreadIn);
   const underWay = useMirror((mirror) => [...mirror.transfers.values()].filter(isUnderWay).length);
   return (
     <nav className="rail" aria-label="Views">
