@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { readdir, readFile, writeFile } from 'node:fs/promises';
+import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { startPair, startUser, until } from '../testing/engines';
@@ -45,7 +45,11 @@ describe('a mailbox', () => {
     const [held] = await readdir(join(mailbox.dir, 'mailbox'));
     expect((await readFile(join(mailbox.dir, 'mailbox', held!))).includes('plain to see')).toBe(false);
     expect(await storedText(mailbox)).not.toMatch(/secret (words|plan)/);
+    // What a kill leaves behind goes at the next start, and what Clove did not write stays.
+    for (const name of ['0'.repeat(32), '.DS_Store']) await writeFile(join(mailbox.dir, 'mailbox', name), '');
     await mailbox.restart();
+    expect((await readdir(join(mailbox.dir, 'mailbox'))).sort()).toEqual(['.DS_Store', held]);
+    await rm(join(mailbox.dir, 'mailbox', '.DS_Store'));
     await bob.start();
     await until(async () => (await bob.call('transfers.list', {})).length > 0);
     await bob.call('transfers.accept', { id });
