@@ -6,6 +6,7 @@ import type { TestUser } from '../testing/engines';
 import { storedText } from '../testing/stored-text';
 import { MINUTE, SECOND, World } from '../testing/sim/world';
 import { changeFrame } from './frames';
+import type { Action } from './frames';
 
 const shape = async (user: TestUser, other: TestUser) =>
   (await user.history(other)).map(({ text, edited, deleted, reactions, quote }) => ({
@@ -160,6 +161,37 @@ describe('what is deleted or has expired', () => {
     await world.time.run(3 * SECOND);
     await world.time.wait(b.boot());
     expect([await a.texts(b), await b.texts(a)]).toEqual([[], []]);
+  });
+
+  it('leaves no mark for ever if it was deleted for everyone before it arrived', async () => {
+    const world = new World(1);
+    const [a, b] = [await world.add('A'), await world.add('B')];
+    await world.befriend(a, b);
+    b.kill();
+    const { chats, store } = a.running;
+    const act = (action: Action) => world.time.wait(store.write((tx) => chats.act(tx, chats.resolve('B'), action)));
+    await act({ action: 'timer', seconds: 60 });
+    const [message] = await a.send(b, 'regretted');
+    await act({ action: 'delete', id: message!.id });
+    expect((await a.history(b)).at(-1)).toMatchObject({ deleted: true });
+    await world.time.run(61 * SECOND);
+    expect((await a.history(b)).map(({ kind }) => kind)).toEqual(['notice']);
+  });
+
+  it('can be a whole chat, whose contact stays and keeps their copy', async () => {
+    const { alice, bob } = await startPair();
+    const texts = Array.from({ length: 250 }, (_, index) => `secret ${index}`);
+    await bob.call('chat.sendMany', { chat: 'Alice', texts });
+    await bob.tell(alice, 'last secret');
+    await bob.stop();
+    await alice.call('chat.send', { chat: 'Bob', text: 'unsent secret' });
+    await alice.call('chat.clear', { chat: 'Bob' });
+    expect(await alice.call('chat.list', {})).toMatchObject([{ last: null, unread: 0 }]);
+    expect(await storedText(alice)).not.toMatch(/secret \d|(last|unsent) secret/);
+    await bob.start();
+    await alice.tell(bob, 'afresh');
+    expect((await alice.history(bob)).map(({ text }) => text)).toEqual(['afresh']);
+    expect((await bob.history(alice)).slice(-2).map(({ text }) => text)).toEqual(['last secret', 'afresh']);
   });
 });
 

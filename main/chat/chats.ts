@@ -11,7 +11,7 @@ import { MAX_MESSAGE_BYTES } from './contract';
 import type { Message } from './contract';
 import type { Conversation, Conversations } from './conversation';
 import { DirectChats } from './direct';
-import { Expiry } from './expiry';
+import { ERASED_PER_JOB, Expiry } from './expiry';
 import type { Action, Text } from './frames';
 import { messageKey } from './tables';
 import type { Deadline, StoredMessage } from './tables';
@@ -104,6 +104,19 @@ export class Chats {
       if (!row) throw new CloveError('not-found', 'That message is no longer in the chat.');
       return job(tx, chat, row);
     });
+  }
+
+  /** Erases the messages that the chat holds now, a few to a job so that other chats carry on meanwhile. */
+  async clear(who: string): Promise<void> {
+    const { store } = this.options;
+    const chat = this.resolve(who);
+    const end = await store.read((reader) => Promise.resolve(this.timeline.summaries.of(reader, chat.id).end));
+    const eraseSome = async (tx: Tx): Promise<number> => {
+      const rows = await this.timeline.rows(tx, chat.id, { after: -1, before: end + 1, limit: ERASED_PER_JOB });
+      for (const row of rows) await this.actions.erase(tx, chat, row);
+      return rows.length;
+    };
+    while ((await store.write(eraseSome)) === ERASED_PER_JOB);
   }
 
   stop(): void {

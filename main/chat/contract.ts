@@ -106,6 +106,7 @@ export const chatContract = {
   'chat.send': {
     params: one.extend({
       text: z.string(),
+      /** Need not be in the chat, since an original can expire while its reply is being written. */
       replyTo: messageIdSchema.optional(),
       mentions: z.array(addressSchema).max(MAX_MENTIONS).optional(),
     }),
@@ -125,6 +126,8 @@ export const chatContract = {
   'chat.react': { params: oneMessage.extend({ emoji: emojiSchema.nullable() }), result: z.null() },
   /** Deleting one of our messages that is not yet delivered also stops its delivery. */
   'chat.delete': { params: oneMessage.extend({ forEveryone: z.boolean().default(false) }), result: z.null() },
+  /** Deletes every message of a chat from this device, as `chat.delete` would. The contact or group stays. */
+  'chat.clear': { params: one, result: z.null() },
   /** Takes back a `waiting` message, of which the other side then sees nothing. Refused once it has left. */
   'chat.cancel': { params: oneMessage, result: z.null() },
   /** Sets the timer of later messages, on both sides. */

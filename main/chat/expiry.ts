@@ -10,7 +10,8 @@ import type { Deadline } from './tables';
 const RECHECK_MS = 30_000;
 /** Deadlines this close together are met in one commit, at most this late. */
 const GATHER_MS = 250;
-const PER_JOB = 200;
+/** One job holds up every other, so many messages are erased over several. */
+export const ERASED_PER_JOB = 200;
 
 export interface ExpiryOptions {
   store: Store;
@@ -58,7 +59,7 @@ export class Expiry {
     this.sweeping = true;
     try {
       while (due.length > 0 && this.running) {
-        const batch = due.splice(0, PER_JOB);
+        const batch = due.splice(0, ERASED_PER_JOB);
         await store.write(async (tx) => {
           for (const deadline of batch) await this.options.erase(tx, deadline);
         });

@@ -79,6 +79,7 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
         else await actions.erase(tx, conversation, row);
         return null;
       }),
+    'chat.clear': ({ chat }) => chats.clear(chat).then(() => null),
     'chat.cancel': ({ chat, id }) =>
       chats.withMessage(chat, id, async (tx, conversation, row) => {
         if (own(row.value.message).state !== 'waiting' || !addressSchema.safeParse(conversation.id).success) {

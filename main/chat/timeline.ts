@@ -40,15 +40,18 @@ export class Timeline {
     return (await this.row(reader, chat, id))?.value.message;
   }
 
-  async page(reader: Reader, chat: string, { before, after, limit }: Page): Promise<Message[]> {
+  async rows(reader: Reader, chat: string, { before, after, limit }: Page): Promise<Row<StoredMessage>[]> {
     const owner = this.summaries.rowOf(reader, chat);
     if (owner === undefined) return [];
     const descending = after === undefined;
+    const rows = await reader.list(messagesTable, { owner, before, after, limit, descending });
+    return descending ? rows.reverse() : rows;
+  }
+
+  async page(reader: Reader, chat: string, page: Page): Promise<Message[]> {
     const messages: Message[] = [];
-    for (const row of await reader.list(messagesTable, { owner, before, after, limit, descending })) {
-      messages.push(await this.quoted(reader, row.value.message));
-    }
-    return descending ? messages.reverse() : messages;
+    for (const row of await this.rows(reader, chat, page)) messages.push(await this.quoted(reader, row.value.message));
+    return messages;
   }
 
   /** Without a position, the message goes at the end of its chat. */
@@ -114,10 +117,10 @@ export class Timeline {
     tx.scrub();
   }
 
-  /** Starts the timer of a disappearing message that has just been delivered. */
+  /** Starts the timer of a disappearing message that has just been delivered, or deleted and so never will be. */
   private async timed(tx: Tx, message: Message): Promise<Message> {
-    const { chat, id, transfer, timer, state, expiresAt } = message;
-    if (!timer || state !== 'delivered' || expiresAt !== undefined) return message;
+    const { chat, id, transfer, timer, state, deleted, expiresAt } = message;
+    if (!timer || (state !== 'delivered' && !deleted) || expiresAt !== undefined) return message;
     const at = this.clock.wall() + timer * 1000;
     await this.deadlines.save(tx, { chat, id, at, transfer });
     return { ...message, expiresAt: at };

@@ -75,7 +75,7 @@ test('a mistyped address, your own and an unknown name are each refused with the
   expect(await alice.json(['contacts'])).toHaveLength(1);
 });
 
-test('a request is accepted by name, and the contact renamed, blocked, unblocked and removed', async () => {
+test('a request is accepted by name, and the contact renamed, blocked, unblocked, cleared and removed', async () => {
   const entry = async () => (await bob.call('contacts.list', {})).find(({ address }) => address === carol.address);
   await carol.json(['name', 'Carol']);
   await carol.json(['add', ` ${bob.address.toUpperCase()}\n`, '--note', 'from the choir']);
@@ -86,6 +86,9 @@ test('a request is accepted by name, and the contact renamed, blocked, unblocked
   expect(await bob.json(['block', 'Caz'])).toMatchObject({ state: 'blocked' });
   await bob.json(['unblock', 'Caz']);
   expect((await entry()).state).toBe('accepted');
+  await bob.json(['send', 'Caz', 'Hello']);
+  await bob.json(['clear', 'Caz']);
+  expect([await bob.json(['history', 'Caz']), (await entry()).state]).toEqual([[], 'accepted']);
   await bob.json(['remove', 'Caz']);
   expect(await entry()).toBeUndefined();
 });

@@ -1,8 +1,8 @@
-import { Archive, ArchiveRestore, Bell, BellOff, CheckCheck, Download, Pin, PinOff, Timer } from 'lucide-react';
+import { Archive, ArchiveRestore, Bell, BellOff, CheckCheck, Download, Eraser, Pin, PinOff, Timer } from 'lucide-react';
 import { contactCommands } from '../contacts/commands';
 import { groupCommands } from '../groups/commands';
 import { call } from '../state/call';
-import { openLazily } from '../ui/Dialog';
+import { confirm, openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
 import { announce, attempt } from '../ui/Toasts';
 import { canWrite, type Chat } from './chat';
@@ -23,6 +23,19 @@ export function chooseTimer(chat: Chat): void {
 
 function exportChat(chat: Chat): void {
   openLazily(import('./dialogs'), ({ ExportDialog }, close) => <ExportDialog chat={chat} onClose={close} />);
+}
+
+function clearChat({ id, title }: Chat): void {
+  confirm({
+    title: (
+      <>
+        Delete all messages with <bdi>{title}</bdi>?
+      </>
+    ),
+    body: 'They are deleted from this computer for good, and others keep their copies. Waiting messages are not sent, and unfinished transfers are cancelled. Saved files stay where they are.',
+    submit: 'Delete messages',
+    run: () => call('chat.clear', { chat: id }),
+  });
 }
 
 function markCommands(chat: Chat): Command[] {
@@ -53,6 +66,7 @@ export function chatCommands(chat: Chat): Command[] {
     ...(canWrite(chat) ? [{ label: 'Disappearing messages', icon: Timer, run: () => chooseTimer(chat) }] : []),
     ...markCommands(chat),
     { label: 'Export chat', icon: Download, run: () => exportChat(chat) },
+    ...(chat.summary?.last ? [{ label: 'Delete all messages', icon: Eraser, run: () => clearChat(chat) }] : []),
     ...(chat.group ? groupCommands(chat.group) : contactCommands(chat.contact)),
   ];
 }

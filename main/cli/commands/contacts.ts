@@ -1,10 +1,9 @@
-import { createInterface } from 'node:readline/promises';
 import type { Command } from 'commander';
-import { CloveError } from '../../base/errors';
 import type { Contact } from '../../contacts/contract';
+import { confirm } from '../confirm';
 import { withInstance } from '../context';
 import type { Output } from '../context';
-import { plain, table } from '../terminal';
+import { table } from '../terminal';
 
 export function addContactCommands(program: Command): void {
   program
@@ -116,15 +115,4 @@ function listContacts(contacts: readonly Contact[]): string[] {
     state === 'pending' && note ? `${name} (note: ${note})` : name,
   ]);
   return table([['ADDRESS', 'STATE', 'PRESENCE', 'NAME'], ...rows]);
-}
-
-/** A script has nobody to ask, and is taken at its word. */
-async function confirm(question: string): Promise<void> {
-  if (!process.stdin.isTTY || !process.stderr.isTTY) return;
-  const prompt = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
-  process.stderr.write(`${plain(question)} [y/N] `);
-  let answer = '';
-  for await (answer of prompt) break;
-  prompt.close();
-  if (!/^y(es)?$/i.test(answer.trim())) throw new CloveError('refused', 'Nothing was changed.');
 }

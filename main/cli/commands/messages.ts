@@ -5,6 +5,7 @@ import type { ApiClient } from '../../api/socket-client';
 import { CloveError } from '../../base/errors';
 import { MAX_TIMER_SECONDS } from '../../chat/contract';
 import { duration } from '../../chat/duration';
+import { confirm } from '../confirm';
 import { withInstance } from '../context';
 import { folder } from '../flags';
 import { withFreeText } from '../free-text';
@@ -67,6 +68,17 @@ export function addMessageCommands(program: Command): void {
       onMessage(who, wanted, 'Deleted.', (api, message) =>
         api.call('chat.delete', { ...message, forEveryone: everyone }),
       ),
+    );
+
+  program
+    .command('clear <WITH>')
+    .description("delete all of a chat's messages from this profile")
+    .option('--yes', 'do not ask first on a terminal')
+    .action((chat: string, { yes }: { yes?: boolean }) =>
+      withInstance(program, async (api) => {
+        if (!yes) await confirm(`Delete all messages with ${chat} for good?`);
+        return { value: await api.call('chat.clear', { chat }), lines: ['Deleted.'] };
+      }),
     );
 
   program

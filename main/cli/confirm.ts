@@ -1,0 +1,14 @@
+import { createInterface } from 'node:readline/promises';
+import { CloveError } from '../base/errors';
+import { plain } from './terminal';
+
+/** A script has nobody to ask, and is taken at its word. */
+export async function confirm(question: string): Promise<void> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return;
+  const prompt = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
+  process.stderr.write(`${plain(question)} [y/N] `);
+  let answer = '';
+  for await (answer of prompt) break;
+  prompt.close();
+  if (!/^y(es)?$/i.test(answer.trim())) throw new CloveError('refused', 'Nothing was changed.');
+}
