@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { App } from './testing/app';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
+import { checkAccess, shot } from './testing/inspect';
 
 const item = (app: App, name: string) => app.page.getByRole('menuitem', { name, exact: true });
 const row = (app: App, name: string) => app.page.getByRole('option', { name });
@@ -37,6 +38,7 @@ test('messages are answered, changed, passed on and taken back', async ({ newPro
     await bob.client.call('chat.edit', { chat, id, text: '<b>Lunch</b> at one?' });
     await expect(app.message('Gladly')).toContainText('<b>Lunch</b> at one?');
     await expect(app.message('Lunch').first()).toContainText('Edited');
+    await shot(app, 'reply');
     await bob.client.call('chat.delete', { chat, id, forEveryone: true });
     await expect(app.message('This message was deleted')).toBeVisible();
     await expect(page.getByText('Lunch')).toHaveCount(0);
@@ -138,6 +140,18 @@ test('messages are answered, changed, passed on and taken back', async ({ newPro
     await app.button('Export').click();
     await expect(page.getByText('Saved as')).toBeVisible();
     expect(readFileSync(join(profile.downloads, readdirSync(profile.downloads)[0]), 'utf8')).toContain('Café Zoë');
+  });
+
+  await test.step('deleting all messages empties this side alone, and the chat goes on', async () => {
+    await chooseForChat(app, 'Delete all messages');
+    await checkAccess(app, 'delete all');
+    await app.button('Delete messages').click();
+    await expect(row(app, 'Bob')).toContainText('No messages yet');
+    await expect(app.conversation.getByRole('article')).toHaveCount(0);
+    await shot(app, 'emptied chat');
+    expect(await bobsLast()).toMatchObject({ text: 'For a while' });
+    await bob.say('Still there?');
+    await expect(app.message('Still there?')).toBeVisible();
   });
 });
 
