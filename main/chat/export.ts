@@ -69,15 +69,19 @@ export interface Export {
 export async function exportChat(store: Store, timeline: Timeline, { chat, format, folder }: Export): Promise<string> {
   if (!isAbsolute(folder)) throw new CloveError('invalid', 'Give the folder as a full path.');
   const writer = FORMATS[format];
+  const names = new Map<string, string>();
+  const authorOf = ({ direction, from }: Message): string => {
+    const name = direction === 'out' ? 'You' : (names.get(from) ?? chat.nameOf(from));
+    names.set(from, name);
+    return name;
+  };
   const { path, file } = await createFile(folder, format).catch(explain);
   try {
     await file.appendFile(writer.head(chat));
     for (let after: number | undefined = -1, written = 0; after !== undefined;) {
       const page: Message[] = await store.read((reader) => timeline.page(reader, chat.id, { after, limit: PAGE }));
       const lasting = await store.read((reader) => lastingOf(page, reader, timeline));
-      const lines = lasting.map((message) =>
-        writer.message(message, message.direction === 'out' ? 'You' : chat.nameOf(message.from), written++ === 0),
-      );
+      const lines = lasting.map((message) => writer.message(message, authorOf(message), written++ === 0));
       await file.appendFile(lines.join(''));
       after = page.at(-1)?.position;
     }

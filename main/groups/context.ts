@@ -11,6 +11,7 @@ import type { Mirror } from '../store/mirror';
 import type { Store } from '../store/store';
 import { nameOn } from './card';
 import type { EventLog } from './log';
+import { tellApart } from './names';
 import type { GroupRecord, Term } from './tables';
 
 export interface GroupsOptions {
@@ -51,6 +52,17 @@ export function fellows(group: GroupRecord, self: Address): Term[] {
 /** A contact goes by the name that the user knows, and anyone else by the one on their card. */
 export function nameIn({ directory }: GroupsContext, group: GroupRecord | undefined, address: Address): string {
   return directory.knows(address) ? directory.nameOf(address) : cardNameIn(group, address);
+}
+
+/** For notices and exports, in which a member must not pass for another person. */
+export function noticeNameIn({ directory }: GroupsContext, group: GroupRecord | undefined, address: Address): string {
+  const members = (group?.terms ?? []).map((term) => ({
+    ...term,
+    name: nameOn(term.card) || shortAddress(term.address),
+  }));
+  const contacts = directory.list().filter((contact) => directory.knows(contact.address));
+  const names = tellApart(members, new Map(contacts.map((contact) => [contact.address, contact])));
+  return names.get(address) ?? shortAddress(address);
 }
 
 export function cardNameIn(group: GroupRecord | undefined, address: Address): string {

@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { shortAddress } from '../base/text';
 import type { Message } from '../chat/contract';
 import { befriend, startUser, testBridge, until } from '../testing/engines';
 import type { TestUser } from '../testing/engines';
@@ -102,6 +103,22 @@ describe('a group', () => {
       await until(() => user.events.some(({ type }) => type === 'message-removed'));
       expect(await storedText(user)).not.toContain('fleeting secret');
     }
+  });
+
+  it('does not let a member pass for a contact in a notice', async () => {
+    const { alice, bob, carol } = await trio();
+    await bob.call('groups.join', { group: chat });
+    await carol.call('profile.setName', { name: 'ALICE' });
+    await carol.call('groups.join', { group: chat });
+    await until(async () => (await groupOf(carol))?.state === 'member');
+    await carol.call('chat.setTimer', { chat, seconds: 60 });
+    await until(async () => (await bob.call('chat.list', {})).some(({ timer }) => timer === 60));
+    const notices = (await bob.call('chat.history', { chat })).filter(({ text }) => text.startsWith('ALICE'));
+    const name = `ALICE (${shortAddress(carol.address)})`;
+    expect(notices.map(({ from, text }) => [from, text])).toEqual([
+      [alice.address, `${name} joined the group.`],
+      [carol.address, `${name} set messages to disappear 1 minute after delivery.`],
+    ]);
   });
 
   it('can be left, and joined again only by a new invitation', async () => {

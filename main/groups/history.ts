@@ -3,7 +3,7 @@ import { CloveError } from '../base/errors';
 import type { Conversation } from '../chat/conversation';
 import type { Action } from '../chat/frames';
 import type { Row, Tx } from '../store/table';
-import { nameIn, ownTerm } from './context';
+import { noticeNameIn, ownTerm } from './context';
 import type { GroupsContext } from './context';
 import { groupIdOf, hashOf, isSignedBy, positionOf, signEvent } from './event';
 import type { GroupEvent } from './event';
@@ -58,7 +58,7 @@ export class History {
     return {
       id,
       name: record()?.name ?? '',
-      nameOf: (person) => nameIn(context, record(), person),
+      nameOf: (person) => noticeNameIn(context, record(), person),
       assertWritable: () => assertMember(record()),
       post: (tx, action) => this.act(tx, id, action),
       blank: (tx, event) => this.erase(tx, id, event),

@@ -4,7 +4,7 @@ import { addressOf } from '../sam/destination';
 import type { Tx } from '../store/table';
 import { isGenuine } from './card';
 import type { Card } from './card';
-import { nameIn } from './context';
+import { noticeNameIn } from './context';
 import type { GroupsContext } from './context';
 import { MAX_MEMBERS } from './contract';
 import { contentOf, positionOf } from './event';
@@ -105,7 +105,7 @@ export class Roster {
   }
 
   private nameOf(group: GroupRecord, address: Address, self: string = 'You'): string {
-    return address === this.context.self.address ? self : nameIn(this.context, group, address);
+    return address === this.context.self.address ? self : noticeNameIn(this.context, group, address);
   }
 }
 
