@@ -30,6 +30,17 @@ test('behind a slow uplink it settles on the few streams that fill it', () => {
   expect(usual(run(120, (streams) => Math.min(1000, streams * PER_STREAM)))).toBe(3);
 });
 
+test('it leaves many nearly idle streams within three steps, even if the rate wavers', () => {
+  const widths = run(48, (streams, now) => Math.min(750, streams * PER_STREAM) * (1 - 0.04 * Math.sin(now / 900)));
+  expect(Math.max(...widths.slice(120))).toBeLessThanOrEqual(8);
+});
+
+test('on a path where each stream is slow but all of them help, it keeps them', () => {
+  const widths = run(300, (streams) => Math.min(streams, 40) * 20);
+  expect(usual(widths)).toBeGreaterThanOrEqual(36);
+  expect(widths.filter((streams) => streams < START_WIDTH).length).toBeLessThanOrEqual(41);
+});
+
 test('small losses from narrowing do not add up to a large one', () => {
   const widths = run(40, (streams) => 10_000 * streams ** 0.12);
   expect(Math.min(...widths.slice(50))).toBe(27);

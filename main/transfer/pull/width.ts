@@ -22,16 +22,31 @@ const WORTHWHILE_GAIN = 0.1;
 /** Narrower trials in a row are kept while together they lose less than this share of the rate. */
 const BEARABLE_LOSS = 0.05;
 const NARROWER = 0.75;
+/**
+ * Behind a slow uplink i2pd's streams all back off, and no queue shows that they are too many. So once a trial has shown
+ * that the path is full, one leap is tried: to a stream for each so many bytes a round trip, a third of what one can do.
+ */
+const LEAP_BYTES = 48 * 1024;
+/** The streams that remain are still speeding up when a leap is judged. After a loss, a wider trial soon follows. */
+const BEARABLE_LEAP_LOSS = 0.25;
 /** Steps between trials, once one in each direction has failed. */
 const REST_STEPS = 4;
 
 type Direction = 'wider' | 'narrower';
 
+interface Trial {
+  kind: Direction | 'leap';
+  from: number;
+  /** The rate that it is judged against. */
+  rate: number;
+}
+
 /** How many streams to pull over. After a quick climb it tries another width for a step, and keeps it if that paid. */
 export class Width {
   private width = START_WIDTH;
   private climb: { meter: Meter; total: number } | 'over' | undefined;
-  private trial: { direction: Direction; from: number; rate: number } | undefined;
+  private trial: Trial | undefined;
+  private mayLeap = true;
   private next: Direction = 'wider';
   private rest = 0;
   private startedAt: number | undefined;
@@ -64,29 +79,39 @@ export class Width {
       this.width = Math.max(this.width, Math.min(cap, Math.max(starting, filling)));
     }
     if (!this.measuring || now - this.measuring.since < step * (1 - SETTLING_SHARE)) return;
-    this.decide((total - this.measuring.total) / (now - this.measuring.since), this.measuring.cap);
+    this.decide((total - this.measuring.total) / (now - this.measuring.since), this.measuring.cap, roundTripMs);
     this.climb = 'over';
     this.interrupt();
     this.startedAt = now;
   }
 
-  private decide(rate: number, cap: number): void {
+  private decide(rate: number, cap: number, roundTripMs: number): void {
     const { trial } = this;
     this.trial = undefined;
     this.width = Math.min(this.width, Math.max(MIN_WIDTH, cap));
-    if (trial && !this.paid(trial, rate)) {
-      this.width = trial.from;
+    const paid = trial && this.paid(trial, rate);
+    if (trial && !paid) this.width = trial.from;
+    const pathIsFull = trial?.kind === (paid ? 'narrower' : 'wider');
+    const enough = Math.max(MIN_WIDTH, Math.ceil((rate * roundTripMs) / LEAP_BYTES));
+    if (pathIsFull && this.mayLeap && enough < this.width / 2) {
+      this.trial = { kind: 'leap', from: this.width, rate };
+      this.width = enough;
+    } else if (trial?.kind === 'leap') {
+      this.mayLeap = paid === true;
+      this.next = 'wider';
+      this.rest = paid && rate * (1 + WORTHWHILE_GAIN) < trial.rate ? 1 : REST_STEPS;
+    } else if (trial && !paid) {
       this.turn();
     } else if (this.rest > 0) {
       this.rest--;
     } else {
-      this.attempt(trial?.direction === 'narrower' ? Math.max(trial.rate, rate) : rate, cap);
+      this.attempt(trial?.kind === 'narrower' ? Math.max(trial.rate, rate) : rate, cap);
     }
   }
 
-  private paid(trial: { direction: Direction; from: number; rate: number }, rate: number): boolean {
-    if (trial.direction === 'narrower') return rate >= trial.rate * (1 - BEARABLE_LOSS);
-    return rate > trial.rate * (1 + WORTHWHILE_GAIN * (this.width / trial.from - 1));
+  private paid(trial: Trial, rate: number): boolean {
+    if (trial.kind === 'wider') return rate > trial.rate * (1 + WORTHWHILE_GAIN * (this.width / trial.from - 1));
+    return rate >= trial.rate * (1 - (trial.kind === 'leap' ? BEARABLE_LEAP_LOSS : BEARABLE_LOSS));
   }
 
   private attempt(rate: number, cap: number): void {
@@ -94,7 +119,7 @@ export class Width {
     const to = this.next === 'wider' ? Math.min(cap, from * 2) : Math.floor(from * NARROWER);
     this.width = Math.max(MIN_WIDTH, to);
     if (this.width === from) this.turn();
-    else this.trial = { direction: this.next, from, rate };
+    else this.trial = { kind: this.next, from, rate };
   }
 
   private turn(): void {
