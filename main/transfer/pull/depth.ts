@@ -33,13 +33,16 @@ export function depthFor(
  * path, and makes such a drop likelier.
  */
 const IN_FLIGHT_BYTES = 6 * 2 ** 20;
-/** On a longer path the bound grows in proportion, or it would be what limits the speed. */
+/**
+ * On a longer path the bound must grow, or it would be what limits the speed. It grows only with the square root, since
+ * a drop there loses more than our router can skip, and is best avoided by staying well under the routers' top speed.
+ */
 const IN_FLIGHT_ROUND_TRIP_MS = 300;
 /** A stream with less than this in flight idles for part of even a short round trip. */
 const BYTES_PER_STREAM = 192 * 1024;
 
 const inFlightBytes = (roundTripMs: number): number =>
-  IN_FLIGHT_BYTES * Math.max(1, roundTripMs / IN_FLIGHT_ROUND_TRIP_MS);
+  IN_FLIGHT_BYTES * Math.sqrt(Math.max(1, roundTripMs / IN_FLIGHT_ROUND_TRIP_MS));
 
 /** More streams than this would only share the same bytes in flight. */
 export function streamLimit(roundTripMs: number): number {

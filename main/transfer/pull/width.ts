@@ -24,9 +24,9 @@ const BEARABLE_LOSS = 0.05;
 const NARROWER = 0.75;
 /**
  * Behind a slow uplink i2pd's streams all back off, and no queue shows that they are too many. So once a trial has shown
- * that the path is full, one leap is tried: to a stream for each so many bytes a round trip, a third of what one can do.
+ * that the path is full, one leap is tried: to a stream for each so many bytes a round trip, under half of what one can do.
  */
-const LEAP_BYTES = 48 * 1024;
+const LEAP_BYTES = 64 * 1024;
 /** The streams that remain are still speeding up when a leap is judged. After a loss, a wider trial soon follows. */
 const BEARABLE_LEAP_LOSS = 0.25;
 /** Steps between trials, once one in each direction has failed. */
