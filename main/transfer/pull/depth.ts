@@ -7,7 +7,7 @@ export const MAX_DEPTH = 24;
 /** Over 1, so that a lane held back only by its depth gets a greater one. */
 const HEADROOM = 1.5;
 /** A new stream's window grows only while it has data waiting, and its measured rate is two round trips old. */
-const YOUNG_HEADROOM = 2.5;
+const YOUNG_HEADROOM = 5;
 const YOUNG_ROUND_TRIPS = 16;
 /** A chunk is overdue after this many times what a chunk usually takes from request to disk. */
 const OVERDUE_FACTOR = 1.5;
