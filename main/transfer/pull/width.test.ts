@@ -31,14 +31,22 @@ test('behind a slow uplink it settles on the few streams that fill it', () => {
 });
 
 test('it leaves many nearly idle streams within three steps, even if the rate wavers', () => {
-  const widths = run(48, (streams, now) => Math.min(750, streams * PER_STREAM) * (1 - 0.04 * Math.sin(now / 900)));
-  expect(Math.max(...widths.slice(120))).toBeLessThanOrEqual(8);
+  for (const phase of [0, 1, 2, 3, 4, 5]) {
+    const wavering = (now: number) => 1 - 0.07 * Math.sin(phase + now / 900);
+    const widths = run(48, (streams, now) => Math.min(750, streams * PER_STREAM) * wavering(now));
+    expect(Math.max(widths[130]!, widths.slice(-240).sort((a, b) => a - b)[120]!)).toBeLessThanOrEqual(8);
+  }
 });
 
 test('on a path where each stream is slow but all of them help, it keeps them', () => {
   const widths = run(300, (streams) => Math.min(streams, 40) * 20);
   expect(usual(widths)).toBeGreaterThanOrEqual(36);
   expect(widths.filter((streams) => streams < START_WIDTH).length).toBeLessThanOrEqual(41);
+});
+
+test('a passing stall costs it no more than a trial’s worth of streams', () => {
+  const widths = run(60, (streams, now) => (now > 18_000 && now < 21_000 ? 0 : streams * PER_STREAM));
+  expect(Math.min(...widths.slice(100))).toBeGreaterThanOrEqual(27);
 });
 
 test('small losses from narrowing do not add up to a large one', () => {

@@ -23,11 +23,13 @@ const WORTHWHILE_GAIN = 0.1;
 const BEARABLE_LOSS = 0.05;
 const NARROWER = 0.75;
 /**
- * Behind a slow uplink i2pd's streams all back off, and no queue shows that they are too many. So once a trial has shown
- * that the path is full, one leap is tried: to a stream for each so many bytes a round trip, under half of what one can do.
+ * Behind a slow uplink i2pd's streams all back off, and no queue shows that they are too many. So once the rate has
+ * levelled off, a leap is tried: to a stream for each so many bytes a round trip, under half of what one can do.
  */
 const LEAP_BYTES = 64 * 1024;
-/** The streams that remain are still speeding up when a leap is judged. After a loss, a wider trial soon follows. */
+/** A rate has levelled off when it is within this factor of the last step's. A passing stall has not. */
+const LEVEL = 1.25;
+/** The streams that remain are still speeding up when a leap is judged. If the rate moved, a wider trial soon follows. */
 const BEARABLE_LEAP_LOSS = 0.25;
 /** Steps between trials, once one in each direction has failed. */
 const REST_STEPS = 4;
@@ -41,12 +43,16 @@ interface Trial {
   rate: number;
 }
 
+const isWithin = (factor: number, a: number, b: number): boolean => a < factor * b && b < factor * a;
+
 /** How many streams to pull over. After a quick climb it tries another width for a step, and keeps it if that paid. */
 export class Width {
   private width = START_WIDTH;
   private climb: { meter: Meter; total: number } | 'over' | undefined;
   private trial: Trial | undefined;
+  /** Until one has failed. */
   private mayLeap = true;
+  private lastRate = 0;
   private next: Direction = 'wider';
   private rest = 0;
   private startedAt: number | undefined;
@@ -91,15 +97,16 @@ export class Width {
     this.width = Math.min(this.width, Math.max(MIN_WIDTH, cap));
     const paid = trial && this.paid(trial, rate);
     if (trial && !paid) this.width = trial.from;
-    const pathIsFull = trial?.kind === (paid ? 'narrower' : 'wider');
+    const level = trial?.kind !== 'leap' && isWithin(LEVEL, rate, this.lastRate);
+    this.lastRate = rate;
     const enough = Math.max(MIN_WIDTH, Math.ceil((rate * roundTripMs) / LEAP_BYTES));
-    if (pathIsFull && this.mayLeap && enough < this.width / 2) {
+    if (level && this.mayLeap && enough < this.width / 2) {
       this.trial = { kind: 'leap', from: this.width, rate };
       this.width = enough;
     } else if (trial?.kind === 'leap') {
       this.mayLeap = paid === true;
       this.next = 'wider';
-      this.rest = paid && rate * (1 + WORTHWHILE_GAIN) < trial.rate ? 1 : REST_STEPS;
+      this.rest = paid && !isWithin(1 + WORTHWHILE_GAIN, rate, trial.rate) ? 1 : REST_STEPS;
     } else if (trial && !paid) {
       this.turn();
     } else if (this.rest > 0) {
