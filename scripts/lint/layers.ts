@@ -33,6 +33,7 @@ const PURE_MODULES = [
   'main/base/errors',
   'main/base/emitter',
   'main/chat/fold',
+  'main/chat/unread',
   'main/groups/names',
   'main/sam/address',
   'main/images/formats',
