@@ -56,16 +56,17 @@ export function nameIn({ directory }: GroupsContext, group: GroupRecord | undefi
 
 /** For notices and exports, in which a member must not pass for another person. */
 export function noticeNameIn({ directory }: GroupsContext, group: GroupRecord | undefined, address: Address): string {
-  const members = (group?.terms ?? []).map((term) => ({
-    ...term,
-    name: nameOn(term.card) || shortAddress(term.address),
-  }));
+  const members = (group?.terms ?? []).map((term) => ({ address: term.address, name: cardName(term) }));
   const contacts = directory.list().filter((contact) => directory.knows(contact.address));
   const names = tellApart(members, new Map(contacts.map((contact) => [contact.address, contact])));
   return names.get(address) ?? shortAddress(address);
 }
 
 export function cardNameIn(group: GroupRecord | undefined, address: Address): string {
-  const card = group?.terms.findLast((term) => term.address === address)?.card;
-  return (card && nameOn(card)) || shortAddress(address);
+  const term = group?.terms.findLast((term) => term.address === address);
+  return term ? cardName(term) : shortAddress(address);
+}
+
+function cardName({ address, card }: Term): string {
+  return nameOn(card) || shortAddress(address);
 }
