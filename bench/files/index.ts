@@ -21,13 +21,13 @@ const SHARED_CASES: Record<string, (all: Ends[]) => Promise<Figure[]>> = { tiny,
 const LONE_CASES: Record<string, (rounds: number) => Promise<Figure[]>> = {
   large: (rounds) => withFastRig(async (rig) => large(await startRounds(rig, rounds), rig)),
   slow: () => withFastRig(async (rig) => slow(rig, await startEnds(rig))),
-  capped: () => withRig(async (rig) => capped(rig, await startEnds(rig)), { pureEnds: true }),
+  capped: () => withRig(async (rig) => capped(rig, await startEnds(rig)), { narrow: true, pureEnds: true }),
   memory,
 };
 const NAMES = [...Object.keys(SHARED_CASES), ...Object.keys(LONE_CASES)];
 
 function withFastRig<T>(measure: (rig: Rig) => Promise<T>): Promise<T> {
-  return withRig(measure, { wide: true, pureEnds: true });
+  return withRig(measure, { pureEnds: true });
 }
 
 function startRounds(rig: Rig, rounds: number): Promise<Ends[]> {

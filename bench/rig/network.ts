@@ -16,7 +16,7 @@ export interface Rig {
 
 export async function withRig<T>(
   measure: (rig: Rig) => Promise<T>,
-  options: Pick<TestnetOptions, 'wide' | 'pureEnds'> = {},
+  options: Pick<TestnetOptions, 'narrow' | 'pureEnds'> = {},
 ): Promise<T> {
   const net = await startTestnet({ routers: 5, delayMs: LINK_DELAY_MS, ...options });
   const cleanUps: (() => unknown)[] = [() => net.stop()];

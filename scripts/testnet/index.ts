@@ -20,10 +20,10 @@ export interface TestnetOptions {
   /** One-way delay on each link between two routers. */
   delayMs?: number;
   /**
-   * Leaves the links' TCP buffers to the system. The small ones that `capUplink` needs overflow at several MiB/s, and
-   * TCP then pauses for so long that i2pd drops the link.
+   * Gives the links the small TCP buffers that `capUplink` needs. They overflow at several MiB/s, and TCP then pauses
+   * for so long that i2pd drops the link.
    */
-  wide?: boolean;
+  narrow?: boolean;
   /** Only the first three routers relay tunnels, so that no session's router is also a hop on the way to it. */
   pureEnds?: boolean;
 }
@@ -39,6 +39,7 @@ export class Testnet {
   private constructor(
     program: string,
     private readonly layout: Layout,
+    private readonly narrow: boolean,
     pureEnds: boolean,
   ) {
     this.netId = layout.netId;
@@ -49,15 +50,16 @@ export class Testnet {
     });
   }
 
-  static async start({ routers = 5, delayMs = 0, wide = false, pureEnds = false }: TestnetOptions): Promise<Testnet> {
+  static async start({ routers = 5, delayMs = 0, narrow = false, pureEnds = false }: TestnetOptions): Promise<Testnet> {
     if (process.platform !== 'linux')
       throw new Error('The private network needs Linux, where all of 127/8 is loopback.');
     if (!Number.isInteger(routers) || routers < 2 || routers > MAX_ROUTERS) {
       throw new RangeError(`A private network has 2 to ${MAX_ROUTERS} routers, not ${routers}.`);
     }
-    const net = new Testnet(i2pdPath(), await claimLayout(routers), pureEnds);
+    if (narrow && !findOnPath('perl')) throw new Error("Narrow links need Perl, to shrink the sockets' buffers.");
+    const net = new Testnet(i2pdPath(), await claimLayout(routers), narrow, pureEnds);
     try {
-      await net.boot(delayMs, wide);
+      await net.boot(delayMs);
       return net;
     } catch (error) {
       await net.stop();
@@ -84,7 +86,7 @@ export class Testnet {
     if (bytesPerSecond !== undefined && !(Number.isFinite(bytesPerSecond) && bytesPerSecond > 0)) {
       throw new RangeError(`An uplink cannot carry ${bytesPerSecond} bytes a second.`);
     }
-    if (!findOnPath('perl')) throw new Error("Capping an uplink needs Perl, to shrink the sockets' buffers.");
+    if (!this.narrow) throw new Error('Capping an uplink needs a network with `narrow` links.');
     await this.relay.tell({ kind: 'cap', router: index, bytesPerSecond });
   }
 
@@ -106,12 +108,15 @@ export class Testnet {
   }
 
   /** A router makes its identity on its first run and reads its peers' only at a start, so each starts twice. */
-  private async boot(delayMs: number, wide: boolean): Promise<void> {
+  private async boot(delayMs: number): Promise<void> {
     const firstRuns = this.routers.map(async (router) => {
       await router.start();
       await router.stop();
     });
-    await Promise.all([this.relay.tell({ kind: 'listen', sites: this.layout.sites, wide }), ...firstRuns]);
+    await Promise.all([
+      this.relay.tell({ kind: 'listen', sites: this.layout.sites, narrow: this.narrow }),
+      ...firstRuns,
+    ]);
     await this.setDelay(delayMs);
     this.routerInfos = this.routers.map(({ dataDir }) => readFileSync(join(dataDir, 'router.info')));
     for (const [index, { dataDir }] of this.routers.entries()) {

@@ -29,7 +29,6 @@ declare module 'node:net' {
   function _createServerHandle(address: string, port: number, family: 4): Handle | number;
 }
 
-/** Without Perl the socket keeps its large buffers, which matters only under a cap, and `capUplink` then refuses. */
 function narrowHandle(host: string, port: number): Handle {
   const handle = net._createServerHandle(host, port, 4);
   if (typeof handle === 'number') throw new Error(`Could not bind ${host}:${port} (error ${handle}).`);

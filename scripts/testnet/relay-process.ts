@@ -1,35 +1,75 @@
 import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
+import { connect, createServer, type Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Call } from './call';
 import { LOCALHOST, type Site } from './layout';
 import { connectNarrowly, listenNarrowly } from './narrow-socket';
 import type { RelayCommand } from './relay';
 import { Uplink, Wire } from './wire';
 
-let members: { site: Site; uplink: Uplink }[] = [];
-let delayMs = 0;
+/** A refused caller shuns the callee for eight minutes, so a call to a router that is starting rings for a while. */
+const RINGS = 180;
+const RING_GAP_MS = 250;
 
-async function listenFor(site: Site, uplink: Uplink, wide: boolean): Promise<void> {
-  const server = wide
-    ? createServer({ noDelay: true }).listen(site.peerPort, site.publicHost)
-    : listenNarrowly(site.publicHost, site.peerPort);
-  server.on('connection', (incoming) => {
-    const caller = members.find((member) => member.site.boundHost === incoming.remoteAddress);
-    // i2pd drops a caller whose address is not the one that it publishes.
-    const localAddress = caller?.site.publicHost ?? incoming.remoteAddress ?? LOCALHOST;
-    const outgoing = wide
-      ? connect({ localAddress, host: site.boundHost, port: site.peerPort, noDelay: true })
-      : connectNarrowly(localAddress, site.boundHost, site.peerPort);
-    new Wire(incoming, outgoing, caller?.uplink ?? new Uplink(), () => delayMs);
-    new Wire(outgoing, incoming, uplink, () => delayMs);
-  });
+interface Member {
+  site: Site;
+  uplink: Uplink;
+  /** The last call to it from each address. */
+  calls: Map<string, Call>;
+}
+
+let members: Member[] = [];
+let delayMs = 0;
+let narrow = false;
+
+async function ring({ boundHost, peerPort }: Site, localAddress: string): Promise<Socket | undefined> {
+  for (let rung = 0; rung < RINGS; rung++) {
+    const socket = narrow
+      ? connectNarrowly(localAddress, boundHost, peerPort)
+      : connect({ localAddress, host: boundHost, port: peerPort, noDelay: true });
+    try {
+      await once(socket, 'connect');
+      return socket;
+    } catch {
+      await sleep(RING_GAP_MS);
+    }
+  }
+  return undefined;
+}
+
+async function putThrough(incoming: Socket, callee: Member): Promise<void> {
+  const caller = members.find((member) => member.site.boundHost === incoming.remoteAddress);
+  // i2pd drops a caller whose address is not the one that it publishes.
+  const from = caller?.site.publicHost ?? incoming.remoteAddress ?? LOCALHOST;
+  const call = new Call(caller?.calls.get(callee.site.publicHost));
+  callee.calls.set(from, call);
+  incoming.on('error', () => incoming.destroy());
+  const outgoing = await ring(callee.site, from);
+  if (!outgoing || incoming.destroyed) {
+    for (const socket of [incoming, outgoing]) socket?.destroy();
+    call.end();
+    return;
+  }
+  call.follow(incoming, outgoing);
+  new Wire(incoming, outgoing, caller?.uplink ?? new Uplink(), () => delayMs, call.gate);
+  new Wire(outgoing, incoming, callee.uplink, () => delayMs);
+}
+
+async function listenFor(member: Member): Promise<void> {
+  const { publicHost, peerPort } = member.site;
+  const server = narrow
+    ? listenNarrowly(publicHost, peerPort)
+    : createServer({ noDelay: true }).listen(peerPort, publicHost);
+  server.on('connection', (incoming) => void putThrough(incoming, member));
   await once(server, 'listening');
 }
 
 async function obey(command: RelayCommand): Promise<void> {
   switch (command.kind) {
     case 'listen':
-      members = command.sites.map((site) => ({ site, uplink: new Uplink() }));
-      await Promise.all(members.map(({ site, uplink }) => listenFor(site, uplink, command.wide ?? false)));
+      narrow = command.narrow ?? false;
+      members = command.sites.map((site) => ({ site, uplink: new Uplink(), calls: new Map() }));
+      await Promise.all(members.map(listenFor));
       break;
     case 'delay':
       delayMs = command.ms;

@@ -6,7 +6,7 @@ import { terminate } from './tether';
 
 /** What the relay process is told. It answers each command, in order, once it has taken effect. */
 export type RelayCommand =
-  | { kind: 'listen'; sites: Site[]; wide?: boolean }
+  | { kind: 'listen'; sites: Site[]; narrow?: boolean }
   | { kind: 'delay'; ms: number }
   | { kind: 'cap'; router: number; bytesPerSecond?: number };
 

@@ -28,6 +28,9 @@ export class Uplink {
   }
 }
 
+/** Says whether a wire may deliver now. If not, it calls `retry` when that may have changed. */
+export type Gate = (retry: () => void) => boolean;
+
 /** One direction of a connection: it copies `from` to `to` in order, late, and no faster than `uplink` allows. */
 export class Wire {
   /** `null` stands for the end of the stream. */
@@ -40,6 +43,7 @@ export class Wire {
     private readonly to: Socket,
     private readonly uplink: Uplink,
     private readonly delayMs: () => number,
+    private readonly gate: Gate = () => true,
   ) {
     from.on('data', this.take);
     from.on('error', () => from.destroy());
@@ -79,8 +83,11 @@ export class Wire {
 
   /** One timer serves the whole queue, and all that is due leaves in one system call. */
   private readonly deliver = (): void => {
+    clearTimeout(this.timer);
+    this.timer = undefined;
     const now = performance.now();
     let next = this.inFlight[0];
+    if (next && next.due <= now && !this.gate(this.deliver)) return;
     this.to.cork();
     while (next && next.due <= now) {
       if (next.bytes === null) this.to.destroySoon();
