@@ -38,11 +38,15 @@ function tell(from, to, text) {
   }, PATIENTLY);
 }
 
+/** i2pd closes a stream that has waited 10 s to be accepted, so this calls again until something comes back. */
 async function echo(from, to, bytes) {
-  const socket = await from.sam.connect(to.destination, new AbortController().signal);
-  socket.write(bytes);
-  const back = await readBytes(socket, bytes.length);
-  socket.destroy();
+  const back = await vi.waitUntil(async () => {
+    const socket = await from.sam.connect(to.destination, new AbortController().signal);
+    socket.write(bytes);
+    const read = await readBytes(socket, bytes.length);
+    socket.destroy();
+    return read.length > 0 && read;
+  }, PATIENTLY);
   return back.equals(bytes);
 }
 
