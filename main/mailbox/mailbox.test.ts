@@ -128,6 +128,10 @@ describe('in the simulation, a mailbox', () => {
     mailbox.running.mailboxes.host!.quotaBytes = 250_000;
     owner.kill();
     await friend.send(owner, ...['a', 'b', 'c'].map((letter) => letter.repeat(100_000)));
+    await world.time.run(60 * MINUTE);
+    // Neither a further refusal nor a restart repeats the notice.
+    friend.kill();
+    await world.time.wait(friend.boot());
     await world.time.run(2 * 60 * MINUTE);
     expect(await states(friend, owner)).toEqual(['mailbox', 'mailbox', 'sent']);
     expect(await friend.notices(owner)).toEqual([expect.stringContaining('mailbox is full')]);
