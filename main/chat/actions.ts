@@ -58,10 +58,10 @@ export class Actions {
     );
   }
 
-  /** Removes a message from this device alone. */
-  async erase(tx: Tx, chat: Conversation | undefined, row: Row<StoredMessage>): Promise<void> {
-    await this.destroyCopies(tx, chat, row.value);
-    await this.timeline.erase(tx, row);
+  /** Removes messages of one chat from this device alone. */
+  async erase(tx: Tx, chat: Conversation | undefined, ...rows: Row<StoredMessage>[]): Promise<void> {
+    for (const row of rows) await this.destroyCopies(tx, chat, row.value);
+    await this.timeline.erase(tx, ...rows);
   }
 
   private async leavePlace(tx: Tx, chat: Conversation, row: Row<StoredMessage>): Promise<void> {

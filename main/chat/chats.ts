@@ -113,7 +113,7 @@ export class Chats {
     const end = await store.read((reader) => Promise.resolve(this.timeline.summaries.of(reader, chat.id).end));
     const eraseSome = async (tx: Tx): Promise<number> => {
       const rows = await this.timeline.rows(tx, chat.id, { after: -1, before: end + 1, limit: ERASED_PER_JOB });
-      for (const row of rows) await this.actions.erase(tx, chat, row);
+      await this.actions.erase(tx, chat, ...rows);
       return rows.length;
     };
     while ((await store.write(eraseSome)) === ERASED_PER_JOB);

@@ -91,20 +91,27 @@ export class Timeline {
     if (row && STATES.indexOf(state) > STATES.indexOf(row.value.message.state)) await this.change(tx, row, { state });
   }
 
-  /** Removes a message from the database, its log, the index and the preview. */
-  async erase(tx: Tx, row: Row<StoredMessage>): Promise<void> {
-    const { chat, id, position } = row.value.message;
-    await tx.delete(messagesTable, row.id);
-    await this.deadlines.delete(tx, messageKey(chat, id));
+  /** Removes messages of one chat from the database, its log, the index and the preview. */
+  async erase(tx: Tx, ...rows: Row<StoredMessage>[]): Promise<void> {
+    const chat = rows[0]?.value.message.chat;
+    if (chat === undefined) return;
+    for (const row of rows) {
+      const { id } = row.value.message;
+      await tx.delete(messagesTable, row.id);
+      await this.deadlines.delete(tx, messageKey(chat, id));
+      tx.onCommit(() => {
+        this.texts.emit({ row: row.id, chat, text: '' });
+        this.events.emit({ type: 'message-removed', chat, id });
+      });
+    }
     const { unread, readUpTo } = this.summaries.of(tx, chat);
+    const wereUnread = rows.filter(({ value: { message } }) => countsAsUnread(message) && message.position > readUpTo);
     const [last] = await this.page(tx, chat, { limit: 1 });
-    const wasUnread = countsAsUnread(row.value.message) && position > readUpTo && unread > 0;
-    await this.summaries.patch(tx, chat, { last: last ? preview(last) : null, unread: unread - Number(wasUnread) });
-    tx.scrub();
-    tx.onCommit(() => {
-      this.texts.emit({ row: row.id, chat, text: '' });
-      this.events.emit({ type: 'message-removed', chat, id });
+    await this.summaries.patch(tx, chat, {
+      last: last ? preview(last) : null,
+      unread: Math.max(0, unread - wereUnread.length),
     });
+    tx.scrub();
   }
 
   async remove(tx: Tx, chat: string): Promise<void> {

@@ -95,6 +95,20 @@ describe('a group', () => {
     for (const user of [alice, bob, carol]) expect(await storedText(user)).not.toContain('deleted secret');
   });
 
+  it("can be cleared on one member's device, for good, while the others keep theirs", async () => {
+    const { alice, bob, carol } = await joinedTrio();
+    await bob.call('chat.send', { chat, text: 'a cleared secret' });
+    await carol.call('chat.send', { chat, text: 'another cleared secret' });
+    for (const user of [alice, bob]) await until(async () => (await messages(user)).length === 2);
+    await bob.call('chat.clear', { chat });
+    await bob.restart();
+    await alice.call('chat.send', { chat, text: 'afresh' });
+    await has(bob, 'afresh');
+    expect((await bob.call('chat.history', { chat })).map(({ text }) => text)).toEqual(['afresh']);
+    expect(await storedText(bob)).not.toContain('cleared secret');
+    expect(await messages(alice)).toHaveLength(3);
+  });
+
   it('lets messages disappear', async () => {
     const { alice, bob } = await joinedTrio();
     await bob.call('chat.setTimer', { chat, seconds: 1 });

@@ -235,3 +235,13 @@ describe('a source that misbehaves', () => {
     await reaches(alice, id, 'done');
   });
 });
+
+test.for(['alice', 'bob'])('when %s clears the chat, a running transfer ends and leaves nothing', async (who) => {
+  const pair = await underWay();
+  const { bob, id } = pair;
+  const [clearer, other] = who === 'alice' ? [pair.alice, bob] : [bob, pair.alice];
+  await clearer.call('chat.clear', { chat: other.address });
+  await reaches(other, id, 'cancelled');
+  await until(async () => !(await transferOf(clearer, id)) && (await readdir(bob.downloads)).length === 0);
+  expect(await clearer.history(other)).toEqual([]);
+});
