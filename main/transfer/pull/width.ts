@@ -44,6 +44,8 @@ interface Trial {
 }
 
 const isWithin = (factor: number, a: number, b: number): boolean => a < factor * b && b < factor * a;
+const enoughFor = (rate: number, roundTripMs: number): number =>
+  Math.max(MIN_WIDTH, Math.ceil((rate * roundTripMs) / LEAP_BYTES));
 
 /** How many streams to pull over. After a quick climb it tries another width for a step, and keeps it if that paid. */
 export class Width {
@@ -91,29 +93,36 @@ export class Width {
     this.startedAt = now;
   }
 
+  /** Ends a step: judges its trial, if it had one, and chooses the next step's width. */
   private decide(rate: number, cap: number, roundTripMs: number): void {
     const { trial } = this;
+    const isLevel = isWithin(LEVEL, rate, this.lastRate);
     this.trial = undefined;
-    this.width = Math.min(this.width, Math.max(MIN_WIDTH, cap));
-    const paid = trial && this.paid(trial, rate);
-    if (trial && !paid) this.width = trial.from;
-    const level = trial?.kind !== 'leap' && isWithin(LEVEL, rate, this.lastRate);
     this.lastRate = rate;
-    const enough = Math.max(MIN_WIDTH, Math.ceil((rate * roundTripMs) / LEAP_BYTES));
-    if (level && this.mayLeap && enough < this.width / 2) {
-      this.trial = { kind: 'leap', from: this.width, rate };
-      this.width = enough;
-    } else if (trial?.kind === 'leap') {
-      this.mayLeap = paid === true;
-      this.next = 'wider';
-      this.rest = paid && !isWithin(1 + WORTHWHILE_GAIN, rate, trial.rate) ? 1 : REST_STEPS;
-    } else if (trial && !paid) {
-      this.turn();
-    } else if (this.rest > 0) {
-      this.rest--;
-    } else {
-      this.attempt(trial?.kind === 'narrower' ? Math.max(trial.rate, rate) : rate, cap);
-    }
+    this.width = Math.min(this.width, Math.max(MIN_WIDTH, cap));
+    const paid = trial !== undefined && this.paid(trial, rate);
+    if (trial && !paid) this.width = trial.from;
+
+    if (trial?.kind === 'leap') this.land(paid, !isWithin(1 + WORTHWHILE_GAIN, rate, trial.rate));
+    else if (isLevel && this.isWorthALeap(rate, roundTripMs)) this.leap(rate, roundTripMs);
+    else if (trial && !paid) this.turn();
+    else if (this.rest > 0) this.rest--;
+    else this.attempt(trial?.kind === 'narrower' ? Math.max(trial.rate, rate) : rate, cap);
+  }
+
+  private isWorthALeap(rate: number, roundTripMs: number): boolean {
+    return this.mayLeap && enoughFor(rate, roundTripMs) < this.width / 2;
+  }
+
+  private leap(rate: number, roundTripMs: number): void {
+    this.trial = { kind: 'leap', from: this.width, rate };
+    this.width = enoughFor(rate, roundTripMs);
+  }
+
+  private land(paid: boolean, rateMoved: boolean): void {
+    this.mayLeap = paid;
+    this.next = 'wider';
+    this.rest = paid && rateMoved ? 1 : REST_STEPS;
   }
 
   private paid(trial: Trial, rate: number): boolean {
