@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { HEIC, jpegPhoto, pngPhoto, SECRET, turnedJpeg } from '../main/images/testing/samples';
+import { BARE, HEIC, jpegPhoto, pngPhoto, SECRET, turnedJpeg } from '../main/images/testing/samples';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
 import { checkAccess } from './testing/inspect';
@@ -29,6 +29,7 @@ test('photos are cleaned unless the original is picked, and show upright in the 
   await arrives('a.jpg', turnedJpeg(6));
 
   await app.drop(app.conversation, saved('original.png', pngPhoto(1)));
+  await expect(dialog.getByRole('img', { name: 'original.png' })).toHaveJSProperty('naturalWidth', 24);
   await dialog.getByText('Send the original').click();
   await dialog.getByRole('button', { name: 'Send', exact: true }).click();
   await arrives('original.png', pngPhoto(1));
@@ -68,6 +69,25 @@ test('photos are cleaned unless the original is picked, and show upright in the 
     await expect(dialog).toContainText('will go without location');
     await dialog.getByRole('button', { name: 'Send', exact: true }).click();
     await arrives('from Bob.jpg', turnedJpeg(6));
+  });
+
+  await test.step('pictures that are dropped together show together, and the viewer reaches them all', async () => {
+    const names = ['one', 'two', 'three', 'four', 'five'].map((name) => `${name}.png`);
+    await app.drop(app.conversation, ...names.map((name) => saved(name, BARE.png)));
+    await expect(dialog.getByRole('img', { name: /\.png$/ })).toHaveCount(names.length);
+    await checkAccess(app, 'pictures to send');
+    await dialog.getByRole('button', { name: 'Send', exact: true }).click();
+    await arrives('five.png', BARE.png);
+    await checkAccess(app, 'album');
+
+    await app.button('View four.png and 1 more').click();
+    await expect(dialog.locator(':focus')).toBeVisible();
+    await page.keyboard.press('ArrowRight');
+    await expect(dialog.getByRole('img', { name: 'five.png' })).toHaveJSProperty('naturalWidth', 24);
+    const system = await watchSystem(app);
+    await dialog.getByRole('button', { name: 'Show in folder' }).click();
+    await expect.poll(system.seen).toMatchObject({ shown: [join(mine.home, 'five.png')] });
+    await page.keyboard.press('Escape');
   });
 
   await test.step('clearing the Transfers view leaves the pictures in the chat', async () => {

@@ -66,6 +66,10 @@ test('files are sent by drop, picker and paste, each after a dialog', async ({ n
       clipboard.writeImage(nativeImage.createFromBitmap(Buffer.alloc(4 * 8 * 8, 255), { width: 8, height: 8 })),
     );
     await app.composer.press('Control+V');
+    await expect(app.page.getByRole('dialog').getByRole('img', { name: 'image.png' })).toHaveJSProperty(
+      'naturalWidth',
+      8,
+    );
     expect(readFileSync(await send('image.png'), 'latin1')).toMatch(/^\x89PNG/);
   });
 

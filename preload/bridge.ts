@@ -21,7 +21,8 @@ export interface Bridge {
   openWebLink(link: string): Promise<void>;
   /** Opens a finished transfer, asking first if it may be a program. A failure is shown in a dialog. */
   openTransfer(id: string): Promise<void>;
-  showInFolder(id: string): Promise<void>;
+  /** Shows a transfer, or one of its pictures, in the file manager. */
+  showInFolder(id: string, picture?: number): Promise<void>;
 
   /** Names the chat on screen, which gets no notifications while the window has the focus. */
   setOpenChat(id: string | null): void;

@@ -27,7 +27,7 @@ const bridge: Bridge = {
   copy: (text) => ipcRenderer.invoke(channels.copy, text),
   openWebLink: (link) => ipcRenderer.invoke(channels.openWebLink, link),
   openTransfer: (id) => ipcRenderer.invoke(channels.openTransfer, id),
-  showInFolder: (id) => ipcRenderer.invoke(channels.showInFolder, id),
+  showInFolder: (id, picture = 0) => ipcRenderer.invoke(channels.showInFolder, { id, picture }),
   setOpenChat: (id) => void ipcRenderer.invoke(channels.setOpenChat, id),
   onOpenChat: (listener) => chatsToOpen.on(listener),
   onLink: (listener) => links.on(listener),

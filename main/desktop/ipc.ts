@@ -65,7 +65,10 @@ export function serveWindow(options: IpcOptions): void {
   handle(channels.copy, z.string(), (text) => clipboard.writeText(text));
   handle(channels.openWebLink, z.string(), (link) => openWebLink(window.browser, link));
   handle(channels.openTransfer, z.string(), async (id) => openTransfer(window.browser, await transfer(id)));
-  handle(channels.showInFolder, z.string(), async (id) => showInFolder(window.browser, await transfer(id)));
+  handle(channels.showInFolder, z.object({ id: z.string(), picture: z.number() }), async ({ id, picture }) => {
+    const found = await transfer(id);
+    await showInFolder(window.browser, found?.pictures?.[picture] ?? found);
+  });
   handle(channels.setOpenChat, z.string().nullable(), (id) => window.setOpenChat(id));
   handle(channels.takeLink, z.undefined(), () => links.take());
   handle(channels.startsAtLogin, z.undefined(), () => login.isOn());

@@ -4,6 +4,8 @@ import type { BrowserWindow } from 'electron';
 import type { Transfer } from '../transfer/contract';
 import { confirm, showProblem } from './dialogs';
 
+type Saved = Pick<Transfer, 'name' | 'path'>;
+
 export async function openTransfer(window: BrowserWindow, transfer: Transfer | undefined): Promise<void> {
   const path = await locate(window, transfer);
   if (!transfer || path === undefined) return;
@@ -24,13 +26,13 @@ export async function openTransfer(window: BrowserWindow, transfer: Transfer | u
   if (problem) await showProblem(`${transfer.name} could not be opened`, problem, window);
 }
 
-export async function showInFolder(window: BrowserWindow, transfer: Transfer | undefined): Promise<void> {
+export async function showInFolder(window: BrowserWindow, transfer: Saved | undefined): Promise<void> {
   const path = await locate(window, transfer);
   if (path !== undefined) shell.showItemInFolder(path);
 }
 
 /** The transfer's place on disk. If it has none, the user is told why. */
-async function locate(window: BrowserWindow, transfer: Transfer | undefined): Promise<string | undefined> {
+async function locate(window: BrowserWindow, transfer: Saved | undefined): Promise<string | undefined> {
   if (!transfer?.path) {
     await showProblem('There is nothing to open', 'Clove has no file on disk for this transfer.', window);
   } else if (!existsSync(transfer.path)) {

@@ -4,19 +4,19 @@ import { open } from 'node:fs/promises';
 import type { z } from 'zod';
 import { bytes, sameBytes } from '../base/bytes';
 import { systemCodeOf } from '../base/errors';
-import { MAX_SHOWN_BYTES, pictureSchema } from './contract';
+import { MAX_SHOWN_BYTES, pictureFileSchema } from './contract';
 import { pictureOf } from './examine';
 import { HEAD_BYTES, imageTypeOf } from './formats';
 
 /** The hash ties a picture to the bytes that were checked, since another file may later take their place on disk. */
-export const shownSchema = pictureSchema.extend({ hash: bytes(32) });
+export const shownSchema = pictureFileSchema.extend({ hash: bytes(32) });
 export type Shown = z.output<typeof shownSchema>;
 
 const hashOf = (file: Buffer): Buffer => createHash('sha256').update(file).digest();
 
-export function shownOf(file: Buffer | undefined): Shown | undefined {
+export function shownOf(file: Buffer | undefined, name: string, path: string | null): Shown | undefined {
   const picture = file && pictureOf(file);
-  return picture && { ...picture, hash: hashOf(file) };
+  return picture && { ...picture, name, size: file.length, path, hash: hashOf(file) };
 }
 
 export const isStill = (shown: Shown, file: Buffer): boolean => sameBytes(shown.hash, hashOf(file));

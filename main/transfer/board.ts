@@ -1,6 +1,6 @@
 import { Alarm, type Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
-import { pictureSchema } from '../images/contract';
+import { pictureFileSchema } from '../images/contract';
 import type { Transfer, TransferEvent, TransferState } from './contract';
 import type { Hold } from './format/frames';
 import { isProgram } from './format/names';
@@ -109,7 +109,7 @@ export class Board {
       problem: held ?? record.problem ?? (state === 'waiting' ? this.whyUnreachable(record) : null),
       pausedBy: state !== 'paused' ? null : hold && hold !== 'user' ? 'problem' : byUser,
       ...{ failures, failureCount, skipped, skippedCount, canRetry, at, endedAt },
-      ...(record.shown && { picture: pictureSchema.parse(record.shown) }),
+      ...(record.album && { pictures: record.album.map((shown) => pictureFileSchema.parse(shown)) }),
     };
   }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Contract } from '../base/contract';
 import { whoSchema } from '../contacts/contract';
-import { pictureSchema } from '../images/contract';
+import { imageSchema, pictureFileSchema } from '../images/contract';
 import { addressSchema } from '../sam/address';
 
 export const MAX_DROP_BYTES = 2 ** 40;
@@ -82,8 +82,8 @@ export const transferSchema = z.object({
   skipped: z.array(noticeSchema),
   skippedCount: z.number(),
   canRetry: z.boolean(),
-  /** Set for a single image that `transfers.image` will give: ours once it is offered, theirs once it is done. */
-  picture: pictureSchema.optional(),
+  /** Set if it is nothing but images that `transfers.image` will give: ours once offered, theirs once done. */
+  pictures: z.array(pictureFileSchema).optional(),
   at: z.number(),
   endedAt: z.number().nullable(),
 });
@@ -134,8 +134,13 @@ export const transferContract = {
     params: z.strictObject({ chat: whoSchema, name: z.string().max(1024), bytes: z.string(), original }),
     result: transferSchema,
   },
-  /** `bytes` is base64. A file that has been moved or changed since is refused with `not-found`. */
-  'transfers.image': { params: one, result: pictureSchema.extend({ bytes: z.string() }) },
+  /** One of a transfer's `pictures`. A file that has been moved or changed since is refused with `not-found`. */
+  'transfers.image': { params: one.extend({ index: z.number().int().nonnegative().default(0) }), result: imageSchema },
+  /** An image that is about to be sent, from its path or its bytes in base64, if it is within the limits for showing one. */
+  'transfers.previewImage': {
+    params: z.union([z.strictObject({ path: pathSchema }), z.strictObject({ bytes: z.string() })]),
+    result: imageSchema,
+  },
   /** A long list is fetched from the sender first, and is refused with `offline` while they are away. */
   'transfers.entries': {
     params: one.extend({

@@ -1,12 +1,12 @@
 import type { Handlers } from '../base/contract';
 import { CloveError } from '../base/errors';
-import { pictureSchema } from '../images/contract';
-import { isStill, readImage } from '../images/shown';
+import { readImage } from '../images/shown';
 import type { Context } from './context';
 import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
 import { type Manifest, namesTo, summarize } from './format/manifest';
 import { safeName, safePath } from './format/names';
 import { type Draft, hasEnded } from './ledger';
+import { imageOf, previewOf } from './pictures';
 import type { Receiver } from './receive/receiver';
 import { survey } from './send/photos';
 import { scan, sourcesFrom } from './send/scan';
@@ -88,12 +88,13 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     'transfers.sendBytes': async ({ chat, name, bytes, original }) =>
       view(await sender.sendPaste(recipient(chat), name, decodePaste(bytes), original)),
 
-    async 'transfers.image'({ id: typed }) {
-      const { id, shown, path } = ledger.resolve(typed);
-      if (!shown) throw new CloveError('refused', 'That transfer is not an image that Clove can show.');
-      const file = path === null ? await ledger.read(id, 'paste') : await readImage(path);
-      if (!file || !isStill(shown, file)) throw new CloveError('not-found', 'The file has been moved or changed.');
-      return { ...pictureSchema.parse(shown), bytes: file.toString('base64') };
+    'transfers.image': ({ id, index }) => imageOf(ledger, ledger.resolve(id), index),
+
+    async 'transfers.previewImage'(from, signal) {
+      if ('bytes' in from) return previewOf(decodePaste(from.bytes));
+      // Whatever could not be sent, such as the profile's own files, is not opened either.
+      await scan(await sourcesFrom([from.path]), context.dir, signal);
+      return previewOf(await readImage(from.path));
     },
 
     async 'transfers.entries'({ id, offset, limit }, signal) {

@@ -2,8 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { readdir, readFile, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { MAX_ALBUM } from '../images/contract';
 import * as made from '../images/testing/samples';
 import { startPair, type TestUser } from '../testing/engines';
+import type { Transfer } from './contract';
 import { bothEnd, deliver, makeTree, MIB, offer, reaches } from './testing/drops';
 
 const { BARE, HEIC, SECRET } = made;
@@ -71,7 +73,10 @@ test('a pasted photo is cleaned, and both sides can show it, the receiver only w
   await expect(bob.call('transfers.image', { id })).rejects.toMatchObject({ code: 'refused' });
 
   const picture = { type: 'image/jpeg', width: 16, height: 24 };
-  expect((await accept(alice, bob, id)).map((transfer) => transfer.picture)).toEqual([picture, picture]);
+  expect((await accept(alice, bob, id)).map((transfer) => transfer.pictures)).toMatchObject([
+    [{ ...picture, path: null }],
+    [{ ...picture, path: join(bob.downloads, 'pasted.txt') }],
+  ]);
   for (const user of [alice, bob])
     expect(await user.call('transfers.image', { id })).toEqual({
       ...picture,
@@ -86,9 +91,58 @@ test('an image past the pixel limit, or an SVG, arrives as a file and is not sho
   const { alice, bob } = await startPair();
   const files = { 'bomb.png': made.pngOfSize(50_000, 50_000), 'svg.png': '<svg width="9" height="9"></svg>' };
   const root = await makeTree(files);
-  for (const name of Object.keys(files)) {
-    const [, { id, state, picture }] = await deliver(alice, bob, [join(root, name)]);
-    expect([state, picture]).toEqual(['done', undefined]);
+  for (const [name, content] of Object.entries(files)) {
+    const [, { id, state, pictures }] = await deliver(alice, bob, [join(root, name)]);
+    expect([state, pictures]).toEqual(['done', undefined]);
     await expect(bob.call('transfers.image', { id })).rejects.toMatchObject({ code: 'refused' });
+    for (const from of [{ path: join(root, name) }, { bytes: Buffer.from(content).toString('base64') }])
+      await expect(alice.call('transfers.previewImage', from)).rejects.toMatchObject({ code: 'refused' });
   }
+});
+
+const namesOf = ({ pictures }: Transfer) => pictures?.map(({ name }) => name);
+
+test('images that are dropped together show in their order, each from the file that it was saved as', async () => {
+  const { alice, bob } = await startPair();
+  const files = { 'c.jpg': made.jpegPhoto(6), 'a.png': made.pngPhoto(1), 'b.gif': BARE.gif };
+  const root = await makeTree(files);
+  const paths = Object.keys(files).map((name) => join(root, name));
+  await deliver(alice, bob, [join(await makeTree({ 'a.png': BARE.webp }), 'a.png')]);
+
+  const [sent, got] = await deliver(alice, bob, paths);
+  const { id } = got;
+  expect(namesOf(sent)).toEqual(['c.jpg', 'a.png', 'b.gif']);
+  expect(namesOf(got)).toEqual(['c.jpg', 'a (2).png', 'b.gif']);
+  await bob.restart();
+  for (const [index, file] of [made.turnedJpeg(6), BARE.png, BARE.gif].entries())
+    expect((await bob.call('transfers.image', { id, index })).bytes).toBe(file.toString('base64'));
+  await expect(bob.call('transfers.image', { id, index: 3 })).rejects.toMatchObject({ code: 'refused' });
+
+  const second = await offer(alice, bob, paths);
+  await reaches(bob, second, 'offered');
+  await bob.call('transfers.accept', { id: second, skip: [1] });
+  expect(namesOf((await bothEnd(alice, bob, second))[1])).toEqual(['c (2).jpg', 'b (2).gif']);
+});
+
+test.each([
+  ['another file', { 'a.png': BARE.png, 'b.txt': 'words' }, ['a.png', 'b.txt']],
+  ['a folder', { 'a.png': BARE.png, 'b/c.png': BARE.png }, ['a.png', 'b']],
+  ['too many', Object.fromEntries(Array.from({ length: MAX_ALBUM + 1 }, (_, n) => [`${n}.png`, BARE.png])), undefined],
+])('a drop of images with %s among them shows as files', async (_, files, tops) => {
+  const { alice, bob } = await startPair();
+  const root = await makeTree(files);
+  const paths = (tops ?? Object.keys(files)).map((name) => join(root, name));
+  const both = await deliver(alice, bob, paths);
+  expect(both.map(({ state, pictures }) => [state, pictures])).toEqual(Array(2).fill(['done', undefined]));
+});
+
+test('an image can be seen before it is sent, but the profile’s own files are never opened for that', async () => {
+  const { alice } = await startPair();
+  const path = join(await makeTree({ 'a.gif': BARE.gif }), 'a.gif');
+  const image = { type: 'image/gif', width: 24, height: 16, bytes: BARE.gif.toString('base64') };
+  for (const from of [{ path }, { bytes: image.bytes }])
+    expect(await alice.call('transfers.previewImage', from)).toEqual(image);
+  await expect(alice.call('transfers.previewImage', { path: join(alice.dir, 'clove.db') })).rejects.toThrow(
+    'own files are not sent',
+  );
 });

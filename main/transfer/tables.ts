@@ -42,7 +42,7 @@ const recordSchema = transferSchema
     message: z.string().optional(),
     /** Outgoing: its photos go with their location and camera data. */
     original: z.boolean().optional(),
-    shown: shownSchema.optional(),
+    album: z.array(shownSchema).optional(),
     /** While a retry runs, its totals are those of the missing files, and this is what had arrived before. */
     earlier: z.object({ size: count, files: count }).optional(),
     /** Incoming and accepted. Partial files grow while `filling`, get names while `landing`, and are gone by `clean`. */

@@ -4,7 +4,7 @@ import { isGroupId } from '../../main/groups/names';
 import type { Transfer } from '../../main/transfer/contract';
 import { call } from '../state/call';
 import { useEngine } from '../state/engine';
-import { pathToForward } from '../transfers/describe';
+import { pathsToForward } from '../transfers/describe';
 import { openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
 import type { Anchor } from '../ui/Popup';
@@ -16,12 +16,12 @@ function copy(text: string): void {
   attempt(window.clove.copy(text).then(() => announce('Copied')));
 }
 
-function forward(message: Message, path: string | null): void {
+function forward(message: Message, paths: string[]): void {
   openLazily(import('./pickers'), ({ ForwardDialog, ForwardFilesDialog }, close) =>
-    path === null ? (
+    paths.length === 0 ? (
       <ForwardDialog message={message} onClose={close} />
     ) : (
-      <ForwardFilesDialog path={path} onClose={close} />
+      <ForwardFilesDialog paths={paths} onClose={close} />
     ),
   );
 }
@@ -54,13 +54,13 @@ export function messageCommands(message: Message, writable: boolean, anchor: Anc
   const answerable = writable && !message.deleted;
   const hasWords = message.kind === 'text' && !message.deleted;
   const transfer = transferOf(message);
-  const path = transfer ? pathToForward(transfer) : null;
+  const paths = transfer ? pathsToForward(transfer) : [];
   const cancellable = message.state === 'waiting' && !message.deleted && !isGroupId(chat);
   const commands: (Command | false)[] = [
     answerable && { label: 'Reply', icon: Reply, key: 'r', run: () => startReply(message) },
     answerable && { label: 'React', icon: SmilePlus, key: '+', run: () => pickReaction(message, anchor) },
     writable && canEdit(message) && { label: 'Edit', icon: Pencil, key: 'e', run: () => startEdit(message) },
-    (hasWords || path !== null) && { label: 'Forward', icon: Forward, key: 'f', run: () => forward(message, path) },
+    (hasWords || paths.length > 0) && { label: 'Forward', icon: Forward, key: 'f', run: () => forward(message, paths) },
     hasWords && { label: 'Copy text', icon: Copy, key: 'c', run: () => copy(text) },
     ...(transfer ? fileCommands(transfer) : []),
     cancellable

@@ -60,7 +60,7 @@ export function ForwardDialog({ message, onClose }: { message: Message; onClose:
 }
 
 /** Leads on to the dialog that every drop gets, which says what the files give away. */
-export function ForwardFilesDialog({ path, onClose }: { path: string; onClose: () => void }): ReactNode {
+export function ForwardFilesDialog({ paths, onClose }: { paths: string[]; onClose: () => void }): ReactNode {
   return (
     <Dialog title="Forward to…" onClose={onClose}>
       <ChatPicker
@@ -69,7 +69,7 @@ export function ForwardFilesDialog({ path, onClose }: { path: string; onClose: (
           const { mirror } = useEngine.getState();
           const chat = mirror && findChat(mirror, String(id));
           onClose();
-          if (chat) offerPaths(chat, [path]);
+          if (chat) offerPaths(chat, paths);
         }}
       />
     </Dialog>

@@ -6,24 +6,31 @@ import { useMirror } from '../state/engine';
 import { IconButton } from '../ui/Button';
 import { formatBytes } from '../ui/format';
 import { attempt } from '../ui/Toasts';
-import { useImage } from './load';
+import { usePicture } from './load';
+
+/** One of a transfer's pictures. */
+interface Place {
+  id: string;
+  index: number;
+}
 
 /** Shows a chat's images over the whole window, one at a time, from `first`. */
-export function Viewer({ chat, first, onClose }: { chat: string; first: string; onClose: () => void }): ReactNode {
-  const all = useMirror(
-    useShallow((mirror) => [...mirror.transfers.values()].filter((each) => each.chat === chat && each.picture)),
+export function Viewer({ chat, first, onClose }: { chat: string; first: Place; onClose: () => void }): ReactNode {
+  const transfers = useMirror(
+    useShallow((mirror) => [...mirror.transfers.values()].filter((each) => each.chat === chat && each.pictures)),
   );
-  const [{ id, zoomed }, setView] = useState({ id: first, zoomed: false });
-  const place = all.findIndex((each) => each.id === id);
+  const all = transfers.flatMap(({ id, pictures = [] }) => pictures.map((each, index) => ({ ...each, id, index })));
+  const [{ id, index, zoomed }, setView] = useState({ ...first, zoomed: false });
+  const place = all.findIndex((each) => each.id === id && each.index === index);
   const [previous, shown, next] = [all[place - 1], all[place], all[place + 1]];
   // An image whose message is deleted or expires must not stay on screen.
   useEffect(() => {
-    if (!shown) onClose();
-  }, [shown, onClose]);
-  if (!shown?.picture) return null;
+    if (place === -1) onClose();
+  }, [place, onClose]);
+  if (!shown) return null;
 
-  const go = (to: { id: string } | undefined): void => to && setView({ id: to.id, zoomed: false });
-  const zoom = (): void => setView({ id, zoomed: !zoomed });
+  const go = (to: Place | undefined): void => to && setView({ id: to.id, index: to.index, zoomed: false });
+  const zoom = (): void => setView({ id, index, zoomed: !zoomed });
   function onKeyDown({ key }: KeyboardEvent): void {
     // While zoomed in, the arrows scroll.
     if (!zoomed && key === 'ArrowLeft') go(previous);
@@ -41,7 +48,7 @@ export function Viewer({ chat, first, onClose }: { chat: string; first: string; 
                   <bdi dir="ltr">{shown.name}</bdi>
                 </p>
                 <p className="soft small">
-                  {shown.picture.width} × {shown.picture.height} · {formatBytes(shown.size)}
+                  {shown.width} × {shown.height} · {formatBytes(shown.size)}
                   {all.length > 1 && ` · ${place + 1} of ${all.length}`}
                 </p>
               </div>
@@ -65,13 +72,13 @@ export function Viewer({ chat, first, onClose }: { chat: string; first: string; 
                 <IconButton
                   icon={FolderOpen}
                   label="Show in folder"
-                  onPress={() => attempt(window.clove.showInFolder(id))}
+                  onPress={() => attempt(window.clove.showInFolder(id, index))}
                 />
               )}
               <IconButton icon={X} label="Close" onPress={onClose} />
             </div>
             <div className="viewer-stage" data-zoomed={zoomed || undefined} tabIndex={0} ref={focusOnce}>
-              <FullImage key={id} id={id} name={shown.name} onClick={zoom} />
+              <FullImage key={`${id}/${index}`} id={id} index={index} name={shown.name} onClick={zoom} />
             </div>
           </div>
         </Aria.Dialog>
@@ -85,8 +92,8 @@ function focusOnce(stage: HTMLElement | null): void {
   requestAnimationFrame(() => stage?.focus());
 }
 
-function FullImage({ id, name, onClick }: { id: string; name: string; onClick: () => void }): ReactNode {
-  const { url, error } = useImage(id);
+function FullImage({ id, index, name, onClick }: Place & { name: string; onClick: () => void }): ReactNode {
+  const { url, error } = usePicture(id, index);
   if (error !== undefined) return <p className="soft">{error}</p>;
   return url && <img src={url} alt={name} decoding="async" draggable={false} onClick={onClick} />;
 }

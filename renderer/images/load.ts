@@ -1,5 +1,6 @@
-import { useEffect, useState } from 'react';
+import { useCallback, useEffect, useState } from 'react';
 import { messageOf } from '../../main/base/errors';
+import type { Image } from '../../main/images/contract';
 import { call } from '../state/call';
 
 declare global {
@@ -8,27 +9,33 @@ declare global {
   }
 }
 
+/** Neither field is set while the image loads. */
+export interface Loaded {
+  url?: string;
+  error?: string;
+}
+
 /** One image is fetched at a time, so a fast scroll past many costs only those that are still in view. */
 let queue: Promise<unknown> = Promise.resolve();
 
 /** The blob is in memory, as all of the page's session is. */
-function fetchImage(id: string, signal: AbortSignal): Promise<Blob> {
+function fetchBlob(load: () => Promise<Image>, signal: AbortSignal): Promise<Blob> {
   const fetched = queue.then(async () => {
     signal.throwIfAborted();
-    const { type, bytes } = await call('transfers.image', { id });
+    const { type, bytes } = await load();
     return new Blob([Uint8Array.fromBase64(bytes)], { type });
   });
   queue = Promise.allSettled([fetched]);
   return fetched;
 }
 
-/** An address for a transfer's image, which lasts as long as the component. Neither field is set while it loads. */
-export function useImage(id: string): { url?: string; error?: string } {
-  const [outcome, setOutcome] = useState<{ url?: string; error?: string }>({});
+/** An address for an image that the engine has checked, which lasts as long as the component. Memoise `load`. */
+export function useImage(load: () => Promise<Image>): Loaded {
+  const [outcome, setOutcome] = useState<Loaded>({});
   useEffect(() => {
     const wanted = new AbortController();
     const { signal } = wanted;
-    fetchImage(id, signal).then(
+    fetchBlob(load, signal).then(
       (blob) => {
         if (signal.aborted) return;
         const url = URL.createObjectURL(blob);
@@ -38,6 +45,10 @@ export function useImage(id: string): { url?: string; error?: string } {
       (failure: unknown) => signal.aborted || setOutcome({ error: messageOf(failure) }),
     );
     return () => wanted.abort();
-  }, [id]);
+  }, [load]);
   return outcome;
+}
+
+export function usePicture(id: string, index: number): Loaded {
+  return useImage(useCallback(() => call('transfers.image', { id, index }), [id, index]));
 }

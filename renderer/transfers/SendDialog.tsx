@@ -1,6 +1,7 @@
 import { LoaderCircle } from 'lucide-react';
 import { useCallback, useState, type ReactNode } from 'react';
 import { PhotoPrivacy } from '../images/PhotoPrivacy';
+import { Previews } from '../images/Previews';
 import { showChat } from '../state/navigation';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
@@ -73,6 +74,7 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
   }
   return (
     <FormDialog title={title} submit="Send" focus="submit" waiting={!drop} onSubmit={send} onClose={onClose}>
+      {drop && drop.folders === 0 && drop.photos === drop.files && <Previews outgoing={outgoing} />}
       <div className="drop-summary">
         {drop ? (
           <DropHeading drop={drop}>

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
-import { InlineImage } from '../images/InlineImage';
+import { Album } from '../images/Album';
 import { useMirror } from '../state/engine';
 import { Answers, Controls, Outcomes } from './Actions';
 import { DropHeading, hasProgress, Problems, Progress, Summary } from './parts';
@@ -15,11 +15,11 @@ export function TransferCard({ id, name }: { id: string | undefined; name: strin
       </div>
     );
   }
-  // Once it has arrived, a picture speaks for itself.
-  const bare = transfer.picture !== undefined && transfer.state === 'done';
+  // Once they have all arrived, pictures speak for themselves.
+  const bare = transfer.state === 'done' && transfer.pictures?.length === transfer.files;
   return (
     <div className="transfer" data-bare={bare || undefined}>
-      {transfer.picture && <InlineImage transfer={transfer} picture={transfer.picture} />}
+      {transfer.pictures && <Album transfer={transfer} pictures={transfer.pictures} />}
       {bare ? (
         <p className="visually-hidden">
           {transfer.name} · <Summary transfer={transfer} />

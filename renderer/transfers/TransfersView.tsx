@@ -20,9 +20,9 @@ const SpeedPlot = lazy(() => import('./SpeedPlot'));
 /** Rows are added this many at a time, so that years of transfers open as fast as a few. */
 const ROWS = 40;
 
-/** A chat draws a picture from its transfer, which therefore stays until its message is deleted. */
+/** A chat draws pictures from their transfer, which therefore stays until its message is deleted. */
 function canForget(transfer: Transfer): boolean {
-  return !isUnderWay(transfer) && !transfer.picture;
+  return !isUnderWay(transfer) && !transfer.pictures;
 }
 
 function forget(transfers: Transfer[]): void {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { transfer } from '../testing/samples';
-import { describeState, pathToForward, percentOf, splitName } from './describe';
+import { describeState, pathsToForward, percentOf, splitName } from './describe';
 
 test('100% means every byte', () => {
   expect(percentOf(transfer({ bytes: 9999, size: 10_000 }))).toBe(99);
@@ -13,9 +13,12 @@ test('a drop with missing files is not called verified', () => {
 
 test('only what is whole and has a path of its own can be forwarded', () => {
   const received = { direction: 'in', state: 'done', kind: 'folder', path: '/downloads/trip' } as const;
-  expect(pathToForward(transfer(received))).toBe('/downloads/trip');
-  expect(pathToForward(transfer({ ...received, state: 'failed' }))).toBeNull();
-  expect(pathToForward(transfer({ ...received, kind: 'many', path: '/downloads' }))).toBeNull();
+  expect(pathsToForward(transfer(received))).toEqual(['/downloads/trip']);
+  expect(pathsToForward(transfer({ ...received, state: 'failed' }))).toEqual([]);
+  expect(pathsToForward(transfer({ ...received, kind: 'many', path: '/downloads' }))).toEqual([]);
+  const picture = { type: 'image/png', width: 1, height: 1, name: 'a.png', size: 70 } as const;
+  const pictures = ['/downloads/a.png', '/downloads/b.png'].map((path) => ({ ...picture, path }));
+  expect(pathsToForward(transfer({ ...received, kind: 'many', pictures }))).toEqual(pictures.map(({ path }) => path));
 });
 
 test.each([

@@ -13,8 +13,9 @@ export function arrivedInPart({ state, failureCount, files }: Transfer): boolean
 }
 
 /** Where the whole of it is on this computer, if it is. The path of several things is no more than a part or a parent. */
-export function pathToForward({ direction, state, kind, path }: Transfer): string | null {
-  return kind !== 'many' && (direction === 'out' || state === 'done') ? path : null;
+export function pathsToForward({ direction, state, kind, path, pictures = [] }: Transfer): string[] {
+  if (direction === 'in' && state !== 'done') return [];
+  return (kind === 'many' ? pictures.map((picture) => picture.path) : [path]).filter((each) => each !== null);
 }
 
 /** How many files and how large. */

@@ -22,7 +22,7 @@ export function outgoingOf(files: File[]): Outgoing {
   return { paths: paths.filter((path) => path !== ''), loose: files.filter((_, index) => paths[index] === '') };
 }
 
-function nameOf(file: File): string {
+export function nameOf(file: File): string {
   return oneLine(file.name) || 'file';
 }
 
@@ -50,7 +50,7 @@ export async function preview({ paths, loose }: Outgoing): Promise<Preview> {
   return whole;
 }
 
-function base64Of(file: File): Promise<string> {
+export function base64Of(file: File): Promise<string> {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onerror = () =>

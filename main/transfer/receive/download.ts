@@ -1,13 +1,12 @@
 import { decode, encode } from '../../base/bytes';
 import { Alarm } from '../../base/clock';
-import { readImage, shownOf } from '../../images/shown';
 import type { Context } from '../context';
 import { type Offer, progressFrame } from '../format/frames';
 import { type Manifest, TOP } from '../format/manifest';
 import { isFailure, Mark, outcomeOf, spreadMarks } from '../format/marks';
 import { notePlaces } from '../group/holding';
 import type { Draft } from '../ledger';
-
+import { albumAt } from '../pictures';
 import type { Origin } from '../send/scan';
 import type { TransferRecord } from '../tables';
 import { inParallel, until } from '../tasks';
@@ -43,14 +42,15 @@ export class Download {
     const { id, target } = this.record;
     const marks = (await this.context.ledger.read(id, 'marks')) ?? new Uint8Array(this.manifest.entries.length);
     spreadMarks(this.manifest.entries, marks);
+    let tops: string[] = [];
     if (target.step !== 'landed') {
       // With its staging folder gone there is no telling what a landing had placed, so the drop is fetched again.
       const resumed = target.step === 'landing' && (await this.staging.exists());
       if (target.step === 'landing' && !resumed) await this.whileAccepted((draft) => draft.set(this.at('filling')));
       if (!resumed) await this.fill(marks);
-      await this.land(marks, resumed);
+      tops = await this.land(marks, resumed);
     }
-    await this.conclude(marks);
+    await this.conclude(marks, tops);
   }
 
   private async fill(marks: Uint8Array): Promise<void> {
@@ -135,7 +135,8 @@ export class Download {
     });
   }
 
-  private async land(marks: Uint8Array, resumed: boolean): Promise<void> {
+  /** Gives the paths of the top entries that it has placed, in the drop's order. */
+  private async land(marks: Uint8Array, resumed: boolean): Promise<string[]> {
     const { kind, target, group } = this.record;
     const { entries } = this.manifest;
     const saveFolders = (folders: Folders): Promise<void> =>
@@ -153,10 +154,11 @@ export class Download {
       if (group !== undefined) await notePlaces(draft, places);
       await draft.set({ ...this.at('landed'), path });
     });
+    return [...tops].sort(([a], [b]) => a - b).map(([, top]) => top);
   }
 
   /** The partial files go first, so that a transfer that shows as over has left nothing behind. */
-  private async conclude(marks: Uint8Array): Promise<void> {
+  private async conclude(marks: Uint8Array, tops: readonly string[]): Promise<void> {
     const { entries } = this.manifest;
     await this.staging
       .remove()
@@ -165,11 +167,10 @@ export class Download {
     const outcome = outcomeOf(entries, marks);
     // What the sender could not read when it made the offer has no hashes, so only the sender can try that again.
     const canRetry = entries.some((entry, index) => entry.kind === 'file' && isFailure(marks[index]));
-    const { path } = this.context.ledger.get(this.record.id) ?? this.record;
-    const isOneFile = this.record.kind === 'file' && outcome.failureCount === 0 && path !== null;
-    const shown = isOneFile ? shownOf(await readImage(path)) : undefined;
+    const { files, earlier } = this.record;
+    const album = outcome.failureCount === 0 ? await albumAt(tops, files + (earlier?.files ?? 0)) : undefined;
     await this.whileAccepted(async (draft) => {
-      await draft.end({ ...outcome, ...this.at(step), canRetry, shown });
+      await draft.end({ ...outcome, ...this.at(step), canRetry, album });
       await draft.tell({ id: this.record.id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
     });
   }

@@ -77,11 +77,6 @@ export class Cutter implements Content {
     private readonly options: { original: boolean; now: number },
   ) {}
 
-  /** The last file that was opened, as it is on disk, if it is an image or small. */
-  get file(): Buffer | undefined {
-    return this.current?.file;
-  }
-
   /** Call it before reading a file. Gives the entry as it will be offered, or why it cannot be. */
   async open(index: number, entry: Entry): Promise<Entry | ReadResult> {
     const { original, now } = this.options;

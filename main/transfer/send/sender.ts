@@ -4,7 +4,6 @@ import { Alarm, sleep } from '../../base/clock';
 import { CloveError } from '../../base/errors';
 import { cleaningOf } from '../../images/examine';
 import { follow } from '../../images/recipe';
-import { shownOf } from '../../images/shown';
 import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
 import { type Context, RECHECK_MS } from '../context';
@@ -16,6 +15,7 @@ import { safeName, shownPath } from '../format/names';
 import { ID_BYTES } from '../format/seal';
 import { dropIdFor, SALT_BYTES } from '../group/frames';
 import { type Draft, hasEnded, type Patch } from '../ledger';
+import { albumAt, pastedAlbum } from '../pictures';
 import type { Shelf } from '../stream/server';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
@@ -134,7 +134,7 @@ export class Sender {
     } else {
       await draft.end({ phase: 'done', bytes: draft.record.size });
       // A pasted image has no file, and the chat goes on showing it.
-      if (!draft.record.shown) await eraseSlot(draft.tx, draft.rowId, 'paste');
+      if (!draft.record.album) await eraseSlot(draft.tx, draft.rowId, 'paste');
     }
   }
 
@@ -206,7 +206,9 @@ export class Sender {
       manifestSize: manifest.length,
       pages: hashPages(manifest, chunkSize),
     };
-    const shown = entries.length === 1 ? shownOf(content.file) : undefined;
+    const tops = origins.filter(({ entry }) => entries[entry]?.parent === TOP && entries[entry].kind === 'file');
+    const paths = tops.map(({ path }) => asBuffer(path).toString());
+    const album = paste ? pastedAlbum(paste, name) : await albumAt(paths, entries.length);
     const refused = content.refused.map((index) => ({ path: shownPath(namesTo(entries, index)), reason: UNCLEANABLE }));
     const skipped = [...refused, ...found.skipped].slice(0, MAX_NOTICES);
     await this.whilePreparing(id, async (draft) => {
@@ -218,7 +220,7 @@ export class Sender {
         offer,
         name: safeName(offer.name),
         size: offer.size,
-        shown,
+        album,
         skipped,
         skippedCount: found.skippedCount + refused.length,
       });
