@@ -5,7 +5,14 @@ const HOLD_MS = 250;
 /** Past this, a file is closed as soon as it has been used. */
 const MAX_HELD = 8;
 /** Node has four threads for files. A slow disk must not tie up all of them, since the database needs one. */
-const MAX_BUSY = 2;
+export const MAX_BUSY = 2;
+/** Small files mostly wait for their next step, so more go at once. The database queues behind at most this many steps. */
+export const MAX_BRIEF = 24;
+
+interface Opening {
+  open: () => Promise<FileHandle>;
+  again: boolean;
+}
 
 interface Held {
   file: Promise<FileHandle>;
@@ -15,27 +22,13 @@ interface Held {
 /** Keeps files open for a moment, because opening one for every chunk costs more than reading or writing it. */
 export class OpenFiles {
   private readonly held = new Map<number, Held & { timer: NodeJS.Timeout }>();
-  private readonly waiting: (() => void)[] = [];
-  private busy = 0;
+  private readonly large = new Turns(MAX_BUSY);
+  private readonly small = new Turns(MAX_BRIEF);
 
   /** `open` is called unless the entry is open already. With `again` false it is not kept for a later use. */
-  async use<T>(
-    entry: number,
-    { open, again }: { open: () => Promise<FileHandle>; again: boolean },
-    work: (file: FileHandle) => Promise<T>,
-  ): Promise<T> {
-    const held = this.held.get(entry) ?? this.hold(entry, open(), again && this.held.size < MAX_HELD);
-    held.users++;
-    // The open may fail before this use has had its turn, and it hears of that then.
-    held.file.catch(() => undefined);
-    try {
-      return await (again ? this.inTurn(async () => work(await held.file)) : work(await held.file));
-    } catch (error) {
-      if (this.held.get(entry) === held) await this.release(entry);
-      throw error;
-    } finally {
-      await leave(held);
-    }
+  use<T>(entry: number, opening: Opening, work: (file: FileHandle) => Promise<T>): Promise<T> {
+    if (!opening.again) return this.small.take(() => this.withFile(entry, opening, work));
+    return this.withFile(entry, opening, (file) => this.large.take(() => work(file)));
   }
 
   /** A file that is in use closes when that use ends. */
@@ -43,13 +36,20 @@ export class OpenFiles {
     await Promise.all([...this.held.keys()].map((entry) => this.release(entry)));
   }
 
-  private async inTurn<T>(work: () => Promise<T>): Promise<T> {
-    if (this.busy++ >= MAX_BUSY) await new Promise<void>((resolve) => this.waiting.push(resolve));
+  private async withFile<T>(
+    entry: number,
+    { open, again }: Opening,
+    work: (file: FileHandle) => Promise<T>,
+  ): Promise<T> {
+    const held = this.held.get(entry) ?? this.hold(entry, open(), again && this.held.size < MAX_HELD);
+    held.users++;
     try {
-      return await work();
+      return await work(await held.file);
+    } catch (error) {
+      if (this.held.get(entry) === held) await this.release(entry);
+      throw error;
     } finally {
-      this.busy--;
-      this.waiting.shift()?.();
+      await leave(held);
     }
   }
 
@@ -76,4 +76,22 @@ async function leave(held: Held): Promise<void> {
   // A failure to open has already reached those who wanted the file.
   const file = await held.file.catch(() => undefined);
   await file?.close();
+}
+
+/** Runs so many pieces of work at once, and the rest in the order they came. */
+class Turns {
+  private readonly waiting: (() => void)[] = [];
+  private wanted = 0;
+
+  constructor(private readonly limit: number) {}
+
+  async take<T>(work: () => Promise<T>): Promise<T> {
+    if (this.wanted++ >= this.limit) await new Promise<void>((resolve) => this.waiting.push(resolve));
+    try {
+      return await work();
+    } finally {
+      this.wanted--;
+      this.waiting.shift()?.();
+    }
+  }
 }

@@ -59,8 +59,18 @@ export class Tasks {
   }
 }
 
+/**
+ * Long steps get one fewer than Node's threads for files, since the database needs one. Brief ones spend more time on
+ * their way to a thread than in it, so the threads would idle without a few in line.
+ */
+const AT_ONCE = { long: 3, brief: 8 };
+
 /** Runs `work` on a few items at a time. After a failure it starts no more, and rejects once the rest have ended. */
-export async function inParallel<T>(items: readonly T[], work: (item: T) => Promise<void>): Promise<void> {
+export async function inParallel<T>(
+  items: readonly T[],
+  work: (item: T) => Promise<void>,
+  steps: keyof typeof AT_ONCE = 'brief',
+): Promise<void> {
   const queue = items.values();
   let failure: { error: unknown } | undefined;
   const worker = async (): Promise<void> => {
@@ -69,8 +79,7 @@ export async function inParallel<T>(items: readonly T[], work: (item: T) => Prom
       await work(item).catch((error: unknown) => (failure ??= { error }));
     }
   };
-  // One fewer than Node's threads for files, which the database needs too.
-  await Promise.all([worker(), worker(), worker()]);
+  await Promise.all(Array.from({ length: Math.min(items.length, AT_ONCE[steps]) }, worker));
   if (failure) throw failure.error;
 }
 

@@ -78,7 +78,7 @@ export class Assembly {
   /** Writes pieces that have been checked. It gives the entries that the drive cannot hold. */
   async write(chunk: number, data: Buffer, pieces: readonly Piece[]): Promise<number[]> {
     const tooLarge: number[] = [];
-    for (const piece of pieces) {
+    await inParallel(pieces, async (piece) => {
       try {
         const again = this.manifest.entry(piece.entry).size >= SYNCED_FILE_BYTES;
         const create = !this.begun.has(piece.entry);
@@ -89,7 +89,7 @@ export class Assembly {
         if (systemCodeOf(error) !== 'EFBIG') throw error;
         tooLarge.push(piece.entry);
       }
-    }
+    });
     this.add(chunk, pieces);
     return tooLarge;
   }

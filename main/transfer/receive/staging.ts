@@ -63,7 +63,7 @@ export class Staging {
   }
 
   sync(entries: readonly number[]): Promise<void> {
-    return inParallel(entries, (entry) => this.withFile(entry, constants.O_WRONLY, (file) => file.datasync()));
+    return inParallel(entries, (entry) => this.withFile(entry, constants.O_WRONLY, (file) => file.datasync()), 'long');
   }
 
   async remove(): Promise<void> {

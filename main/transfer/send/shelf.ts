@@ -8,7 +8,8 @@ import { type DropKeys, keysOf, sealChunk } from '../format/seal';
 import type { Ledger } from '../ledger';
 import type { Shelf } from '../stream/server';
 import type { Reply } from '../stream/wire';
-import { type Content, pastedContent } from './content';
+import { inParallel } from '../tasks';
+import { type Content, pastedContent, type ReadResult } from './content';
 import { CutContent, cutsSchema } from './photos';
 import { originsSchema } from './scan';
 
@@ -33,6 +34,20 @@ export async function loadStock(ledger: Ledger, { id, chunkSize }: Offer): Promi
   return { pages, manifest, content: paste ? pastedContent(paste) : new CutContent(manifest.entries, origins, cuts) };
 }
 
+/** Reads a chunk's pieces into `data`. Those that fail are left as zeros, and listed. */
+async function fill(data: Buffer, chunk: number, { manifest, content }: Stock): Promise<Fault[] | 'away'> {
+  const failures = new Map<number, Exclude<ReadResult, typeof Mark.wanted>>();
+  await inParallel(manifest.layout.piecesOf(chunk), async (piece) => {
+    const part = bytesOf(data, piece);
+    const result = await content.read(piece.entry, piece.inFile, part);
+    if (result === Mark.wanted && manifest.matches(piece, part)) return;
+    part.fill(0);
+    failures.set(piece.entry, result === Mark.wanted ? Mark.changed : result);
+  });
+  const faults = [...failures].flatMap(([entry, mark]) => (mark === 'away' ? [] : { entry, mark }));
+  return faults.length < failures.size ? 'away' : faults;
+}
+
 /** Serves a drop from its plain files. Only bytes that still match the offer's hashes ever leave. */
 export class OwnShelf implements Shelf {
   readonly id: string;
@@ -51,21 +66,15 @@ export class OwnShelf implements Shelf {
   }
 
   async read(index: number, codecs: number): Promise<Reply> {
-    const { pages, manifest, content } = await this.load();
+    const stock = await this.load();
+    const { pages, manifest } = stock;
     const chunk = index - pageCount(this.offer);
     if (chunk >= manifest.layout.chunks) return { kind: 'refusal' };
-    const faults: Fault[] = [];
     const data = chunk < 0 ? pageOf(pages, index, this.offer.chunkSize) : Buffer.alloc(manifest.layout.lengthOf(chunk));
-    for (const piece of chunk < 0 ? [] : manifest.layout.piecesOf(chunk)) {
-      const part = bytesOf(data, piece);
-      const result = await content.read(piece.entry, piece.inFile, part);
-      if (result === 'away') {
-        await this.ledger.holdFor(this.id, 'drive-gone');
-        return { kind: 'refusal' };
-      }
-      if (result === Mark.wanted && manifest.matches(piece, part)) continue;
-      part.fill(0);
-      faults.push({ entry: piece.entry, mark: result === Mark.wanted ? Mark.changed : result });
+    const faults = chunk < 0 ? [] : await fill(data, chunk, stock);
+    if (faults === 'away') {
+      await this.ledger.holdFor(this.id, 'drive-gone');
+      return { kind: 'refusal' };
     }
     return { kind: 'chunk', faults, sealed: await sealChunk(this.keys, index, data, codecs) };
   }
