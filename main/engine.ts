@@ -127,7 +127,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   const { groups, mailboxes } = await loadGroupsAndMailboxes(features, { link, contacts, chats });
   const { directory } = contacts;
   const connection = new Connection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
-  const succession = new Succession({ ...basics, profile, link, connection });
+  const succession = new Succession({ ...basics, profile, link, connection, network });
   await succession.arrive();
   const board = new StatusBoard({
     ...opened,

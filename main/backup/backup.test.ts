@@ -60,6 +60,20 @@ it('carries a profile to another machine, stops the old copy, and lets it take o
   expect(await bob.texts(alice)).toEqual(['before', 'after', 'back']);
 });
 
+it('stops a running old copy that has no contact to tell it', async () => {
+  const old = await startUser(await testBridge(), 'Alice');
+  await old.online();
+  const file = join(old.root, 'backup');
+  await saveBackup(old.engine.vault, file, PASSPHRASE);
+  const moved = await restored(file, old.options);
+  await until(async () => (await old.call('status', {})).superseded);
+  await moved.online();
+
+  await old.engine.takeOver();
+  await until(async () => (await moved.call('status', {})).superseded);
+  await old.online();
+});
+
 it('restores the kept backup of format 1', async () => {
   const bridge = await testBridge();
   const user = await restored(FIXTURE, { sam: `${bridge.host}:${bridge.port}` });

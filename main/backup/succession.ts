@@ -2,7 +2,9 @@ import type { Clock } from '../base/clock';
 import type { Log } from '../base/log';
 import type { Connection } from '../connection/connection';
 import type { Link } from '../link/link';
+import { noticeDatagram } from '../link/wire';
 import type { Profile } from '../profile/profile';
+import type { SamConnection } from '../sam/connection';
 import type { Store } from '../store/store';
 import type { Tx } from '../store/table';
 import { leaveFilesBehind } from '../transfer/restored';
@@ -12,6 +14,7 @@ export interface SuccessionParts {
   profile: Profile;
   link: Link;
   connection: Connection;
+  network: Pick<SamConnection, 'tellOtherHolder'>;
   clock: Clock;
   log: Log;
 }
@@ -49,9 +52,11 @@ export class Succession {
   }
 
   private async claim(tx: Tx): Promise<void> {
-    const { profile, link } = this.parts;
+    const { profile, link, network } = this.parts;
     const copy = await link.takeOver(tx, profile.saved.supersededBy ?? 0);
     await profile.save(tx, { copy, restored: undefined, supersededBy: undefined });
+    // Contacts pass this on too, but their routers may hand every copy of it back to us.
+    tx.onCommit(() => network.tellOtherHolder(noticeDatagram(copy)));
   }
 
   private async stepDown(supersededBy: number): Promise<void> {

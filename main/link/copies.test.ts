@@ -1,4 +1,6 @@
+import { randomBytes } from 'node:crypto';
 import { expect, it, onTestFinished } from 'vitest';
+import { createKeys, destinationOf } from '../sam/destination';
 import type { Machine } from '../testing/sim/machine';
 import { MINUTE, World } from '../testing/sim/world';
 import { createIdentity, signAs } from './ratchet';
@@ -79,7 +81,7 @@ it('follows the later of two restores of one backup, and tells the other copies'
   expect(await b.texts(a)).toEqual(['before', 'nothing', 'from the newest']);
 });
 
-it('is not stopped by a replayed, raised or forged notice', async () => {
+it.each(['contact', 'stranger'])('is not stopped by a %s’s replayed, raised or forged notice', async (sender) => {
   const { world, a, b } = await pair(1);
   const backup = keep(world, a);
   await backup('restored');
@@ -90,7 +92,7 @@ it('is not stopped by a replayed, raised or forged notice', async () => {
   const statement = Buffer.from(`clove copy 1\n${a.address}\n${stamp + 1}`);
   const show = (signature: Uint8Array) =>
     world.network.deliver({
-      from: b.destination,
+      from: sender === 'contact' ? b.destination : destinationOf(createKeys(randomBytes)),
       to: a.destination,
       payload: noticeDatagram({ stamp: stamp + 1, proof: signature }),
     });

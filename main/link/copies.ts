@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { asBuffer, count, sameBytes } from '../base/bytes';
+import { asBuffer, count, decode, sameBytes } from '../base/bytes';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import type { Frame, LinkEvent } from './channel';
@@ -7,7 +7,7 @@ import type { LinkContext } from './context';
 import type { Self } from './handshake';
 import { enqueue } from './outbox';
 import { identityKeyOf, signAs, signedBy } from './ratchet';
-import { token, TOKEN_BYTES } from './wire';
+import { copySchema, token, TOKEN_BYTES } from './wire';
 import type { Copy } from './wire';
 
 /**
@@ -25,8 +25,13 @@ const statement = (address: Address, stamp: number): Buffer => Buffer.from(`clov
 /** The profile that was never restored has 0. */
 export const stampOf = (copy: Copy | undefined): number => copy?.stamp ?? 0;
 
-export function isNewerCopy(self: Self, { stamp, proof }: Copy): boolean {
-  return stamp > stampOf(self.copy) && signedBy(identityKeyOf(self.identity), statement(self.address, stamp), proof);
+/** The stamp in a notice, if it proves a newer copy of this profile. `admit` is asked before a signature is checked. */
+export function newerStamp(self: Self, notice: Uint8Array, admit: () => boolean): number | undefined {
+  const copy = decode(copySchema, notice);
+  if (!copy || copy.stamp <= stampOf(self.copy) || !admit()) return undefined;
+  return signedBy(identityKeyOf(self.identity), statement(self.address, copy.stamp), copy.proof)
+    ? copy.stamp
+    : undefined;
 }
 
 /**

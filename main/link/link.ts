@@ -229,9 +229,14 @@ export class Link implements Channel {
     const address = addressOf(from);
     const peer = this.active.get(address);
     if (incoming.type === 'packet') peer?.receivePacket(incoming);
-    else if (incoming.type === 'notice') peer?.receiveNotice(incoming.body);
+    else if (incoming.type === 'notice') this.receiveNotice(address, peer, incoming.body);
     else if (peer) peer.receiveHandshake(from, incoming.body);
     else if (address !== this.address) this.strangers.receive(address, from, incoming.body);
+  }
+
+  private receiveNotice(address: Address, peer: Peer | undefined, body: Uint8Array): void {
+    const stamp = peer ? peer.receiveNotice(body) : this.strangers.receiveNotice(address, body);
+    if (stamp !== undefined) this.superseded.emit(stamp);
   }
 
   private pause(): void {
@@ -261,7 +266,6 @@ export class Link implements Channel {
         this.saveLastSeen(address, peer.heardAt);
         this.presenceChanged.emit(address);
       },
-      superseded: (stamp) => this.superseded.emit(stamp),
       roundTrip: (ms) => this.roundTrips.emit({ peer: address, ms }),
     });
     this.active.set(address, peer);

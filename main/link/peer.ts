@@ -1,11 +1,11 @@
-import { decode, sameBytes } from '../base/bytes';
+import { sameBytes } from '../base/bytes';
 import { RateLimit } from '../base/rate';
 import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import type { Presence } from './channel';
 import { isActive } from './context';
 import type { LinkContext } from './context';
-import { isNewerCopy, stampOf } from './copies';
+import { newerStamp, stampOf } from './copies';
 import type { Dialer } from './dialer';
 import { Freshness } from './freshness';
 import { verifyHandshake } from './handshake';
@@ -16,7 +16,7 @@ import { Receiver } from './receiver';
 import { RoundTrip } from './round-trip';
 import { Sender } from './sender';
 import { promote } from './sessions';
-import { copySchema, noticeDatagram, openPacket, sealPacket } from './wire';
+import { noticeDatagram, openPacket, sealPacket } from './wire';
 import type { Copy, Packet, SealedPacket } from './wire';
 
 /** Handshakes and stale packets may be replays, so each kind gets only this much of our attention. */
@@ -31,7 +31,6 @@ export interface PeerPort {
   dialer: Dialer;
   presenceChanged(): void;
   roundTrip(ms: number): void;
-  superseded(stamp: number): void;
 }
 
 type Content = Pick<Packet, 'ask' | 'bye' | 'data' | 'signal' | 'echo'>;
@@ -143,11 +142,9 @@ export class Peer {
     this.sendNotice(handshake.copy);
   }
 
-  receiveNotice(body: Uint8Array): void {
-    const { self } = this.context;
-    const copy = decode(copySchema, body);
-    if (!this.running || !copy || copy.stamp <= stampOf(self.copy) || !this.notices.in.take()) return;
-    if (isNewerCopy(self, copy)) this.port.superseded(copy.stamp);
+  /** Gives the stamp, if the notice is of a newer copy of this profile. */
+  receiveNotice(body: Uint8Array): number | undefined {
+    return this.running ? newerStamp(this.context.self, body, () => this.notices.in.take()) : undefined;
   }
 
   receivePacket(sealed: SealedPacket): void {

@@ -5,10 +5,11 @@ import { Recent } from '../base/recent';
 import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import type { LinkOptions } from './context';
+import { newerStamp } from './copies';
 import { signHandshake, verifyHandshake } from './handshake';
 import type { Handshake } from './handshake';
 
-/** Handshakes from all strangers together. One that is turned away is retried by its sender. */
+/** Handshakes and notices from all strangers together. One that is turned away is retried by its sender. */
 const KNOCKS_PER_SECOND = 5;
 const KNOCK_BURST = 20;
 /** Each address has a smaller allowance of its own, so that no one of them can use up the common one. */
@@ -39,6 +40,11 @@ export class Strangers {
   receive(address: Address, destination: Destination, body: Uint8Array): void {
     const handshake = verifyHandshake(destination, this.options.self.address, body, () => this.admit(address));
     if (handshake) this.knocks.emit({ address, destination, handshake });
+  }
+
+  /** A restored copy calls this one from a throwaway address. Gives its stamp, if it is the newer. */
+  receiveNotice(address: Address, body: Uint8Array): number | undefined {
+    return newerStamp(this.options.self, body, () => this.admit(address));
   }
 
   withdraw(address: Address, destination: Destination, offer: Uint8Array): void {

@@ -39,6 +39,31 @@ describe.each([
     expect(bob.received).toEqual([{ from: ann.destination, text: 'two\nlines' }]);
   });
 
+  test('whoever else is online with the keys is told before they are used, from another address', async () => {
+    const { clock, join, start } = await createWorld({ dialect });
+    const first = await join();
+    const second = start({}, { keys: first.keys });
+    second.sam.tellOtherHolder(Buffer.from('stop'));
+    await clock.until(() => first.heard('stop'));
+    expect(first.received[0].from).not.toBe(first.destination);
+    await first.sam.stop();
+    await clock.until(() => second.sam.online);
+  });
+
+  test('with nobody else on the keys, the call is tried once and nothing fails', async () => {
+    const sessionsMade = async (telling: boolean) => {
+      const { bridge, clock, start } = await createWorld({ dialect });
+      const ann = start();
+      if (telling) ann.sam.tellOtherHolder(Buffer.from('stop'));
+      await clock.until(() => ann.sam.online);
+      ann.sam.reconnect();
+      await clock.until(() => ann.sam.online);
+      expect([ann.failures, ann.received]).toEqual([[], []]);
+      return bridge.commands.filter((line) => line.startsWith('SESSION CREATE')).length;
+    };
+    expect((await sessionsMade(true)) - (await sessionsMade(false))).toBe(tried.length);
+  });
+
   test('tunnels may take minutes', async () => {
     const { join } = await createWorld({ dialect, buildMs: 150_000 });
     expect((await join()).failures).toEqual([]);

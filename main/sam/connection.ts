@@ -3,12 +3,13 @@ import { Alarm, type Clock, type Random, sleep } from '../base/clock';
 import { Emitter, type Source } from '../base/emitter';
 import type { Log } from '../base/log';
 import { type SamConfig, type SessionStyle, sessionStyles } from './config';
-import { addressOf, type Destination, type DestinationKeys } from './destination';
+import { addressOf, type Destination, type DestinationKeys, destinationOf } from './destination';
 import { SamError } from './errors';
 import { Liveness } from './liveness';
 import { Nap } from './nap';
 import type { Datagram, IncomingStream, Network } from './network';
 import { Session } from './session';
+import { callIfListed, throwawaySession } from './throwaway';
 
 export type { SamConfig, SessionStyle } from './config';
 export { SamError, type SamErrorKind } from './errors';
@@ -78,6 +79,7 @@ export class SamConnection implements Network {
   private live: { session: Session; liveness: Liveness } | undefined;
   private run: AbortController | undefined;
   private finished: Promise<void> = Promise.resolve();
+  private forOtherHolder: Uint8Array | undefined;
   private lastTick = { now: 0, wall: 0 };
 
   constructor(private readonly options: SamConnectionOptions) {
@@ -127,6 +129,14 @@ export class SamConnection implements Network {
     if (!this.run) return;
     this.halt();
     this.start();
+  }
+
+  /**
+   * Before the next session, sends this to whoever else is online with these keys. Only until we publish them ourselves
+   * is the address sure to lead there. It is tried once, and a failure does not keep us offline.
+   */
+  tellOtherHolder(payload: Uint8Array): void {
+    this.forOtherHolder = payload;
   }
 
   isConfigured(config: SamConfig): boolean {
@@ -206,6 +216,7 @@ export class SamConnection implements Network {
     signal.throwIfAborted();
     this.enter({ phase: 'connecting' });
     for (const style of new Set([this.workingStyle ?? sessionStyles[0], ...sessionStyles])) {
+      if (this.forOtherHolder) await this.callOtherHolder(this.forOtherHolder, style, signal);
       signal.throwIfAborted();
       const session = new Session({ keys, config: this.config, style, clock, random, log });
       const abort = (): void => session.close(signal.reason);
@@ -224,6 +235,30 @@ export class SamConnection implements Network {
       }
     }
     throw firstRefusal ?? new SamError('i2p-error');
+  }
+
+  /** The call is still to be made if there is no bridge, which rejects, or if the router refuses this style. */
+  private async callOtherHolder(payload: Uint8Array, style: SessionStyle, signal: AbortSignal): Promise<void> {
+    const { keys, clock, random, log } = this.options;
+    signal.throwIfAborted();
+    const session = throwawaySession({ config: this.config, style, clock, random, log });
+    const abort = (): void => session.close(signal.reason);
+    signal.addEventListener('abort', abort);
+    let greeted = false;
+    try {
+      await session.greet();
+      greeted = true;
+      this.advance(session, { phase: 'building' });
+      await callIfListed(session, destinationOf(keys), payload);
+    } catch (error) {
+      if (signal.aborted || !greeted) throw error;
+      if (error instanceof SamError && error.kind === 'i2p-error') return;
+      log.error('own address not called', error);
+    } finally {
+      signal.removeEventListener('abort', abort);
+      session.close(new SamError('offline'));
+    }
+    this.forOtherHolder = undefined;
   }
 
   /** Gives the SAM version, or the router's refusal of this style of session. */
@@ -255,6 +290,7 @@ export class SamConnection implements Network {
       if (!liveness.consume(datagram)) this.notify(this.datagrams, datagram);
     });
     this.workingStyle = style;
+    this.forOtherHolder = undefined;
     this.advance(session, { phase: 'checking', published: false });
     const checked = new AbortController();
     // It rejects when the check ends first, or with a fault that the check meets too.

@@ -2,11 +2,11 @@ import { asBuffer } from '../base/bytes';
 import type { Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { LOCAL_REPLY_MS } from './bridge-socket';
-import { createKeys } from './destination';
 import { SamError } from './errors';
 import { Nap } from './nap';
 import type { Datagram } from './network';
-import { Session } from './session';
+import type { Session } from './session';
+import { throwawaySession } from './throwaway';
 
 const ROUND_MS = 10_000;
 /** How long nothing may arrive before the session is put to the test, when echoes work and when it takes a witness. */
@@ -147,13 +147,7 @@ export class Liveness {
   }
 
   private summonWitness(): Witness {
-    const { options, config } = this.session;
-    const session = new Session({
-      ...options,
-      keys: createKeys(options.random),
-      style: 'DATAGRAM',
-      config: { ...config, quantity: 1, options: { 'i2cp.dontPublishLeaseSet': 'true' } },
-    });
+    const session = throwawaySession({ ...this.session.options, config: this.session.config, style: 'DATAGRAM' });
     const witness = { session, ready: false };
     session.datagrams.on((datagram) => this.consume(datagram, session));
     const open = async (): Promise<void> => {

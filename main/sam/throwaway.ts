@@ -1,0 +1,37 @@
+import { sleep } from '../base/clock';
+import { addressOf, createKeys, type Destination } from './destination';
+import { SamError } from './errors';
+import { Session, type SessionOptions } from './session';
+
+/** A look-up can fail by chance. However many are left, they get this long, since the caller is waiting to go online. */
+const LOOKUPS = 3;
+const LOOKUP_MS = 20_000;
+/** After each copy of the datagram. Nothing answers it, and a first one is often lost. */
+const GAPS_MS = [100, 200, 400, 800, 1500];
+
+/** A session on keys of its own that nobody can look up, with tunnels as long as those in `options`. */
+export function throwawaySession(options: Omit<SessionOptions, 'keys'>): Session {
+  return new Session({
+    ...options,
+    keys: createKeys(options.random),
+    config: { ...options.config, quantity: 1, options: { 'i2cp.dontPublishLeaseSet': 'true' } },
+  });
+}
+
+/** Sends a datagram from a session that has greeted its bridge, if the network lists the destination. */
+export async function callIfListed(from: Session, to: Destination, payload: Uint8Array): Promise<void> {
+  const { clock } = from.options;
+  await from.create();
+  const cancel = clock.after(LOOKUP_MS, () => from.close(new SamError('silent')));
+  let listed = false;
+  try {
+    for (let left = LOOKUPS; left > 0 && !listed; left--)
+      listed = (await from.lookups.lookup(addressOf(to), from.signal)) !== undefined;
+  } finally {
+    cancel();
+  }
+  for (const gapMs of listed ? GAPS_MS : []) {
+    from.send(to, payload);
+    await sleep(clock, gapMs, from.signal);
+  }
+}
