@@ -8,6 +8,7 @@ import {
   ensureOldI2pd,
   ensureSqlite,
   OUT,
+  releasedCommand,
   ROOT,
   setUpAll,
   setUpApp,
@@ -90,6 +91,7 @@ async function test(args: string[]): Promise<void> {
   }
   await step('Set-up', setup);
   await step('Build', build);
+  await step('Build of the first release', () => void releasedCommand());
   // The router tests mostly wait, so they run beside the next steps, and their report follows. Each router gets as
   // large a share of the processor as all of Vitest does, so the unit tests come last, when most routers are gone.
   const report = join(CACHE, 'router-tests.log');

@@ -8,6 +8,7 @@ export { electronFlags, electronPath } from './electron';
 export { ensureI2pd, i2pdPath } from './i2pd';
 export { builtInRouterFolder, ensureOldI2pd, OLD_I2PD_FOLDER } from './built-in-router';
 export { APP_ENTRY, CACHE, CLI_ENTRY, OUT, ROOT } from './paths';
+export { releasedCommand } from './released';
 export { ensureSqlite } from './sqlite';
 
 /** What it takes to open the window. */

@@ -16,6 +16,8 @@ export interface RunOptions {
   input?: string | Uint8Array | null;
   cwd?: string;
   env?: NodeJS.ProcessEnv;
+  /** The script to run, if not today's build. */
+  command?: string;
 }
 
 export interface Outcome {
@@ -41,8 +43,8 @@ export class Running {
   stderr = '';
   over = false;
 
-  constructor(args: string[], { input = '', cwd, env }: RunOptions = {}) {
-    this.child = spawn(process.execPath, [builtCommand(), ...args], { cwd, env: { ...process.env, ...env } });
+  constructor(args: string[], { input = '', cwd, env, command = builtCommand() }: RunOptions = {}) {
+    this.child = spawn(process.execPath, [command, ...args], { cwd, env: { ...process.env, ...env } });
     this.child.stdout.setEncoding('utf8').on('data', (text) => (this.stdout += text));
     this.child.stderr.setEncoding('utf8').on('data', (text) => (this.stderr += text));
     // A command that fails early does not read its input.
@@ -83,6 +85,8 @@ export function clove(args: string[], options?: RunOptions): Promise<Outcome> {
   return new Running(args, options).ended;
 }
 
+export type Caller = Pick<ApiClient, 'call' | 'close'>;
+
 /** One person at the command line, with a profile, a downloads folder and a router. Always `dispose` of it. */
 export class User {
   /** A folder for the test's own files. */
@@ -92,7 +96,7 @@ export class User {
   /** The latest `serve`. */
   server!: Running;
   address = '';
-  private api: ApiClient | undefined;
+  private api: Caller | undefined;
   private readonly started: Running[] = [];
 
   /** `sam` is HOST:PORT. `flags` are further flags of `serve`. */
@@ -134,9 +138,14 @@ export class User {
   async serve(): Promise<this> {
     this.server = this.startServe();
     await this.server.prints(/"ready":true/);
-    this.api = await connectApi(this.profile);
+    this.api?.close();
+    this.api = await this.connect();
     this.address = (await this.call('status', {})).address;
     return this;
+  }
+
+  protected connect(): Promise<Caller> {
+    return connectApi(this.profile);
   }
 
   async online(): Promise<void> {
