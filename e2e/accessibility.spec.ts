@@ -61,7 +61,8 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
   await app.call('chat.setTimer', { chat: bob.address, seconds: 604_800 });
   const sent = await app.call('chat.send', { chat: bob.address, text: 'Thanks', replyTo: asked.id });
   await app.call('chat.edit', { chat: bob.address, id: sent.id, text: 'Thanks, `make` did it: https://example.org' });
-  await app.call('chat.waitDelivered', { chat: bob.address, id: sent.id });
+  const socket = await mine.connect();
+  await socket.call('chat.waitDelivered', { chat: bob.address, id: sent.id });
   await bob.client.call('chat.react', { chat, id: sent.id, emoji: '🎉' });
   await bob.client.call('chat.markRead', { chat });
   const wrong = await bob.client.call('chat.send', { chat, text: 'Wrong chat' });
@@ -125,7 +126,7 @@ test('every view and dialog passes axe in both themes, and fits 720 px and 200% 
   await app.button('Browse…').click();
   await expect(page.getByRole('group', { name: 'Offered files' })).toContainText('Leeks');
   await checkOverlay('offer');
-  await app.call('transfers.send', { chat: bob.address, paths: [join(album, 'Beans.png')] });
+  await socket.call('transfers.send', { chat: bob.address, paths: [join(album, 'Beans.png')] });
   await app.button('View Beans.png').click();
   await expect(page.getByRole('img', { name: 'Beans.png' })).toBeVisible();
   await checkOverlay('viewer');

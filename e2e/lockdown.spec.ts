@@ -45,6 +45,10 @@ test('the page has only its bridge, and cannot make code or markup from text', a
   expect(await page.evaluate(() => window.clove.call('chat.send', { chat: 1 }))).toMatchObject({
     error: { code: 'invalid' },
   });
+  expect(await page.evaluate((path) => window.clove.call('transfers.preview', { paths: [path] }), OUT)).toMatchObject({
+    error: { code: 'refused' },
+  });
+  expect(await page.evaluate(() => window.clove.adopt([new File([''], '/etc/hostname')]))).toEqual([]);
   expect(await page.evaluate(() => Notification.requestPermission())).toBe('denied');
   await expect(page.evaluate(() => navigator.clipboard.readText())).rejects.toThrow('denied');
 });

@@ -51,6 +51,7 @@ test('a profile is locked, unlocked, backed up, and restored on a first run', as
   await field(app, 'Passphrase for the backup').fill('correct horse');
   await field(app, 'The same again').fill('correct horse');
   await app.button('Save backup').click();
+  await desktop.answerDialog('Tab', 'Return');
   await expect(app.page.getByText('The backup is saved').first()).toBeVisible();
   const { address } = await app.call('status', {});
 

@@ -40,6 +40,11 @@ test('someone with no router gets from the first start to online in one click', 
     await expect(app.page.getByRole('region', { name: 'Router health' })).toContainText(/i2pd 2\.\d+/);
     await expect(app.page.getByRole('img', { name: "Plot of the router's bandwidth" })).toBeVisible();
 
+    await app.page.getByRole('textbox', { name: 'Shared bandwidth' }).fill('10');
+    await app.page.keyboard.press('Enter');
+    await expect.poll(() => app.call('settings.get', {})).toMatchObject({ routerShare: 10 });
+    await expect(app.page.getByRole('region', { name: 'Router health' })).toContainText(/i2pd 2\.\d+/, OVER_I2P);
+
     const first = routerPid(profile.dir);
     await app.button('Restart').click();
     await expect.poll(() => [0, first].includes(routerPid(profile.dir)), OVER_I2P).toBe(false);
@@ -54,6 +59,7 @@ test('someone with no router gets from the first start to online in one click', 
 
 test("the view sets up another router's I2PControl, and asks before it trusts a new certificate", async ({
   newProfile,
+  desktop,
 }) => {
   const control = await new ScriptedControl('https').open();
   control.password = 'our own';
@@ -68,6 +74,7 @@ test("the view sets up another router's I2PControl, and asks before it trusts a 
 
     await app.page.getByRole('textbox', { name: 'I2PControl address' }).fill(control.url);
     await app.button('Save').click();
+    await desktop.answerDialog('Tab', 'Return');
     await expect(health).toContainText('refused the password');
     await app.page.getByLabel('I2PControl password').fill(control.password);
     await app.button('Save').click();

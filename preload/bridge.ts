@@ -1,25 +1,31 @@
-import type { ApiEvent, Method, Params, Reply, Result } from '../main/api/contract';
+import type { ApiEvent, Params, Reply, Result } from '../main/api/contract';
 import type { Unsubscribe } from '../main/base/emitter';
+import type { Picked, ProfileMark } from '../main/desktop/contract';
+import type { PageMethod } from '../main/desktop/page-methods';
+import type { Picker } from '../main/desktop/pickers';
 import type { ProfileEntry } from '../main/host/contract';
 
 /** All that the page can reach outside its sandbox, as `window.clove`. */
 export interface Bridge {
   /** A refusal is a reply, not a rejection, since an error loses its code on the way into the page. */
-  call<M extends Method>(method: M, params: Params<M>): Promise<Reply<Result<M>>>;
+  call<M extends PageMethod>(method: M, params: Params<M>, id?: number): Promise<Reply<Result<M>>>;
+  /** Stops the call that was given this id. */
+  abort(id: number): void;
   /** The engine's events, in order. They come in batches, each within one task. */
   onEvent(listener: (event: ApiEvent) => void): Unsubscribe;
 
-  /** Where a dropped or pasted file is on disk. Empty if it has no path, like an image dragged from a browser. */
-  pathOf(file: File): string;
-  /** The chosen paths, or none if the user cancels. */
-  pickFiles(): Promise<string[]>;
-  pickFolder(): Promise<string | null>;
-  pickFile(): Promise<string | null>;
-  pickBackupPath(): Promise<string | null>;
+  /** Whether a dropped or pasted file has a path. An image dragged from a browser has none. */
+  isOnDisk(file: File): boolean;
+  /** Tokens for sending those of the dropped or pasted files that are on disk. */
+  adopt(files: File[]): Promise<Picked[]>;
+  /** What the user chooses in the system's dialog, or nothing if they cancel. */
+  pick(picker: Picker): Promise<Picked[]>;
+  /** Tokens for sending a transfer's files on. */
+  pickTransfer(id: string): Promise<Picked[]>;
   copy(text: string): Promise<void>;
   /** Opens an http or https link in the browser, if the user agrees to a warning that the page cannot skip. */
   openWebLink(link: string): Promise<void>;
-  /** Opens a finished transfer, asking first if it may be a program. A failure is shown in a dialog. */
+  /** Opens a finished transfer, asking first if it may be a program or call the internet. A failure is shown in a dialog. */
   openTransfer(id: string): Promise<void>;
   /** Shows a transfer, or one of its pictures, in the file manager. */
   showInFolder(id: string, picture?: number): Promise<void>;
@@ -35,6 +41,9 @@ export interface Bridge {
   profiles(): Promise<ProfileEntry[]>;
   /** Opens a profile, new or not, in a window of its own. Resolves to the cause if it failed. */
   openProfile(name: string): Promise<string | null>;
+  mark(): Promise<ProfileMark>;
+  /** Resolves to the cause if it failed. */
+  setMark(mark: ProfileMark): Promise<string | null>;
   startsAtLogin(): Promise<boolean>;
   /** Resolves to the cause if it failed. */
   setStartAtLogin(on: boolean): Promise<string | null>;

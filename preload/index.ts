@@ -15,13 +15,17 @@ const links = new Emitter<undefined>();
 ipcRenderer.on(channels.link, () => links.emit(undefined));
 
 const bridge: Bridge = {
-  call: (method, params) => ipcRenderer.invoke(channels.call, { method, params }),
+  call: (method, params, id) => ipcRenderer.invoke(channels.call, { method, params, id }),
+  abort: (id) => void ipcRenderer.invoke(channels.abort, id),
   onEvent: (listener) => events.on(listener),
-  pathOf: (file) => webUtils.getPathForFile(file),
-  pickFiles: () => ipcRenderer.invoke(channels.pickFiles),
-  pickFolder: () => ipcRenderer.invoke(channels.pickFolder),
-  pickFile: () => ipcRenderer.invoke(channels.pickFile),
-  pickBackupPath: () => ipcRenderer.invoke(channels.pickBackupPath),
+  isOnDisk: (file) => webUtils.getPathForFile(file) !== '',
+  // Only the system can make a File that has a path, and the path stays on this side of the bridge.
+  adopt: (files) =>
+    ipcRenderer.invoke(channels.dropped, files.map((file) => webUtils.getPathForFile(file)).filter(Boolean)),
+  pick: (picker) => ipcRenderer.invoke(channels.pick, picker),
+  pickTransfer: (id) => ipcRenderer.invoke(channels.pickTransfer, id),
+  mark: () => ipcRenderer.invoke(channels.mark),
+  setMark: (mark) => ipcRenderer.invoke(channels.setMark, mark),
   profiles: () => ipcRenderer.invoke(channels.profiles),
   openProfile: (name) => ipcRenderer.invoke(channels.openProfile, name),
   copy: (text) => ipcRenderer.invoke(channels.copy, text),

@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { z } from 'zod';
 import { appArguments } from './launch';
+import { startLivedIn } from './lived-in';
 import { CLI_ENTRY, electronPath } from './setup';
 import { say, ScriptError, STOP_SIGNALS } from './setup/programs';
 import { startTestnet, type TestRouter } from './testnet';
@@ -81,8 +82,34 @@ async function acquaint(first: Person, second: Person): Promise<void> {
   await Promise.all([first.befriend(second.name, secondAddress), second.befriend(first.name, firstAddress)]);
 }
 
-/** Opens two windows on a private network, until a signal comes or both have quit. `flags` go to both. */
-export async function runDemo(flags: string[]): Promise<void> {
+const FULL_FLAG = '--full';
+
+/** Runs until a signal comes or every window has quit. The other `flags` go to the app. */
+export function runDemo(flags: string[]): Promise<void> {
+  return flags.includes(FULL_FLAG) ? showLivedIn(flags.filter((flag) => flag !== FULL_FLAG)) : showPair(flags);
+}
+
+async function showLivedIn(flags: string[]): Promise<void> {
+  const ending = new AbortController();
+  const ended = once(ending.signal, 'abort');
+  for (const signal of STOP_SIGNALS) process.on(signal, () => ending.abort());
+  say('Filling a profile with 60 chats, which takes about a minute');
+  try {
+    const livedIn = await startLivedIn(ending.signal);
+    const { home, sam } = livedIn;
+    const own = ['--profile', join(home, 'profile'), '--sam', sam, '--downloads', join(home, 'Downloads')];
+    const app = spawnTethered(electronPath(), appArguments([...own, ...flags]), 'inherit');
+    say('Press Ctrl+C to end the demo, which deletes its profile and downloads.');
+    await Promise.race([ended, once(app, 'exit')]);
+    await terminate(app);
+    await livedIn.stop();
+  } catch (error) {
+    if (!ending.signal.aborted) throw error;
+  }
+}
+
+/** Opens two windows on a private network. */
+async function showPair(flags: string[]): Promise<void> {
   say('Starting a private network of five i2pd routers');
   const net = await startTestnet();
   const folder = tetheredFolder('clove-demo-');

@@ -22,7 +22,7 @@ timeout = 0
 const TRAY_SIZE = 48;
 const TRAYER = `--edge top --align right --widthtype request --height ${TRAY_SIZE} --transparent true --alpha 0 --tint 0`;
 /** Each of these colours is in one kind of tray icon only. */
-const TRAY_COLOURS = { online: '9A5CC6', connecting: 'E9DAF3', offline: 'B9B6BD', unread: 'E5383B' };
+const TRAY_COLOURS = { online: '9A5CC6', connecting: 'E9DAF3', offline: 'B9B6BD', unread: 'E5383B', teal: '0E9AA7' };
 
 const run = async (program: string, ...args: unknown[]) =>
   (await promisify(execFile)(program, args.map(String))).stdout.trim();
@@ -145,6 +145,19 @@ export class Desktop {
     });
     await xdotool('key', ...keys);
     await expect.poll(() => this.visibleWindows()).not.toContain(dialog);
+  }
+
+  /** As the task bar would do it, to the window that has the keyboard. */
+  async minimiseAndRestore() {
+    const window = await xdotool('getactivewindow');
+    await xdotool('windowminimize', '--sync', window);
+    await expect.poll(() => this.visibleWindows()).not.toContain(window);
+    await xdotool('windowactivate', '--sync', window);
+  }
+
+  /** Unlike Playwright's keys, these pass through the window system. */
+  async press(...keys: string[]) {
+    await xdotool('key', ...keys);
   }
 
   async screenshot(path: string) {

@@ -42,6 +42,17 @@ export async function resize({ electron, page }: App, width: number, zoom: numbe
   await page.waitForFunction((wanted) => innerWidth === wanted, width / zoom);
 }
 
+/** Makes the window as small as the user can. */
+export async function shrink({ electron, page }: App) {
+  const size = await electron.evaluate(({ BrowserWindow }) => {
+    const [window] = BrowserWindow.getAllWindows();
+    const [width, height] = window.getMinimumSize();
+    window.setSize(width, height);
+    return { width, height };
+  });
+  await page.waitForFunction(({ width, height }) => innerWidth <= width && innerHeight <= height, size);
+}
+
 async function savePicture({ electron, page }: App, name: string) {
   if (!PICTURES) return;
   await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));

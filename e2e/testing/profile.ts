@@ -15,6 +15,8 @@ import { App } from './app';
 export class Profile {
   readonly dir: string;
   readonly downloads: string;
+  /** Names the bridge in the environment, which a setting wins over, rather than with a flag. */
+  bridgeIsSetting = false;
   private readonly processes: ChildProcess[] = [];
   private readonly apps: App[] = [];
 
@@ -85,7 +87,8 @@ export class Profile {
   }
 
   private get flags() {
-    return ['--profile', this.dir, '--sam', this.sam, '--hops', '1', '--downloads', this.downloads];
+    const sam = this.bridgeIsSetting ? [] : ['--sam', this.sam];
+    return ['--profile', this.dir, ...sam, '--hops', '1', '--downloads', this.downloads];
   }
 
   private appArguments(flags: string[]) {
@@ -95,6 +98,6 @@ export class Profile {
 
   private get env() {
     const inherited = Object.entries(process.env).filter(([name]) => !/^XDG_(\w+_HOME|CURRENT_DESKTOP)$/.test(name));
-    return { ...Object.fromEntries(inherited), HOME: this.home, NO_AT_BRIDGE: '1' };
+    return { ...Object.fromEntries(inherited), HOME: this.home, I2P_SAM_ADDRESS: this.sam, NO_AT_BRIDGE: '1' };
   }
 }

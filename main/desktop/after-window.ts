@@ -2,4 +2,5 @@
 export { serveApi } from '../api/socket-server';
 export { Host } from '../host/host';
 export { startOrShow } from './instance';
+export { SavedMark } from './profile-mark';
 export { openShell } from './shell';

@@ -11,8 +11,12 @@ export interface Question {
   action: string;
 }
 
-/** Enter and Escape both cancel, so that a key meant for the composer cannot agree to anything. */
-export async function confirm(window: BrowserWindow, { message, detail, action }: Question): Promise<boolean> {
+/** Enter and Escape both cancel, so that a key meant for the composer cannot agree to anything. So does `signal`. */
+export async function confirm(
+  window: BrowserWindow,
+  { message, detail, action }: Question,
+  signal?: AbortSignal,
+): Promise<boolean> {
   const { response } = await answerOf(
     dialog.showMessageBox(window, {
       type: 'warning',
@@ -23,6 +27,7 @@ export async function confirm(window: BrowserWindow, { message, detail, action }
       defaultId: 0,
       cancelId: 0,
       noLink: true,
+      signal,
     }),
   );
   return response === 1;
@@ -34,17 +39,27 @@ export async function showProblem(message: string, detail: string, window?: Brow
 }
 
 /** The chosen paths, or none if the user cancels. */
-export async function pickPaths(window: BrowserWindow, properties: OpenDialogOptions['properties']): Promise<string[]> {
-  return (await answerOf(dialog.showOpenDialog(window, { properties }))).filePaths;
+export async function pickPaths(
+  window: BrowserWindow,
+  title: string,
+  kinds: OpenDialogOptions['properties'] = [],
+): Promise<string[]> {
+  // macOS shows the message, and the others the title.
+  const options: OpenDialogOptions = { title, message: title, properties: [...kinds, 'dontAddToRecent'] };
+  return (await answerOf(dialog.showOpenDialog(window, options))).filePaths;
 }
 
-export async function pickSavePath(window: BrowserWindow, name: string): Promise<string | null> {
+/** The chosen path, or none. */
+export async function pickSavePath(window: BrowserWindow, title: string, name: string): Promise<string[]> {
   const defaultPath = join(app.getPath('documents'), name);
   const shown = dialog.showSaveDialog(window, {
+    title,
+    message: title,
     defaultPath,
     properties: ['showOverwriteConfirmation', 'dontAddToRecent'],
   });
-  return (await answerOf(shown)).filePath || null;
+  const { filePath } = await answerOf(shown);
+  return filePath ? [filePath] : [];
 }
 
 /** On Linux a dialog's promise settles only with the process's next task, which can be half a minute away when idle. */

@@ -1,16 +1,21 @@
 import { clipboard } from 'electron';
 import { z } from 'zod';
 import { channels } from '../../preload/channels';
-import { dispatch } from '../api/dispatch';
 import { messageOf } from '../base/errors';
 import type { Log } from '../base/log';
 import type { Host } from '../host/host';
 import type { Transfer } from '../transfer/contract';
 import { openWebLink } from './browser';
 import type { Calls } from './calls';
-import { pickPaths, pickSavePath } from './dialogs';
+import { pathsToForward } from './contract';
+import { confirm } from './dialogs';
 import type { Links } from './links';
 import type { LoginItem } from './login';
+import { PageApi } from './page-api';
+import { PickedPaths } from './picked-paths';
+import { PICKERS, pickerSchema } from './pickers';
+import { markSchema } from './profile-mark';
+import type { SavedMark } from './profile-mark';
 import type { Profiles } from './profiles';
 import { openTransfer, showInFolder } from './transfer-files';
 import type { MainWindow } from './window';
@@ -22,6 +27,7 @@ export interface IpcOptions {
   profiles: Profiles;
   links: Links;
   login: LoginItem;
+  mark: SavedMark;
   /** Sends the events that are waiting for their batch. */
   flushEvents(): void;
   log: Log;
@@ -29,7 +35,7 @@ export interface IpcOptions {
 
 /** The main process's side of `window.clove`. */
 export function serveWindow(options: IpcOptions): void {
-  const { window, engine, links, login, log } = options;
+  const { window, engine, links, login, mark, log } = options;
 
   function handle<T>(channel: string, schema: z.ZodType<T>, run: (argument: T) => unknown): void {
     options.calls.handle(channel, (event, argument: unknown) => {
@@ -40,31 +46,47 @@ export function serveWindow(options: IpcOptions): void {
   const transfer = async (id: string): Promise<Transfer | undefined> =>
     (await engine.handlers['transfers.list']({}, window.signal)).find((each) => each.id === id);
 
-  handle(channels.call, z.unknown(), async (request) => {
-    const reply = await dispatch(engine.handlers, request, window.signal, log);
+  const picked = new PickedPaths();
+  const api = new PageApi({
+    engine: engine.handlers,
+    picked,
+    confirm: (question, signal) => confirm(window.browser, question, signal),
+    log,
+  });
+  const running = new Map<number, AbortController>();
+  window.pageGone.on(() => picked.clear());
+
+  handle(channels.call, z.looseObject({ id: z.number().optional() }), async ({ id, ...request }) => {
+    const stop = new AbortController();
+    if (id !== undefined) running.set(id, stop);
+    const reply = await api.call(
+      request,
+      id === undefined ? window.signal : AbortSignal.any([window.signal, stop.signal]),
+    );
+    if (id !== undefined && running.get(id) === stop) running.delete(id);
     // An older event must not arrive after the reply and undo it.
     options.flushEvents();
     return reply;
   });
-  handle(channels.pickFiles, z.undefined(), () =>
-    pickPaths(window.browser, ['openFile', 'multiSelections', 'dontAddToRecent']),
-  );
-  handle(channels.pickFolder, z.undefined(), async () => {
-    const [folder] = await pickPaths(window.browser, ['openDirectory', 'createDirectory', 'dontAddToRecent']);
-    return folder ?? null;
+  handle(channels.abort, z.number(), (id) => running.get(id)?.abort());
+  handle(channels.pick, pickerSchema, async (picker) => {
+    const { purpose, ask } = PICKERS[picker];
+    return picked.add(purpose, await ask(window.browser));
   });
-  handle(channels.pickFile, z.undefined(), async () => {
-    const [file] = await pickPaths(window.browser, ['openFile', 'dontAddToRecent']);
-    return file ?? null;
+  handle(channels.dropped, z.array(z.string()), (paths) => picked.add('send', paths));
+  handle(channels.pickTransfer, z.string(), async (id) => {
+    const found = await transfer(id);
+    return picked.add('send', found ? pathsToForward(found) : []);
   });
-  handle(channels.pickBackupPath, z.undefined(), () =>
-    pickSavePath(window.browser, `clove-${new Date().toISOString().slice(0, 10)}.clovebackup`),
-  );
+  handle(channels.mark, z.undefined(), () => mark.current);
+  handle(channels.setMark, markSchema, (next) => mark.save(next));
   handle(channels.profiles, z.undefined(), () => options.profiles.list());
   handle(channels.openProfile, z.string(), (name) => options.profiles.open(name).then(() => null, messageOf));
   handle(channels.copy, z.string(), (text) => clipboard.writeText(text));
-  handle(channels.openWebLink, z.string(), (link) => openWebLink(window.browser, link));
-  handle(channels.openTransfer, z.string(), async (id) => openTransfer(window.browser, await transfer(id)));
+  handle(channels.openWebLink, z.string(), (link) => openWebLink(window.browser, link, window.signal));
+  handle(channels.openTransfer, z.string(), async (id) =>
+    openTransfer(window.browser, await transfer(id), window.signal),
+  );
   handle(channels.showInFolder, z.object({ id: z.string(), picture: z.number() }), async ({ id, picture }) => {
     const found = await transfer(id);
     await showInFolder(window.browser, found?.pictures?.[picture] ?? found);

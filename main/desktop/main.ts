@@ -48,7 +48,7 @@ async function start(): Promise<boolean> {
   const calls = new Calls();
   const window = new MainWindow(await pageSession(join(BUILT, 'renderer')), join(BUILT, 'preload', 'index.cjs'), log);
   window.load();
-  const { Host, openShell, serveApi, startOrShow } = await import('./after-window');
+  const { Host, openShell, SavedMark, serveApi, startOrShow } = await import('./after-window');
 
   const bundledRouter = app.isPackaged ? bundledRouterIn(process.resourcesPath) : undefined;
   const defaultDownloads = process.platform === 'linux' ? defaultDownloadsDir() : app.getPath('downloads');
@@ -75,6 +75,7 @@ async function start(): Promise<boolean> {
     profiles,
     links,
     login,
+    mark: new SavedMark(app.getPath('userData'), log),
     log,
   });
   stops.push(() => shell.close());

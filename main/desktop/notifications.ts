@@ -5,6 +5,7 @@ import { alertFor, Bursts, goneSubject, notificationBody } from './alerts';
 import type { Alert } from './alerts';
 import { appIcon } from './icons';
 import type { Overview } from './overview';
+import type { SavedMark } from './profile-mark';
 import type { MainWindow } from './window';
 
 /** Past this many, the oldest is withdrawn. */
@@ -19,6 +20,7 @@ export class Notifications {
   constructor(
     private readonly overview: Overview,
     private readonly window: MainWindow,
+    private readonly mark: SavedMark,
   ) {
     window.chatSeen.on((chat) => this.withdraw(chat));
   }
@@ -62,9 +64,9 @@ export class Notifications {
 
     if (this.overview.lock !== 'open') [title, body] = ['Clove', 'There is something new. Unlock Clove to see it.'];
     const notification = new Notification({
-      title,
+      title: this.mark.labelled(title),
       body: notificationBody(body, process.platform),
-      icon: appIcon().resize({ width: 64 }),
+      icon: appIcon(this.mark.current.colour).resize({ width: 64 }),
     });
     notification.on('click', () => this.window.openChat(chat));
     this.shown.set(chat, { notification, subject });

@@ -4,6 +4,7 @@ import { Overview } from './overview';
 test('the unread count follows unmuted chats and unanswered requests', () => {
   const overview = new Overview();
   overview.apply([
+    ...['a', 'c'].map((address) => ({ type: 'contact', contact: { address, state: 'accepted' } })),
     { type: 'chat', chat: { id: 'a', unread: 2 } },
     { type: 'chat', chat: { id: 'a', unread: 3 } },
     { type: 'chat', chat: { id: 'c', unread: 7, muted: true } },
@@ -15,6 +16,16 @@ test('the unread count follows unmuted chats and unanswered requests', () => {
     { type: 'contact', contact: { address: 'b', name: 'B', state: 'blocked' } },
   ]);
   expect(overview.unread).toBe(0);
+});
+
+test('messages that no row of the list shows are not counted', () => {
+  const overview = new Overview();
+  overview.apply([
+    { type: 'chat', chat: { id: 'nobody', unread: 2 } },
+    { type: 'chat', chat: { id: 'asker', unread: 5 } },
+    { type: 'contact', contact: { address: 'asker', state: 'pending' } },
+  ]);
+  expect(overview.unread).toBe(1);
 });
 
 test('an invitation counts as one, whatever its chat holds, until it is answered', () => {

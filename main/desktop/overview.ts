@@ -22,9 +22,8 @@ export class Overview {
   keepAwake = false;
   lock: Lock = 'open';
   private self = '';
-  private readonly names = new Map<string, { name: string }>();
+  private readonly contacts = new Map<string, Pick<Contact, 'name' | 'state'>>();
   private readonly groups = new Map<string, Group>();
-  private readonly requests = new Set<string>();
   private readonly chats = new Map<string, Pick<ChatSummary, 'unread' | 'muted'>>();
   private readonly active = new Map<string, Transfer>();
 
@@ -34,7 +33,7 @@ export class Overview {
     if (this.lock === 'open') return this.load(host, signal);
     if (this.lock === 'full') {
       this.connection = 'offline';
-      for (const held of [this.names, this.groups, this.requests, this.chats, this.active]) held.clear();
+      for (const held of [this.contacts, this.groups, this.chats, this.active]) held.clear();
     }
     this.changed.emit();
   }
@@ -58,8 +57,8 @@ export class Overview {
   /** Of a contact or a group, or of a member of the group `within`. */
   nameOf(id: string, within?: string): string {
     const group = within === undefined ? undefined : this.groups.get(within);
-    const member = group && namesIn(group, this.names).get(id);
-    return member ?? (this.names.get(id) ?? this.groups.get(id))?.name ?? shortAddress(id);
+    const member = group && namesIn(group, this.contacts).get(id);
+    return member ?? (this.contacts.get(id) ?? this.groups.get(id))?.name ?? shortAddress(id);
   }
 
   /** Only in a group, or a muted contact could get past the muting at will. */
@@ -73,7 +72,7 @@ export class Overview {
   }
 
   get unread(): number {
-    return countUnread(this.chats, this.groups, this.requests.size);
+    return countUnread({ chats: this.chats, contacts: this.contacts, groups: this.groups });
   }
 
   /** How many transfers are moving bytes. */
@@ -93,7 +92,7 @@ export class Overview {
     if (event.type === 'status') this.setStatus(event.status);
     else if (event.type === 'settings') this.settings = event.settings;
     else if (event.type === 'contact') this.setContact(event.contact);
-    else if (event.type === 'contact-removed') this.removeContact(event.address);
+    else if (event.type === 'contact-removed') this.contacts.delete(event.address);
     else if (event.type === 'group') this.groups.set(event.group.id, event.group);
     else if (event.type === 'group-removed') this.groups.delete(event.id);
     else if (event.type === 'chat') this.setChat(event.chat);
@@ -114,14 +113,7 @@ export class Overview {
   }
 
   private setContact({ address, name, state }: Contact): void {
-    this.names.set(address, { name });
-    if (state === 'pending') this.requests.add(address);
-    else this.requests.delete(address);
-  }
-
-  private removeContact(address: string): void {
-    this.names.delete(address);
-    this.requests.delete(address);
+    this.contacts.set(address, { name, state });
   }
 
   private setTransfer(transfer: Transfer): void {

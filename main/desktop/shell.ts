@@ -16,6 +16,7 @@ import type { LoginItem } from './login';
 import { setApplicationMenu } from './menus';
 import { Notifications } from './notifications';
 import { Overview } from './overview';
+import type { SavedMark } from './profile-mark';
 import type { Profiles } from './profiles';
 import { showTray } from './tray';
 import type { MainWindow } from './window';
@@ -34,12 +35,16 @@ export interface ShellOptions {
   profiles: Profiles;
   links: Links;
   login: LoginItem;
+  mark: SavedMark;
   log: Log;
 }
 
 /** Puts a running engine on the desktop. */
 export async function openShell(engine: Host, options: ShellOptions): Promise<Shell> {
-  const { window, calls, hidden, profiles, links, login, log } = options;
+  const { window, calls, hidden, profiles, links, login, mark, log } = options;
+  const showMark = (): void => window.setMark(mark.labelled('Clove'), mark.current.colour);
+  showMark();
+  mark.changed.on(showMark);
   const overview = new Overview();
   overview.changed.on(() => {
     if (nativeTheme.themeSource !== overview.settings.theme) nativeTheme.themeSource = overview.settings.theme;
@@ -51,7 +56,7 @@ export async function openShell(engine: Host, options: ShellOptions): Promise<Sh
   await overview.follow(engine, new AbortController().signal);
   stopKeeping();
 
-  const notifications = new Notifications(overview, window);
+  const notifications = new Notifications(overview, window, mark);
   const batcher = new Batcher<ApiEvent>(systemClock, (events) => {
     if (engine.lock === 'open') window.send(channels.events, events);
     overview.apply(events);
@@ -72,14 +77,14 @@ export async function openShell(engine: Host, options: ShellOptions): Promise<Sh
   });
 
   const quit = (): void => void quitIfAgreed(overview.moving, window);
-  const removeTray = showTray(overview, {
+  const removeTray = showTray(overview, mark, {
     open: () => window.show(),
     setDoNotDisturb: (on) => void setDoNotDisturb(engine, on, log),
     quit,
   });
   setApplicationMenu(quit);
   showActivity(overview, window.browser);
-  serveWindow({ window, calls, engine, profiles, links, login, flushEvents: () => batcher.flush(), log });
+  serveWindow({ window, calls, engine, profiles, links, login, mark, flushEvents: () => batcher.flush(), log });
   app.on('activate', () => window.show());
   powerMonitor.on('resume', () => engine.wake());
   const stopLinks = links.arrived.on(() => {

@@ -3,25 +3,23 @@ import { shell } from 'electron';
 import type { BrowserWindow } from 'electron';
 import type { Transfer } from '../transfer/contract';
 import { confirm, showProblem } from './dialogs';
+import { openWarning } from './open-warning';
 
 type Saved = Pick<Transfer, 'name' | 'path'>;
 
-export async function openTransfer(window: BrowserWindow, transfer: Transfer | undefined): Promise<void> {
+export async function openTransfer(
+  window: BrowserWindow,
+  transfer: Transfer | undefined,
+  signal: AbortSignal,
+): Promise<void> {
   const path = await locate(window, transfer);
   if (!transfer || path === undefined) return;
   if (transfer.state !== 'done') {
     await showProblem(`${transfer.name} is not complete`, 'It can be opened once it has been verified.', window);
     return;
   }
-  if (transfer.program) {
-    const agreed = await confirm(window, {
-      message: `${transfer.name} may be a program`,
-      detail:
-        'A program can read your files and reveal who and where you are. Open it only if you trust the sender and expected it.',
-      action: 'Open anyway',
-    });
-    if (!agreed) return;
-  }
+  const warning = openWarning(transfer);
+  if (warning && !(await confirm(window, warning, signal))) return;
   const problem = await shell.openPath(path);
   if (problem) await showProblem(`${transfer.name} could not be opened`, problem, window);
 }

@@ -5,6 +5,7 @@ import { channels } from '../../preload/channels';
 import { systemClock } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import type { Log } from '../base/log';
+import type { MarkColour } from './contract';
 import { appIcon } from './icons';
 import { showEditMenu } from './menus';
 import { isOwnUrl, PAGE_URL } from './pages';
@@ -19,6 +20,8 @@ export class MainWindow {
   readonly browser: BrowserWindow;
   /** The user is now looking at this chat. */
   readonly chatSeen = new Emitter<string>();
+  /** The page was loaded anew or has crashed. */
+  readonly pageGone = new Emitter();
   /** Resolves once it can be shown without a flash. */
   readonly drawn: Promise<void>;
   private chat: string | null = null;
@@ -82,6 +85,11 @@ export class MainWindow {
     this.browser.show();
   }
 
+  setMark(title: string, colour: MarkColour | null): void {
+    this.browser.setTitle(title);
+    this.browser.setIcon(appIcon(colour));
+  }
+
   hide(): void {
     // Hiding a full-screen window on macOS leaves its space black.
     if (process.platform === 'darwin' && this.browser.isFullScreen()) {
@@ -128,6 +136,7 @@ export class MainWindow {
     this.chat = null;
     this.page.abort();
     this.page = new AbortController();
+    this.pageGone.emit();
   }
 
   private recover(exitCode: number): void {

@@ -3,7 +3,7 @@ import { Emitter } from '../base/emitter';
 import { pictureFileSchema } from '../images/contract';
 import type { Transfer, TransferEvent, TransferState } from './contract';
 import type { Hold } from './format/frames';
-import { isProgram } from './format/names';
+import { isProgram } from './format/programs';
 import { hasEnded, isHeld, type Ledger } from './ledger';
 import { Meter } from './pull/meter';
 import type { TransferRecord } from './tables';

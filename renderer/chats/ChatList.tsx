@@ -1,5 +1,14 @@
 import { Archive, ChevronLeft, UserPlus, Users, X } from 'lucide-react';
-import { useDeferredValue, useEffect, useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
+import {
+  useDeferredValue,
+  useEffect,
+  useEffectEvent,
+  useMemo,
+  useRef,
+  useState,
+  type KeyboardEvent,
+  type ReactNode,
+} from 'react';
 import { ListBox, ListBoxItem, ListLayout, Virtualizer } from 'react-aria-components';
 import { addContact } from '../contacts/AddContact';
 import { newGroup } from '../groups/commands';
@@ -8,9 +17,11 @@ import { useMirror } from '../state/engine';
 import { focusComposer, showChat, useNavigation } from '../state/navigation';
 import { Avatar } from '../ui/Avatar';
 import { Button, IconButton } from '../ui/Button';
+import { useEscape } from '../ui/escape';
+import { formatBadge } from '../ui/format';
 import { SearchBox } from '../ui/SearchBox';
 import { attempt } from '../ui/Toasts';
-import { findChat, isArchived, listChats, type Chat } from './chat';
+import { findChat, isArchived, listChats, unreadOf, type Chat } from './chat';
 import { ChatRow } from './ChatRow';
 import { Results } from './search/Results';
 import { endSearch, useSearch } from './search/state';
@@ -32,8 +43,12 @@ export function ChatList(): ReactNode {
     [contacts, groups, summaries, query],
   );
   const archived = chats.filter(isArchived).length;
+  const unreadInArchive = chats
+    .filter((chat) => isArchived(chat) && !chat.summary?.muted)
+    .reduce((sum, chat) => sum + unreadOf(chat), 0);
   if (archiveOpen && archived === 0 && query === '') setArchiveOpen(false);
   const listed = useMemo(() => chats.filter((chat) => isArchived(chat) === archiveOpen), [chats, archiveOpen]);
+  useEscape('page', () => setArchiveOpen(false), archiveOpen);
 
   return (
     <div className="chat-list">
@@ -49,7 +64,11 @@ export function ChatList(): ReactNode {
       </header>
       {contacts.size + groups.size > 0 && <SearchBar />}
       {query === '' ? (
-        <Rows chats={listed} empty={archived > 0 ? 'All your chats are archived' : 'No chats yet'} />
+        <Rows
+          key={String(archiveOpen)}
+          chats={listed}
+          empty={archived > 0 ? 'All your chats are archived' : 'No chats yet'}
+        />
       ) : (
         <Results query={query} within={within} chats={within === null ? chats : []} />
       )}
@@ -57,11 +76,21 @@ export function ChatList(): ReactNode {
         <div className="chat-list-note">
           <Button look="quiet" icon={Archive} onPress={() => setArchiveOpen(true)}>
             Archived ({archived})
+            {unreadInArchive > 0 && (
+              <span className="count" role="img" aria-label={`${unreadInArchive} unread`}>
+                {formatBadge(unreadInArchive)}
+              </span>
+            )}
           </Button>
         </div>
       )}
     </div>
   );
+}
+
+function leaveSearch(): void {
+  endSearch();
+  focusComposer();
 }
 
 function SearchBar(): ReactNode {
@@ -74,14 +103,15 @@ function SearchBar(): ReactNode {
     field.current?.select();
     useSearch.setState({ wanted: false });
   }, [wanted]);
+  useEscape('page', leaveSearch, query !== '' || within !== null);
 
   function onKeyDown(event: KeyboardEvent): void {
     if (event.target !== field.current || event.nativeEvent.isComposing) return;
     if (event.key === 'Backspace' && query === '') endSearch();
-    else if (event.key === 'Escape') {
-      endSearch();
-      focusComposer();
-    }
+    else if (event.key === 'Escape' && (query !== '' || within !== null)) {
+      event.preventDefault();
+      leaveSearch();
+    } else if (event.key === 'Escape') focusComposer();
   }
 
   return (
@@ -115,10 +145,25 @@ function SearchBar(): ReactNode {
 function Rows({ chats, empty }: { chats: Chat[]; empty: string }): ReactNode {
   const open = useNavigation((state) => state.chat);
   const whole = useDeferredValue(true, false);
+  const list = useRef<HTMLDivElement>(null);
+  const reveal = useEffectEvent((id: string | null) => {
+    const index = chats.findIndex((chat) => chat.id === id);
+    if (!list.current || index === -1) return;
+    const { scrollTop, clientHeight } = list.current;
+    const top = index * LAYOUT.rowSize;
+    const bottom = top + LAYOUT.rowSize + 2 * LAYOUT.padding;
+    list.current.scrollTop = Math.min(top, Math.max(scrollTop, bottom - clientHeight));
+  });
+  // A shortcut or a notification can open a chat whose row is out of sight. The list has its height a frame later.
+  useEffect(() => {
+    const frame = requestAnimationFrame(() => reveal(open));
+    return () => cancelAnimationFrame(frame);
+  }, [open, whole]);
   if (chats.length === 0) return <p className="chat-list-empty soft small">{empty}</p>;
   return (
     <Virtualizer layout={ListLayout} layoutOptions={LAYOUT}>
       <ListBox
+        ref={list}
         className="chat-rows"
         aria-label="Chats"
         items={whole ? chats : chats.slice(0, FIRST_ROWS)}

@@ -10,7 +10,7 @@ import { Avatar } from '../ui/Avatar';
 import { formatBadge, formatRecent } from '../ui/format';
 import { openMenu } from '../ui/Popup';
 import { useNow } from '../ui/use-now';
-import { authorName, canWrite, isRequest, type Chat } from './chat';
+import { authorName, canWrite, isRequest, unreadOf, type Chat } from './chat';
 import { rowCommands } from './chat-commands';
 import { DeliveryMark, deliveryOf } from './DeliveryMark';
 import { useDrafts } from './drafts';
@@ -24,7 +24,7 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
   const weAreOnline = useMirror((mirror) => mirror.status.online);
   const drop = useFileDrop(canWrite(chat) ? chat : null);
   const { contact, summary } = chat;
-  const unread = isRequest(chat) ? 0 : (summary?.unread ?? 0);
+  const unread = isRequest(chat) ? 0 : unreadOf(chat);
   const last = summary?.last;
   const at = last?.at ?? contact?.addedAt;
   return (

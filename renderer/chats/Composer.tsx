@@ -138,7 +138,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
     const files = [...event.clipboardData.files];
     // Office programs copy a picture of the selection along with its text, and the text is what is meant.
     const isText =
-      event.clipboardData.types.includes('text/plain') && files.every((file) => window.clove.pathOf(file) === '');
+      event.clipboardData.types.includes('text/plain') && !files.some((file) => window.clove.isOnDisk(file));
     if (files.length === 0 || isText) return;
     event.preventDefault();
     offerFiles(chat, files);

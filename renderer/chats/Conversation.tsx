@@ -1,4 +1,4 @@
-import { ChevronLeft, Ellipsis, BellOff, Search, Timer, Upload, Users } from 'lucide-react';
+import { ChevronLeft, Ellipsis, BellOff, Search, Timer, Unplug, Upload, Users } from 'lucide-react';
 import { lazy, Suspense, useEffect, useRef, type ReactNode } from 'react';
 import { describePresence } from '../contacts/presence';
 import { Request, Standing } from '../contacts/Standing';
@@ -6,11 +6,13 @@ import { VerifiedMark } from '../contacts/VerifiedMark';
 import { showDetails } from '../groups/commands';
 import { GroupStanding } from '../groups/GroupStanding';
 import { describeGroup } from '../groups/people';
+import { NOTHING_CAN_GO } from '../router/Superseded';
 import { useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';
 import { Unannounced } from '../transfers/TransferCard';
 import { useFileDrop } from '../transfers/use-file-drop';
 import { Avatar } from '../ui/Avatar';
+import { Banner } from '../ui/Banner';
 import { Button, IconButton } from '../ui/Button';
 import { formatPeriod } from '../ui/format';
 import { MenuButton } from '../ui/Menu';
@@ -20,6 +22,7 @@ import { chatCommands, chooseTimer } from './chat-commands';
 import { Composer } from './Composer';
 import { startSearch } from './search/state';
 import { Timeline, type TimelineHandle } from './Timeline';
+import { useCanSend } from './use-can-send';
 import './Conversation.css';
 
 const Invitation = lazy(() => import('../groups/Invitation'));
@@ -27,6 +30,7 @@ const Invitation = lazy(() => import('../groups/Invitation'));
 export function Conversation({ chat }: { chat: Chat }): ReactNode {
   const drop = useFileDrop(canWrite(chat) ? chat : null);
   const timeline = useRef<TimelineHandle>(null);
+  const canSend = useCanSend(chat);
 
   useEffect(() => {
     window.clove.setOpenChat(chat.id);
@@ -48,7 +52,12 @@ export function Conversation({ chat }: { chat: Chat }): ReactNode {
           <footer>
             <Unannounced chat={chat.id} />
             {chat.group ? <GroupStanding group={chat.group} /> : <Standing contact={chat.contact} />}
-            {canWrite(chat) && <Composer chat={chat} onSend={() => timeline.current?.caughtUp()} />}
+            {canWrite(chat) && !canSend && (
+              <Banner tone="info" icon={Unplug}>
+                {NOTHING_CAN_GO}
+              </Banner>
+            )}
+            {canSend && <Composer chat={chat} onSend={() => timeline.current?.caughtUp()} />}
           </footer>
         </>
       )}

@@ -33,7 +33,7 @@ const SAME_KEYS: Partial<Record<string, string>> = { backspace: 'delete', '=': '
 export const MessageRow = memo(function MessageRow(props: Props): ReactNode {
   const { message, startsDay, startsUnread } = props;
   return (
-    <div className="message-row">
+    <div className="message-row" data-id={message.id}>
       {startsDay && <Day at={message.at} />}
       {startsUnread && <p className="unread-line">Unread</p>}
       {message.kind === 'notice' ? <p className="notice selectable">{message.text}</p> : <Entry {...props} />}

@@ -20,13 +20,15 @@ import { formatBadge } from '../ui/format';
 import { Empty } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
 import { useWindowFocus } from '../ui/use-window-focus';
-import { canWrite, type Chat } from './chat';
+import type { Chat } from './chat';
 import { deliveryOf } from './DeliveryMark';
 import { findFirstUnread, place } from './grouping';
 import { History } from './history';
 import { isInView, moveAmongMessages } from './message-focus';
 import { MessageRow } from './MessageRow';
 import type { Span } from './span';
+import { useCanSend } from './use-can-send';
+import { useReadingPlace } from './use-reading-place';
 import { useStickToEnd } from './use-stick-to-end';
 import './Timeline.css';
 
@@ -42,6 +44,7 @@ export function Timeline({ chat, ref }: { chat: Chat; ref: Ref<TimelineHandle> }
   const [history] = useState(() => new History(chat.id));
   const [opening] = useState(() => ({ summary: chat.summary, target: useNavigation.getState().target }));
   const { span, jumps, failure } = useStore(history.store);
+  const writable = useCanSend(chat);
   useEffect(() => {
     const stop = history.listen();
     void (opening.target ? history.jumpAfter(opening.target.position) : history.open(opening.summary));
@@ -66,7 +69,7 @@ export function Timeline({ chat, ref }: { chat: Chat; ref: Ref<TimelineHandle> }
     return (
       <div className="timeline">
         <Empty art={<Avatar seed={chat.id} size={80} />} title="Nothing here yet">
-          {canWrite(chat) ? 'Say hello, or drop a file here.' : 'There are no messages in this chat.'}
+          {writable ? 'Say hello, or drop a file here.' : 'There are no messages in this chat.'}
         </Empty>
       </div>
     );
@@ -118,6 +121,13 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
   }, [end.atEnd, span.hasNewer, history]);
 
   const list = useRef<VirtuosoHandle>(null);
+  useReadingPlace({
+    scroller: end.scroller,
+    history,
+    shown,
+    isStuck: end.isStuck,
+    scrollTo: (index, offset) => list.current?.scrollToIndex({ index, align: 'end', offset }),
+  });
   const reached = useRef(target);
   const reach = useEffectEvent((wanted: Target) => {
     const index = shown.findIndex((message) => message.position === wanted.position);
@@ -153,6 +163,7 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
     [span.hasOlder, span.hasNewer, typing],
   );
 
+  const writable = useCanSend(chat);
   const theyReadUpTo = chat.summary?.theyReadUpTo ?? 0;
   return (
     <div className="timeline" onKeyDown={(event) => moveAmongMessages(event, end.release)}>
@@ -180,7 +191,7 @@ function Messages({ chat, span, history, fromUnread, ref }: MessagesProps): Reac
             <MessageRow
               message={message}
               delivery={deliveryOf(message, theyReadUpTo)}
-              writable={canWrite(chat)}
+              writable={writable}
               found={target?.position === message.position ? target.words : undefined}
               {...placement}
             />

@@ -1,6 +1,7 @@
 import { shortAddress } from '../../main/base/text';
 import type { ChatSummary } from '../../main/chat/contract';
 import { fold } from '../../main/chat/fold';
+import { unreadIn } from '../../main/chat/unread';
 import type { Contact } from '../../main/contacts/contract';
 import type { Group } from '../../main/groups/contract';
 import { memberNames } from '../groups/people';
@@ -46,6 +47,10 @@ export function canWrite({ contact, group }: Chat): boolean {
 /** A contact request or a group's invitation, which the user has yet to answer. */
 export function isRequest({ contact, group }: Chat): boolean {
   return group ? group.state === 'invited' : contact.state === 'pending';
+}
+
+export function unreadOf(chat: Chat): number {
+  return unreadIn(chat.contact ?? chat.group, chat.summary);
 }
 
 export function isArchived(chat: Chat): boolean {

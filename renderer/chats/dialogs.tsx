@@ -1,12 +1,10 @@
 import { useState, type ReactNode } from 'react';
-import { messageOf } from '../../main/base/errors';
-import type { Message } from '../../main/chat/contract';
+import type { Picked } from '../../main/desktop/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
-import { focusComposer } from '../state/navigation';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
-import { Dialog, FormDialog } from '../ui/Dialog';
+import { FormDialog } from '../ui/Dialog';
 import { Choice, FieldRow } from '../ui/fields';
 import { fileName, formatPeriod } from '../ui/format';
 import { announce, attempt } from '../ui/Toasts';
@@ -22,45 +20,6 @@ const FORMATS = [
 interface ChatProps {
   chat: Chat;
   onClose: () => void;
-}
-
-export function DeleteDialog(props: { message: Message; writable: boolean; onClose: () => void }): ReactNode {
-  const { message, writable, onClose } = props;
-  const [failure, setFailure] = useState<string>();
-  const shared = writable && message.direction === 'out' && !message.deleted;
-  function remove(forEveryone: boolean): void {
-    call('chat.delete', { chat: message.chat, id: message.id, forEveryone }).then(
-      () => {
-        onClose();
-        focusComposer();
-      },
-      (refusal: unknown) => setFailure(messageOf(refusal)),
-    );
-  }
-  return (
-    <Dialog title="Delete this message?" role="alertdialog" onClose={onClose}>
-      <p className="soft">
-        {shared
-          ? 'Deleting for everyone also asks their Clove to delete it. That cannot undo what they have already read or copied.'
-          : 'It is deleted from this computer only.'}
-        {message.kind === 'file' && ' Files that are already saved stay where they are.'}
-      </p>
-      {failure !== undefined && <Banner tone="bad">{failure}</Banner>}
-      <div className="row dialog-actions">
-        <Button autoFocus onPress={onClose}>
-          Cancel
-        </Button>
-        <Button look={shared ? 'plain' : 'danger'} onPress={() => remove(false)}>
-          Delete for me
-        </Button>
-        {shared && (
-          <Button look="danger" onPress={() => remove(true)}>
-            Delete for everyone
-          </Button>
-        )}
-      </div>
-    </Dialog>
-  );
 }
 
 export function TimerDialog({ chat, onClose }: ChatProps): ReactNode {
@@ -87,20 +46,21 @@ export function TimerDialog({ chat, onClose }: ChatProps): ReactNode {
 export function ExportDialog({ chat, onClose }: ChatProps): ReactNode {
   const downloads = useMirror((mirror) => mirror.status.downloads);
   const [format, setFormat] = useState<'html' | 'json'>('html');
-  const [folder, setFolder] = useState(downloads);
+  const [folder, setFolder] = useState<Picked>();
   async function save(): Promise<void> {
-    const path = await call('chat.export', { chat: chat.id, format, folder });
+    const path = await call('chat.export', { chat: chat.id, format, folder: folder?.token });
     announce(`Saved as ${fileName(path)}`);
   }
-  const change = (): void => attempt(window.clove.pickFolder().then((picked) => setFolder(picked ?? folder)));
+  const change = (): void =>
+    attempt(window.clove.pick('folderToSaveIn').then(([picked]) => setFolder(picked ?? folder)));
   return (
     <FormDialog title="Export chat" submit="Export" focus="submit" onSubmit={save} onClose={onClose}>
       <Choice label="Format" options={FORMATS} value={format} onChange={setFormat} />
-      <FieldRow label="Folder" hint={folder}>
+      <FieldRow label="Folder" hint={folder?.name ?? downloads}>
         <Button onPress={change}>Change…</Button>
       </FieldRow>
       <Banner tone="warn">
-        The file is not encrypted. Anyone who opens it can read this chat, and nothing in it disappears.
+        The file is not encrypted. Anyone who opens it can read this chat. Disappearing messages are left out.
       </Banner>
     </FormDialog>
   );

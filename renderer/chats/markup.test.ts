@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MAX_PIECES, parseMarkup } from './markup';
+import { MAX_PIECES, parseMarkup, withoutMarkup } from './markup';
 
 const marked = (text) =>
   parseMarkup(text)
@@ -11,10 +11,15 @@ test.each([
   ['see https://example.org/a.', 'see <link:https://example.org/a>.'],
   ['(http://example.org/A_(b))!', '(<link:http://example.org/A_(b)>)!'],
   ['看https://example.org/a。好', '看<link:https://example.org/a>。好'],
-  ['https://example.org/\u202egro', '<link:https://example.org/>\u202egro'],
+  ['https://example.org/\u202egro', 'https://example.org/\u202egro'],
+  ['https://example.org/می\u200cروم.', '<link:https://example.org/می\u200cروم>.'],
+  ['https://example.org\u200c.evil.test/', 'https://example.org\u200c.evil.test/'],
+  ['https://example.org/a\u00adb', 'https://example.org/a\u00adb'],
+  ['https://example.org/a\u200f ש', '<link:https://example.org/a>\u200f ש'],
+  ['```Not\nguilty```', '<block:Not\nguilty>'],
   ['file:///notes http:// ftp://example.org', 'file:///notes http:// ftp://example.org'],
   ['run `curl http://example.org` now', 'run <code:curl http://example.org> now'],
-  ['so:\n```ts\n  a(`b`);\n```\ndone', 'so:<block:  a(`b`);>done'],
+  ['so:\n```\n  a(`b`);\n```\ndone', 'so:<block:  a(`b`);>done'],
   ['```ls```', '<block:ls>'],
   ['```ls\n```', '<block:ls>'],
   ['``` never closed', '``` never closed'],
@@ -31,6 +36,13 @@ test('text without backticks loses nothing', () => {
     ).toBe(parts.join(''));
   };
   fc.assert(fc.property(fc.array(part), check), { seed: 6 });
+});
+
+test('no word is hidden, whatever stands around it', () => {
+  const part = fc.constantFrom('```', '`', '\n', ' ', 'no', 'c++', 'http://a.org');
+  const words = (text) => text.replace(/[`\s]/g, '');
+  const check = (parts) => words(withoutMarkup(parts.join(''))) === words(parts.join(''));
+  fc.assert(fc.property(fc.array(part, { maxLength: 12 }), check), { seed: 6, numRuns: 5000 });
 });
 
 test('past the limit, the rest is one plain piece', () => {

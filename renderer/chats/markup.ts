@@ -8,10 +8,12 @@ export interface Piece {
 export const MAX_PIECES = 500;
 
 const FENCE = '```';
-/** A link ends at anything invisible, which could disguise it, and at the punctuation of Chinese and Japanese. */
-const INLINE = /`([^`\n]+)`|\bhttps?:\/\/[^\s<>"`\p{C}\u3001\u3002\u300c-\u300f\uff01\uff08\uff09\uff0c\uff1f]+/giu;
-/** The rest of an opening fence's line, if that is no more than a language's name. */
-const LANGUAGE = /^[\w+#-]{0,20}\n/;
+/** A link ends at a space, and at the punctuation of Chinese and Japanese. */
+const INLINE = /`([^`\n]+)`|\bhttps?:\/\/[^\s<>"`\u3001\u3002\u300c-\u300f\uff01\uff08\uff09\uff0c\uff1f]+/giu;
+/** What is invisible could disguise a link. Only the two joiners, which Persian and Indic words need, may be in its path. */
+const DISGUISED = /^https?:\/\/[^/?#]*\p{C}|(?![\u200c\u200d])\p{C}/iu;
+/** Direction marks often follow a link in right-to-left text. */
+const AFTER_LINK = /[.,;:!?'’”»…\p{Bidi_Control}\u200b]/u;
 const OPENERS: Partial<Record<string, string>> = { ')': '(', ']': '[', '}': '{' };
 
 export function parseMarkup(text: string): Piece[] {
@@ -23,7 +25,7 @@ export function parseMarkup(text: string): Piece[] {
     if (close === -1) break;
     const inside = text.slice(open + FENCE.length, close);
     const end = close + FENCE.length;
-    const code = inside.replace(LANGUAGE, '').replace(/\n$/, '') || inside.trim();
+    const code = inside.replace(/^\n|\n$/g, '');
     if (code.trim() === '') {
       addInline(pieces, text.slice(at, end));
       at = end;
@@ -50,7 +52,7 @@ function addInline(pieces: Piece[], text: string): void {
   for (const { 0: found, 1: code, index } of text.matchAll(INLINE)) {
     if (pieces.length >= MAX_PIECES) break;
     const source = code === undefined ? withoutPunctuation(found) : found;
-    if (code === undefined && !URL.canParse(source)) continue;
+    if (code === undefined && (DISGUISED.test(source) || !URL.canParse(source))) continue;
     if (index > at) pieces.push({ kind: 'text', text: text.slice(at, index) });
     pieces.push(code === undefined ? { kind: 'link', text: source } : { kind: 'code', text: code });
     at = index + source.length;
@@ -67,7 +69,7 @@ function withoutPunctuation(link: string): string {
     const last = link.charAt(end - 1);
     const opener = OPENERS[last];
     const count = tally.get(last) ?? 0;
-    if (opener === undefined ? !/[.,;:!?'’”»…]/.test(last) : count <= (tally.get(opener) ?? 0)) break;
+    if (opener === undefined ? !AFTER_LINK.test(last) : count <= (tally.get(opener) ?? 0)) break;
     tally.set(last, count - 1);
   }
   return link.slice(0, end);

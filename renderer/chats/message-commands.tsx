@@ -1,10 +1,10 @@
 import { Copy, ExternalLink, FolderOpen, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
 import type { Message } from '../../main/chat/contract';
+import { pathsToForward } from '../../main/desktop/contract';
 import { isGroupId } from '../../main/groups/names';
 import type { Transfer } from '../../main/transfer/contract';
 import { call } from '../state/call';
 import { useEngine } from '../state/engine';
-import { pathsToForward } from '../transfers/describe';
 import { openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
 import type { Anchor } from '../ui/Popup';
@@ -16,12 +16,12 @@ function copy(text: string): void {
   attempt(window.clove.copy(text).then(() => announce('Copied')));
 }
 
-function forward(message: Message, paths: string[]): void {
+function forward(message: Message): void {
   openLazily(import('./pickers'), ({ ForwardDialog, ForwardFilesDialog }, close) =>
-    paths.length === 0 ? (
+    message.transfer === undefined ? (
       <ForwardDialog message={message} onClose={close} />
     ) : (
-      <ForwardFilesDialog paths={paths} onClose={close} />
+      <ForwardFilesDialog transfer={message.transfer} onClose={close} />
     ),
   );
 }
@@ -39,7 +39,7 @@ function fileCommands({ id, direction, state }: Transfer): Command[] {
 }
 
 function remove(message: Message, writable: boolean): void {
-  openLazily(import('./dialogs'), ({ DeleteDialog }, close) => (
+  openLazily(import('./DeleteDialog'), ({ DeleteDialog }, close) => (
     <DeleteDialog message={message} writable={writable} onClose={close} />
   ));
 }
@@ -54,13 +54,13 @@ export function messageCommands(message: Message, writable: boolean, anchor: Anc
   const answerable = writable && !message.deleted;
   const hasWords = message.kind === 'text' && !message.deleted;
   const transfer = transferOf(message);
-  const paths = transfer ? pathsToForward(transfer) : [];
+  const hasFiles = transfer !== undefined && pathsToForward(transfer).length > 0;
   const cancellable = message.state === 'waiting' && !message.deleted && !isGroupId(chat);
   const commands: (Command | false)[] = [
     answerable && { label: 'Reply', icon: Reply, key: 'r', run: () => startReply(message) },
     answerable && { label: 'React', icon: SmilePlus, key: '+', run: () => pickReaction(message, anchor) },
     writable && canEdit(message) && { label: 'Edit', icon: Pencil, key: 'e', run: () => startEdit(message) },
-    (hasWords || paths.length > 0) && { label: 'Forward', icon: Forward, key: 'f', run: () => forward(message, paths) },
+    (hasWords || hasFiles) && { label: 'Forward', icon: Forward, key: 'f', run: () => forward(message) },
     hasWords && { label: 'Copy text', icon: Copy, key: 'c', run: () => copy(text) },
     ...(transfer ? fileCommands(transfer) : []),
     cancellable

@@ -28,7 +28,10 @@ export function moveAmongMessages(event: KeyboardEvent, beforeScrolling: () => v
   if (event.altKey || event.ctrlKey || event.metaKey || event.defaultPrevented) return;
   // React also passes on the keys of a menu that a message has opened elsewhere in the page.
   if (!(target instanceof Element) || !currentTarget.contains(target)) return;
-  if (key === 'Escape') focusComposer();
+  if (key === 'Escape' && document.querySelector('.composer')) {
+    event.preventDefault();
+    focusComposer();
+  }
   // Now, so that the letter itself lands there.
   if (/^\S$/u.test(key)) document.querySelector<HTMLElement>('.composer textarea')?.focus();
   if (event.shiftKey || (key !== 'ArrowUp' && key !== 'ArrowDown')) return;

@@ -5,13 +5,13 @@ import type { Message } from '../../main/chat/contract';
 import { call } from '../state/call';
 import { useEngine, useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';
-import { offerPaths } from '../transfers/SendDialog';
+import { forwardTransfer } from '../transfers/SendDialog';
 import { Avatar } from '../ui/Avatar';
 import { Dialog, FormDialog } from '../ui/Dialog';
 import { formatBadge, plural } from '../ui/format';
 import { SearchBox } from '../ui/SearchBox';
-import { announce } from '../ui/Toasts';
-import { canWrite, findChat, listChats, type Chat } from './chat';
+import { announce, attempt } from '../ui/Toasts';
+import { canWrite, findChat, listChats, unreadOf, type Chat } from './chat';
 import './dialogs.css';
 
 const LAYOUT = { rowSize: 46 };
@@ -60,7 +60,7 @@ export function ForwardDialog({ message, onClose }: { message: Message; onClose:
 }
 
 /** Leads on to the dialog that every drop gets, which says what the files give away. */
-export function ForwardFilesDialog({ paths, onClose }: { paths: string[]; onClose: () => void }): ReactNode {
+export function ForwardFilesDialog({ transfer, onClose }: { transfer: string; onClose: () => void }): ReactNode {
   return (
     <Dialog title="Forward to…" onClose={onClose}>
       <ChatPicker
@@ -69,7 +69,7 @@ export function ForwardFilesDialog({ paths, onClose }: { paths: string[]; onClos
           const { mirror } = useEngine.getState();
           const chat = mirror && findChat(mirror, String(id));
           onClose();
-          if (chat) offerPaths(chat, paths);
+          if (chat) attempt(forwardTransfer(chat, transfer));
         }}
       />
     </Dialog>
@@ -113,18 +113,18 @@ export function ChatPicker({ only, label = 'Chats', focusSearch = true, ...list 
           items={chats}
           renderEmptyState={() => <p>Nobody by that name</p>}
         >
-          {({ id, title, summary }) => (
-            <ListBoxItem id={id} textValue={title} className="chat-pick">
-              <Avatar seed={id} size={32} />
+          {(chat) => (
+            <ListBoxItem id={chat.id} textValue={chat.title} className="chat-pick">
+              <Avatar seed={chat.id} size={32} />
               <span className="grow truncate">
-                <bdi>{title}</bdi>
+                <bdi>{chat.title}</bdi>
               </span>
               {list.selectionMode ? (
                 <span className="checkbox-box">
                   <Check size={13} />
                 </span>
               ) : (
-                summary && summary.unread > 0 && <span className="count">{formatBadge(summary.unread)}</span>
+                unreadOf(chat) > 0 && <span className="count">{formatBadge(unreadOf(chat))}</span>
               )}
             </ListBoxItem>
           )}

@@ -6,6 +6,8 @@ const ROUNDING_PX = 2;
 
 interface Stick {
   atEnd: boolean;
+  scroller: HTMLElement | null;
+  isStuck: () => boolean;
   attach: (scroller: HTMLElement | Window | null) => void;
   stick: () => void;
   /** Call it before scrolling away in code, or the list may be pulled back before the scroll is seen. */
@@ -57,6 +59,8 @@ export function useStickToEnd({ initially, enabled }: { initially: boolean; enab
 
   return {
     atEnd,
+    scroller,
+    isStuck: () => stuck.current,
     attach: useCallback((element) => setScroller(element instanceof HTMLElement ? element : null), []),
     release() {
       stuck.current = false;

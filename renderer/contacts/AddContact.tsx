@@ -10,6 +10,9 @@ import { TextField } from '../ui/fields';
 import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
 
+/** The start of a link, and not the word in a sentence such as "Add me on Clove: …". */
+const LINK = /(?<![a-z])clove:\/{0,2}[a-z0-9]/i;
+
 export function addContact(): void {
   openDialog((close) => <AddContact onClose={close} />);
 }
@@ -43,7 +46,7 @@ function AddContact(props: { link?: string; met?: { address: string; name: strin
   const [note, setNote] = useState('');
   const invitation = useLoaded(
     useCallback(
-      async () => (/clove:/i.test(address) ? call('contacts.readInvitation', { text: address }) : undefined),
+      async () => (LINK.test(address) ? call('contacts.readInvitation', { text: address }) : undefined),
       [address],
     ),
   );

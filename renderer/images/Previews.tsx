@@ -1,5 +1,6 @@
 import { ImageOff } from 'lucide-react';
 import { useCallback, type ReactNode } from 'react';
+import type { Picked } from '../../main/desktop/contract';
 import { call } from '../state/call';
 import { base64Of, nameOf, type Outgoing } from '../transfers/outgoing';
 import { useImage } from './load';
@@ -10,7 +11,7 @@ const MAX_PREVIEWS = 6;
 
 /** The images that are about to be sent, uncropped, so that nothing leaves unseen from the clipboard. */
 export function Previews({ outgoing }: { outgoing: Outgoing }): ReactNode {
-  const sources = [...outgoing.loose, ...outgoing.paths];
+  const sources = [...outgoing.loose, ...outgoing.picked];
   const rest = sources.length - MAX_PREVIEWS;
   return (
     <div className="previews">
@@ -22,11 +23,14 @@ export function Previews({ outgoing }: { outgoing: Outgoing }): ReactNode {
   );
 }
 
-function Preview({ source }: { source: string | File }): ReactNode {
-  const name = typeof source === 'string' ? source.replace(/^.*[/\\]/s, '') : nameOf(source);
+function Preview({ source }: { source: Picked | File }): ReactNode {
+  const name = source instanceof File ? nameOf(source) : source.name;
   const load = useCallback(
     async () =>
-      call('transfers.previewImage', typeof source === 'string' ? { path: source } : { bytes: await base64Of(source) }),
+      call(
+        'transfers.previewImage',
+        source instanceof File ? { bytes: await base64Of(source) } : { path: source.token },
+      ),
     [source],
   );
   const { url, error } = useImage(load);

@@ -4,6 +4,7 @@ import * as Aria from 'react-aria-components';
 import { useShallow } from 'zustand/react/shallow';
 import { useMirror } from '../state/engine';
 import { IconButton } from '../ui/Button';
+import { useEscape } from '../ui/escape';
 import { formatBytes } from '../ui/format';
 import { attempt } from '../ui/Toasts';
 import { usePicture } from './load';
@@ -27,6 +28,7 @@ export function Viewer({ chat, first, onClose }: { chat: string; first: Place; o
   useEffect(() => {
     if (place === -1) onClose();
   }, [place, onClose]);
+  useEscape('overlay', onClose);
   if (!shown) return null;
 
   const go = (to: Place | undefined): void => to && setView({ id: to.id, index: to.index, zoomed: false });

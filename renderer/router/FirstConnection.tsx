@@ -2,7 +2,11 @@ import { CircleCheck, LoaderCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';
+import { Button } from '../ui/Button';
+import { openDialog } from '../ui/Dialog';
+import { FieldRow } from '../ui/fields';
 import { BuiltInOffer } from './BuiltInOffer';
+import { OwnRouter } from './OwnRouter';
 import { describePhase } from './phases';
 
 /** How the first run is getting on with going online. */
@@ -17,11 +21,12 @@ export function FirstConnection(): ReactNode {
           {message}
         </Banner>
       )}
-      {offerBuiltIn && (
-        <div className="card">
-          <BuiltInOffer title="To go online you need an I2P router. Clove has one" />
-        </div>
-      )}
+      <div className="card">
+        {offerBuiltIn && <BuiltInOffer title="To go online you need an I2P router. Clove has one" />}
+        <FieldRow label="Have a router of your own?" hint="It can be on another port or another computer.">
+          <Button onPress={() => openDialog((close) => <OwnRouter onClose={close} />)}>Use my own router…</Button>
+        </FieldRow>
+      </div>
     </>
   );
 }

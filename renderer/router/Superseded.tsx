@@ -5,6 +5,8 @@ import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { confirm } from '../ui/Dialog';
 
+export const NOTHING_CAN_GO = 'This copy of your profile has been replaced, so nothing can be sent from it.';
+
 /** Says that this copy has stepped down for a restored one, and offers the way back. */
 export function Superseded(): ReactNode {
   const takeOver = (): void =>

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import type { Picked } from '../../main/desktop/contract';
 import { call } from '../state/call';
 import { Button } from '../ui/Button';
 import { FormDialog, openDialog } from '../ui/Dialog';
@@ -9,8 +10,8 @@ import { useNewPassphrase } from './NewPassphrase';
 import { newProfile } from './Profiles';
 
 async function backUp(): Promise<void> {
-  const path = await window.clove.pickBackupPath();
-  if (path !== null) openDialog((close) => <SaveBackup path={path} onClose={close} />);
+  const [file] = await window.clove.pick('backupToSave');
+  if (file) openDialog((close) => <SaveBackup file={file} onClose={close} />);
 }
 
 export function BackupSettings(): ReactNode {
@@ -32,10 +33,10 @@ export function BackupSettings(): ReactNode {
   );
 }
 
-function SaveBackup({ path, onClose }: { path: string; onClose: () => void }): ReactNode {
+function SaveBackup({ file, onClose }: { file: Picked; onClose: () => void }): ReactNode {
   const passphrase = useNewPassphrase('Passphrase for the backup', true);
   async function save(): Promise<void> {
-    await call('backup.save', { path, passphrase: passphrase.take() });
+    await call('backup.save', { path: file.token, passphrase: passphrase.take() });
     announce('The backup is saved. Keep a copy away from this computer.');
   }
   return (

@@ -1,4 +1,5 @@
 import { useState, type ReactNode } from 'react';
+import type { Picked } from '../../main/desktop/contract';
 import { IMPORT_NOTICE, OLD_COPY_WARNING } from '../../main/host/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
@@ -6,7 +7,6 @@ import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { FormDialog, openDialog } from '../ui/Dialog';
 import { FieldRow, TextField } from '../ui/fields';
-import { fileName } from '../ui/format';
 import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
 import { showProfiles } from './Profiles';
@@ -14,8 +14,8 @@ import { showProfiles } from './Profiles';
 const askIfBlank = (): Promise<boolean> => call('profile.isBlank', {});
 
 async function restore(): Promise<void> {
-  const path = await window.clove.pickFile();
-  if (path !== null) openDialog((close) => <Restore path={path} onClose={close} />);
+  const [file] = await window.clove.pick('fileToImport');
+  if (file) openDialog((close) => <Restore file={file} onClose={close} />);
 }
 
 /** The ways to start with an address that exists already. */
@@ -44,18 +44,18 @@ export function FirstRunChoices(): ReactNode {
   );
 }
 
-function Restore({ path, onClose }: { path: string; onClose: () => void }): ReactNode {
+function Restore({ file, onClose }: { file: Picked; onClose: () => void }): ReactNode {
   const [passphrase, setPassphrase] = useState('');
   return (
     <FormDialog
       title="Restore a backup"
       submit="Restore"
-      onSubmit={() => call('backup.restore', { path, passphrase })}
+      onSubmit={() => call('backup.restore', { path: file.token, passphrase })}
       onClose={onClose}
     >
       <TextField
         label="The backup’s passphrase"
-        hint={`For ${fileName(path)}. It will not lock the restored profile; you can set a passphrase for that in Settings.`}
+        hint={`For ${file.name}. It will not lock the restored profile; you can set a passphrase for that in Settings.`}
         type="password"
         value={passphrase}
         onChange={setPassphrase}
@@ -67,18 +67,19 @@ function Restore({ path, onClose }: { path: string; onClose: () => void }): Reac
 }
 
 function ImportKeys({ onClose }: { onClose: () => void }): ReactNode {
-  const [path, setPath] = useState<string | null>(null);
+  const [file, setFile] = useState<Picked>();
+  const choose = (): void => attempt(window.clove.pick('fileToImport').then(([chosen]) => setFile(chosen ?? file)));
   const [text, setText] = useState('');
   return (
     <FormDialog
       title="Keep an address that you have"
       submit="Import"
-      canSubmit={path !== null || text.trim() !== ''}
-      onSubmit={() => call('keys.import', path === null ? { text } : { path })}
+      canSubmit={file !== undefined || text.trim() !== ''}
+      onSubmit={() => call('keys.import', file ? { path: file.token } : { text })}
       onClose={onClose}
     >
-      <FieldRow label="Key file" hint={path === null ? 'An i2pd .dat file with Ed25519 keys.' : fileName(path)}>
-        <Button onPress={() => attempt(window.clove.pickFile().then(setPath))}>Choose…</Button>
+      <FieldRow label="Key file" hint={file?.name ?? 'An i2pd .dat file with Ed25519 keys.'}>
+        <Button onPress={choose}>Choose…</Button>
       </FieldRow>
       <TextField
         label="Or paste SAM’s private keys"
@@ -86,7 +87,7 @@ function ImportKeys({ onClose }: { onClose: () => void }): ReactNode {
         value={text}
         onChange={(value) => {
           setText(value);
-          setPath(null);
+          setFile(undefined);
         }}
       />
       <Banner tone="warn">{IMPORT_NOTICE}</Banner>

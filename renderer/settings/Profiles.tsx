@@ -7,6 +7,7 @@ import { Section } from '../ui/layout';
 import { askForName } from '../ui/NameDialog';
 import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
+import { MarkSettings } from './MarkSettings';
 
 const listProfiles = (): Promise<ProfileEntry[]> => window.clove.profiles();
 
@@ -36,6 +37,7 @@ export function showProfiles(): void {
 export function ProfileSettings(): ReactNode {
   return (
     <Section title="Profiles">
+      <MarkSettings />
       <ProfileRows />
     </Section>
   );

@@ -4,6 +4,7 @@ import { messageOf } from '../../main/base/errors';
 import { ChatsView } from '../chats/ChatsView';
 import { followLinks } from '../contacts/AddContact';
 import { ConnectionBar } from '../router/ConnectionBar';
+import { UnsavedSettings } from '../router/UnsavedSettings';
 import { useEngine, useMirror } from '../state/engine';
 import { useNavigation } from '../state/navigation';
 import { reportUnsent } from '../transfers/outgoing';
@@ -64,6 +65,7 @@ function Shell(): ReactNode {
           </Banner>
         )}
         {view !== 'router' && <ConnectionBar />}
+        {view !== 'router' && <UnsavedSettings />}
         <Suspense fallback={<div className="page" />}>
           <Current />
         </Suspense>

@@ -5,21 +5,16 @@ import { countUnread } from '../../main/chat/unread';
 import { showOwnAddress } from '../contacts/dialogs';
 import { describePhase } from '../router/phases';
 import { useMirror } from '../state/engine';
-import type { Mirror } from '../state/mirror';
 import { showView, useNavigation, type View } from '../state/navigation';
 import { isUnderWay } from '../transfers/describe';
 import { Avatar } from '../ui/Avatar';
 import { formatBadge } from '../ui/format';
 import './Rail.css';
 
-function unreadIn({ chats, contacts, groups }: Mirror): number {
-  return countUnread(chats, groups, [...contacts.values()].filter(({ state }) => state === 'pending').length);
-}
-
 export function Rail(): ReactNode {
   const address = useMirror((mirror) => mirror.status.address);
   const connection = describePhase(useMirror((mirror) => mirror.status.connection.phase));
-  const unread = useMirror(unreadIn);
+  const unread = useMirror(countUnread);
   const underWay = useMirror((mirror) => [...mirror.transfers.values()].filter(isUnderWay).length);
   return (
     <nav className="rail" aria-label="Views">

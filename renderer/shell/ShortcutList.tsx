@@ -15,7 +15,7 @@ function rowOf({ label, key, shift, alt }: Shortcut): Row {
 }
 
 const GROUPS: Record<string, Row[]> = {
-  Anywhere: SHORTCUTS.map(rowOf),
+  Anywhere: [...SHORTCUTS.map(rowOf), ['Close what is on top', 'Esc']],
   'In a chat': [
     ...CHAT_SHORTCUTS.map(rowOf),
     ['Start a new line', 'Shift Enter'],

@@ -1,5 +1,5 @@
 import { createElement } from 'react';
-import { canWrite, findChat, isArchived, isRequest, listChats, type Chat } from '../chats/chat';
+import { canWrite, findChat, isArchived, isRequest, listChats, unreadOf, type Chat } from '../chats/chat';
 import { toggleMark } from '../chats/chat-commands';
 import { focusMessages } from '../chats/message-focus';
 import { startSearch } from '../chats/search/state';
@@ -17,6 +17,8 @@ export interface Shortcut {
   key: string;
   shift?: boolean;
   alt?: boolean;
+  /** It works while a dialog is open. */
+  overDialogs?: boolean;
   label: string;
   run: () => void;
 }
@@ -33,7 +35,7 @@ export const SHORTCUTS: readonly Shortcut[] = [
   { key: '2', label: 'Go to Transfers', run: () => showView('transfers') },
   { key: '3', label: 'Go to Router', run: () => showView('router') },
   { key: ',', label: 'Go to Settings', run: () => showView('settings') },
-  { key: 'l', label: 'Lock the screen', run: () => lockNow(false) },
+  { key: 'l', overDialogs: true, label: 'Lock the screen', run: () => lockNow(false) },
   { key: '/', label: 'List the shortcuts', run: listShortcuts },
 ];
 
@@ -64,7 +66,7 @@ function inChat(run: (chat: Chat) => unknown): () => void {
 }
 
 function hasUnread(chat: Chat): boolean {
-  return (chat.summary?.unread ?? 0) > 0 || isRequest(chat);
+  return unreadOf(chat) > 0;
 }
 
 /** Opens the next chat of the list in that direction, going round at the end. */
@@ -88,9 +90,9 @@ function matches({ key, shift = false, alt = false }: Shortcut, event: KeyboardE
 
 export function listenForShortcuts(): () => void {
   function onKeyDown(event: KeyboardEvent): void {
-    if (event.repeat || event.isComposing || isDialogOpen()) return;
+    if (event.repeat || event.isComposing) return;
     const shortcut = [...SHORTCUTS, ...CHAT_SHORTCUTS].find((each) => matches(each, event));
-    if (!shortcut) return;
+    if (!shortcut || (isDialogOpen() && !shortcut.overDialogs)) return;
     event.preventDefault();
     event.stopPropagation();
     shortcut.run();

@@ -21,6 +21,11 @@ const TARGET_MS = 4000;
 
 export const useNavigation = create<Navigation>(() => ({ view: 'chats', chat: null, visits: 0, target: null }));
 
+// A field takes what was typed when it loses the focus, which it never does if its view is simply removed.
+useNavigation.subscribe(({ view }, before) => {
+  if (view !== before.view && document.activeElement instanceof HTMLInputElement) document.activeElement.blur();
+});
+
 export function showView(view: View): void {
   useNavigation.setState({ view });
 }

@@ -4,8 +4,9 @@ import { MAX_DROP_BYTES } from '../../main/transfer/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { FormDialog, openDialog } from '../ui/Dialog';
-import { NumberField, Switch } from '../ui/fields';
+import { Switch } from '../ui/fields';
 import { MEGABYTE } from '../ui/format';
+import { NumberField } from '../ui/NumberField';
 
 const SUGGESTED_MEGABYTES = 100;
 
@@ -28,7 +29,6 @@ function AutoAcceptDialog({ contact, onClose }: { contact: Contact; onClose: () 
         </>
       }
       submit="Save"
-      canSubmit={!Number.isNaN(maxBytes)}
       onSubmit={() => call('transfers.autoAccept', { contact: contact.address, maxBytes })}
       onClose={onClose}
     >
@@ -42,8 +42,9 @@ function AutoAcceptDialog({ contact, onClose }: { contact: Contact; onClose: () 
         <NumberField
           label="Largest drop, in MB"
           hint="Anything larger still asks."
-          minValue={1}
-          maxValue={MAX_DROP_BYTES / MEGABYTE}
+          fractions
+          min={0}
+          max={MAX_DROP_BYTES / MEGABYTE}
           value={megabytes}
           onChange={setMegabytes}
         />

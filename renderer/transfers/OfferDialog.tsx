@@ -1,6 +1,7 @@
 import { File, Folder, LoaderCircle } from 'lucide-react';
 import { useCallback, useMemo, useState, type ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
+import type { Picked } from '../../main/desktop/contract';
 import type { Transfer, TransferEntry } from '../../main/transfer/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
@@ -26,7 +27,7 @@ export function browseOffer(transfer: Transfer): void {
 async function loadEntries(id: string, signal: AbortSignal): Promise<Selection> {
   const all: TransferEntry[] = [];
   for (;;) {
-    const { total, entries } = await call('transfers.entries', { id, offset: all.length });
+    const { total, entries } = await call('transfers.entries', { id, offset: all.length }, signal);
     all.push(...entries);
     if (all.length >= total || entries.length === 0 || signal.aborted) return selectAll(all);
   }
@@ -35,7 +36,7 @@ async function loadEntries(id: string, signal: AbortSignal): Promise<Selection> 
 function OfferDialog({ transfer, onClose }: { transfer: Transfer; onClose: () => void }): ReactNode {
   const { id, kind } = transfer;
   const downloads = useMirror((mirror) => mirror.status.downloads);
-  const [folder, setFolder] = useState<string>();
+  const [folder, setFolder] = useState<Picked>();
   const loaded = useLoaded(
     useCallback(async (signal) => (kind === 'file' ? null : loadEntries(id, signal)), [id, kind]),
   );
@@ -44,7 +45,7 @@ function OfferDialog({ transfer, onClose }: { transfer: Transfer; onClose: () =>
   const total = useMemo(() => selection && tally(selection), [selection]);
 
   async function chooseFolder(): Promise<void> {
-    setFolder((await window.clove.pickFolder()) ?? folder);
+    setFolder((await window.clove.pick('folderToSaveIn'))[0] ?? folder);
   }
 
   return (
@@ -52,7 +53,7 @@ function OfferDialog({ transfer, onClose }: { transfer: Transfer; onClose: () =>
       title="Receive files"
       submit="Accept"
       canSubmit={selection?.ticked.includes(true) ?? true}
-      onSubmit={() => call('transfers.accept', { id, folder, skip: total?.skip })}
+      onSubmit={() => call('transfers.accept', { id, folder: folder?.token, skip: total?.skip })}
       onClose={onClose}
     >
       <DropHeading drop={transfer}>{describeSize(transfer)}</DropHeading>
@@ -103,7 +104,7 @@ function OfferDialog({ transfer, onClose }: { transfer: Transfer; onClose: () =>
           />
         </div>
       )}
-      <FieldRow label="Save in" hint={folder ?? downloads}>
+      <FieldRow label="Save in" hint={folder?.name ?? downloads}>
         <Button onPress={() => attempt(chooseFolder())}>Choose folder…</Button>
       </FieldRow>
     </FormDialog>

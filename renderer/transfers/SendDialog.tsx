@@ -1,12 +1,16 @@
 import { LoaderCircle } from 'lucide-react';
 import { useCallback, useState, type ReactNode } from 'react';
+import type { Picked } from '../../main/desktop/contract';
 import { PhotoPrivacy } from '../images/PhotoPrivacy';
 import { Previews } from '../images/Previews';
+import { NOTHING_CAN_GO } from '../router/Superseded';
+import { useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { Dialog, FormDialog, openDialog } from '../ui/Dialog';
 import { formatBytes, plural } from '../ui/format';
+import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
 import { outgoingOf, preview, senderOf, type Outgoing } from './outgoing';
 import { DropHeading, Notices } from './parts';
@@ -17,21 +21,23 @@ export interface Recipient {
 }
 
 export function offerFiles(to: Recipient, files: File[], onSent?: () => void): void {
-  offer(to, outgoingOf(files), onSent);
-}
-
-export function offerPaths(to: Recipient, paths: string[]): void {
-  offer(to, { paths, loose: [] });
+  attempt(outgoingOf(files).then((outgoing) => offer(to, outgoing, onSent)));
 }
 
 export async function pickFiles(to: Recipient): Promise<void> {
-  const paths = await window.clove.pickFiles();
-  if (paths.length > 0) offerPaths(to, paths);
+  offerPicked(to, await window.clove.pick('filesToSend'));
 }
 
 export async function pickFolder(to: Recipient): Promise<void> {
-  const folder = await window.clove.pickFolder();
-  if (folder !== null) offerPaths(to, [folder]);
+  offerPicked(to, await window.clove.pick('folderToSend'));
+}
+
+export async function forwardTransfer(to: Recipient, id: string): Promise<void> {
+  offer(to, { picked: await window.clove.pickTransfer(id), loose: [] });
+}
+
+function offerPicked(to: Recipient, picked: Picked[]): void {
+  if (picked.length > 0) offer(to, { picked, loose: [] });
 }
 
 function offer(to: Recipient, outgoing: Outgoing, onSent?: () => void): void {
@@ -46,7 +52,8 @@ interface Props {
 }
 
 function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
-  const { value: drop, error } = useLoaded(useCallback(() => preview(outgoing), [outgoing]));
+  const { value: drop, error: unreadable } = useLoaded(useCallback((signal) => preview(outgoing, signal), [outgoing]));
+  const error = useMirror((mirror) => mirror.status.superseded) ? NOTHING_CAN_GO : unreadable;
   const [sendRest] = useState(() => senderOf(to.id, outgoing));
   const [original, setOriginal] = useState(false);
   async function send(): Promise<void> {
@@ -59,7 +66,6 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
       Send to <bdi>{to.title}</bdi>
     </>
   );
-  // Disabling Send would take the focus out of the dialog, and Escape with it.
   if (error !== undefined) {
     return (
       <Dialog title={title} onClose={onClose}>
@@ -93,7 +99,7 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
         {drop &&
           drop.files > drop.photos &&
           `${drop.photos > 0 ? 'Other files' : 'Files'} are sent as they are, with any location or author details inside them.`}
-        {outgoing.paths.length > 0 && ' Keep the files where they are until they have arrived.'}
+        {outgoing.picked.length > 0 && ' Keep the files where they are until they have arrived.'}
       </p>
     </FormDialog>
   );

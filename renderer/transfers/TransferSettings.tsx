@@ -4,22 +4,25 @@ import { MIN_SPEED_CAP } from '../../main/transfer/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button } from '../ui/Button';
-import { FieldRow, NumberField, Switch } from '../ui/fields';
+import { FieldRow, Switch } from '../ui/fields';
 import { formatBytes } from '../ui/format';
 import { Section } from '../ui/layout';
+import { NumberField } from '../ui/NumberField';
 import { attempt } from '../ui/Toasts';
 import { chooseAutoAccept } from './AutoAcceptDialog';
 
 const KILOBYTE = 1024;
 const SUGGESTED_CAP = 512 * KILOBYTE;
+/** Far above what I2P carries. */
+const MAX_CAP = 1_000_000 * KILOBYTE;
 
 function configure(change: Params<'transfers.configure'>): void {
   attempt(call('transfers.configure', change));
 }
 
 async function chooseDownloads(): Promise<void> {
-  const downloads = await window.clove.pickFolder();
-  if (downloads !== null) await call('settings.set', { downloads });
+  const [folder] = await window.clove.pick('folderToSaveIn');
+  if (folder) await call('settings.set', { downloads: folder.token });
 }
 
 export function TransferSettings(): ReactNode {
@@ -54,11 +57,11 @@ export function TransferSettings(): ReactNode {
           <NumberField
             label="Top speed, in KB/s"
             hint="For each direction, over all transfers."
-            minValue={MIN_SPEED_CAP / KILOBYTE}
+            fractions
+            min={MIN_SPEED_CAP / KILOBYTE}
+            max={MAX_CAP / KILOBYTE}
             value={speedCap / KILOBYTE}
-            onChange={(value) => {
-              if (!Number.isNaN(value)) configure({ speedCap: Math.round(value * KILOBYTE) });
-            }}
+            onChange={(value) => configure({ speedCap: Math.round(value * KILOBYTE) })}
           />
         )}
       </div>

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { transfer } from '../testing/samples';
-import { describeState, pathsToForward, percentOf, splitName } from './describe';
+import { pathsToForward } from '../../main/desktop/contract';
+import { describeState, percentOf, splitName } from './describe';
 
 test('100% means every byte', () => {
   expect(percentOf(transfer({ bytes: 9999, size: 10_000 }))).toBe(99);

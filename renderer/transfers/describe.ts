@@ -12,12 +12,6 @@ export function arrivedInPart({ state, failureCount, files }: Transfer): boolean
   return state === 'failed' && failureCount > 0 && failureCount < files;
 }
 
-/** Where the whole of it is on this computer, if it is. The path of several things is no more than a part or a parent. */
-export function pathsToForward({ direction, state, kind, path, pictures = [] }: Transfer): string[] {
-  if (direction === 'in' && state !== 'done') return [];
-  return (kind === 'many' ? pictures.map((picture) => picture.path) : [path]).filter((each) => each !== null);
-}
-
 /** How many files and how large. */
 export function describeSize({ kind, files, size }: Drop): string {
   return kind === 'file' ? formatBytes(size) : `${plural(files, 'file')} · ${formatBytes(size)}`;

@@ -1,5 +1,6 @@
 import type { Result } from '../../main/api/contract';
 import { oneLine } from '../../main/base/text';
+import type { Picked } from '../../main/desktop/contract';
 import { HEAD_BYTES, imageTypeOf, whyUncleaned } from '../../main/images/formats';
 import { MAX_PASTE_BYTES } from '../../main/transfer/contract';
 import { call } from '../state/call';
@@ -8,7 +9,7 @@ import { report } from '../ui/Toasts';
 
 /** What the user dropped, picked or pasted. */
 export interface Outgoing {
-  paths: string[];
+  picked: Picked[];
   /** Those that are not on disk, like an image dragged from a browser. Each becomes a transfer of its own. */
   loose: File[];
 }
@@ -17,23 +18,23 @@ type Preview = Result<'transfers.preview'>;
 
 const NO_NOTICES = { skipped: [], skippedCount: 0, photos: 0, uncleaned: [], uncleanedCount: 0 };
 
-export function outgoingOf(files: File[]): Outgoing {
-  const paths = files.map((file) => window.clove.pathOf(file));
-  return { paths: paths.filter((path) => path !== ''), loose: files.filter((_, index) => paths[index] === '') };
+export async function outgoingOf(files: File[]): Promise<Outgoing> {
+  return { picked: await window.clove.adopt(files), loose: files.filter((file) => !window.clove.isOnDisk(file)) };
 }
 
 export function nameOf(file: File): string {
   return oneLine(file.name) || 'file';
 }
 
-export async function preview({ paths, loose }: Outgoing): Promise<Preview> {
+export async function preview({ picked, loose }: Outgoing, signal: AbortSignal): Promise<Preview> {
+  const paths = picked.map(({ token }) => token);
   const large = loose.find((file) => file.size > MAX_PASTE_BYTES);
   if (large) {
     throw new Error(
       `“${nameOf(large)}” is not a file on disk and is larger than ${formatBytes(MAX_PASTE_BYTES)}. Save it first, then send the saved file.`,
     );
   }
-  let whole = paths.length > 0 ? await call('transfers.preview', { paths }) : undefined;
+  let whole = paths.length > 0 ? await call('transfers.preview', { paths }, signal) : undefined;
   for (const file of loose) {
     whole = whole
       ? { ...whole, kind: 'many', files: whole.files + 1, size: whole.size + file.size }
@@ -70,7 +71,8 @@ export function reportUnsent(): () => void {
 }
 
 /** Returns a function that sends it all. Called again after a failure, it sends only what is left. */
-export function senderOf(chat: string, { paths, loose }: Outgoing): (original: boolean) => Promise<void> {
+export function senderOf(chat: string, { picked, loose }: Outgoing): (original: boolean) => Promise<void> {
+  const paths = picked.map(({ token }) => token);
   const steps = loose.map((file) => async (original: boolean) => {
     await call('transfers.sendBytes', { chat, name: nameOf(file), bytes: await base64Of(file), original });
   });

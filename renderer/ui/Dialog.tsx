@@ -4,6 +4,7 @@ import * as Aria from 'react-aria-components';
 import { create } from 'zustand';
 import { Banner } from './Banner';
 import { Button } from './Button';
+import { useEscape } from './escape';
 import { attempt } from './Toasts';
 import { useAction } from './use-action';
 import './Dialog.css';
@@ -39,17 +40,28 @@ interface DialogProps {
   role?: 'dialog' | 'alertdialog';
   /** A click beside it closes it, unless that would lose what the user has entered. */
   holdsInput?: boolean;
+  /** Work is running that closing would not stop, so nothing closes it. */
+  busy?: boolean;
   children: ReactNode;
 }
 
-export function Dialog({ title, onClose, role, holdsInput = false, children }: DialogProps): ReactNode {
+export function Dialog({ title, onClose, role, holdsInput = false, busy = false, children }: DialogProps): ReactNode {
+  const dismiss = (): void => {
+    if (!busy) onClose();
+  };
+  useEscape('overlay', dismiss);
   return (
-    <Aria.ModalOverlay isOpen isDismissable={!holdsInput} onOpenChange={onClose} className="dialog-scrim">
+    <Aria.ModalOverlay isOpen isDismissable={!holdsInput} onOpenChange={dismiss} className="dialog-scrim">
       <Aria.Modal className="dialog">
         <Aria.Dialog role={role} className="stack">
           <Aria.Heading slot="title">{title}</Aria.Heading>
           {children}
-          <Aria.Button slot="close" aria-label="Close" className="button button-quiet button-icon dialog-close">
+          <Aria.Button
+            slot="close"
+            aria-label="Close"
+            isDisabled={busy}
+            className="button button-quiet button-icon dialog-close"
+          >
             <X size={18} />
           </Aria.Button>
         </Aria.Dialog>
@@ -58,7 +70,7 @@ export function Dialog({ title, onClose, role, holdsInput = false, children }: D
   );
 }
 
-interface FormDialogProps extends Omit<DialogProps, 'role' | 'holdsInput'> {
+interface FormDialogProps extends Omit<DialogProps, 'role' | 'holdsInput' | 'busy'> {
   submit: string;
   /** The dialog closes when this resolves. When it rejects, the dialog stays as it is and shows the cause. */
   onSubmit: () => Promise<unknown>;
@@ -88,7 +100,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
     onClose();
   });
   return (
-    <Dialog title={title} onClose={onClose} role={danger ? 'alertdialog' : 'dialog'} holdsInput>
+    <Dialog title={title} onClose={onClose} role={danger ? 'alertdialog' : 'dialog'} busy={action.busy} holdsInput>
       <form className="stack" onSubmit={action.submit} onChange={action.clear}>
         {children}
         {action.error !== undefined && <Banner tone="bad">{action.error}</Banner>}
@@ -98,7 +110,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
               <LoaderCircle size={16} className="spin" /> Working…
             </p>
           )}
-          <Button onPress={onClose} autoFocus={focus === 'cancel'}>
+          <Button onPress={onClose} isDisabled={action.busy} autoFocus={focus === 'cancel'}>
             Cancel
           </Button>
           <Button

@@ -1,7 +1,8 @@
 import type { LucideIcon } from 'lucide-react';
-import { Fragment, type ReactNode } from 'react';
+import { Fragment, useState, type ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { IconButton } from './Button';
+import { useEscape } from './escape';
 import './Menu.css';
 
 export interface Command {
@@ -23,8 +24,10 @@ interface Props {
 }
 
 export function MenuButton({ label, icon, commands, placement = 'bottom end' }: Props): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  useEscape('overlay', () => setOpen(false), isOpen);
   return (
-    <Aria.MenuTrigger>
+    <Aria.MenuTrigger isOpen={isOpen} onOpenChange={setOpen}>
       <IconButton label={label} icon={icon} />
       <Aria.Popover className="menu" placement={placement} offset={4}>
         <CommandMenu label={label} commands={commands} />

@@ -8,6 +8,7 @@ interface Question {
   hint: string;
   /** It starts out selected, so that typing replaces it. */
   current?: string;
+  maxLength?: number;
   submit?: string;
   save: (name: string) => Promise<unknown>;
 }
@@ -17,13 +18,14 @@ export function askForName(question: Question): void {
 }
 
 function NameDialog(props: Question & { onClose: () => void }): ReactNode {
-  const { title, label, hint, current = '', submit = 'Save', save, onClose } = props;
+  const { title, label, hint, current = '', maxLength, submit = 'Save', save, onClose } = props;
   const [name, setName] = useState(current);
   return (
     <FormDialog title={title} submit={submit} onSubmit={() => save(name)} onClose={onClose}>
       <TextField
         label={label}
         hint={hint}
+        maxLength={maxLength}
         autoFocus
         value={name}
         onChange={setName}

@@ -2,6 +2,7 @@ import { useRef, type ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { flushSync } from 'react-dom';
 import { openDialog } from './Dialog';
+import { useEscape } from './escape';
 import { CommandMenu, type Command } from './Menu';
 
 /** An element, or a point such as that of a right click. */
@@ -38,6 +39,7 @@ interface PopupProps {
 
 function Popup({ box: { left, top, width, height }, placement, onClose, children }: PopupProps): ReactNode {
   const mark = useRef<HTMLDivElement>(null);
+  useEscape('overlay', onClose);
   return (
     <>
       <div ref={mark} style={{ position: 'fixed', left, top, width, height }} />

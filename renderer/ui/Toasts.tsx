@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { create } from 'zustand';
 import { messageOf } from '../../main/base/errors';
+import { useEscape } from './escape';
 import './Toasts.css';
 
 /** More would cover the window. The oldest gives way. */
@@ -38,6 +39,7 @@ export function attempt(work: Promise<unknown>): void {
 
 export function Toasts(): ReactNode {
   const { causes, note } = useToasts();
+  useEscape('toast', () => dismiss(causes.at(-1) ?? ''), causes.length > 0);
   return (
     <div className="toasts" data-react-aria-top-layer>
       {causes.map((cause) => (

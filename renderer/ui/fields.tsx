@@ -1,14 +1,14 @@
-import { Check, Minus, Plus } from 'lucide-react';
+import { Check, Minus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import './fields.css';
 
-interface Labelled {
+export interface Labelled {
   label: string;
   hint?: ReactNode;
 }
 
-function Caption({ label, hint }: Labelled): ReactNode {
+export function Caption({ label, hint }: Labelled): ReactNode {
   return (
     <div className="grow">
       <Aria.Label className="field-label">{label}</Aria.Label>
@@ -48,23 +48,6 @@ export function TextField({
         </Aria.Text>
       )}
     </Aria.TextField>
-  );
-}
-
-export function NumberField({ label, hint, ...rest }: Aria.NumberFieldProps & Labelled): ReactNode {
-  return (
-    <Aria.NumberField {...rest} isWheelDisabled className="field-row">
-      <Caption label={label} hint={hint} />
-      <Aria.Group className="stepper">
-        <Aria.Button slot="decrement">
-          <Minus size={14} />
-        </Aria.Button>
-        <Aria.Input />
-        <Aria.Button slot="increment">
-          <Plus size={14} />
-        </Aria.Button>
-      </Aria.Group>
-    </Aria.NumberField>
   );
 }
 

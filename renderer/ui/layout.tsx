@@ -1,5 +1,5 @@
 import type { LucideIcon } from 'lucide-react';
-import { useId, type ReactNode } from 'react';
+import { useEffect, useId, useRef, type ReactNode } from 'react';
 import './layout.css';
 
 export function Page({
@@ -11,8 +11,11 @@ export function Page({
   actions?: ReactNode;
   children: ReactNode;
 }): ReactNode {
+  const page = useRef<HTMLDivElement>(null);
+  // So that the arrows and Page Down scroll it at once.
+  useEffect(() => page.current?.focus({ preventScroll: true }), []);
   return (
-    <div className="page">
+    <div ref={page} className="page" tabIndex={-1}>
       <div className="page-column">
         <header className="row">
           <h1 className="grow">{title}</h1>

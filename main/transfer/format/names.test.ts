@@ -1,7 +1,8 @@
 import { posix, win32 } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isProgram, safeName } from './names';
+import { safeName } from './names';
+import { isProgram } from './programs';
 
 const WINDOWS = { windows: true, maxBytes: 255 };
 const UNIX = { windows: false, maxBytes: 255 };

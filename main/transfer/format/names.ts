@@ -19,15 +19,6 @@ const DEVICES = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$
 const EXTENSION = /(?<=.)(\.tar)?\.[^.\s]{1,12}$/iu;
 const MAX_SHOWN_PATH = 1024;
 
-const PROGRAMS = new Set(
-  `action apk app appimage application appref-ms appx appxbundle bash bat bin chm cmd com command cpl csh deb desktop
-   diagcab dll dmg docm exe fileloc flatpak flatpakref gadget hta img inetloc inf iso jar jnlp js jse ksh library-ms lnk
-   mpkg msc msi msix msixbundle msp pif pkg pl pptm ps1 psm1 py pyc pyw pyz rb rdp reg rpm run scf scpt scr
-   settingcontent-ms sh snap terminal tool url vb vbe vbs vhd vhdx webloc workflow ws wsf wsh xll xlsm zsh`.split(
-    /\s+/,
-  ),
-);
-
 /** One legal path component that shows what it is. `copy` counts from 1, and a later one is numbered. */
 export function safeName(name: string, rules: NameRules = LOCAL_RULES, copy: number = 1): string {
   // A long run of blanks would push the extension out of sight.
@@ -57,9 +48,4 @@ export const safePath = (names: readonly string[]): string => names.map((name) =
 export function shownPath(names: readonly string[]): string {
   const path = safePath(names);
   return path.length > MAX_SHOWN_PATH ? `…${Array.from(path).slice(-MAX_SHOWN_PATH).join('')}` : path;
-}
-
-/** Whether some system would run, install or mount a file of this name when it is opened. */
-export function isProgram(name: string): boolean {
-  return PROGRAMS.has(/\.([^.]+?)[.\s]*$/.exec(name)?.[1]?.toLowerCase() ?? '');
 }

@@ -1,0 +1,59 @@
+import { expect } from '@playwright/test';
+import type { Locator } from '@playwright/test';
+
+// Playwright's own click, focus and press scroll their target into view, even where a person could not. These do not.
+
+const STEP_LIMIT = { timeout: 30_000, intervals: [0] };
+
+/** Whether the middle of it is on screen with nothing over it, once it has stopped moving. */
+export async function isInReach(target: Locator) {
+  return target.evaluateAll(async ([element]) => {
+    const hits = () => {
+      const { x, y, width, height } = element.getBoundingClientRect();
+      // A switch or a check box is a hidden input within its label.
+      return (element.closest('label') ?? element).contains(document.elementFromPoint(x + width / 2, y + height / 2));
+    };
+    for (let still = 0; still < 3;) {
+      const top = element?.getBoundingClientRect().top;
+      await new Promise(requestAnimationFrame);
+      if (!element?.isConnected) return false;
+      still = top === element.getBoundingClientRect().top ? still + 1 : 0;
+    }
+    return hits();
+  });
+}
+
+async function middleOf(target: Locator) {
+  await expect(target).toBeVisible();
+  const { x, y, width, height } = (await target.boundingBox())!;
+  const bottom = Math.min(y + height, await target.page().evaluate(() => innerHeight));
+  return [x + width / 2, (Math.max(y, 0) + bottom) / 2] as const;
+}
+
+/** Turns the wheel over `area`, by `step` pixels at a time, until `target` is in reach. */
+export async function wheelTo(area: Locator, target: Locator, step = 150) {
+  const { mouse } = area.page();
+  await mouse.move(...(await middleOf(area)));
+  const turn = async () => (await isInReach(target)) || (await mouse.wheel(0, step), false);
+  await expect.poll(turn, { ...STEP_LIMIT, message: `the wheel reaches ${target}` }).toBe(true);
+}
+
+/** Clicks where the target is now. */
+export async function point(target: Locator) {
+  await expect.poll(() => isInReach(target), `${target} is in reach`).toBe(true);
+  await target.page().mouse.click(...(await middleOf(target)));
+}
+
+/** Presses a key until `target` has the focus, which must then be in sight. */
+export async function keyTo(key: string, target: Locator) {
+  const hasFocus = () => target.evaluateAll(([element]) => element !== undefined && element === document.activeElement);
+  const press = async () => (await hasFocus()) || (await target.page().keyboard.press(key), false);
+  await expect.poll(press, { ...STEP_LIMIT, message: `${key} reaches ${target}` }).toBe(true);
+  await expect.poll(() => isInReach(target), `${target} is in sight`).toBe(true);
+}
+
+/** Presses a key that scrolls until `target` is in reach. */
+export async function scrollByKey(key: string, target: Locator) {
+  const press = async () => (await isInReach(target)) || (await target.page().keyboard.press(key), false);
+  await expect.poll(press, { ...STEP_LIMIT, message: `${key} scrolls to ${target}` }).toBe(true);
+}

@@ -1,0 +1,133 @@
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { z } from 'zod';
+import { contract } from '../api/contract';
+import { silentLog } from '../base/log';
+import { Host } from '../host/host';
+import { scratchFolder, testBridge } from '../testing/engines';
+import { PageApi } from './page-api';
+import { PAGE_METHODS, PATH_PARAMETERS, TEXT_PARAMETERS } from './page-methods';
+import { PickedPaths } from './picked-paths';
+
+async function setUp() {
+  const [folder, bridge] = [await scratchFolder(), await testBridge()];
+  const sam = `${bridge.host}:${bridge.port}`;
+  const host = await Host.start({ dir: join(folder, 'profile'), defaultDownloads: folder, sam, log: silentLog });
+  onTestFinished(() => host.stop());
+  const picked = new PickedPaths();
+  const user = { asked: [], answers: [] };
+  const confirm = async (question) => (user.asked.push(question), user.answers.shift() ?? false);
+  const api = new PageApi({ engine: host.handlers, picked, confirm, log: silentLog });
+  const call = (method, params = {}) => api.call({ method, params }, new AbortController().signal);
+  const file = join(folder, 'secret.txt');
+  writeFileSync(file, 'secret');
+  return { folder, file, sam, user, call, pick: (purpose, path) => picked.add(purpose, [path])[0].token };
+}
+
+const CHOOSE_AGAIN = { error: { code: 'refused', message: 'Choose the file or folder again.' } };
+
+test('no parameter takes a path from the page', async () => {
+  const { call, file, folder, user } = await setUp();
+  for (const [method, params] of [
+    ['transfers.preview', { paths: [file] }],
+    ['transfers.send', { chat: 'Bob', paths: [file] }],
+    ['transfers.previewImage', { path: file }],
+    ['transfers.accept', { id: 'a', folder }],
+    ['chat.export', { chat: 'Bob', format: 'json', folder }],
+    ['settings.set', { downloads: folder }],
+    ['backup.save', { path: file, passphrase: 'correct horse' }],
+    ['backup.restore', { path: file, passphrase: 'correct horse' }],
+    ['keys.import', { path: file }],
+  ]) {
+    expect(await call(method, params), method).toMatchObject(CHOOSE_AGAIN);
+  }
+  expect(user.asked).toEqual([]);
+  expect(await call('settings.set', { downloads: '' })).toMatchObject({ ok: true });
+});
+
+test('a token is good for its own purpose, until the next choice', async () => {
+  const { call, pick, file, folder } = await setUp();
+  const token = pick('send', file);
+  const saveIn = pick('saveIn', folder);
+  expect(await call('transfers.preview', { paths: [token] })).toMatchObject({ result: { name: 'secret.txt' } });
+  expect(await call('settings.set', { downloads: saveIn })).toMatchObject({ result: { downloads: folder } });
+  expect(await call('transfers.preview', { paths: [saveIn] })).toMatchObject(CHOOSE_AGAIN);
+  expect(await call('transfers.preview', { paths: [token, file] })).toMatchObject(CHOOSE_AGAIN);
+  pick('send', folder);
+  expect(await call('transfers.preview', { paths: [token] })).toMatchObject(CHOOSE_AGAIN);
+});
+
+test('a method or a text parameter that nobody has listed is refused', async () => {
+  const { call } = await setUp();
+  expect(await call('connection.report')).toMatchObject({ error: { code: 'not-found' } });
+  for (const params of [{ logFile: '/x' }, { logFile: ['/x'] }, { text: { logFile: '/x' } }]) {
+    expect((await call('settings.set', params)).error.message).toBe('The window may not pass "logFile".');
+  }
+});
+
+test('every text parameter of the page’s methods is listed, as a path or as none', () => {
+  const textsIn = (schema, name) =>
+    schema.type === 'string' || schema.type?.includes('string')
+      ? [name]
+      : [
+          ...Object.entries(schema.properties ?? {}).flatMap(([key, inner]) => textsIn(inner, key)),
+          ...[schema.items ?? [], schema.anyOf ?? []].flat().flatMap((inner) => textsIn(inner, name)),
+        ];
+  const texts = PAGE_METHODS.flatMap((method) =>
+    textsIn(z.toJSONSchema(contract[method].params, { io: 'input', unrepresentable: 'any' }), '').map((name) => ({
+      method,
+      name,
+    })),
+  );
+  expect(texts).toContainEqual({ method: 'transfers.previewImage', name: 'path' });
+  expect(texts.filter(({ method, name }) => !TEXT_PARAMETERS.has(name) && !PATH_PARAMETERS[method]?.[name])).toEqual(
+    [],
+  );
+});
+
+test('a backup is written only after a yes', async () => {
+  const { call, pick, folder, user } = await setUp();
+  const path = join(folder, 'mine.clovebackup');
+  const params = { path: pick('backUp', path), passphrase: 'correct horse' };
+  expect(await call('backup.save', params)).toMatchObject({ error: { code: 'refused' } });
+  expect(readdirSync(folder).sort()).toEqual(['profile', 'secret.txt']);
+  user.answers.push(true);
+  expect(await call('backup.save', params)).toMatchObject({ ok: true });
+  expect(existsSync(path)).toBe(true);
+  expect(user.asked[1].detail).toContain(path);
+});
+
+test('what weakens the way into I2P needs a yes, and nothing else does', async () => {
+  const { call, user, sam } = await setUp();
+  const before = await call('settings.get');
+  const risky = [
+    { hops: 2 },
+    { bridge: sam },
+    { udpPort: 1 },
+    { bridgeUser: 'x' },
+    { bridgePassword: 'x' },
+    { controlAddress: sam },
+    { builtInRouter: true },
+  ];
+  for (const change of risky) expect(await call('settings.set', change)).toMatchObject({ error: { code: 'refused' } });
+  expect(await call('router.use', { builtIn: false })).toMatchObject({ error: { code: 'refused' } });
+  expect(user.asked.splice(0)).toHaveLength(risky.length + 1);
+  expect(await call('settings.get')).toEqual(before);
+
+  expect(await call('settings.set', { ...before.result, hops: 4, theme: 'dark' })).toMatchObject({ ok: true });
+  expect(user.asked).toEqual([]);
+  user.answers.push(true);
+  expect(await call('settings.set', { hops: 0 })).toMatchObject({ result: { hops: 0 } });
+  expect(user.asked[0].detail).toContain('from 4 to 0. No anonymity');
+});
+
+test('a second question is not put while the first is open', async () => {
+  const { call, user } = await setUp();
+  let answer;
+  user.answers.push(new Promise((resolve) => (answer = resolve)));
+  const first = call('settings.set', { hops: 2 });
+  expect((await call('settings.set', { hops: 0 })).error.message).toContain('open question');
+  answer(true);
+  expect(await first).toMatchObject({ result: { hops: 2 } });
+});

@@ -1,0 +1,72 @@
+import { schemas } from '../api/contract';
+import type { ApiHandlers } from '../api/contract';
+import { check } from '../api/check';
+import { describeHops, JOIN_NOTICE } from '../connection/contract';
+import type { Settings } from '../profile/contract';
+import { cleanChange } from '../profile/settings';
+import type { Question } from './dialogs';
+import type { PageMethod } from './page-methods';
+
+const UNASKED = 'If you did not just ask for this, cancel.';
+
+/** What the user must agree to, outside the page, before this call runs. `params` holds real paths. */
+export async function questionFor(
+  method: PageMethod,
+  params: unknown,
+  engine: ApiHandlers,
+  signal: AbortSignal,
+): Promise<Question | undefined> {
+  const subject = `The request for ${method}`;
+  switch (method) {
+    case 'backup.save':
+      return backupQuestion(check(schemas[method].params, params, subject).path);
+    case 'settings.set':
+      return settingsQuestion(check(schemas[method].params, params, subject), await engine['settings.get']({}, signal));
+    case 'router.use': {
+      const { builtIn } = check(schemas[method].params, params, subject);
+      const { connection } = await engine.status({}, signal);
+      // While no router answers, there is no bridge to be taken away from.
+      if (builtIn && connection.offerBuiltIn) return undefined;
+      return routerQuestion(builtIn);
+    }
+    default:
+      return undefined;
+  }
+}
+
+function backupQuestion(path: string): Question {
+  return {
+    message: 'Save a backup of this profile?',
+    detail: `Whoever has the file and the passphrase that you just typed can read your history and take over your address. ${UNASKED}\n\n${path}`,
+    action: 'Save backup',
+  };
+}
+
+function routerQuestion(builtIn: boolean): Question {
+  return builtIn
+    ? { message: 'Change to the built-in router?', detail: `${JOIN_NOTICE} ${UNASKED}`, action: 'Start it' }
+    : {
+        message: 'Turn off the built-in router?',
+        detail: `Clove will connect through the SAM bridge in its settings, or else the default one. ${UNASKED}`,
+        action: 'Turn it off',
+      };
+}
+
+function settingsQuestion(given: Partial<Settings>, saved: Settings): Question | undefined {
+  const next = cleanChange(given, saved);
+  const changes = (key: keyof Settings): boolean => next[key] !== undefined && next[key] !== saved[key];
+  const { bridge, controlAddress, builtInRouter, hops = saved.hops } = next;
+  const risks = [
+    changes('builtInRouter') && (builtInRouter ? JOIN_NOTICE : 'The built-in router is turned off.'),
+    changes('bridge') &&
+      `The bridge becomes ${bridge ? bridge : 'the default one'}. Whoever runs it gets your address’s private key, and sees your IP address and whom you talk to.`,
+    (changes('udpPort') || changes('bridgeUser') || changes('bridgePassword')) &&
+      'The bridge’s UDP port, user or password changes.',
+    changes('controlAddress') &&
+      controlAddress !== '' &&
+      `Clove will call ${controlAddress} directly, not through I2P, so that machine sees your IP address.`,
+    hops < saved.hops && `The tunnel length goes from ${saved.hops} to ${hops}. ${describeHops(hops)}`,
+  ].filter((risk) => risk !== false);
+  if (risks.length === 0) return undefined;
+  return { message: 'Change how Clove reaches I2P?', detail: [...risks, UNASKED].join('\n\n'), action: 'Change' };
+}

@@ -1,0 +1,25 @@
+import { randomUUID } from 'node:crypto';
+import { basename } from 'node:path';
+import { CloveError } from '../base/errors';
+import type { Picked, Purpose } from './contract';
+
+/** The paths that the user has chosen, by token. Each choice ends the last one that had the same purpose. */
+export class PickedPaths {
+  private readonly latest = new Map<Purpose, Map<string, string>>();
+
+  add(purpose: Purpose, paths: readonly string[]): Picked[] {
+    const byToken = new Map<string, string>(paths.map((path) => [randomUUID(), path]));
+    if (byToken.size > 0) this.latest.set(purpose, byToken);
+    return [...byToken].map(([token, path]) => ({ token, name: basename(path) || path }));
+  }
+
+  pathOf(purpose: Purpose, token: unknown): string {
+    const path = typeof token === 'string' ? this.latest.get(purpose)?.get(token) : undefined;
+    if (path === undefined) throw new CloveError('refused', 'Choose the file or folder again.');
+    return path;
+  }
+
+  clear(): void {
+    this.latest.clear();
+  }
+}

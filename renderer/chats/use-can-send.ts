@@ -1,0 +1,7 @@
+import { useMirror } from '../state/engine';
+import { canWrite, type Chat } from './chat';
+
+/** Whether what is written here could ever leave. Nothing does from a copy that has been replaced. */
+export function useCanSend(chat: Chat): boolean {
+  return !useMirror((mirror) => mirror.status.superseded) && canWrite(chat);
+}

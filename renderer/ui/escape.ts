@@ -1,0 +1,54 @@
+import { useEffect, useEffectEvent } from 'react';
+
+/** Toasts lie above overlays (dialogs, menus and the viewer), and those above what is open within the page. */
+type Level = 'toast' | 'overlay' | 'page';
+
+const open: Record<Level, (() => void)[]> = { toast: [], overlay: [], page: [] };
+
+/** Has Escape call `close` while this is the topmost thing that is open. Within a level, the newest is on top. */
+export function useEscape(level: Level, close: () => void, isOpen: boolean = true): void {
+  const run = useEffectEvent(close);
+  useEffect(() => {
+    if (!isOpen) return;
+    const entry = (): void => run();
+    open[level].push(entry);
+    return () => {
+      open[level] = open[level].filter((each) => each !== entry);
+      // React Aria gives the focus back a frame later, if what had it is still there.
+      requestAnimationFrame(() => requestAnimationFrame(recoverFocus));
+    };
+  }, [level, isOpen]);
+}
+
+/** Where the focus belongs when it is nowhere, best first. */
+const HOMES = [
+  '.dialog > *, .viewer-stage, .menu [role=menu]',
+  '.composer textarea',
+  '.page',
+  '.chat-rows',
+  '.welcome input',
+];
+
+/** Keys go nowhere once the focused element has been removed. */
+export function recoverFocus(): void {
+  if (document.activeElement !== document.body) return;
+  const homes = HOMES.map((selector) => [...document.querySelectorAll<HTMLElement>(selector)].at(-1));
+  homes.find((home) => home?.checkVisibility())?.focus({ preventScroll: true });
+}
+
+/** Makes Escape close the topmost thing, wherever the focus is. */
+export function listenForEscape(): void {
+  const closeTop = (event: KeyboardEvent, levels: Level[]): void => {
+    if (event.key !== 'Escape' || event.isComposing || event.defaultPrevented) return;
+    const close = levels.map((level) => open[level].at(-1)).find((top) => top !== undefined);
+    if (!close) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (!event.repeat) close();
+  };
+  // Ahead of the widgets inside an overlay, some of which would keep the key to themselves.
+  window.addEventListener('keydown', (event) => closeTop(event, ['toast', 'overlay']), true);
+  // Within the page, what has the focus comes first.
+  window.addEventListener('keydown', (event) => closeTop(event, ['page']));
+  window.addEventListener('keydown', ({ key }) => key === 'Escape' && recoverFocus());
+}
