@@ -1,14 +1,14 @@
+import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { MAX_SHOWN_BYTES } from './contract';
 import { cleaningOf, pictureOf } from './examine';
 import { whyUncleaned } from './formats';
-import { orientationOnly } from './orientation';
 import { chunk } from './png';
-import { follow, MAX_PARTS } from './recipe';
+import { follow, MAX_PARTS, recipeSchema } from './recipe';
 import * as made from './testing/samples';
 
-const { BARE, SECRET, insert, join, segment } = made;
+const { BARE, SECRET, insert, join, orientationOnly, segment } = made;
 
 function clean(file: Buffer) {
   const recipe = cleaningOf(file);
@@ -37,6 +37,49 @@ describe('cleaning', () => {
     expect(clean(join('\xff\xd8', jfif, BARE.jpeg.subarray(20)))).toEqual(BARE.jpeg);
   });
 
+  test('keeps a density and a mark for Adobe RGB that are only in Exif, and nothing else of it', () => {
+    const photo = insert(BARE.jpeg, 20, segment(0xe1, 'Exif\0\0', made.PRINT_EXIF));
+    const kept = [
+      '4d4d002a00000008 0004 011a0005000000010000003e 011b00050000000100000046 012800030000000100020000',
+      '87690004000000010000004e 00000000 0000012c00000001 0000012c00000001',
+      '0002 a001000300000001ffff0000 a0050004000000010000006c 00000000 0001 000100020000000452303300 00000000',
+    ];
+    const exif = Buffer.from(kept.join('').replaceAll(' ', ''), 'hex');
+    expect(photo.includes(SECRET)).toBe(true);
+    expect(clean(photo)).toEqual(insert(BARE.jpeg, 20, segment(0xe1, 'Exif\0\0', exif)));
+    expect(cleaningOf(clean(photo))).toBe('clean');
+    expect(recipeSchema.safeParse(cleaningOf(photo)).success).toBe(true);
+    expect(clean(made.extendedWebp(0x08, made.riffChunk('EXIF', made.PRINT_EXIF)))).toEqual(
+      made.extendedWebp(0x08, made.riffChunk('EXIF', exif)),
+    );
+  });
+
+  const xmp = `<rdf:Description dc:creator="${SECRET}"><tiff:Orientation>6</tiff:Orientation></rdf:Description>`;
+  const jpegXmp = segment(0xe1, 'http://ns.adobe.com/xap/1.0/\0', xmp);
+  test.each([
+    ['JPEG', insert(BARE.jpeg, 20, jpegXmp)],
+    ['PNG', insert(BARE.png, made.AFTER_IHDR, chunk('iTXt', join('XML:com.adobe.xmp\0\0\0\0\0', xmp)))],
+    [
+      'packed PNG',
+      insert(BARE.png, made.AFTER_IHDR, chunk('iTXt', join('XML:com.adobe.xmp\0\x01\0en\0\0', deflateSync(xmp)))),
+    ],
+    ['WebP', made.extendedWebp(0x04, made.riffChunk('XMP ', xmp))],
+  ])('keeps of a %s an orientation that is only in XMP, and nothing else of it', (_, photo) => {
+    const cleaned = clean(photo);
+    expect([cleaned.includes('tiff:Orientation="6"'), cleaned.includes(SECRET)]).toEqual([true, false]);
+    expect(cleaningOf(cleaned)).toBe('clean');
+    expect(pictureOf(cleaned)).toEqual(pictureOf(photo));
+  });
+
+  test('drops an orientation in XMP that Exif overrules, whichever comes first', () => {
+    const upright = segment(0xe1, 'Exif\0\0', made.exif(1));
+    for (const blocks of [
+      [jpegXmp, upright],
+      [upright, jpegXmp],
+    ])
+      expect(clean(insert(BARE.jpeg, 20, ...blocks))).toEqual(BARE.jpeg);
+  });
+
   test('cleans a photo that was cut short, and leaves alone a damaged file that hides nothing', () => {
     const short = BARE.jpeg.subarray(0, -4);
     expect(clean(insert(short, 20, segment(0xfe, SECRET)))).toEqual(short);
@@ -52,6 +95,7 @@ describe('cleaning', () => {
 
   test('no damage makes it throw, or makes a file grow', () => {
     const photos = [made.jpegPhoto(6), made.pngPhoto(6), made.webpPhoto(6), made.gifWithComment()];
+    photos.push(insert(BARE.jpeg, 20, segment(0xe1, 'Exif\0\0', made.PRINT_EXIF)));
     const edits = fc.array(fc.tuple(fc.nat(), fc.constantFrom(0, 1, 0x7f, 0xd9, 0xda, 0xff)), { maxLength: 6 });
     const property = fc.property(fc.constantFrom(...photos), edits, fc.nat(3000), (photo, changes, length) => {
       const file = Buffer.from(photo.subarray(0, length + 1));

@@ -2,17 +2,24 @@ import { MAX_SHOWN_BYTES, MAX_SHOWN_PIXELS, type Picture } from './contract';
 import { imageTypeOf } from './formats';
 import { walkGif } from './gif';
 import { walkJpeg } from './jpeg';
+import { KeptMetadata } from './metadata';
 import { walkPng } from './png';
 import { MAX_PARTS, type Recipe } from './recipe';
 import type { Walk } from './walker';
 import { walkWebp } from './webp';
 
-const WALKS: Record<Picture['type'], (file: Buffer) => Walk> = {
+const WALKS: Record<Picture['type'], (file: Buffer, metadata: KeptMetadata) => Walk> = {
   'image/jpeg': walkJpeg,
   'image/png': walkPng,
   'image/webp': walkWebp,
   'image/gif': walkGif,
 };
+
+function walk(type: Picture['type'], file: Buffer): Walk {
+  const metadata = new KeptMetadata({ readXmp: true });
+  const first = WALKS[type](file, metadata);
+  return metadata.xmpIsOverruled ? WALKS[type](file, new KeptMetadata({ readXmp: false })) : first;
+}
 
 /** How the blocks that describe a photo begin, in any of the formats. */
 const TRACES = [
@@ -35,7 +42,7 @@ const TRACES = [
 export function cleaningOf(file: Buffer): Recipe | 'clean' | 'uncleanable' {
   const type = imageTypeOf(file);
   if (!type) return 'clean';
-  const { recipe, damagedAt = file.length } = WALKS[type](file);
+  const { recipe, damagedAt = file.length } = walk(type, file);
   if (recipe.length > MAX_PARTS || TRACES.some((trace) => file.includes(trace, damagedAt, 'latin1')))
     return 'uncleanable';
   const [first, second] = recipe;
@@ -47,7 +54,7 @@ export function cleaningOf(file: Buffer): Recipe | 'clean' | 'uncleanable' {
 export function pictureOf(file: Buffer): Picture | undefined {
   const type = imageTypeOf(file);
   if (!type || file.length > MAX_SHOWN_BYTES) return undefined;
-  const { width, height, damagedAt } = WALKS[type](file);
+  const { width, height, damagedAt } = walk(type, file);
   const pixels = width * height;
   return damagedAt === undefined && pixels > 0 && pixels <= MAX_SHOWN_PIXELS ? { type, width, height } : undefined;
 }

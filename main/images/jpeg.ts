@@ -1,18 +1,20 @@
-import { EXIF_PREFIX, orientationIn, orientationOnly } from './orientation';
+import { EXIF_PREFIX } from './exif';
+import type { KeptMetadata } from './metadata';
 import { type Walk, Walker } from './walker';
 
 const [END, SCAN, APP0, APP1, APP2, APP14] = [0xd9, 0xda, 0xe0, 0xe1, 0xe2, 0xee];
 /** A JFIF header up to its thumbnail's size, and the whole of Adobe's, which says how colours are coded. */
 const HEADER_BYTES = 12;
+const XMP_PREFIX = 'http://ns.adobe.com/xap/1.0/\0';
 
 const isRestart = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd7;
 const isFrame = (marker: number): boolean => marker >> 4 === 0xc && ![0xc4, 0xc8, 0xcc].includes(marker);
 /** Frames, tables and scans, and the two of JPEG-LS. The rest are application segments, comments or reserved. */
 const isPicture = (marker: number): boolean => marker < APP0 || marker === 0xf7 || marker === 0xf8;
 
-/** Keeps the first image, its colour profile and its orientation. Whatever follows that image goes. */
-export function walkJpeg(file: Buffer): Walk {
-  const walker = new Walker(file);
+/** Keeps the first image, its colour profile and what says how it looks. Whatever follows that image goes. */
+export function walkJpeg(file: Buffer, metadata: KeptMetadata): Walk {
+  const walker = new Walker(file, metadata);
   walker.keep(0, 2);
   for (let at = 2; at < file.length;) {
     const marker = file[at + 1] ?? 0;
@@ -39,9 +41,12 @@ export function walkJpeg(file: Buffer): Walk {
       walker.replace(at, segment(marker, body.subarray(0, HEADER_BYTES), Buffer.alloc(2)));
     } else if (marker === APP14 && named('Adobe')) {
       walker.replace(at, segment(marker, body.subarray(0, HEADER_BYTES)));
-    } else if (marker === APP1 && named('Exif\0') && walker.orientation === undefined) {
-      const orientation = (walker.orientation = orientationIn(body.subarray(EXIF_PREFIX.length)));
-      if (orientation) walker.replace(at, segment(marker, EXIF_PREFIX, orientationOnly(orientation)));
+    } else if (marker === APP1 && named('Exif\0')) {
+      const exif = metadata.exif(body.subarray(EXIF_PREFIX.length));
+      if (exif) walker.replace(at, segment(marker, EXIF_PREFIX, exif));
+    } else if (marker === APP1 && named(XMP_PREFIX)) {
+      const xmp = metadata.xmp(body);
+      if (xmp) walker.replace(at, segment(marker, Buffer.from(XMP_PREFIX), xmp));
     }
     at = next;
   }

@@ -3,9 +3,11 @@ import { bytes, count } from '../base/bytes';
 
 /** A real photo needs a handful. The limit bounds what is stored for a file made to need millions. */
 export const MAX_PARTS = 1000;
+/** In one part. */
+export const MAX_NEW_BYTES = 64;
 
 /** A cleaned file, as runs of the original's bytes and a few new ones. No cleaned copy is ever written. */
-export const recipeSchema = z.array(z.union([z.tuple([count, count]), bytes(1, 64)]));
+export const recipeSchema = z.array(z.union([z.tuple([count, count]), bytes(1, MAX_NEW_BYTES)]));
 export type Recipe = z.output<typeof recipeSchema>;
 export type Part = Recipe[number];
 

@@ -1,5 +1,4 @@
-import { upright } from './orientation';
-import { MAX_PARTS, type Part, type Recipe } from './recipe';
+import { MAX_NEW_BYTES, MAX_PARTS, type Part, type Recipe } from './recipe';
 
 /** What one pass over a file's structure finds. No pixel is decoded. */
 export interface Walk {
@@ -14,13 +13,15 @@ export interface Walk {
 
 /** Collects what a walk through a file finds and keeps. */
 export class Walker {
-  /** Set only for the formats that a decoder turns by it. */
-  orientation: number | undefined;
   private readonly recipe: Recipe = [];
   private width = 0;
   private height = 0;
 
-  constructor(private readonly file: Buffer) {}
+  /** `turned` is given only for the formats that a decoder turns by their orientation. */
+  constructor(
+    private readonly file: Buffer,
+    private readonly turned?: { orientation: number | undefined },
+  ) {}
 
   /** A file may state several sizes, and a decoder may make room for any of them. */
   measure(width: number, height: number): void {
@@ -37,11 +38,13 @@ export class Walker {
   /** Puts `data` in place of the bytes at `start`, unless they are the same already. */
   replace(start: number, data: Buffer): void {
     if (data.equals(this.file.subarray(start, start + data.length))) this.keep(start, start + data.length);
-    else this.add(data);
+    else for (let at = 0; at < data.length; at += MAX_NEW_BYTES) this.add(data.subarray(at, at + MAX_NEW_BYTES));
   }
 
   finish(damagedAt?: number): Walk {
-    return { recipe: this.recipe, ...upright(this.width, this.height, this.orientation), damagedAt };
+    const { recipe, width, height } = this;
+    const onItsSide = (this.turned?.orientation ?? 1) >= 5;
+    return { recipe, ...(onItsSide ? { width: height, height: width } : { width, height }), damagedAt };
   }
 
   private add(part: Part): void {

@@ -1,4 +1,4 @@
-import { orientationIn, orientationOnly } from './orientation';
+import type { KeptMetadata } from './metadata';
 import { type Walk, Walker } from './walker';
 
 const HEADER_BYTES = 12;
@@ -25,32 +25,39 @@ function* chunksOf(file: Buffer): Generator<Chunk> {
 }
 
 /** The size is as stored, because Chromium does not turn a WebP by its orientation. */
-export function walkWebp(file: Buffer): Walk {
+export function walkWebp(file: Buffer, metadata: KeptMetadata): Walk {
   // The header gives the length and the features of what follows, so those are worked out first.
   let [width, height, walked, kept] = [0, 0, HEADER_BYTES, HEADER_BYTES];
-  let exif: { start: number; data: Buffer } | undefined;
+  let features = 0;
+  const replacements = new Map<number, Buffer>();
   for (const chunk of chunksOf(file)) {
     const [across, down] = sizeIn(chunk);
     [width, height, walked] = [Math.max(width, across), Math.max(height, down), chunk.end];
     if (KEPT.has(chunk.type)) kept += chunk.end - chunk.start;
-    const orientation = chunk.type === 'EXIF' && !exif ? orientationIn(chunk.body) : undefined;
-    if (orientation) exif = { start: chunk.start, data: exifChunk(orientationOnly(orientation)) };
+    const { type, start, body } = chunk;
+    const data = (type === 'EXIF' && metadata.exif(body)) || (type === 'XMP ' && metadata.xmp(body));
+    if (!data) continue;
+    const replacement = chunkOf(type, data);
+    replacements.set(start, replacement);
+    kept += replacement.length;
+    features |= type === 'EXIF' ? HAS_EXIF : HAS_XMP;
   }
   const declared = 8 + file.readUInt32LE(4);
   const whole = width > 0 && walked >= declared;
 
   const walker = new Walker(file);
   const header = Buffer.from(file.subarray(0, HEADER_BYTES));
-  const length = Math.max(walked, declared) - walked + kept + (exif?.data.length ?? 0) - 8;
+  const length = Math.max(walked, declared) - walked + kept - 8;
   if (walked > HEADER_BYTES) header.writeUInt32LE(length >>> 0, 4);
   walker.replace(0, header);
   for (const { type, start, end, body } of chunksOf(file)) {
+    const replacement = replacements.get(start);
     if (type === 'VP8X' && body.length > 0) {
       walker.keep(start, start + 8);
-      walker.replace(start + 8, Buffer.of((body.readUInt8() & ~(HAS_EXIF | HAS_XMP)) | (exif ? HAS_EXIF : 0)));
+      walker.replace(start + 8, Buffer.of((body.readUInt8() & ~(HAS_EXIF | HAS_XMP)) | features));
       walker.keep(start + 9, end);
     } else if (KEPT.has(type)) walker.keep(start, end);
-    else if (start === exif?.start) walker.replace(start, exif.data);
+    else if (replacement) walker.replace(start, replacement);
   }
   walker.measure(width, height);
   return walker.finish(whole ? undefined : walked);
@@ -64,8 +71,8 @@ function sizeIn({ type, body }: Chunk): [number, number] {
   return [(bits & 0x3fff) + 1, ((bits >>> 14) & 0x3fff) + 1];
 }
 
-function exifChunk(tiff: Buffer): Buffer {
-  const whole = Buffer.concat([Buffer.from('EXIF'), Buffer.alloc(4), tiff]);
-  whole.writeUInt32LE(tiff.length, 4);
+function chunkOf(type: string, body: Buffer): Buffer {
+  const whole = Buffer.concat([Buffer.from(type), Buffer.alloc(4), body, Buffer.alloc(body.length % 2)]);
+  whole.writeUInt32LE(body.length, 4);
   return whole;
 }

@@ -1,4 +1,4 @@
-import { EXIF_PREFIX, orientationOnly } from '../orientation';
+import { EXIF_PREFIX } from '../exif';
 import { chunk } from '../png';
 
 /** A gradient of 24 by 16 pixels with nothing else in it. The JPEG is progressive, so it has several scans. */
@@ -36,6 +36,26 @@ export function exif(orientation: number) {
     '\0',
   );
 }
+
+/** Little-endian: a make, 300 dots an inch, and Adobe RGB as cameras mark it, two directories down. */
+export const PRINT_EXIF = join(
+  Buffer.from(
+    [
+      '49492a0008000000 0500 0f010200120000008a000000 1a010500010000004a000000 1b0105000100000052000000',
+      '280103000100000002000000 69870400010000005a000000 00000000 2c01000001000000 2c01000001000000',
+      '0200 01a0030001000000ffff0000 05a004000100000078000000 00000000 0100 010002000400000052303300 00000000',
+    ]
+      .join('')
+      .replaceAll(' ', ''),
+    'hex',
+  ),
+  SECRET,
+  '\0',
+);
+
+/** Big-endian, with nothing else. */
+export const orientationOnly = (orientation: number) =>
+  Buffer.from(`4d4d002a0000000800010112000300000001000${orientation}000000000000`, 'hex');
 
 export function segment(marker: number, ...body: (Buffer | string)[]) {
   const { length } = join(...body);
