@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -8,6 +8,7 @@ import { startTestnet, type Testnet } from '../../scripts/testnet';
 import { befriend, until, User } from '../cli/testing/driver';
 import { isAlive, keepPrivate, routerPid } from '../router/testing/private';
 import { startBridge } from '../sam/testing/bridge';
+import { ReleasedUser } from '../testing/released';
 
 /** Just over what Clove takes for a jump of time. */
 const SLEEP_MS = 12_500;
@@ -54,6 +55,15 @@ class Newcomer extends User {
   }
 }
 
+/** The files of the built-in router that hold an address, in their names or their content. */
+function tracesOf({ address }: User, { profile }: User) {
+  const [folder, name] = [join(profile, 'router'), address.slice(0, 52)];
+  return readdirSync(folder, { recursive: true, withFileTypes: true })
+    .map((entry) => ({ entry, path: join(entry.parentPath, entry.name) }))
+    .filter(({ entry, path }) => path.includes(name) || (entry.isFile() && readFileSync(path).includes(name)))
+    .map(({ path }) => path);
+}
+
 /** A friend on one of the network's own routers gets a message from the newcomer, and sends a file back. */
 async function converse(newcomer: User, router: number) {
   const friend = new User(net.router(router).sam);
@@ -66,7 +76,8 @@ async function converse(newcomer: User, router: number) {
   writeFileSync(join(friend.home, 'gift.bin'), content);
   await friend.json(['send-file', 'New', 'gift.bin', '--wait']);
   expect(await friend.json(['history', 'New'])).toMatchObject([{ text: 'Hello' }]);
-  expect(readFileSync(join(newcomer.downloads, 'gift.bin')).equals(content)).toBe(true);
+  const { path } = (await newcomer.call('transfers.list', {})).at(-1);
+  expect(readFileSync(path).equals(content)).toBe(true);
   return friend;
 }
 
@@ -110,8 +121,30 @@ describe.concurrent('the built-in router', () => {
 
   test("works with Debian 12's i2pd, started by the flag", async () => {
     const user = await new Newcomer(OLD_I2PD_FOLDER, ['--built-in-router']).serve();
-    await converse(user, 4);
+    const friend = await converse(user, 4);
     expect((await user.json(['status'])).router.facts).toMatchObject({ dialect: 'i2pd', version: '2.45.1' });
+    await user.stop();
+    expect(tracesOf(friend, user)).toEqual([]);
+  });
+
+  test('loses the contacts that it saved under the first release, and saves none again', async () => {
+    const user = new (class extends ReleasedUser {
+      override start(args: string[]) {
+        return super.start(args, { env: { CLOVE_I2PD_DIR: builtInRouterFolder() } });
+      }
+    })(nowhere, ['--hops', '1', '--accept-files', '--built-in-router']);
+    users.push(user);
+    keepPrivate(user.profile, net);
+    const before = await converse(await user.serve(), 3);
+    await user.stop();
+    expect(tracesOf(before, user)).not.toEqual([]);
+
+    user.upgrade();
+    await user.serve();
+    await user.json(['rename', 'Friend', 'Old friend']);
+    const after = await converse(user, 4);
+    await user.stop();
+    expect([...tracesOf(before, user), ...tracesOf(after, user)]).toEqual([]);
   });
 
   test('comes back after every kind of end, and never outlives Clove', async () => {

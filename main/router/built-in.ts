@@ -43,11 +43,15 @@ export class BuiltInRouter {
   state: BuiltInState = { phase: 'off' };
   private readonly folder: RouterFolder;
   private run: { life: AbortController; shareKiB: number } | undefined;
-  private finished: Promise<void> = Promise.resolve();
+  private finished: Promise<void>;
   private noticed: { advice: string; at: number } | undefined;
 
   constructor(private readonly options: BuiltInOptions) {
     this.folder = new RouterFolder(options.dir);
+    // Here too, since the user may have gone over to another router.
+    this.finished = this.folder
+      .clearAddressBook()
+      .catch((error: unknown) => options.log.error('address book not cleared', error));
   }
 
   /** What the router has lately complained of, as a cause and what to do about it. */

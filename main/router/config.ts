@@ -56,6 +56,8 @@ export function configText(access: Access, shareKiB: number, extra: I2pdOptions)
     'i2cp.enabled': false,
     'upnp.enabled': false,
     ...extra,
+    // Otherwise it writes the destination of every contact that was looked up into the profile, unsealed.
+    'persist.addressbook': false,
     'sam.enabled': true,
     'sam.address': LOOPBACK,
     'sam.port': access.samPort,

@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { mkdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { savedText } from '../base/encoding';
@@ -22,6 +22,7 @@ export class RouterFolder {
   async prepare(access: Access, shareKiB: number, certificates: string): Promise<string[]> {
     const text = configText(access, shareKiB, parseExtra(await this.readExtra()));
     await mkdir(this.path('tunnels.d'), { recursive: true, mode: 0o700 });
+    await this.clearAddressBook();
     await writeFile(this.path('i2pd.conf'), text, PRIVATE);
     await writeFile(this.path('tunnels.conf'), '', PRIVATE);
     await writeFile(this.path('run.json'), JSON.stringify({ dir: this.dir, ...access }), PRIVATE);
@@ -34,6 +35,19 @@ export class RouterFolder {
       ...Object.entries(files).map(([flag, name]) => `--${flag}=${this.path(name)}`),
       `--certsdir=${certificates}`,
     ];
+  }
+
+  /**
+   * Deletes the destinations that i2pd has saved, which the first release let it do for each contact. They lie in
+   * folders named for their first letter. The list of public names beside those says nothing of the user, and stays.
+   */
+  async clearAddressBook(): Promise<void> {
+    const book = this.path('addressbook');
+    const names = await readdir(book).catch((error: unknown) => {
+      if (systemCodeOf(error) !== 'ENOENT') throw error;
+      return [];
+    });
+    for (const name of names) if (/^b.$/.test(name)) await rm(join(book, name), { recursive: true, force: true });
   }
 
   /** Says that no router of ours runs in this folder any more. */
