@@ -4,6 +4,7 @@ import { JOIN_NOTICE } from '../connection/contract';
 import { parseBridge } from '../sam/bridge-address';
 import { defaultProfileDir, userPath } from './paths';
 import { profileDirOf } from './profiles';
+import { assertUtf8, sharedPath } from './shared-path';
 
 const MAX_HOPS = 7;
 
@@ -35,7 +36,7 @@ export function addProfileOptions(command: Command): Command {
 
 export function passphraseOption(): Option {
   return new Option('--passphrase-file <FILE>', "a file that holds the profile's passphrase").argParser(
-    folder('--passphrase-file'),
+    ownPath('--passphrase-file'),
   );
 }
 
@@ -74,8 +75,18 @@ function given(flag: string, text: string): string {
   return text;
 }
 
+/** A path that the running instance may be the one to open. */
 export function folder(flag: string): (text: string) => string {
-  return (text) => userPath(given(flag, text));
+  return (text) => sharedPath(userPath(given(flag, text)));
+}
+
+/** A path that this process reads itself, once, so that it may be a pipe. */
+export function ownPath(flag: string): (text: string) => string {
+  return (text) => {
+    const path = userPath(given(flag, text));
+    assertUtf8(path);
+    return path;
+  };
 }
 
 /** A bad address is refused at once, before a profile is made. */

@@ -31,10 +31,10 @@ class Transcript {
   }
 
   /** The fields that `like` has, with whatever is random replaced by what it stands for. */
-  normal(value: any, like: any = value, key = ''): unknown {
+  normal(value, like = value, key = ''): unknown {
     if (Array.isArray(value) && !VARYING.has(key)) {
       const items = value.map((item, index) => this.normal(item, like?.[index]));
-      return UNORDERED.has(key) ? items.sort((a: any, b: any) => a.address.localeCompare(b.address)) : items;
+      return UNORDERED.has(key) ? items.sort((a, b) => a.address.localeCompare(b.address)) : items;
     }
     if (value !== null && typeof value === 'object' && !Array.isArray(value)) {
       const names = Object.keys(like ?? value);
@@ -74,7 +74,7 @@ async function transcriptOf(Build: typeof User) {
     return user;
   };
   const run = async (user: User, ...args: string[]) => {
-    const value = await user.json<any>(args, { env, input: 'one\ntwo\n' });
+    const value = await user.json(args, { env, input: 'one\ntwo\n' });
     transcript.add(args[0], value);
     return value;
   };
@@ -85,7 +85,7 @@ async function transcriptOf(Build: typeof User) {
 
   await run(alice, 'name', 'Alice');
   await run(bob, 'name', 'Bob');
-  const { router, ...status } = await alice.json<any>(['status']);
+  const { router, ...status } = await alice.json(['status']);
   transcript.add('status', { ...status, router: Object.fromEntries(Object.keys(router).map((key) => [key, true])) });
   await run(alice, 'settings');
   await run(alice, 'settings', 'theme', 'dark');
@@ -112,7 +112,7 @@ async function transcriptOf(Build: typeof User) {
   await run(alice, 'send', 'Bob', 'last', '--wait');
   for (const [user, other] of [[alice, 'Bob'] as const, [bob, 'Alice'] as const]) await run(user, 'history', other);
   await run(bob, 'search', 'FIRST');
-  const { path } = await alice.json<any>(['export', 'Bob', '--format', 'json']);
+  const { path } = await alice.json(['export', 'Bob', '--format', 'json']);
   transcript.add('export', JSON.parse(readFileSync(path, 'utf8')));
 
   writeFileSync(join(alice.home, 'notes.txt'), 'some notes');
@@ -130,7 +130,7 @@ async function transcriptOf(Build: typeof User) {
   await run(alice, 'transfers');
   await run(alice, 'retry', cancelled.id);
   const heard = (type: string) =>
-    watcher.events.find((event: any) => event.type === type && event.message?.kind !== 'notice');
+    watcher.events.find((event) => event.type === type && event.message?.kind !== 'notice');
   for (const type of ['message', 'message-changed', 'offer', 'transfer-ended'])
     transcript.add(`watch ${type}`, await until(type, () => heard(type)));
 
@@ -158,11 +158,11 @@ async function transcriptOf(Build: typeof User) {
   await run(alice, 'unblock', 'Bob');
   await run(alice, 'remove', 'Bob');
 
-  const { bytes, ...saved } = await alice.json<any>(['backup', 'backup'], { env });
+  const { bytes, ...saved } = await alice.json(['backup', 'backup'], { env });
   transcript.add('backup', { ...saved, bytes: bytes > 0 });
   await run(newUser('Restored'), 'restore', join(alice.home, 'backup'));
   writeFileSync(join(alice.home, 'keys'), createKeys(systemRandom));
-  const imported = await newUser('Imported').json<any>(['import-keys', join(alice.home, 'keys')]);
+  const imported = await newUser('Imported').json(['import-keys', join(alice.home, 'keys')]);
   transcript.add('import-keys', /^[a-z2-7]{52}\.b32\.i2p$/.test(imported.address));
   writeFileSync(join(alice.home, 'secret'), 'open sesame');
   await run(alice, 'passphrase', '--new-passphrase-file', 'secret');

@@ -1,8 +1,11 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { HEIC, jpegPhoto, turnedJpeg } from '../images/testing/samples';
 import { startBridge } from '../sam/testing/bridge';
+import { builtCommand } from './testing/build';
 import { befriend, until, User } from './testing/driver';
 
 let bridge, alice, bob;
@@ -60,6 +63,43 @@ test('send-file cleans photos, says what it cannot clean, and leaves them whole 
   expect(cleaned.stderr).toContain('b.heic: Clove cannot clean this kind of photo.');
   expect(await sizeOffered(JSON.parse(cleaned.stdout))).toBe(turnedJpeg(6).length + HEIC.length);
   expect(await sizeOffered(await alice.json(['send-file', 'Bob', 'a.jpg', '--original']))).toBe(jpegPhoto(6).length);
+});
+
+/** Runs a line in a shell in Alice's folder, where `clove` is the command on her profile. */
+async function shell(line: string) {
+  const script = `node=$1 script=$2 profile=$3; clove() { "$node" "$script" --profile "$profile" --json "$@"; }; ${line}`;
+  const child = spawn('bash', ['-c', script, 'bash', process.execPath, builtCommand(), alice.profile], {
+    cwd: alice.home,
+  });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
+  await once(child, 'close');
+  return output;
+}
+
+test('a path means what it meant to the command, and a pipe is refused as one', async () => {
+  writeFileSync(join(alice.home, 'note.txt'), 'a note');
+  symlinkSync('/dev/stdin', join(alice.home, 'input'));
+  for (const path of ['/dev/stdin', '/proc/self/fd/0', 'input', '/proc/self/cwd/note.txt']) {
+    const sent = JSON.parse(await shell(`clove send-file Bob ${path} < note.txt`));
+    expect(sent).toMatchObject({ name: 'note.txt', size: 6 });
+  }
+  for (const line of [
+    'echo hi | clove send-file Bob /dev/stdin',
+    'clove send-file Bob <(echo hi)',
+    'clove backup /dev/stdout',
+  ])
+    expect(await shell(line)).toContain('is a pipe');
+  expect(await shell('clove send-file Bob /dev/fd/77')).toContain('is not open');
+  expect(JSON.parse(await shell('clove export Bob --to /proc/self/cwd/new')).path).toContain(join(alice.home, 'new'));
+});
+
+test('an argument that is not UTF-8 is refused as that, and makes no folder of another name', async () => {
+  const name = `$'caf\\xe9.txt'`;
+  expect(await shell(`echo hi > ${name}; clove send-file Bob ${name}`)).toContain('is not in UTF-8');
+  expect(await shell(`clove export Bob --to ${name}.d`)).toContain('is not in UTF-8');
+  writeFileSync(join(alice.home, 'truly \ufffd'), 'x');
+  expect(await alice.json(['send-file', 'Bob', 'truly \ufffd'])).toMatchObject({ size: 1 });
 });
 
 test('a drop past the limit is refused without --wait, and leaves no transfer', async () => {

@@ -4,7 +4,7 @@ import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE } from '../../host/contract';
 import { print, withInstance } from '../context';
 import type { GlobalFlags } from '../context';
 import { either } from '../either';
-import { folder, passphraseOption } from '../flags';
+import { ownPath, passphraseOption } from '../flags';
 import { askNew, profilePassphrase, readPassphraseFile } from '../secrets';
 
 interface Flags {
@@ -25,7 +25,7 @@ export function addLockCommands(program: Command): void {
     .command('passphrase')
     .description("set, change or remove the profile's passphrase")
     .addOption(passphraseOption())
-    .option('--new-passphrase-file <FILE>', 'a file that holds the new one', folder('--new-passphrase-file'))
+    .option('--new-passphrase-file <FILE>', 'a file that holds the new one', ownPath('--new-passphrase-file'))
     .option('--remove', 'remove it')
     .action(async ({ passphraseFile, newPassphraseFile, remove }: Flags) => {
       if (remove && newPassphraseFile) throw new CloveError('invalid', 'Give --remove or a new passphrase, not both.');

@@ -7,6 +7,7 @@ import { withInstance } from '../context';
 import type { Output } from '../context';
 import { readText } from '../input';
 import { userPath } from '../paths';
+import { sharedPath } from '../shared-path';
 import { table } from '../terminal';
 
 type Value = string | number | boolean | null;
@@ -55,7 +56,7 @@ function findKey(all: Values, wanted: string): string {
 
 /** The present value tells the type. Text that is not of it is passed on, for the schema to refuse in its words. */
 function parseValue(key: string, present: Value | undefined, text: string): Value {
-  if (key === 'downloads') return text && userPath(text);
+  if (key === 'downloads') return text && sharedPath(userPath(text));
   if (typeof present === 'string') return text;
   const word = text.trim().toLowerCase();
   if (typeof present === 'boolean') return YES.includes(word) || (NO.includes(word) ? false : text);

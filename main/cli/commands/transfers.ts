@@ -7,6 +7,7 @@ import type { Notice, Transfer } from '../../transfer/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';
 import { clearProgress, drawProgress, percentOf } from '../progress';
+import { sharedPath } from '../shared-path';
 import { formatSize, table } from '../terminal';
 
 /** As much of an id as lists show. The engine takes any start of one that no other has. */
@@ -30,7 +31,7 @@ export function addTransferCommands(program: Command): void {
         // An unset shell variable would otherwise offer the whole current folder.
         if (paths.includes('')) throw new CloveError('invalid', 'A path is empty.');
         // `~` is left to the shell: a file of that name, matched by `*`, must not stand for the home folder.
-        const drop = { paths: paths.map((path) => resolve(path)) };
+        const drop = { paths: paths.map((path) => sharedPath(resolve(path))) };
         const privacy = original ? undefined : await api.call('transfers.preview', drop);
         const transfer = await api.call('transfers.send', { chat, ...drop, original });
         if (privacy?.photos)
