@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { link, mkdir, readdir, readFile, stat, symlink, utimes, writeFile } from 'node:fs/promises';
+import { cp, link, mkdir, readdir, readFile, stat, symlink, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scratchFolder, startPair, until } from '../testing/engines';
@@ -57,6 +57,40 @@ describe('sending', () => {
     expect(Object.keys(await hashTree(bob.downloads))).toEqual(['d', 'd/kept']);
   });
 
+  test('a folder that holds any profile is skipped with a notice, and so are its files when named one by one', async () => {
+    const { alice, bob } = await startPair();
+    const root = await makeTree({ 'd/kept': 'kept', 'd/project/key.json': '{}' });
+    const copy = join(root, 'd/old/copy');
+    await cp(join(import.meta.dirname, '../testing/fixtures/format-1/alice'), copy, { recursive: true });
+    const [sent] = await deliver(alice, bob, [join(root, 'd')]);
+    expect(sent.skipped).toEqual([{ path: 'd/old/copy', reason: 'A folder that holds a Clove profile is not sent.' }]);
+    expect(Object.keys(await hashTree(bob.downloads))).toEqual([
+      'd',
+      'd/kept',
+      'd/old',
+      'd/project',
+      'd/project/key.json',
+    ]);
+
+    await symlink(join(copy, 'key.json'), join(root, 'innocent'));
+    for (const path of [bob.dir, join(bob.dir, 'key.json'), join(copy, 'clove.db'), join(root, 'innocent')])
+      await expect(alice.call('transfers.send', { chat: bob.address, paths: [path] })).rejects.toThrow('Clove profile');
+  });
+
+  test('times go in whole seconds, and a folder that comes twice is numbered at the end of its name', async () => {
+    const { alice, bob } = await startPair();
+    const root = await makeTree({ 'app-1.2/a': 'a', 'site.org': null, 'notes-1.2': 'x' });
+    for (const name of ['app-1.2/a', 'app-1.2']) await utimes(join(root, name), 1e9 + 0.987, 1e9 + 0.987);
+    const paths = ['app-1.2', 'site.org', 'notes-1.2'].map((name) => join(root, name));
+    for (let round = 0; round < 2; round++) await deliver(alice, bob, paths);
+    expect((await readdir(bob.downloads)).filter((name) => name.includes('(')).sort()).toEqual([
+      'app-1.2 (2)',
+      'notes-1.2 (2)',
+      'site.org (2)',
+    ]);
+    for (const name of ['app-1.2/a', 'app-1.2']) expect((await stat(join(bob.downloads, name))).mtimeMs).toBe(1e12);
+  });
+
   test.runIf(process.platform === 'linux')('a file whose name is not UTF-8 arrives', async () => {
     const { alice, bob } = await startPair();
     const root = await makeTree({ d: null });
@@ -86,6 +120,7 @@ describe('sending', () => {
     const send = (path: string) => alice.call('transfers.send', { chat: bob.address, paths: [path] });
     const paste = (bytes: string) => alice.call('transfers.sendBytes', { chat: bob.address, name: 'a', bytes });
     await expect(send(join(alice.root, 'missing'))).rejects.toThrow('There is no file or folder at');
+    await expect(send(join(alice.root, 'caf\ufffd.txt'))).rejects.toThrow('is not in UTF-8');
     await expect(send('relative.txt')).rejects.toThrow('not a full path');
     await expect(paste('data:image/png;base64,AAAA')).rejects.toThrow('base64');
     await expect(paste(Buffer.alloc(MAX_PASTE_BYTES + 1).toString('base64'))).rejects.toThrow('32 MiB');

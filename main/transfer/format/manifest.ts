@@ -14,7 +14,8 @@ export const TOP = -1;
 const KINDS = ['folder', 'file', 'unreadable'] as const;
 const COUNT_BYTES = 4;
 const ENTRY_HEAD_BYTES = 19;
-const LATEST_TIME = 2 ** 47 - 1;
+/** The last second whose milliseconds fit six signed bytes. */
+const LATEST_SECOND = Math.floor(2 ** 47 / 1000);
 
 export interface Entry {
   parent: number;
@@ -22,7 +23,7 @@ export interface Entry {
   /** As the sender has it. Pass it through `safeName` before showing it or saving under it. */
   name: string;
   size: number;
-  /** Milliseconds since 1970. */
+  /** Milliseconds since 1970. Only whole seconds are sent, since a finer time would single out the file. */
   modified: number;
 }
 
@@ -78,6 +79,9 @@ export function summarize(entries: readonly Entry[]): Summary {
   };
 }
 
+const wholeSeconds = (ms: number): number =>
+  Math.max(-LATEST_SECOND, Math.min(LATEST_SECOND, Math.floor(ms / 1000))) * 1000;
+
 export function encodeManifest(entries: readonly Entry[], hashes: Uint8Array): Buffer {
   const names = entries.reduce((sum, entry) => sum + Buffer.byteLength(entry.name), 0);
   const data = Buffer.alloc(COUNT_BYTES + entries.length * ENTRY_HEAD_BYTES + names + hashes.length);
@@ -86,7 +90,7 @@ export function encodeManifest(entries: readonly Entry[], hashes: Uint8Array): B
     at = data.writeInt32BE(parent, at);
     at = data.writeUInt8(KINDS.indexOf(kind), at);
     at = data.writeUIntBE(size, at, 6);
-    at = data.writeIntBE(Math.max(-LATEST_TIME, Math.min(LATEST_TIME, Math.round(modified))), at, 6);
+    at = data.writeIntBE(wholeSeconds(modified), at, 6);
     at = data.writeUInt16BE(Buffer.byteLength(name), at);
     at += data.write(name, at);
   }

@@ -16,11 +16,20 @@ export const FALLBACK_RULES: readonly NameRules[] = [
 /** Controls, and what is invisible or reorders text. Joiners stay, for emoji and scripts. */
 const DISGUISES = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u00ad\u180e\u200b\u2028\u2029\u2060-\u2064\ufeff]/gu;
 const DEVICES = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)/i;
-const EXTENSION = /(?<=.)(\.tar)?\.[^.\s]{1,12}$/iu;
+/** The last part of a version or a date, as in `app-1.2`, is none. */
+const EXTENSION = /(?<=.)(\.tar)?(?!(?<=\d)\.\d+$)\.[^.\s]{1,12}$/iu;
 const MAX_SHOWN_PATH = 1024;
 
-/** One legal path component that shows what it is. `copy` counts from 1, and a later one is numbered. */
-export function safeName(name: string, rules: NameRules = LOCAL_RULES, copy: number = 1): string {
+/**
+ * One legal path component that shows what it is. `copy` counts from 1, and a later one is numbered: a file before
+ * its extension, and a folder at its end.
+ */
+export function safeName(
+  name: string,
+  rules: NameRules = LOCAL_RULES,
+  copy: number = 1,
+  isFolder: boolean = false,
+): string {
   // A long run of blanks would push the extension out of sight.
   let clean = name
     .replace(DISGUISES, '')
@@ -29,7 +38,7 @@ export function safeName(name: string, rules: NameRules = LOCAL_RULES, copy: num
   if (rules.windows) clean = clean.replace(/[<>:"|?*]/g, '_').replace(/[. ]+$/, '');
   if (/^\s*\.{0,2}\s*$/.test(clean)) clean = 'unnamed';
   if (rules.windows && DEVICES.test(clean)) clean = `_${clean}`;
-  const extension = EXTENSION.exec(clean)?.[0] ?? '';
+  const extension = isFolder ? '' : (EXTENSION.exec(clean)?.[0] ?? '');
   const tail = copy > 1 ? ` (${copy})${extension}` : extension;
   const stem = clean.slice(0, clean.length - extension.length);
   const room = rules.maxBytes - Buffer.byteLength(tail);

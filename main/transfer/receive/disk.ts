@@ -1,11 +1,22 @@
 import { constants } from 'node:fs';
-import { access, mkdir, stat, statfs } from 'node:fs/promises';
-import { isAbsolute } from 'node:path';
+import { access, mkdir, mkdtemp, rmdir, stat, statfs } from 'node:fs/promises';
+import { dirname, isAbsolute, join } from 'node:path';
 import { CloveError, systemCodeOf } from '../../base/errors';
 import type { Hold } from '../format/frames';
 
 /** Left free, since the profile may be on the same disk and chat needs it. */
 export const RESERVE_BYTES = 16 * 1024 * 1024;
+
+const NOT_A_FOLDER = 'it is a file, or lies below one';
+const NOT_ALLOWED = 'it is read-only for you';
+const FOLDER_FAULTS: Partial<Record<string, string>> = {
+  EEXIST: NOT_A_FOLDER,
+  ENOTDIR: NOT_A_FOLDER,
+  EACCES: NOT_ALLOWED,
+  EPERM: NOT_ALLOWED,
+  EROFS: 'its drive is read-only',
+  ENOSPC: 'its drive is full',
+};
 
 /** Infinity where the file system does not say. */
 export async function freeBytes(folder: string): Promise<number> {
@@ -25,12 +36,34 @@ export async function openFolder(folder: string): Promise<number> {
     await access(folder, constants.W_OK);
     return (await stat(folder)).dev;
   } catch (cause) {
-    throw new CloveError(
-      'disk',
-      `Files cannot be saved in ${folder} (${systemCodeOf(cause)}). Choose another folder.`,
-      { cause },
-    );
+    throw unusable(folder, cause);
   }
+}
+
+/** Throws why nothing could be saved in a folder, which need not exist yet. It leaves nothing behind. */
+export async function checkFolder(folder: string): Promise<void> {
+  if (!isAbsolute(folder)) throw new CloveError('invalid', `“${folder}” is not a full path.`);
+  for (let nearest = folder; ; nearest = dirname(nearest)) {
+    try {
+      await stat(nearest);
+    } catch (cause) {
+      if (systemCodeOf(cause) === 'ENOENT' && nearest !== dirname(nearest)) continue;
+      throw unusable(folder, cause);
+    }
+    // Permissions alone do not tell: a drive may be read-only, and some folders refuse even root.
+    return mkdtemp(join(nearest, '.clove-')).then(rmdir, (cause: unknown) => {
+      throw unusable(folder, cause);
+    });
+  }
+}
+
+function unusable(folder: string, cause: unknown): CloveError {
+  const code = systemCodeOf(cause) ?? 'unknown error';
+  return new CloveError(
+    'disk',
+    `Files cannot be saved in ${folder} (${FOLDER_FAULTS[code] ?? code}). Choose another folder.`,
+    { cause },
+  );
 }
 
 /** Whether a download's drive is there. An empty mount point is a folder too, but on another device. */

@@ -111,7 +111,7 @@ class Landing {
     for (const rules of [this.plan.rules ?? LOCAL_RULES, ...FALLBACK_RULES]) {
       const key = `${entry.parent}/${rules.windows}/${safeName(entry.name, rules)}`;
       for (let copy = 1; parent !== undefined;) {
-        const name = safeName(entry.name, rules, copy);
+        const name = safeName(entry.name, rules, copy, entry.kind === 'folder');
         try {
           await take(join(parent, name));
           if (entry.kind === 'folder' || entry.parent === TOP) this.paths.set(index, join(parent, name));

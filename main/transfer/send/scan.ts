@@ -1,9 +1,10 @@
 import type { Stats } from 'node:fs';
-import { lstat, readdir, stat } from 'node:fs/promises';
-import { basename, isAbsolute, join, resolve, sep } from 'node:path';
+import { lstat, readdir, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { z } from 'zod';
 import { asBuffer, bytes, count } from '../../base/bytes';
 import { CloveError, systemCodeOf } from '../../base/errors';
+import { holdsProfile, isProfileSecret } from '../../store/folder';
 import { MAX_DROP_BYTES, MAX_DROP_ENTRIES, MAX_NOTICES, type Notice } from '../contract';
 import { type Entry, MAX_DEPTH, namesTo, TOP } from '../format/manifest';
 import { shownPath } from '../format/names';
@@ -40,9 +41,16 @@ export async function sourcesFrom(paths: readonly string[]): Promise<Source[]> {
   for (const path of new Set(paths.map((given) => resolve(given)))) {
     const stats = await stat(path).catch((cause: unknown) => {
       const code = systemCodeOf(cause);
-      throw code === 'ENOENT' || code === 'ENOTDIR'
-        ? new CloveError('not-found', `There is no file or folder at ${path}.`, { cause })
-        : new CloveError('disk', `${path} cannot be read (${code}).`, { cause });
+      if (code !== 'ENOENT' && code !== 'ENOTDIR')
+        throw new CloveError('disk', `${path} cannot be read (${code}).`, { cause });
+      // Bytes that are not UTF-8 were replaced on their way here.
+      if (path.includes('\ufffd'))
+        throw new CloveError(
+          'not-found',
+          `The name ${path} is not in UTF-8. Rename it, or send the folder that holds it.`,
+          { cause },
+        );
+      throw new CloveError('not-found', `There is no file or folder at ${path}.`, { cause });
     });
     if (!stats.isFile() && !stats.isDirectory()) throw new CloveError('invalid', `${path} is not a file or a folder.`);
     sources.push({ path: Buffer.from(path), names: [basename(path) || 'drive'] });
@@ -88,7 +96,12 @@ class Scanner {
         this.ancestors.get(key) ?? this.add({ parent, kind: 'folder', name, size: 0, modified: stats?.mtimeMs ?? 0 });
       this.ancestors.set(key, parent);
     }
-    const entry = await this.visit(asBuffer(path), stats, { parent, name: names.at(-1) ?? '', depth: names.length });
+    const name = names.at(-1) ?? '';
+    if (await this.liesInProfile(asBuffer(path))) {
+      this.skip(parent, name, 'A Clove profile’s own files are not sent.');
+      return;
+    }
+    const entry = await this.visit(asBuffer(path), stats, { parent, name, depth: names.length });
     if (entry !== undefined) this.result.origins.push({ entry, path, device: stats?.dev });
   }
 
@@ -98,16 +111,14 @@ class Scanner {
     { parent, name, depth }: { parent: number; name: string; depth: number },
   ): Promise<number | undefined> {
     this.signal.throwIfAborted();
-    const reason = stats && this.reasonToSkip(stats, depth);
+    const children = stats?.isDirectory() ? await orMissing(readdir(path, { encoding: 'buffer' })) : undefined;
+    const reason = stats && this.reasonToSkip(stats, depth, children);
     if (reason) {
-      const { skipped, entries } = this.result;
-      if (this.result.skippedCount++ < MAX_NOTICES)
-        skipped.push({ path: shownPath([...namesTo(entries, parent), name]), reason });
+      this.skip(parent, name, reason);
       return undefined;
     }
     const base = { parent, name, size: 0, modified: stats?.mtimeMs ?? 0 };
     if (stats?.isFile()) return this.add({ ...base, kind: 'file', size: stats.size });
-    const children = stats && (await orMissing(readdir(path, { encoding: 'buffer' })));
     const index = this.add({ ...base, kind: children ? 'folder' : 'unreadable' });
     await this.visitChildren(path, children?.sort((a, b) => a.compare(b)) ?? [], index, depth + 1);
     return index;
@@ -125,7 +136,21 @@ class Scanner {
     }
   }
 
-  private reasonToSkip(stats: Stats, depth: number): string | undefined {
+  /** A shell's `*` names a profile's files one by one. Latin-1 carries a path's bytes through `dirname` unchanged. */
+  private async liesInProfile(path: Buffer): Promise<boolean> {
+    const real = await orMissing(realpath(path, 'latin1'));
+    if (real === undefined || !isProfileSecret(basename(real))) return false;
+    return holdsProfile((await orMissing(readdir(Buffer.from(dirname(real), 'latin1')))) ?? []);
+  }
+
+  private skip(parent: number, name: string, reason: string): void {
+    const { skipped, entries } = this.result;
+    if (this.result.skippedCount++ < MAX_NOTICES)
+      skipped.push({ path: shownPath([...namesTo(entries, parent), name]), reason });
+  }
+
+  private reasonToSkip(stats: Stats, depth: number, children: Buffer[] | undefined): string | undefined {
+    if (children && holdsProfile(children.map(String))) return 'A folder that holds a Clove profile is not sent.';
     if (stats.isSymbolicLink()) return 'Links are not sent.';
     if (!stats.isFile() && !stats.isDirectory()) return 'Devices, pipes and sockets are not sent.';
     if (this.secrets.has(identity(stats))) return 'Your Clove profile’s own files are not sent.';
