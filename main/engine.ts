@@ -1,4 +1,5 @@
 import { followMoves } from './backup/follow-moves';
+import { refusingWhileReplaced } from './backup/replaced';
 import { Succession } from './backup/succession';
 import { systemClock, systemRandom } from './base/clock';
 import type { Handlers } from './base/contract';
@@ -7,6 +8,7 @@ import type { Source } from './base/emitter';
 import type { Log } from './base/log';
 import type { ChatEvent, chatContract } from './chat/contract';
 import { chatHandlers } from './chat/handlers';
+import { recountUnread } from './chat/migration';
 import { chatTables } from './chat/tables';
 import { samConfig } from './connection/choice';
 import type { Overrides } from './connection/choice';
@@ -21,6 +23,7 @@ import type { groupsContract, GroupsEvent } from './groups/contract';
 import { GroupFiles } from './groups/files';
 import { groupsHandlers } from './groups/handlers';
 import { groupTables } from './groups/tables';
+import { presumeLosses } from './link/renewal';
 import { linkTables } from './link/tables';
 import type { mailboxContract, MailboxEvent } from './mailbox/contract';
 import { mailboxTables } from './mailbox/tables';
@@ -35,6 +38,7 @@ import { watchNetwork } from './sam/network-watch';
 import type { Keyring } from './store/key-file';
 import { openStore } from './store/open';
 import type { OpenedStore, Schema } from './store/open';
+import { clockTable, SteadyClock } from './store/steady-clock';
 import type { Tx } from './store/table';
 import { Traces } from './store/traces';
 import type { Vault } from './store/vault';
@@ -83,8 +87,9 @@ export interface Engine {
 }
 
 export const profileSchema: Schema = {
-  version: 1,
+  version: 2,
   tables: [
+    clockTable,
     ...profileTables,
     ...linkTables,
     contactsTable,
@@ -93,7 +98,13 @@ export const profileSchema: Schema = {
     ...groupTables,
     ...mailboxTables,
   ],
-  migrations: { 1: (tx) => createProfile(tx, systemRandom, {}) },
+  migrations: {
+    1: (tx) => createProfile(tx, systemRandom, {}),
+    2: async (tx) => {
+      await recountUnread(tx);
+      await presumeLosses(tx, systemClock.wall());
+    },
+  },
 };
 
 /** Resolves once the profile is open; going online follows. A profile in use is a CloveError with code `locked`. */
@@ -122,7 +133,8 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   const config = samConfig(options, profile.settings, process.env);
   const network = new SamConnection({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
   const about = (): About => ({ name: profile.name, hidden: !profile.settings.sharePresence });
-  const features = { ...basics, self, network, about, mailboxFor: options.mailboxFor };
+  const steady = await SteadyClock.load(clock, store, log);
+  const features = { ...basics, steady, self, network, about, mailboxFor: options.mailboxFor };
   const { link, contacts, chats } = await loadMessaging(features);
   const { groups, mailboxes } = await loadGroupsAndMailboxes(features, { link, contacts, chats });
   const { directory } = contacts;
@@ -152,7 +164,8 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   });
 
   await mailboxes.carryFiles(transfers.drops, dir);
-  chats.actions.fileErased.on((id) => transfers.erase(id));
+  chats.actions.fileErased.on(({ transfer }) => transfers.erase(transfer));
+  await steady.start();
   await chats.expiry.start((id) => transfers.isMoving(id));
 
   const events = new Emitter<EngineEvent>();
@@ -191,22 +204,24 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
     groups.stop();
     chats.stop();
     link.stop();
+    steady.stop();
     await connection.stop();
     await traces.stop();
     await noteKeys(network.lastUsedAgoMs === undefined ? 'never' : clock.wall() - network.lastUsedAgoMs);
     await store.close();
   };
   let stopping: Promise<void> | undefined;
+  const handlers = {
+    ...board.handlers,
+    ...connection.handlers,
+    ...contactsHandlers(contacts, network),
+    ...chatHandlers({ chats, store, link, downloads, settings: () => profile.settings }),
+    ...transfers.handlers,
+    ...groupsHandlers(groups),
+    ...mailboxes.handlers,
+  };
   return {
-    handlers: {
-      ...board.handlers,
-      ...connection.handlers,
-      ...contactsHandlers(contacts, network),
-      ...chatHandlers({ chats, store, link, downloads, settings: () => profile.settings }),
-      ...transfers.handlers,
-      ...groupsHandlers(groups),
-      ...mailboxes.handlers,
-    },
+    handlers: refusingWhileReplaced(handlers, () => profile.saved.supersededBy !== undefined),
     events,
     wake,
     vault: opened.vault,

@@ -5,9 +5,11 @@ import { Groups } from './groups/groups';
 import type { LinkOptions } from './link/context';
 import { Link } from './link/link';
 import { Mailboxes } from './mailbox/mailboxes';
+import type { SteadyClock } from './store/steady-clock';
 
 /** All that these features need of the machine, so that the engine and the simulation build them alike. */
 export interface FeatureOptions extends LinkOptions {
+  steady: SteadyClock;
   about: () => About;
   /** The address whose mailbox this profile is. */
   mailboxFor: string | undefined;
@@ -34,5 +36,5 @@ export async function loadGroupsAndMailboxes(
   const parts = { ...options, ...messaging };
   const { directory } = messaging.contacts;
   const groups = await Groups.load({ ...parts, directory, ownName: () => options.about().name });
-  return { groups, mailboxes: await Mailboxes.load(parts, options.mailboxFor) };
+  return { groups, mailboxes: await Mailboxes.load({ ...parts, clock: options.steady }, options.mailboxFor) };
 }

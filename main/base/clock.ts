@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { uptime } from 'node:os';
 import { asError } from './errors';
 
 export type Cancel = () => void;
@@ -7,8 +8,10 @@ export type Cancel = () => void;
 export interface Clock {
   /** Milliseconds that never go back. For intervals only. */
   now(): number;
-  /** Milliseconds since 1970, as wrong as the user's clock. For display and expiry, never for order. */
+  /** Milliseconds since 1970, as wrong as the user's clock. For display, never for order. Expiry uses `SteadyClock`. */
   wall(): number;
+  /** Milliseconds that go on during sleep, unlike `now`, and that no setting of the clock moves. */
+  uptime(): number;
   after(ms: number, run: () => void): Cancel;
 }
 
@@ -20,6 +23,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 export const systemClock: Clock = {
   now: () => performance.now(),
   wall: () => Date.now(),
+  uptime: () => uptime() * 1000,
   after(ms, run) {
     const timer = setTimeout(run, Math.min(Math.ceil(ms), LONGEST_TIMER_MS));
     return () => clearTimeout(timer);

@@ -1,18 +1,24 @@
 /** Characters that move the cursor, break the line or reverse what follows. Joiners stay, for emoji and scripts. */
 const UNPRINTABLE = /[\p{Cc}\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/gu;
 
+/** Hangul's fillers and the empty Braille pattern, which draw as a space but are not one. */
+const BLANKS = /[\u115f\u1160\u3164\uffa0\u2800]/g;
+const INVISIBLE = /^[\s\p{M}\p{Cf}\p{Default_Ignorable_Code_Point}]*$/u;
+
 export function utf8Length(text: string): number {
   return new TextEncoder().encode(text).length;
 }
 
 /** A name or note as one line that cannot disguise itself or what is shown next to it. */
 export function oneLine(text: string): string {
-  return text
+  const line = text
     .replace(/[\t-\r\u2028\u2029]/g, ' ')
+    .replace(BLANKS, ' ')
     .replace(UNPRINTABLE, '')
     .replace(/\s+/g, ' ')
     .trim()
     .normalize('NFC');
+  return INVISIBLE.test(line) ? '' : line;
 }
 
 /** The first `length` code points. */

@@ -104,7 +104,7 @@ describe('a cancelled message', () => {
     await world.time.run(SECOND);
     const { chats } = a.running;
     await world.time.wait(
-      chats.withMessage(b.address, long!.id, (tx, chat, row) => chats.actions.erase(tx, chat, row)),
+      chats.withMessage(b.address, long!.id, (tx, chat, [row]) => chats.actions.erase(tx, chat, row)),
     );
     world.network.cut = () => true;
     await world.time.run(2 * MINUTE);
@@ -281,7 +281,8 @@ it('an export keeps text as text, overwrites nothing, and leaves out disappearin
   expect(html).not.toMatch(/<b>|<img|fleeting/);
   expect(JSON.parse(await exported('json'))).toMatchObject({
     name: markup,
-    messages: [{ text: markup, author: markup }, { kind: 'notice' }],
+    messages: [{ kind: 'notice' }, { text: markup, author: markup }, { kind: 'notice' }],
+    leftOut: 1,
   });
   await exported('json');
   expect(await readdir(alice.downloads)).toEqual(['Clove chat (2).json', 'Clove chat.html', 'Clove chat.json']);

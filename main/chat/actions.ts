@@ -11,10 +11,23 @@ import type { Timeline } from './timeline';
 
 type Content = Pick<Message, 'kind' | 'text'> & Partial<Omit<Message, 'position'>>;
 
+export type Erasure = 'deleted' | 'expired';
+
+/**
+ * Only the other side can tell that a message crossed with their timer. Their word reaches back this far, so that it
+ * cannot erase a history.
+ */
+export const CROSSING_MS = 10 * 60_000;
+
+/** Of two timers, where 0 or none is for ever. */
+export function shorter(a: number | undefined, b: number | undefined): number | undefined {
+  return (a && b ? Math.min(a, b) : a || b) || undefined;
+}
+
 /** What each action does to a chat. The rules are the same whoever acts, and however the action came. */
 export class Actions {
   /** Emits the transfer of a file message that is gone, so that its name goes too. */
-  readonly fileErased = new Emitter<string>();
+  readonly fileErased = new Emitter<{ transfer: string; why: Erasure }>();
 
   constructor(
     private readonly timeline: Timeline,
@@ -59,13 +72,26 @@ export class Actions {
   }
 
   /** Removes messages of one chat from this device alone. */
-  async erase(tx: Tx, chat: Conversation | undefined, ...rows: Row<StoredMessage>[]): Promise<void> {
-    for (const row of rows) await this.destroyCopies(tx, chat, row.value);
+  async erase(
+    tx: Tx,
+    chat: Conversation | undefined,
+    rows: Row<StoredMessage>[],
+    why: Erasure = 'deleted',
+  ): Promise<void> {
+    for (const row of rows) await this.destroyCopies(tx, chat, row.value, why);
     await this.timeline.erase(tx, ...rows);
   }
 
+  /** Puts a message under a timer that was set while it was on its way, unless its own is shorter. */
+  async crossed(tx: Tx, chat: string, id: string, seconds: number): Promise<void> {
+    const row = await this.timeline.row(tx, chat, id);
+    if (!row || row.value.message.kind === 'notice' || !this.timeline.isFresh(row.value, CROSSING_MS)) return;
+    const timer = shorter(row.value.message.timer, seconds);
+    if (timer !== row.value.message.timer) await this.timeline.change(tx, row, { timer, expiresAt: undefined });
+  }
+
   private async leavePlace(tx: Tx, chat: Conversation, row: Row<StoredMessage>): Promise<void> {
-    await this.destroyCopies(tx, chat, row.value);
+    await this.destroyCopies(tx, chat, row.value, 'deleted');
     const none = {
       transfer: undefined,
       replyTo: undefined,
@@ -81,16 +107,17 @@ export class Actions {
     tx: Tx,
     chat: Conversation | undefined,
     { message, editId }: StoredMessage,
+    why: Erasure,
   ): Promise<void> {
     if (message.kind !== 'notice') await chat?.blank(tx, message.id);
     if (editId) await chat?.blank(tx, editId);
     const { transfer } = message;
-    if (transfer) tx.onCommit(() => this.fileErased.emit(transfer));
+    if (transfer) tx.onCommit(() => this.fileErased.emit({ transfer, why }));
   }
 
   private async edit(tx: Tx, { chat, id }: Origin, row: Row<StoredMessage>, text: string): Promise<void> {
     if (row.value.editId) await chat.blank(tx, row.value.editId);
-    await this.timeline.change(tx, row, { text, edited: true }, id);
+    await this.timeline.change(tx, row, { text, edited: true }, { editId: id });
   }
 
   private react(tx: Tx, row: Row<StoredMessage>, from: Address, emoji: string | null): Promise<void> {

@@ -4,6 +4,7 @@ import type { Log } from '../base/log';
 import type { Contacts } from '../contacts/contacts';
 import type { Link } from '../link/link';
 import { addressSchema } from '../sam/address';
+import type { SteadyClock } from '../store/steady-clock';
 import type { Store } from '../store/store';
 import type { Row, Tx } from '../store/table';
 import { Actions } from './actions';
@@ -23,6 +24,7 @@ export interface ChatsOptions {
   link: Link;
   contacts: Contacts;
   clock: Clock;
+  steady: SteadyClock;
   random: Random;
   log: Log;
 }
@@ -39,12 +41,18 @@ export class Chats {
   private groups: Conversations | undefined;
 
   private constructor(private readonly options: ChatsOptions) {
-    const { link, contacts, clock } = options;
-    const timeline = (this.timeline = new Timeline(clock));
+    const { link, contacts, clock, steady } = options;
+    const timeline = (this.timeline = new Timeline(steady));
     const actions = (this.actions = new Actions(timeline, link.address, clock));
     this.direct = new DirectChats({ ...options, timeline, actions });
     this.typing = new Typing(link, clock, timeline.events);
-    this.expiry = new Expiry({ ...options, deadlines: timeline.deadlines, erase: (tx, due) => this.expire(tx, due) });
+    this.expiry = new Expiry({
+      ...options,
+      clock: steady,
+      deadlines: timeline.deadlines,
+      erase: (tx, due) => this.expire(tx, due),
+      postpone: (tx, deadline, ms) => timeline.postpone(tx, deadline, ms),
+    });
     contacts.handleRemoval((tx, address) => timeline.remove(tx, address));
   }
 
@@ -89,6 +97,8 @@ export class Chats {
   async act(tx: Tx, chat: Conversation, action: Action): Promise<Message | undefined> {
     chat.assertWritable();
     const stamp = await chat.post(tx, action);
+    if ((action.action === 'edit' || action.action === 'delete') && !stamp.inPlace)
+      await this.timeline.follow(tx, chat.id, action.id, stamp.id);
     return this.actions.apply(tx, { ...stamp, chat, author: this.options.link.address }, action);
   }
 
@@ -113,7 +123,7 @@ export class Chats {
     const end = await store.read((reader) => Promise.resolve(this.timeline.summaries.of(reader, chat.id).end));
     const eraseSome = async (tx: Tx): Promise<number> => {
       const rows = await this.timeline.rows(tx, chat.id, { after: -1, before: end + 1, limit: ERASED_PER_JOB });
-      await this.actions.erase(tx, chat, ...rows);
+      await this.actions.erase(tx, chat, rows);
       return rows.length;
     };
     while ((await store.write(eraseSome)) === ERASED_PER_JOB);
@@ -127,7 +137,7 @@ export class Chats {
   private async expire(tx: Tx, { chat, id }: Deadline): Promise<void> {
     const row = await this.timeline.row(tx, chat, id);
     const peer = addressSchema.safeParse(chat).data;
-    if (row) await this.actions.erase(tx, peer ? this.direct.with(peer) : this.groups?.get(chat), row);
+    if (row) await this.actions.erase(tx, peer ? this.direct.with(peer) : this.groups?.get(chat), [row], 'expired');
     else await this.timeline.deadlines.delete(tx, messageKey(chat, id));
   }
 }

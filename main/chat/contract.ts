@@ -13,18 +13,22 @@ export const MAX_MESSAGES_AT_ONCE = 1000;
 export const MAX_MENTIONS = 50;
 export const MAX_TIMER_SECONDS = 365 * 24 * 60 * 60;
 export const MAX_QUERY_LENGTH = 256;
+/** Edits that were begun in one chat and not finished. */
+export const MAX_UNFINISHED_EDITS = 20;
+/** Of what others have put in one chat, at 512 bytes a message and its text: four million short ones. */
+export const MAX_CHAT_BYTES = 2 * 1024 ** 3;
 
 export const messageIdSchema = z.string().max(64);
 /** How long messages last once delivered. 0 is for ever. */
 export const timerSchema = z.number().int().min(0).max(MAX_TIMER_SECONDS);
+const PICTURE = String.raw`\p{Extended_Pictographic}\ufe0f?\p{Emoji_Modifier}?`;
+/** By its shape and not from a list, so that a newer system's emoji pass: a flag, a keycap, or joined pictures. */
+const ONE_EMOJI = new RegExp(
+  String.raw`^(?:\p{Regional_Indicator}{2}|[\d#*]\ufe0f?\u20e3|\u{1f3f4}[\u{e0030}-\u{e007a}]{2,7}\u{e007f}|${PICTURE}(?:\u200d${PICTURE}){0,3})$`,
+  'u',
+);
 /** The longest emoji, a kiss with two skin tones, is 15 UTF-16 units. */
-export const emojiSchema = z
-  .string()
-  .max(32)
-  .regex(
-    /^(?=.*[\p{Extended_Pictographic}\p{Regional_Indicator}\u20e3])[\p{Extended_Pictographic}\p{Emoji_Component}]+$/u,
-    'A reaction must be an emoji.',
-  );
+export const emojiSchema = z.string().max(32).regex(ONE_EMOJI, 'A reaction must be one emoji.');
 
 export const messageSchema = z.object({
   id: z.string(),
@@ -38,8 +42,10 @@ export const messageSchema = z.object({
   kind: z.enum(['text', 'file', 'notice']),
   text: z.string(),
   transfer: z.string().optional(),
-  /** `delivered` means on the other side's disk. Every incoming message is `delivered`. */
+  /** `delivered` means in the other side's chat. Every incoming message is `delivered`. */
   state: z.enum(['waiting', 'sent', 'mailbox', 'delivered']),
+  /** `state` is that of its latest edit or its deletion. An earlier form may have arrived, so it cannot be cancelled. */
+  followsChange: z.boolean().optional(),
   /** When it was written, by its author's clock, but never later than it arrived. */
   at: z.number(),
   /** The id of the message that this one answers. */
@@ -59,9 +65,12 @@ export const messageSchema = z.object({
 });
 export type Message = z.output<typeof messageSchema>;
 
+/** The position of the note that came with a request, which the user has read there. */
+export const START_OF_CHAT = 0;
+
 /** A notice in a contact's chat may warn of lost messages. A group's only say who came, went or changed what. */
-export function countsAsUnread({ chat, direction, kind }: Message): boolean {
-  return direction === 'in' && (kind !== 'notice' || !isGroupId(chat));
+export function countsAsUnread({ chat, direction, kind, deleted, position }: Message): boolean {
+  return direction === 'in' && !deleted && position !== START_OF_CHAT && (kind !== 'notice' || !isGroupId(chat));
 }
 
 const marksSchema = z.object({ pinned: z.boolean(), muted: z.boolean(), archived: z.boolean() });
@@ -87,6 +96,20 @@ export const chatSchema = z.object({
   archived: z.boolean().default(false),
 });
 export type ChatSummary = z.output<typeof chatSchema>;
+
+/** What the user has begun in a chat besides its draft. */
+export const composerSchema = z.object({
+  replyTo: messageIdSchema.optional(),
+  editing: messageIdSchema.optional(),
+  edits: z
+    .array(z.object({ id: messageIdSchema, text: z.string().max(MAX_DRAFT_LENGTH) }))
+    .max(
+      MAX_UNFINISHED_EDITS,
+      `A chat can keep at most ${MAX_UNFINISHED_EDITS} unfinished edits. Finish or cancel one.`,
+    )
+    .default([]),
+});
+export type Composer = z.output<typeof composerSchema>;
 
 const one = z.strictObject({ chat: whoSchema });
 const oneMessage = one.extend({ id: messageIdSchema });
@@ -136,6 +159,9 @@ export const chatContract = {
   'chat.markRead': { params: one, result: z.null() },
   'chat.draft': { params: one, result: z.string() },
   'chat.saveDraft': { params: one.extend({ text: z.string().max(MAX_DRAFT_LENGTH) }), result: z.null() },
+  /** `messages` are those that `replyTo` and `editing` name. Whatever is about a message goes when that does. */
+  'chat.composer': { params: one, result: composerSchema.extend({ messages: z.array(messageSchema) }) },
+  'chat.saveComposer': { params: one.extend(composerSchema.shape), result: z.null() },
   /** Call it on each keystroke, and with false when the composer is emptied. The engine limits what is sent. */
   'chat.typing': { params: one.extend({ typing: z.boolean() }), result: z.null() },
   /** Messages that hold every word, newest first. The first search waits for the index to be built. */
@@ -152,7 +178,12 @@ export const chatContract = {
   'chat.warmSearch': { params: z.strictObject({}), result: z.null() },
   /** Writes a new, unencrypted file in the folder, by default the downloads folder, and gives its path. */
   'chat.export': {
-    params: one.extend({ format: z.enum(['html', 'json']), folder: z.string().max(4096).optional() }),
+    params: one.extend({
+      format: z.enum(['html', 'json']),
+      folder: z.string().max(4096).optional(),
+      /** Of the times on a page. Local times give away where the user is. */
+      timeZone: z.enum(['utc', 'local']).default('utc'),
+    }),
     result: z.string(),
   },
 } satisfies Contract;

@@ -8,6 +8,8 @@ export interface Stamp {
   position?: number | undefined;
   /** Orders changes of the timer between two contacts, whose positions differ. In a group the position does. */
   turn?: number | undefined;
+  /** An edit whose words have taken the place of the first ones, which had not left. The message itself carries it. */
+  inPlace?: boolean | undefined;
 }
 
 /** How a chat's actions reach the others in it: one contact, or a group. */

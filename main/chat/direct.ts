@@ -1,14 +1,18 @@
 import { hex } from '../base/bytes';
 import type { Random } from '../base/clock';
 import type { Contacts } from '../contacts/contacts';
+import type { EventHandler, LinkEvent } from '../link/channel';
 import type { Loss } from '../link/frames';
 import type { Link } from '../link/link';
 import { EVENT_ID_BYTES } from '../link/wire';
 import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import type { Reader, Tx } from '../store/table';
+import { shorter } from './actions';
 import type { Actions } from './actions';
+import { MAX_CHAT_BYTES, START_OF_CHAT } from './contract';
+import type { Message } from './contract';
 import type { Conversation, Stamp } from './conversation';
-import { changeFrame, textFrame } from './frames';
+import { changeFrame, crossedFrame, textFrame } from './frames';
 import type { Action } from './frames';
 import { SharedTimer } from './shared-timer';
 import type { Timeline } from './timeline';
@@ -19,6 +23,8 @@ const LOSS_NOTICES: Record<Loss, string> = {
   sent: 'This profile is older than your contact remembers, as after a restore. Messages that you sent since then are not on this device.',
   peer: "Your contact's profile went back to an earlier state, as after a restore. Some messages that were delivered are no longer on their device.",
 };
+
+const FULL = `This chat has reached its limit of ${MAX_CHAT_BYTES / 1024 ** 3} GB. Further messages wait with your contact until you delete some.`;
 
 export interface DirectOptions {
   link: Link;
@@ -34,16 +40,21 @@ export interface FileOffer {
   direction: 'in' | 'out';
   transfer: string;
   text: string;
+  /** When it was made, by its author's clock. */
+  at?: number | undefined;
 }
 
 /** Chats with contacts: each action is one event on that contact's link. */
 export class DirectChats {
+  maxBytes = MAX_CHAT_BYTES;
   private readonly timer: SharedTimer;
 
   constructor(private readonly options: DirectOptions) {
     const { link, contacts, actions, timeline } = options;
     const receive = async (tx: Tx, author: Address, stamp: Stamp, action: Action): Promise<void> => {
-      await actions.apply(tx, { ...stamp, chat: this.with(author), author }, action);
+      await this.watchingSize(tx, author, () =>
+        actions.apply(tx, { ...stamp, chat: this.with(author), author }, action),
+      );
     };
     this.timer = new SharedTimer({
       link,
@@ -52,12 +63,19 @@ export class DirectChats {
       adopt: (tx, peer, stamp, seconds) => receive(tx, peer, stamp, { action: 'timer', seconds }),
     });
     link.handle(textFrame, {
-      receive: (tx, { peer, id, body }) => receive(tx, peer, { id }, { ...body, action: 'text' }),
-      sent: (tx, { peer, id }) => this.advance(tx, peer, id, 'sent'),
-      deposited: (tx, { peer, id }) => this.advance(tx, peer, id, 'mailbox'),
-      delivered: (tx, { peer, id }) => this.advance(tx, peer, id, 'delivered'),
+      receive: async (tx, { peer, id, body }) =>
+        receive(tx, peer, { id }, { ...body, action: 'text', timer: await this.timerFor(tx, peer, id, body.timer) }),
+      ...this.marking(({ id }) => id),
     });
-    link.handle(changeFrame, { receive: (tx, { peer, id, body }) => receive(tx, peer, { id }, body) });
+    link.handle(changeFrame, {
+      receive: (tx, { peer, id, body }) => receive(tx, peer, { id }, body),
+      ...this.marking(({ body }) => (body.action === 'edit' || body.action === 'delete' ? body.id : undefined)),
+    });
+    link.handle(crossedFrame, { receive: (tx, { peer, body }) => actions.crossed(tx, peer, body.id, body.seconds) });
+    link.limitIntake((reader, peer) => this.isFull(reader, peer));
+    contacts.handleNews((tx, peer, { text, opening }) =>
+      this.notice(tx, peer, text, opening ? START_OF_CHAT : undefined),
+    );
     link.handleLoss(async (tx, author, loss) => {
       if (link.hasRole(author, 'contact')) await this.notice(tx, author, LOSS_NOTICES[loss]);
     });
@@ -74,18 +92,22 @@ export class DirectChats {
       post: async (tx, action) => {
         if (action.action === 'timer') return this.timer.post(tx, peer, action.seconds);
         if (action.action === 'text') return { id: await link.send(tx, peer, textFrame, action) };
-        return { id: await link.send(tx, peer, changeFrame, action) };
+        // The edit goes as well, since a profile that was rolled back cannot know what has left.
+        const inPlace =
+          action.action === 'edit' &&
+          (await link.rewrite(tx, peer, textFrame, action.id, (first) => ({ ...first, text: action.text })));
+        return { id: await link.send(tx, peer, changeFrame, action), inPlace };
       },
       blank: (tx, id) => link.blank(tx, peer, id),
     };
   }
 
   /** Puts Clove's own words in a contact's chat, as unread. */
-  async notice(tx: Tx, peer: Address, text: string): Promise<void> {
+  async notice(tx: Tx, peer: Address, text: string, position?: number): Promise<void> {
     const { actions, random } = this.options;
     await actions.add(
       tx,
-      { chat: this.with(peer), author: peer, id: hex(random(EVENT_ID_BYTES)) },
+      { chat: this.with(peer), author: peer, id: hex(random(EVENT_ID_BYTES)), position },
       { kind: 'notice', text },
     );
   }
@@ -93,14 +115,45 @@ export class DirectChats {
   async addFile(tx: Tx, { peer, id, direction, ...file }: FileOffer): Promise<void> {
     const { link, actions, timeline } = this.options;
     const author = direction === 'in' ? peer : link.address;
-    await actions.add(
-      tx,
-      { chat: this.with(peer), author, id },
-      { ...file, kind: 'file', timer: timeline.summaries.of(tx, peer).timer || undefined },
+    // An offer does not say which timer it went under.
+    const timer =
+      direction === 'in' ? await this.timerFor(tx, peer, id, undefined) : timeline.summaries.of(tx, peer).timer;
+    await this.watchingSize(tx, peer, () =>
+      actions.add(tx, { chat: this.with(peer), author, id }, { ...file, kind: 'file', timer: timer || undefined }),
     );
   }
 
   advance(tx: Tx, peer: Address, id: string, state: 'sent' | 'mailbox' | 'delivered'): Promise<void> {
     return this.options.timeline.advance(tx, peer, id, state);
+  }
+
+  /** Moves the mark of the message that an event of ours carries or changes. */
+  private marking<T>(messageOf: (event: LinkEvent<T>) => string | undefined): Omit<EventHandler<T>, 'receive'> {
+    const to =
+      (state: Message['state']) =>
+      async (tx: Tx, event: LinkEvent<T>): Promise<void> => {
+        const id = messageOf(event);
+        if (id !== undefined) await this.options.timeline.advance(tx, event.peer, id, state, event.id);
+      };
+    return { sent: to('sent'), deposited: to('mailbox'), delivered: to('delivered') };
+  }
+
+  /** The contact's own changes come before their messages, so a longer timer than ours was set before ours reached them. */
+  private async timerFor(tx: Tx, peer: Address, id: string, theirs: number | undefined): Promise<number | undefined> {
+    const { link, timeline } = this.options;
+    const seconds = shorter(theirs, timeline.summaries.of(tx, peer).timer);
+    if (seconds && seconds !== theirs && link.hasRoom(tx, peer))
+      await link.send(tx, peer, crossedFrame, { id, seconds });
+    return seconds;
+  }
+
+  private isFull(reader: Reader, peer: Address): boolean {
+    return this.options.timeline.summaries.of(reader, peer).bytes >= this.maxBytes;
+  }
+
+  private async watchingSize(tx: Tx, peer: Address, add: () => Promise<unknown>): Promise<void> {
+    const wasFull = this.isFull(tx, peer);
+    await add();
+    if (!wasFull && this.isFull(tx, peer)) await this.notice(tx, peer, FULL);
   }
 }

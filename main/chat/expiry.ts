@@ -1,12 +1,13 @@
 import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
 import type { Log } from '../base/log';
 import type { Mirror } from '../store/mirror';
+import type { SteadyClock } from '../store/steady-clock';
 import type { Store } from '../store/store';
 import type { Tx } from '../store/table';
+import { messageKey } from './tables';
 import type { Deadline } from './tables';
 
-/** Timers stand still while the machine sleeps, so the wall clock is read again at least this often. */
+/** Timers stand still while the machine sleeps, so the time is read again at least this often. */
 const RECHECK_MS = 30_000;
 /** Deadlines this close together are met in one commit, at most this late. */
 const GATHER_MS = 250;
@@ -15,10 +16,12 @@ export const ERASED_PER_JOB = 200;
 
 export interface ExpiryOptions {
   store: Store;
-  clock: Clock;
+  clock: SteadyClock;
   log: Log;
   deadlines: Mirror<Deadline>;
   erase(tx: Tx, deadline: Deadline): Promise<void>;
+  /** Puts a deadline off by this long. */
+  postpone(tx: Tx, deadline: Deadline, ms: number): Promise<void>;
 }
 
 /** Erases disappearing messages when their time is up. */
@@ -31,6 +34,11 @@ export class Expiry {
   constructor(private readonly options: ExpiryOptions) {
     this.alarm = new Alarm(options.clock, () => void this.sweep());
     options.deadlines.changed.on(({ after }) => after && this.expect(after.at));
+    options.clock.leapt.on(() => this.expect(0));
+    options.clock.handleAbsence(async (tx, ms) => {
+      for (const deadline of options.deadlines.allWithin(tx))
+        if (deadline.provisional) await options.postpone(tx, deadline, ms);
+    });
   }
 
   /** Resolves once what fell due while Clove was closed is gone. A file's message waits while the file is moving. */
@@ -61,7 +69,11 @@ export class Expiry {
       while (due.length > 0 && this.running) {
         const batch = due.splice(0, ERASED_PER_JOB);
         await store.write(async (tx) => {
-          for (const deadline of batch) await this.options.erase(tx, deadline);
+          for (const deadline of batch) {
+            // It may have been put off since it was listed.
+            const at = deadlines.within(tx, messageKey(deadline.chat, deadline.id))?.value.at;
+            if (at !== undefined && at <= now) await this.options.erase(tx, deadline);
+          }
         });
       }
     } catch (error) {

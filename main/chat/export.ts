@@ -12,11 +12,21 @@ const PAGE = 200;
 
 interface Format {
   head(chat: Conversation): string;
-  message(message: Message, author: string, first: boolean): string;
-  tail: string;
+  message(message: Message, about: { author: string; time: string; first: boolean }): string;
+  /** Says how many disappearing messages were left out. */
+  tail(leftOut: number): string;
 }
 
 const escape = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+
+const leftOutNote = (count: number): string =>
+  count === 1 ? 'One disappearing message was left out.' : `${count} disappearing messages were left out.`;
+
+/** The first form is the same for every user, so that it tells nothing of where they are. */
+const TIMES = {
+  utc: (at: number): string => `${new Date(at).toISOString().slice(0, 19).replace('T', ' ')} UTC`,
+  local: (at: number): string => new Date(at).toLocaleString(undefined, { timeZoneName: 'short' }),
+};
 
 const STYLE = `
   :root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif }
@@ -33,7 +43,7 @@ const FORMATS: Record<'html' | 'json', Format> = {
     head: ({ name }) =>
       `<!doctype html>\n<meta charset="utf-8">\n<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">\n` +
       `<meta name="viewport" content="width=device-width">\n<title>${escape(name)}</title>\n<style>${STYLE}\n</style>\n<h1 dir="auto">${escape(name)}</h1>\n`,
-    message: ({ kind, direction, at, quote, text, deleted, edited, forwarded, reactions = [] }, author) => {
+    message: ({ kind, direction, quote, text, deleted, edited, forwarded, reactions = [] }, { author, time }) => {
       const notes = [
         kind === 'file' && 'file',
         forwarded && 'forwarded',
@@ -43,19 +53,17 @@ const FORMATS: Record<'html' | 'json', Format> = {
       ];
       return [
         `<article class="${kind === 'notice' ? kind : direction}">`,
-        kind === 'notice'
-          ? ''
-          : `<header><bdi>${escape(author)}</bdi> · ${escape(new Date(at).toLocaleString())}</header>`,
+        kind === 'notice' ? '' : `<header><bdi>${escape(author)}</bdi> · ${escape(time)}</header>`,
         quote ? `<blockquote dir="auto">${escape(quote.text)}</blockquote>` : '',
         `<p dir="auto">${escape(text)}</p><footer>${escape(notes.filter(Boolean).join(' · '))}</footer></article>\n`,
       ].join('');
     },
-    tail: '',
+    tail: (leftOut) => (leftOut === 0 ? '' : `<article class="notice"><p>${leftOutNote(leftOut)}</p></article>\n`),
   },
   json: {
     head: ({ id, name }) => `{"chat":${JSON.stringify(id)},"name":${JSON.stringify(name)},"messages":[`,
-    message: (message, author, first) => `${first ? '' : ','}\n${JSON.stringify({ ...message, author })}`,
-    tail: '\n]}\n',
+    message: (message, { author, first }) => `${first ? '' : ','}\n${JSON.stringify({ ...message, author })}`,
+    tail: (leftOut) => (leftOut === 0 ? '\n]}\n' : `\n],"leftOut":${leftOut},"note":"${leftOutNote(leftOut)}"}\n`),
   },
 };
 
@@ -63,10 +71,15 @@ export interface Export {
   chat: Conversation;
   format: keyof typeof FORMATS;
   folder: string;
+  timeZone: keyof typeof TIMES;
 }
 
 /** Gives the file's path. */
-export async function exportChat(store: Store, timeline: Timeline, { chat, format, folder }: Export): Promise<string> {
+export async function exportChat(
+  store: Store,
+  timeline: Timeline,
+  { chat, format, folder, timeZone }: Export,
+): Promise<string> {
   if (!isAbsolute(folder)) throw new CloveError('invalid', 'Give the folder as a full path.');
   const writer = FORMATS[format];
   const names = new Map<string, string>();
@@ -78,14 +91,22 @@ export async function exportChat(store: Store, timeline: Timeline, { chat, forma
   const { path, file } = await createFile(folder, format).catch(explain);
   try {
     await file.appendFile(writer.head(chat));
+    let leftOut = 0;
     for (let after: number | undefined = -1, written = 0; after !== undefined;) {
       const page: Message[] = await store.read((reader) => timeline.page(reader, chat.id, { after, limit: PAGE }));
       const lasting = await store.read((reader) => lastingOf(page, reader, timeline));
-      const lines = lasting.map((message) => writer.message(message, authorOf(message), written++ === 0));
+      const lines = lasting.map((message) =>
+        writer.message(message, {
+          author: authorOf(message),
+          time: TIMES[timeZone](message.at),
+          first: written++ === 0,
+        }),
+      );
+      leftOut += page.length - lasting.length;
       await file.appendFile(lines.join(''));
       after = page.at(-1)?.position;
     }
-    await file.appendFile(writer.tail);
+    await file.appendFile(writer.tail(leftOut));
     await file.close();
     return path;
   } catch (error) {

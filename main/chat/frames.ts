@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { count } from '../base/bytes';
+import { defineFrame } from '../link/channel';
 import type { Frame } from '../link/channel';
 import { addressSchema } from '../sam/address';
 import { emojiSchema, MAX_MENTIONS, messageIdSchema, timerSchema } from './contract';
@@ -30,17 +31,31 @@ export const actionSchema = z.union([
 ]);
 export type Action = z.output<typeof actionSchema>;
 
-export const textFrame: Frame<Text> = { kind: 'chat.text', role: 'contact', schema: textSchema };
+export const textFrame: Frame<Text> = {
+  kind: 'chat.text',
+  role: 'contact',
+  schema: textSchema,
+  authored: ({ at }) => ({ at }),
+};
 export const changeFrame: Frame<z.output<typeof changeSchema>> = {
   kind: 'chat.change',
   role: 'contact',
   schema: changeSchema,
+  authored: ({ action }) => (action === 'edit' || action === 'react' ? {} : undefined),
+  recalls: ({ action, id }) => (action === 'delete' ? id : undefined),
 };
 
 /** `turn` is one more than that of the setting which its author changed. */
 const timerSettingSchema = z.object({ seconds: timerSchema, turn: count });
 export type TimerSetting = z.output<typeof timerSettingSchema>;
 export const timerFrame: Frame<TimerSetting> = { kind: 'chat.timer', role: 'contact', schema: timerSettingSchema };
+
+/** The receiver's message with this id came while the sender's timer was on, and is under it. */
+export const crossedFrame = defineFrame(
+  'chat.crossed',
+  'contact',
+  z.object({ id: messageIdSchema, seconds: timerSchema }),
+);
 
 export const typingFrame: Frame<{ typing: boolean }> = {
   kind: 'chat.typing',

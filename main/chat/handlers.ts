@@ -1,11 +1,13 @@
 import type { Handlers } from '../base/contract';
 import { CloveError } from '../base/errors';
+import { isGroupId } from '../groups/names';
 import type { Link } from '../link/link';
 import { addressSchema } from '../sam/address';
 import type { Store } from '../store/store';
-import type { Tx } from '../store/table';
+import type { Reader, Tx } from '../store/table';
 import { sendable } from './chats';
 import type { Chats } from './chats';
+import { composerOf, idsIn, saveComposer, without } from './composers';
 import type { chatContract, Message } from './contract';
 import { delivery } from './delivery';
 import { exportChat } from './export';
@@ -38,14 +40,23 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
   };
 
   const markRead = async (tx: Tx, chat: string): Promise<void> => {
-    const { unread, end } = summaries.of(tx, chat);
+    const { unread, end, readings } = summaries.of(tx, chat);
     if (unread === 0) return;
-    await summaries.patch(tx, chat, { unread: 0, readUpTo: end });
+    await summaries.patch(tx, chat, { unread: 0, readUpTo: end, readings: readings + 1 });
     const peer = addressSchema.safeParse(chat).data;
     if (!peer || !link.hasRole(peer, 'contact') || !options.settings().readReceipts) return;
     const recent = await timeline.page(tx, chat, { limit: RECEIPT_REACH });
     const last = recent.findLast(({ direction, kind }) => direction === 'in' && kind !== 'notice');
     if (last) await link.send(tx, peer, changeFrame, { action: 'read', id: last.id });
+  };
+
+  const living = async (reader: Reader, chat: string, ids: (string | undefined)[]): Promise<Message[]> => {
+    const messages: Message[] = [];
+    for (const id of new Set(ids)) {
+      const message = id === undefined ? undefined : await timeline.find(reader, chat, id);
+      if (message && !message.deleted) messages.push(message);
+    }
+    return messages;
   };
 
   return {
@@ -73,19 +84,18 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
     'chat.delete': ({ chat, id, forEveryone }) =>
       chats.withMessage(chat, id, async (tx, conversation, row) => {
         const { message } = row.value;
-        // In a group even a waiting message has its place in everyone's history.
-        const unseen = message.state === 'waiting' && addressSchema.safeParse(message.chat).success;
-        if (forEveryone && !unseen) await chats.act(tx, conversation, { action: 'delete', id: own(message).id });
-        else await actions.erase(tx, conversation, row);
+        if (forEveryone && !isUnseen(message))
+          await chats.act(tx, conversation, { action: 'delete', id: own(message).id });
+        else await actions.erase(tx, conversation, [row]);
         return null;
       }),
     'chat.clear': ({ chat }) => chats.clear(chat).then(() => null),
     'chat.cancel': ({ chat, id }) =>
       chats.withMessage(chat, id, async (tx, conversation, row) => {
-        if (own(row.value.message).state !== 'waiting' || !addressSchema.safeParse(conversation.id).success) {
+        if (!isUnseen(own(row.value.message))) {
           throw new CloveError('refused', 'That message has already left. Delete it for everyone instead.');
         }
-        await actions.erase(tx, conversation, row);
+        await actions.erase(tx, conversation, [row]);
         return null;
       }),
     'chat.setTimer': ({ chat, seconds }) =>
@@ -105,6 +115,18 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
     'chat.markRead': ({ chat }) => write((tx) => markRead(tx, idOf(chat))),
     'chat.draft': ({ chat }) => store.read((reader) => summaries.draft(reader, idOf(chat))),
     'chat.saveDraft': ({ chat, text }) => write((tx) => summaries.saveDraft(tx, idOf(chat), text)),
+    'chat.composer': ({ chat }) =>
+      store.read(async (reader) => {
+        const composer = await composerOf(reader, idOf(chat));
+        return { ...composer, messages: await living(reader, idOf(chat), [composer.replyTo, composer.editing]) };
+      }),
+    'chat.saveComposer': ({ chat, ...composer }) =>
+      write(async (tx) => {
+        const ids = idsIn(composer);
+        const messages = await living(tx, idOf(chat), ids);
+        const gone = ids.filter((id) => !messages.some((message) => message.id === id));
+        await saveComposer(tx, idOf(chat), without(composer, gone));
+      }),
     'chat.typing': ({ chat, typing }) => {
       const peer = addressSchema.safeParse(idOf(chat)).data;
       if (peer && link.hasRole(peer, 'contact') && options.settings().shareTyping) chats.typing.tell(peer, typing);
@@ -112,9 +134,14 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
     },
     'chat.search': ({ chat, ...query }) => search.find({ ...query, chat: chat === undefined ? undefined : idOf(chat) }),
     'chat.warmSearch': () => search.warm().then(() => null),
-    'chat.export': ({ chat, format, folder }) =>
-      exportChat(store, timeline, { chat: chats.resolve(chat), format, folder: folder ?? options.downloads() }),
+    'chat.export': ({ chat, folder, ...choices }) =>
+      exportChat(store, timeline, { ...choices, chat: chats.resolve(chat), folder: folder ?? options.downloads() }),
   };
+}
+
+/** Nothing of it has left. In a group even a waiting message has its place in everyone's history. */
+function isUnseen({ chat, state, followsChange }: Message): boolean {
+  return state === 'waiting' && !followsChange && !isGroupId(chat);
 }
 
 function own(message: Message): Message {

@@ -2,15 +2,28 @@ import type { Emitter } from '../base/emitter';
 import { clip } from '../base/text';
 import { Mirror } from '../store/mirror';
 import type { Reader, Row, Tx } from '../store/table';
+import { saveComposer } from './composers';
 import { chatSchema, countsAsUnread } from './contract';
 import type { ChatEvent, ChatSummary, Message } from './contract';
 import { chatsTable, draftsTable } from './tables';
-import type { StoredChat } from './tables';
+import type { StoredChat, StoredMessage } from './tables';
 
 export const PREVIEW_LENGTH = 160;
 
 export function preview(message: Message): Message {
   return { ...message, quote: undefined, text: clip(message.text, PREVIEW_LENGTH) };
+}
+
+/** What a row costs besides its text. */
+const ROW_BYTES = 512;
+
+export function weightOf({ direction, text }: Message): number {
+  return direction === 'in' ? ROW_BYTES + Buffer.byteLength(text) : 0;
+}
+
+/** The one rule for what a chat's count holds. */
+export function isUnread(chat: StoredChat, { message, unreadAt }: StoredMessage): boolean {
+  return countsAsUnread(message) && (message.position > chat.readUpTo || unreadAt === chat.readings);
 }
 
 /** What the list of chats shows of each, and their drafts. */
@@ -63,6 +76,7 @@ export class Summaries {
     return this.patch(tx, message.chat, {
       end,
       unread,
+      bytes: old.bytes + weightOf(message),
       readUpTo: unread === 0 ? end : old.readUpTo,
       last: message.position >= (old.last?.position ?? 0) ? preview(message) : old.last,
       activity: ++this.activity,
@@ -84,6 +98,7 @@ export class Summaries {
 
   async remove(tx: Tx, chat: string): Promise<void> {
     await this.saveDraft(tx, chat, '');
+    await saveComposer(tx, chat, { edits: [] });
     await this.chats.delete(tx, chat);
   }
 

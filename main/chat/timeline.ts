@@ -1,13 +1,14 @@
-import type { Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { clip } from '../base/text';
 import { Mirror } from '../store/mirror';
+import type { SteadyClock } from '../store/steady-clock';
 import type { Reader, Row, Tx } from '../store/table';
-import { countsAsUnread, messageSchema } from './contract';
+import { dropFromComposer } from './composers';
+import { messageSchema } from './contract';
 import type { ChatEvent, Message } from './contract';
-import { preview, PREVIEW_LENGTH, Summaries } from './summaries';
+import { isUnread, preview, PREVIEW_LENGTH, Summaries, weightOf } from './summaries';
 import { deadlinesTable, messageKey, messagesTable } from './tables';
-import type { StoredMessage } from './tables';
+import type { Deadline, StoredMessage } from './tables';
 
 const STATES = messageSchema.shape.state.options;
 
@@ -25,7 +26,7 @@ export class Timeline {
   /** Emits a message's row as its text now stands, which is empty once it is gone. */
   readonly texts = new Emitter<{ row: number; chat: string; text: string }>();
 
-  constructor(private readonly clock: Clock) {}
+  constructor(private readonly clock: SteadyClock) {}
 
   async load(reader: Reader): Promise<void> {
     await this.summaries.load(reader);
@@ -56,12 +57,12 @@ export class Timeline {
 
   /** Without a position, the message goes at the end of its chat. */
   async append(tx: Tx, content: Omit<Message, 'position'>, position?: number): Promise<Message> {
-    const stored = await this.timed(tx, {
-      ...content,
-      position: position ?? this.summaries.of(tx, content.chat).end + 1,
-    });
-    const chat = await this.summaries.added(tx, stored);
-    this.indexed(tx, await tx.insert(messagesTable, { chatRow: chat.id, message: stored }));
+    const placed = { ...content, position: position ?? this.summaries.of(tx, content.chat).end + 1 };
+    const arrivedAt = placed.state === 'delivered' ? this.clock.wall() : undefined;
+    const stored = await this.timed(tx, placed, arrivedAt !== undefined);
+    const { id: chatRow, value: chat } = await this.summaries.added(tx, stored);
+    const unreadAt = stored.position <= chat.readUpTo ? chat.readings : undefined;
+    this.indexed(tx, await tx.insert(messagesTable, { chatRow, message: stored, arrivedAt, unreadAt }));
     const message = await this.quoted(tx, stored);
     tx.onCommit(() => this.events.emit({ type: 'message', message }));
     return message;
@@ -71,24 +72,54 @@ export class Timeline {
     tx: Tx,
     { id, value }: Row<StoredMessage>,
     change: Partial<Message>,
-    editId = value.editId,
+    kept: Pick<StoredMessage, 'editId' | 'follows' | 'arrivedAt'> = {},
   ): Promise<void> {
-    const stored = await this.timed(tx, { ...value.message, ...change });
-    const row = await tx.update(messagesTable, id, { ...value, message: stored, editId });
+    const changed = { ...value, ...kept };
+    const stored = await this.timed(tx, { ...value.message, ...change }, changed.arrivedAt !== undefined);
+    const row = await tx.update(messagesTable, id, { ...changed, message: stored });
+    const chat = this.summaries.of(tx, stored.chat);
     if (change.text !== undefined) {
       this.indexed(tx, row);
       tx.scrub();
+      await this.summaries.patch(tx, chat.id, {
+        unread: Math.max(0, chat.unread - Number(isUnread(chat, value)) + Number(isUnread(chat, row.value))),
+        bytes: Math.max(0, chat.bytes - weightOf(value.message) + weightOf(stored)),
+      });
     }
-    if (this.summaries.of(tx, stored.chat).last?.id === stored.id)
-      await this.summaries.patch(tx, stored.chat, { last: preview(stored) });
+    if (change.deleted) await dropFromComposer(tx, chat.id, [stored.id]);
+    if (chat.last?.id === stored.id) await this.summaries.patch(tx, chat.id, { last: preview(stored) });
     const message = await this.quoted(tx, stored);
     tx.onCommit(() => this.events.emit({ type: 'message-changed', message }));
   }
 
-  /** Moves one of our messages on to a later state. It never goes back. */
-  async advance(tx: Tx, chat: string, id: string, state: Message['state']): Promise<void> {
+  /** The event that carries one of our messages, or a change to it, has come further. Only the latest moves the mark. */
+  async advance(tx: Tx, chat: string, id: string, state: Message['state'], event: string = id): Promise<void> {
     const row = await this.row(tx, chat, id);
-    if (row && STATES.indexOf(state) > STATES.indexOf(row.value.message.state)) await this.change(tx, row, { state });
+    if (!row) return;
+    const { message, follows = id, arrivedAt } = row.value;
+    const moves = event === follows && STATES.indexOf(state) > STATES.indexOf(message.state);
+    const arrives = state === 'delivered' && arrivedAt === undefined && message.state !== 'delivered';
+    if (moves || arrives)
+      await this.change(tx, row, moves ? { state } : {}, arrives ? { arrivedAt: this.clock.wall() } : {});
+  }
+
+  /** From now on the message's mark says where this edit or deletion of it is. */
+  async follow(tx: Tx, chat: string, id: string, event: string): Promise<void> {
+    const row = await this.row(tx, chat, id);
+    if (row) await this.change(tx, row, { state: 'waiting', followsChange: true }, { follows: event });
+  }
+
+  async postpone(tx: Tx, deadline: Deadline, ms: number): Promise<void> {
+    await this.deadlines.save(tx, { ...deadline, at: deadline.at + ms, provisional: undefined });
+    const row = await this.row(tx, deadline.chat, deadline.id);
+    const expiresAt = row?.value.message.expiresAt;
+    if (row && expiresAt !== undefined) await this.change(tx, row, { expiresAt: expiresAt + ms });
+  }
+
+  /** Whether the message has yet to arrive, or did so less than `ms` ago. */
+  isFresh({ message, arrivedAt }: StoredMessage, ms: number): boolean {
+    if (arrivedAt !== undefined) return this.clock.wall() - arrivedAt < ms;
+    return message.state !== 'delivered' && !message.followsChange;
   }
 
   /** Removes messages of one chat from the database, its log, the index and the preview. */
@@ -104,12 +135,21 @@ export class Timeline {
         this.events.emit({ type: 'message-removed', chat, id });
       });
     }
-    const { unread, readUpTo } = this.summaries.of(tx, chat);
-    const wereUnread = rows.filter(({ value: { message } }) => countsAsUnread(message) && message.position > readUpTo);
+    await dropFromComposer(
+      tx,
+      chat,
+      rows.map(({ value }) => value.message.id),
+    );
+    const summary = this.summaries.of(tx, chat);
+    const wereUnread = rows.filter(({ value }) => isUnread(summary, value));
     const [last] = await this.page(tx, chat, { limit: 1 });
     await this.summaries.patch(tx, chat, {
       last: last ? preview(last) : null,
-      unread: Math.max(0, unread - wereUnread.length),
+      unread: Math.max(0, summary.unread - wereUnread.length),
+      bytes: Math.max(
+        0,
+        rows.reduce((left, { value }) => left - weightOf(value.message), summary.bytes),
+      ),
     });
     tx.scrub();
   }
@@ -124,13 +164,14 @@ export class Timeline {
     tx.scrub();
   }
 
-  /** Starts the timer of a disappearing message that has just been delivered, or deleted and so never will be. */
-  private async timed(tx: Tx, message: Message): Promise<Message> {
-    const { chat, id, transfer, timer, state, deleted, expiresAt } = message;
-    if (!timer || (state !== 'delivered' && !deleted) || expiresAt !== undefined) return message;
-    const at = this.clock.wall() + timer * 1000;
-    await this.deadlines.save(tx, { chat, id, at, transfer });
-    return { ...message, expiresAt: at };
+  /** Starts the timer of a disappearing message that has arrived, or was deleted and so never will. */
+  private async timed(tx: Tx, message: Message, arrived: boolean): Promise<Message> {
+    const { chat, id, transfer, timer, deleted, expiresAt } = message;
+    if (!timer || (!arrived && !deleted) || expiresAt !== undefined) return message;
+    const { clock } = this;
+    const at = clock.wall() + timer * 1000;
+    await this.deadlines.save(tx, { chat, id, at, transfer, provisional: clock.inDoubt || undefined });
+    return { ...message, expiresAt: clock.shown(at) };
   }
 
   /** A reply stores no copy of what it quotes, or that would outlive a deletion. */

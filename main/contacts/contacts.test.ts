@@ -131,7 +131,8 @@ describe('a contact', () => {
     await stateIs(alice, impostor, 'pending');
     expect((await alice.call('chat.send', { chat: 'bob', text: 'for the real one' })).chat).toBe(bob.address);
     await alice.call('contacts.add', { address: impostor.address });
-    await expect(alice.call('chat.send', { chat: 'bob', text: 'for whom?' })).rejects.toThrow(/More than one/);
+    expect((await alice.call('chat.send', { chat: 'bob', text: 'still his' })).chat).toBe(bob.address);
+    expect((await alice.contact(impostor))?.name).toMatch(`(${impostor.address.slice(0, 8)}…)`);
   });
 
   it('who is unblocked picks up where they left off', async () => {

@@ -10,6 +10,7 @@ import type { Store } from '../store/store';
 import type { Reader, Tx } from '../store/table';
 import { Directory } from './directory';
 import { contactFrame, withdrawalFrame } from './frames';
+import type { Hello } from './frames';
 import { Requests } from './requests';
 import { contactsTable } from './tables';
 import type { ContactRecord } from './tables';
@@ -44,12 +45,22 @@ export interface NewContact {
 
 type Listener = (tx: Tx, address: Address) => Promise<void>;
 
+/** What the chat with a contact should say of them. An `opening` stands at its start. */
+export interface News {
+  text: string;
+  opening?: boolean;
+}
+
+const RESTORED =
+  'Your contact’s address has been taken over by a copy that was restored from a backup. If they did not do that themselves, someone else has their backup. Ask them some other way.';
+
 /** Every change to who is a contact. Each keeps the record and the link's roles in step, in one transaction. */
 export class Contacts {
   readonly directory: Directory;
   private readonly records = new Mirror(contactsTable);
   private readonly removalListeners: Listener[] = [];
   private readonly greetingListeners: Listener[] = [];
+  private readonly newsListeners: ((tx: Tx, address: Address, news: News) => Promise<void>)[] = [];
 
   private constructor(private readonly options: ContactsOptions) {
     const { store, link, clock, log } = options;
@@ -62,19 +73,24 @@ export class Contacts {
     link.handleLoss(async (tx, peer, loss) => {
       if (loss === 'received' && link.hasRole(peer, 'contact')) await this.greet(tx, peer, true);
     });
-    link.handle(withdrawalFrame, {
-      receive: async (tx, { peer }) => {
-        if (this.records.within(tx, peer)?.value.state === 'pending') await this.records.delete(tx, peer);
-      },
+    // The safety number stays the same, so it can no longer vouch for who is there.
+    link.handleRestore(async (tx, peer) => {
+      if (!link.roster.has(tx, peer, 'contact')) return;
+      const wasVerified = this.records.within(tx, peer)?.value.verifiedKey !== undefined;
+      await this.records.patch(tx, peer, { verifiedKey: undefined });
+      await this.report(tx, peer, {
+        text: wasVerified ? `${RESTORED} They are no longer marked as verified.` : RESTORED,
+      });
     });
+    link.handle(withdrawalFrame, { receive: (tx, { peer }) => requests.withdraw(tx, peer) });
     link.handle(contactFrame, {
       receive: async (tx, { peer, body }) => {
         if (!link.roster.has(tx, peer, 'contact')) {
           if (body.ask) await requests.list(tx, peer, { name: body.name, note: body.note ?? '' });
           return;
         }
-        await this.records.patch(tx, peer, { state: 'accepted', theirName: body.name, hidesPresence: body.hidden });
-        if (body.ask) await this.greet(tx, peer, false);
+        await this.greeted(tx, peer, body);
+        if (body.ask && link.hasRoom(tx, peer)) await this.greet(tx, peer, false);
         for (const listener of this.greetingListeners) await listener(tx, peer);
       },
     });
@@ -96,6 +112,10 @@ export class Contacts {
     this.greetingListeners.push(listener);
   }
 
+  handleNews(listener: (tx: Tx, address: Address, news: News) => Promise<void>): void {
+    this.newsListeners.push(listener);
+  }
+
   /** Asks for contact, or accepts that address's request. Doing it again changes nothing but the name. */
   async add({ address, destination, name, note = '', theirName, fingerprint }: NewContact): Promise<void> {
     const { store, link, clock } = this.options;
@@ -107,6 +127,7 @@ export class Contacts {
         throw new CloveError('too-large', `Clove holds up to ${MAX_CONTACTS} contacts. Remove one first.`);
       }
       const request = old?.request;
+      const isNew = old?.state !== 'accepted' && old?.state !== 'requested';
       const state = old?.state === 'pending' || old?.state === 'accepted' ? 'accepted' : 'requested';
       await this.records.save(tx, {
         note: '',
@@ -116,8 +137,12 @@ export class Contacts {
         state,
         givenName: name ?? old?.givenName,
         theirName: old?.theirName ?? theirName,
+        nameTurn: old && !isNew ? old.nameTurn : this.nextNameTurn(tx),
         request: undefined,
+        withdrawn: undefined,
       });
+      if (isNew && old?.note) await this.report(tx, address, openingOf(old.note));
+      await link.roster.forgetRejections(tx, address);
       // A contact who does not answer may have lost their profile's record of us, and then needs a new request.
       const linked = old?.state === 'requested' || (old?.state === 'accepted' && link.presenceOf(address) === 'online');
       const intro = linked ? undefined : encode({ name: this.options.about().name, note });
@@ -135,7 +160,18 @@ export class Contacts {
     return this.change(address, async (tx, record) => {
       if (record.state !== 'pending')
         throw new CloveError('refused', 'There is no request from that address to decline.');
-      await this.records.save(tx, { address, state: 'declined', note: '', addedAt: record.addedAt });
+      await this.records.patch(tx, address, { state: 'declined' });
+    });
+  }
+
+  /** Gives whether the request still stands. */
+  undecline(address: Address): Promise<boolean> {
+    return this.options.store.write(async (tx) => {
+      const record = this.records.within(tx, address)?.value;
+      if (record?.state !== 'declined') throw new CloveError('not-found', 'No request from that address was declined.');
+      if (record.withdrawn) await this.records.delete(tx, address);
+      else await this.records.patch(tx, address, { state: 'pending' });
+      return !record.withdrawn;
     });
   }
 
@@ -160,24 +196,33 @@ export class Contacts {
     });
   }
 
-  unblock(address: Address): Promise<void> {
+  /** With `discard`, what they wrote meanwhile is thrown away as it comes, and stays undelivered on their side. */
+  unblock(address: Address, discard: boolean = false): Promise<void> {
     return this.change(address, async (tx, { state, beforeBlock }) => {
       if (state !== 'blocked') return;
-      await this.options.link.roster.setBlocked(tx, address, false);
+      const { link, clock } = this.options;
+      await link.roster.setBlocked(tx, address, false);
+      if (discard) {
+        await link.roster.discardBefore(tx, address, clock.wall());
+        await link.roster.eraseHeld(tx, address);
+      }
       if (!beforeBlock) return this.records.delete(tx, address);
       await this.records.patch(tx, address, { state: beforeBlock, beforeBlock: undefined });
-      // They have been told of no change of name or presence meanwhile.
-      if (this.options.link.hasRoom(tx, address)) await this.greet(tx, address, false);
+      // They have been told of no change of name or presence meanwhile. Their reply marks the end of what waited.
+      if (link.hasRoom(tx, address)) await this.greet(tx, address, discard);
     });
   }
 
   remove(address: Address): Promise<void> {
-    return this.change(address, async (tx, { state }) => {
+    return this.change(address, async (tx, { state, beforeBlock }) => {
       for (const listener of this.removalListeners) await listener(tx, address);
       const { link } = this.options;
-      // A link that a group or a mailbox keeps open can carry the withdrawal itself.
-      if (state === 'requested') await link.send(tx, address, withdrawalFrame, {});
+      const unanswered =
+        state === 'requested' || beforeBlock === 'requested' || (await link.roster.hasWithheld(tx, address));
       await link.roster.forget(tx, address, 'contact');
+      // A link that a group or a mailbox keeps open can carry the withdrawal itself.
+      await link.blankAll(tx, address, contactFrame);
+      if (unanswered && link.hasRoom(tx, address)) await link.send(tx, address, withdrawalFrame, {});
       await link.roster.setBlocked(tx, address, false);
       await this.records.delete(tx, address);
       tx.scrub();
@@ -188,9 +233,10 @@ export class Contacts {
     return this.change(address, (tx) => this.records.patch(tx, address, { givenName }));
   }
 
-  approveIdentity(address: Address): Promise<void> {
+  settleIdentity(address: Address, answer: 'approve' | 'reject'): Promise<void> {
+    const { roster } = this.options.link;
     return this.change(address, async (tx) => {
-      if (!(await this.options.link.roster.approveIdentity(tx, address))) {
+      if (!(await (answer === 'approve' ? roster.approveIdentity(tx, address) : roster.rejectIdentity(tx, address)))) {
         throw new CloveError('refused', "That contact's identity key has not changed.");
       }
     });
@@ -223,6 +269,32 @@ export class Contacts {
     }
   }
 
+  private async greeted(tx: Tx, address: Address, { name, hidden, ask, note }: Hello): Promise<void> {
+    const old = this.records.within(tx, address)?.value;
+    if (!old) return;
+    const renamed = name !== old.theirName;
+    const opening = old.state === 'requested' && !old.note ? note : undefined;
+    await this.records.patch(tx, address, {
+      state: 'accepted',
+      theirName: name,
+      hidesPresence: hidden,
+      note: opening ?? old.note,
+      nameTurn: renamed ? this.nextNameTurn(tx) : old.nameTurn,
+    });
+    if (opening) await this.report(tx, address, openingOf(opening));
+    if (renamed && old.theirName) await this.report(tx, address, { text: renaming(old.theirName, name) });
+    if (!renamed && !ask && !hidden === !old.hidesPresence)
+      await this.options.link.roster.discardBefore(tx, address, undefined);
+  }
+
+  private nextNameTurn(tx: Tx): number {
+    return this.records.allWithin(tx).reduce((last, { nameTurn = 0 }) => Math.max(last, nameTurn), 0) + 1;
+  }
+
+  private async report(tx: Tx, address: Address, news: News): Promise<void> {
+    for (const listener of this.newsListeners) await listener(tx, address, news);
+  }
+
   private async greet(tx: Tx, address: Address, ask: boolean, note?: string): Promise<void> {
     await this.options.link.send(tx, address, contactFrame, { ...this.options.about(), ask, note: note || undefined });
   }
@@ -234,4 +306,14 @@ export class Contacts {
       await job(tx, record);
     });
   }
+}
+
+function openingOf(note: string): News {
+  return { text: `Their request came with a note: ${note}`, opening: true };
+}
+
+function renaming(before: string, after: string): string {
+  return after
+    ? `Your contact changed their name from "${before}" to "${after}".`
+    : `Your contact no longer goes by "${before}".`;
 }

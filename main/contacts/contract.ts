@@ -24,7 +24,10 @@ export const whoSchema = z.string().max(MAX_WHO_LENGTH, 'That is too long to be 
 
 const contactSchema = z.object({
   address: addressSchema,
-  /** The name that the user gave, or else the one that the contact gave, or else the start of the address. */
+  /**
+   * The name that the user gave, or else the one that the contact gave, or else the start of the address. One that
+   * looks like another contact's has the start of the address added.
+   */
   name: z.string(),
   /** `requested`: we asked. `pending`: they asked. */
   state: z.enum(['requested', 'pending', 'accepted', 'blocked']),
@@ -33,13 +36,16 @@ const contactSchema = z.object({
   /** Always `unknown`, with no `lastSeen`, for a contact who has turned presence off. */
   presence: z.enum(['unknown', 'online', 'mailbox', 'unreachable']),
   lastSeen: z.number().nullable(),
-  /** Their identity key is not the pinned one. Nothing is sent or received until the user approves it. */
+  /** Their identity key is not the pinned one. Nothing is sent or received until the user approves or rejects it. */
   identityChanged: z.boolean(),
   /** The user has compared safety numbers, and the key is still the one that they compared. */
   verified: z.boolean(),
   addedAt: z.number(),
 });
 export type Contact = z.output<typeof contactSchema>;
+
+const declinedSchema = contactSchema.pick({ address: true, name: true, note: true, addedAt: true });
+export type Declined = z.output<typeof declinedSchema>;
 
 const one = z.strictObject({ contact: whoSchema });
 
@@ -58,8 +64,12 @@ export const contactsContract = {
   'contacts.accept': { params: one, result: contactSchema },
   /** Tells the other side nothing, and that address never prompts again. */
   'contacts.decline': { params: one, result: z.null() },
+  'contacts.declined': { params: z.strictObject({}), result: z.array(declinedSchema) },
+  /** Makes a declined request wait for an answer again. Gives null if it was withdrawn meanwhile: they may then ask anew. */
+  'contacts.undecline': { params: one, result: contactSchema.nullable() },
   'contacts.block': { params: one, result: contactSchema },
-  'contacts.unblock': { params: one, result: z.null() },
+  /** What they wrote meanwhile arrives, unless `discard` has it thrown away unseen. */
+  'contacts.unblock': { params: one.extend({ discard: z.boolean().default(false) }), result: z.null() },
   /** Withdraws our request, or removes a contact. Either way the chat is deleted. */
   'contacts.remove': { params: one, result: z.null() },
   'contacts.rename': { params: one.extend({ name: nameSchema }), result: contactSchema },
@@ -67,6 +77,8 @@ export const contactsContract = {
   'contacts.safetyNumber': { params: one, result: z.string() },
   'contacts.verify': { params: one.extend({ verified: z.boolean() }), result: contactSchema },
   'contacts.approveIdentity': { params: one, result: contactSchema },
+  /** Goes on with the pinned key. The other is ignored until the address is added again. */
+  'contacts.rejectIdentity': { params: one, result: contactSchema },
 } satisfies Contract;
 
 export const contactsEvents = [

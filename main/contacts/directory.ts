@@ -3,11 +3,13 @@ import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { Recent } from '../base/recent';
 import { oneLine, shortAddress } from '../base/text';
+import { closest } from '../chat/fold';
 import type { Link } from '../link/link';
 import type { Address } from '../sam/address';
 import type { Mirror } from '../store/mirror';
 import { parseAddressInput } from './address-input';
-import type { Contact, ContactsEvent } from './contract';
+import type { Contact, ContactsEvent, Declined } from './contract';
+import { affectsNames, bareName, distinctNames } from './names';
 import type { ContactRecord } from './tables';
 
 /** From this length, text that matches no name is taken for an attempt at an address. */
@@ -21,6 +23,7 @@ export class Directory {
   readonly dropped = new Emitter<{ address: Address; how: 'blocked' | 'removed' }>();
   /** Whether a mailbox would take messages for that contact now. */
   hasMailbox: (address: Address) => boolean = () => false;
+  private names: Map<Address, string> | undefined;
   private readonly prompted = new Recent<Address, true>(PROMPTS_REMEMBERED);
 
   constructor(
@@ -35,6 +38,19 @@ export class Directory {
     return this.records.all().flatMap((record) => this.view(record) ?? []);
   }
 
+  /** The requests that the user has declined. */
+  declined(): Declined[] {
+    return this.records
+      .all()
+      .filter(({ state }) => state === 'declined')
+      .map((record) => ({
+        address: record.address,
+        name: bareName(record),
+        note: record.note,
+        addedAt: record.addedAt,
+      }));
+  }
+
   get(address: Address): Contact {
     const contact = this.view(this.records.get(address));
     if (!contact) throw new CloveError('not-found', 'That address is not among your contacts. Add it first.');
@@ -44,7 +60,12 @@ export class Directory {
   /** Whether the user has added this address, and it has a name. */
   knows(address: Address): boolean {
     const record = this.records.get(address);
-    return record !== undefined && record.state !== 'pending' && Boolean(record.givenName ?? record.theirName);
+    return (
+      record !== undefined &&
+      record.state !== 'pending' &&
+      record.state !== 'declined' &&
+      Boolean(record.givenName ?? record.theirName)
+    );
   }
 
   isAccepted(address: Address): boolean {
@@ -52,8 +73,7 @@ export class Directory {
   }
 
   nameOf(address: Address): string {
-    const record = this.records.get(address);
-    return record?.givenName ?? (record?.theirName || shortAddress(address));
+    return this.allNames().get(address) ?? shortAddress(address);
   }
 
   /** The contact meant by an address or a name. An address comes first, so that no name can pass for one. */
@@ -73,7 +93,7 @@ export class Directory {
     if (others.length > 0)
       throw new CloveError(
         'invalid',
-        `More than one contact is called "${match.name}". Use the address, or rename one of them.`,
+        `More than one contact is called "${oneLine(who)}". Use the address, or rename one of them.`,
       );
     return match;
   }
@@ -86,18 +106,37 @@ export class Directory {
     if (identityChanged)
       throw new CloveError(
         'refused',
-        `The identity key of ${name} has changed. Check with them another way, then approve the new key.`,
+        `The identity key of ${name} has changed. Check with them another way, then approve or reject the new key.`,
       );
     return address;
   }
 
-  /** A name that the user gave outranks one that a contact chose, and that outranks a stranger's. */
+  /**
+   * The closest match wins. A name without its added address counts only after every other that differs by no more
+   * than case, so that nobody draws another's messages by taking their name.
+   */
   named(who: string): Contact[] {
-    const wanted = oneLine(who).toLowerCase();
-    const matches = this.list().filter(({ name }) => name.toLowerCase() === wanted);
-    const given = matches.filter(({ address }) => this.records.get(address)?.givenName !== undefined);
-    const known = matches.filter(({ state }) => state === 'accepted' || state === 'requested');
-    return [given, known].find((tier) => tier.length > 0) ?? matches;
+    const shown = this.list();
+    const bare = this.records.all().map((record) => ({ address: record.address, name: bareName(record) }));
+    const bareMatches = new Set(closest(bare, who).map(({ address }) => address));
+    const matches = closest(shown, who);
+    const plain = matches.filter(({ name }) => name.toLowerCase() === oneLine(who).toLowerCase());
+    if (plain.length > 0) return plain;
+    const exact = shown.filter(({ address }) => bareMatches.has(address));
+    const holders = exact.filter((contact) => matches.includes(contact));
+    return [holders, exact].find((tier) => tier.length > 0) ?? matches;
+  }
+
+  private allNames(): Map<Address, string> {
+    return (this.names ??= distinctNames(this.records.all().filter(({ state }) => state !== 'declined')));
+  }
+
+  /** One contact's new name, or their going, can change what another is called. */
+  private rename(except: Address): void {
+    const before = this.names;
+    this.names = undefined;
+    for (const [address, name] of before ?? [])
+      if (address !== except && this.nameOf(address) !== name) this.announce(address);
   }
 
   private view(record: ContactRecord | undefined): Contact | undefined {
@@ -127,6 +166,7 @@ export class Directory {
   private changed(before: ContactRecord | undefined, after: ContactRecord | undefined): void {
     const address = (after ?? before)?.address;
     if (!address) return;
+    if (affectsNames(before, after)) this.rename(address);
     const contact = this.announce(address);
     if (!contact) this.events.emit({ type: 'contact-removed', address });
     if (contact?.state === 'pending' && !before && !this.prompted.has(address)) {

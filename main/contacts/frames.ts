@@ -20,8 +20,10 @@ const helloSchema = z.object({
   hidden: z.boolean().optional(),
 });
 
+export type Hello = z.output<typeof helloSchema>;
+
 /** "You are my contact, and this is my name." */
-export const contactFrame: Frame<z.output<typeof helloSchema>> = {
+export const contactFrame: Frame<Hello> = {
   kind: 'contact.hello',
   role: 'any',
   schema: helloSchema,

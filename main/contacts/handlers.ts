@@ -1,11 +1,13 @@
 import type { Handlers } from '../base/contract';
 import { CloveError } from '../base/errors';
+import { oneLine } from '../base/text';
+import { closest } from '../chat/fold';
 import type { Address } from '../sam/address';
 import { addressOf } from '../sam/destination';
 import type { DatagramNetwork } from '../sam/network';
 import { parseAddressInput } from './address-input';
 import type { Contacts, NewContact } from './contacts';
-import type { Contact, contactsContract } from './contract';
+import type { Contact, contactsContract, Declined } from './contract';
 import { findInvitation } from './invitation';
 
 export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): Handlers<typeof contactsContract> {
@@ -38,11 +40,16 @@ export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): 
       return viewAfter(address, contacts.add({ address }));
     },
     'contacts.decline': ({ contact }) => contacts.decline(addressOfContact(contact)).then(() => null),
+    'contacts.declined': () => directory.declined(),
+    'contacts.undecline': async ({ contact }) => {
+      const address = anyAddress(contact) ?? declinedNamed(directory.declined(), contact);
+      return (await contacts.undecline(address)) ? directory.get(address) : null;
+    },
     'contacts.block': ({ contact }) => {
       const address = anyAddress(contact) ?? addressOfContact(contact);
       return viewAfter(address, contacts.block(address));
     },
-    'contacts.unblock': ({ contact }) => contacts.unblock(addressOfContact(contact)).then(() => null),
+    'contacts.unblock': ({ contact, discard }) => contacts.unblock(addressOfContact(contact), discard).then(() => null),
     'contacts.remove': ({ contact }) => contacts.remove(addressOfContact(contact)).then(() => null),
     'contacts.rename': ({ contact, name }) => {
       const address = addressOfContact(contact);
@@ -55,9 +62,21 @@ export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): 
     },
     'contacts.approveIdentity': ({ contact }) => {
       const address = addressOfContact(contact);
-      return viewAfter(address, contacts.approveIdentity(address));
+      return viewAfter(address, contacts.settleIdentity(address, 'approve'));
+    },
+    'contacts.rejectIdentity': ({ contact }) => {
+      const address = addressOfContact(contact);
+      return viewAfter(address, contacts.settleIdentity(address, 'reject'));
     },
   };
+}
+
+function declinedNamed(declined: Declined[], who: string): Address {
+  const [match, other] = closest(declined, who);
+  if (!match) throw new CloveError('not-found', `No declined request is from "${oneLine(who)}".`);
+  if (other)
+    throw new CloveError('invalid', `More than one declined request is from "${other.name}". Use the address.`);
+  return match.address;
 }
 
 function anyAddress(text: string): Address | undefined {

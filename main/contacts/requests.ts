@@ -29,11 +29,11 @@ export class Requests {
     // The user may have added them while this waited for the store.
     if (record?.state === 'requested' && handshake.type === 'offer')
       await this.roster.grant(tx, address, 'contact', { destination, theirs: handshake });
-    if (record && record.state !== 'pending') return;
+    if (record && !isRequest(record)) return;
     const known = record?.request !== undefined && sameBytes(record.request.offer.offer, handshake.offer);
     if (handshake.type === 'withdrawal') {
       tx.onCommit(() => this.withdrawn.set(keyOf(knock), true));
-      if (known) await this.records.delete(tx, address);
+      if (known) await this.withdraw(tx, address);
       return;
     }
     if (handshake.type !== 'offer' || known || this.withdrawn.has(keyOf(knock))) return;
@@ -50,17 +50,33 @@ export class Requests {
   ): Promise<void> {
     const record = this.records.within(tx, address)?.value;
     const waiting = this.records.allWithin(tx).filter(({ state }) => state === 'pending').length;
-    if (record ? record.state !== 'pending' : waiting >= MAX_PENDING_REQUESTS) return;
+    if (record ? !isRequest(record) : waiting >= MAX_PENDING_REQUESTS) return;
     await this.records.save(tx, {
       addedAt: this.clock.wall(),
       ...record,
       address,
-      state: 'pending',
+      state: record?.state ?? 'pending',
       theirName: name,
       note,
       request,
+      withdrawn: undefined,
     });
   }
+
+  /** Its sender takes a request back, and with it whatever they wrote while it waited. */
+  async withdraw(tx: Tx, address: Address): Promise<void> {
+    const record = this.records.within(tx, address)?.value;
+    if (record?.state === 'pending') await this.records.delete(tx, address);
+    if (record?.state === 'declined')
+      await this.records.patch(tx, address, { withdrawn: true, note: '', request: undefined });
+    await this.roster.eraseHeld(tx, address);
+    if (record) tx.scrub();
+  }
+}
+
+/** A declined request is kept up to date without a word, in case the user takes the refusal back. */
+function isRequest({ state }: ContactRecord): boolean {
+  return state === 'pending' || state === 'declined';
 }
 
 function keyOf({ address, handshake }: Knock): string {

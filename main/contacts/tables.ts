@@ -7,12 +7,16 @@ import { defineTable } from '../store/table';
 
 const recordSchema = z.object({
   address: addressSchema,
-  /** A `declined` address is hidden, and kept so that it never prompts again. */
+  /** A `declined` address is listed apart, and never prompts again. */
   state: z.enum(['requested', 'pending', 'accepted', 'blocked', 'declined']),
   /** What unblocking returns to. Without it, the address becomes a stranger again. */
   beforeBlock: z.enum(['requested', 'accepted']).optional(),
   givenName: z.string().optional(),
   theirName: z.string().optional(),
+  /** Rises with each name that any contact takes. Of two with one name, the lower keeps it. */
+  nameTurn: z.number().optional(),
+  /** A declined request that its sender has since taken back. */
+  withdrawn: z.boolean().optional(),
   hidesPresence: z.boolean().optional(),
   /** The identity key whose safety number the user has checked. */
   verifiedKey: identityKeySchema.optional(),

@@ -1,3 +1,4 @@
+import unhomoglyph from 'unhomoglyph';
 import { shortAddress } from '../base/text';
 import { fold } from '../chat/fold';
 import type { Group } from './contract';
@@ -6,6 +7,17 @@ export const GROUP_PREFIX = 'group:';
 
 export function isGroupId(chat: string): boolean {
   return chat.startsWith(GROUP_PREFIX);
+}
+
+/** The same for names that a reader could take for each other, as with a Cyrillic letter among Latin ones. */
+export function likeness(name: string): string {
+  const visible = name.replace(/[\s\p{Cf}\p{Default_Ignorable_Code_Point}]/gu, '');
+  // Some letters look alike only as capitals, as I and l do, and others only as small ones, as m and rn do.
+  return unhomoglyph(fold(unhomoglyph(fold(visible).toUpperCase())));
+}
+
+export function withAddress(name: string, address: string): string {
+  return `${name} (${shortAddress(address)})`;
 }
 
 type Contacts = ReadonlyMap<string, { name: string }>;
@@ -23,12 +35,9 @@ export function tellApart(members: { address: string; name: string }[], contacts
   const people = members.map(({ address, name }) => [address, contacts.get(address)?.name ?? name] as const);
   const everyone = new Map<string, string>(people);
   for (const [address, { name }] of contacts) everyone.set(address, name);
-  const bearers = new Map([['you', 1]]);
-  for (const name of [...everyone.values()].map(fold)) bearers.set(name, (bearers.get(name) ?? 0) + 1);
+  const bearers = new Map([[likeness('You'), 1]]);
+  for (const name of [...everyone.values()].map(likeness)) bearers.set(name, (bearers.get(name) ?? 0) + 1);
   return new Map(
-    people.map(([address, name]) => [
-      address,
-      bearers.get(fold(name)) === 1 ? name : `${name} (${shortAddress(address)})`,
-    ]),
+    people.map(([address, name]) => [address, bearers.get(likeness(name)) === 1 ? name : withAddress(name, address)]),
   );
 }

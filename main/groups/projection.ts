@@ -41,7 +41,7 @@ export class Projection {
       else if (kind === 'edit' && event.signed.body) await chat.blank(tx, event.id);
     } else if (row.value.void) {
       const shown = await timeline.row(tx, chat.id, event.id);
-      if (shown) await actions.erase(tx, undefined, shown);
+      if (shown) await actions.erase(tx, undefined, [shown]);
       if (kind === 'timer') await this.restoreTimer(tx, chat.id);
     } else if (event.signed.body) {
       const action = actionIn(event);

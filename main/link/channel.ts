@@ -4,8 +4,8 @@ import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import type { Tx } from '../store/table';
 
-/** Why we talk to a peer. A peer with no role is a stranger, and is sent nothing. */
-export const roles = ['contact', 'member', 'mailbox', 'mailbox-user'] as const;
+/** Why we talk to a peer. One with no role is a stranger, and is sent nothing. `parting` lasts until last words are through. */
+export const roles = ['contact', 'member', 'mailbox', 'mailbox-user', 'parting'] as const;
 export type Role = (typeof roles)[number];
 export type Presence = 'unknown' | 'online' | 'unreachable';
 
@@ -23,6 +23,10 @@ export interface Frame<T> {
   readonly role: Role | 'any';
   readonly schema: z.ZodType<T>;
   readonly carrier?: true;
+  /** Set for what the person wrote, as against their Clove's own business, with the time by their clock if it has one. */
+  authored?(body: T): { at?: number | undefined } | undefined;
+  /** The id of an earlier event that this one takes back. If that is still held, it is erased unseen. */
+  recalls?(body: T): string | undefined;
 }
 
 export function defineFrame<T>(kind: string, role: Frame<T>['role'], schema: z.ZodType<T>): Frame<T> {
@@ -44,7 +48,7 @@ export interface EventHandler<T> {
   sent?(tx: Tx, event: LinkEvent<T>): Promise<void>;
   /** A mailbox holds our event. */
   deposited?(tx: Tx, event: LinkEvent<T>): Promise<void>;
-  /** Our event is on the peer's disk. */
+  /** Our event is on the peer's disk, and was handed to its feature there. One that they hold unseen does not count. */
   delivered?(tx: Tx, event: LinkEvent<T>): Promise<void>;
 }
 

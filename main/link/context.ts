@@ -4,7 +4,8 @@ import type { Address } from '../sam/address';
 import type { DatagramNetwork } from '../sam/network';
 import type { Mirror } from '../store/mirror';
 import type { Store } from '../store/store';
-import type { Frames } from './frames';
+import type { Reader } from '../store/table';
+import type { Frames, PeerListener } from './frames';
 import type { Self } from './handshake';
 import type { Parties } from './ratchet';
 import type { Keys, PeerRecord, Positions } from './tables';
@@ -14,6 +15,7 @@ export interface LinkOptions {
   store: Store;
   network: DatagramNetwork;
   clock: Clock;
+  steady: Clock;
   random: Random;
   log: Log;
 }
@@ -26,6 +28,12 @@ export interface LinkContext extends LinkOptions {
   frames: Frames;
   /** Links made since the start, which therefore cannot have been rolled back. */
   newLinks: Set<Address>;
+  /** Each says whether a feature holds as much from that peer as it will. */
+  intakeLimits: ((reader: Reader, peer: Address) => boolean)[];
+  /** Hear that a peer whom we knew has been restored from a backup. */
+  restoreListeners: PeerListener[];
+  /** Hear that an event for a contact was destroyed after it had left, so that copies on the way can go too. */
+  recallListeners: PeerListener[];
 }
 
 /** Whether anything may be sent to this peer, or taken from it. */

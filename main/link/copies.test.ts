@@ -52,14 +52,17 @@ it.each([1, 2, 3, 4])('goes on after an old backup, and tells each side what is 
     expect.stringMatching(/delivered to you/),
     expect.stringMatching(/you sent/),
   ]);
-  expect(await b.notices(a)).toEqual([expect.stringMatching(/contact's profile/)]);
+  expect(await b.notices(a)).toEqual([
+    expect.stringMatching(/restored from a backup/),
+    expect.stringMatching(/contact's profile/),
+  ]);
 });
 
-it('shows no notice when the backup lacks nothing', async () => {
+it('reports no loss when the backup lacks nothing', async () => {
   const { world, a, b } = await pair(1);
   await keep(world, a)('restored');
   await a.tell(b, 'after');
-  expect([await a.notices(b), await b.notices(a)]).toEqual([[], []]);
+  expect([await a.notices(b), await b.notices(a)]).toEqual([[], [expect.stringMatching(/restored from a backup/)]]);
 });
 
 it('follows the later of two restores of one backup, and tells the other copies', async () => {

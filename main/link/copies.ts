@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { asBuffer, count, decode, sameBytes } from '../base/bytes';
+import type { Clock } from '../base/clock';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import type { Frame, LinkEvent } from './channel';
-import type { LinkContext } from './context';
-import type { Self } from './handshake';
+import type { LinkContext, LinkOptions } from './context';
 import { enqueue } from './outbox';
 import { identityKeyOf, signAs, signedBy } from './ratchet';
 import { copySchema, token, TOKEN_BYTES } from './wire';
@@ -25,10 +25,26 @@ const statement = (address: Address, stamp: number): Buffer => Buffer.from(`clov
 /** The profile that was never restored has 0. */
 export const stampOf = (copy: Copy | undefined): number => copy?.stamp ?? 0;
 
+/**
+ * A stamp is a time, and one further ahead than this is ignored. The bound moves with the clock, so whoever holds a
+ * stolen backup cannot pick a stamp that the owner is unable to pass. It leaves room for a clock that says 1970.
+ */
+const FURTHEST_STAMP_MS = 100 * 365 * 24 * 60 * 60_000;
+
+export function isBelievable({ clock }: { clock: Clock }, copy: Pick<Copy, 'stamp'> | undefined): boolean {
+  return !copy || copy.stamp <= (clock.wall() + FURTHEST_STAMP_MS) * 1000;
+}
+
+/** The stamp that another copy has to pass. */
+export function rankOf(options: { clock: Clock }, copy: Pick<Copy, 'stamp'> | undefined): number {
+  return copy && isBelievable(options, copy) ? copy.stamp : 0;
+}
+
 /** The stamp in a notice, if it proves a newer copy of this profile. `admit` is asked before a signature is checked. */
-export function newerStamp(self: Self, notice: Uint8Array, admit: () => boolean): number | undefined {
+export function newerStamp(options: LinkOptions, notice: Uint8Array, admit: () => boolean): number | undefined {
+  const { self } = options;
   const copy = decode(copySchema, notice);
-  if (!copy || copy.stamp <= stampOf(self.copy) || !admit()) return undefined;
+  if (!copy || rankOf(options, copy) <= stampOf(self.copy) || !admit()) return undefined;
   return signedBy(identityKeyOf(self.identity), statement(self.address, copy.stamp), copy.proof)
     ? copy.stamp
     : undefined;
@@ -40,7 +56,11 @@ export function newerStamp(self: Self, notice: Uint8Array, admit: () => boolean)
  */
 export async function takeOver(context: LinkContext, tx: Tx, above: number): Promise<Copy> {
   const { self, clock, random, positions, keys } = context;
-  const floor = Math.max(stampOf(self.copy), above, Math.floor(clock.wall()) * 1000);
+  const floor = Math.max(
+    rankOf(context, self.copy),
+    rankOf(context, { stamp: above }),
+    Math.floor(clock.wall()) * 1000,
+  );
   const stamp = floor + 1 + asBuffer(random(2)).readUInt16BE();
   const copy = { stamp, proof: signAs(self.identity, statement(self.address, stamp)) };
   for (const { address, epoch, queued } of positions.allWithin(tx)) {
@@ -56,12 +76,15 @@ export async function takeOver(context: LinkContext, tx: Tx, above: number): Pro
 /** Gives false for a copy older than the one followed. A newer one ends the sessions with its elder at once. */
 export async function follow(context: LinkContext, tx: Tx, address: Address, copy: Copy | undefined): Promise<boolean> {
   const { peers, keys, positions } = context;
-  const known = stampOf(peers.within(tx, address)?.value.copy);
+  if (!isBelievable(context, copy)) return false;
+  const known = rankOf(context, peers.within(tx, address)?.value.copy);
   if (stampOf(copy) <= known) return stampOf(copy) === known;
   await peers.patch(tx, address, { copy });
   await keys.delete(tx, address);
   const received = positions.within(tx, address)?.value.received;
-  if (received) await enqueue(context, tx, address, hadFrame, { epoch: received.epoch, seq: received.seq });
+  if (!received) return true;
+  await enqueue(context, tx, address, hadFrame, { epoch: received.epoch, seq: received.seq });
+  for (const listener of context.restoreListeners) await listener(tx, address);
   return true;
 }
 

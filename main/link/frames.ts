@@ -1,10 +1,11 @@
 import { z } from 'zod';
-import { decode, hex } from '../base/bytes';
+import { bytes, decode, hex } from '../base/bytes';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
+import { defineFrame } from './channel';
 import type { EventHandler, Frame } from './channel';
 import type { PeerRecord } from './tables';
-import { kindSchema } from './wire';
+import { EVENT_ID_BYTES, kindSchema } from './wire';
 
 const MAX_KINDS = 256;
 
@@ -18,6 +19,18 @@ export const helloFrame: Frame<{ kinds: string[] }> = {
 /** We no longer hold events that we had confirmed. */
 export const lostFrame: Frame<object> = { kind: 'link.lost', role: 'any', schema: z.object({}) };
 
+export const MAX_TAKEN = 1000;
+
+/** The receipt for events that were held when they were confirmed, and have now been handed on. */
+export const takenFrame = defineFrame(
+  'link.taken',
+  'any',
+  z.object({ ids: z.array(bytes(EVENT_ID_BYTES)).max(MAX_TAKEN) }),
+);
+
+/** Hears of a peer, inside the transaction. */
+export type PeerListener = (tx: Tx, peer: Address) => Promise<void>;
+
 /** `received` and `sent` say which events this profile has lost. `peer` means that the peer lost some of ours. */
 export type Loss = 'received' | 'sent' | 'peer';
 export type LossListener = (tx: Tx, peer: Address, loss: Loss) => Promise<void>;
@@ -26,7 +39,13 @@ export type LossListener = (tx: Tx, peer: Address, loss: Loss) => Promise<void>;
 export type KindsListener = (tx: Tx, peer: Address, kinds: string[], before: string[]) => Promise<void>;
 
 type Stage = keyof EventHandler<unknown>;
-interface RawEvent {
+/** What the link must know of an event for contacts before it hands that on. */
+interface Traits {
+  authored?: { at?: number | undefined } | undefined;
+  recalls?: string | undefined;
+}
+
+export interface RawEvent {
   id: Uint8Array;
   kind: string;
   body: Uint8Array;
@@ -39,15 +58,27 @@ export class Frames {
     (tx: Tx, stage: Stage, peer: PeerRecord, event: RawEvent) => Promise<void>
   >();
   private readonly signals = new Map<string, (peer: PeerRecord, body: Uint8Array) => void>();
-  private readonly forContacts = new Set<string>();
+  private readonly forContacts = new Map<string, (body: Uint8Array) => Traits>();
+  private readonly awaitingDelivery = new Set<string>();
+  private readonly abilities = new Set<string>();
   private readonly lossListeners: LossListener[] = [];
 
   get kinds(): string[] {
-    return [...this.events.keys(), ...this.signals.keys()].sort();
+    return [...this.events.keys(), ...this.signals.keys(), ...this.abilities].sort();
+  }
+
+  declare(ability: string): void {
+    this.abilities.add(ability);
   }
 
   handle<T>(frame: Frame<T>, handler: EventHandler<T>): void {
-    if (frame.role === 'contact') this.forContacts.add(frame.kind);
+    if (handler.delivered) this.awaitingDelivery.add(frame.kind);
+    if (frame.role === 'contact') {
+      this.forContacts.set(frame.kind, (bytes) => {
+        const body = decode(frame.schema, bytes);
+        return body === undefined ? {} : { authored: frame.authored?.(body), recalls: frame.recalls?.(body) };
+      });
+    }
     this.events.set(frame.kind, async (tx, stage, peer, event) => {
       if (!handler[stage] || (stage === 'receive' && !allows(frame, peer))) return;
       const body = decode(frame.schema, event.body);
@@ -64,6 +95,15 @@ export class Frames {
 
   isForContacts(kind: string): boolean {
     return this.forContacts.has(kind);
+  }
+
+  traitsOf({ kind, body }: RawEvent): Traits {
+    return this.forContacts.get(kind)?.(body) ?? {};
+  }
+
+  /** Whether its feature wants to hear that an event of this kind was delivered. */
+  awaitsDelivery(kind: string): boolean {
+    return this.awaitingDelivery.has(kind);
   }
 
   handleLoss(listener: LossListener): void {

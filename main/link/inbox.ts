@@ -1,51 +1,155 @@
-import { sameBytes } from '../base/bytes';
+import { fromHex, sameBytes } from '../base/bytes';
 import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import type { Reader, Row, Tx } from '../store/table';
 import type { LinkContext } from './context';
+import { MAX_TAKEN, takenFrame } from './frames';
+import type { RawEvent } from './frames';
+import { enqueue, MAX_OUTBOX_EVENTS } from './outbox';
+import type { Span } from './ranges';
 import { eventKey, heldTable, seenTable } from './tables';
+import type { Positions } from './tables';
+import { MAX_WITHHELD_RANGES } from './wire';
 import type { Envelope, Position } from './wire';
 
 /** What a peer may write to us while their request to be a contact waits. The rest then waits with them. */
 export const MAX_HELD_EVENTS = 1000;
+/** At least this many ids are remembered, and at most twice as many. A rolled-back sender repeats one outbox. */
+export const SEEN_IDS = MAX_OUTBOX_EVENTS;
+
+type Tally = Pick<Positions, 'withheld' | 'withholding' | 'seen'>;
+
+/** As with a full disk, the sender keeps what is not taken, and backs off. */
+export function isFull(context: LinkContext, reader: Reader, address: Address): boolean {
+  const held = context.peers.within(reader, address)?.value.held ?? 0;
+  return held >= MAX_HELD_EVENTS || context.intakeLimits.some((isReached) => isReached(reader, address));
+}
 
 /**
- * Takes the event that follows `received`, however it came, and gives the new position for the caller to save.
- * Gives `undefined` if the event follows some other one than ours.
+ * Takes the events that follow our position, however they came, for as long as `next` gives one that fits.
+ * Gives the last sequence number that we then hold.
  */
 export async function admit(
   context: LinkContext,
   tx: Tx,
   address: Address,
-  received: Position,
-  [id, previous, kind, body]: Envelope,
-): Promise<Position | undefined> {
-  const { positions, peers, frames } = context;
-  const link = positions.within(tx, address)?.id;
-  const peer = peers.within(tx, address)?.value;
-  if (link === undefined || !peer || !sameBytes(previous, received.id)) return undefined;
-  if (!(await tx.find(seenTable, eventKey({ link, id })))) {
-    await tx.insert(seenTable, { link, id });
-    if (peer.roles.includes('contact') || !frames.isForContacts(kind)) {
-      await frames.event(tx, 'receive', peer, { id, kind, body });
-    } else {
-      await tx.insert(heldTable, { link, id, kind, body });
-      await peers.patch(tx, address, { held: peer.held + 1 });
+  next: (seq: number) => Envelope | undefined,
+): Promise<number> {
+  const { positions } = context;
+  const row = positions.within(tx, address);
+  if (!row?.value.received) return 0;
+  const { withheld, withholding, seen } = row.value;
+  let tally: Tally = { withheld, withholding, seen };
+  let received: Position = row.value.received;
+  // An event may end the link itself.
+  for (let envelope; positions.within(tx, address)?.id === row.id && (envelope = next(received.seq + 1));) {
+    const [id, previous, kind, body] = envelope;
+    if (!sameBytes(previous, received.id)) break;
+    received = { epoch: received.epoch, seq: received.seq + 1, id };
+    let noted = await tx.find(seenTable, eventKey({ link: row.id, id }));
+    if (!noted) {
+      const held = await withhold(context, tx, address, row.id, { id, kind, body });
+      noted = await tx.insert(seenTable, { link: row.id, id, held });
+      tally = { ...tally, seen: await prune(tx, noted, tally.seen) };
+      const peer = context.peers.within(tx, address)?.value;
+      if (peer && held === undefined) await context.frames.event(tx, 'receive', peer, { id, kind, body });
     }
+    if (noted.value.held !== undefined)
+      tally = { ...tally, withheld: including(tally, received.seq), withholding: true };
+    else if (context.frames.isForContacts(kind)) tally = { ...tally, withholding: undefined };
   }
-  return { epoch: received.epoch, seq: received.seq + 1, id };
+  if (received !== row.value.received && positions.within(tx, address)?.id === row.id)
+    await positions.patch(tx, address, { ...tally, received });
+  return received.seq;
 }
 
-/** Hands on what a peer wrote before becoming a contact. */
+/** Moves our position to where the sender says that it is, and notes the event there as seen. */
+export async function skipTo(
+  context: LinkContext,
+  tx: Tx,
+  row: Row<Positions>,
+  from: Position,
+  unseen: boolean,
+): Promise<void> {
+  const { address, received, seen } = row.value;
+  const sameEpoch = received !== undefined && sameBytes(received.epoch, from.epoch);
+  await context.positions.patch(tx, address, {
+    received: from,
+    seen: unseen ? await prune(tx, await tx.insert(seenTable, { link: row.id, id: from.id }), seen) : seen,
+    ...(!sameEpoch && { withheld: undefined, withholding: undefined }),
+  });
+}
+
+/** Hands on what a peer wrote before becoming a contact, and gives them the receipt for it. */
 export async function releaseHeld(context: LinkContext, tx: Tx, address: Address): Promise<void> {
   const { positions, peers, frames } = context;
   const link = positions.within(tx, address)?.id;
   const peer = peers.within(tx, address)?.value;
   if (link === undefined || !peer?.held || !peer.roles.includes('contact')) return;
-  for (let rows; (rows = await tx.list(heldTable, { owner: link, limit: 1 })).length > 0;) {
-    for (const { id, value } of rows) {
-      await tx.delete(heldTable, id);
-      await frames.event(tx, 'receive', peer, value);
-    }
+  const ids: Uint8Array[] = [];
+  for (let row; (row = (await tx.list(heldTable, { owner: link, limit: 1 }))[0]);) {
+    await tx.delete(heldTable, row.id);
+    await tx.put(seenTable, { link, id: row.value.id });
+    await frames.event(tx, 'receive', peer, row.value);
+    ids.push(row.value.id);
   }
   await peers.patch(tx, address, { held: 0 });
+  while (ids.length > 0) await enqueue(context, tx, address, takenFrame, { ids: ids.splice(0, MAX_TAKEN) });
+}
+
+/** Erases what a peer wrote without being a contact. They never get a receipt for it. */
+export async function eraseHeld(context: LinkContext, tx: Tx, address: Address): Promise<void> {
+  const link = context.positions.within(tx, address)?.id;
+  if (link === undefined || !context.peers.within(tx, address)?.value.held) return;
+  await tx.deleteOwned(heldTable, link);
+  await context.peers.patch(tx, address, { held: 0 });
+  tx.scrub();
+}
+
+/** Holds or throws away an event that may not be handed on now. Gives its `held` for the table of seen ids. */
+async function withhold(
+  context: LinkContext,
+  tx: Tx,
+  address: Address,
+  link: number,
+  event: RawEvent,
+): Promise<number | undefined> {
+  const { peers, frames } = context;
+  const peer = peers.within(tx, address)?.value;
+  if (!peer || !frames.isForContacts(event.kind)) return undefined;
+  const isContact = peer.roles.includes('contact');
+  if (isContact && peer.discardBefore === undefined) return undefined;
+  const { authored, recalls } = frames.traitsOf(event);
+  if (authored && peer.discardBefore !== undefined) {
+    if ((authored.at ?? 0) < peer.discardBefore) return 0;
+    await peers.patch(tx, address, { discardBefore: undefined });
+  }
+  if (isContact) return undefined;
+  const recalled = recalls === undefined ? 0 : await eraseRecalled(tx, link, recalls);
+  await peers.patch(tx, address, { held: peer.held + 1 - recalled });
+  return (await tx.insert(heldTable, { link, ...event })).id;
+}
+
+/** Gives the number of held events that it erased. */
+async function eraseRecalled(tx: Tx, link: number, id: string): Promise<number> {
+  const held = (await tx.find(seenTable, eventKey({ link, id: fromHex(id) })))?.value.held;
+  if (!held || !(await tx.get(heldTable, held))) return 0;
+  await tx.delete(heldTable, held);
+  tx.scrub();
+  return 1;
+}
+
+/** Past the limit the two oldest ranges become one, which can cost a receipt but never gives a false one. */
+function including({ withheld = [], withholding }: Tally, seq: number): Span[] {
+  const last = withheld.at(-1);
+  if (last && withholding) return [...withheld.slice(0, -1), [last[0], seq]];
+  const [oldest, second, ...rest] = withheld;
+  const earlier: Span[] =
+    oldest && second && withheld.length === MAX_WITHHELD_RANGES ? [[oldest[0], second[1]], ...rest] : withheld;
+  return [...earlier, [seq, seq]];
+}
+
+async function prune(tx: Tx, noted: Row<{ link: number }>, seen: Tally['seen']): Promise<Tally['seen']> {
+  if (seen && seen.count < SEEN_IDS) return { ...seen, count: seen.count + 1 };
+  if (seen) await tx.deleteOwned(seenTable, noted.value.link, seen.since);
+  return { since: noted.id, count: 1 };
 }

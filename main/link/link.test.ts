@@ -205,7 +205,7 @@ describe('repair', () => {
     const sent = countSent(world, a);
     await time.run(10 * MINUTE);
     expect([sent.count, await a.texts(b)]).toEqual([0, []]);
-    await time.wait(contacts.approveIdentity(b.address));
+    await time.wait(contacts.settleIdentity(b.address, 'approve'));
     await time.wait(b.delivery(message?.id), MINUTE);
     for (const datagram of [...world.network.recorded])
       await time.run(SECOND).then(() => world.network.deliver(datagram));

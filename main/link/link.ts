@@ -11,15 +11,17 @@ import type { Reader, Tx } from '../store/table';
 import type { Channel, EventHandler, Frame, Presence, Role } from './channel';
 import { isActive, partiesOf } from './context';
 import type { LinkContext, LinkOptions } from './context';
-import { compare, hadFrame, stampOf, takeOver } from './copies';
+import { compare, hadFrame, rankOf, stampOf, takeOver } from './copies';
 import { Dialer } from './dialer';
-import { Frames, helloFrame, lostFrame } from './frames';
-import type { KindsListener, LossListener } from './frames';
-import { blank, enqueue, hasRoom, tellKinds } from './outbox';
+import { Frames, helloFrame, lostFrame, takenFrame } from './frames';
+import type { KindsListener, LossListener, PeerListener } from './frames';
+import { blank, blankAll, enqueue, hasLeft, hasRoom, isWaiting, rewrite, taken, tellKinds } from './outbox';
 import { Pacer } from './pacer';
 import { Parcels } from './parcels';
+import { Parting } from './parting';
 import { Peer } from './peer';
 import { safetyNumber } from './ratchet';
+import { Renewal } from './renewal';
 import { Roster } from './roster';
 import { Strangers } from './strangers';
 import type { Knock } from './strangers';
@@ -49,6 +51,8 @@ export class Link implements Channel {
   private readonly pacer: Pacer;
   private readonly dialer: Dialer;
   private readonly strangers: Strangers;
+  private readonly renewal: Renewal;
+  private readonly parting: Parting;
   private readonly kindsListeners: KindsListener[] = [];
   private subscriptions: Unsubscribe[] = [];
 
@@ -62,6 +66,9 @@ export class Link implements Channel {
       keys: new Mirror(keysTable),
       positions: new Mirror(positionsTable),
       newLinks: new Set(),
+      intakeLimits: [],
+      restoreListeners: [],
+      recallListeners: [],
     };
     this.address = options.self.address;
     this.pacer = new Pacer(options.clock);
@@ -74,6 +81,13 @@ export class Link implements Channel {
         this.outboxChanged.emit(after.address);
     });
     this.roster = new Roster(this.context, this.strangers);
+    this.renewal = new Renewal(this.context, (peer) => this.active.get(peer)?.renewSession());
+    this.parting = new Parting(this.context, this.roster);
+    this.handleRecall((tx, peer) => {
+      tx.onCommit(() => this.active.get(peer)?.recall());
+      return Promise.resolve();
+    });
+    frames.handle(takenFrame, { receive: (tx, { peer, body }) => taken(this.context, tx, peer, body.ids) });
     frames.handle(helloFrame, {
       receive: async (tx, { peer, body: { kinds } }) => {
         const before = peers.within(tx, peer)?.value.theirKinds ?? [];
@@ -103,7 +117,8 @@ export class Link implements Channel {
         const address = addressSchema.parse(key);
         this.follow(address);
         if (!before?.newIdentity !== !after?.newIdentity) this.identityChanged.emit(address);
-        if (stampOf(after?.copy) > stampOf(before?.copy)) this.moved.emit(address);
+        if (stampOf(after?.copy) > rankOf(this.context, before?.copy) && after?.copy !== before?.copy)
+          this.moved.emit(address);
       }),
       keys.changed.on(({ key, before, after }) => {
         const [old, current] = [before?.current, after?.current];
@@ -114,6 +129,8 @@ export class Link implements Channel {
       ),
     ];
     for (const { address } of peers.all()) if (isActive(peers.get(address))) this.activate(address);
+    this.renewal.start();
+    this.parting.start();
     this.wake();
     this.announceKinds();
   }
@@ -133,6 +150,8 @@ export class Link implements Channel {
     this.pause();
     this.active.clear();
     this.strangers.stop();
+    this.renewal.stop();
+    this.parting.stop();
   }
 
   send<T>(tx: Tx, to: Address, frame: Frame<T>, body: T): Promise<string> {
@@ -147,6 +166,36 @@ export class Link implements Channel {
   /** Destroys the content of an event that is not yet delivered. If it has left, the peer may have it all the same. */
   blank(tx: Tx, to: Address, id: string): Promise<void> {
     return blank(this.context, tx, to, id);
+  }
+
+  /** Destroys every waiting event of that kind. */
+  blankAll(tx: Tx, to: Address, frame: Frame<unknown>): Promise<void> {
+    return blankAll(this.context, tx, to, (kind) => kind === frame.kind);
+  }
+
+  /** False only while the event waits, and nothing of it has gone to the peer or a mailbox. */
+  hasLeft(reader: Reader, to: Address, id: string): Promise<boolean> {
+    return hasLeft(this.context, reader, to, id);
+  }
+
+  /** Whether an event of that kind has yet to be confirmed. */
+  isWaiting(reader: Reader, to: Address, frame: Frame<unknown>): Promise<boolean> {
+    return isWaiting(this.context, reader, to, frame.kind);
+  }
+
+  /** Changes an event that has not left, and says whether it could. */
+  rewrite<T>(tx: Tx, to: Address, frame: Frame<T>, id: string, change: (body: T) => T): Promise<boolean> {
+    return rewrite(this.context, tx, to, frame, id, change);
+  }
+
+  /** Lists among our capabilities something that is no kind of frame. */
+  declare(ability: { kind: string }): void {
+    this.context.frames.declare(ability.kind);
+  }
+
+  /** While that is true of a peer, nothing more is taken from them, and it waits in their outbox. */
+  limitIntake(isReached: (reader: Reader, peer: Address) => boolean): void {
+    this.context.intakeLimits.push(isReached);
   }
 
   handle<T>(frame: Frame<T>, handler: EventHandler<T>): void {
@@ -166,6 +215,16 @@ export class Link implements Channel {
   /** Hears, inside the transaction that notices it, of delivered events that went with a rollback. */
   handleLoss(listener: LossListener): void {
     this.context.frames.handleLoss(listener);
+  }
+
+  /** Hears that a peer with whom we have talked now speaks from a restored backup. */
+  handleRestore(listener: PeerListener): void {
+    this.context.restoreListeners.push(listener);
+  }
+
+  /** Hears that an event for a contact was destroyed after it had left. */
+  handleRecall(listener: PeerListener): void {
+    this.context.recallListeners.push(listener);
   }
 
   /** Hears each time that a peer tells its capabilities, inside that transaction. */

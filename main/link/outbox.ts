@@ -1,17 +1,22 @@
-import { encode, fromHex, hex, sameBytes } from '../base/bytes';
+import { decode, encode, fromHex, hex, sameBytes } from '../base/bytes';
 import { CloveError } from '../base/errors';
 import type { Address } from '../sam/address';
-import type { Reader, Tx } from '../store/table';
+import type { Reader, Row, Tx } from '../store/table';
 import { MAX_CARRIER_BYTES, MAX_EVENT_BYTES } from './channel';
 import type { Frame } from './channel';
 import type { LinkContext } from './context';
 import { helloFrame } from './frames';
-import { eventKey, outboxTable } from './tables';
+import { covers } from './ranges';
+import type { Span } from './ranges';
+import { eventKey, outboxTable, withheldTable } from './tables';
+import type { OutboxEvent } from './tables';
 import { EVENT_ID_BYTES, TOKEN_BYTES } from './wire';
 import type { Position } from './wire';
 
 /** Years of writing to someone who is away. Past it, new events are refused and none is ever dropped. */
 export const MAX_OUTBOX_EVENTS = 100_000;
+/** Room for the link's own events on top, or a full outbox would keep the session that drains it from starting. */
+const RESERVE_EVENTS = 1000;
 /** Rows read at a time, which bounds memory at this many of the longest events. */
 const PAGE = 128;
 
@@ -29,9 +34,11 @@ export async function enqueue<T>(
 ): Promise<string> {
   const row = context.positions.within(tx, to);
   if (!row) throw new CloveError('not-found', 'That address is not a contact.');
-  const { queued } = row.value;
-  // The link's own frames are exempt, or a full outbox would keep the session that drains it from starting.
-  if (!hasRoom(context, tx, to) && !frame.kind.startsWith('link.')) {
+  const { queued, confirmed } = row.value;
+  const isOwn = frame.kind.startsWith('link.');
+  // Only a peer that prompts these without ever confirming one gets this far.
+  if (isOwn && queued.seq - confirmed.seq >= MAX_OUTBOX_EVENTS + RESERVE_EVENTS) return '';
+  if (!isOwn && !hasRoom(context, tx, to)) {
     throw new CloveError(
       'too-large',
       `${MAX_OUTBOX_EVENTS.toLocaleString('en')} messages are already waiting for this contact. Send more once they have been online.`,
@@ -46,13 +53,92 @@ export async function enqueue<T>(
   return hex(next.id);
 }
 
-/** Empties an event that is still in the outbox. It keeps its turn, as a kind that nobody handles. */
+async function rowOf(
+  context: LinkContext,
+  reader: Reader,
+  to: Address,
+  id: string,
+): Promise<Row<OutboxEvent> | undefined> {
+  const link = context.positions.within(reader, to)?.id;
+  return link === undefined ? undefined : reader.find(outboxTable, eventKey({ link, id: fromHex(id) }));
+}
+
+/** The outbox's events between two sequence numbers, without the first. */
+export async function* eventsIn(
+  reader: Reader,
+  owner: number,
+  start: number,
+  through: number,
+): AsyncGenerator<Row<OutboxEvent>> {
+  for (let after = start; after < through; after += PAGE) {
+    const rows = await reader.list(outboxTable, { owner, after, before: through + 1, limit: PAGE });
+    if (rows.length === 0) return;
+    yield* rows;
+  }
+}
+
+async function* waiting(context: LinkContext, reader: Reader, to: Address): AsyncGenerator<Row<OutboxEvent>> {
+  const row = context.positions.within(reader, to);
+  if (row) yield* eventsIn(reader, row.id, row.value.confirmed.seq, row.value.queued.seq);
+}
+
+export async function isWaiting(context: LinkContext, reader: Reader, to: Address, kind: string): Promise<boolean> {
+  for await (const { value } of waiting(context, reader, to)) if (value.kind === kind) return true;
+  return false;
+}
+
+/** False only while the event waits and nothing of it has gone to the peer or a mailbox. */
+export async function hasLeft(context: LinkContext, reader: Reader, to: Address, id: string): Promise<boolean> {
+  const row = await rowOf(context, reader, to, id);
+  return !row || row.value.seq <= (context.positions.within(reader, to)?.value.left ?? Infinity);
+}
+
+/** Changes the body of an event that has not left, and says whether it could. */
+export async function rewrite<T>(
+  context: LinkContext,
+  tx: Tx,
+  to: Address,
+  frame: Frame<T>,
+  id: string,
+  change: (body: T) => T,
+): Promise<boolean> {
+  const row = await rowOf(context, tx, to, id);
+  const body = row?.value.kind === frame.kind ? decode(frame.schema, row.value.body) : undefined;
+  if (!row || body === undefined || (await hasLeft(context, tx, to, id))) return false;
+  await tx.update(outboxTable, row.id, { ...row.value, body: encode(frame.schema.parse(change(body))) });
+  tx.scrub();
+  return true;
+}
+
+/** Destroys our copy of an event. In the outbox it keeps its turn, as a kind that nobody handles. */
 export async function blank(context: LinkContext, tx: Tx, to: Address, id: string): Promise<void> {
   const link = context.positions.within(tx, to)?.id;
-  const row = link === undefined ? undefined : await tx.find(outboxTable, eventKey({ link, id: fromHex(id) }));
-  if (!row) return;
-  await tx.update(outboxTable, row.id, { ...row.value, kind: '', body: new Uint8Array() });
+  if (link === undefined) return;
+  const key = eventKey({ link, id: fromHex(id) });
+  const row = await tx.find(outboxTable, key);
+  if (row) return empty(context, tx, to, row);
+  const withheld = await tx.find(withheldTable, key);
+  if (!withheld) return;
+  await tx.delete(withheldTable, withheld.id);
   tx.scrub();
+}
+
+/** Destroys every waiting event of those kinds. */
+export async function blankAll(
+  context: LinkContext,
+  tx: Tx,
+  to: Address,
+  concerned: (kind: string) => boolean,
+): Promise<void> {
+  for await (const row of waiting(context, tx, to)) if (concerned(row.value.kind)) await empty(context, tx, to, row);
+}
+
+async function empty(context: LinkContext, tx: Tx, to: Address, { id, value }: Row<OutboxEvent>): Promise<void> {
+  await tx.update(outboxTable, id, { ...value, kind: '', body: new Uint8Array() });
+  tx.scrub();
+  const left = context.positions.within(tx, to)?.value.left ?? 0;
+  if (value.seq > left || !context.frames.isForContacts(value.kind)) return;
+  for (const listener of context.recallListeners) await listener(tx, to);
 }
 
 export async function tellKinds(context: LinkContext, tx: Tx, to: Address): Promise<void> {
@@ -61,11 +147,14 @@ export async function tellKinds(context: LinkContext, tx: Tx, to: Address): Prom
   await context.peers.patch(tx, to, { toldKinds: kinds });
 }
 
+/** How far a peer holds our events, and which of them it has kept from the chat. */
+export type Confirmation = Position & { withheld?: readonly Span[] | undefined };
+
 /**
  * Takes the peer's word for how far it holds our events, and gives false if that is not an event of ours.
  * Each event names the one before it, so one matching id vouches for all the earlier ones.
  */
-export async function confirm(context: LinkContext, tx: Tx, address: Address, have: Position): Promise<boolean> {
+export async function confirm(context: LinkContext, tx: Tx, address: Address, have: Confirmation): Promise<boolean> {
   const { positions, peers, frames } = context;
   const row = positions.within(tx, address);
   const peer = peers.within(tx, address)?.value;
@@ -77,13 +166,29 @@ export async function confirm(context: LinkContext, tx: Tx, address: Address, ha
       : (await tx.list(outboxTable, { owner: row.id, after: have.seq - 1, limit: 1 }))[0]?.value;
   if (!ours || !sameBytes(ours.id, have.id)) return false;
   if (have.seq === confirmed.seq) return true;
-  for (let after = confirmed.seq; after < have.seq; after += PAGE) {
-    const rows = await tx.list(outboxTable, { owner: row.id, after, before: have.seq + 1, limit: PAGE });
-    for (const { value } of rows) await frames.event(tx, 'delivered', peer, value);
+  for await (const { value } of eventsIn(tx, row.id, confirmed.seq, have.seq)) {
+    const { seq, id, kind, body } = value;
+    if (!frames.isForContacts(kind) || !covers(have.withheld ?? [], seq))
+      await frames.event(tx, 'delivered', peer, value);
+    else if (frames.awaitsDelivery(kind)) await tx.put(withheldTable, { link: row.id, id, kind, body });
   }
   await tx.deleteOwned(outboxTable, row.id, have.seq + 1);
   await positions.patch(tx, address, { confirmed: { seq: have.seq, id: have.id }, left: Math.max(left, have.seq) });
   return true;
+}
+
+/** The peer has handed on events that it had withheld. Its word may overtake its confirmation of them. */
+export async function taken(context: LinkContext, tx: Tx, address: Address, ids: readonly Uint8Array[]): Promise<void> {
+  const link = context.positions.within(tx, address)?.id;
+  const peer = context.peers.within(tx, address)?.value;
+  if (link === undefined || !peer) return;
+  for (const id of ids) {
+    const withheld = await tx.find(withheldTable, eventKey({ link, id }));
+    if (withheld) await tx.delete(withheldTable, withheld.id);
+    const event = withheld ?? (await tx.find(outboxTable, eventKey({ link, id })));
+    if (event && context.frames.isForContacts(event.value.kind))
+      await context.frames.event(tx, 'delivered', peer, event.value);
+  }
 }
 
 /** For when we turn out to have been rolled back. In the old epoch our new events would pass for duplicates. */

@@ -5,16 +5,13 @@ import type { Reader, Tx } from '../store/table';
 import { MAX_EVENT_BYTES } from './channel';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
-import { admit } from './inbox';
-import { confirm } from './outbox';
+import { admit, isFull } from './inbox';
+import { confirm, eventsIn } from './outbox';
 import { createBundle, decrypt, encrypt, startSession } from './ratchet';
 import type { Bundle, BundleSecrets, Parties } from './ratchet';
-import { outboxTable } from './tables';
-import type { OutboxEvent } from './tables';
-import { envelopeSchema, markSchema } from './wire';
+import { envelopeSchema, markSchema, withheldSchema } from './wire';
 import type { Envelope } from './wire';
 
-const ROWS_PER_READ = 32;
 /** Ids, kind and framing. */
 const ENVELOPE_COST = 100;
 /** A parcel is padded to a multiple of this, so that its size says less about what it holds. */
@@ -26,6 +23,7 @@ const contentSchema = z.object({
   events: z.array(envelopeSchema),
   /** The receipt: how far the sender of the parcel holds the recipient's events. */
   have: markSchema.optional(),
+  withheld: withheldSchema.optional(),
   /** The sender of the parcel got one that skipped some. */
   gap: z.boolean(),
 });
@@ -80,7 +78,7 @@ export class Parcels {
     const first = Math.max(after, row.value.confirmed.seq) + 1;
     const events: Envelope[] = [];
     let size = 0;
-    for await (const event of this.outbox(tx, row.id, first - 1, Infinity)) {
+    for await (const { value: event } of eventsIn(tx, row.id, first - 1, row.value.queued.seq)) {
       size += event.body.length + ENVELOPE_COST;
       if (events.length > 0 && size > MAX_EVENT_BYTES) break;
       events.push([event.id, event.previous, event.kind, event.body]);
@@ -89,7 +87,8 @@ export class Parcels {
     const through = first - 1 + events.length;
     if (through > row.value.left) await positions.patch(tx, to, { left: through });
 
-    const content = { first, events, have: row.value.received && markSchema.parse(row.value.received), gap };
+    const { received, withheld } = row.value;
+    const content = { first, events, have: received && markSchema.parse(received), withheld, gap };
     const padding = new Uint8Array(PADDING_STEP - (encode(content).length % PADDING_STEP));
     const sealed = await encrypt(parties, session, encode({ ...content, padding }), clock.wall());
     return sealed && { data: sealed.output, through };
@@ -100,7 +99,7 @@ export class Parcels {
     const link = this.context.positions.within(tx, to)?.id;
     const peer = this.context.peers.within(tx, to)?.value;
     if (link === undefined || !peer) return;
-    for await (const event of this.outbox(tx, link, after, through))
+    for await (const { value: event } of eventsIn(tx, link, after, through))
       await this.context.frames.event(tx, 'deposited', peer, event);
   }
 
@@ -115,29 +114,15 @@ export class Parcels {
     const content = opened && decode(contentSchema, opened.output);
     const start = context.positions.within(tx, from)?.value;
     if (!content || !start?.received) return undefined;
-    if (content.have) await confirm(context, tx, from, { ...content.have, epoch: start.epoch });
-
-    let { received } = start;
-    const missing = content.events.length > 0 && content.first > received.seq + 1;
-    for (const envelope of missing ? [] : content.events.slice(received.seq + 1 - content.first)) {
-      const next = await admit(context, tx, from, received, envelope);
-      if (!next) break;
-      received = next;
-    }
-    if (received !== start.received) await context.positions.patch(tx, from, { received });
+    if (content.have)
+      await confirm(context, tx, from, { ...content.have, epoch: start.epoch, withheld: content.withheld });
+    const missing = content.events.length > 0 && content.first > start.received.seq + 1;
+    if (!isFull(context, tx, from)) await admit(context, tx, from, (seq) => content.events[seq - content.first]);
     return { events: content.events.length > 0, missing, gap: content.gap };
   }
 
   private partiesWith(tx: Tx, address: Address): Parties | undefined {
     const peer = this.context.peers.within(tx, address)?.value;
     return isActive(peer) && peer.identity ? partiesOf(this.context.self, address, peer.identity) : undefined;
-  }
-
-  private async *outbox(tx: Tx, owner: number, start: number, through: number): AsyncGenerator<OutboxEvent> {
-    for (let after = start; after < through; after += ROWS_PER_READ) {
-      const rows = await tx.list(outboxTable, { owner, after, limit: Math.min(ROWS_PER_READ, through - after) });
-      if (rows.length === 0) return;
-      for (const { value } of rows) if (value.seq <= through) yield value;
-    }
   }
 }

@@ -5,7 +5,7 @@ import type { Destination } from '../sam/destination';
 import type { Presence } from './channel';
 import { isActive } from './context';
 import type { LinkContext } from './context';
-import { newerStamp, stampOf } from './copies';
+import { isBelievable, newerStamp, rankOf } from './copies';
 import type { Dialer } from './dialer';
 import { Freshness } from './freshness';
 import { verifyHandshake } from './handshake';
@@ -33,7 +33,7 @@ export interface PeerPort {
   roundTrip(ms: number): void;
 }
 
-type Content = Pick<Packet, 'ask' | 'bye' | 'data' | 'signal' | 'echo'>;
+type Content = Pick<Packet, 'ask' | 'bye' | 'data' | 'nth' | 'signal' | 'echo'>;
 
 /** One peer's link while it has a role: packets in and out, and the parts that act on them. */
 export class Peer {
@@ -48,6 +48,7 @@ export class Peer {
   private readonly handshakes: RateLimit;
   private readonly staleReplies: RateLimit;
   private readonly notices: Record<'in' | 'out', RateLimit>;
+
   private ackDue = false;
   private promoting = false;
   private running = false;
@@ -79,7 +80,7 @@ export class Peer {
       changed: () => this.presenceChanged(),
     });
     this.sender = new Sender(context, address, this.roundTrip, {
-      transmit: (data, leaving) => port.pacer.queue(address, () => this.transmit({ data }, leaving)),
+      transmit: (content, leaving) => port.pacer.queue(address, () => this.transmit(content, leaving)),
       repair,
       rollbacks: rollbacks(),
     });
@@ -129,8 +130,18 @@ export class Peer {
     this.sender.pump();
   }
 
+  /** Forgets the copies of events that are held for sending again. */
+  recall(): void {
+    if (this.presence === 'online') this.sender.restart();
+  }
+
+  renewSession(): void {
+    this.negotiator.repair();
+  }
+
   sessionBegan(): void {
     this.negotiator.sessionBegan();
+
     if (this.presence === 'online') this.sender.restart();
     if (this.running) this.watch.start();
   }
@@ -144,7 +155,7 @@ export class Peer {
 
   /** Gives the stamp, if the notice is of a newer copy of this profile. */
   receiveNotice(body: Uint8Array): number | undefined {
-    return this.running ? newerStamp(this.context.self, body, () => this.notices.in.take()) : undefined;
+    return this.running ? newerStamp(this.context, body, () => this.notices.in.take()) : undefined;
   }
 
   receivePacket(sealed: SealedPacket): void {
@@ -168,8 +179,9 @@ export class Peer {
   /** Two copies share one destination, and the router picks between them. The newest one ignores this. */
   private sendNotice(heard?: Copy): void {
     const followed = this.context.peers.get(this.address)?.copy;
-    const newest = stampOf(heard) > stampOf(followed) ? heard : followed;
-    if (newest && this.notices.out.take()) this.port.pacer.queue(this.address, () => this.emit(noticeDatagram(newest)));
+    const newest = rankOf(this.context, heard) > rankOf(this.context, followed) ? heard : followed;
+    if (newest && isBelievable(this.context, newest) && this.notices.out.take())
+      this.port.pacer.queue(this.address, () => this.emit(noticeDatagram(newest)));
   }
 
   private promote(sealed: SealedPacket): void {
@@ -185,6 +197,7 @@ export class Peer {
 
   private accept(session: Uint8Array, packet: Packet): void {
     const { clock, peers, frames } = this.context;
+
     const verdict = this.freshness.judge(packet);
     if (verdict === 'replay') return;
     if (verdict === 'stale') {
@@ -201,7 +214,8 @@ export class Peer {
       this.sender.acknowledged(packet.ack.ranges);
     }
     // The confirmation goes first, so that a rollback is noticed before anything new is sent.
-    if (newest && packet.have) this.sender.confirm(packet.have);
+    if (newest && packet.have) this.sender.confirm({ ...packet.have, withheld: packet.withheld });
+
     if (verdict === 'restart') this.peerRestarted();
     this.receiver.receive(session, packet, newest);
     if (packet.bye) this.watch.gone();
@@ -259,7 +273,8 @@ export class Peer {
     }
     this.ackDue = false;
     const from = { epoch: position.epoch, ...position.confirmed };
-    this.emit(sealPacket(session.id, session.sendKey, { ...stamp, from, have: position.received, ...content }));
+    const have = { have: position.received, withheld: position.withheld };
+    this.emit(sealPacket(session.id, session.sendKey, { ...stamp, from, ...have, ...content }));
   }
 
   private emit(datagram: Uint8Array): void {

@@ -5,7 +5,7 @@ import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { lostFrame } from './frames';
-import { admit, MAX_HELD_EVENTS } from './inbox';
+import { admit, isFull, skipTo } from './inbox';
 import { enqueue } from './outbox';
 import { decrypt } from './ratchet';
 import { ReceiveWindow } from './receive-window';
@@ -60,15 +60,14 @@ export class Receiver {
     if (!this.port.isCurrent(packet) || !isActive(this.context.peers.within(tx, this.address)?.value)) return false;
     if (newest) await this.catchUp(tx, packet.from);
     if (!packet.data) return true;
-    // As with a full disk, the sender keeps what is not acknowledged, and backs off.
-    if ((this.context.peers.within(tx, this.address)?.value.held ?? 0) >= MAX_HELD_EVENTS) return false;
+    if (isFull(this.context, tx, this.address)) return false;
     const { window } = this;
     const received = this.context.positions.within(tx, this.address)?.value.received;
     if (!received || !sameBytes(received.epoch, packet.from.epoch)) return false;
-    const pieces = await this.open(tx, session, packet.data);
+    const pieces = await this.open(tx, session, packet.data, packet.nth);
     if (!pieces || !this.port.isCurrent(packet)) return false;
     const refused = pieces.filter((piece) => !window.add(piece, received.seq));
-    await this.apply(tx, window, received);
+    await this.apply(tx, window);
     return refused.length === 0;
   }
 
@@ -83,16 +82,20 @@ export class Receiver {
     const unseen = !(await tx.find(seenTable, eventKey(last)));
     if (unseen && !expected && !this.port.rollbacks.take()) return;
     this.restart();
-    await positions.patch(tx, this.address, { received: from });
-    if (unseen) await tx.insert(seenTable, last);
+    await skipTo(this.context, tx, row, from, unseen);
     if (!unseen || expected) return;
     await frames.loss(tx, this.address, 'received');
     await enqueue(this.context, tx, this.address, lostFrame, {});
     tx.onCommit(() => this.port.repair());
   }
 
-  private async open(tx: Tx, sessionId: Uint8Array, data: Uint8Array): Promise<Piece[] | undefined> {
-    const { peers, keys, self } = this.context;
+  private async open(
+    tx: Tx,
+    sessionId: Uint8Array,
+    data: Uint8Array,
+    nth: number | undefined,
+  ): Promise<Piece[] | undefined> {
+    const { peers, keys, self, steady } = this.context;
     const identity = peers.within(tx, this.address)?.value.identity;
     const session = keys.within(tx, this.address)?.value.current;
     if (!identity || !session || !sameBytes(session.id, sessionId)) return undefined;
@@ -102,26 +105,24 @@ export class Receiver {
       tx.onCommit(() => this.port.repair());
       return undefined;
     }
-    await keys.patch(tx, this.address, { current: { ...session, ratchet: step.record, heard: true } });
-    return decode(piecesSchema, step.output);
+    const pieces = decode(piecesSchema, step.output);
+    const opened = (session.opened ?? 0) + 1;
+    // The first release does not count, so a loss is presumed at anything past the session's own greeting.
+    const skipped = nth === undefined ? opened > 1 || pieces?.length !== 1 : nth > opened;
+    const lossAt = session.lossAt ?? (skipped ? steady.wall() : undefined);
+    await keys.patch(tx, this.address, { current: { ...session, ratchet: step.record, heard: true, opened, lossAt } });
+    return pieces;
   }
 
-  private async apply(tx: Tx, window: ReceiveWindow, start: Position): Promise<void> {
-    let received = start;
-    for (let bytes; (bytes = window.whole(received.seq + 1));) {
-      const seq = received.seq + 1;
-      const envelope = decode(envelopeSchema, bytes);
-      const next = envelope && (await admit(this.context, tx, this.address, received, envelope));
-      if (!next) {
-        // The sender sees from our position that its event follows none of ours, and renews its epoch.
-        window.drop(seq);
-        break;
-      }
-      received = next;
-    }
+  private async apply(tx: Tx, window: ReceiveWindow): Promise<void> {
+    const through = await admit(this.context, tx, this.address, (seq) => {
+      const bytes = window.whole(seq);
+      return bytes && decode(envelopeSchema, bytes);
+    });
+    // The sender sees from our position that its event follows none of ours, and renews its epoch.
+    if (window.whole(through + 1)) window.drop(through + 1);
     // Events that came through a mailbox may have left pieces here too.
-    tx.onCommit(() => window.dropThrough(received.seq));
-    if (received !== start) await this.context.positions.patch(tx, this.address, { received });
+    tx.onCommit(() => window.dropThrough(through));
   }
 }
 

@@ -6,13 +6,14 @@ import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { confirm, renewEpoch } from './outbox';
+import type { Confirmation } from './outbox';
 import type { Span } from './ranges';
 import { encrypt } from './ratchet';
 import type { RoundTrip } from './round-trip';
 import { SendWindow } from './send-window';
 import type { Flight } from './send-window';
 import { outboxTable } from './tables';
-import type { Envelope, Position } from './wire';
+import type { Envelope, Packet } from './wire';
 
 /** Bytes of pieces in a packet. Until the peer has spoken, the key agreement takes up nearly half of each. */
 export const PACKET_BUDGET = 3100;
@@ -24,7 +25,7 @@ const RETRY_AFTER_FAILURE_MS = 1000;
 
 export interface SenderPort {
   /** Queues ratchet ciphertext. `leaving` gets the packet's number as it goes, and may call it off. */
-  transmit(data: Uint8Array, leaving: (n: number) => boolean): void;
+  transmit(content: Pick<Packet, 'data' | 'nth'>, leaving: (n: number) => boolean): void;
   repair(): void;
   rollbacks: RateLimit;
 }
@@ -34,7 +35,7 @@ export class Sender {
   private window: SendWindow | undefined;
   private filling = false;
   /** The peer's latest word, while a job to record it waits in the store's queue. */
-  private unrecorded: Position | undefined;
+  private unrecorded: Confirmation | undefined;
   private readonly alarm: Alarm;
 
   constructor(
@@ -61,7 +62,7 @@ export class Sender {
     this.window?.acknowledged(spans);
   }
 
-  confirm(have: Position): void {
+  confirm(have: Confirmation): void {
     const { store, positions, log } = this.context;
     const known = positions.get(this.address);
     if (!known || !sameBytes(have.epoch, known.epoch)) return;
@@ -136,8 +137,8 @@ export class Sender {
     const packets = Math.min(window.room, PACKETS_PER_JOB);
     await this.load(tx, window, packets * budget);
 
-    let { ratchet } = session;
-    for (let made = 0; made < packets; made++) {
+    let { ratchet, made = 0 } = session;
+    for (let count = 0; count < packets; count++) {
       const flight = window.take(budget);
       if (!flight) break;
       const step = await encrypt(
@@ -149,9 +150,10 @@ export class Sender {
       if (!step) tx.onCommit(() => this.port.repair());
       if (!step) return false;
       ratchet = step.record;
-      tx.onCommit(() => this.port.transmit(step.output, (n) => this.leaving(window, flight, n)));
+      const content = { data: step.output, nth: ++made };
+      tx.onCommit(() => this.port.transmit(content, (n) => this.leaving(window, flight, n)));
     }
-    await keys.patch(tx, this.address, { current: { ...session, ratchet } });
+    await keys.patch(tx, this.address, { current: { ...session, ratchet, made } });
     return true;
   }
 

@@ -5,7 +5,7 @@ import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
-import { follow, stampOf } from './copies';
+import { follow, isBelievable, rankOf, stampOf } from './copies';
 import { fingerprintOf, OFFER_ID_BYTES, signHandshake } from './handshake';
 import type { Answer, Offer } from './handshake';
 import { tellKinds } from './outbox';
@@ -55,7 +55,8 @@ export async function offer(context: LinkContext, tx: Tx, address: Address): Pro
 /** Pins the first identity that we deal with, and stops the link at any other. */
 async function trust(context: LinkContext, tx: Tx, address: Address, identity: Uint8Array): Promise<boolean> {
   const peer = context.peers.within(tx, address)?.value;
-  if (!isActive(peer) || peer.retired.some((old) => sameBytes(old, identity))) return false;
+  if (!isActive(peer) || [...peer.retired, ...(peer.rejected ?? [])].some((old) => sameBytes(old, identity)))
+    return false;
   if (peer.identity && sameBytes(peer.identity, identity)) return true;
   const expected = !peer.identity && (!peer.fingerprint || sameBytes(peer.fingerprint, fingerprintOf(identity)));
   await context.peers.patch(tx, address, expected ? { identity } : { newIdentity: identity });
@@ -93,7 +94,7 @@ export async function takeAnswer(context: LinkContext, tx: Tx, address: Address,
   const ours = keysOf(context, tx, address).offer;
   if (!ours || !sameBytes(ours.id, theirs.offer) || !(await trust(context, tx, address, theirs.identity))) return;
   const followed = context.peers.within(tx, address)?.value.copy;
-  if (stampOf(theirs.copy) < stampOf(followed)) return;
+  if (!isBelievable(context, theirs.copy) || stampOf(theirs.copy) < rankOf(context, followed)) return;
   const first = await decrypt(partiesOf(context.self, address, theirs.identity), ours.secrets, theirs.message);
   const link = first && decode(linkSecretSchema, first.output);
   if (!first || !link) return;
@@ -114,6 +115,7 @@ export async function promote(context: LinkContext, tx: Tx, address: Address, id
 }
 
 async function begin(context: LinkContext, tx: Tx, keys: Keys): Promise<void> {
+  if (keysOf(context, tx, keys.address).current?.lossAt !== undefined) tx.scrub();
   await context.keys.save(tx, keys);
   await context.peers.patch(tx, keys.address, { intro: undefined });
   await tellKinds(context, tx, keys.address);

@@ -44,7 +44,7 @@ export class Strangers {
 
   /** A restored copy calls this one from a throwaway address. Gives its stamp, if it is the newer. */
   receiveNotice(address: Address, body: Uint8Array): number | undefined {
-    return newerStamp(this.options.self, body, () => this.admit(address));
+    return newerStamp(this.options, body, () => this.admit(address));
   }
 
   withdraw(address: Address, destination: Destination, offer: Uint8Array): void {

@@ -7,7 +7,7 @@ import { defineTable } from '../store/table';
 import { MAX_CARRIER_BYTES, roles } from './channel';
 import { FINGERPRINT_BYTES, MAX_INTRO_BYTES, offerIdSchema } from './handshake';
 import { bundleSecretsSchema, identityKeySchema } from './ratchet';
-import { copySchema, EVENT_ID_BYTES, kindSchema, markSchema, token } from './wire';
+import { copySchema, EVENT_ID_BYTES, kindSchema, markSchema, token, withheldSchema } from './wire';
 
 const blob = bytes(1, Infinity);
 const byAddress = ({ address }: { address: string }): string => address;
@@ -28,6 +28,8 @@ const peerSchema = z.object({
   newIdentity: identityKeySchema.optional(),
   /** Keys that were pinned before. A replay must not bring back one that may have been stolen. */
   retired: z.array(identityKeySchema),
+  /** Keys that the user has turned down. They are ignored until the contact is added anew. */
+  rejected: z.array(identityKeySchema).optional(),
   /** The kinds of frame that the peer handles, and those that we last told it we handle. */
   theirKinds: z.array(kindSchema),
   toldKinds: z.array(kindSchema),
@@ -36,6 +38,10 @@ const peerSchema = z.object({
   blocked: z.boolean().optional(),
   /** The number of its rows among the held events. */
   held: count.default(0),
+  /** The user wants nothing that the peer wrote before this time, while blocked. */
+  discardBefore: z.number().optional(),
+  /** When the role `parting` was given, by the steady clock. */
+  partedAt: z.number().optional(),
   /** The newest copy of the peer's profile that has spoken. */
   copy: copySchema.optional(),
 });
@@ -49,6 +55,11 @@ const sessionSchema = z.object({
   ratchet: blob,
   /** Until we have decrypted something in the session, each of our messages repeats the key agreement. */
   heard: z.boolean(),
+  /** How many ratchet messages we have made, and how many of the peer's we have opened. */
+  made: count.optional(),
+  opened: count.optional(),
+  /** Since when, by the steady clock, the ratchet may hold the keys of packets that never arrived. */
+  lossAt: z.number().optional(),
 });
 export type Session = z.output<typeof sessionSchema>;
 
@@ -78,6 +89,11 @@ const positionsSchema = z.object({
   confirmed: markSchema,
   /** The peer's newest event that is on our disk. */
   received: markSchema.extend({ epoch: token }).optional(),
+  /** The latest ranges of that epoch in which we kept events from the chat. The last grows while `withholding`. */
+  withheld: withheldSchema.optional(),
+  withholding: z.boolean().optional(),
+  /** How many ids have been noted since the row of seen ids that is kept from, when those before it go. */
+  seen: z.object({ since: count, count }).optional(),
   /** Our newest event when this copy took over. If the peer has later ones, another copy sent them. */
   former: z.object({ epoch: token, seq: count }).optional(),
 });
@@ -108,10 +124,15 @@ export const outboxTable = defineTable<OutboxEvent>({
   rank: (event) => event.seq,
 });
 
-const seenSchema = z.object({ link: count, id: bytes(0, EVENT_ID_BYTES) });
+const seenSchema = z.object({
+  link: count,
+  id: bytes(0, EVENT_ID_BYTES),
+  /** Set while the event has not been handed on: its row among the held events, which may be gone, or 0. */
+  held: count.optional(),
+});
 export type Seen = z.output<typeof seenSchema>;
 
-/** The id of every event received. A sender that was rolled back sends old events again under a new epoch. */
+/** The ids of the latest events received. A sender that was rolled back sends old events again under a new epoch. */
 export const seenTable = defineTable<Seen>({
   name: 'link_seen',
   since: 1,
@@ -130,4 +151,13 @@ export const heldTable = defineTable<z.output<typeof heldSchema>>({
   owner: (event) => event.link,
 });
 
-export const linkTables = [heldTable, peersTable, keysTable, positionsTable, outboxTable, seenTable];
+/** Our events that a peer has confirmed but not handed on. Their features hear of delivery once it has. */
+export const withheldTable = defineTable<z.output<typeof heldSchema>>({
+  name: 'link_withheld',
+  since: 2,
+  schema: heldSchema,
+  key: eventKey,
+  owner: (event) => event.link,
+});
+
+export const linkTables = [withheldTable, heldTable, peersTable, keysTable, positionsTable, outboxTable, seenTable];

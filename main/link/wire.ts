@@ -19,6 +19,7 @@ export const PIECE_BYTES = 1500;
 const ENVELOPE_BYTES = 128;
 export const MAX_PIECES = Math.ceil((MAX_CARRIER_BYTES + ENVELOPE_BYTES) / PIECE_BYTES);
 export const MAX_ACK_RANGES = 12;
+export const MAX_WITHHELD_RANGES = 4;
 export const MAX_SIGNAL_BYTES = 1024;
 
 export const token = bytes(TOKEN_BYTES);
@@ -31,6 +32,9 @@ export const START: Mark = { seq: 0, id: new Uint8Array() };
 
 const positionSchema = markSchema.extend({ epoch: token });
 export type Position = z.output<typeof positionSchema>;
+
+/** Sequence numbers whose events for contacts are on disk, or were thrown away, but are not in the chat. */
+export const withheldSchema = z.array(z.tuple([count, count])).max(MAX_WITHHELD_RANGES);
 
 /** Which copy of a profile this is: a number that rises with each restore, signed by the identity key. */
 export const copySchema = z.object({ stamp: count, proof: bytes(64) });
@@ -45,10 +49,13 @@ const packetSchema = z.object({
   from: positionSchema,
   /** How far the receiver's events are on the sender's disk. */
   have: positionSchema.optional(),
+  withheld: withheldSchema.optional(),
   ack: z.object({ run: token, ranges: z.array(z.tuple([count, count])).max(MAX_ACK_RANGES) }).optional(),
   ask: z.boolean().optional(),
   bye: z.boolean().optional(),
   data: bytes(1, 4096).optional(),
+  /** Counts the sender's ratchet messages in this session, from 1, so that the receiver sees when it has skipped one. */
+  nth: count.optional(),
   signal: z.object({ kind: kindSchema, body: bytes(0, MAX_SIGNAL_BYTES) }).optional(),
 });
 export type Packet = z.output<typeof packetSchema>;

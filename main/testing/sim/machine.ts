@@ -16,6 +16,7 @@ import type { Address } from '../../sam/address';
 import { addressOf, createKeys, destinationOf } from '../../sam/destination';
 import type { Destination } from '../../sam/destination';
 import { Sealer } from '../../store/sealer';
+import { SteadyClock } from '../../store/steady-clock';
 import { Store } from '../../store/store';
 import { MemoryBackend, MemoryDisk } from '../../store/testing/memory-backend';
 import type { SimPort } from './network';
@@ -97,6 +98,7 @@ export class Machine {
     const clock: Clock = {
       now: () => time.now,
       wall: () => NEW_YEAR + time.now + this.clockErrorMs,
+      uptime: () => time.now,
       after: (ms, run) => {
         let cancelled = false;
         const ring = () => void (alive() && !cancelled && (this.overdue ? this.overdue.push(ring) : run()));
@@ -130,11 +132,13 @@ export class Machine {
     const port = network.attach(this.destination);
     const { self, name, mailboxFor } = this;
     const about = () => ({ name, hidden: false });
-    const options = { store, clock, random: dice.bytes, log, self, network: port, about, mailboxFor };
+    const steady = await SteadyClock.load(clock, store, log);
+    const options = { store, clock, steady, random: dice.bytes, log, self, network: port, about, mailboxFor };
     const { link, contacts, chats } = await loadMessaging(options);
     const loaded = this.plain ? undefined : await loadGroupsAndMailboxes(options, { link, contacts, chats });
     const extras = loaded && { ...loaded, groupsApi: groupsHandlers(loaded.groups) };
     chats.timeline.events.on((event) => this.events.emit(event));
+    await steady.start();
     await chats.expiry.start(() => false);
     link.start();
     this.app = { store, link, contacts, chats, port, ...extras } as Running;
