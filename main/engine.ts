@@ -1,6 +1,7 @@
 import { followMoves } from './backup/follow-moves';
 import { refusingWhileReplaced } from './backup/replaced';
 import { Succession } from './backup/succession';
+import { backupTables } from './backup/tables';
 import { systemClock, systemRandom } from './base/clock';
 import type { Handlers } from './base/contract';
 import { Emitter } from './base/emitter';
@@ -97,6 +98,7 @@ export const profileSchema: Schema = {
     ...transferTables,
     ...groupTables,
     ...mailboxTables,
+    ...backupTables,
   ],
   migrations: {
     1: (tx) => createProfile(tx, systemRandom, {}),
@@ -164,7 +166,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   });
 
   await mailboxes.carryFiles(transfers.drops, dir);
-  chats.actions.fileErased.on(({ transfer }) => transfers.erase(transfer));
+  chats.actions.fileErased.on(({ transfer, why }) => transfers.erase(transfer, why));
   await steady.start();
   await chats.expiry.start((id) => transfers.isMoving(id));
 

@@ -104,7 +104,9 @@ it('overwrites neither a profile nor a file that is no backup', async () => {
   const file = join(user.root, 'thesis.txt');
   writeFileSync(file, 'years of work');
   await expect(saveBackup(user.engine.vault, file, PASSPHRASE)).rejects.toThrow('not a Clove backup');
-  await expect(saveBackup(user.engine.vault, join(user.root, 'b'), PASSPHRASE, AbortSignal.abort())).rejects.toThrow();
+  await expect(
+    saveBackup(user.engine.vault, join(user.root, 'b'), PASSPHRASE, { signal: AbortSignal.abort() }),
+  ).rejects.toThrow();
   expect(readdirSync(user.root).sort()).toEqual(['profile', 'thesis.txt']);
   await user.stop();
   await expect(restoreTo(user.dir, FIXTURE)).rejects.toThrow('already holds a profile');

@@ -8,16 +8,10 @@ import { openStore } from '../store/open';
 import type { OpenOptions, Seed } from '../store/open';
 import { newer } from './format';
 import type { Backup } from './format';
-
-export interface Restored {
-  address: Address;
-  name: string;
-  /** When the backup was made, by the clock of the machine that made it. */
-  madeAt: number;
-}
+import type { BackupSummary } from './owner';
 
 /** Makes a profile from a backup, in a folder that has none. */
-export async function restoreBackup(options: OpenOptions, backup: Backup): Promise<Restored> {
+export async function restoreBackup(options: OpenOptions, backup: Backup): Promise<BackupSummary> {
   const { profile: version, madeAt } = backup.start;
   if (version > options.schema.version) throw newer();
   const seed: Seed = { version, parts: backup.parts(), finish: markRestored, mayReplace: isPlaceholder };

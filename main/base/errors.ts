@@ -8,6 +8,7 @@ export const errorCodes = [
   'profile',
   'locked',
   'passphrase',
+  'other-identity',
   'internal',
 ] as const;
 export type ErrorCode = (typeof errorCodes)[number];

@@ -2,9 +2,11 @@ import { createInterface } from 'node:readline/promises';
 import { CloveError } from '../base/errors';
 import { plain } from './terminal';
 
+export const canAsk = (): boolean => process.stdin.isTTY && process.stderr.isTTY;
+
 /** A script has nobody to ask, and is taken at its word. */
 export async function confirm(question: string): Promise<void> {
-  if (!process.stdin.isTTY || !process.stderr.isTTY) return;
+  if (!canAsk()) return;
   const prompt = createInterface({ input: process.stdin, output: process.stderr, terminal: false });
   process.stderr.write(`${plain(question)} [y/N] `);
   let answer = '';

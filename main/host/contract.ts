@@ -23,28 +23,37 @@ export interface ProfileEntry {
 const nothing = z.strictObject({});
 const passphrase = z.string().max(MAX_PASSPHRASE_LENGTH);
 const path = z.string().max(4096);
+const backupSummary = z.object({ address: addressSchema, name: z.string(), madeAt: z.number() });
 
 /** The only methods that work while the profile is locked. */
 export const lockContract = {
   'lock.state': { params: nothing, result: lockSchema },
+  /** The screen lock holds at once. A full lock hides as soon, and discards the keys once a backup or a change of passphrase is over. */
   'lock.lock': { params: z.strictObject({ full: z.boolean().optional() }), result: lockSchema },
   'lock.unlock': { params: z.strictObject({ passphrase }), result: lockSchema },
 } satisfies Contract;
 
 export const hostContract = {
   ...lockContract,
-  /** Without `next`, it removes the passphrase. */
+  /** Without `next`, it removes the passphrase. Aborting the call stops a change that is not yet committed. */
   'passphrase.change': {
     params: z.strictObject({ current: passphrase.optional(), next: passphrase.optional() }),
     result: z.object({ protection: z.enum(['none', 'keyring', 'passphrase']) }),
   },
-  'backup.save': { params: z.strictObject({ path, passphrase }), result: z.object({ path, bytes: z.number() }) },
+  /** A file name with the date, which differs between profiles and does not tell whose it is. */
+  'backup.defaultName': { params: nothing, result: z.string() },
+  /** Without `replace`, another identity's backup that opens with this passphrase is refused with `other-identity`. */
+  'backup.save': {
+    params: z.strictObject({ path, passphrase, replace: z.boolean().optional() }),
+    result: z.object({ path, bytes: z.number() }),
+  },
+  /** Checks a backup and says whose it is, and changes nothing. */
+  'backup.inspect': { params: z.strictObject({ path, passphrase }), result: backupSummary },
   /** Whether `backup.restore` and `keys.import` can work here, which they do only on the window's first screen. */
   'profile.isBlank': { params: nothing, result: z.boolean() },
-  'backup.restore': {
-    params: z.strictObject({ path, passphrase }),
-    result: z.object({ address: addressSchema, name: z.string(), madeAt: z.number() }),
-  },
+  /** A sentence, if the profile is blank because a restore or an import of keys was cut short. */
+  'profile.unfinished': { params: nothing, result: z.string().nullable() },
+  'backup.restore': { params: z.strictObject({ path, passphrase }), result: backupSummary },
   /** Takes a file's path, or else the keys as text. */
   'keys.import': {
     params: z.strictObject({ path: path.optional(), text: z.string().optional() }),

@@ -1,9 +1,12 @@
 import { isAbsolute } from 'node:path';
-import type { ApiEvent, ApiHandlers, Method } from '../api/contract';
+import type { ApiEvent, ApiHandlers, Method, Result } from '../api/contract';
 import { withBackup } from '../backup/format';
 import { parseKeys, readKeys } from '../backup/key-import';
+import { defaultBackupName, summaryOf } from '../backup/owner';
+import { clearPartials } from '../backup/partials';
 import { adoptKeys, restoreBackup } from '../backup/restore';
 import { saveBackup } from '../backup/save';
+import { assertFinished, forgetUnfinished, markedAs, unfinishedIn } from '../backup/unfinished';
 import type { Handlers } from '../base/contract';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
@@ -28,6 +31,8 @@ export class Host {
   /** Frees the profile's lock, which is held without an engine too, so that the socket stays ours. */
   private release: (() => Promise<void>) | undefined;
   private turn: Promise<unknown> = Promise.resolve();
+  /** Changes of passphrase that have been asked for and are not over. */
+  private readonly changes = new Set<{ removes: boolean; stop: AbortController }>();
   private readonly stopping = new AbortController();
 
   private constructor(private readonly options: EngineOptions) {}
@@ -65,38 +70,45 @@ export class Host {
   }
 
   private unlocked(): Engine {
-    if (this.lock !== 'open') {
-      throw new CloveError('passphrase', 'Clove is locked. Unlock it in its window, or with "clove unlock".');
-    }
+    if (this.lock === 'screen') throw locked();
+    return this.running();
+  }
+
+  /** For work that was asked for while unlocked, which a screen lock since then does not call off. */
+  private running(): Engine {
+    if (this.lock === 'full') throw locked();
     if (!this.engine) throw new CloveError('offline', 'Clove is opening the profile. Try again in a moment.');
     return this.engine;
   }
 
   private readonly own: Handlers<typeof hostContract> = {
     'lock.state': () => this.lock,
-    'lock.lock': ({ full = false }) => this.inTurn(() => this.engage(full)),
+    'lock.lock': ({ full = false }) => this.lockNow(full),
     'lock.unlock': ({ passphrase }) => this.inTurn(() => this.unlock(passphrase)),
-    'passphrase.change': ({ current, next }) =>
-      this.inTurn(async () => {
-        const { vault } = this.unlocked();
-        await vault.changePassphrase(current, next);
-        return { protection: vault.protection };
-      }),
-    'backup.save': ({ path, passphrase }, signal) =>
-      this.inTurn(() => saveBackup(this.unlocked().vault, absolute(path), passphrase, signal)),
+    'passphrase.change': ({ current, next }, signal) => this.changePassphrase(current, next, signal),
+    'backup.defaultName': () => defaultBackupName(this.unlocked().vault),
+    'backup.save': ({ path, passphrase, replace }, signal) =>
+      this.inTurn(() => saveBackup(this.running().vault, absolute(path), passphrase, { replace, signal })),
+    'backup.inspect': ({ path, passphrase }) => this.inTurn(() => withBackup(absolute(path), passphrase, summaryOf)),
     'profile.isBlank': () => this.isBlank(),
+    'profile.unfinished': async () => {
+      const unfinished = unfinishedIn(this.options.dir);
+      return unfinished && (await this.unlocked().isPlaceholder()) ? unfinished.notice : null;
+    },
     'backup.restore': ({ path, passphrase }) =>
       this.inTurn(async () => {
         await this.assertBlank();
-        return withBackup(absolute(path), passphrase, (backup) => this.replace((to) => restoreBackup(to, backup)));
+        return markedAs('restore', this.options.dir, () =>
+          withBackup(absolute(path), passphrase, (backup) => this.replace((to) => restoreBackup(to, backup))),
+        );
       }),
     'keys.import': ({ path, text = '' }) =>
       this.inTurn(async () => {
         await this.assertBlank();
         const keys = path === undefined ? parseKeys(Buffer.from(text)) : await readKeys(absolute(path));
-        return this.replace((to) => adoptKeys(to, keys));
+        return markedAs('import', this.options.dir, () => this.replace((to) => adoptKeys(to, keys)));
       }),
-    'profile.takeOver': () => this.inTurn(() => this.unlocked().takeOver()).then(() => null),
+    'profile.takeOver': () => this.inTurn(() => this.running().takeOver()).then(() => null),
   };
 
   /** One at a time, which also keeps guesses at the passphrase from running side by side. */
@@ -109,13 +121,40 @@ export class Host {
     return result;
   }
 
+  private changePassphrase(
+    current: string | undefined,
+    next: string | undefined,
+    signal: AbortSignal,
+  ): Promise<Result<'passphrase.change'>> {
+    const change = { removes: next === undefined, stop: new AbortController() };
+    this.changes.add(change);
+    return this.inTurn(async () => {
+      try {
+        const { vault } = this.running();
+        await vault.changePassphrase(current, next, AbortSignal.any([signal, change.stop.signal]));
+        return { protection: vault.protection };
+      } finally {
+        this.changes.delete(change);
+        // A lock that came meanwhile has no passphrase to end it.
+        if (!this.hasPassphrase && this.lock === 'screen') this.enter('open');
+      }
+    });
+  }
+
+  /** Hides the profile without waiting for the work in hand. */
+  private lockNow(full: boolean): Lock | Promise<Lock> {
+    const changes = [...this.changes];
+    if (!this.hasPassphrase && changes.every(({ removes }) => removes)) throw needsPassphrase();
+    for (const { removes, stop } of changes)
+      if (removes) stop.abort(new CloveError('refused', 'Clove was locked, so the passphrase has not been removed.'));
+    if (this.lock === 'open') this.enter('screen');
+    // It takes its turn as well, so that an unlock which was asked for before it cannot undo it.
+    const engaged = this.inTurn(() => this.engage(full));
+    return full ? engaged : this.lock;
+  }
+
   private async engage(full: boolean): Promise<Lock> {
-    if (!this.hasPassphrase) {
-      throw new CloveError(
-        'refused',
-        'A lock needs a passphrase. Set one in the settings, or with "clove passphrase".',
-      );
-    }
+    if (!this.hasPassphrase) throw needsPassphrase();
     if (this.lock === 'open') this.enter('screen');
     if (full && this.engine) {
       await this.vacate().finally(() => this.enter('full'));
@@ -158,8 +197,16 @@ export class Host {
   }
 
   private async open(passphrase: string | undefined): Promise<void> {
-    this.attach(await startEngine({ ...this.options, passphrase }));
+    const { dir, placeholder, log } = this.options;
+    // The window's first screen says it instead, and lets the user choose.
+    if (!placeholder) await assertFinished({ ...this.options, passphrase, schema: profileSchema });
+    const engine = await startEngine({ ...this.options, passphrase });
+    this.attach(engine);
     this.enter('open');
+    this.inTurn(async () => {
+      if (unfinishedIn(dir) && !(await engine.isPlaceholder())) await forgetUnfinished(dir);
+      await clearPartials(engine.vault.store);
+    }).catch((error: unknown) => this.engine === engine && log.error('leftovers of a kill not cleared', error));
   }
 
   private attach(engine: Engine): void {
@@ -182,6 +229,14 @@ export class Host {
     this.lock = lock;
     for (const events of [this.allEvents, this.events]) events.emit({ type: 'lock', lock });
   }
+}
+
+function locked(): CloveError {
+  return new CloveError('passphrase', 'Clove is locked. Unlock it in its window, or with "clove unlock".');
+}
+
+function needsPassphrase(): CloveError {
+  return new CloveError('refused', 'A lock needs a passphrase. Set one in the settings, or with "clove passphrase".');
 }
 
 function absolute(path: string): string {

@@ -26,6 +26,8 @@ export interface OpenOptions extends Guards {
   dir: string;
   schema: Schema;
   log: Log;
+  /** Thrown in place of making a profile, if the folder has none. */
+  ifAbsent?: CloveError;
 }
 
 export interface OpenedStore {
@@ -61,6 +63,7 @@ export async function openStore(options: OpenOptions, seed?: Seed): Promise<Open
         `This profile was saved by a newer Clove (format ${version}; this one reads up to ${schema.version}). It has not been changed. Update Clove to open it.`,
       );
     }
+    if (version === 0 && options.ifAbsent && !existsSync(keyPath(dir))) throw options.ifAbsent;
     const { file, key } = await (version === 0 ? createKey(options) : readKey(options, db, seed !== undefined));
     const sealer = new Sealer(key);
     key.key.fill(0);
@@ -104,12 +107,18 @@ async function prepareFolder(dir: string): Promise<string> {
   const path = join(dir, 'clove.db');
   if (existsSync(path)) return path;
   if (existsSync(keyPath(dir))) throw missingDatabase();
+  // SQLite gives its log the database file's mode.
+  await createInFolder(dir, () => writeFile(path, '', { flag: 'a', mode: 0o600 }));
+  return path;
+}
+
+/** Makes a profile's folder if need be, and lets `create` put a first file in it. */
+export async function createInFolder(dir: string, create: () => Promise<void>): Promise<void> {
   try {
     await mkdir(dir, { recursive: true, mode: 0o700 });
     // A shared folder given by mistake, such as /tmp, must not be closed to its other users.
     if ((await readdir(dir)).length === 0) await chmod(dir, 0o700);
-    // SQLite gives its log the database file's mode.
-    await writeFile(path, '', { flag: 'a', mode: 0o600 });
+    await create();
   } catch (cause) {
     const why = systemCodeOf(cause) ?? 'unknown error';
     throw new CloveError(
@@ -118,7 +127,6 @@ async function prepareFolder(dir: string): Promise<string> {
       { cause },
     );
   }
-  return path;
 }
 
 /** SQLite's own file lock is the profile's lock, since the system frees it however the process ends. */

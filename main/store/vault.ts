@@ -33,6 +33,10 @@ export class Vault {
     private file: KeyFile,
   ) {}
 
+  get store(): Store {
+    return this.parts.store;
+  }
+
   get protection(): Protection {
     return this.file.protection;
   }
@@ -45,8 +49,9 @@ export class Vault {
   /**
    * Seals every row under a new key, so that a copy of the old key file opens nothing written from now on.
    * With `next` undefined, the new key goes to the keyring if there is one. Make one change at a time.
+   * An abort before the commit leaves the old key in force, and one after it is too late.
    */
-  async changePassphrase(current: string | undefined, next: string | undefined): Promise<void> {
+  async changePassphrase(current: string | undefined, next: string | undefined, signal?: AbortSignal): Promise<void> {
     const { dir, db, sealer, keyring, log } = this.parts;
     if (next === undefined && this.protection !== 'passphrase') {
       throw new CloveError('refused', 'This profile has no passphrase.');
@@ -57,9 +62,10 @@ export class Vault {
     const fresh = new Sealer(key);
     key.key.fill(0);
     await this.alone(async () => {
+      signal?.throwIfAborted();
       await currentKey(dir, db);
       await stageKeyFile(dir, file);
-      await this.reseal(fresh, file.generation);
+      await this.reseal(fresh, file.generation, signal);
       sealer.become(fresh);
       this.file = file;
       // The change has been made, so a failure here must not tell the user that their old passphrase still holds.
@@ -78,17 +84,19 @@ export class Vault {
     return this.alone(() => rebuild(this.parts.db));
   }
 
-  private async reseal(fresh: Sealer, generation: number): Promise<void> {
+  private async reseal(fresh: Sealer, generation: number, signal: AbortSignal | undefined): Promise<void> {
     const { db, sealer, schema, log } = this.parts;
     await db.exec('BEGIN IMMEDIATE');
     try {
       for (const table of schema.tables) {
         for await (const page of pagesOf(db, table.name)) {
+          signal?.throwIfAborted();
           const rows = page.map((row) => fresh.seal(table, row.id, sealer.open(table, row).value));
           await writeRows(db, table.name, rows);
         }
       }
       await db.query('UPDATE profile_key SET generation = ?', generation);
+      signal?.throwIfAborted();
       await db.exec('COMMIT');
     } catch (error) {
       await db.exec('ROLLBACK').catch((cause: unknown) => log.error('already rolled back', cause));

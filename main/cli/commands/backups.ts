@@ -1,5 +1,10 @@
+import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { Command } from 'commander';
+import type { Params, Result } from '../../api/contract';
+import { CloveError } from '../../base/errors';
 import { IMPORT_NOTICE, OLD_COPY_WARNING } from '../../host/contract';
+import { canAsk, confirm } from '../confirm';
 import { print, remark, withInstance } from '../context';
 import type { GlobalFlags } from '../context';
 import { either } from '../either';
@@ -10,31 +15,50 @@ import { formatSize, formatTime } from '../terminal';
 export function addBackupCommands(program: Command): void {
   program
     .command('backup')
-    .argument('<FILE>', 'where to save it', folder('FILE'))
+    .argument('<FILE>', 'where to save it; in a folder, it gets a name of its own', folder('FILE'))
     .description('save an encrypted backup; its passphrase comes from a prompt or CLOVE_BACKUP_PASSPHRASE')
     .addOption(passphraseOption())
-    .action(async (path: string, { passphraseFile }: { passphraseFile?: string }) => {
+    .option('--yes', "replace the file even if it is another identity's backup")
+    .action(async (given: string, { passphraseFile, yes }: { passphraseFile?: string; yes?: boolean }) => {
       const flags = program.opts<GlobalFlags>();
       const value = await either(
         flags.profile,
-        async (api) => api.call('backup.save', { path, passphrase: await backupPassphrase(askNew) }),
-        ({ withVault, saveBackup }) =>
+        (api) =>
+          backUp(given, yes, {
+            defaultName: () => api.call('backup.defaultName', {}),
+            save: (params) => api.call('backup.save', params),
+          }),
+        ({ withVault, saveBackup, defaultBackupName }) =>
           withVault(
             flags.profile,
             () => profilePassphrase(passphraseFile),
-            async (vault) => saveBackup(vault, path, await backupPassphrase(askNew)),
+            (vault) =>
+              backUp(given, yes, {
+                defaultName: () => defaultBackupName(vault),
+                save: ({ path, passphrase, replace }) => saveBackup(vault, path, passphrase, { replace }),
+              }),
           ),
       );
-      await print(flags, { value, lines: [`Saved ${formatSize(value.bytes)} to ${path}.`] });
+      await print(flags, { value, lines: [`Saved ${formatSize(value.bytes)} to ${value.path}.`] });
     });
 
   program
     .command('restore')
     .argument('<FILE>', 'the backup', folder('FILE'))
     .description('make a new profile from a backup')
-    .action(async (path: string) => {
+    .option('--check', 'only check the backup, and say whose it is and how old')
+    .action(async (path: string, { check }: { check?: boolean }) => {
       const flags = program.opts<GlobalFlags>();
       const passphrase = await backupPassphrase(ask);
+      if (check) {
+        const value = await either(
+          flags.profile,
+          (api) => api.call('backup.inspect', { path, passphrase }),
+          ({ inspect }) => inspect(path, passphrase),
+        );
+        const who = value.name ? `${value.name} (${value.address})` : value.address;
+        return print(flags, { value, lines: [`This is the backup of ${who}, as of ${formatTime(value.madeAt)}.`] });
+      }
       const value = await either(
         flags.profile,
         (api) => api.call('backup.restore', { path, passphrase }),
@@ -69,6 +93,30 @@ export function addBackupCommands(program: Command): void {
         lines: ['Your contacts will follow this copy.'],
       })),
     );
+}
+
+interface Saver {
+  defaultName(): Promise<string>;
+  save(params: Params<'backup.save'>): Promise<Result<'backup.save'>>;
+}
+
+/** Here alone a script is not taken at its word, since the file may be all that is left of someone's identity. */
+async function backUp(given: string, replace: boolean | undefined, saver: Saver): Promise<Result<'backup.save'>> {
+  const isFolder = await stat(given).then(
+    (stats) => stats.isDirectory(),
+    () => false,
+  );
+  const path = isFolder ? join(given, await saver.defaultName()) : given;
+  const passphrase = await backupPassphrase(askNew);
+  try {
+    return await saver.save({ path, passphrase, replace });
+  } catch (error) {
+    if (!(error instanceof CloveError) || error.code !== 'other-identity') throw error;
+    if (!canAsk())
+      throw new CloveError(error.code, `${error.message} Choose another name, or add --yes to replace it.`);
+    await confirm(`${error.message} Replace it for good?`);
+    return saver.save({ path, passphrase, replace: true });
+  }
 }
 
 async function backupPassphrase(prompt: typeof ask): Promise<string> {
