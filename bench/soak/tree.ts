@@ -43,14 +43,14 @@ function* blocks(length: number, fill: Filler): Generator<Buffer> {
   for (let left = length; left > 0; left -= BLOCK_BYTES) yield fill(Math.min(left, BLOCK_BYTES));
 }
 
-/** Every path under a folder, with its content's hash and its time to the millisecond. */
+/** Every path under a folder, with its content's hash and its time in whole seconds. */
 export async function describeTree(root: string): Promise<Map<string, string>> {
   const tree = new Map<string, string>();
   for (const path of await readdir(root, { recursive: true })) {
     const stats = await lstat(join(root, path));
     const hash = createHash('sha256');
     if (!stats.isDirectory()) await pipeline(createReadStream(join(root, path)), hash);
-    tree.set(path, `${stats.isDirectory() ? 'a folder' : hash.digest('hex')} of ${Math.round(stats.mtimeMs)}`);
+    tree.set(path, `${stats.isDirectory() ? 'a folder' : hash.digest('hex')} of ${Math.floor(stats.mtimeMs / 1000)}`);
   }
   return tree;
 }

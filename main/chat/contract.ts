@@ -46,6 +46,8 @@ export const messageSchema = z.object({
   state: z.enum(['waiting', 'sent', 'mailbox', 'delivered']),
   /** `state` is that of its latest edit or its deletion. An earlier form may have arrived, so it cannot be cancelled. */
   followsChange: z.boolean().optional(),
+  /** An offer that was cancelled before it was known to have arrived. Its `state` says no more than how far it got. */
+  withdrawn: z.boolean().optional(),
   /** When it was written, by its author's clock, but never later than it arrived. */
   at: z.number(),
   /** The id of the message that this one answers. */

@@ -18,6 +18,7 @@ export async function delivery(
       const check = (message: Message | undefined): void => {
         if (!message || message.deleted) reject(new CloveError('not-found', 'That message is no longer in the chat.'));
         else if (message.state === 'delivered') resolve(message);
+        else if (message.withdrawn) reject(new CloveError('refused', 'That offer was cancelled.'));
       };
       const abort = (): void => reject(new CloveError('offline', 'The wait was called off. The message stays queued.'));
       signal.addEventListener('abort', abort);

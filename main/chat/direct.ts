@@ -123,6 +123,20 @@ export class DirectChats {
     );
   }
 
+  /** Our offer has been cancelled. If it has not arrived, it is kept from arriving and its message waits no more. */
+  async withdraw(tx: Tx, peer: Address, id: string): Promise<void> {
+    const { link, timeline } = this.options;
+    await link.blank(tx, peer, id);
+    const row = await timeline.row(tx, peer, id);
+    if (row && row.value.message.state !== 'delivered') await timeline.change(tx, row, { withdrawn: true });
+  }
+
+  async renameFile(tx: Tx, chat: string, id: string, text: string): Promise<void> {
+    const { timeline } = this.options;
+    const row = await timeline.row(tx, chat, id);
+    if (row?.value.message.kind === 'file') await timeline.change(tx, row, { text });
+  }
+
   advance(tx: Tx, peer: Address, id: string, state: 'sent' | 'mailbox' | 'delivered'): Promise<void> {
     return this.options.timeline.advance(tx, peer, id, state);
   }

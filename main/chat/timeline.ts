@@ -164,10 +164,10 @@ export class Timeline {
     tx.scrub();
   }
 
-  /** Starts the timer of a disappearing message that has arrived, or was deleted and so never will. */
+  /** Starts the timer of a disappearing message that has arrived, or was deleted or withdrawn and so never will. */
   private async timed(tx: Tx, message: Message, arrived: boolean): Promise<Message> {
-    const { chat, id, transfer, timer, deleted, expiresAt } = message;
-    if (!timer || (!arrived && !deleted) || expiresAt !== undefined) return message;
+    const { chat, id, transfer, timer, deleted, withdrawn, expiresAt } = message;
+    if (!timer || !(arrived || deleted || withdrawn) || expiresAt !== undefined) return message;
     const { clock } = this;
     const at = clock.wall() + timer * 1000;
     await this.deadlines.save(tx, { chat, id, at, transfer, provisional: clock.inDoubt || undefined });

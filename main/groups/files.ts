@@ -1,10 +1,12 @@
+import { hex } from '../base/bytes';
 import { Emitter } from '../base/emitter';
 import type { Origin } from '../chat/conversation';
+import { EVENT_ID_BYTES } from '../link/wire';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import { safeName } from '../transfer/format/names';
-import { type Post, postSchema } from '../transfer/group/frames';
-import type { OfferListener, TransferGroups } from '../transfer/ports';
+import { cancelSchema, type Post, postSchema } from '../transfer/group/frames';
+import type { DropListener, TransferGroups } from '../transfer/ports';
 import { currentTerm, fellows } from './context';
 import { contentOf } from './event';
 import type { Groups } from './groups';
@@ -43,19 +45,40 @@ export class GroupFiles implements TransferGroups {
     return record ? fellows(record, self.address).map(({ address }) => address) : [];
   }
 
-  async post(tx: Tx, group: string, drop: Pick<Post, 'offer' | 'salt'>): Promise<void> {
+  async post(tx: Tx, group: string, drop: Pick<Post, 'offer' | 'salt'>): Promise<string> {
     const { history, context } = this.groups;
     const { actions, timeline } = context.chats;
     const post = { ...drop, at: actions.now, timer: timeline.summaries.of(tx, group).timer || undefined };
     const event = await history.write(tx, group, 'file', post);
     await this.show(tx, originOf(history.conversation(group), event), post, true);
+    return event.id;
   }
 
-  handleOffers(listener: OfferListener): void {
+  async cancel(tx: Tx, group: string, id: string): Promise<void> {
+    const { history, context } = this.groups;
+    if (context.records.within(tx, group)?.value.state === 'member')
+      await history.write(tx, group, 'file', { cancel: id });
+  }
+
+  async notice(tx: Tx, group: string, text: string): Promise<void> {
+    const { history, context } = this.groups;
+    if (!context.records.within(tx, group)) return;
+    const origin = {
+      chat: history.conversation(group),
+      author: context.self.address,
+      id: hex(context.random(EVENT_ID_BYTES)),
+    };
+    await context.chats.actions.add(tx, origin, { kind: 'notice', text });
+  }
+
+  handleDrops(listener: DropListener): void {
     this.groups.history.projection.fileListener = async (tx, origin, event) => {
+      const { chat, author, id } = origin;
+      const cancel = contentOf(event, cancelSchema)?.cancel;
       const post = contentOf(event, postSchema);
-      if (!post || (await this.groups.context.chats.timeline.find(tx, origin.chat.id, origin.id))) return;
-      await this.show(tx, origin, post, await listener(tx, origin.chat.id, origin.author, post));
+      if (!post) return cancel === undefined ? undefined : listener.cancelled(tx, chat.id, author, cancel);
+      if (await this.groups.context.chats.timeline.find(tx, chat.id, id)) return;
+      await this.show(tx, origin, post, await listener.offered(tx, chat.id, author, id, post));
     };
   }
 

@@ -14,8 +14,8 @@ export const mailboxStatusSchema = z.object({
   address: addressSchema.nullable(),
   /** `waiting`: it has not answered yet. `refused`: it is not a mailbox for this user. */
   state: z.enum(['none', 'waiting', 'refused', 'online', 'unreachable']),
-  /** Set if this profile is itself a mailbox. */
-  serving: z.object({ owner: addressSchema, parcels: z.number(), bytes: z.number() }).nullable(),
+  /** Set if this profile is itself a mailbox. `bytes` are the parcels'. A drop counts among `files` once it is whole. */
+  serving: z.object({ owner: addressSchema, parcels: z.number(), bytes: z.number(), files: z.number() }).nullable(),
 });
 export type MailboxStatus = z.output<typeof mailboxStatusSchema>;
 

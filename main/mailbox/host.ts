@@ -70,7 +70,7 @@ export class Host {
     return host;
   }
 
-  get status(): MailboxStatus['serving'] {
+  get status(): Omit<NonNullable<MailboxStatus['serving']>, 'files'> {
     const stored = this.stored.all();
     return { owner: this.owner, parcels: stored.length, bytes: stored.reduce((sum, { bytes }) => sum + bytes, 0) };
   }

@@ -17,7 +17,8 @@ import { Routes } from './routes';
 export class Mailboxes {
   readonly events = new Emitter<MailboxEvent>();
   private readonly courier: Courier;
-  private readonly files: (Loans | Depot)[] = [];
+  private loans: Loans | undefined;
+  private depot: Depot | undefined;
 
   private constructor(
     private readonly options: MailboxOptions,
@@ -53,12 +54,14 @@ export class Mailboxes {
   /** Lets files pass through mailboxes too. A mailbox keeps them under its profile folder. */
   async carryFiles(drops: Drops, profile: string): Promise<void> {
     const { options, routes, host } = this;
-    this.files.push(await Loans.start(options, routes, drops));
-    if (host) this.files.push(await Depot.start(options, host, drops, profile));
+    this.loans = await Loans.start(options, routes, drops);
+    this.depot = host && (await Depot.start(options, host, drops, profile));
+    this.depot?.countChanged.on(() => this.events.emit({ type: 'mailbox', mailbox: this.status }));
   }
 
   get status(): MailboxStatus {
-    return { address: this.routes.own ?? null, state: this.routes.state, serving: this.host?.status ?? null };
+    const serving = this.host?.status ? { ...this.host.status, files: this.depot?.count ?? 0 } : null;
+    return { address: this.routes.own ?? null, state: this.routes.state, serving };
   }
 
   get handlers(): Handlers<typeof mailboxContract> {
@@ -73,7 +76,8 @@ export class Mailboxes {
   }
 
   stop(): void {
-    for (const part of this.files) part.stop();
+    this.loans?.stop();
+    this.depot?.stop();
     this.courier.stop();
     this.host?.stop();
   }

@@ -53,6 +53,11 @@ export class Board {
     this.alarm = new Alarm(clock, () => this.refresh());
     ledger.changed.on(({ record, before }) => {
       this.unsavedHolds.delete(record.id);
+      if (record.cleared) {
+        this.published.delete(record.id);
+        if (!before?.cleared) this.events.emit({ type: 'transfer-removed', id: record.id, kept: this.view(record) });
+        return;
+      }
       if (record.phase !== before?.phase) this.live.delete(record.id);
       const live = this.live.get(record.id);
       if (live && isHeld(record)) this.live.set(record.id, { ...live, streams: 0, at: -Infinity });
@@ -109,6 +114,7 @@ export class Board {
       problem: held ?? record.problem ?? (state === 'waiting' ? this.whyUnreachable(record) : null),
       pausedBy: state !== 'paused' ? null : hold && hold !== 'user' ? 'problem' : byUser,
       ...{ failures, failureCount, skipped, skippedCount, canRetry, at, endedAt },
+      ...(record.cleared && { cleared: true }),
       ...(record.album && { pictures: record.album.map((shown) => pictureFileSchema.parse(shown)) }),
     };
   }

@@ -12,11 +12,12 @@ import type { Ledger } from './ledger';
 import type { TransferChats, TransferContacts, TransferGroups } from './ports';
 import type { Puller } from './pull/puller';
 import type { Relays } from './relay';
+import type { SentProgress } from './send/progress';
 import type { Settings } from './settings';
 
 export interface TransferDeps {
   store: Store;
-  channel: Channel & Pick<Link, 'handleLoss'>;
+  channel: Channel & Pick<Link, 'handleLoss' | 'hasRoom'>;
   network: Network;
   contacts: TransferContacts;
   chats: TransferChats;
@@ -40,6 +41,7 @@ export interface Context extends TransferDeps {
   relays: Relays;
   groupDrops: GroupDrops;
   settings: Settings;
+  sentProgress: SentProgress;
 }
 
 /** How often a transfer held for a problem looks whether the problem has gone. */

@@ -51,7 +51,7 @@ export const transferSchema = z.object({
   chat: z.string(),
   /** The contact, or in a group the one who sent it. */
   peer: addressSchema,
-  /** The name of the file or folder, or of the first of several. It is safe to show. */
+  /** The name of the file or folder, or of the first of several that the receiver took. It is safe to show. */
   name: z.string(),
   /** One file, one folder, or several things. */
   kind: z.enum(['file', 'folder', 'many']),
@@ -84,6 +84,9 @@ export const transferSchema = z.object({
   canRetry: z.boolean(),
   /** Set if it is nothing but images that `transfers.image` will give: ours once offered, theirs once done. */
   pictures: z.array(pictureFileSchema).optional(),
+  /** It has been cleared from the list, and is kept for its card in the chat. */
+  cleared: z.boolean().optional(),
+  /** When it was offered. For an incoming one that is the sender's word, but never later than its arrival. */
   at: z.number(),
   endedAt: z.number().nullable(),
 });
@@ -118,8 +121,8 @@ const original = z.boolean().optional();
 const one = z.strictObject({ id: z.string().min(1).max(64) });
 
 export const transferContract = {
-  /** Oldest first. */
-  'transfers.list': { params: z.strictObject({}), result: z.array(transferSchema) },
+  /** Oldest first. With `cleared`, also those that have been cleared from the list. */
+  'transfers.list': { params: z.strictObject({ cleared: z.boolean().optional() }), result: z.array(transferSchema) },
   /** What `transfers.send` would offer. It reads only the first bytes of files. */
   'transfers.preview': {
     params: z.strictObject({ paths }),
@@ -166,7 +169,7 @@ export const transferContract = {
   'transfers.retry': { params: one, result: transferSchema },
   /** Returns once the transfer is in one of the last states. */
   'transfers.wait': { params: one, result: transferSchema },
-  /** Forgets a transfer that is over, or with no id all of them. Received files stay, and so do chat messages. */
+  /** Clears a transfer that is over from the list, or with no id all of them. Received files stay, and so do chats' cards. */
   'transfers.remove': { params: one.partial(), result: z.null() },
   'transfers.settings': { params: z.strictObject({}), result: transferSettingsSchema },
   'transfers.configure': {
@@ -183,7 +186,8 @@ export const transferContract = {
 export const transferEvents = [
   /** A new transfer or a change. A change of state comes at once, and progress a few times a second. */
   z.object({ type: z.literal('transfer'), transfer: transferSchema }),
-  z.object({ type: z.literal('transfer-removed'), id: z.string() }),
+  /** It has left the list. `kept` is what its card in the chat goes on showing. */
+  z.object({ type: z.literal('transfer-removed'), id: z.string(), kept: transferSchema.optional() }),
   /** Once for each incoming offer. Its state is not `offered` if it was accepted unasked. */
   z.object({ type: z.literal('offer'), transfer: transferSchema }),
   /** Once, on reaching a last state. */

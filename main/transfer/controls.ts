@@ -7,11 +7,13 @@ import type { Sender } from './send/sender';
 
 export const OUT_OF_STEP = 'One side’s profile went back to an older copy, and the two no longer agree on this drop.';
 
+export const NOT_IN_TIME = 'It was not accepted before its message disappeared.';
+
 /** Applies a peer's word on a transfer. One who takes it to be open when it is not is told how it ended. */
 export async function heed(context: Context, sender: Sender, tx: Tx, peer: Address, control: Control): Promise<void> {
   const { id, action } = control;
   const draft = await context.ledger.open(tx, id);
-  if (!draft || !isWith(draft.record, peer)) {
+  if (!draft || draft.record.cleared || !isWith(draft.record, peer)) {
     const takenForOpen = action === 'accept' || action === 'pause' || action === 'resume';
     if (takenForOpen) await context.channel.send(tx, peer, controlFrame, { id, action: 'cancel', lost: true });
   } else if (control.action === 'pause' || control.action === 'resume') {
@@ -19,8 +21,10 @@ export async function heed(context: Context, sender: Sender, tx: Tx, peer: Addre
     else await draft.set({ peerHold: control.action === 'pause' ? control.why : null });
   } else if (control.action === 'cancel') {
     if (hasEnded(draft.record)) return;
-    if (control.lost) await draft.end({ phase: 'failed', problem: OUT_OF_STEP });
-    else await draft.end({ phase: 'cancelled', problem: 'The other side cancelled it.' });
+    if (control.lost) return draft.end({ phase: 'failed', problem: OUT_OF_STEP });
+    const unanswered = draft.record.phase === 'offered' || undefined;
+    const problem = unanswered && control.expired ? NOT_IN_TIME : 'The other side cancelled it.';
+    await draft.end({ phase: 'cancelled', problem, unanswered });
   } else if (draft.record.direction === 'out') {
     await sender.answer(draft, control);
   }

@@ -3,6 +3,7 @@ import { CloveError } from '../base/errors';
 import { readImage } from '../images/shown';
 import type { Context } from './context';
 import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
+import { onceOver } from './endings';
 import { type Manifest, namesTo, summarize } from './format/manifest';
 import { safeName, safePath } from './format/names';
 import { type Draft, hasEnded } from './ledger';
@@ -35,14 +36,6 @@ function incoming(record: TransferRecord): TransferRecord {
   throw new CloveError('invalid', 'That is an offer of your own. You can cancel it.');
 }
 
-/** Forgets a transfer that is over, once its partial files are gone. */
-export async function forget({ ledger }: Context, tasks: Tasks, id: string): Promise<void> {
-  await tasks.settled(id);
-  await ledger.edit(id, async (draft) => {
-    if (hasEnded(draft.record)) await draft.erase();
-  });
-}
-
 export function transferHandlers(context: Context, halves: Halves): Handlers<typeof transferContract> {
   const { ledger, board, contacts, groups, settings } = context;
   const { sender, receiver, tasks, stopping } = halves;
@@ -65,6 +58,8 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
   };
 
   const manifestOf = async (record: TransferRecord, signal: AbortSignal): Promise<Manifest> => {
+    if (record.cleared)
+      throw new CloveError('not-found', 'That transfer has been cleared, and its list of files with it.');
     if (record.direction === 'in') return receiver.browse(record, signal);
     const manifest = await receiver.manifests.saved(record);
     if (manifest) return manifest;
@@ -72,7 +67,8 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
   };
 
   return {
-    'transfers.list': () => ledger.all().map((record) => board.view(record)),
+    'transfers.list': ({ cleared }) =>
+      ledger.all().flatMap((record) => (record.cleared && !cleared ? [] : [board.view(record)])),
 
     async 'transfers.preview'({ paths }, signal) {
       const found = await scan(await sourcesFrom(paths), context.dir, signal);
@@ -144,8 +140,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
         const { phase } = draft.record;
         if (phase === 'cancelled') return;
         if (hasEnded(draft.record)) throw new CloveError('refused', 'That transfer is over.');
-        await draft.end({ phase: 'cancelled' });
-        if (phase !== 'preparing') await draft.tell({ id: draft.record.id, action: 'cancel' });
+        await draft.cancel();
       }),
 
     async 'transfers.retry'({ id }) {
@@ -180,9 +175,10 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     },
 
     async 'transfers.remove'({ id }) {
-      const records = id === undefined ? ledger.all().filter(hasEnded) : [ledger.resolve(id)];
+      const records =
+        id === undefined ? ledger.all().filter((record) => hasEnded(record) && !record.cleared) : [ledger.resolve(id)];
       if (!records.every(hasEnded)) throw new CloveError('refused', 'That transfer is not over. Cancel it first.');
-      await Promise.all(records.map((record) => forget(context, tasks, record.id)));
+      await Promise.all(records.map((record) => onceOver(ledger, tasks, record.id, (draft) => draft.clear())));
       return null;
     },
 

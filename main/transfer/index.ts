@@ -9,15 +9,18 @@ import { Board } from './board';
 import type { Context, TransferDeps } from './context';
 import type { transferContract, TransferEvent } from './contract';
 import { heed, restate } from './controls';
+import { eraseTransfer, revokeAll } from './endings';
 import { controlFrame, offerFrame, progressFrame } from './format/frames';
 import { GroupDrops } from './group/drops';
-import { forget, type Halves, transferHandlers } from './handlers';
-import { hasEnded, isWith, Ledger } from './ledger';
+import { type Halves, transferHandlers } from './handlers';
+import { hasEnded, isHeld, Ledger } from './ledger';
+import { outgoingOf } from './outgoing';
 import { Pace } from './pull/meter';
 import { Puller } from './pull/puller';
 import type { Job } from './pull/source';
 import { Receiver } from './receive/receiver';
 import { Relays } from './relay';
+import { SentProgress } from './send/progress';
 import { Sender } from './send/sender';
 import { Settings } from './settings';
 import { peerSource } from './stream/client';
@@ -44,7 +47,7 @@ export interface Transfers {
   /** Whether it has been accepted and is not over. One in a group never counts, since it may wait for ever. */
   isMoving(id: string): boolean;
   /** Cancels a transfer and forgets it, for when its message is gone. Files that have landed stay. */
-  erase(id: string): void;
+  erase(id: string, why?: 'deleted' | 'expired'): void;
   /** Call it while the store is open, since it records how far each download has come. */
   stop(): Promise<void>;
 }
@@ -52,11 +55,11 @@ export interface Transfers {
 /** Registers its frames with the link, and takes up every transfer that was under way. */
 export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   const { store, channel, network, contacts, clock, random, log } = deps;
-  const ledger = new Ledger(store, channel, clock);
-  const board = new Board(ledger, clock, ({ id, peer, group }): string | null => {
+  const ledger = new Ledger(store, outgoingOf(deps), clock);
+  const board = new Board(ledger, clock, (record): string | null => {
     if (!network.online) return 'Clove is not connected to I2P. The transfer will go on when it is.';
-    if (group !== undefined) return groupDrops.whyWaiting(id);
-    return channel.presenceOf(peer) === 'unreachable'
+    if (record.group !== undefined) return groupDrops.whyWaiting(record);
+    return channel.presenceOf(record.peer) === 'unreachable'
       ? 'The other side is away. It will go on when they are back.'
       : null;
   });
@@ -64,7 +67,8 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   const pace = (): Pace => new Pace(clock, () => settings.current.speedCap);
   const puller = new Puller(clock, pace());
   const relays = new Relays(deps, puller);
-  const parts = { ...deps, ledger, board, puller, relays, settings };
+  const sentProgress = new SentProgress(ledger, board, clock, log);
+  const parts = { ...deps, ledger, board, puller, relays, settings, sentProgress };
   const groupDrops: GroupDrops = new GroupDrops(parts);
   const context: Context = { ...parts, groupDrops };
   const stopping = new AbortController();
@@ -99,21 +103,17 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
     puller.disconnect(peer);
     revokeAll(context, tasks, peer, how).catch((error: unknown) => log.error('transfers not revoked', error));
   };
-  const erase = (id: string): void => {
-    ledger
-      .edit(id, async (draft) => {
-        if (hasEnded(draft.record)) return;
-        await draft.end({ phase: 'cancelled' });
-        await draft.tell({ id, action: 'cancel' });
-      })
-      .then(() => forget(context, tasks, id))
-      .catch((error: unknown) => log.error('transfer not erased', error));
+  const erase: Transfers['erase'] = (id, why = 'deleted') => {
+    eraseTransfer(context, tasks, id, why).catch((error: unknown) => log.error('transfer not erased', error));
   };
 
   handleFrames(context, halves);
   groupDrops.start(receiver, erase);
   const subscriptions = [
-    ledger.changed.on(({ record }) => follow(record)),
+    ledger.changed.on(({ record }) => {
+      follow(record);
+      if (isHeld(record)) receiver.tellProgress(record);
+    }),
     contacts.dropped.on(({ address, how }) => revoke(address, how)),
     network.streams.on(({ from, socket }) => server.accept(addressOf(from), socket)),
     network.onlineChanged.on((online) => {
@@ -121,7 +121,10 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
       board.refresh();
     }),
     channel.presenceChanged.on((peer) => {
-      if (channel.presenceOf(peer) === 'online') puller.refresh(peer);
+      if (channel.presenceOf(peer) === 'online') {
+        puller.refresh(peer);
+        for (const record of ledger.all()) if (record.peer === peer) receiver.tellProgress(record);
+      }
       board.refresh();
     }),
     deps.chatEvents.on((event) => isConversation(event) && puller.chatted()),
@@ -153,7 +156,7 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
       groupDrops.stop();
       const stopped = tasks.stop();
       for (const { id } of ledger.all()) release(id);
-      await stopped;
+      await Promise.all([stopped, sentProgress.stop()]);
       puller.stop();
       board.stop();
     },
@@ -164,7 +167,7 @@ const isConversation = (event: ChatEvent): boolean =>
   event.type === 'message' ? event.message.kind === 'text' : event.type === 'typing' && event.typing;
 
 function handleFrames(context: Context, { sender, receiver }: Halves): void {
-  const { channel, ledger, board, chats } = context;
+  const { channel, ledger, sentProgress, chats } = context;
   channel.handle(offerFrame, {
     receive: (tx, event) => receiver.offered(tx, event),
     sent: (tx, { peer, id }) => chats.advance(tx, peer, id, 'sent'),
@@ -175,22 +178,6 @@ function handleFrames(context: Context, { sender, receiver }: Halves): void {
   channel.handleLoss((tx, peer) => restate(context, tx, peer));
 
   channel.handleSignal(progressFrame, (peer, { id, ...progress }) => {
-    const record = ledger.get(id);
-    if (record?.peer === peer && record.direction === 'out' && record.phase === 'accepted') board.report(id, progress);
+    if (ledger.get(id)?.peer === peer) sentProgress.report(id, progress);
   });
-}
-
-/** Ends a former contact's transfers without a word to them. Removing a contact forgets their transfers too. */
-async function revokeAll(context: Context, tasks: Tasks, peer: Address, how: 'blocked' | 'removed'): Promise<void> {
-  const { ledger, settings } = context;
-  const records = ledger.all().filter((record) => isWith(record, peer));
-  await Promise.all(
-    records.map(async ({ id }) => {
-      await ledger.edit(id, async (draft) => {
-        if (!hasEnded(draft.record)) await draft.end({ phase: 'cancelled', problem: `The contact was ${how}.` });
-      });
-      if (how === 'removed') await forget(context, tasks, id);
-    }),
-  );
-  if (settings.autoAcceptLimit(peer) !== undefined) await settings.setAutoAccept(peer, null);
 }

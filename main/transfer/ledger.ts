@@ -1,13 +1,11 @@
 import type { Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
-import type { Channel } from '../link/channel';
 import type { Store } from '../store/store';
 import type { Row, Tx } from '../store/table';
 import { lastStates } from './contract';
-import { type Control, controlFrame, type Hold } from './format/frames';
-import { wholeFrame } from './group/frames';
-import { eraseRecord, readSlot, recordTable, type Slot, type TransferRecord, writeSlot } from './tables';
+import type { Control, Hold } from './format/frames';
+import { eraseRecord, eraseSlots, readSlot, recordTable, type Slot, type TransferRecord, writeSlot } from './tables';
 
 export type Patch = Partial<TransferRecord>;
 type Fresh = Pick<TransferRecord, 'id' | 'peer' | 'direction' | 'phase' | 'name' | 'kind'> & Patch;
@@ -18,15 +16,24 @@ export const isWith = (record: TransferRecord, peer: string): boolean =>
   record.peer === peer && record.group === undefined;
 export const isHeld = (record: TransferRecord): boolean => record.hold !== null || record.peerHold !== null;
 
+/** How a change to a transfer reaches the other side, in the same transaction. */
+export interface Outgoing {
+  tell(tx: Tx, record: TransferRecord, control: Control): Promise<void>;
+  /** Keeps an offer of ours that has ended from arriving, if it still waits. */
+  withdraw(tx: Tx, record: TransferRecord): Promise<void>;
+}
+
 /** Every transfer's record. Memory follows the disk, and all else follows `changed`. */
 export class Ledger {
   readonly changed = new Emitter<{ record: TransferRecord; before: TransferRecord | undefined }>();
   readonly removed = new Emitter<string>();
   private readonly rows = new Map<string, Row<TransferRecord>>();
+  /** Records that a job has made and that are not committed yet. */
+  private readonly fresh = new Set<TransferRecord>();
 
   constructor(
     private readonly store: Store,
-    private readonly channel: Channel,
+    private readonly outgoing: Outgoing,
     private readonly clock: Clock,
   ) {}
 
@@ -36,6 +43,11 @@ export class Ledger {
 
   all(): TransferRecord[] {
     return [...this.rows.values()].map((row) => row.value);
+  }
+
+  /** Oldest first, with those of the jobs before this one, so that offers which come together count as they come. */
+  incomingFrom(_job: Tx, peer: string): TransferRecord[] {
+    return [...this.all(), ...this.fresh].filter((record) => record.peer === peer && record.direction === 'in');
   }
 
   get(id: string): TransferRecord | undefined {
@@ -75,7 +87,12 @@ export class Ledger {
       peerHold: null,
       ...fresh,
     });
-    tx.onCommit(() => this.adopt(row));
+    this.fresh.add(row.value);
+    tx.onRollback(() => this.fresh.delete(row.value));
+    tx.onCommit(() => {
+      this.fresh.delete(row.value);
+      this.adopt(row);
+    });
     return this.draft(tx, row);
   }
 
@@ -102,7 +119,7 @@ export class Ledger {
 
   private draft(tx: Tx, row: Row<TransferRecord>): Draft {
     return new Draft(tx, row, {
-      channel: this.channel,
+      outgoing: this.outgoing,
       clock: this.clock,
       saved: (saved) => this.adopt(saved),
       erased: () => {
@@ -124,7 +141,12 @@ export class Draft {
   constructor(
     readonly tx: Tx,
     private row: Row<TransferRecord>,
-    private readonly ledger: { channel: Channel; clock: Clock; saved(row: Row<TransferRecord>): void; erased(): void },
+    private readonly ledger: {
+      outgoing: Outgoing;
+      clock: Clock;
+      saved(row: Row<TransferRecord>): void;
+      erased(): void;
+    },
   ) {}
 
   get record(): TransferRecord {
@@ -170,13 +192,23 @@ export class Draft {
     if (phase !== 'preparing') await this.tell(why ? { id, action: 'pause', why } : { id, action: 'resume' });
   }
 
-  /** In a group each member decides alone, and the author hears only that one has it all. */
-  async tell(control: Control): Promise<void> {
-    const { channel } = this.ledger;
-    const { id, peer, group, phase, files, offer } = this.record;
-    const whole = control.action === 'end' && phase === 'done' && files === offer?.files;
-    if (group === undefined) await channel.send(this.tx, peer, controlFrame, control);
-    else if (whole && channel.hasRole(peer, 'member')) await channel.send(this.tx, peer, wholeFrame, { id });
+  /** Ends it on this side's word, and tells the other side if there is anything to take back. */
+  async cancel(patch: Patch = {}, { expired }: { expired?: boolean } = {}): Promise<void> {
+    const { id, direction, phase, message } = this.record;
+    const offer = direction === 'out' && phase === 'offered' ? message : undefined;
+    await this.abandon(patch);
+    if (phase !== 'preparing') await this.tell({ id, action: 'cancel', expired, offer });
+  }
+
+  /** Cancels it without a word to the other side. */
+  async abandon(patch: Patch): Promise<void> {
+    const { direction, phase } = this.record;
+    await this.end({ ...patch, phase: 'cancelled' });
+    if (direction === 'out' && phase === 'offered') await this.ledger.outgoing.withdraw(this.tx, this.record);
+  }
+
+  tell(control: Control): Promise<void> {
+    return this.ledger.outgoing.tell(this.tx, this.record, control);
   }
 
   read(slot: Slot): Promise<Buffer | undefined> {
@@ -185,6 +217,15 @@ export class Draft {
 
   write(slot: Slot, data: Uint8Array): Promise<void> {
     return writeSlot(this.tx, this.row.id, slot, data);
+  }
+
+  /** Takes a transfer that is over off the list. Of one that has a card in a chat, what the card shows is kept. */
+  async clear(): Promise<void> {
+    const { direction, offer, message, phase, album, cleared } = this.record;
+    if (cleared) return;
+    if (direction === 'out' && !offer && !message && phase !== 'done') return this.erase();
+    await eraseSlots(this.tx, this.row.id, album && 'paste');
+    await this.set({ cleared: true, canRetry: false, offer: undefined, answers: undefined });
   }
 
   async erase(): Promise<void> {

@@ -5,7 +5,7 @@ import { addressSchema } from '../sam/address';
 import { defineTable, type Reader, type Table, type Tx } from '../store/table';
 import { lastStates, transferSchema, transferSettingsSchema } from './contract';
 import { holdSchema, offerSchema } from './format/frames';
-import { SALT_BYTES } from './group/frames';
+import { answerSchema, SALT_BYTES } from './group/frames';
 
 const recordSchema = transferSchema
   .pick({
@@ -23,6 +23,7 @@ const recordSchema = transferSchema
     skipped: true,
     skippedCount: true,
     canRetry: true,
+    cleared: true,
     at: true,
     endedAt: true,
   })
@@ -38,8 +39,12 @@ const recordSchema = transferSchema
     /** Without its manifest. It is missing while preparing, and if the offer was past a limit. */
     offer: offerSchema.optional(),
     retryOf: z.string().optional(),
-    /** Outgoing: the id of its message in the chat. */
+    /** The id of its message in the chat. */
     message: z.string().optional(),
+    /** Outgoing: the other side ended it without accepting or declining. */
+    unanswered: z.boolean().optional(),
+    /** Outgoing in a group: how it ended for each member who does not have all of it. */
+    answers: z.array(answerSchema.omit({ id: true }).extend({ member: addressSchema })).optional(),
     /** Outgoing: its photos go with their location and camera data. */
     original: z.boolean().optional(),
     album: z.array(shownSchema).optional(),
@@ -112,8 +117,15 @@ export async function eraseSlot(tx: Tx, record: number, slot: Slot): Promise<voi
   }
 }
 
-export async function eraseRecord(tx: Tx, record: number): Promise<void> {
+/** Erases all that is kept beside a record, or all but one slot. */
+export async function eraseSlots(tx: Tx, record: number, except?: Slot): Promise<void> {
+  const kept = except && (await readSlot(tx, record, except));
   await tx.deleteOwned(partTable, record);
-  await tx.delete(recordTable, record);
+  if (except && kept) await writeSlot(tx, record, except, kept);
   tx.scrub();
+}
+
+export async function eraseRecord(tx: Tx, record: number): Promise<void> {
+  await eraseSlots(tx, record);
+  await tx.delete(recordTable, record);
 }

@@ -5,7 +5,7 @@ import { useMirror } from '../state/engine';
 import { Answers, Controls, Outcomes } from './Actions';
 import { DropHeading, hasProgress, Problems, Progress, Summary } from './parts';
 
-/** A transfer in a chat. `name` stands in once the transfer has been cleared from the list. */
+/** A transfer in a chat. `name` stands in if the transfer has been forgotten. */
 export function TransferCard({ id, name }: { id: string | undefined; name: string }): ReactNode {
   const transfer = useMirror((mirror) => (id === undefined ? undefined : mirror.transfers.get(id)));
   if (!transfer) {

@@ -20,23 +20,17 @@ const SpeedPlot = lazy(() => import('./SpeedPlot'));
 /** Rows are added this many at a time, so that years of transfers open as fast as a few. */
 const ROWS = 40;
 
-/** A chat draws pictures from their transfer, which therefore stays until its message is deleted. */
-function canForget(transfer: Transfer): boolean {
-  return !isUnderWay(transfer) && !transfer.pictures;
-}
-
 function forget(transfers: Transfer[]): void {
   attempt(Promise.all(transfers.map(({ id }) => call('transfers.remove', { id }))));
 }
 
 export default function TransfersView(): ReactNode {
-  const all = [...useMirror((mirror) => mirror.transfers).values()].reverse();
+  const all = [...useMirror((mirror) => mirror.transfers).values()].filter(({ cleared }) => !cleared).reverse();
   const underWay = all.filter(isUnderWay);
   const over = all.filter((transfer) => !isUnderWay(transfer));
-  const clearable = over.filter(canForget);
-  const clear = <Button onPress={() => forget(clearable)}>Clear finished</Button>;
+  const clear = <Button onPress={() => forget(over)}>Clear finished</Button>;
   return (
-    <Page title="Transfers" actions={clearable.length > 0 && clear}>
+    <Page title="Transfers" actions={over.length > 0 && clear}>
       {all.length === 0 && (
         <Empty icon={ArrowDownUp} title="No transfers yet">
           Drop files or whole folders on a chat. Every piece is checked as it arrives, and a broken transfer goes on
@@ -45,8 +39,7 @@ export default function TransfersView(): ReactNode {
       )}
       <Speed active={underWay.filter((transfer) => transfer.state === 'active')} />
       <List title="Under way" transfers={underWay} />
-      <List title="Finished" transfers={clearable} />
-      <List title="Pictures in your chats" transfers={over.filter((transfer) => !canForget(transfer))} />
+      <List title="Finished" transfers={over} />
     </Page>
   );
 }
@@ -105,7 +98,7 @@ const Row = memo(function Row({ transfer }: { transfer: Transfer }): ReactNode {
       <Answers transfer={transfer} />
       <Controls transfer={transfer} />
       <Outcomes transfer={transfer} />
-      {canForget(transfer) && <IconButton icon={X} label="Remove from the list" onPress={() => forget([transfer])} />}
+      {!isUnderWay(transfer) && <IconButton icon={X} label="Remove from the list" onPress={() => forget([transfer])} />}
     </div>
   );
   return (

@@ -41,7 +41,8 @@ export function describeState(transfer: Transfer): string {
       return transfer.pausedBy === 'peer' ? 'Paused by them' : 'Paused';
     case 'done':
       if (incoming) return 'Received and verified';
-      return isGroupId(transfer.chat) ? 'At least one member has it' : 'Sent and verified';
+      if (!isGroupId(transfer.chat)) return 'Sent and verified';
+      return transfer.problem ? 'Taken in part' : 'At least one member has it';
     case 'failed':
       return arrivedInPart(transfer) ? 'Finished in part' : 'Failed';
     case 'declined':

@@ -15,7 +15,9 @@ export function addMailboxCommands(program: Command): void {
       return {
         value,
         lines: serving
-          ? [`This is the mailbox of ${serving.owner}. It holds ${counted(serving.parcels, 'parcel')}.`]
+          ? [
+              `This is the mailbox of ${serving.owner}. It holds ${counted(serving.parcels, 'parcel')} and ${counted(serving.files, 'file drop')}.`,
+            ]
           : own,
       };
     });

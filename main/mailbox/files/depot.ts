@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { z } from 'zod';
 import { hex } from '../../base/bytes';
 import { Alarm } from '../../base/clock';
+import { Emitter } from '../../base/emitter';
 import type { Unsubscribe } from '../../base/emitter';
 import type { Address } from '../../sam/address';
 import { Mirror } from '../../store/mirror';
@@ -35,6 +36,7 @@ const isWhole = (held: Held): boolean => !held.have.includes(0);
 
 /** A mailbox's store of files. It pulls and serves sealed chunks with the ordinary chunk engine, and can open none. */
 export class Depot implements Relay {
+  readonly countChanged = new Emitter();
   private readonly held = new Mirror(heldTable);
   private readonly pulls = new Map<string, Unsubscribe>();
   private readonly sweeper: Alarm;
@@ -61,6 +63,7 @@ export class Depot implements Relay {
     this.held.changed.on(({ before, after }) => {
       if (after && !before) this.pull(after);
       if (before && !after) this.clear(before);
+      if ([before, after].some((held) => held && isWhole(held))) this.countChanged.emit();
     });
   }
 
@@ -75,6 +78,11 @@ export class Depot implements Relay {
     drops.relays.add(depot);
     depot.sweeper.set(0);
     return depot;
+  }
+
+  /** The drops that it holds whole. */
+  get count(): number {
+    return this.held.all().filter(isWhole).length;
   }
 
   stop(): void {

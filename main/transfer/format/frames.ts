@@ -60,12 +60,32 @@ export function manifestFor(offer: Offer, data: Buffer): Manifest | undefined {
 export const holdSchema = z.enum(['user', 'disk-full', 'drive-gone', 'disk-error']).catch('disk-error');
 export type Hold = z.output<typeof holdSchema>;
 
+/** Why an offer is refused. A reason from a later version reads as `limits`. */
+const refusalSchema = z.enum(['limits', 'manifest', 'unanswered', 'unfinished']).catch('limits');
+export type Refusal = z.output<typeof refusalSchema>;
+
 const controlSchema = z.discriminatedUnion('action', [
-  z.object({ id, action: z.literal('accept'), size: count, files: count }),
+  /** `tops` is there if some were left out: the first of the top entries that were chosen, and their number. */
+  z.object({
+    id,
+    action: z.literal('accept'),
+    size: count,
+    files: count,
+    tops: z.object({ first: count, count }).optional(),
+  }),
   z.object({ id, action: z.literal('decline') }),
-  z.object({ id, action: z.literal('refuse') }),
-  /** With `lost` no user cancelled it: its sender does not know the drop as the other side does. */
-  z.object({ id, action: z.literal('cancel'), lost: z.boolean().optional() }),
+  z.object({ id, action: z.literal('refuse'), why: refusalSchema.optional() }),
+  /**
+   * With `lost` no user cancelled it: its sender does not know the drop as the other side does.
+   * With `expired`, its message has disappeared. `offer` is the event of an offer that its sender takes back.
+   */
+  z.object({
+    id,
+    action: z.literal('cancel'),
+    lost: z.boolean().optional(),
+    expired: z.boolean().optional(),
+    offer: z.string().max(64).optional(),
+  }),
   z.object({ id, action: z.literal('pause'), why: holdSchema }),
   z.object({ id, action: z.literal('resume') }),
   /** `marks` is left out if every file that was asked for arrived. */
@@ -81,6 +101,20 @@ const progressSchema = z.object({
 });
 export type ProgressReport = z.output<typeof progressSchema>;
 
-export const offerFrame: Frame<Offer> = { kind: 'file.offer', role: 'contact', schema: offerSchema };
-export const controlFrame: Frame<Control> = { kind: 'file.control', role: 'contact', schema: controlSchema };
+/** `at` is the sender's wall clock, in milliseconds. It is shown, and orders nothing. */
+const datedOfferSchema = offerSchema.extend({ at: count.optional() });
+export type DatedOffer = z.output<typeof datedOfferSchema>;
+
+export const offerFrame: Frame<DatedOffer> = {
+  kind: 'file.offer',
+  role: 'contact',
+  schema: datedOfferSchema,
+  authored: ({ at }) => ({ at }),
+};
+export const controlFrame: Frame<Control> = {
+  kind: 'file.control',
+  role: 'contact',
+  schema: controlSchema,
+  recalls: (control) => (control.action === 'cancel' ? control.offer : undefined),
+};
 export const progressFrame: Frame<ProgressReport> = { kind: 'file.progress', role: 'contact', schema: progressSchema };

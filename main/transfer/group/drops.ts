@@ -3,13 +3,14 @@ import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
 import type { Context } from '../context';
 import type { Offer } from '../format/frames';
-import { hasEnded } from '../ledger';
+import { type Draft, hasEnded } from '../ledger';
 import type { CheckedJob } from '../receive/jobs';
 import type { Receiver } from '../receive/receiver';
 import type { Pull } from '../relay';
 import type { Shelf } from '../stream/server';
 import type { TransferRecord } from '../tables';
-import { type Ask, askFrame, dropIdFor, haveFrame, type Post, wholeFrame } from './frames';
+import { endingOf, noteAnswer, noteWhole, settle } from './answers';
+import { answerFrame, type Ask, askFrame, dropIdFor, haveFrame, type Post, wholeFrame } from './frames';
 import { Holding, type Unfinished } from './holding';
 import { Shelves } from './shelves';
 import { Swarm } from './swarm';
@@ -32,17 +33,32 @@ export class GroupDrops {
 
   /** Call it once the ledger is loaded. `erase` cancels a transfer and forgets it. */
   start(receiver: Receiver, erase: (id: string) => void): void {
-    const { channel, groups, ledger, log } = this.context;
-    groups.handleOffers((tx, group, author, post) => this.offered(receiver, tx, group, author, post));
+    const { channel, contacts, groups, ledger, log } = this.context;
+    groups.handleDrops({
+      offered: (...event) => this.offered(receiver, ...event),
+      cancelled: (...event) => this.cancelled(...event),
+    });
     channel.handleSignal(askFrame, (member, ask) => {
       this.answer(member, ask).catch((error: unknown) => log.error('member not answered', error));
     });
     channel.handleSignal(haveFrame, (member, have) => this.swarms.get(have.id)?.heard(member, have));
-    channel.handle(wholeFrame, { receive: (tx, { peer, body }) => this.delivered(tx, peer, body.id) });
+    channel.handle(wholeFrame, { receive: (tx, { peer, body }) => this.fromMember(tx, peer, body.id, noteWhole) });
+    channel.handle(answerFrame, {
+      receive: (tx, { peer, body }) =>
+        this.fromMember(tx, peer, body.id, (draft, members) => noteAnswer(draft, peer, body, members)),
+    });
 
-    const follow = ({ id, group, phase }: TransferRecord): void => {
-      const standing = group === undefined ? 'in' : groups.standing(group);
+    const follow = (record: TransferRecord): void => {
+      const { id, group, phase } = record;
+      if (group === undefined) return;
+      const standing = groups.standing(group);
       if (standing === 'deleted') erase(id);
+      // The last member who had yet to answer may have left, or been blocked.
+      if (standing === 'in' && !hasEnded(record) && endingOf(record, this.awaited(group))) {
+        ledger
+          .edit(id, (draft) => settle(draft, this.awaited(group)))
+          .catch((error: unknown) => log.error('group transfer not ended', error));
+      }
       if (standing !== 'out' || (phase !== 'offered' && phase !== 'accepted')) return;
       ledger
         .edit(id, async (draft) => {
@@ -55,8 +71,11 @@ export class GroupDrops {
       groups.changed.on((group) => {
         for (const record of ledger.all()) if (record.group === group) follow(record);
       }),
+      contacts.dropped.on(() => {
+        for (const record of ledger.all()) follow(record);
+      }),
       ledger.changed.on(({ record, before }) => {
-        if (record.phase === before?.phase && record.hold === before.hold) return;
+        if (record.phase === before?.phase && record.hold === before.hold && record.cleared === before.cleared) return;
         this.forget(record.id);
         if (!hasEnded(record)) follow(record);
       }),
@@ -100,10 +119,11 @@ export class GroupDrops {
     };
   }
 
-  whyWaiting(id: string): string | null {
-    return this.swarms.get(id)?.isStarved
+  whyWaiting({ id, group, peer }: TransferRecord): string | null {
+    if (group === undefined || !this.swarms.get(id)?.isStarved) return null;
+    return this.context.groups.includes(group, peer)
       ? 'No member who is online can supply the rest. It will go on when one can.'
-      : null;
+      : 'The sender is no longer in the group. No member who is online can supply the rest, and perhaps none can.';
   }
 
   private forget(id: string): void {
@@ -118,13 +138,27 @@ export class GroupDrops {
     return groups.includes(record.group, member) ? record : undefined;
   }
 
-  private async offered(receiver: Receiver, tx: Tx, group: string, author: Address, post: Post): Promise<boolean> {
+  private async offered(
+    receiver: Receiver,
+    tx: Tx,
+    group: string,
+    author: Address,
+    message: string,
+    post: Post,
+  ): Promise<boolean> {
     const { ledger, channel } = this.context;
     const { id } = post.offer;
     if (author === channel.address || id !== dropIdFor(group, author, post.salt)) return false;
     if (await ledger.open(tx, id)) return false;
-    await receiver.offered(tx, { peer: author, id, body: post.offer }, group);
+    await receiver.offered(tx, { peer: author, id: message, body: { ...post.offer, at: post.at } }, group);
     return true;
+  }
+
+  private async cancelled(tx: Tx, group: string, author: Address, id: string): Promise<void> {
+    const draft = await this.context.ledger.open(tx, id);
+    if (draft?.record.group !== group || draft.record.peer !== author || draft.record.direction !== 'in') return;
+    if (!hasEnded(draft.record)) await draft.end({ phase: 'cancelled', problem: 'The sender cancelled it.' });
+    else if (draft.record.canRetry) await draft.set({ canRetry: false });
   }
 
   private async answer(member: Address, { id, sheet, progress }: Ask): Promise<void> {
@@ -139,7 +173,7 @@ export class GroupDrops {
   }
 
   private async showProgress(record: TransferRecord, progress: { bytes: number; streams: number }): Promise<void> {
-    const { ledger, board, clock } = this.context;
+    const { ledger, sentProgress, clock } = this.context;
     const { id } = record;
     if (hasEnded(record)) return;
     if (record.phase === 'offered') {
@@ -150,12 +184,24 @@ export class GroupDrops {
     const leader = this.leaders.get(id);
     if (leader && leader.bytes > progress.bytes && clock.now() - leader.at < LEADER_MS) return;
     this.leaders.set(id, { bytes: progress.bytes, at: clock.now() });
-    board.report(id, { ...progress, map: '' });
+    sentProgress.report(id, { ...progress, map: '' });
   }
 
-  private async delivered(tx: Tx, member: Address, id: string): Promise<void> {
-    const draft = this.sharedWith(member, id) && (await this.context.ledger.open(tx, id));
-    if (draft?.record.direction !== 'out' || !draft.record.offer || hasEnded(draft.record)) return;
-    await draft.end({ phase: 'done', bytes: draft.record.size });
+  private async fromMember(
+    tx: Tx,
+    member: Address,
+    id: string,
+    note: (draft: Draft, members: Address[]) => Promise<void>,
+  ): Promise<void> {
+    const { ledger } = this.context;
+    const group = this.sharedWith(member, id)?.group;
+    const draft = group && (await ledger.open(tx, id));
+    if (draft) await note(draft, this.awaited(group));
+  }
+
+  /** The members who could take a drop of ours. One who is blocked cannot. */
+  private awaited(group: string): Address[] {
+    const { groups, channel } = this.context;
+    return groups.others(group).filter((member) => channel.hasRole(member, 'member'));
   }
 }

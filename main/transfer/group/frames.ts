@@ -23,6 +23,9 @@ export const postSchema = z.object({
 });
 export type Post = z.output<typeof postSchema>;
 
+/** The other body of an event of kind `file`: its author takes back the drop with that id. */
+export const cancelSchema = z.object({ cancel: id });
+
 /** Bound to its author, so that a member who sees an offer first cannot pass on another under its id. */
 export function dropIdFor(group: string, author: Address, salt: Uint8Array): string {
   return hex(sha256(Buffer.concat([Buffer.from(`clove group drop${group}${author}`), salt])).subarray(0, ID_BYTES));
@@ -37,7 +40,18 @@ export type Ask = z.output<typeof askSchema>;
 const haveSchema = z.object({ id, sheet: count, held: bytes(0, SHEET_BYTES), coming: bytes(0, SHEET_BYTES) });
 export type Have = z.output<typeof haveSchema>;
 
+/** `size` and `files` are what a member took who has a `part`. An outcome from a later version reads as `failed`. */
+export const answerSchema = z.object({
+  id,
+  outcome: z.enum(['part', 'declined', 'failed']).catch('failed'),
+  size: count,
+  files: count,
+});
+export type Answer = z.output<typeof answerSchema>;
+
 export const askFrame = defineFrame('file.ask', 'member', askSchema);
 export const haveFrame = defineFrame('file.have', 'member', haveSchema);
 /** To the author, from a member who has verified and saved all of the drop. */
 export const wholeFrame = defineFrame('file.whole', 'member', z.object({ id }));
+/** To the author, from a member for whom the drop has ended in any other way. */
+export const answerFrame = defineFrame('file.answer', 'member', answerSchema);

@@ -27,7 +27,9 @@ export class Shelves {
 
   get(record: TransferRecord): Entry | undefined {
     const { id, offer, hold, phase, direction } = record;
-    if (!offer || hold !== null || phase === 'cancelled' || phase === 'declined') return undefined;
+    // Our own is still served when all have declined it, since someone may join later.
+    if (!offer || hold !== null || phase === 'cancelled' || (phase === 'declined' && direction === 'in'))
+      return undefined;
     let entry = this.entries.get(id);
     if (!entry && (direction === 'out' || hasEnded(record))) {
       const own = direction === 'out';

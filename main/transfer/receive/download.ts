@@ -148,7 +148,7 @@ export class Download {
     const placed = (entry: number, path: string): void => void places.push({ entry, path: Buffer.from(path) });
     const tops = await land(group === undefined ? plan : { ...plan, placed }, this.signal);
     const anyLanded = tops.size > 0 || marks.includes(Mark.wanted);
-    const path = (kind === 'many' ? undefined : tops.get(0)) ?? (anyLanded ? target.folder : null);
+    const path = (kind === 'many' ? undefined : [...tops.values()][0]) ?? (anyLanded ? target.folder : null);
     await this.whileAccepted(async (draft) => {
       await draft.write('marks', marks);
       if (group !== undefined) await notePlaces(draft, places);

@@ -1,19 +1,11 @@
 import type { Context } from '../context';
 import { manifestFor, type Offer } from '../format/frames';
 import type { Manifest } from '../format/manifest';
-import { type Draft, hasEnded } from '../ledger';
-
+import { hasEnded } from '../ledger';
 import type { TransferRecord } from '../tables';
 import { until } from '../tasks';
 import { ManifestJob } from './jobs';
-
-export async function refuse(draft: Draft, problem: string): Promise<void> {
-  await draft.end({ phase: 'failed', problem });
-  await draft.tell({ id: draft.record.id, action: 'refuse' });
-}
-
-export const FALSE_MANIFEST =
-  'The offer was refused, because its list of files is damaged or is not what it announced.';
+import { refuse } from './limits';
 
 /** Manifests from the store or else from the sender, in one pull however many wait for it. */
 export class Manifests {
@@ -68,7 +60,7 @@ export class Manifests {
     const manifest = manifestFor(offer, job.data);
     await ledger.edit(id, async (draft) => {
       if (manifest) await draft.write('manifest', job.data);
-      else if (!hasEnded(draft.record)) await refuse(draft, FALSE_MANIFEST);
+      else if (!hasEnded(draft.record)) await refuse(draft, 'manifest');
     });
     return manifest;
   }

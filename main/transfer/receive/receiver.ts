@@ -1,26 +1,27 @@
 import { resolve } from 'node:path';
-import { asBuffer, sameBytes } from '../../base/bytes';
+import { sameBytes } from '../../base/bytes';
 import { sleep } from '../../base/clock';
 import { CloveError } from '../../base/errors';
 import type { LinkEvent } from '../../link/channel';
 import type { Tx } from '../../store/table';
 import { type Context, RECHECK_MS } from '../context';
 import { OUT_OF_STEP } from '../controls';
-import { isWithinLimits, manifestFor, type Offer } from '../format/frames';
+import { chosenTops, headingOf, type Tops } from '../format/choice';
+import { type DatedOffer, type Offer, progressFrame } from '../format/frames';
 import type { Manifest } from '../format/manifest';
 import { isFailure, Mark, spreadMarks, tally } from '../format/marks';
 import { safeName } from '../format/names';
-import { type Draft, hasEnded, isHeld } from '../ledger';
+import { type Draft, hasEnded, isHeld, type Patch } from '../ledger';
+import { retitle } from '../retitle';
 import { peerSource } from '../stream/client';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
 import { freeBytes, holdFor, isPresent, openFolder, requireRoom } from './disk';
 import { Download, type Target } from './download';
-import { FALSE_MANIFEST, Manifests, refuse } from './manifests';
+import { refusalOf, refuse, surplusOf } from './limits';
+import { Manifests } from './manifests';
 import { Staging } from './staging';
 
-/** Unanswered offers from one contact. */
-export const MAX_OPEN_OFFERS = 1000;
 /** A manifest up to this size is fetched before the user answers, so that browsing and accepting need not wait. */
 export const PREFETCH_BYTES = 256 * 1024;
 /** How long a request for an offer's entries waits for the sender. */
@@ -41,20 +42,22 @@ export class Receiver {
   }
 
   /** An offer in a `group` is shown in the chat by the caller. */
-  async offered(tx: Tx, { peer, id: event, body }: LinkEvent<Offer>, group?: string): Promise<void> {
-    const { ledger, chats } = this.context;
-    const { manifest: inline, ...offer } = body;
+  async offered(tx: Tx, { peer, id: event, body }: LinkEvent<DatedOffer>, group?: string): Promise<void> {
+    const { ledger, chats, clock } = this.context;
+    const { manifest: inline, at: sentAt = Infinity, ...offer } = body;
     const { id, kind, size, files } = offer;
     const known = await ledger.open(tx, id);
     if (known) return this.offeredAgain(known, peer, offer);
     const earlier = offer.retryOf === undefined ? undefined : (await ledger.open(tx, offer.retryOf))?.record;
     const completes =
       earlier?.peer === peer && earlier.group === group && earlier.direction === 'in' && earlier.phase === 'failed';
-    const problem = this.objection(peer, offer, inline);
+    const theirs = ledger.incomingFrom(tx, peer);
+    const refusal = refusalOf(body, theirs);
+    const at = Math.min(sentAt, clock.wall());
     const name = safeName(offer.name);
-    const fresh = { id, peer, group, direction: 'in', name, kind, size, files } as const;
-    if (problem) {
-      await refuse(await ledger.create(tx, { ...fresh, phase: 'preparing' }), problem);
+    const fresh = { id, peer, group, direction: 'in', name, kind, size, files, at, message: event } as const;
+    if (refusal) {
+      await refuse(await ledger.create(tx, { ...fresh, phase: 'preparing' }), refusal);
     } else {
       tx.onCommit(() => this.unannounced.add(id));
       const draft = await ledger.create(tx, {
@@ -66,7 +69,12 @@ export class Receiver {
       if (inline) await draft.write('manifest', inline);
       if (completes) await (await ledger.open(tx, earlier.id))?.set({ canRetry: false });
     }
-    if (group === undefined) await chats.addFile(tx, { peer, id: event, direction: 'in', transfer: id, text: name });
+    if (group === undefined)
+      await chats.addFile(tx, { peer, id: event, direction: 'in', transfer: id, text: name, at });
+    for (const old of surplusOf(theirs)) {
+      const draft = await ledger.open(tx, old.id);
+      if (draft && hasEnded(draft.record)) await draft.erase();
+    }
   }
 
   async accept(
@@ -74,7 +82,7 @@ export class Receiver {
     choice: { folder?: string | undefined; skip?: number[] | undefined },
     signal: AbortSignal,
   ): Promise<void> {
-    const { ledger, downloads } = this.context;
+    const { ledger, chats, downloads } = this.context;
     const { id, offer, retryOf } = record;
     if (record.phase === 'accepted') return;
     if (record.phase !== 'offered' || !offer) throw notOpen();
@@ -87,7 +95,8 @@ export class Receiver {
       if (draft.record.phase !== 'offered') throw notOpen();
       if (choosing) await draft.write('marks', choosing.marks);
       await draft.set({ phase: 'accepted', size, files, target, problem: null });
-      await draft.tell({ id, action: 'accept', size, files });
+      if (choosing) await retitle(chats, draft, choosing.heading);
+      await draft.tell({ id, action: 'accept', size, files, tops: choosing?.tops });
     });
   }
 
@@ -140,24 +149,20 @@ export class Receiver {
     return { name: hold, run: (signal) => this.awaitDisk(record, target, signal) };
   }
 
+  /** For when nothing moves, and so no running download tells the sender how far it has come. */
+  tellProgress(record: TransferRecord): void {
+    const { channel, board } = this.context;
+    if (record.direction !== 'in' || record.phase !== 'accepted' || record.group !== undefined) return;
+    const { id, peer, bytes, streams, map } = board.view(record);
+    channel.signal(peer, progressFrame, { id, bytes, streams, map });
+  }
+
   /** A sender that went back to a copy made while it was preparing offers the same id under a new key. */
   private async offeredAgain(draft: Draft, peer: string, { id, key }: Offer): Promise<void> {
     const { record } = draft;
     if (record.peer !== peer || record.direction !== 'in' || (record.offer && sameBytes(record.offer.key, key))) return;
     if (!hasEnded(record)) await draft.end({ phase: 'failed', problem: OUT_OF_STEP });
     await draft.tell({ id, action: 'cancel', lost: true });
-  }
-
-  private objection(peer: string, offer: Offer, inline: Uint8Array | undefined): string | undefined {
-    if (!isWithinLimits(offer)) {
-      return 'The offer was refused, because it is malformed or past the limits of 1 TiB and 100,000 files and folders.';
-    }
-    if (inline && !manifestFor(offer, asBuffer(inline))) return FALSE_MANIFEST;
-    const open = this.context.ledger
-      .all()
-      .filter((r) => r.peer === peer && r.direction === 'in' && r.phase === 'offered');
-    if (open.length < MAX_OPEN_OFFERS) return undefined;
-    return `The offer was refused, because ${MAX_OPEN_OFFERS} from this contact are waiting for an answer.`;
   }
 
   private async targetIn(folder: string, size: number): Promise<Target> {
@@ -236,11 +241,20 @@ export class Receiver {
   }
 }
 
-function choose({ entries }: Manifest, skip: readonly number[]): { marks: Uint8Array; size: number; files: number } {
+interface Choice {
+  marks: Uint8Array;
+  size: number;
+  files: number;
+  tops: Tops;
+  heading: Patch | undefined;
+}
+
+function choose({ entries }: Manifest, skip: readonly number[]): Choice {
   if (skip.some((index) => index >= entries.length)) throw new CloveError('invalid', 'The offer has no such entry.');
   const marks = new Uint8Array(entries.length);
   for (const index of skip) marks[index] = Mark.skipped;
   spreadMarks(entries, marks);
   if (!marks.includes(Mark.wanted)) throw new CloveError('invalid', 'Choose at least one file, or decline the offer.');
-  return { marks, ...tally(entries, marks, (mark) => mark !== Mark.skipped) };
+  const tops = chosenTops(entries, marks);
+  return { marks, tops, heading: headingOf(entries, tops), ...tally(entries, marks, (mark) => mark !== Mark.skipped) };
 }

@@ -8,6 +8,7 @@ import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
 import { type Context, RECHECK_MS } from '../context';
 import { MAX_NOTICES } from '../contract';
+import { headingOf, type Tops } from '../format/choice';
 import { type Control, INLINE_MANIFEST_BYTES, type Offer, offerFrame } from '../format/frames';
 import { decodeManifest, hashPages, MAX_NAME_BYTES, namesTo, summarize, TOP } from '../format/manifest';
 import { isFailure, outcomeOf } from '../format/marks';
@@ -16,6 +17,8 @@ import { ID_BYTES } from '../format/seal';
 import { dropIdFor, SALT_BYTES } from '../group/frames';
 import { type Draft, hasEnded, type Patch } from '../ledger';
 import { albumAt, pastedAlbum } from '../pictures';
+import { REFUSALS } from '../receive/limits';
+import { retitle } from '../retitle';
 import type { Shelf } from '../stream/server';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
@@ -23,7 +26,7 @@ import { DiskContent, pastedContent } from './content';
 import { Cutter, UNCLEANABLE } from './photos';
 import { prepare } from './prepare';
 import { readingAhead } from './read-ahead';
-import { scan, type Scan, type Source, sourcesSchema } from './scan';
+import { originsSchema, scan, type Scan, type Source, sourcesSchema } from './scan';
 import { loadStock, OwnShelf } from './shelf';
 
 /** A drop's manifest stays in memory this long after it was last asked for. */
@@ -111,15 +114,17 @@ export class Sender {
     if (!offer) return;
     if (control.action === 'accept') {
       const chosen = { size: Math.min(control.size, offer.size), files: Math.min(control.files, offer.files) };
-      if (phase === 'offered') await draft.set({ phase: 'accepted', ...chosen });
-      else if (phase === 'failed' && failureCount > 0 && canRetry) await draft.reopen(chosen);
+      if (phase === 'offered') {
+        await draft.set({ phase: 'accepted', ...chosen });
+        if (control.tops) await retitle(this.context.chats, draft, await headingFor(draft, offer, control.tops));
+      } else if (phase === 'failed' && failureCount > 0 && canRetry) await draft.reopen(chosen);
       else if (phase !== 'accepted') await draft.tell({ id, action: 'cancel', lost: phase === 'done' });
     } else if (hasEnded(draft.record)) {
       return;
     } else if (control.action === 'decline') {
       await draft.end({ phase: 'declined' });
     } else if (control.action === 'refuse') {
-      await draft.end({ phase: 'failed', problem: 'The other side’s Clove refused the offer as past its limits.' });
+      await draft.end({ phase: 'failed', problem: REFUSALS[control.why ?? 'limits'].out });
     } else if (control.action === 'end') {
       await this.finish(draft, offer, control.marks);
     }
@@ -188,7 +193,7 @@ export class Sender {
 
   private async offer(record: TransferRecord, signal: AbortSignal): Promise<void> {
     const { id, peer, group, salt, name, at, retryOf, original = false } = record;
-    const { ledger, board, channel, chats, groups, random, dir } = this.context;
+    const { ledger, board, channel, chats, groups, random, clock, dir } = this.context;
     const listed = this.scans.get(id);
     this.scans.delete(id);
     const paste = await ledger.read(id, 'paste');
@@ -225,11 +230,14 @@ export class Sender {
         skippedCount: found.skippedCount + refused.length,
       });
       const inline = manifest.length <= INLINE_MANIFEST_BYTES ? manifest : undefined;
+      const body = { ...offer, manifest: inline };
       if (group !== undefined && salt)
-        return groups.post(draft.tx, group, { offer: { ...offer, manifest: inline }, salt });
-      const event = await channel.send(draft.tx, peer, offerFrame, { ...offer, manifest: inline });
+        return draft.set({ message: await groups.post(draft.tx, group, { offer: body, salt }) });
+      const now = Math.max(0, Math.floor(clock.wall()));
+      const event = await channel.send(draft.tx, peer, offerFrame, { ...body, at: now });
       await draft.set({ message: event });
-      await chats.addFile(draft.tx, { peer, id: event, direction: 'out', transfer: id, text: draft.record.name });
+      const { name: text } = draft.record;
+      await chats.addFile(draft.tx, { peer, id: event, direction: 'out', transfer: id, text, at: now });
     });
   }
 
@@ -238,6 +246,14 @@ export class Sender {
       if (draft.record.phase === 'preparing') await change(draft);
     });
   }
+}
+
+/** The path goes with the name, or opening the drop would open another file than the one that it shows. */
+async function headingFor(draft: Draft, { chunkSize }: Offer, tops: Tops): Promise<Patch | undefined> {
+  const [pages, origins] = [await draft.read('manifest'), await draft.read('origins')];
+  const heading = pages && headingOf(decodeManifest(pages, chunkSize)?.entries ?? [], tops);
+  const origin = origins && decode(originsSchema, origins)?.find(({ entry }) => entry === tops.first);
+  return heading && origin && { ...heading, path: asBuffer(origin.path).toString() };
 }
 
 function totalsOf({ entries, skipped, skippedCount }: Scan): Patch {

@@ -1,0 +1,87 @@
+import { randomBytes } from 'node:crypto';
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { befriend, startUser, testBridge, until } from '../../testing/engines';
+import { startReleased } from '../../testing/released';
+import { MIN_SPEED_CAP } from '../contract';
+import { makeTree, MIB, reaches, transferOf } from '../testing/drops';
+import { chat, drop, fetchAll, gather } from './testing/circle';
+
+async function circle() {
+  const bridge = await testBridge();
+  const [alice, bob, carol] = await Promise.all(['Alice', 'Bob', 'Carol'].map((name) => startUser(bridge, name)));
+  const group = await gather(alice, [bob, carol]);
+  return { bridge, group, alice, bob, carol };
+}
+
+test('the sender’s cancel ends a member’s download, and reaches one who was away through another member', async () => {
+  const { alice, bob, carol } = await circle();
+  await alice.call('transfers.configure', { speedCap: MIN_SPEED_CAP });
+  const { id } = await drop(alice, [bob, carol], randomBytes(4 * MIB));
+  await bob.call('transfers.accept', { id });
+  await reaches(bob, id, ({ bytes }) => bytes > 0);
+  await carol.stop();
+  await alice.call('transfers.cancel', { id });
+  const ending = { state: 'cancelled', problem: 'The sender cancelled it.' };
+  expect(await bob.call('transfers.wait', { id })).toMatchObject(ending);
+  expect(await readdir(bob.downloads)).toEqual([]);
+  await alice.stop();
+  await carol.start();
+  expect(await carol.call('transfers.wait', { id })).toMatchObject(ending);
+});
+
+test('a member on the first release skips a cancel, and goes on with the group', async () => {
+  const bridge = await testBridge();
+  const [alice, old] = [await startUser(bridge, 'Alice'), await startReleased(bridge, 'Olga')];
+  await gather(alice, [old]);
+  const { id } = await drop(alice, [old], randomBytes(10));
+  await alice.call('transfers.cancel', { id });
+  await alice.call('chat.send', { chat, text: 'never mind' });
+  const texts = async () =>
+    (await old.call('chat.history', { chat })).filter(({ kind }) => kind !== 'notice').map(({ text }) => text);
+  await until(async () => (await texts()).includes('never mind'));
+  expect(await texts()).toEqual(['film.bin', 'never mind']);
+});
+
+test('a drop that all decline ends as declined, and someone who joins later can still take it', async () => {
+  const { bridge, group, alice, bob, carol } = await circle();
+  const { id } = await drop(alice, [bob, carol], randomBytes(10));
+  for (const member of [bob, carol]) await member.call('transfers.decline', { id });
+  expect(await alice.call('transfers.wait', { id })).toMatchObject({ state: 'declined' });
+
+  const dave = await startUser(bridge, 'Dave');
+  await befriend(alice, dave);
+  await alice.call('groups.invite', { group, members: [dave.address] });
+  await until(async () => (await dave.call('groups.list', {})).length);
+  await dave.call('groups.join', { group });
+  await reaches(dave, id, 'offered');
+  await fetchAll(dave, id);
+  await reaches(alice, id, 'done');
+});
+
+test('a drop of which one member takes a part comes to rest when the last one who has not answered leaves', async () => {
+  const { group, alice, bob, carol } = await circle();
+  const root = await makeTree({ a: 'a', b: 'bbb' });
+  const { id } = await alice.call('transfers.send', { chat, paths: [join(root, 'a'), join(root, 'b')] });
+  await reaches(bob, id, 'offered');
+  expect(await fetchAll(bob, id, [0])).toMatchObject({ name: 'b', kind: 'file' });
+  // It follows the answer on their link.
+  await bob.tell(alice, 'I took one');
+  expect((await transferOf(alice, id))?.endedAt).toBeNull();
+  await carol.call('groups.leave', { group });
+  expect(await alice.call('transfers.wait', { id })).toMatchObject({
+    ...{ state: 'done', bytes: 3, size: 3, files: 1 },
+    problem: 'Members took only part of it.',
+  });
+});
+
+test('under a timer, the sender is told of a drop that no member answered', async () => {
+  const { alice, bob } = await circle();
+  await alice.call('chat.setTimer', { chat, seconds: 1 });
+  await alice.call('transfers.sendBytes', { chat, name: 'note.txt', bytes: btoa('hello') });
+  const isTold = async (user: typeof alice) =>
+    (await user.call('chat.history', { chat })).some(({ text }) => text.includes('was not sent'));
+  await until(() => isTold(alice));
+  expect(await isTold(bob)).toBe(false);
+});
