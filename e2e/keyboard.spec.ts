@@ -1,31 +1,28 @@
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
 
-test('typing goes on after the window was minimised, or closed to the tray', async ({ newProfile, desktop }) => {
-  const app = await newProfile().launch();
-  await befriend(app, newProfile(), 'Bob');
-  await app.focus();
-  await app.openChat('Bob');
-  await expect(app.composer).toBeFocused();
-  const hasKeyboard = () => app.page.evaluate(() => document.hasFocus());
+test('typing goes on after the window was minimised, and after a shortcut with Alt', async ({
+  newProfile,
+  desktop,
+}) => {
+  // Not under Playwright, whose pages always believe that they have the keyboard.
+  const profile = newProfile();
+  profile.start();
+  const client = await profile.connect();
+  await client.call('profile.setName', { name: 'Alice' });
+  const { address: chat } = await client.call('contacts.add', { address: `${'d'.repeat(51)}a.b32.i2p`, name: 'Dave' });
+  /** Presses the keys until the last of them is in the draft, which is saved after a pause. */
+  const type = (...keys: string[]) =>
+    expect
+      .poll(async () => (await desktop.press(...keys), client.call('chat.draft', { chat })), { intervals: [700] })
+      .toContain(keys.at(-1));
 
-  await desktop.minimiseAndRestore();
-  await expect.poll(hasKeyboard).toBe(true);
-  await desktop.press('a');
-  await expect(app.composer).toHaveValue('a');
-
-  await app.electron.evaluate(({ BrowserWindow }) => {
-    const [window] = BrowserWindow.getAllWindows();
-    return new Promise((resolve) => window.once('minimize', () => resolve(null)).minimize());
-  });
-  await app.focus();
-  await expect.poll(hasKeyboard).toBe(true);
-  await desktop.press('b');
-  await app.closeWindow();
-  await app.focus();
-  await expect.poll(hasKeyboard).toBe(true);
-  await desktop.press('c');
-  await expect(app.composer).toHaveValue('abc');
+  await type('alt+Down', 'Escape', 'a');
+  const restore = await desktop.minimise();
+  await restore();
+  await type('b');
+  await desktop.press('alt+Down');
+  await type('x');
 });
 
 test('Escape closes the topmost thing, wherever the focus is, and gives the focus back', async ({ newProfile }) => {

@@ -1,26 +1,34 @@
 import { startLivedIn } from '../scripts/lived-in';
-import type { LivedIn } from '../scripts/lived-in';
 import type { App } from './testing/app';
 import { expect, test as base } from './testing/fixtures';
 import { isInReach, keyTo, point, scrollByKey, wheelTo } from './testing/input';
-import { checkAccess, findOverflow, shot, shrink } from './testing/inspect';
+import { checkAccess, findOverflow, resize, shot, shrink } from './testing/inspect';
 import { Profile } from './testing/profile';
 
-let livedIn: LivedIn;
-
-/** The tests share the profile, which takes a while to make, and none depends on what another leaves in it. */
-const test = base.extend<{ app: App }>({
-  app: async ({ desktop: _desktop }, use) => {
-    const profile = new Profile(livedIn.home, livedIn.sam);
-    const app = await profile.launch();
+/** The tests share one running app, since its profile takes a while to make. Each starts from a new page. */
+const test = base.extend<{ app: App }, { running: App }>({
+  running: [
+    async ({ workerDesktop: _desktop }, use) => {
+      const livedIn = await startLivedIn();
+      const profile = new Profile(livedIn.home, livedIn.sam);
+      const app = await profile.launch();
+      await expect.poll(async () => (await app.call('status', {})).online).toBe(true);
+      await use(app);
+      const faults = await profile.close();
+      await livedIn.stop();
+      expect(faults, 'uncaught exceptions').toEqual([]);
+    },
+    { scope: 'worker' },
+  ],
+  app: async ({ running: app, desktop }, use, info) => {
+    await resize(app, 1100, 1);
+    await app.page.reload();
     await app.focus();
     await expect(row(app, 'Bob Brandt')).toBeVisible();
     await use(app);
-    expect(await profile.close(), 'uncaught exceptions').toEqual([]);
+    if (info.status !== info.expectedStatus) await desktop.screenshot(info.outputPath('desktop.png'));
   },
 });
-test.beforeAll(async () => void (livedIn = await startLivedIn()));
-test.afterAll(() => livedIn.stop());
 
 const row = (app: App, name: string) => app.page.getByRole('option', { name: new RegExp(`^${name}`) }).first();
 const list = (app: App, name = 'Chats') => app.page.getByRole('listbox', { name, exact: true });
@@ -130,6 +138,7 @@ for (const size of ['usual', 'smallest']) {
 
     await test.step('a group, its members, and the contacts to invite', async () => {
       await open('Allotment society', 150);
+      await expect(app.conversation.getByRole('article').first()).toBeVisible();
       await look(app, 'group');
       await wheelTo(history(app), page.getByText('end-to-end encrypted'), -400);
       await point(app.button('Group details'));

@@ -147,12 +147,15 @@ export class Desktop {
     await expect.poll(() => this.visibleWindows()).not.toContain(dialog);
   }
 
-  /** As the task bar would do it, to the window that has the keyboard. */
-  async minimiseAndRestore() {
+  /** Minimises the window that has the keyboard. Resolves to a function that restores it, as the task bar would. */
+  async minimise() {
     const window = await xdotool('getactivewindow');
     await xdotool('windowminimize', '--sync', window);
     await expect.poll(() => this.visibleWindows()).not.toContain(window);
-    await xdotool('windowactivate', '--sync', window);
+    return async () => {
+      await xdotool('windowactivate', window);
+      await succeeds(async () => expect(await xdotool('getactivewindow')).toBe(window));
+    };
   }
 
   /** Unlike Playwright's keys, these pass through the window system. */

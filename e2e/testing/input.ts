@@ -30,11 +30,14 @@ async function middleOf(target: Locator) {
   return [x + width / 2, (Math.max(y, 0) + bottom) / 2] as const;
 }
 
-/** Turns the wheel over `area`, by `step` pixels at a time, until `target` is in reach. */
+/** Turns the wheel over `area`, by up to `step` pixels at a time, until `target` is in reach. */
 export async function wheelTo(area: Locator, target: Locator, step = 150) {
   const { mouse } = area.page();
   await mouse.move(...(await middleOf(area)));
-  const turn = async () => (await isInReach(target)) || (await mouse.wheel(0, step), false);
+  // More than half of what it shows could pass the target by.
+  const most = (await area.boundingBox())!.height / 2;
+  const turn = async () =>
+    (await isInReach(target)) || (await mouse.wheel(0, Math.sign(step) * Math.min(Math.abs(step), most)), false);
   await expect.poll(turn, { ...STEP_LIMIT, message: `the wheel reaches ${target}` }).toBe(true);
 }
 

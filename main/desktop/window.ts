@@ -56,6 +56,8 @@ export class MainWindow {
     });
     this.drawn = new Promise((resolve) => this.browser.once('ready-to-show', () => resolve()));
     this.browser.on('focus', () => this.noteSeen());
+    // On X11 the window manager can hand the keyboard back without Chromium noticing.
+    this.browser.on('restore', () => this.browser.focus());
     this.browser.on('close', (event) => {
       event.preventDefault();
       this.hide();

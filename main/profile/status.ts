@@ -5,6 +5,7 @@ import type { Overrides } from '../connection/choice';
 import type { Connection } from '../connection/connection';
 import type { Contacts } from '../contacts/contacts';
 import type { OpenedStore } from '../store/open';
+import { checkFolder } from '../transfer/receive/disk';
 import { SUPERSEDED } from './contract';
 import type { profileContract, ProfileEvent, Status } from './contract';
 import type { Profile } from './profile';
@@ -74,6 +75,7 @@ export class StatusBoard {
       'settings.get': () => withoutSecrets(profile.settings),
       'settings.set': async (change) => {
         const settings = cleanChange(change, profile.settings);
+        if (settings.downloads) await checkFolder(settings.downloads);
         await store.write(async (tx) => {
           const { sharePresence = profile.settings.sharePresence } = settings;
           if (sharePresence !== profile.settings.sharePresence) await contacts.tell(tx, { hidden: !sharePresence });

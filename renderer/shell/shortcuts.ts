@@ -89,7 +89,9 @@ function matches({ key, shift = false, alt = false }: Shortcut, event: KeyboardE
 }
 
 export function listenForShortcuts(): () => void {
+  let altWasUsed = false;
   function onKeyDown(event: KeyboardEvent): void {
+    if (event.altKey && event.key !== 'Alt') altWasUsed = true;
     if (event.repeat || event.isComposing) return;
     const shortcut = [...SHORTCUTS, ...CHAT_SHORTCUTS].find((each) => matches(each, event));
     if (!shortcut || (isDialogOpen() && !shortcut.overDialogs)) return;
@@ -97,7 +99,15 @@ export function listenForShortcuts(): () => void {
     event.stopPropagation();
     shortcut.run();
   }
+  // The window sees only the keys that the page leaves, so it would take this Alt for a lone one, and open its menu.
+  function onKeyUp(event: KeyboardEvent): void {
+    if (event.key !== 'Alt') return;
+    if (altWasUsed) event.preventDefault();
+    altWasUsed = false;
+  }
   // In the capture phase, since React Aria's widgets stop the keys that they see.
-  window.addEventListener('keydown', onKeyDown, true);
-  return () => window.removeEventListener('keydown', onKeyDown, true);
+  const listening = new AbortController();
+  window.addEventListener('keydown', onKeyDown, { capture: true, signal: listening.signal });
+  window.addEventListener('keyup', onKeyUp, { capture: true, signal: listening.signal });
+  return () => listening.abort();
 }

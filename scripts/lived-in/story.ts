@@ -3,6 +3,7 @@ import { Person, until } from './person';
 import { addSettledTransfers, addSlowTransfer } from './transfers';
 import { ACQUAINTANCES, lines } from './words';
 
+const AT_ONCE = 12;
 const LONG_CHAT_ROUNDS = 12;
 const MESSAGES_A_TURN = 100;
 
@@ -18,7 +19,11 @@ export class Story {
 
   /** Some of the others stay online afterwards. */
   async play(): Promise<void> {
-    for (const [index, name] of ACQUAINTANCES.entries()) await this.addAcquaintance(name, index);
+    // The first alone, and the rest a few at a time, since each mostly waits for acknowledgements.
+    for (let next = 0; next < ACQUAINTANCES.length; next += next === 0 ? 1 : AT_ONCE) {
+      const names = ACQUAINTANCES.slice(next, next === 0 ? 1 : next + AT_ONCE);
+      await Promise.all(names.map((name, offset) => this.addAcquaintance(name, next + offset)));
+    }
     await this.addRequests();
     const [bob, carol, dev] = [
       await this.friend('Bob Brandt'),
@@ -109,8 +114,8 @@ export class Story {
     await carol.say(reading, ...lines(3, 12));
     await user.call('chat.mark', { chat: reading, muted: true });
 
-    const neighbours = [];
-    for (const name of ['Esra', 'Finn', 'Gus', 'Hana']) neighbours.push(await this.friend(name));
+    const neighbours = await Promise.all(['Esra', 'Finn', 'Gus', 'Hana'].map((name) => this.friend(name)));
+    await Promise.all(neighbours.map((each, index) => user.say(each.address, ...lines(index, 2))));
     const members = [bob, carol, dev, ...neighbours];
     const garden = await this.group('Allotment society', user, members);
     for (const [index, member] of [...members, user].entries()) await member.say(garden, ...lines(index, 8));

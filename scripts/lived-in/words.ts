@@ -1,4 +1,4 @@
-/** In the order in which the user met them, so the first ends up at the bottom of the list. */
+/** The user met the first of them first, so that chat ends up at the bottom of the list. */
 export const ACQUAINTANCES = [
   'Zoë Oldest',
   'İpek Yılmaz',
@@ -17,7 +17,7 @@ export const ACQUAINTANCES = [
   ...`Amara Okafor, Ben Carter, Chloé Martin, Dmitri Volkov, Elena Rossi, Farid Haddad, Grace Mwangi, Hiro Tanaka,
     Ines Duarte, Jonas Berg, Kavya Nair, Liam Byrne, Mei Lin, Noor Rahman, Oskar Nowak, Priya Shah, Quentin Roy,
     Rosa Quispe, Sami Laine, Tariq Aziz, Uma Patel, Viktor Horvat, Wanda Kowalska, Ximena Soto, Yusuf Demir,
-    Zanele Dube, Arjun Rao, Bea Santos, Caleb Stone, Dalia Nasser`.split(/,\s+/),
+    Zanele Dube, Arjun Rao, Bea Santos, Caleb Stone, Dalia Nasser, Emil Lund, Fatou Sow, Gil Peretz`.split(/,\s+/),
 ];
 
 const LINES = [
