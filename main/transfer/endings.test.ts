@@ -5,6 +5,7 @@ import { befriend, startPair, startUser, testBridge, type TestUser, until } from
 import { startReleased } from '../testing/released';
 import { storedText } from '../testing/stored-text';
 import { BARE } from '../images/testing/samples';
+import { chat, gather } from './group/testing/circle';
 import { LIMITS } from './receive/limits';
 import { bothEnd, deliver, KIB, makeTree, MIB, offer, reaches, transferOf } from './testing/drops';
 
@@ -46,6 +47,19 @@ describe('an offer that still waits', () => {
     await bob.start();
     await alice.tell(bob, 'and now');
     expect(await bob.call('transfers.list', {})).toEqual([]);
+    expect(await storedText(bob)).not.toContain('secret plan');
+  });
+
+  test('never arrives if the contact is removed, though a group keeps the two linked', async () => {
+    const { alice, bob } = await startPair();
+    await gather(alice, [bob]);
+    await bob.stop();
+    const { id } = await paste(alice, bob, 'secret plan.txt');
+    await reaches(alice, id, 'offered');
+    await alice.call('contacts.remove', { contact: bob.address });
+    const sent = await alice.call('chat.send', { chat, text: 'to the group' });
+    await bob.start();
+    await alice.call('chat.waitDelivered', { chat, id: sent.id });
     expect(await storedText(bob)).not.toContain('secret plan');
   });
 

@@ -17,7 +17,7 @@ import {
 import { CODECS, keysOf, openChunk, sealChunk } from './seal';
 
 const SEEDED = { seed: 4, numRuns: 500 };
-const file = (size: number, parent = TOP): Entry => ({ parent, kind: 'file', name: 'é', size, modified: -5 });
+const file = (size: number, parent = TOP): Entry => ({ parent, kind: 'file', name: 'é', size, modified: -5000 });
 const folder = (parent = TOP): Entry => ({ ...file(0, parent), kind: 'folder' });
 const encode = (entries: Entry[]) =>
   encodeManifest(
