@@ -137,6 +137,8 @@ test('messages are answered, changed, passed on and taken back', async ({ newPro
     await expect(app.message('For a while').getByRole('img', { name: 'Disappears' })).toBeVisible();
 
     await chooseForChat(app, 'Export chat');
+    await expect(page.getByRole('dialog')).toContainText('Disappearing messages are left out');
+    await expect(page.getByRole('radio', { name: 'UTC' })).toBeChecked();
     await app.button('Export').click();
     await expect(page.getByText('Saved as')).toBeVisible();
     expect(readFileSync(join(profile.downloads, readdirSync(profile.downloads)[0]), 'utf8')).toContain('Café Zoë');
@@ -171,6 +173,10 @@ test('chats are pinned, muted and archived, and notifications keep to the settin
   await page.getByRole('searchbox', { name: 'Name' }).pressSequentially('dav');
   await page.keyboard.press('Enter');
   await app.say('Too soon');
+  await choose(app, 'Too soon', 'Delete');
+  await expect(page.getByRole('alertdialog')).toContainText('has not been sent yet');
+  await checkAccess(app, 'delete a waiting message');
+  await app.button('Cancel').click();
   await choose(app, 'Too soon', 'Cancel sending');
   await expect(page.getByText('Too soon')).toHaveCount(0);
   await app.composer.fill('Half a thought');

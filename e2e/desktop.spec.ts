@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
+import { checkAccess } from './testing/inspect';
 
 test('with no router the app is usable and says why, then goes online unasked', async ({
   newProfile,
@@ -143,6 +144,40 @@ test('what was typed a moment before quitting is still there', async ({ newProfi
   const again = await profile.launch();
   await again.openChat('Bob');
   await expect(again.composer).toHaveValue('half a thought');
+});
+
+test('an edit and a reply are kept when another is begun, and across a quit', async ({ newProfile }) => {
+  const profile = newProfile();
+  let app = await profile.launch();
+  const bob = await befriend(app, newProfile(), 'Bob');
+  await bob.say('Lunch?');
+  await app.focus();
+  await app.openChat('Bob');
+  for (const text of ['first', 'second']) await app.say(text);
+  const begin = async (text: string, key: string, typed: string) => {
+    await app.message(text).press(key);
+    await expect(app.composer).toBeFocused();
+    await app.page.keyboard.type(typed);
+  };
+  await begin('first', 'e', ' thoughts');
+  await begin('Lunch?', 'r', 'Gladly');
+  await begin('second', 'e', ' helping');
+  expect(await app.stop()).toBe(0);
+
+  app = await profile.launch();
+  await app.focus();
+  await app.openChat('Bob');
+  await expect(app.composer).toHaveValue('second helping');
+  await expect(app.message('first')).toContainText('Unfinished edit');
+  await checkAccess(app, 'unfinished edit');
+  await app.composer.press('Enter');
+  await expect(app.message('second helping')).toContainText('Edited');
+  await expect(app.page.getByRole('group', { name: 'Replying to' })).toContainText('Lunch?');
+  await expect(app.composer).toHaveValue('Gladly');
+  await begin('first', 'e', '');
+  await expect(app.composer).toHaveValue('first thoughts');
+  await app.page.keyboard.press('Escape');
+  await expect(app.message('first')).not.toContainText('Unfinished edit');
 });
 
 test('the theme follows its setting, and a page that crashes comes back', async ({ newProfile }) => {

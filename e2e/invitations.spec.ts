@@ -79,3 +79,14 @@ test('a refusal that comes after its dialog was closed is still shown', async ({
   await expect(dialogOf(app)).toBeHidden();
   await expect(app.page.getByRole('alert')).toContainText('address');
 });
+
+test('an address is taken from a sentence that names Clove', async ({ newProfile }) => {
+  const app = await newProfile().launch();
+  await app.call('profile.setName', { name: 'Alice' });
+  const address = `${'d'.repeat(51)}a.b32.i2p`;
+  await app.button('Add contact').click();
+  await app.page.getByRole('textbox', { name: 'Address' }).fill(`Add me on Clove: ${address}`);
+  await app.page.getByRole('textbox', { name: 'Name' }).fill('Dave');
+  await app.button('Send request').click();
+  await expect.poll(() => app.call('contacts.list', {})).toMatchObject([{ address }]);
+});

@@ -1,7 +1,7 @@
 import { startLivedIn } from '../scripts/lived-in';
 import type { App } from './testing/app';
 import { expect, test as base } from './testing/fixtures';
-import { isInReach, keyTo, point, scrollByKey, wheelTo } from './testing/input';
+import { isInSight, keyTo, point, scrollByKey, wheelTo } from './testing/input';
 import { checkAccess, findOverflow, resize, shot, shrink } from './testing/inspect';
 import { Profile } from './testing/profile';
 
@@ -84,7 +84,7 @@ test('the profile holds what a lived-in one would, and its unread counts agree',
           );
         for (const [id, count] of drawn) counts.set(id, count === 'New' ? 1 : Number(count ?? 0));
         await app.page.mouse.wheel(0, 400);
-        return isInReach(row(app, 'Zoë Oldest'));
+        return isInSight(row(app, 'Zoë Oldest'));
       },
       { intervals: [0] },
     )
@@ -246,9 +246,10 @@ for (const size of ['usual', 'smallest']) {
       await keyTo('ArrowDown', list(app, 'Search results').locator('[aria-posinset="50"]'));
       await keyboard.press('Enter');
       await expect(page.locator('.message[data-found]')).toBeInViewport();
+      await expect(page.locator('.message[data-found]')).toBeVisible();
       const found = Number(await page.locator('.message[data-found]').getAttribute('data-position'));
       await keyboard.press('Control+j');
-      await keyTo('ArrowUp', page.locator(`.message[data-position="${found - 20}"] `));
+      await keyTo('ArrowUp', page.locator(`.message[data-position="${found - 20}"]`));
       await escapeTo();
       await keyboard.press('Escape');
       await expect(list(app)).toBeVisible();

@@ -1,7 +1,9 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connectApi, type ApiClient } from '../main/api/socket-client';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
+import { checkAccess, shot } from './testing/inspect';
 import type { App } from './testing/app';
 
 const field = (app: App, label: string) => app.page.getByLabel(label, { exact: true });
@@ -80,10 +82,69 @@ test('a profile is locked, unlocked, backed up, and restored on a first run', as
     dialog.showOpenDialog = async () => ({ canceled: false, filePaths: [filePath] });
   }, filePath);
   await app.button('Restore a backup…').click();
-  await expect(app.page.getByRole('dialog')).toContainText('Stop using the old copy');
   await field(app, 'The backup’s passphrase').fill('correct horse');
+  await app.button('Continue').click();
+  const question = app.page.getByRole('dialog', { name: 'Restore this profile?' });
+  for (const words of ['Alice', address, 'Backed up on', 'Stop using the old copy'])
+    await expect(question).toContainText(words);
+  await expect(app.button('Cancel')).toBeFocused();
+  await checkAccess(app, 'whose backup');
+  expect(await app.call('profile.isBlank', {})).toBe(true);
   await app.button('Restore').click();
   await app.openChat('Bob');
   await expect(app.message('the plan')).toBeVisible();
   expect((await app.call('status', {})).address).toBe(address);
+});
+
+test('a dialog offers no Cancel while it works, and the lock does not wait for it', async ({ newProfile }) => {
+  const profile = newProfile();
+  const app = await profile.launch();
+  await befriend(app, newProfile(), 'Bob');
+  await app.call('passphrase.change', { next: 'open sesame' });
+  // The question that is never answered keeps the dialog at work.
+  await app.electron.evaluate(
+    ({ dialog }, filePath) => {
+      dialog.showSaveDialog = async () => ({ canceled: false, filePath });
+      dialog.showMessageBox = (_window, { signal }) =>
+        new Promise((resolve) => signal.addEventListener('abort', () => resolve({ response: 0 })));
+    },
+    join(profile.home, 'backup'),
+  );
+  await app.button('Settings').click();
+  await app.button('Back up…').click();
+  await field(app, 'Passphrase for the backup').fill('correct horse');
+  await field(app, 'The same again').fill('correct horse');
+  await app.page.keyboard.press('Enter');
+  await expect(app.button('Cancel')).toBeDisabled();
+  await expect(app.button('Close')).toBeDisabled();
+  await app.page.keyboard.press('Escape');
+  await expect(app.page.getByText('Working…')).toBeVisible();
+  await shot(app, 'dialog at work');
+  await app.page.keyboard.press('Control+l');
+  await expect(lockScreen(app)).toBeVisible();
+});
+
+test('an unfinished restore is reported, and a replaced copy says that nothing can go', async ({ newProfile }) => {
+  const [first, second] = [newProfile(), newProfile()];
+  const old = await first.launch();
+  await befriend(old, newProfile(), 'Bob');
+  await old.openChat('Bob');
+  const backup = { path: join(first.home, 'backup'), passphrase: 'correct horse' };
+  await (await first.connect()).call('backup.save', backup);
+
+  await (await second.launch()).stop();
+  // What a kill in the middle of a restore leaves.
+  writeFileSync(join(second.dir, 'restore.unfinished'), '');
+  const moved = await second.launch();
+  await expect(moved.page.getByText('The restore did not finish')).toBeVisible();
+  await checkAccess(moved, 'unfinished restore');
+  await (await second.connect()).call('backup.restore', backup);
+
+  await expect(old.conversation).toContainText('nothing can be sent', { timeout: 120_000 });
+  await expect(old.composer).toHaveCount(0);
+  await old.focus();
+  await checkAccess(old, 'replaced copy');
+  await old.drop(old.conversation, backup.path);
+  await expect(old.page.getByRole('dialog')).toContainText('nothing can be sent');
+  await expect(old.button('Send')).toHaveCount(0);
 });

@@ -5,21 +5,22 @@ import type { Locator } from '@playwright/test';
 
 const STEP_LIMIT = { timeout: 30_000, intervals: [0] };
 
-/** Whether the middle of it is on screen with nothing over it, once it has stopped moving. */
-export async function isInReach(target: Locator) {
-  return target.evaluateAll(async ([element]) => {
-    const hits = () => {
-      const { x, y, width, height } = element.getBoundingClientRect();
-      // A switch or a check box is a hidden input within its label.
-      return (element.closest('label') ?? element).contains(document.elementFromPoint(x + width / 2, y + height / 2));
-    };
+/** Whether the middle of it is in sight, once it has stopped moving. */
+export function isInSight(target: Locator) {
+  return target.evaluateAll(async ([found]) => {
+    // A switch or a check box is a hidden input within its label.
+    const element = found?.closest('label') ?? found;
     for (let still = 0; still < 3;) {
       const top = element?.getBoundingClientRect().top;
       await new Promise(requestAnimationFrame);
-      if (!element?.isConnected) return false;
+      if (!element?.checkVisibility({ visibilityProperty: true })) return false;
       still = top === element.getBoundingClientRect().top ? still + 1 : 0;
     }
-    return hits();
+    const { intersectionRect: shown, boundingClientRect: whole } = await new Promise<IntersectionObserverEntry>(
+      (seen) => new IntersectionObserver(([entry], observer) => (observer.disconnect(), seen(entry))).observe(element),
+    );
+    const middle = whole.top + whole.height / 2;
+    return shown.top < middle && middle < shown.bottom;
   });
 }
 
@@ -30,20 +31,25 @@ async function middleOf(target: Locator) {
   return [x + width / 2, (Math.max(y, 0) + bottom) / 2] as const;
 }
 
-/** Turns the wheel over `area`, by up to `step` pixels at a time, until `target` is in reach. */
+/** Turns the wheel over `area`, by up to `step` pixels at a time, until `target` is in sight. */
 export async function wheelTo(area: Locator, target: Locator, step = 150) {
   const { mouse } = area.page();
   await mouse.move(...(await middleOf(area)));
   // More than half of what it shows could pass the target by.
   const most = (await area.boundingBox())!.height / 2;
   const turn = async () =>
-    (await isInReach(target)) || (await mouse.wheel(0, Math.sign(step) * Math.min(Math.abs(step), most)), false);
+    (await isInSight(target)) || (await mouse.wheel(0, Math.sign(step) * Math.min(Math.abs(step), most)), false);
   await expect.poll(turn, { ...STEP_LIMIT, message: `the wheel reaches ${target}` }).toBe(true);
 }
 
 /** Clicks where the target is now. */
 export async function point(target: Locator) {
-  await expect.poll(() => isInReach(target), `${target} is in reach`).toBe(true);
+  const isUncovered = () =>
+    target.evaluateAll(([element]) => {
+      const { x, y, width, height } = element.getBoundingClientRect();
+      return element.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+    });
+  await expect.poll(async () => (await isInSight(target)) && isUncovered(), `${target} can be clicked`).toBe(true);
   await target.page().mouse.click(...(await middleOf(target)));
 }
 
@@ -52,11 +58,11 @@ export async function keyTo(key: string, target: Locator) {
   const hasFocus = () => target.evaluateAll(([element]) => element !== undefined && element === document.activeElement);
   const press = async () => (await hasFocus()) || (await target.page().keyboard.press(key), false);
   await expect.poll(press, { ...STEP_LIMIT, message: `${key} reaches ${target}` }).toBe(true);
-  await expect.poll(() => isInReach(target), `${target} is in sight`).toBe(true);
+  await expect.poll(() => isInSight(target), `${target} is in sight`).toBe(true);
 }
 
-/** Presses a key that scrolls until `target` is in reach. */
+/** Presses a key that scrolls until `target` is in sight. */
 export async function scrollByKey(key: string, target: Locator) {
-  const press = async () => (await isInReach(target)) || (await target.page().keyboard.press(key), false);
+  const press = async () => (await isInSight(target)) || (await target.page().keyboard.press(key), false);
   await expect.poll(press, { ...STEP_LIMIT, message: `${key} scrolls to ${target}` }).toBe(true);
 }

@@ -8,7 +8,7 @@ import type { Transfer } from '../transfer/contract';
 import { openWebLink } from './browser';
 import type { Calls } from './calls';
 import { pathsToForward } from './contract';
-import { confirm } from './dialogs';
+import { confirm, showProblem } from './dialogs';
 import type { Links } from './links';
 import type { LoginItem } from './login';
 import { PageApi } from './page-api';
@@ -44,13 +44,14 @@ export function serveWindow(options: IpcOptions): void {
     });
   }
   const transfer = async (id: string): Promise<Transfer | undefined> =>
-    (await engine.handlers['transfers.list']({}, window.signal)).find((each) => each.id === id);
+    (await engine.handlers['transfers.list']({ cleared: true }, window.signal)).find((each) => each.id === id);
 
   const picked = new PickedPaths();
   const api = new PageApi({
     engine: engine.handlers,
     picked,
     confirm: (question, signal) => confirm(window.browser, question, signal),
+    report: (message, detail) => void showProblem(message, detail, window.browser),
     log,
   });
   const running = new Map<number, AbortController>();
@@ -71,7 +72,7 @@ export function serveWindow(options: IpcOptions): void {
   handle(channels.abort, z.number(), (id) => running.get(id)?.abort());
   handle(channels.pick, pickerSchema, async (picker) => {
     const { purpose, ask } = PICKERS[picker];
-    return picked.add(purpose, await ask(window.browser));
+    return picked.add(purpose, await ask(window, engine.handlers));
   });
   handle(channels.dropped, z.array(z.string()), (paths) => picked.add('send', paths));
   handle(channels.pickTransfer, z.string(), async (id) => {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
@@ -16,10 +16,16 @@ async function setUp() {
   const host = await Host.start({ dir: join(folder, 'profile'), defaultDownloads: folder, sam, log: silentLog });
   onTestFinished(() => host.stop());
   const picked = new PickedPaths();
-  const user = { asked: [], answers: [] };
+  const user = { asked: [], answers: [], told: [] };
   const confirm = async (question) => (user.asked.push(question), user.answers.shift() ?? false);
-  const api = new PageApi({ engine: host.handlers, picked, confirm, log: silentLog });
-  const call = (method, params = {}) => api.call({ method, params }, new AbortController().signal);
+  const api = new PageApi({
+    engine: host.handlers,
+    picked,
+    confirm,
+    report: (title) => user.told.push(title),
+    log: silentLog,
+  });
+  const call = (method, params = {}, signal = new AbortController().signal) => api.call({ method, params }, signal);
   const file = join(folder, 'secret.txt');
   writeFileSync(file, 'secret');
   return { folder, file, sam, user, call, pick: (purpose, path) => picked.add(purpose, [path])[0].token };
@@ -38,6 +44,7 @@ test('no parameter takes a path from the page', async () => {
     ['settings.set', { downloads: folder }],
     ['backup.save', { path: file, passphrase: 'correct horse' }],
     ['backup.restore', { path: file, passphrase: 'correct horse' }],
+    ['backup.inspect', { path: file, passphrase: 'correct horse' }],
     ['keys.import', { path: file }],
   ]) {
     expect(await call(method, params), method).toMatchObject(CHOOSE_AGAIN);
@@ -96,6 +103,30 @@ test('a backup is written only after a yes', async () => {
   expect(await call('backup.save', params)).toMatchObject({ ok: true });
   expect(existsSync(path)).toBe(true);
   expect(user.asked[1].detail).toContain(path);
+});
+
+test('another identity’s backup is replaced only after a second yes, whatever the page passes', async () => {
+  const [first, second] = [await setUp(), await setUp()];
+  const path = join(first.folder, 'ours.clovebackup');
+  const save = ({ call, pick, user }, ...answers) => {
+    user.answers.push(...answers);
+    return call('backup.save', { path: pick('backUp', path), passphrase: 'correct horse', replace: true });
+  };
+  await save(first, true);
+  const before = readFileSync(path);
+  expect(await save(second, true, false)).toMatchObject({ error: { code: 'refused' } });
+  expect(second.user.asked[1].detail).toContain((await first.call('status')).result.address);
+  expect(readFileSync(path)).toEqual(before);
+  expect(await save(second, true, true)).toMatchObject({ ok: true });
+  expect(readFileSync(path)).not.toEqual(before);
+});
+
+test('a change of passphrase goes on when its page is gone, and a failure is then told outside', async () => {
+  const { call, user } = await setUp();
+  const gone = AbortSignal.abort();
+  expect(await call('passphrase.change', { next: 'open sesame' }, gone)).toMatchObject({ ok: true });
+  await call('passphrase.change', { current: 'wrong' }, gone);
+  expect(user.told).toEqual(['The passphrase was not changed']);
 });
 
 test('what weakens the way into I2P needs a yes, and nothing else does', async () => {

@@ -7,16 +7,24 @@ import type { Log } from '../base/log';
 import type { Question } from './dialogs';
 import { PAGE_METHODS, PATH_PARAMETERS, TEXT_PARAMETERS } from './page-methods';
 import type { PageMethod } from './page-methods';
-import { questionFor } from './page-questions';
+import { questionFor, replaceQuestion } from './page-questions';
 import type { PickedPaths } from './picked-paths';
 
 const requestSchema = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()).default({}) });
+
+/** A lock loads the page anew. These go on behind it, and if one fails, its title is shown with the cause. */
+const OUTLASTING: Partial<Record<PageMethod, string>> = {
+  'backup.save': 'The backup was not saved',
+  'passphrase.change': 'The passphrase was not changed',
+};
 
 export interface PageApiParts {
   engine: ApiHandlers;
   picked: PickedPaths;
   /** Asks in a dialog that the page can neither draw nor answer. */
   confirm: (question: Question, signal: AbortSignal) => Promise<boolean>;
+  /** Tells of a failure that no page is left to show. */
+  report: (message: string, detail: string) => void;
   log: Log;
 }
 
@@ -39,10 +47,26 @@ export class PageApi {
       const params = this.withPaths(method, given.params);
       const question = await questionFor(method, params, engine, signal);
       if (question) await this.requireAgreement(question, signal);
-      return await dispatch(engine, { method, params }, signal, log);
+      return await (method === 'backup.save' ? this.saveBackup(params, signal) : this.run(method, params, signal));
     } catch (error) {
       return failure(error, log);
     }
+  }
+
+  private async run(method: PageMethod, params: object, signal: AbortSignal): Promise<Reply> {
+    const { engine, log } = this.parts;
+    const title = OUTLASTING[method];
+    const reply = await dispatch(engine, { method, params }, title ? new AbortController().signal : signal, log);
+    if (title && signal.aborted && !reply.ok) this.parts.report(title, reply.error.message);
+    return reply;
+  }
+
+  /** Whether another identity's backup is replaced is the user's answer, whatever the page passed. */
+  private async saveBackup(params: object, signal: AbortSignal): Promise<Reply> {
+    const reply = await this.run('backup.save', { ...params, replace: false }, signal);
+    if (reply.ok || reply.error.code !== 'other-identity' || signal.aborted) return reply;
+    await this.requireAgreement(replaceQuestion(reply.error.message), signal);
+    return this.run('backup.save', { ...params, replace: true }, signal);
   }
 
   private withPaths(method: PageMethod, params: Record<string, unknown>): Record<string, unknown> {

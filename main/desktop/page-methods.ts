@@ -6,6 +6,7 @@ export const PAGE_METHODS = [
   'status',
   'profile.setName',
   'profile.isBlank',
+  'profile.unfinished',
   'profile.takeOver',
   'settings.get',
   'settings.set',
@@ -15,6 +16,7 @@ export const PAGE_METHODS = [
   'lock.unlock',
   'passphrase.change',
   'backup.save',
+  'backup.inspect',
   'backup.restore',
   'keys.import',
 
@@ -51,6 +53,8 @@ export const PAGE_METHODS = [
   'chat.markRead',
   'chat.draft',
   'chat.saveDraft',
+  'chat.composer',
+  'chat.saveComposer',
   'chat.typing',
   'chat.search',
   'chat.warmSearch',
@@ -92,6 +96,7 @@ export type PageMethod = (typeof PAGE_METHODS)[number];
 export const PATH_PARAMETERS: Partial<Record<PageMethod, Partial<Record<string, Purpose>>>> = {
   'settings.set': { downloads: 'saveIn' },
   'backup.save': { path: 'backUp' },
+  'backup.inspect': { path: 'import' },
   'backup.restore': { path: 'import' },
   'keys.import': { path: 'import' },
   'chat.export': { folder: 'saveIn' },
@@ -114,6 +119,7 @@ export const TEXT_PARAMETERS: ReadonlySet<string> = new Set([
   'controlCertificate',
   'controlPassword',
   'current',
+  'editing',
   'emoji',
   'format',
   'group',
@@ -129,6 +135,7 @@ export const TEXT_PARAMETERS: ReadonlySet<string> = new Set([
   'replyTo',
   'text',
   'theme',
+  'timeZone',
   'to',
   'words',
 ]);

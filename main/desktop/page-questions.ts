@@ -42,6 +42,15 @@ function backupQuestion(path: string): Question {
   };
 }
 
+/** `refusal` is the engine's sentence that names the other identity. */
+export function replaceQuestion(refusal: string): Question {
+  return {
+    message: 'Replace another profile’s backup?',
+    detail: `${refusal} If you replace it, that backup is gone for good.`,
+    action: 'Replace it',
+  };
+}
+
 function routerQuestion(builtIn: boolean): Question {
   return builtIn
     ? { message: 'Change to the built-in router?', detail: `${JOIN_NOTICE} ${UNASKED}`, action: 'Start it' }

@@ -12,9 +12,10 @@ import { openMenu } from '../ui/Popup';
 import { useNow } from '../ui/use-now';
 import { authorName, canWrite, isRequest, unreadOf, type Chat } from './chat';
 import { rowCommands } from './chat-commands';
-import { DeliveryMark, deliveryOf } from './DeliveryMark';
+import { deliveryOf } from './DeliveryMark';
 import { useDrafts } from './drafts';
 import { withoutMarkup } from './markup';
+import { MessageMark } from './MessageMark';
 
 /** More than a row can show. */
 const PREVIEW_LENGTH = 120;
@@ -58,9 +59,7 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
               {formatBadge(unread)}
             </span>
           )}
-          {unread === 0 && last?.direction === 'out' && last.kind !== 'notice' && !last.deleted && (
-            <DeliveryMark state={deliveryOf(last, summary?.theyReadUpTo ?? 0)} chat={chat.id} />
-          )}
+          {unread === 0 && last && <MessageMark message={last} delivery={deliveryOf(last, summary.theyReadUpTo)} />}
         </span>
       </div>
     </div>

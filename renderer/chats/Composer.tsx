@@ -20,23 +20,38 @@ import { offerFiles, pickFiles, pickFolder } from '../transfers/SendDialog';
 import { Banner } from '../ui/Banner';
 import { Button, IconButton } from '../ui/Button';
 import { isDialogOpen } from '../ui/Dialog';
+import { useEscape } from '../ui/escape';
 import { formatBytes } from '../ui/format';
 import { IS_MAC } from '../ui/platform';
 import { MenuButton } from '../ui/Menu';
 import { attempt } from '../ui/Toasts';
 import type { Chat } from './chat';
-import { editLast, setComposing, useComposing } from './composing';
+import {
+  cancelComposing,
+  editLast,
+  finishComposing,
+  loadComposing,
+  saveComposing,
+  setEditText,
+  useComposing,
+} from './composing';
 import { loadDraft, saveDraft, sendDraft, setDraft, useDrafts } from './drafts';
 import { pickEmoji } from './emoji/pick';
 import { QuoteBody } from './Quote';
 import './Composer.css';
 
+function saveTyped(chat: string): void {
+  saveDraft(chat);
+  saveComposing(chat);
+}
+
 export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): ReactNode {
   const { id, group } = chat;
   const draft = useDrafts((drafts) => drafts[id] ?? '');
   const composing = useComposing((all) => all[id]);
-  const edit = composing?.kind === 'edit' ? composing : undefined;
-  const text = edit?.text ?? draft;
+  const edit = composing?.editing;
+  const quoted = edit ?? composing?.replyTo;
+  const text = edit ? (composing.edits[edit.id] ?? edit.text) : draft;
   const [refusal, setRefusal] = useState<string>();
   const box = useRef<HTMLTextAreaElement>(null);
   const bytes = useMemo(() => utf8Length(text), [text]);
@@ -44,10 +59,12 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
   const blank = text.trim() === '';
   // An edit cannot change whom its message mentions.
   const picker = useMentionPicker(edit ? undefined : group, text, insert);
+  useEscape('page', stopComposing, quoted !== undefined);
 
   useEffect(() => {
     attempt(loadDraft(id));
-    const save = (): void => saveDraft(id);
+    attempt(loadComposing(id));
+    const save = (): void => saveTyped(id);
     window.addEventListener('pagehide', save);
     return () => {
       window.removeEventListener('pagehide', save);
@@ -65,9 +82,9 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
   }, [visits]);
 
   // At once, or the letters typed right after a message's R or E would still go to that message.
-  const subject = composing && `${composing.kind} ${composing.message.id}`;
+  const subject = quoted && `${edit ? 'edit' : 'reply'} ${quoted.id}`;
   useLayoutEffect(() => {
-    if (subject === undefined || !box.current) return;
+    if (subject === undefined || !box.current || isDialogOpen()) return;
     box.current.focus();
     box.current.selectionStart = box.current.value.length;
   }, [subject]);
@@ -75,7 +92,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
   function change(next: string): void {
     setRefusal(undefined);
     if (edit) {
-      setComposing(id, { ...edit, text: next });
+      setEditText(edit, next);
       return;
     }
     setDraft(id, next);
@@ -92,20 +109,18 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
       sendAsFile();
       return;
     }
-    const refused = (failure: unknown): void => {
-      setRefusal(messageOf(failure));
-      if (!useComposing.getState()[id]) setComposing(id, composing);
-    };
     setRefusal(undefined);
-    setComposing(id, undefined);
-    if (edit) call('chat.edit', { chat: id, id: edit.message.id, text }).catch(refused);
-    else sendDraft(id, composing?.message.id, group && mentionedIn(text, group)).then(onSend, refused);
+    finishComposing(id, () =>
+      edit
+        ? call('chat.edit', { chat: id, id: edit.id, text })
+        : sendDraft(id, quoted?.id, group && mentionedIn(text, group)).then(onSend),
+    ).catch((failure: unknown) => setRefusal(messageOf(failure)));
     attempt(call('chat.typing', { chat: id, typing: false }));
     box.current?.focus();
   }
 
   function stopComposing(): void {
-    setComposing(id, undefined);
+    cancelComposing(id);
     setRefusal(undefined);
     box.current?.focus();
   }
@@ -127,8 +142,8 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
     if (event.shiftKey || event.nativeEvent.isComposing) return;
     if (picker.takesKey(event)) event.stopPropagation();
     else if (event.key === 'Enter') send();
-    else if (event.key === 'Escape' && composing) stopComposing();
-    else if (event.key === 'ArrowUp' && text === '' && !composing) attempt(editLast(id));
+    else if (event.key === 'Escape' && quoted) stopComposing();
+    else if (event.key === 'ArrowUp' && text === '' && !quoted) attempt(editLast(id));
     else if (event.key === 'e' && (IS_MAC ? event.metaKey : event.ctrlKey)) insertEmoji(event.currentTarget);
     else return;
     event.preventDefault();
@@ -156,15 +171,10 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
           A message holds up to {formatBytes(MAX_MESSAGE_BYTES)}, and this one is longer ({formatBytes(bytes)}).
         </Banner>
       )}
-      {composing && (
+      {quoted && (
         <div className="composer-subject" role="group" aria-label={edit ? 'Editing' : 'Replying to'}>
           <p className="quote grow">
-            <QuoteBody
-              chat={id}
-              from={composing.message.from}
-              text={composing.message.text}
-              heading={edit && 'Edit message'}
-            />
+            <QuoteBody chat={id} from={quoted.from} text={quoted.text} heading={edit && 'Edit message'} />
           </p>
           <IconButton icon={X} label={edit ? 'Cancel editing' : 'Cancel reply'} onPress={stopComposing} />
         </div>
@@ -191,7 +201,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
           onChange={(event) => change(event.target.value)}
           onKeyDown={onKeyDown}
           onPaste={onPaste}
-          onBlur={() => saveDraft(id)}
+          onBlur={() => saveTyped(id)}
         />
         <IconButton
           look="primary"

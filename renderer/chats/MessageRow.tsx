@@ -10,10 +10,11 @@ import { formatDay, formatMoment, formatPeriod, formatTime } from '../ui/format'
 import { openMenu, type Anchor } from '../ui/Popup';
 import { useNow } from '../ui/use-now';
 import { authorName } from './chat';
-import { startReply } from './composing';
-import { DeliveryMark, type Delivery } from './DeliveryMark';
+import { startReply, useComposing } from './composing';
+import type { Delivery } from './DeliveryMark';
 import type { Placement } from './grouping';
 import { copyLinkCommand, messageCommands } from './message-commands';
+import { MessageMark } from './MessageMark';
 import { MessageText } from './MessageText';
 import { Quote } from './Quote';
 import { pickReaction, Reactions } from './Reactions';
@@ -166,14 +167,19 @@ function Bubble(props: Props): ReactNode {
 }
 
 function Meta({ message, delivery, showsMeta }: Props): ReactNode {
-  const { at, edited, deleted, direction, timer, expiresAt } = message;
+  const { at, edited, timer, expiresAt } = message;
+  const setAside = useComposing(
+    ({ [message.chat]: composing }) =>
+      composing?.edits[message.id] !== undefined && composing.editing?.id !== message.id,
+  );
   const end =
     timer &&
     (expiresAt === undefined
       ? `Disappears ${formatPeriod(timer)} after delivery`
       : `Disappears ${formatMoment(expiresAt)}`);
   return (
-    <span className={showsMeta ? 'bubble-meta' : 'visually-hidden'}>
+    <span className={showsMeta || setAside ? 'bubble-meta' : 'visually-hidden'}>
+      {setAside && <span title="Choose Edit to go on with it.">Unfinished edit ·</span>}
       {edited && <span>Edited</span>}
       <time title={formatMoment(at)}>{formatTime(at)}</time>
       {end ? (
@@ -181,7 +187,7 @@ function Meta({ message, delivery, showsMeta }: Props): ReactNode {
           <Timer size={12} />
         </span>
       ) : null}
-      {direction === 'out' && !deleted && <DeliveryMark state={delivery} chat={message.chat} />}
+      <MessageMark message={message} delivery={delivery} />
     </span>
   );
 }

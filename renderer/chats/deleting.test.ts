@@ -6,6 +6,7 @@ const ours = (state) => message(1, { direction: 'out', state });
 
 test.each([
   [ours('waiting'), undefined, 'has not been sent'],
+  [{ ...ours('waiting'), followsChange: true }, undefined, 'never get the edit'],
   [ours('sent'), undefined, 'may never be'],
   [ours('delivered'), transfer({ state: 'offered' }), 'offer is still open'],
   [message(1), transfer({ state: 'paused' }), 'has not finished'],

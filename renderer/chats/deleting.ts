@@ -8,7 +8,10 @@ export function stoppedByDeleting(message: Message, transfer: Transfer | undefin
       ? 'This offer is still open. Deleting it, even just for you, cancels it.'
       : 'This transfer has not finished. Deleting it, even just for you, cancels it.';
   }
-  if (message.direction === 'in' || message.deleted || message.state === 'delivered') return undefined;
+  if (message.direction === 'in' || message.deleted || message.withdrawn || message.state === 'delivered')
+    return undefined;
+  if (message.followsChange)
+    return 'Your edit has not been delivered yet. If you delete the message just for you, they may never get the edit.';
   return message.state === 'waiting'
     ? 'This message has not been sent yet. Deleting it, even just for you, cancels it.'
     : 'This message has not been delivered yet. If you delete it, even just for you, it may never be.';

@@ -16,6 +16,10 @@ const FORMATS = [
   { value: 'html', label: 'Web page' },
   { value: 'json', label: 'JSON' },
 ] as const;
+const ZONES = [
+  { value: 'utc', label: 'UTC' },
+  { value: 'local', label: 'Local' },
+] as const;
 
 interface ChatProps {
   chat: Chat;
@@ -46,9 +50,10 @@ export function TimerDialog({ chat, onClose }: ChatProps): ReactNode {
 export function ExportDialog({ chat, onClose }: ChatProps): ReactNode {
   const downloads = useMirror((mirror) => mirror.status.downloads);
   const [format, setFormat] = useState<'html' | 'json'>('html');
+  const [timeZone, setTimeZone] = useState<'utc' | 'local'>('utc');
   const [folder, setFolder] = useState<Picked>();
   async function save(): Promise<void> {
-    const path = await call('chat.export', { chat: chat.id, format, folder: folder?.token });
+    const path = await call('chat.export', { chat: chat.id, format, timeZone, folder: folder?.token });
     announce(`Saved as ${fileName(path)}`);
   }
   const change = (): void =>
@@ -56,6 +61,15 @@ export function ExportDialog({ chat, onClose }: ChatProps): ReactNode {
   return (
     <FormDialog title="Export chat" submit="Export" focus="submit" onSubmit={save} onClose={onClose}>
       <Choice label="Format" options={FORMATS} value={format} onChange={setFormat} />
+      {format === 'html' && (
+        <Choice
+          label="Times"
+          hint="Local times tell a reader your time zone."
+          options={ZONES}
+          value={timeZone}
+          onChange={setTimeZone}
+        />
+      )}
       <FieldRow label="Folder" hint={folder?.name ?? downloads}>
         <Button onPress={change}>Change…</Button>
       </FieldRow>

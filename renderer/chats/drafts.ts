@@ -2,13 +2,14 @@ import { create } from 'zustand';
 import { MAX_DRAFT_LENGTH, type Message } from '../../main/chat/contract';
 import { call } from '../state/call';
 import { attempt } from '../ui/Toasts';
-
-/** A pause in typing this long saves the draft. */
-const SAVE_AFTER_MS = 400;
+import { DelayedSaves } from './delayed-saves';
 
 /** The composer's text, for each chat opened in this window. */
 export const useDrafts = create<Partial<Record<string, string>>>(() => ({}));
-const unsaved = new Map<string, ReturnType<typeof setTimeout>>();
+// Text past the engine's limit stays whole in the composer.
+const saves = new DelayedSaves((chat) =>
+  attempt(call('chat.saveDraft', { chat, text: draftOf(chat).slice(0, MAX_DRAFT_LENGTH) })),
+);
 
 export function draftOf(chat: string): string {
   return useDrafts.getState()[chat] ?? '';
@@ -24,23 +25,17 @@ export async function loadDraft(chat: string): Promise<void> {
 
 export function setDraft(chat: string, text: string): void {
   useDrafts.setState({ [chat]: text });
-  clearTimeout(unsaved.get(chat));
-  unsaved.set(
-    chat,
-    setTimeout(() => saveDraft(chat), SAVE_AFTER_MS),
-  );
+  saves.soon(chat);
 }
 
-/** Saves now what would be saved shortly. Text past the engine's limit stays whole in the composer. */
 export function saveDraft(chat: string): void {
-  clearTimeout(unsaved.get(chat));
-  if (unsaved.delete(chat)) attempt(call('chat.saveDraft', { chat, text: draftOf(chat).slice(0, MAX_DRAFT_LENGTH) }));
+  saves.flush(chat);
 }
 
 /** Empties the composer at once, so that typing can go on, and puts the text back if the engine refuses it. */
 export async function sendDraft(chat: string, replyTo?: string, mentions: Message['mentions'] = []): Promise<void> {
   const text = draftOf(chat);
-  clearTimeout(unsaved.get(chat));
+  saves.cancel(chat);
   useDrafts.setState({ [chat]: '' });
   try {
     await call('chat.send', { chat, text, replyTo, ...(mentions.length > 0 && { mentions }) });
@@ -48,8 +43,7 @@ export async function sendDraft(chat: string, replyTo?: string, mentions: Messag
     useDrafts.setState({ [chat]: draftOf(chat) === '' ? text : `${text}\n${draftOf(chat)}` });
     throw refusal;
   } finally {
-    setDraft(chat, draftOf(chat));
-    saveDraft(chat);
+    saves.now(chat);
   }
 }
 
@@ -58,8 +52,7 @@ export function forgetDraftsOfRemovedChats(): void {
   window.clove.onEvent((event) => {
     if (event.type !== 'contact-removed' && event.type !== 'group-removed') return;
     const chat = event.type === 'group-removed' ? event.id : event.address;
-    clearTimeout(unsaved.get(chat));
-    unsaved.delete(chat);
+    saves.cancel(chat);
     useDrafts.setState({ [chat]: '' });
   });
 }

@@ -45,6 +45,9 @@ export function place(
     showsMeta:
       !joinsNext ||
       message.edited === true ||
+      message.followsChange === true ||
+      next?.followsChange === true ||
+      next?.withdrawn === true ||
       next?.state !== message.state ||
       next.timer !== message.timer ||
       next.deleted === true ||

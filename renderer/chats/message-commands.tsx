@@ -55,7 +55,8 @@ export function messageCommands(message: Message, writable: boolean, anchor: Anc
   const hasWords = message.kind === 'text' && !message.deleted;
   const transfer = transferOf(message);
   const hasFiles = transfer !== undefined && pathsToForward(transfer).length > 0;
-  const cancellable = message.state === 'waiting' && !message.deleted && !isGroupId(chat);
+  const cancellable =
+    message.state === 'waiting' && !message.deleted && !message.followsChange && !message.withdrawn && !isGroupId(chat);
   const commands: (Command | false)[] = [
     answerable && { label: 'Reply', icon: Reply, key: 'r', run: () => startReply(message) },
     answerable && { label: 'React', icon: SmilePlus, key: '+', run: () => pickReaction(message, anchor) },

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import type { Picked } from '../../main/desktop/contract';
-import { IMPORT_NOTICE, OLD_COPY_WARNING } from '../../main/host/contract';
+import { IMPORT_NOTICE } from '../../main/host/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';
@@ -10,12 +10,16 @@ import { FieldRow, TextField } from '../ui/fields';
 import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
 import { showProfiles } from './Profiles';
+import { restore } from './Restore';
 
 const askIfBlank = (): Promise<boolean> => call('profile.isBlank', {});
+const askIfUnfinished = (): Promise<string | null> => call('profile.unfinished', {});
 
-async function restore(): Promise<void> {
-  const [file] = await window.clove.pick('fileToImport');
-  if (file) openDialog((close) => <Restore file={file} onClose={close} />);
+/** Says why this is a first screen again, if a restore was cut short. */
+export function UnfinishedRestore(): ReactNode {
+  const { value: sentence } = useLoaded(askIfUnfinished);
+  if (!sentence) return null;
+  return <Banner tone="warn">{sentence} Try again below, or pick a name to start with a new address.</Banner>;
 }
 
 /** The ways to start with an address that exists already. */
@@ -41,28 +45,6 @@ export function FirstRunChoices(): ReactNode {
         Profiles…
       </Button>
     </div>
-  );
-}
-
-function Restore({ file, onClose }: { file: Picked; onClose: () => void }): ReactNode {
-  const [passphrase, setPassphrase] = useState('');
-  return (
-    <FormDialog
-      title="Restore a backup"
-      submit="Restore"
-      onSubmit={() => call('backup.restore', { path: file.token, passphrase })}
-      onClose={onClose}
-    >
-      <TextField
-        label="The backup’s passphrase"
-        hint={`For ${file.name}. It will not lock the restored profile; you can set a passphrase for that in Settings.`}
-        type="password"
-        value={passphrase}
-        onChange={setPassphrase}
-        autoFocus
-      />
-      <Banner tone="warn">{OLD_COPY_WARNING}</Banner>
-    </FormDialog>
   );
 }
 

@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { AddressCard } from '../contacts/AddressCard';
 import { FirstConnection } from '../router/FirstConnection';
-import { FirstRunChoices } from '../settings/FirstRunChoices';
+import { FirstRunChoices, UnfinishedRestore } from '../settings/FirstRunChoices';
 import { ProfileWarnings } from '../settings/ProfileWarnings';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
@@ -30,6 +30,7 @@ export default function Welcome({ onStart, onDone }: { onStart: () => void; onDo
             <h1>Welcome to Clove</h1>
             <p className="soft">Private messages and files over I2P, with no account, phone number or server.</p>
           </header>
+          <UnfinishedRestore />
           <TextField
             label="Your name"
             hint="The people you add will see it. It need not be your real one."

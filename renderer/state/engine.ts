@@ -25,7 +25,7 @@ async function snapshot(): Promise<Mirror> {
     call('contacts.list', {}),
     call('groups.list', {}),
     call('chat.list', {}),
-    call('transfers.list', {}),
+    call('transfers.list', { cleared: true }),
   ]);
   return {
     status,

@@ -13,7 +13,7 @@ export interface Mirror {
   contacts: ReadonlyMap<string, Contact>;
   groups: ReadonlyMap<string, Group>;
   chats: ReadonlyMap<string, ChatSummary>;
-  /** Oldest first. */
+  /** Oldest first, with those that are cleared from the list but still have a card in a chat. */
   transfers: ReadonlyMap<string, Transfer>;
   /** Who is typing, by chat. A chat in which nobody is has no entry. */
   typing: ReadonlyMap<string, readonly string[]>;
@@ -53,7 +53,10 @@ export function applyEvent(mirror: Mirror, event: ApiEvent): Mirror {
     case 'transfer':
       return { ...mirror, transfers: put(mirror.transfers, event.transfer.id, event.transfer) };
     case 'transfer-removed':
-      return { ...mirror, transfers: drop(mirror.transfers, event.id) };
+      return {
+        ...mirror,
+        transfers: event.kept ? put(mirror.transfers, event.id, event.kept) : drop(mirror.transfers, event.id),
+      };
     case 'typing': {
       const others = (mirror.typing.get(event.chat) ?? []).filter((address) => address !== event.from);
       const typists = event.typing ? [...others, event.from] : others;
