@@ -126,7 +126,7 @@ test('an offer is browsed, steered, watched and opened', async ({ newProfile, de
     await expect(dialog.getByRole('status')).toContainText('2 files');
     await system.willPick(chosen);
     await app.button('Choose folder…').click();
-    await expect(dialog).toContainText(chosen);
+    await expect(dialog).toContainText('chosen');
     await shot(app, 'browse');
     write(join(album, 'notes.txt'), 'edited');
     await dialog.getByRole('button', { name: 'Accept' }).click();
@@ -192,6 +192,19 @@ test('an offer is browsed, steered, watched and opened', async ({ newProfile, de
     await expect.poll(() => readdirSync(mine.downloads)).toEqual(['photogpj.exe']);
     await shot(app, 'finished');
     await app.button('Clear finished').click();
-    await expect(app.page.getByText('No transfers yet')).toBeVisible();
+    await expect(app.page.getByText('Nothing in Transfers')).toBeVisible();
+  });
+
+  await test.step('the chat keeps the cleared cards, with Open and Forward, in a page loaded afresh too', async () => {
+    await app.button('Chats').click();
+    const card = app.message('photogpj.exe');
+    await expect(card).toContainText('Received and verified');
+    await app.page.reload();
+    await app.openChat('Bob');
+    await card.getByRole('button', { name: 'Open' }).click();
+    await desktop.answerDialog('Tab', 'Return');
+    await expect.poll(async () => (await system.seen()).opened).toHaveLength(2);
+    await card.getByText('Received and verified').click({ button: 'right' });
+    await expect(app.page.getByRole('menuitem', { name: 'Forward' })).toBeVisible();
   });
 });

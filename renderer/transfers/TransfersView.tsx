@@ -32,7 +32,7 @@ export default function TransfersView(): ReactNode {
   return (
     <Page title="Transfers" actions={over.length > 0 && clear}>
       {all.length === 0 && (
-        <Empty icon={ArrowDownUp} title="No transfers yet">
+        <Empty icon={ArrowDownUp} title="Nothing in Transfers">
           Drop files or whole folders on a chat. Every piece is checked as it arrives, and a broken transfer goes on
           from where it stopped.
         </Empty>
