@@ -24,6 +24,7 @@ import type { groupsContract, GroupsEvent } from './groups/contract';
 import { GroupFiles } from './groups/files';
 import { groupsHandlers } from './groups/handlers';
 import { groupTables } from './groups/tables';
+import { listWordings } from './groups/wordings';
 import { presumeLosses } from './link/renewal';
 import { linkTables } from './link/tables';
 import type { mailboxContract, MailboxEvent } from './mailbox/contract';
@@ -104,6 +105,7 @@ export const profileSchema: Schema = {
     1: (tx) => createProfile(tx, systemRandom, {}),
     2: async (tx) => {
       await recountUnread(tx);
+      await listWordings(tx);
       await presumeLosses(tx, systemClock.wall());
     },
   },
@@ -167,7 +169,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
 
   await mailboxes.carryFiles(transfers.drops, dir);
   chats.actions.fileErased.on(({ transfer, why }) => transfers.erase(transfer, why));
-  await steady.start();
+  steady.start();
   await chats.expiry.start((id) => transfers.isMoving(id));
 
   const events = new Emitter<EngineEvent>();

@@ -104,7 +104,7 @@ describe('a cancelled message', () => {
     await world.time.run(SECOND);
     const { chats } = a.running;
     await world.time.wait(
-      chats.withMessage(b.address, long!.id, (tx, chat, [row]) => chats.actions.erase(tx, chat, row)),
+      chats.withMessage(b.address, long!.id, (tx, chat, row) => chats.actions.erase(tx, chat, [row])),
     );
     world.network.cut = () => true;
     await world.time.run(2 * MINUTE);

@@ -5,7 +5,7 @@ import type { Frame } from '../link/channel';
 import { addressSchema } from '../sam/address';
 import { emojiSchema, MAX_MENTIONS, messageIdSchema, timerSchema } from './contract';
 
-const textSchema = z.object({
+export const textSchema = z.object({
   text: z.string(),
   /** The author's wall clock, in milliseconds. It is shown, and orders nothing. */
   at: count,

@@ -38,6 +38,9 @@ export const PAGE_METHODS = [
   'contacts.safetyNumber',
   'contacts.verify',
   'contacts.approveIdentity',
+  'contacts.rejectIdentity',
+  'contacts.declined',
+  'contacts.undecline',
 
   'chat.list',
   'chat.history',

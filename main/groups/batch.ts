@@ -3,7 +3,7 @@ import { MAX_EVENT_BYTES } from '../link/channel';
 import type { Reader, Row } from '../store/table';
 import type { GroupsContext } from './context';
 import type { SignedEvent } from './event';
-import { MAX_BATCH } from './frames';
+import { MAX_BATCH, showsEditsAlone } from './frames';
 import { eventIn, lacksBody } from './log';
 import { entriesTable } from './tables';
 import type { Entry, Feed } from './tables';
@@ -27,13 +27,15 @@ export interface Batch {
  * What a member has asked for, and then as much as fits of what they have not been told of. Our own events go whole.
  * So do those whose body we lack, so that a hash always says that its sender needs nothing more of that event.
  */
-export async function nextBatch({ self, events }: GroupsContext, reader: Reader, feed: Feed): Promise<Batch> {
+export async function nextBatch({ self, events, link }: GroupsContext, reader: Reader, feed: Feed): Promise<Batch> {
   const batch: Batch = { items: [], through: feed.told, whole: [], full: true };
   let room = MAX_EVENT_BYTES - ITEM_COST;
+  const needsWordings = !link.roster.supports(reader, feed.member, showsEditsAlone);
   const add = ({ id, value }: Row<Entry>, entire: boolean): boolean => {
     room -= ITEM_COST + (entire ? value.signed.header.length + (value.signed.body?.length ?? 0) : 0);
     if (room < 0 || batch.items.length === MAX_BATCH) return false;
-    batch.items.push(entire ? value.signed : fromHex(value.id));
+    const signed = value.replaced && !needsWordings ? { ...value.signed, body: undefined } : value.signed;
+    batch.items.push(entire ? signed : fromHex(value.id));
     if (entire) batch.whole.push(id);
     return true;
   };

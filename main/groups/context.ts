@@ -3,6 +3,7 @@ import type { Clock, Random } from '../base/clock';
 import type { Log } from '../base/log';
 import { shortAddress } from '../base/text';
 import type { Chats } from '../chat/chats';
+import type { Contacts } from '../contacts/contacts';
 import type { Directory } from '../contacts/directory';
 import type { Self } from '../link/handshake';
 import type { Link } from '../link/link';
@@ -19,6 +20,7 @@ export interface GroupsOptions {
   store: Store;
   link: Link;
   directory: Directory;
+  contacts: Pick<Contacts, 'handleRemoval'>;
   chats: Chats;
   clock: Clock;
   random: Random;

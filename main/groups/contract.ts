@@ -44,7 +44,7 @@ export const groupsContract = {
   /** Removes a member, or takes back an invitation. */
   'groups.remove': { params: one.extend({ member: whoSchema }), result: groupSchema },
   'groups.rename': { params: one.extend({ name: nameSchema }), result: groupSchema },
-  /** Declines an invitation, or deletes with its history a group that the user is no longer in. */
+  /** Declines an invitation, which keeps a former member's history. Or deletes a group that the user is no longer in. */
   'groups.delete': { params: one, result: z.null() },
 } satisfies Contract;
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { textSchema } from '../chat/frames';
 import { theirNameSchema } from '../contacts/frames';
 import { defineFrame } from '../link/channel';
 import { addressSchema } from '../sam/address';
@@ -20,6 +21,13 @@ export const rosterChangeSchema = z.discriminatedUnion('change', [
   z.object({ change: z.literal('rename'), name: theirNameSchema }),
 ]);
 export type RosterChange = z.output<typeof rosterChangeSchema>;
+
+/** What a message says of itself besides its words. An edit repeats it as `of`, so that it can stand alone. */
+export const particularsSchema = textSchema.omit({ text: true });
+export const editSchema = z.object({ of: particularsSchema.optional() });
+
+/** A capability: this Clove shows a message from its latest edit alone, and so needs no first wording. */
+export const showsEditsAlone = { kind: 'group.edit-alone' };
 
 const about = z.object({ group: groupIdSchema });
 

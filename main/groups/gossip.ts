@@ -34,6 +34,8 @@ export interface GossipPort {
   admit(tx: Tx, group: string, event: GroupEvent): Promise<Verdict>;
   /** Another member holds this event. */
   confirmed(tx: Tx, group: string, row: Row<Entry>): Promise<void>;
+  /** We have learned more of what a member holds. */
+  heard(tx: Tx, group: string): Promise<void>;
 }
 
 /**
@@ -110,6 +112,13 @@ export class Gossip {
       const batch = feed.batch && { ...feed.batch, through: Math.min(feed.batch.through, row - 1) };
       await this.feeds.save(tx, { ...feed, told: Math.min(feed.told, row - 1), batch });
     }
+  }
+
+  /** Has every member walk their log for us again. */
+  async askAgain(tx: Tx, group: string): Promise<void> {
+    const { link } = this.context;
+    for (const { member } of this.feedsOf(tx, group))
+      if (link.hasRoom(tx, member)) await link.send(tx, member, startFrame, { group });
   }
 
   /** For when we no longer know what a member holds, as after a rollback on either side. */
@@ -199,8 +208,9 @@ export class Gossip {
       if (row) theirs.push(row);
       relayed ||= event.header.author !== peer && events.tips.within(tx, group)?.value.end !== end;
     }
-    // The batch may have held the news that ends this link.
-    if (link.hasRoom(tx, peer)) await link.send(tx, peer, gotFrame, { group, batch, want });
+    // An answer would tell an outsider that we are in the group. The batch may also have ended this link.
+    const isInsider = records.within(tx, group)?.value.terms.some((term) => term.address === peer && !term.void);
+    if (isInsider && link.hasRoom(tx, peer)) await link.send(tx, peer, gotFrame, { group, batch, want });
     await this.noteKnown(tx, feedKey(group, peer), theirs);
     tx.onCommit(() =>
       relayed ? this.feedWithin(RELAY_DELAY_MS) : this.feedWithin(OFFER_DELAY_MS, SECOND_OFFER_DELAY_MS),
@@ -214,6 +224,7 @@ export class Gossip {
     const known = [...new Set([...feed.known, ...untold.map(({ id }) => id)])].slice(0, MAX_KNOWN);
     await this.feeds.save(tx, { ...feed, known });
     for (const row of untold) await this.port.confirmed(tx, feed.group, row);
+    await this.port.heard(tx, feed.group);
   }
 
   private async receiveAnswer(
@@ -240,6 +251,7 @@ export class Gossip {
       const row = asked.includes(id) ? undefined : await tx.get(entriesTable, id);
       if (row) await this.port.confirmed(tx, group, row);
     }
+    await this.port.heard(tx, group);
     // A member who asks for nothing but what it was just sent is not served again at full speed.
     const stalled = asked.length > 0 && asked.every((row) => whole.includes(row));
     tx.onCommit(() => {

@@ -151,11 +151,13 @@ describe('a group', () => {
   it("lets members become contacts, and keeps what one wrote before the other's acceptance", async () => {
     const { bob, carol } = await joinedTrio();
     await bob.call('contacts.add', { address: carol.address, note: 'from the group' });
-    await bob.tell(carol, 'just between us');
+    const { id } = await bob.call('chat.send', { chat: carol.address, text: 'just between us' });
+    await until(() => carol.contact(bob));
     expect(await carol.contact(bob)).toMatchObject({ state: 'pending', name: 'Bob', note: 'from the group' });
     expect(await carol.texts(bob)).toEqual([]);
     await carol.call('contacts.accept', { contact: bob.address });
     await until(async () => (await bob.contact(carol))?.state === 'accepted');
+    await bob.call('chat.waitDelivered', { chat: carol.address, id });
     expect(await carol.texts(bob)).toEqual(['just between us']);
   });
 });

@@ -3,6 +3,7 @@ import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { oneLine } from '../base/text';
 import type { Conversation, Conversations } from '../chat/conversation';
+import { closest } from '../chat/fold';
 import { parseAddressInput } from '../contacts/address-input';
 import { fingerprintOf } from '../link/handshake';
 import type { Address } from '../sam/address';
@@ -11,11 +12,12 @@ import type { Row, Tx } from '../store/table';
 import { cardNameIn, currentTerm, fellows, isCurrent, nameIn, ownTerm } from './context';
 import type { GroupsContext, GroupsOptions } from './context';
 import type { Group, GroupsEvent } from './contract';
+import { showsEditsAlone } from './frames';
 import { Gossip } from './gossip';
 import { History } from './history';
 import { Invitations } from './invitations';
 import { eventIn, EventLog } from './log';
-import { groupsTable } from './tables';
+import { feedKey, groupsTable } from './tables';
 import type { Entry, GroupRecord } from './tables';
 
 /** Joins the parts of groups, and keeps our own standing, the feeds and the link's roles in step with each roster. */
@@ -32,10 +34,13 @@ export class Groups implements Conversations {
     this.gossip = new Gossip(context, {
       admit: (tx, group, event) => this.history.admit(tx, group, event),
       confirmed: (tx, group, row) => this.confirmed(tx, group, row),
+      heard: (tx, group) => this.history.wordings.review(tx, group),
     });
     this.history = new History(context, {
       erased: (tx, group, row) => this.gossip.erased(tx, group, row),
       filled: (tx, group, row) => this.gossip.filled(tx, group, row),
+      wanted: (tx, group) => this.gossip.askAgain(tx, group),
+      feedOf: (tx, group, member) => this.gossip.feeds.within(tx, feedKey(group, member))?.value,
       wrote: (group) => this.gossip.feedGroup(group),
       rosterChanged: changed,
     });
@@ -46,6 +51,11 @@ export class Groups implements Conversations {
       if (group?.state === 'invited' && before?.state !== 'invited') this.events.emit({ type: 'invitation', group });
     });
     options.chats.includeGroups(this);
+    options.link.declare(showsEditsAlone);
+    options.link.handleKinds(async (tx, peer) => {
+      for (const group of context.records.allWithin(tx))
+        if (currentTerm(group, peer)) await this.history.wordings.review(tx, group.id);
+    });
   }
 
   static async load(options: GroupsOptions): Promise<Groups> {
@@ -75,11 +85,10 @@ export class Groups implements Conversations {
   /** By id or by name. Of several with one name, a group that the user is in outranks the rest. */
   named(who: string, preferred: Group['state'] = 'member'): GroupRecord | undefined {
     const { records } = this.context;
-    const wanted = oneLine(who).toLowerCase();
-    const matches = records.all().filter(({ name }) => name.toLowerCase() === wanted);
+    const matches = closest(records.all(), who);
     const best = matches.filter(({ state }) => state === preferred);
     const [match, other] = best.length > 0 ? best : matches;
-    const direct = records.get(wanted);
+    const direct = records.get(oneLine(who).toLowerCase());
     if (other && !direct) throw new CloveError('invalid', `More than one group is called "${other.name}". Use its id.`);
     return direct ?? match;
   }
@@ -96,7 +105,7 @@ export class Groups implements Conversations {
       name: address === context.self.address ? context.ownName() : nameIn(context, record, address),
       cardName: cardNameIn(record, address),
     });
-    const everyone = [...new Set(terms.map(({ address }) => address))];
+    const everyone = [...new Set(terms.filter((term) => !term.void).map(({ address }) => address))];
     // A removed member is told so, but never gets the event that ends their term.
     const isIn = (address: Address): boolean =>
       currentTerm(record, address) !== undefined && (state === 'member' || address !== context.self.address);
@@ -129,7 +138,13 @@ export class Groups implements Conversations {
     const { self, chats, records } = this.context;
     const { header } = eventIn(row);
     if (header.author !== self.address) return;
-    await chats.timeline.advance(tx, group, row.value.id, 'delivered');
+    await chats.timeline.advance(
+      tx,
+      group,
+      header.target && header.kind !== 'react' ? hex(header.target) : row.value.id,
+      'delivered',
+      row.value.id,
+    );
     const record = records.within(tx, group)?.value;
     // The member who now holds our leaving passes it on.
     if (record?.state !== 'leaving' || header.kind !== 'leave') return;
@@ -146,6 +161,7 @@ export class Groups implements Conversations {
     const group = records.within(tx, id)?.value;
     await this.keepRoles(tx);
     await this.gossip.keepFeeds(tx, id, group);
+    await this.history.wordings.review(tx, id);
     const leaver = group?.terms.slice(1).find(({ left, removed }) => left && !removed);
     if (leaver && group?.creator === self.address && group.state === 'member')
       await this.invitations.dismiss(tx, id, leaver.address);

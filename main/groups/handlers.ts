@@ -1,6 +1,7 @@
 import type { Handlers } from '../base/contract';
 import { CloveError } from '../base/errors';
 import { oneLine } from '../base/text';
+import { closest } from '../chat/fold';
 import type { Tx } from '../store/table';
 import { currentTerm } from './context';
 import type { Group, groupsContract } from './contract';
@@ -92,7 +93,8 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
         // The creator may have our card, or may not have heard of our leaving.
         if (record.state !== 'left' && record.state !== 'removed')
           await invitations.decline(tx, record.creator, record.id);
-        await groups.delete(tx, record.id);
+        if (record.state === 'invited' || record.state === 'joining') await invitations.drop(tx, record);
+        else await groups.delete(tx, record.id);
         return null;
       }),
   };
@@ -101,7 +103,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
 /** A member need not be a contact any more, so they are first looked for in the group. */
 function personIn({ members }: Group, who: string): Group['creator'] | undefined {
   const wanted = oneLine(who).toLowerCase();
-  const named = members.filter(({ name }) => name.toLowerCase() === wanted);
+  const named = closest(members, who);
   return (members.find(({ address }) => address === wanted) ?? (named.length === 1 ? named[0] : undefined))?.address;
 }
 

@@ -7,12 +7,18 @@ import { noticeNameIn, ownTerm } from './context';
 import type { GroupsContext } from './context';
 import { groupIdOf, hashOf, isSignedBy, positionOf, signEvent } from './event';
 import type { GroupEvent } from './event';
+import { particularsSchema } from './frames';
 import type { RosterChange } from './frames';
 import { eventIn, lacksBody } from './log';
 import { originOf, Projection } from './projection';
+import { MAX_MEMBER_BYTES, Quota } from './quota';
 import { Roster } from './roster';
 import { entriesTable } from './tables';
-import type { Entry, GroupRecord, Term } from './tables';
+import type { Entry, GroupRecord, Usage } from './tables';
+import { Voiding } from './voiding';
+import type { VoidingPort } from './voiding';
+import { Wordings } from './wordings';
+import type { WordingsPort } from './wordings';
 
 const NOT_WRITABLE: Record<Exclude<GroupRecord['state'], 'member'>, string> = {
   invited: 'Join the group first.',
@@ -25,9 +31,7 @@ const NOT_WRITABLE: Record<Exclude<GroupRecord['state'], 'member'>, string> = {
 /** `early` means that something the event needs has yet to come. */
 export type Verdict = 'held' | 'early' | 'refused';
 
-export interface HistoryPort {
-  /** The body of that row is gone, and must go from whatever batch holds it. */
-  erased(tx: Tx, group: string, row: number): Promise<void>;
+export interface HistoryPort extends VoidingPort, Pick<WordingsPort, 'feedOf'> {
   /** The body of that row has come at last. */
   filled(tx: Tx, group: string, row: number): Promise<void>;
   /** An event of ours is on disk. */
@@ -38,17 +42,23 @@ export interface HistoryPort {
 /** Decides which events belong to a group's history, and makes our own. */
 export class History {
   readonly projection: Projection;
+  readonly wordings: Wordings;
+  readonly quota: Quota;
   private readonly roster: Roster;
+  private readonly voiding: Voiding;
+  private readonly leavingListeners: ((tx: Tx, group: string) => Promise<void>)[] = [];
 
   constructor(
     private readonly context: GroupsContext,
     private readonly port: HistoryPort,
   ) {
-    this.projection = new Projection(context);
+    this.wordings = new Wordings(context, { ...port, erase: (tx, group, id) => this.erase(tx, group, id) });
+    this.quota = new Quota(context.events);
+    this.projection = new Projection(context, this.wordings);
+    this.voiding = new Voiding(context, this.projection, port);
     this.roster = new Roster(context, {
       tell: (tx, group, event, text) =>
         context.chats.actions.add(tx, originOf(this.conversation(group), event), { kind: 'notice', text }),
-      voidAfter: (tx, group, term, removal) => this.voidLaterEvents(tx, group, term, removal),
     });
   }
 
@@ -87,7 +97,13 @@ export class History {
     await this.follow(tx, group, await this.write(tx, group, 'roster', change));
   }
 
+  /** Lets a feature say its last words in a group, in the transaction in which the user leaves it. */
+  handleLeaving(listener: (tx: Tx, group: string) => Promise<void>): void {
+    this.leavingListeners.push(listener);
+  }
+
   async leave(tx: Tx, group: string): Promise<void> {
+    for (const listener of this.leavingListeners) await listener(tx, group);
     await this.follow(tx, group, await this.write(tx, group, 'leave', {}));
   }
 
@@ -98,9 +114,8 @@ export class History {
   }
 
   /** Takes an event from another member, whoever wrote it. */
-  async admit(tx: Tx, group: string, offered: GroupEvent): Promise<Verdict> {
+  async admit(tx: Tx, group: string, event: GroupEvent): Promise<Verdict> {
     const { records, events } = this.context;
-    const event = await this.usable(tx, group, offered);
     const known = await events.find(tx, group, event.id);
     if (known) return this.fill(tx, group, known, event).then(() => 'held');
     const { header } = event;
@@ -114,37 +129,72 @@ export class History {
     // Everyone must be able to read the roster, so its events are never taken without their bodies.
     if (header.kind === 'roster' && (term !== record.terms[0] || !event.signed.body)) return 'refused';
 
-    // We hold all that the removal descends from, so an event that is new to us came after it.
-    const row = await events.append(tx, group, event, term.removed);
-    if (header.kind !== 'roster' && header.kind !== 'leave')
-      await this.projection.show(tx, this.conversation(group), row);
-    else if (!term.removed) await this.follow(tx, group, event);
+    const usage = await this.quota.of(tx, group, header.author);
+    if (usage.events >= this.quota.maxEvents) return 'refused';
+    const kept = header.kind === 'roster' || (await this.hasRoom(tx, group, event, usage));
+    // We hold all that a removal or a leaving rests on, so an event that is new to us is not among that.
+    const isVoid = term.removed || (header.kind === 'roster' && term.left);
+    const row = await events.append(tx, group, kept ? event : withoutBody(event), isVoid);
+    await this.quota.add(tx, usage, 1, row.value.signed.body?.length ?? 0);
+    await this.take(tx, group, row, term === record.terms[0]);
     return 'held';
   }
 
-  /** An edit is of no use before its message's text has come, so its own body is left to be asked for after that. */
-  private async usable(tx: Tx, group: string, event: GroupEvent): Promise<GroupEvent> {
-    const { kind, target } = event.header;
-    const message = kind === 'edit' && target && (await this.context.events.find(tx, group, hex(target)));
-    return message && lacksBody(message) ? { ...event, signed: { ...event.signed, body: undefined } } : event;
+  private async take(tx: Tx, group: string, row: Row<Entry>, isCreators: boolean): Promise<void> {
+    const [chat, event, isVoid] = [this.conversation(group), eventIn(row), row.value.void];
+    const concernsRoster = event.header.kind === 'roster' || event.header.kind === 'leave';
+    const before = this.context.records.within(tx, group)?.value;
+    if (concernsRoster)
+      await (isVoid ? this.roster.followVoid(tx, group, event) : this.roster.follow(tx, group, event));
+    else await this.projection.show(tx, chat, row);
+    if (!isVoid) await this.projection.cross(tx, group, event);
+    if (isCreators) await this.voiding.after(tx, chat, event, isVoid);
+    if (before !== this.context.records.within(tx, group)?.value) await this.port.rosterChanged(tx, group);
+  }
+
+  /** Past a member's limit their events keep their places, and their bodies stay with the others. */
+  private async hasRoom(tx: Tx, group: string, event: GroupEvent, usage: Usage): Promise<boolean> {
+    const { maxBytes } = this.quota;
+    if (usage.bytes >= maxBytes) return false;
+    if (usage.bytes + (event.signed.body?.length ?? 0) < maxBytes) return true;
+    const chat = this.conversation(group);
+    const text = `${chat.nameOf(usage.author)} has filled their ${MAX_MEMBER_BYTES / 1024 ** 3} GB of this group. Their further messages are not shown until you delete some.`;
+    const origin = originOf(chat, event);
+    await this.context.chats.actions.add(
+      tx,
+      { ...origin, id: hex(this.context.random(16)), position: positionOf(event) + 1 },
+      { kind: 'notice', text },
+    );
+    return true;
   }
 
   private async act(tx: Tx, group: string, action: Action): Promise<{ id: string; position: number }> {
+    const { chats, events } = this.context;
     const target = 'id' in action ? action.id : undefined;
-    const event = await this.write(tx, group, action.action, action, target);
+    const edited = action.action === 'edit' ? await chats.timeline.find(tx, group, action.id) : undefined;
+    const of = edited && particularsSchema.parse(edited);
+    const event = await this.write(tx, group, action.action, { ...action, of }, target);
     if ('id' in action) await this.projection.record(tx, group, action, event);
+    const first = edited && (await events.find(tx, group, edited.id));
+    if (first) await this.wordings.replaced(tx, group, first);
     return { id: event.id, position: positionOf(event) };
   }
 
   private async erase(tx: Tx, group: string, id: string): Promise<void> {
     const row = await this.context.events.find(tx, group, id);
     if (!row || row.value.erased) return;
+    const { header, signed } = eventIn(row);
+    if (signed.body) await this.quota.add(tx, await this.quota.of(tx, group, header.author), 0, -signed.body.length);
     await this.context.events.eraseBody(tx, row);
     await this.port.erased(tx, group, row.id);
   }
 
-  private async fill(tx: Tx, group: string, known: Row<Entry>, { signed: { body } }: GroupEvent): Promise<void> {
+  private async fill(tx: Tx, group: string, known: Row<Entry>, event: GroupEvent): Promise<void> {
+    const { body } = event.signed;
     if (!body || !lacksBody(known)) return;
+    const usage = await this.quota.of(tx, group, event.header.author);
+    if (!(await this.hasRoom(tx, group, event, usage))) return;
+    await this.quota.add(tx, usage, 0, body.length);
     const { id, value } = known;
     const row = await tx.update(entriesTable, id, { ...value, signed: { ...value.signed, body } });
     await this.projection.show(tx, this.conversation(group), row);
@@ -153,18 +203,13 @@ export class History {
 
   private async follow(tx: Tx, group: string, event: GroupEvent): Promise<void> {
     await this.roster.follow(tx, group, event);
+    if (event.header.kind === 'roster') await this.voiding.after(tx, this.conversation(group), event, false);
     await this.port.rosterChanged(tx, group);
   }
+}
 
-  private async voidLaterEvents(tx: Tx, group: string, term: Term, removal: GroupEvent): Promise<void> {
-    const { events } = this.context;
-    for (const row of await events.concurrentWith(tx, group, removal.id)) {
-      const { header } = eventIn(row);
-      if (!header.term || hex(header.term) !== term.id || row.value.void) continue;
-      await this.projection.show(tx, this.conversation(group), await events.eraseBody(tx, row, { void: true }));
-      await this.port.erased(tx, group, row.id);
-    }
-  }
+function withoutBody(event: GroupEvent): GroupEvent {
+  return { ...event, signed: { ...event.signed, body: undefined } };
 }
 
 export function assertMember(record: GroupRecord | undefined): asserts record is GroupRecord {

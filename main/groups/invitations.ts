@@ -46,6 +46,9 @@ export class Invitations {
     });
     link.handle(endFrame, { receive: (tx, { peer, body }) => this.ended(tx, peer, body.group, body.nonce) });
     link.handleLoss((tx, peer) => this.repeatEnds(tx, peer));
+    context.contacts.handleRemoval(async (tx, address) => {
+      for (const { id } of context.records.allWithin(tx)) await this.cancel(tx, id, address);
+    });
     link.handleKinds(async (tx, peer, kinds) => {
       if (!kinds.includes(inviteFrame.kind)) await this.takeBack(tx, peer);
     });
@@ -74,18 +77,24 @@ export class Invitations {
     const first = await events.find(tx, group.id, group.terms[0]?.id ?? '');
     if (!first) throw new Error('A group has no first event');
     const nonce = random(NONCE_BYTES);
-    await link.send(tx, address, inviteFrame, { first: eventIn(first).signed, nonce, name: group.name, members });
-    await records.patch(tx, group.id, { invited: [...group.invited, { address, nonce }] });
+    const event = await link.send(tx, address, inviteFrame, {
+      first: eventIn(first).signed,
+      nonce,
+      name: group.name,
+      members,
+    });
+    await records.patch(tx, group.id, { invited: [...group.invited, { address, nonce, event }] });
   }
 
   /** The creator's part: ends whatever invitation or membership that person has. They are told, and get nothing more. */
   async dismiss(tx: Tx, id: string, address: Address): Promise<void> {
     const { records } = this.context;
-    const invitation = await this.dropInvitation(tx, id, address);
-    if (invitation) await this.tellEnd(tx, id, address, invitation.nonce);
+    await this.cancel(tx, id, address);
     // A creator who was restored from a backup may have let someone in twice.
     const isTheirs = (term: Term): boolean => term.address === address && !term.removed;
     for (let term; (term = records.within(tx, id)?.value.terms.slice(1).find(isTheirs));) {
+      // The link may end with the membership, and its outbox with it.
+      if (!this.context.link.roster.has(tx, address, 'contact')) await this.context.link.roster.part(tx, address);
       await this.tellEnd(tx, id, address, term.card.nonce);
       await this.history.changeRoster(tx, id, { change: 'remove', term: fromHex(term.id) });
     }
@@ -105,13 +114,33 @@ export class Invitations {
     if (link.hasRoom(tx, creator)) await link.send(tx, creator, answerFrame, { group });
   }
 
+  /** Forgets an invitation that will lead nowhere. A former member keeps the group's history. */
+  async drop(tx: Tx, { id, terms }: GroupRecord): Promise<void> {
+    const former = terms.findLast(({ address }) => address === this.context.self.address);
+    if (!former) return this.port.delete(tx, id);
+    await this.context.records.patch(tx, id, { state: former.left ? 'left' : 'removed' });
+    await this.port.changed(tx, id);
+  }
+
+  /** Takes an invitation back. If it has not left, the person never learns of the group. */
+  private async cancel(tx: Tx, id: string, address: Address): Promise<void> {
+    const { link } = this.context;
+    const invitation = await this.dropInvitation(tx, id, address);
+    if (!invitation) return;
+    const { event, nonce } = invitation;
+    if (event === undefined || (await link.hasLeft(tx, address, event))) await this.tellEnd(tx, id, address, nonce);
+    if (event !== undefined) await link.blank(tx, address, event);
+  }
+
   private async invited(tx: Tx, from: Address, { first: signed, nonce, name, members }: Invitation): Promise<void> {
     const { records, link } = this.context;
     const first = readEvent(signed);
     if (!first || !isFirstEventBy(first, from, link.roster.pinnedIdentity(tx, from))) return;
     const group = groupIdOf(first);
     const fields = { name, nonce, state: 'invited', announced: members } as const;
-    if (records.within(tx, group)) {
+    const known = records.within(tx, group)?.value;
+    if (known && hasCreatorLeft(known)) return;
+    if (known) {
       await records.patch(tx, group, fields);
       return this.port.changed(tx, group);
     }
@@ -131,7 +160,7 @@ export class Invitations {
       if (theirs && group.state === 'member' && mayAdd(group, card))
         return this.history.changeRoster(tx, id, { change: 'add', card });
     }
-    await this.tellEnd(tx, id, from, card.nonce);
+    if (link.roster.has(tx, from, 'contact')) await this.tellEnd(tx, id, from, card.nonce);
   }
 
   private async declined(tx: Tx, from: Address, id: string): Promise<void> {
@@ -141,11 +170,13 @@ export class Invitations {
   }
 
   private async ended(tx: Tx, from: Address, id: string, nonce: Uint8Array): Promise<void> {
-    const { records } = this.context;
+    const { records, link } = this.context;
     const group = records.within(tx, id)?.value;
-    if (group?.creator !== from || !sameBytes(group.nonce, nonce)) return;
+    if (group?.creator !== from || !sameBytes(group.nonce, nonce) || hasCreatorLeft(group)) return;
     // Kept, these would pile up past the limit on invitations.
-    if (group.state === 'invited' && group.terms.length === 1) return this.port.delete(tx, id);
+    if (group.state === 'invited') return this.drop(tx, group);
+    // Or the link would end before it has confirmed this, and the creator would go on calling.
+    if (!link.roster.has(tx, from, 'contact')) await link.roster.part(tx, from);
     await records.patch(tx, id, { state: group.state === 'leaving' || group.state === 'left' ? 'left' : 'removed' });
     await this.port.changed(tx, id);
   }
@@ -169,7 +200,11 @@ export class Invitations {
     }
   }
 
-  private async dropInvitation(tx: Tx, id: string, address: Address): Promise<{ nonce: Uint8Array } | undefined> {
+  private async dropInvitation(
+    tx: Tx,
+    id: string,
+    address: Address,
+  ): Promise<GroupRecord['invited'][number] | undefined> {
     const { records } = this.context;
     const invited = records.within(tx, id)?.value.invited ?? [];
     const invitation = invited.find((each) => each.address === address);
@@ -177,11 +212,9 @@ export class Invitations {
     return invitation;
   }
 
-  /** Any other link may end with the membership, and its outbox with it. */
   private async tellEnd(tx: Tx, group: string, address: Address, nonce: Uint8Array): Promise<void> {
     const { link } = this.context;
-    if (link.roster.has(tx, address, 'contact') && link.hasRoom(tx, address))
-      await link.send(tx, address, endFrame, { group, nonce });
+    if (link.hasRoom(tx, address)) await link.send(tx, address, endFrame, { group, nonce });
   }
 
   private async open(
@@ -200,6 +233,8 @@ export class Invitations {
     await this.history.begin(tx, first);
   }
 }
+
+const hasCreatorLeft = ({ terms }: GroupRecord): boolean => terms[0]?.left === true;
 
 function isFirstEventBy(event: GroupEvent, creator: Address, identity: Uint8Array | undefined): boolean {
   const { group, author, parents, depth, kind } = event.header;

@@ -4,9 +4,10 @@ import { Mirror } from '../store/mirror';
 import type { Reader, Row, Tx } from '../store/table';
 import { MAX_DEPTH, MAX_PARENTS, readEvent } from './event';
 import type { GroupEvent, Header } from './event';
-import { changesTable, entriesTable, entryKey, tipsTable } from './tables';
+import { changesTable, entriesTable, entryKey, tipsTable, usageTable, wordingsTable } from './tables';
 import type { Entry, Tip } from './tables';
 
+/** Most walks end within a few events, so the reads start small and grow to this. */
 const PAGE = 64;
 /**
  * Honest members make one each. Past this the shallowest are forgotten, and become nobody's parents. Refusing events
@@ -62,11 +63,13 @@ export class EventLog {
 
   async append(tx: Tx, group: string, { id, header, signed }: GroupEvent, isVoid: boolean): Promise<Row<Entry>> {
     const tip = this.tips.within(tx, group) ?? (await this.tips.save(tx, { group, heads: [], end: 0 }));
+    // Nobody takes a change of the roster without its body.
+    const erased = isVoid && header.kind !== 'roster';
     const row = await tx.insert(entriesTable, {
       log: tip.id,
       id,
-      signed: isVoid ? { ...signed, body: undefined } : signed,
-      erased: isVoid,
+      signed: erased ? { ...signed, body: undefined } : signed,
+      erased,
       void: isVoid,
     });
     const parents = new Set(header.parents.map(hex));
@@ -88,8 +91,12 @@ export class EventLog {
 
   async *newestFirst(reader: Reader, group: string): AsyncGenerator<Row<Entry>> {
     const owner = this.ownerOf(reader, group);
-    for (let before: number | undefined = Number.MAX_SAFE_INTEGER; before !== undefined;) {
-      const rows: Row<Entry>[] = await reader.list(entriesTable, { owner, before, limit: PAGE, descending: true });
+    for (
+      let before: number | undefined = Number.MAX_SAFE_INTEGER, limit = 4;
+      before !== undefined;
+      limit = Math.min(4 * limit, PAGE)
+    ) {
+      const rows: Row<Entry>[] = await reader.list(entriesTable, { owner, before, limit, descending: true });
       yield* rows;
       before = rows.at(-1)?.id;
     }
@@ -112,7 +119,8 @@ export class EventLog {
   }
 
   async remove(tx: Tx, group: string): Promise<void> {
-    for (const table of [entriesTable, changesTable]) await tx.deleteOwned(table, this.ownerOf(tx, group));
+    for (const table of [entriesTable, changesTable, wordingsTable, usageTable])
+      await tx.deleteOwned(table, this.ownerOf(tx, group));
     await this.tips.delete(tx, group);
     tx.scrub();
   }

@@ -1,14 +1,17 @@
+import type { z } from 'zod';
 import { hex } from '../base/bytes';
 import type { Conversation, Origin } from '../chat/conversation';
-import { actionSchema } from '../chat/frames';
+import { actionSchema, textSchema } from '../chat/frames';
 import type { Action } from '../chat/frames';
 import type { Row, Tx } from '../store/table';
 import type { GroupsContext } from './context';
 import { contentOf, positionOf } from './event';
 import type { GroupEvent } from './event';
+import { editSchema, particularsSchema } from './frames';
 import { eventIn, lacksBody } from './log';
 import { changesTable, entryKey } from './tables';
 import type { Entry } from './tables';
+import type { Wordings } from './wordings';
 
 /** Shows an event of kind `file`, whose body only transfers can read. */
 export type FileListener = (tx: Tx, origin: Origin, event: GroupEvent) => Promise<void>;
@@ -28,7 +31,10 @@ export function originOf(chat: Conversation, event: GroupEvent): Origin {
 export class Projection {
   fileListener: FileListener | undefined;
 
-  constructor(private readonly context: GroupsContext) {}
+  constructor(
+    private readonly context: GroupsContext,
+    private readonly wordings: Wordings,
+  ) {}
 
   /** Call it when an event arrives, when its missing body does, and when it turns out void. */
   async show(tx: Tx, chat: Conversation, row: Row<Entry>): Promise<void> {
@@ -52,6 +58,21 @@ export class Projection {
     }
   }
 
+  /**
+   * A message and a timer that were made at the same time, neither knowing of the other, end with the message under
+   * the timer. Call it for an event that has just been added to the log and shown.
+   */
+  async cross(tx: Tx, group: string, event: GroupEvent): Promise<void> {
+    const { chats, events } = this.context;
+    const { timer } = chats.timeline.summaries.of(tx, group);
+    if (!timer) return;
+    const { kind } = event.header;
+    if (kind === 'text' || kind === 'file') await chats.actions.crossed(tx, group, event.id, timer);
+    if (kind !== 'timer') return;
+    for (const { value } of await events.concurrentWith(tx, group, event.id))
+      await chats.actions.crossed(tx, group, value.id, timer);
+  }
+
   /** Records a change, or gives false if its author has made a later one of that kind to that message. */
   async record(tx: Tx, group: string, { action: kind, id: target }: Change, event: GroupEvent): Promise<boolean> {
     const log = this.context.events.ownerOf(tx, group);
@@ -70,7 +91,47 @@ export class Projection {
 
   private async change(tx: Tx, chat: Conversation, change: Change, event: GroupEvent): Promise<void> {
     if (change.action === 'delete') await this.keepPlace(tx, chat, change.id, event);
-    await this.context.chats.actions.apply(tx, originOf(chat, event), change);
+    if (change.action === 'edit') await this.edit(tx, chat, change, event);
+    else await this.context.chats.actions.apply(tx, originOf(chat, event), change);
+  }
+
+  private async edit(
+    tx: Tx,
+    chat: Conversation,
+    change: Change & { action: 'edit' },
+    event: GroupEvent,
+  ): Promise<void> {
+    const { events, chats } = this.context;
+    const first = await events.find(tx, chat.id, change.id);
+    const message = first && eventIn(first);
+    if (!first || message?.header.kind !== 'text' || message.header.author !== event.header.author)
+      return chat.blank(tx, event.id);
+    const of = contentOf(event, editSchema)?.of;
+    if (lacksBody(first)) {
+      await this.showFromEdit(tx, chat, message, of, change.text);
+      await this.replayChanges(tx, chat, change.id, 'edit');
+    }
+    await chats.actions.apply(tx, originOf(chat, event), change);
+    // The first release's edits do not repeat the timer. Their first wording then goes when the message does.
+    if (of ?? !contentOf(message, textSchema)?.timer) await this.wordings.replaced(tx, chat.id, first);
+  }
+
+  /** For a message whose first wording was erased before it reached us. Without particulars, it takes those of the message before it. */
+  private async showFromEdit(
+    tx: Tx,
+    chat: Conversation,
+    message: GroupEvent,
+    of: z.output<typeof particularsSchema> | undefined,
+    text: string,
+  ): Promise<void> {
+    const { actions, timeline } = this.context.chats;
+    if (await timeline.find(tx, chat.id, message.id)) return;
+    const [before] = of ? [] : await timeline.page(tx, chat.id, { before: positionOf(message), limit: 1 });
+    await actions.apply(tx, originOf(chat, message), {
+      ...(of ?? { at: before?.at ?? actions.now, timer: before?.timer }),
+      action: 'text',
+      text,
+    });
   }
 
   /** A message that was deleted before it reached us leaves the same mark as one deleted after. */
@@ -83,10 +144,10 @@ export class Projection {
     await this.context.chats.actions.add(tx, originOf(chat, message), { kind: 'text', text: '', state: 'delivered' });
   }
 
-  private async replayChanges(tx: Tx, chat: Conversation, target: string): Promise<void> {
+  private async replayChanges(tx: Tx, chat: Conversation, target: string, except?: string): Promise<void> {
     const { events } = this.context;
     const changes = await tx.find(changesTable, entryKey(events.ownerOf(tx, chat.id), target));
-    for (const { id } of changes?.value.latest ?? []) {
+    for (const { id } of changes?.value.latest.filter(({ kind }) => kind !== except) ?? []) {
       const row = await events.find(tx, chat.id, id);
       const change = row && changeIn(row);
       if (change) await this.change(tx, chat, change, eventIn(row));

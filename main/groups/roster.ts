@@ -12,6 +12,7 @@ import type { GroupEvent } from './event';
 import { rosterChangeSchema } from './frames';
 import { eventIn } from './log';
 import type { GroupRecord, Term } from './tables';
+import { vertexOf } from './validity';
 
 /** Twenty times a full group. Each is kept for good, since old messages are checked against it. */
 const MAX_TERMS = 1000;
@@ -19,8 +20,6 @@ const MAX_TERMS = 1000;
 export interface RosterPort {
   /** Shows a notice in the event's place. */
   tell(tx: Tx, group: string, event: GroupEvent, text: string): Promise<unknown>;
-  /** Voids the events of that term which the removal does not descend from. */
-  voidAfter(tx: Tx, group: string, term: Term, removal: GroupEvent): Promise<void>;
 }
 
 /** Keeps a group's name and terms in step with its events of kinds `roster` and `leave`. */
@@ -35,6 +34,15 @@ export class Roster {
     const group = this.context.records.within(tx, id)?.value;
     const notice = group && (await this.apply(tx, group, event));
     if (notice) await this.port.tell(tx, id, event, notice);
+  }
+
+  /** A void event lets nobody in. But valid events may descend from those of the person whom it names. */
+  async followVoid(tx: Tx, id: string, event: GroupEvent): Promise<void> {
+    const group = this.context.records.within(tx, id)?.value;
+    const change = contentOf(event, rosterChangeSchema);
+    if (!group || change?.change !== 'add' || !mayAdd(group, change.card)) return;
+    const term = { ...termFrom(event, change.card), removed: true, void: true };
+    await this.context.records.patch(tx, id, { terms: [...group.terms, term] });
   }
 
   /** Gives the notice, if there is one. */
@@ -60,13 +68,13 @@ export class Roster {
   }
 
   /** Gives the new member's name. */
-  private async add(tx: Tx, group: GroupRecord, { id }: GroupEvent, card: Card): Promise<string> {
-    const address = addressOf(card.destination);
-    const terms = [...group.terms, { id, address, card, left: false, removed: false }];
+  private async add(tx: Tx, group: GroupRecord, event: GroupEvent, card: Card): Promise<string> {
+    const term = termFrom(event, card);
+    const terms = [...group.terms, term];
     // A creator who was restored from a backup still has the invitation.
     const invited = group.invited.filter(({ nonce }) => !sameBytes(nonce, card.nonce));
     await this.context.records.patch(tx, group.id, { terms, invited });
-    return this.nameOf({ ...group, terms }, address);
+    return this.nameOf({ ...group, terms }, term.address);
   }
 
   private async leave(tx: Tx, group: GroupRecord, { header }: GroupEvent): Promise<string> {
@@ -78,8 +86,7 @@ export class Roster {
     const term = group.terms.slice(1).find((term) => term.id === id);
     if (!term) return undefined;
     await this.amend(tx, group, id, { removed: true });
-    await this.port.voidAfter(tx, group.id, term, event);
-    if (await this.leftBefore(tx, group.id, term)) return undefined;
+    if (await this.leftBefore(tx, group.id, term, event)) return undefined;
     return `${this.nameOf(group, group.creator)} removed ${this.nameOf(group, term.address, 'you')}.`;
   }
 
@@ -95,18 +102,21 @@ export class Roster {
   }
 
   /** Whether the removal only confirms a leaving. One that crossed with the removal is void, and does not count. */
-  private async leftBefore(tx: Tx, group: string, term: Term): Promise<boolean> {
+  private async leftBefore(tx: Tx, group: string, term: Term, removal: GroupEvent): Promise<boolean> {
     if (!term.left) return false;
-    for await (const row of this.context.events.newestFirst(tx, group)) {
-      const { header } = eventIn(row);
-      if (header.kind === 'leave' && header.term && hex(header.term) === term.id) return !row.value.void;
-    }
-    return false;
+    const crossed = (await this.context.events.concurrentWith(tx, group, removal.id)).map((row) =>
+      vertexOf(eventIn(row)),
+    );
+    return !crossed.some((event) => event.kind === 'leave' && event.term === term.id);
   }
 
   private nameOf(group: GroupRecord, address: Address, self: string = 'You'): string {
     return address === this.context.self.address ? self : noticeNameIn(this.context, group, address);
   }
+}
+
+function termFrom({ id }: GroupEvent, card: Card): Term {
+  return { id, address: addressOf(card.destination), card, left: false, removed: false };
 }
 
 /** A card counts once, so a creator cannot bring back someone who has left without asking again. */

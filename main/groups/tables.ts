@@ -15,6 +15,8 @@ const termSchema = z.object({
   /** The member has said that they leave. It is the creator's removal that ends their right to write. */
   left: z.boolean(),
   removed: z.boolean(),
+  /** The event that began it is void. It counts as removed, and is kept to check its events' signatures. */
+  void: z.boolean().optional(),
 });
 export type Term = z.output<typeof termSchema>;
 
@@ -26,7 +28,8 @@ const recordSchema = groupSchema.pick({ id: true, name: true, creator: true, sta
   /** Who the invitation said were members. */
   announced: z.array(z.object({ address: addressSchema, name: z.string() })),
   terms: z.array(termSchema),
-  invited: z.array(z.object({ address: addressSchema, nonce: nonceSchema })),
+  /** `event` is the invitation's on the link. */
+  invited: z.array(z.object({ address: addressSchema, nonce: nonceSchema, event: z.string().optional() })),
 });
 export type GroupRecord = z.output<typeof recordSchema>;
 export const groupsTable = defineTable<GroupRecord>({
@@ -56,8 +59,10 @@ const entrySchema = z.object({
   signed: signedEventSchema,
   /** We destroyed its body, and want no other copy. A body that is merely missing is asked for again. */
   erased: z.boolean(),
-  /** Its author had been removed. It is kept because valid events may descend from it. */
+  /** Its author had no right to it. It is kept because valid events may descend from it. */
   void: z.boolean(),
+  /** An edit has replaced its text, which is kept only for members whose Clove cannot do without. */
+  replaced: z.boolean().optional(),
 });
 export type Entry = z.output<typeof entrySchema>;
 export const entryKey = (log: number, id: string): string => `${log} ${id}`;
@@ -106,4 +111,26 @@ export const feedsTable = defineTable<Feed>({
   key: ({ group, member }) => feedKey(group, member),
 });
 
-export const groupTables = [groupsTable, tipsTable, entriesTable, changesTable, feedsTable];
+const wordingSchema = z.object({ log: count, entry: count });
+
+/** The entries whose `replaced` text has yet to be erased. */
+export const wordingsTable = defineTable<z.output<typeof wordingSchema>>({
+  name: 'group_wordings',
+  since: 2,
+  schema: wordingSchema,
+  owner: (wording) => wording.log,
+});
+
+const usageSchema = z.object({ log: count, author: addressSchema, events: count, bytes: count });
+export type Usage = z.output<typeof usageSchema>;
+
+/** How much of a log each other member has written: all their events, and the bodies that are still held. */
+export const usageTable = defineTable<Usage>({
+  name: 'group_usage',
+  since: 2,
+  schema: usageSchema,
+  key: ({ log, author }) => entryKey(log, author),
+  owner: (usage) => usage.log,
+});
+
+export const groupTables = [wordingsTable, usageTable, groupsTable, tipsTable, entriesTable, changesTable, feedsTable];

@@ -2,11 +2,13 @@ import type { Clock, Random } from '../base/clock';
 import type { Log } from '../base/log';
 import type { Chats } from '../chat/chats';
 import type { Contacts } from '../contacts/contacts';
+import type { Self } from '../link/handshake';
 import type { Link } from '../link/link';
 import type { Store } from '../store/store';
 
 /** What the parts of mailboxes share. */
 export interface MailboxOptions {
+  self: Self;
   store: Store;
   link: Link;
   contacts: Contacts;

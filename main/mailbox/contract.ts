@@ -14,7 +14,9 @@ export const mailboxStatusSchema = z.object({
   address: addressSchema.nullable(),
   /** `waiting`: it has not answered yet. `refused`: it is not a mailbox for this user. */
   state: z.enum(['none', 'waiting', 'refused', 'online', 'unreachable']),
-  /** Set if this profile is itself a mailbox. `bytes` are the parcels'. A drop counts among `files` once it is whole. */
+  /** The contacts who cannot use it yet, since they have not been online to hear of it. */
+  untold: z.array(addressSchema),
+/** Set if this profile is itself a mailbox. `bytes` are the parcels'. A drop counts among `files` once it is whole. */
   serving: z.object({ owner: addressSchema, parcels: z.number(), bytes: z.number(), files: z.number() }).nullable(),
 });
 export type MailboxStatus = z.output<typeof mailboxStatusSchema>;
@@ -26,6 +28,8 @@ export const MAILBOX_STATES: Record<MailboxStatus['state'], string> = {
   online: 'It is online, and holds messages and files while you are away.',
   unreachable: 'It cannot be reached at the moment.',
 };
+
+export const UNTOLD = 'These contacts cannot use it until they have been online together with you once:';
 
 export const mailboxContract = {
   'mailbox.status': { params: z.strictObject({}), result: mailboxStatusSchema },

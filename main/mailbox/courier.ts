@@ -36,6 +36,12 @@ export class Courier {
     this.gaps = new RateLimit(clock, GAPS_PER_SECOND, GAP_BURST);
 
     link.handle(resultFrame, { receive: (tx, { peer, body }) => this.conclude(tx, peer, body) });
+    // Leaving everything afresh takes the place of the parcel that holds what was destroyed.
+    link.handleRecall(async (tx, contact) => {
+      const route = routes.records.within(tx, contact)?.value;
+      if (route?.left ?? route?.deposit)
+        await routes.records.patch(tx, contact, { left: undefined, deposit: undefined });
+    });
     link.outboxChanged.on((peer) => routes.records.get(peer) && this.roundWithin(GATHER_MS));
     link.presenceChanged.on(
       (peer) => (routes.records.get(peer) ?? link.hasRole(peer, 'mailbox')) && this.roundWithin(GATHER_MS),

@@ -13,7 +13,11 @@ const parcel = { key: count, data: bytes(1, MAX_CARRIER_BYTES) };
 export const addressFrame = defineFrame(
   'mailbox.address',
   'contact',
-  z.object({ address: addressSchema.nullable(), destination: destinationSchema.optional() }),
+  z.object({
+    address: addressSchema.nullable(),
+    destination: destinationSchema.optional(),
+    voucher: bytes(64).optional(),
+  }),
 );
 /** What to seal parcels for the sender with, from now on. */
 export const keyFrame = defineFrame('mailbox.key', 'contact', z.object({ key: count, bundle: bundleSchema }));
@@ -34,8 +38,15 @@ export const depositFrame = {
 
 // From a mailbox.
 
+/** A capability: its `mailbox.owner` has a voucher. */
+export const givesVouchers = { kind: 'mailbox.voucher' };
+
 /** Whose mailbox it is. */
-export const ownerFrame = defineFrame('mailbox.owner', 'mailbox', z.object({ owner: addressSchema }));
+export const ownerFrame = defineFrame(
+  'mailbox.owner',
+  'mailbox',
+  z.object({ owner: addressSchema, voucher: bytes(64).optional() }),
+);
 /** Answers the deposit with that event id. */
 export const resultFrame = defineFrame(
   'mailbox.result',

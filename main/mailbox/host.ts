@@ -10,9 +10,10 @@ import type { Reader, Tx } from '../store/table';
 import type { MailboxOptions } from './context';
 import { EXPIRY_DAYS, QUOTA_BYTES } from './contract';
 import type { MailboxStatus } from './contract';
-import { allowFrame, depositFrame, ownerFrame, parcelFrame, resultFrame } from './frames';
+import { allowFrame, depositFrame, givesVouchers, ownerFrame, parcelFrame, resultFrame } from './frames';
 import { storedTable, usersTable } from './tables';
 import type { Stored } from './tables';
+import { signVoucher } from './voucher';
 
 export const EXPIRY_MS = EXPIRY_DAYS * 24 * 60 * 60 * 1000;
 export const SWEEP_MS = 60 * 60 * 1000;
@@ -93,21 +94,27 @@ export class Host {
 
   private serve(): void {
     const { link } = this.options;
+    link.declare(givesVouchers);
     link.handle(allowFrame, { receive: (tx, event) => this.changeUsers(tx, event) });
     link.handle(depositFrame, { receive: (tx, event) => this.deposit(tx, event) });
 
     link.handleLoss(async (tx, peer) => {
-      if (this.users.within(tx, peer)) await link.send(tx, peer, ownerFrame, { owner: this.owner });
+      if (this.users.within(tx, peer)) await this.tellOwner(tx, peer);
     });
     this.sweeper.set(0);
+  }
+
+  private async tellOwner(tx: Tx, peer: Address): Promise<void> {
+    const { link, self } = this.options;
+    if (link.hasRoom(tx, peer))
+      await link.send(tx, peer, ownerFrame, { owner: this.owner, voucher: signVoucher(self, this.owner) });
   }
 
   private async changeUsers(
     tx: Tx,
     { peer, body: { addresses, allowed, only } }: Body<typeof allowFrame>,
   ): Promise<void> {
-    if (only && this.options.link.hasRoom(tx, peer))
-      await this.options.link.send(tx, peer, ownerFrame, { owner: this.owner });
+    if (only) await this.tellOwner(tx, peer);
     if (peer !== this.owner) return;
     const listed = new Set(addresses);
     const unwanted = this.users

@@ -61,7 +61,8 @@ export class Mailboxes {
 
   get status(): MailboxStatus {
     const serving = this.host?.status ? { ...this.host.status, files: this.depot?.count ?? 0 } : null;
-    return { address: this.routes.own ?? null, state: this.routes.state, serving };
+    const { own, state, untold } = this.routes;
+    return { address: own ?? null, state, untold, serving };
   }
 
   get handlers(): Handlers<typeof mailboxContract> {

@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import type { Address } from '../sam/address';
@@ -7,10 +8,11 @@ import { Mirror } from '../store/mirror';
 import type { Tx } from '../store/table';
 import type { MailboxOptions } from './context';
 import type { MailboxStatus } from './contract';
-import { addressFrame, allowFrame, depositFrame, keyFrame, ownerFrame } from './frames';
+import { addressFrame, allowFrame, depositFrame, givesVouchers, keyFrame, ownerFrame } from './frames';
 import { ParcelKeys } from './keys';
 import { choiceTable, ONLY, routesTable } from './tables';
 import type { Route } from './tables';
+import { vouches } from './voucher';
 
 /** Addresses in one event. */
 const PER_EVENT = 1000;
@@ -27,9 +29,14 @@ export class Routes {
     const { link, contacts, clock } = options;
     this.keys = new ParcelKeys(link, clock);
     this.choice.changed.on(() => this.changed.emit());
+    this.records.changed.on(({ before, after }) => isUntold(before) !== isUntold(after) && this.changed.emit());
     link.presenceChanged.on((peer) => peer === this.own && this.changed.emit());
     link.handle(addressFrame, {
-      receive: (tx, { peer, body }) => this.learn(tx, peer, body.address, body.destination),
+      receive: (tx, { peer, body }) => this.learn(tx, peer, body),
+      delivered: async (tx, { peer, body }) => {
+        if (this.records.within(tx, peer)?.value.told === body.address)
+          await this.patch(tx, peer, { untold: undefined });
+      },
     });
     link.handle(keyFrame, {
       // Parcels under the last key may no longer open, as after a restore, so all is left afresh.
@@ -38,8 +45,15 @@ export class Routes {
     });
     link.handle(ownerFrame, {
       receive: async (tx, { peer, body }) => {
-        if (this.choice.within(tx, ONLY)?.value.address !== peer) return;
-        await this.choice.patch(tx, ONLY, body);
+        if (this.choice.within(tx, ONLY)?.value.address === peer) await this.choice.patch(tx, ONLY, body);
+        for (const { contact, theirMailbox } of this.records.allWithin(tx)) {
+          if (theirMailbox === peer)
+            await this.patch(
+              tx,
+              contact,
+              contact === body.owner ? { vouched: true } : { theirMailbox: undefined, vouched: undefined },
+            );
+        }
         await this.reconcile(tx);
       },
     });
@@ -51,7 +65,7 @@ export class Routes {
     });
     link.handleKinds(async (tx, peer, kinds, before) => {
       const isNew = ({ kind }: { kind: string }): boolean => kinds.includes(kind) && !before.includes(kind);
-      if (before.length > 0 && [addressFrame, allowFrame].some(isNew)) await this.recover(tx, peer);
+      if (before.length > 0 && [addressFrame, allowFrame, givesVouchers].some(isNew)) await this.recover(tx, peer);
     });
     contacts.handleRemoval((tx, address) => this.keys.forget(tx, address));
     contacts.directory.events.on((event) => {
@@ -86,12 +100,17 @@ export class Routes {
     return link.presenceOf(choice.address) === 'online' ? 'online' : 'unreachable';
   }
 
+  /** The contacts who cannot use our mailbox yet, since they have not been online to hear of it. */
+  get untold(): Address[] {
+    return this.records.all().flatMap((route) => (isUntold(route) ? [route.contact] : []));
+  }
+
   /** The mailbox that would take a parcel for this contact now: theirs, or else ours if they know to look there. */
   through(contact: Address): Address | undefined {
     const { link } = this.options;
     const route = this.records.get(contact);
     if (!route?.theirKey || !link.hasRole(contact, 'contact')) return undefined;
-    return [route.theirMailbox, route.told].find(
+    return [route.vouched ? route.theirMailbox : undefined, route.told].find(
       (mailbox) => mailbox && link.presenceOf(mailbox) === 'online' && !link.lacks(mailbox, depositFrame),
     );
   }
@@ -157,16 +176,31 @@ export class Routes {
     for (const address of link.roster.holders(tx, 'mailbox'))
       if (!needed.delete(address)) await link.roster.forget(tx, address, 'mailbox');
     for (const address of needed) if (address) await link.roster.grant(tx, address, 'mailbox');
+    for (const { contact, theirMailbox, vouched } of this.records.allWithin(tx))
+      if (theirMailbox && !vouched && accepted.has(contact)) await this.askWhose(tx, theirMailbox);
+  }
+
+  /** A mailbox of the first release gives no voucher, but answers this. It changes no list, whoever asks. */
+  private async askWhose(tx: Tx, mailbox: Address): Promise<void> {
+    const { link } = this.options;
+    if (
+      link.hasRoom(tx, mailbox) &&
+      !link.lacks(mailbox, allowFrame) &&
+      !(await link.isWaiting(tx, mailbox, allowFrame))
+    )
+      await link.send(tx, mailbox, allowFrame, { addresses: [], allowed: false, only: true });
   }
 
   /** Someone who is blocked or removed is told nothing. */
   private async tell(tx: Tx, contact: Address, mailbox: Address | undefined, isContact: boolean): Promise<void> {
     const { link } = this.options;
-    await this.patch(tx, contact, { told: mailbox });
+    const old = this.records.within(tx, contact)?.value;
+    await this.patch(tx, contact, { told: mailbox, untold: old?.told === mailbox ? old?.untold : true });
     if (!isContact || !link.hasRoom(tx, contact)) return;
     await link.send(tx, contact, addressFrame, {
       address: mailbox ?? null,
       destination: mailbox && link.destinationOf(mailbox),
+      voucher: mailbox && this.choice.within(tx, ONLY)?.value.voucher,
     });
     if (mailbox) await this.keys.renew(tx, contact, 0);
   }
@@ -200,16 +234,18 @@ export class Routes {
   private async learn(
     tx: Tx,
     contact: Address,
-    named: Address | null,
-    destination: Destination | undefined,
+    { address: named, voucher, ...body }: z.output<typeof addressFrame.schema>,
   ): Promise<void> {
     const { link } = this.options;
-    const mailbox = named === null || named === link.address || named === contact ? undefined : named;
-    await this.patch(tx, contact, { theirMailbox: mailbox, refusedAt: undefined });
+    const destination = body.destination && addressOf(body.destination) === named ? body.destination : undefined;
+    const signed = voucher && destination !== undefined && vouches(destination, contact, voucher);
+    const mailbox =
+      named === null || named === link.address || named === contact || signed === false ? undefined : named;
+    const old = this.records.within(tx, contact)?.value;
+    const vouched = mailbox && (signed ?? (old?.theirMailbox === mailbox && old.vouched));
+    await this.patch(tx, contact, { theirMailbox: mailbox, vouched, refusedAt: undefined });
     if (mailbox) {
-      await link.roster.grant(tx, mailbox, 'mailbox', {
-        destination: destination && addressOf(destination) === mailbox ? destination : undefined,
-      });
+      await link.roster.grant(tx, mailbox, 'mailbox', { destination });
       if (link.hasRoom(tx, contact)) await this.keys.renew(tx, contact, 0);
     }
     await this.reconcile(tx);
@@ -228,6 +264,8 @@ export class Routes {
         await this.patch(tx, contact, { left: undefined, deposit: undefined });
     }
     if (this.choice.within(tx, ONLY)?.value.address === peer) await this.listAll(tx, peer);
+    else if (this.records.allWithin(tx).some(({ theirMailbox, vouched }) => theirMailbox === peer && !vouched))
+      tx.onCommit(() => this.reconcileSoon());
   }
 
   private async patch(tx: Tx, contact: Address, change: Partial<Route>): Promise<void> {
@@ -239,4 +277,9 @@ export class Routes {
       ...change,
     });
   }
+}
+
+/** They need both the mailbox's address and a key to seal parcels with. */
+function isUntold(route: Route | undefined): boolean {
+  return route?.told !== undefined && (route.untold === true || route.keyDelivered === 0);
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count } from '../base/bytes';
+import { bytes, count } from '../base/bytes';
 import { bundleSchema, bundleSecretsSchema } from '../link/ratchet';
 import { addressSchema } from '../sam/address';
 import { defineTable } from '../store/table';
@@ -11,6 +11,7 @@ const choiceSchema = z.object({
   address: addressSchema,
   /** Whose mailbox it has said that it is. */
   owner: addressSchema.optional(),
+  voucher: bytes(64).optional(),
 });
 export type Choice = z.output<typeof choiceSchema>;
 
@@ -25,9 +26,13 @@ export const choiceTable = defineTable<Choice>({
 const routeSchema = z.object({
   contact: addressSchema,
   theirMailbox: addressSchema.optional(),
+  /** That mailbox has said that it serves them. Until then it is sent nothing but the question. */
+  vouched: z.boolean().optional(),
   theirKey: z.object({ key: count, bundle: bundleSchema }).optional(),
   /** The mailbox that we last told them of, and that has been told to let them in. */
   told: addressSchema.optional(),
+  /** Our word of that mailbox has yet to reach them. */
+  untold: z.boolean().optional(),
   /** The newest of our keys that they are known to hold. */
   keyDelivered: count,
   /** The last event of ours that a mailbox has stored, which mailbox, and when the oldest of those was left. */

@@ -103,8 +103,8 @@ export class SteadyClock implements Clock {
   }
 
   /** Call it once the listeners are registered. */
-  start(): Promise<void> {
-    return this.check();
+  start(): void {
+    void this.check();
   }
 
   stop(): void {

@@ -14,7 +14,7 @@ const MARKS = {
     label: 'In their mailbox',
     meaning: 'In their mailbox, until they are next online.',
   },
-  delivered: { Icon: CheckCheck, size: 14, label: 'Delivered', meaning: 'Delivered to their computer.' },
+  delivered: { Icon: CheckCheck, size: 14, label: 'Delivered', meaning: 'It is in their chat.' },
   read: { Icon: CheckCheck, size: 12, label: 'Read', meaning: 'They have seen it.' },
 };
 
@@ -23,19 +23,29 @@ const IN_GROUPS: Partial<Record<Delivery, string>> = {
   delivered: 'At least one other member has it, and passes it on.',
 };
 
-export function deliveryOf({ direction, position, state }: Message, theyReadUpTo: number): Delivery {
-  return direction === 'out' && position <= theyReadUpTo ? 'read' : state;
+const OF_CHANGES: Record<Message['state'], string> = {
+  waiting: 'is saved here and has not left. They may still see the message as it was.',
+  sent: 'is sent, and not yet confirmed. They may still see the message as it was.',
+  mailbox: 'is in their mailbox. They may still see the message as it was.',
+  delivered: 'has arrived.',
+};
+
+/** A read receipt covers only what they had, so it says nothing of an edit or a deletion. */
+export function deliveryOf({ direction, position, state, followsChange }: Message, theyReadUpTo: number): Delivery {
+  return direction === 'out' && state === 'delivered' && !followsChange && position <= theyReadUpTo ? 'read' : state;
 }
 
-export function DeliveryMark({ state, chat }: { state: Delivery; chat: string }): ReactNode {
+export function DeliveryMark({ state, chat, change }: { state: Delivery; chat: string; change?: 'edit' | 'deletion' }): ReactNode {
   const { Icon, size, label, meaning } = MARKS[state];
+  const inGroup = isGroupId(chat) ? IN_GROUPS[state] : undefined;
+  const ofChange = change && state !== 'read' && !(inGroup && state === 'delivered') ? `Your ${change} ${OF_CHANGES[state]}` : undefined;
   return (
     <span
       className="delivery-mark"
       data-read={state === 'read' || undefined}
       role="img"
-      aria-label={label}
-      title={(isGroupId(chat) ? IN_GROUPS[state] : undefined) ?? meaning}
+      aria-label={change && state !== 'delivered' ? `${label}: your ${change}` : label}
+      title={ofChange ?? inGroup ?? meaning}
     >
       <Icon size={size} />
     </span>

@@ -34,12 +34,12 @@ export function Standing({ contact }: { contact: Contact }): ReactNode {
         actions={
           <>
             <Button onPress={() => showSafetyNumber(contact)}>Compare safety numbers</Button>
-            <Button onPress={() => approveIdentity(contact)}>Approve new identity</Button>
+            <Button onPress={() => rejectIdentity(contact)}>Reject</Button>
+<Button onPress={() => approveIdentity(contact)}>Approve new identity</Button>
           </>
         }
       >
-        They may have set Clove up again, or someone may be posing as them. Nothing is sent or received until you
-        approve.
+        They may have set Clove up again, or someone may be posing as them. Nothing is sent or received until you approve or reject the new key.
       </Banner>
     );
   }
@@ -73,7 +73,7 @@ export function Request({ contact }: { contact: Contact }): ReactNode {
         actions={
           <>
             <Button onPress={() => block(contact)}>Block</Button>
-            <Button onPress={() => attempt(call('contacts.decline', who))}>Decline</Button>
+            <Button onPress={() => decline(contact)}>Decline</Button>
             <Button look="primary" onPress={() => attempt(call('contacts.accept', who))}>
               Accept
             </Button>

@@ -20,8 +20,16 @@ export function block({ address, name }: Contact): void {
   });
 }
 
-export function unblock({ address }: Contact): void {
-  attempt(call('contacts.unblock', { contact: address }));
+export function unblock(contact: Contact): void {
+  openDialog((close) => <Unblock contact={contact} onClose={close} />);
+}
+
+export function showDeclined(): void {
+  openLazily(import('./DeclinedRequests'), ({ DeclinedRequests }, close) => <DeclinedRequests onClose={close} />);
+}
+
+export function decline({ address, name }: Contact): void {
+  attempt(call('contacts.decline', { contact: address }).then(() => toast(`Declined ${name}. Settings lists declined requests.`)));
 }
 
 export function withdraw({ address, name }: Contact): void {
@@ -44,7 +52,7 @@ function remove({ address, name }: Contact): void {
         Remove <bdi>{name}</bdi>?
       </>
     ),
-    body: 'This chat is deleted from this computer for good, and unfinished transfers are cancelled. Files that you received stay where they are.',
+    body: 'This chat is deleted from this computer for good. Messages that are waiting never go, and unfinished transfers are cancelled. Files that you received stay where they are.',
     submit: 'Remove',
     run: () => call('contacts.remove', { contact: address }),
   });
@@ -60,6 +68,19 @@ export function approveIdentity({ address, name }: Contact): void {
     body: 'Messages that are waiting will go to whoever holds the new key. Approve it only if they have told you, some other way, that they changed it.',
     submit: 'Approve',
     run: () => call('contacts.approveIdentity', { contact: address }),
+  });
+}
+
+export function rejectIdentity({ address, name }: Contact): void {
+  confirm({
+    title: (
+      <>
+        Reject the new identity of <bdi>{name}</bdi>?
+      </>
+    ),
+    body: 'You go on with the key that you had, and whoever holds the new one is ignored. If it turns out to be them after all, add their address again.',
+    submit: 'Reject',
+    run: () => call('contacts.rejectIdentity', { contact: address }),
   });
 }
 

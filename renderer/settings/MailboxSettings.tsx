@@ -49,12 +49,12 @@ function stopUsing(): void {
 export function MailboxSettings(): ReactNode {
   const status = useMailbox();
   if (!status) return null;
-  const { address, state, serving } = status;
+  const { address, state, serving, untold } = status;
   if (serving) {
     return (
       <Section title="Mailbox">
         <FieldRow
-          label={`This profile is a mailbox, and holds ${plural(serving.parcels, 'parcel')} for`}
+          label={`This profile is a mailbox, and holds ${plural(serving.parcels, 'parcel')} and ${plural(serving.files, 'file drop')} for`}
           hint={<code className="address">{serving.owner}</code>}
         />
       </Section>
@@ -65,7 +65,7 @@ export function MailboxSettings(): ReactNode {
       <div className="field-row">
         <div className="grow" role="status">
           <span className="field-label mailbox-state" data-state={state}>
-            {TITLES[state]}
+            {state === 'online' && untold.length > 0 ? 'Your mailbox is working, but not yet for everyone' : TITLES[state]}
           </span>
           <span className="field-hint">{MAILBOX_STATES[state]}</span>
         </div>
@@ -75,7 +75,8 @@ export function MailboxSettings(): ReactNode {
           <Button onPress={stopUsing}>Stop using it…</Button>
         )}
       </div>
-      {address !== null && (
+      {untold.length > 0 && <Untold addresses={untold} />}
+{address !== null && (
         <FieldRow label="Mailbox address" hint={<code className="address">{address}</code>}>
           <Button aria-label="Change mailbox…" onPress={setUp}>
             Change…
@@ -88,6 +89,26 @@ export function MailboxSettings(): ReactNode {
           : LEARNS}
       </p>
     </Section>
+  );
+}
+
+function Untold({ addresses }: { addresses: string[] }): ReactNode {
+  const contacts = useMirror((mirror) => mirror.contacts);
+  return (
+    <FieldRow
+      label="Not told yet"
+      hint={
+        <>
+          {UNTOLD}{' '}
+          {addresses.map((address, index) => (
+            <span key={address}>
+              {index > 0 && ', '}
+              <bdi>{contacts.get(address)?.name}</bdi>
+            </span>
+          ))}
+        </>
+      }
+    />
   );
 }
 

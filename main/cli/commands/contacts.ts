@@ -1,3 +1,4 @@
+import { Option } from 'commander';
 import type { Command } from 'commander';
 import type { Contact } from '../../contacts/contract';
 import { confirm } from '../confirm';
@@ -18,8 +19,10 @@ export function addContactCommands(program: Command): void {
   program
     .command('contacts')
     .description('list contacts and requests')
-    .action(() =>
+    .option('--declined', 'list the requests that you have declined instead')
+    .action(({ declined }: { declined?: boolean }) =>
       withInstance(program, async (api) => {
+        if (declined) return listDeclined(await api.call('contacts.declined', {}));
         const contacts = await api.call('contacts.list', {});
         const none = ['No contacts yet. Add one with "clove add ADDRESS".'];
         return { value: contacts, lines: contacts.length === 0 ? none : listContacts(contacts) };
@@ -27,6 +30,16 @@ export function addContactCommands(program: Command): void {
     );
 
   program
+    .command('undecline <WHO>')
+    .description('make a request that you declined wait for an answer again')
+    .action((who: string) =>
+      withInstance(program, async (api) => {
+        const contact = await api.call('contacts.undecline', { contact: who });
+        return contact ? standing(contact) : { value: null, lines: ['They have withdrawn that request, and can now ask again.'] };
+      }),
+    );
+
+program
     .command('rename <WHO> <NAME>')
     .description('change what you call a contact')
     .action((contact: string, name: string) =>
@@ -46,11 +59,13 @@ export function addContactCommands(program: Command): void {
   program
     .command('unblock <WHO>')
     .description('lift a block')
-    .action((contact: string) =>
-      withInstance(program, async (api) => ({
-        value: await api.call('contacts.unblock', { contact }),
-        lines: ['Unblocked.'],
-      })),
+    .addOption(new Option('--take', 'take what they wrote meanwhile, without asking on a terminal').conflicts('discard'))
+    .option('--discard', 'throw away what they wrote meanwhile, unseen')
+    .action((contact: string, flags: { take?: boolean; discard?: boolean }) =>
+      withInstance(program, async (api) => {
+        const discard = flags.discard ?? (!flags.take && (await askYes('Throw away, unseen, whatever they wrote while blocked?')) === true);
+        return { value: await api.call('contacts.unblock', { contact, discard }), lines: ['Unblocked.'] };
+      }),
     );
 
   program
@@ -95,6 +110,16 @@ export function addContactCommands(program: Command): void {
         return { value: approved, lines: [`The identity key of ${approved.name} is approved.`] };
       }),
     );
+
+  program
+    .command('reject <WHO>')
+    .description("ignore a contact's changed identity key, and go on with the old one")
+    .action((contact: string) =>
+      withInstance(program, async (api) => {
+        const kept = await api.call('contacts.rejectIdentity', { contact });
+        return { value: kept, lines: [`The new key of ${kept.name} is ignored. To be asked about it again, add their address again.`] };
+      }),
+    );
 }
 
 export function standing(contact: Contact): Output {
@@ -105,6 +130,11 @@ export function standing(contact: Contact): Output {
     blocked: `${contact.name} is blocked.`,
   };
   return { value: contact, lines: [lines[contact.state]] };
+}
+
+function listDeclined(declined: readonly Declined[]): Output {
+  const rows = declined.map(({ address, name, note }) => [address, note ? `${name} (note: ${note})` : name]);
+  return { value: declined, lines: rows.length === 0 ? ['You have declined no request.'] : table([['ADDRESS', 'NAME'], ...rows]) };
 }
 
 function listContacts(contacts: readonly Contact[]): string[] {

@@ -12,6 +12,10 @@ export function addMailboxCommands(program: Command): void {
       const value = await call(api);
       const { address, state, serving } = value;
       const own = address ? [address, MAILBOX_STATES[state]] : [MAILBOX_STATES[state]];
+      
+      const untold = new Set(value.untold);
+      const names = (await api.call('contacts.list', {})).flatMap((each) => (untold.has(each.address) ? `  ${each.name}` : []));
+      if (names.length > 0) own.push(UNTOLD, ...names);
       return {
         value,
         lines: serving

@@ -95,12 +95,13 @@ export function addMessageCommands(program: Command): void {
 
   program
     .command('export <WITH>')
-    .description('write a chat to a new, unencrypted file')
+    .description('write a chat to a new, unencrypted file, without its disappearing messages')
+    .option('--local-time', 'on a page, give local times, which tell where you are, in place of UTC')
     .addOption(new Option('--format <FORMAT>', 'the kind of file').choices(['html', 'json']).default('html'))
     .option('--to <DIR>', 'the folder, if not the downloads folder', folder('--to'))
-    .action((chat: string, { format, to }: { format: 'html' | 'json'; to?: string }) =>
+    .action((chat: string, { format, to, localTime }: { format: 'html' | 'json'; to?: string; localTime?: boolean }) =>
       withInstance(program, async (api) => {
-        const path = await api.call('chat.export', { chat, format, folder: to });
+        const path = await api.call('chat.export', { chat, format, folder: to, timeZone: localTime ? 'local' : 'utc' });
         return { value: { path }, lines: [path] };
       }),
     );

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startPair, startUser, until } from '../../testing/engines';
+import { storedText } from '../../testing/stored-text';
 import { reaches } from '../../transfer/testing/drops';
 
 const YEAR_MS = 365 * 86_400_000;
@@ -35,6 +36,17 @@ test('a mailbox counts the file that it holds, whose offer arrives with the date
   expect(await reaches(bob, id, 'offered')).toMatchObject({ at });
   await bob.call('transfers.accept', { id });
   await until(async () => (await files()) === 0);
+});
+
+test('an offer that is cancelled while a mailbox holds it leaves the mailbox, and never arrives', async () => {
+  const { alice, bob, files, leave } = await absentOwner();
+  await alice.call('transfers.cancel', { id: await leave() });
+  await alice.call('chat.send', { chat: 'Bob', text: 'never mind' });
+  await until(async () => (await files()) === 0 && (await alice.history(bob)).at(-1)?.state === 'mailbox');
+  await alice.stop();
+  await bob.start();
+  await until(async () => (await bob.texts(alice)).includes('never mind'));
+  expect(await storedText(bob)).not.toContain('secret plan');
 });
 
 test.each([YEAR_MS, -YEAR_MS])('a file waits in a mailbox through clocks that are wrong by %d ms', async (error) => {

@@ -138,7 +138,7 @@ export class Machine {
     const loaded = this.plain ? undefined : await loadGroupsAndMailboxes(options, { link, contacts, chats });
     const extras = loaded && { ...loaded, groupsApi: groupsHandlers(loaded.groups) };
     chats.timeline.events.on((event) => this.events.emit(event));
-    await steady.start();
+    steady.start();
     await chats.expiry.start(() => false);
     link.start();
     this.app = { store, link, contacts, chats, port, ...extras } as Running;
