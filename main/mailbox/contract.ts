@@ -16,7 +16,7 @@ export const mailboxStatusSchema = z.object({
   state: z.enum(['none', 'waiting', 'refused', 'online', 'unreachable']),
   /** The contacts who cannot use it yet, since they have not been online to hear of it. */
   untold: z.array(addressSchema),
-/** Set if this profile is itself a mailbox. `bytes` are the parcels'. A drop counts among `files` once it is whole. */
+  /** Set if this profile is itself a mailbox. `bytes` are the parcels'. A drop counts among `files` once it is whole. */
   serving: z.object({ owner: addressSchema, parcels: z.number(), bytes: z.number(), files: z.number() }).nullable(),
 });
 export type MailboxStatus = z.output<typeof mailboxStatusSchema>;
