@@ -35,10 +35,21 @@ export function deliveryOf({ direction, position, state, followsChange }: Messag
   return direction === 'out' && state === 'delivered' && !followsChange && position <= theyReadUpTo ? 'read' : state;
 }
 
-export function DeliveryMark({ state, chat, change }: { state: Delivery; chat: string; change?: 'edit' | 'deletion' }): ReactNode {
+export function DeliveryMark({
+  state,
+  chat,
+  change,
+}: {
+  state: Delivery;
+  chat: string;
+  change?: 'edit' | 'deletion';
+}): ReactNode {
   const { Icon, size, label, meaning } = MARKS[state];
   const inGroup = isGroupId(chat) ? IN_GROUPS[state] : undefined;
-  const ofChange = change && state !== 'read' && !(inGroup && state === 'delivered') ? `Your ${change} ${OF_CHANGES[state]}` : undefined;
+  const ofChange =
+    change && state !== 'read' && !(inGroup && state === 'delivered')
+      ? `Your ${change} ${OF_CHANGES[state]}`
+      : undefined;
   return (
     <span
       className="delivery-mark"

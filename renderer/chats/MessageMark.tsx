@@ -6,5 +6,6 @@ import { DeliveryMark, type Delivery } from './DeliveryMark';
 export function MessageMark({ message, delivery }: { message: Message; delivery: Delivery }): ReactNode {
   const { chat, direction, kind, deleted, followsChange, withdrawn } = message;
   if (direction === 'in' || kind === 'notice' || withdrawn || (deleted && !followsChange)) return null;
-  return <DeliveryMark state={delivery} chat={chat} />;
+  const change = deleted ? 'deletion' : 'edit';
+  return <DeliveryMark state={delivery} chat={chat} change={followsChange ? change : undefined} />;
 }

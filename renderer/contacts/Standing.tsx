@@ -7,7 +7,7 @@ import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { Empty } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
-import { approveIdentity, block, showSafetyNumber, unblock, withdraw } from './commands';
+import { approveIdentity, block, decline, rejectIdentity, showSafetyNumber, unblock, withdraw } from './commands';
 import './Standing.css';
 
 /** What stands between the user and this contact, if anything, with the way past it. */
@@ -35,11 +35,12 @@ export function Standing({ contact }: { contact: Contact }): ReactNode {
           <>
             <Button onPress={() => showSafetyNumber(contact)}>Compare safety numbers</Button>
             <Button onPress={() => rejectIdentity(contact)}>Reject</Button>
-<Button onPress={() => approveIdentity(contact)}>Approve new identity</Button>
+            <Button onPress={() => approveIdentity(contact)}>Approve new identity</Button>
           </>
         }
       >
-        They may have set Clove up again, or someone may be posing as them. Nothing is sent or received until you approve or reject the new key.
+        They may have set Clove up again, or someone may be posing as them. Nothing is sent or received until you
+        approve or reject the new key.
       </Banner>
     );
   }

@@ -2,10 +2,11 @@ import { Ban, FolderDown, Pencil, QrCode, ShieldCheck, Trash2, Undo2 } from 'luc
 import type { Contact } from '../../main/contacts/contract';
 import { call } from '../state/call';
 import { chooseAutoAccept } from '../transfers/AutoAcceptDialog';
-import { confirm, openLazily } from '../ui/Dialog';
+import { confirm, openDialog, openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
-import { attempt } from '../ui/Toasts';
+import { announce, attempt } from '../ui/Toasts';
 import { renameContact, showContactAddress } from './dialogs';
+import { Unblock } from './Unblock';
 
 export function block({ address, name }: Contact): void {
   confirm({
@@ -24,12 +25,12 @@ export function unblock(contact: Contact): void {
   openDialog((close) => <Unblock contact={contact} onClose={close} />);
 }
 
-export function showDeclined(): void {
-  openLazily(import('./DeclinedRequests'), ({ DeclinedRequests }, close) => <DeclinedRequests onClose={close} />);
-}
-
-export function decline({ address, name }: Contact): void {
-  attempt(call('contacts.decline', { contact: address }).then(() => toast(`Declined ${name}. Settings lists declined requests.`)));
+export function decline({ address }: Contact): void {
+  attempt(
+    call('contacts.decline', { contact: address }).then(() =>
+      announce('Declined. You can take that back in Settings, under Blocked.'),
+    ),
+  );
 }
 
 export function withdraw({ address, name }: Contact): void {

@@ -1,5 +1,5 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { EXPIRY_DAYS, MAILBOX_STATES, type MailboxStatus } from '../../main/mailbox/contract';
+import { EXPIRY_DAYS, MAILBOX_STATES, type MailboxStatus, UNTOLD } from '../../main/mailbox/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button } from '../ui/Button';
@@ -65,7 +65,9 @@ export function MailboxSettings(): ReactNode {
       <div className="field-row">
         <div className="grow" role="status">
           <span className="field-label mailbox-state" data-state={state}>
-            {state === 'online' && untold.length > 0 ? 'Your mailbox is working, but not yet for everyone' : TITLES[state]}
+            {state === 'online' && untold.length > 0
+              ? 'Your mailbox is working, but not yet for everyone'
+              : TITLES[state]}
           </span>
           <span className="field-hint">{MAILBOX_STATES[state]}</span>
         </div>
@@ -76,7 +78,7 @@ export function MailboxSettings(): ReactNode {
         )}
       </div>
       {untold.length > 0 && <Untold addresses={untold} />}
-{address !== null && (
+      {address !== null && (
         <FieldRow label="Mailbox address" hint={<code className="address">{address}</code>}>
           <Button aria-label="Change mailbox…" onPress={setUp}>
             Change…

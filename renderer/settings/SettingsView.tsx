@@ -13,6 +13,7 @@ import {
 import type { ReactNode } from 'react';
 import { unblock } from '../contacts/commands';
 import { AddressCard } from '../contacts/AddressCard';
+import { DeclinedRequests } from '../contacts/DeclinedRequests';
 import { ShortcutList } from '../shell/ShortcutList';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
@@ -122,6 +123,7 @@ function Blocked(): ReactNode {
           </Button>
         </FieldRow>
       ))}
+      <DeclinedRequests />
       <p className="soft small">
         {blocked.length === 0 && 'Nobody is blocked. '}
         Anyone who has your address, blocked or not, can tell from the network when it is online.

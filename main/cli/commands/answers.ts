@@ -34,7 +34,10 @@ export function addAnswerCommands(program: Command): void {
         const id = await transferId(api, word);
         if (id !== undefined) return summary(await api.call('transfers.decline', { id }));
         const value = await api.call('contacts.decline', { contact: word }).catch(neither);
-        return { value, lines: ['Declined. They are not told, and cannot ask again. "clove undecline" takes it back.'] };
+        return {
+          value,
+          lines: ['Declined. They are not told, and cannot ask again. "clove undecline" takes it back.'],
+        };
       }),
     );
 }

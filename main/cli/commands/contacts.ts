@@ -1,7 +1,7 @@
 import { Option } from 'commander';
 import type { Command } from 'commander';
-import type { Contact } from '../../contacts/contract';
-import { confirm } from '../confirm';
+import type { Contact, Declined } from '../../contacts/contract';
+import { agrees, canAsk, confirm } from '../confirm';
 import { withInstance } from '../context';
 import type { Output } from '../context';
 import { table } from '../terminal';
@@ -35,11 +35,13 @@ export function addContactCommands(program: Command): void {
     .action((who: string) =>
       withInstance(program, async (api) => {
         const contact = await api.call('contacts.undecline', { contact: who });
-        return contact ? standing(contact) : { value: null, lines: ['They have withdrawn that request, and can now ask again.'] };
+        return contact
+          ? standing(contact)
+          : { value: null, lines: ['They have withdrawn that request, and can now ask again.'] };
       }),
     );
 
-program
+  program
     .command('rename <WHO> <NAME>')
     .description('change what you call a contact')
     .action((contact: string, name: string) =>
@@ -59,11 +61,15 @@ program
   program
     .command('unblock <WHO>')
     .description('lift a block')
-    .addOption(new Option('--take', 'take what they wrote meanwhile, without asking on a terminal').conflicts('discard'))
+    .addOption(
+      new Option('--take', 'take what they wrote meanwhile, without asking on a terminal').conflicts('discard'),
+    )
     .option('--discard', 'throw away what they wrote meanwhile, unseen')
     .action((contact: string, flags: { take?: boolean; discard?: boolean }) =>
       withInstance(program, async (api) => {
-        const discard = flags.discard ?? (!flags.take && (await askYes('Throw away, unseen, whatever they wrote while blocked?')) === true);
+        const discard =
+          flags.discard ??
+          (!flags.take && canAsk() && (await agrees('Throw away, unseen, whatever they wrote while blocked?')));
         return { value: await api.call('contacts.unblock', { contact, discard }), lines: ['Unblocked.'] };
       }),
     );
@@ -117,7 +123,10 @@ program
     .action((contact: string) =>
       withInstance(program, async (api) => {
         const kept = await api.call('contacts.rejectIdentity', { contact });
-        return { value: kept, lines: [`The new key of ${kept.name} is ignored. To be asked about it again, add their address again.`] };
+        return {
+          value: kept,
+          lines: [`The new key of ${kept.name} is ignored. To be asked about it again, add their address again.`],
+        };
       }),
     );
 }
@@ -134,7 +143,10 @@ export function standing(contact: Contact): Output {
 
 function listDeclined(declined: readonly Declined[]): Output {
   const rows = declined.map(({ address, name, note }) => [address, note ? `${name} (note: ${note})` : name]);
-  return { value: declined, lines: rows.length === 0 ? ['You have declined no request.'] : table([['ADDRESS', 'NAME'], ...rows]) };
+  return {
+    value: declined,
+    lines: rows.length === 0 ? ['You have declined no request.'] : table([['ADDRESS', 'NAME'], ...rows]),
+  };
 }
 
 function listContacts(contacts: readonly Contact[]): string[] {

@@ -86,10 +86,25 @@ async function loadNames(api: ApiClient): Promise<(id: string, chat: string) => 
 /** Gives the number of messages. With `chats`, a line also says where its message is, unless its author does. */
 async function printLines(api: ApiClient, pages: Pages, show: { ids: boolean; chats: boolean }): Promise<number> {
   const nameOf = await loadNames(api);
-  const line = ({ id, at, chat, direction, from, state, text, edited, followsChange, reactions = [] }: Message): string => {
+  const line = ({
+    id,
+    at,
+    chat,
+    direction,
+    from,
+    state,
+    text,
+    edited,
+    followsChange,
+    reactions = [],
+  }: Message): string => {
     const who = direction === 'out' ? '> You' : `< ${nameOf(from, chat)}`;
     const where = show.chats && from !== chat ? ` ${isGroupId(chat) ? 'in' : 'to'} ${nameOf(chat, chat)}` : '';
-    const notes = [state !== 'delivered' && (followsChange ? `edit ${state}` : state), edited && 'edited', ...reactions.map(({ emoji }) => emoji)];
+    const notes = [
+      state !== 'delivered' && (followsChange ? `edit ${state}` : state),
+      edited && 'edited',
+      ...reactions.map(({ emoji }) => emoji),
+    ];
     const noted = notes.some(Boolean) ? ` (${plain(notes.filter(Boolean).join(', '))})` : '';
     const head = `${show.ids ? `${plain(id.slice(0, SHOWN_ID_LENGTH))} ` : ''}${formatTime(at)} ${who}${where}${noted}:`;
     // Text padded to wrap at the window's edge could pass for a new line, but it cannot be bold.

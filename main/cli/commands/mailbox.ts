@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ApiClient } from '../../api/socket-client';
-import { MAILBOX_STATES } from '../../mailbox/contract';
+import { MAILBOX_STATES, UNTOLD } from '../../mailbox/contract';
 import type { MailboxStatus } from '../../mailbox/contract';
 import { withInstance } from '../context';
 import { counted } from '../terminal';
@@ -12,9 +12,11 @@ export function addMailboxCommands(program: Command): void {
       const value = await call(api);
       const { address, state, serving } = value;
       const own = address ? [address, MAILBOX_STATES[state]] : [MAILBOX_STATES[state]];
-      
+
       const untold = new Set(value.untold);
-      const names = (await api.call('contacts.list', {})).flatMap((each) => (untold.has(each.address) ? `  ${each.name}` : []));
+      const names = (await api.call('contacts.list', {})).flatMap((each) =>
+        untold.has(each.address) ? `  ${each.name}` : [],
+      );
       if (names.length > 0) own.push(UNTOLD, ...names);
       return {
         value,
