@@ -39,6 +39,9 @@ const item = (app: App, name: string) => app.page.getByRole('menuitem', { name, 
 const view = (app: App) => app.page.locator('.page');
 
 async function look(app: App, name: string) {
+  // A chat's rows are hidden until they have been measured.
+  if ((await app.page.locator('.timeline').count()) > 0)
+    await expect(app.page.locator('.message-row').first()).toBeVisible();
   expect.soft(await app.page.evaluate(findOverflow), name).toEqual([]);
   await shot(app, `lived-in ${name} ${await app.page.evaluate(() => innerWidth)}`);
 }
@@ -138,7 +141,6 @@ for (const size of ['usual', 'smallest']) {
 
     await test.step('a group, its members, and the contacts to invite', async () => {
       await open('Allotment society', 150);
-      await expect(app.conversation.getByRole('article').first()).toBeVisible();
       await look(app, 'group');
       await wheelTo(history(app), page.getByText('end-to-end encrypted'), -400);
       await point(app.button('Group details'));
@@ -276,6 +278,7 @@ for (const size of ['usual', 'smallest']) {
     await test.step('an offer of many files, a request and an invitation', async () => {
       await goTo('Carol Diaz');
       await expect(app.composer).toBeFocused();
+      await expect(app.conversation.getByRole('article').first()).toBeVisible();
       await keyboard.press('Control+j');
       await keyTo('ArrowDown', app.message('Diary'));
       await keyTo('Tab', app.button('Browse…'));

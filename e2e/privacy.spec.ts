@@ -83,7 +83,7 @@ test('a profile is locked, unlocked, backed up, and restored on a first run', as
   }, filePath);
   await app.button('Restore a backup…').click();
   await field(app, 'The backup’s passphrase').fill('correct horse');
-  await app.button('Continue').click();
+  await app.button('Open').click();
   const question = app.page.getByRole('dialog', { name: 'Restore this profile?' });
   for (const words of ['Alice', address, 'Backed up on', 'Stop using the old copy'])
     await expect(question).toContainText(words);

@@ -46,7 +46,7 @@ export function ChatList(): ReactNode {
   const unreadInArchive = chats
     .filter((chat) => isArchived(chat) && !chat.summary?.muted)
     .reduce((sum, chat) => sum + unreadOf(chat), 0);
-  if (archiveOpen && archived === 0 && query === '') setArchiveOpen(false);
+  if (archiveOpen && (archived === 0 || query !== '')) setArchiveOpen(false);
   const listed = useMemo(() => chats.filter((chat) => isArchived(chat) === archiveOpen), [chats, archiveOpen]);
   useEscape('page', () => setArchiveOpen(false), archiveOpen);
 

@@ -14,19 +14,22 @@ export function FirstConnection(): ReactNode {
   const { phase, message, offerBuiltIn, samIsOff } = useMirror((mirror) => mirror.status.connection);
   const { title, tone } = describePhase(phase);
   const icon = { good: CircleCheck, busy: LoaderCircle, bad: undefined }[tone];
+  const ownRouter = (
+    <Button onPress={() => openDialog((close) => <OwnRouter onClose={close} />)}>Use my own router…</Button>
+  );
   return (
     <>
       {(!offerBuiltIn || samIsOff) && (
-        <Banner tone={tone === 'bad' ? 'warn' : 'info'} icon={icon} title={title}>
+        <Banner tone={tone === 'bad' ? 'warn' : 'info'} icon={icon} title={title} actions={!offerBuiltIn && ownRouter}>
           {message}
         </Banner>
       )}
-      <div className="card">
-        {offerBuiltIn && <BuiltInOffer title="To go online you need an I2P router. Clove has one" />}
-        <FieldRow label="Have a router of your own?" hint="It can be on another port or another computer.">
-          <Button onPress={() => openDialog((close) => <OwnRouter onClose={close} />)}>Use my own router…</Button>
-        </FieldRow>
-      </div>
+      {offerBuiltIn && (
+        <div className="card">
+          <BuiltInOffer title="To go online you need an I2P router. Clove has one" />
+          <FieldRow label="Have one already?">{ownRouter}</FieldRow>
+        </div>
+      )}
     </>
   );
 }

@@ -3,15 +3,17 @@ import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { FormDialog } from '../ui/Dialog';
 import { BridgeFields, SavingNote } from './BridgeFields';
-import { changeOf, formOf, type Form } from './edits';
+import { changeOf, differs, formOf, type Form } from './edits';
 
 /** Points Clove at a router that the user runs, during the first run. */
 export function OwnRouter({ onClose }: { onClose: () => void }): ReactNode {
   const saved = useMirror((mirror) => mirror.settings);
   const [edits, setEdits] = useState<Partial<Form>>({});
   async function save(): Promise<void> {
-    await call('settings.set', { ...changeOf(edits), builtInRouter: false });
-    await call('connection.reconnect', {});
+    // A change reconnects by itself. With none, the user has only just started their router.
+    if (differs(saved, { ...edits, builtInRouter: false }))
+      await call('settings.set', { ...changeOf(edits), builtInRouter: false });
+    else await call('connection.reconnect', {});
   }
   return (
     <FormDialog title="Use your own router" submit="Connect" onSubmit={save} onClose={onClose}>

@@ -22,7 +22,7 @@ function OpenBackup({ file, onClose }: { file: Picked; onClose: () => void }): R
     openDialog((close) => <TakeOver backup={backup} run={() => call('backup.restore', params)} onClose={close} />);
   }
   return (
-    <FormDialog title="Restore a backup" submit="Continue" onSubmit={inspect} onClose={onClose}>
+    <FormDialog title="Restore a backup" submit="Open" onSubmit={inspect} onClose={onClose}>
       <TextField
         label="The backup’s passphrase"
         hint={`For ${file.name}. It will not lock the restored profile; you can set a passphrase for that in Settings.`}

@@ -13,8 +13,8 @@ interface Props {
 }
 
 /** The cause of a refusal can appear far below the field in which Enter was pressed. */
-function reveal(banner: HTMLElement | null): void {
-  banner?.scrollIntoView({ block: 'nearest' });
+export function reveal(cause: HTMLElement | null): void {
+  cause?.scrollIntoView({ block: 'nearest' });
 }
 
 export function Banner({ tone, icon: Icon = ICONS[tone], title, actions, children }: Props): ReactNode {

@@ -1,6 +1,7 @@
 import { Minus, Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
+import { reveal } from './Banner';
 import { Caption, type Labelled } from './fields';
 
 interface Props extends Labelled {
@@ -46,7 +47,7 @@ export function NumberField({ label, hint, min, max, fractions = false, value, o
         </Aria.Button>
       </Aria.Group>
       <Aria.FieldError className="field-error stepper-error">
-        <span role="alert">
+        <span role="alert" ref={reveal}>
           Enter a {fractions ? 'number' : 'whole number'} from {min.toLocaleString()} to {max.toLocaleString()}.
         </span>
       </Aria.FieldError>

@@ -1,8 +1,11 @@
 import { join } from 'node:path';
+import { setHoursAgo } from './calendar';
 import { Person, until } from './person';
 import { addSettledTransfers, addSlowTransfer } from './transfers';
 import { ACQUAINTANCES, lines } from './words';
 
+/** When the story begins. */
+export const FIRST_HOURS_AGO = 26 * 24;
 const AT_ONCE = 12;
 const LONG_CHAT_ROUNDS = 12;
 const MESSAGES_A_TURN = 100;
@@ -21,19 +24,24 @@ export class Story {
   async play(): Promise<void> {
     // The first alone, and the rest a few at a time, since each mostly waits for acknowledgements.
     for (let next = 0; next < ACQUAINTANCES.length; next += next === 0 ? 1 : AT_ONCE) {
+      setHoursAgo(FIRST_HOURS_AGO - next * 12.3);
       const names = ACQUAINTANCES.slice(next, next === 0 ? 1 : next + AT_ONCE);
       await Promise.all(names.map((name, offset) => this.addAcquaintance(name, next + offset)));
     }
+    setHoursAgo(100);
     await this.addRequests();
     const [bob, carol, dev] = [
       await this.friend('Bob Brandt'),
       await this.friend('Carol Diaz'),
       await this.friend('Dev'),
     ];
+    setHoursAgo(75.4);
     await this.addGroups(bob, carol, dev);
+    setHoursAgo(52.7);
     await addSettledTransfers(this.user, carol);
-    await this.addUnfinishedTransfers(dev);
     await this.addLongChat(bob);
+    setHoursAgo(0);
+    await this.addUnfinishedTransfers(dev);
   }
 
   private meet(name: string): Promise<Person> {
@@ -141,9 +149,11 @@ export class Story {
     const chat = bob.address;
     await bob.say(user.address, 'Hello Alice, this is where it all began.');
     for (let round = 0; round < LONG_CHAT_ROUNDS; round++) {
+      setHoursAgo((LONG_CHAT_ROUNDS - round) * 4.1);
       await user.say(chat, ...lines(round, MESSAGES_A_TURN));
       await bob.say(user.address, ...lines(round + 1, MESSAGES_A_TURN));
     }
+    setHoursAgo(0.2);
     const asked = await bob.say(user.address, 'Lunch at noon?');
     const { id } = await user.call('chat.send', { chat, text: 'Gladly', replyTo: asked });
     await user.call('chat.waitDelivered', { chat, id });
