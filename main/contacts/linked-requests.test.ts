@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { MAX_HELD_EVENTS } from '../link/inbox';
+import { MAX_HELD_EVENTS } from '../link/limits';
 import { mailboxWorld } from '../testing/sim/mailbox-scenario';
 import { MINUTE } from '../testing/sim/world';
 import { gathered } from '../groups/testing/circle';

@@ -11,7 +11,7 @@ import { particularsSchema } from './frames';
 import type { RosterChange } from './frames';
 import { eventIn, lacksBody } from './log';
 import { originOf, Projection } from './projection';
-import { MAX_MEMBER_BYTES, Quota } from './quota';
+import { MAX_MEMBER_BYTES, MAX_ROSTER_BYTES, Quota } from './quota';
 import { Roster } from './roster';
 import { entriesTable } from './tables';
 import type { Entry, GroupRecord, Usage } from './tables';
@@ -127,7 +127,8 @@ export class History {
     const term = record.terms.find(({ id }) => id === termId);
     if (term?.address !== header.author || !isSignedBy(event, term.card.identity)) return 'refused';
     // Everyone must be able to read the roster, so its events are never taken without their bodies.
-    if (header.kind === 'roster' && (term !== record.terms[0] || !event.signed.body)) return 'refused';
+    const size = event.signed.body?.length ?? Infinity;
+    if (header.kind === 'roster' && (term !== record.terms[0] || size > MAX_ROSTER_BYTES)) return 'refused';
 
     const usage = await this.quota.of(tx, group, header.author);
     if (usage.events >= this.quota.maxEvents) return 'refused';

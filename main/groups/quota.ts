@@ -10,6 +10,9 @@ export const MAX_MEMBER_EVENTS = MAX_DEPTH;
 /** Of bodies that have not been deleted: some ten million short messages. */
 export const MAX_MEMBER_BYTES = 1024 ** 3;
 
+/** A change of the roster is kept whatever its author has used. A card, the largest, has about 1 KiB. */
+export const MAX_ROSTER_BYTES = 8192;
+
 /** Counts what each other member has put in a group's log. */
 export class Quota {
   maxEvents = MAX_MEMBER_EVENTS;

@@ -1,6 +1,7 @@
 import { hex } from '../base/bytes';
 import type { Conversation } from '../chat/conversation';
 import type { Row, Tx } from '../store/table';
+import { ownTerm } from './context';
 import type { GroupsContext } from './context';
 import { positionOf } from './event';
 import type { GroupEvent } from './event';
@@ -51,7 +52,11 @@ export class Voiding {
     }
     const voided = voidEvents(graph.reverse());
     const changed = graph.filter(({ id, wasVoid }) => wasVoid !== voided.has(id));
-    await this.context.records.patch(tx, chat.id, rosterFrom(group, graph, voided));
+    const mended = { ...group, ...rosterFrom(group, graph, voided) };
+    const { address } = this.context.self;
+    const reinstated =
+      group.state === 'removed' && ownTerm(group, address)?.removed && !ownTerm(mended, address)?.removed;
+    await this.context.records.save(tx, reinstated ? { ...mended, state: 'member' } : mended);
     for (const { row: id, wasVoid } of changed) {
       const row = await tx.get(entriesTable, id);
       if (row && wasVoid) await tx.update(entriesTable, id, { ...row.value, void: false, erased: false });

@@ -4,17 +4,13 @@ import type { Reader, Row, Tx } from '../store/table';
 import type { LinkContext } from './context';
 import { MAX_TAKEN, takenFrame } from './frames';
 import type { RawEvent } from './frames';
-import { enqueue, MAX_OUTBOX_EVENTS } from './outbox';
+import { MAX_HELD_EVENTS, SEEN_IDS } from './limits';
+import { enqueue } from './outbox';
 import type { Span } from './ranges';
 import { eventKey, heldTable, seenTable } from './tables';
 import type { Positions } from './tables';
 import { MAX_WITHHELD_RANGES } from './wire';
 import type { Envelope, Position } from './wire';
-
-/** What a peer may write to us while their request to be a contact waits. The rest then waits with them. */
-export const MAX_HELD_EVENTS = 1000;
-/** At least this many ids are remembered, and at most twice as many. A rolled-back sender repeats one outbox. */
-export const SEEN_IDS = MAX_OUTBOX_EVENTS;
 
 type Tally = Pick<Positions, 'withheld' | 'withholding' | 'seen'>;
 

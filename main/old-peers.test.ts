@@ -1,0 +1,65 @@
+import { expect, it } from 'vitest';
+import { befriend, startUser, testBridge, until } from './testing/engines';
+import { startReleased } from './testing/released';
+import { storedText } from './testing/stored-text';
+
+async function withOldMember() {
+  const bridge = await testBridge();
+  const [alice, olga] = [await startUser(bridge, 'Alice'), await startReleased(bridge, 'Olga')];
+  await befriend(alice, olga);
+  const { id } = await alice.call('groups.create', { name: 'G', members: ['Olga'] });
+  const admit = async (user: typeof olga) => {
+    await until(async () => (await user.call('groups.list', {})).length > 0);
+    await user.call('groups.join', { group: id });
+  };
+  await admit(olga);
+  return { bridge, alice, olga, admit, group: { address: id } };
+}
+
+it('a member on the first release sees a message that was edited while they were away, and its first wording then goes', async () => {
+  const { alice, olga, group } = await withOldMember();
+  await olga.stop();
+  const { id } = await alice.call('chat.send', { chat: 'G', text: 'first wording' });
+  await alice.call('chat.edit', { chat: 'G', id, text: 'at noon' });
+  await olga.serve();
+  await until(async () => (await olga.texts(group)).includes('at noon'));
+  await alice.tell(group, 'end');
+  expect(await olga.texts(group)).toEqual(['at noon', 'end']);
+  expect(await storedText(alice)).not.toContain('first wording');
+});
+
+it('the first wording of what a member on the first release has edited is erased too', async () => {
+  const { alice, olga, group } = await withOldMember();
+  const { id } = await olga.tell(group, 'first wording');
+  await olga.call('chat.edit', { chat: 'G', id, text: 'at noon' });
+  await olga.tell(group, 'end');
+  expect(await alice.texts(group)).toEqual(['at noon', 'end']);
+  expect(await storedText(alice)).not.toContain('first wording');
+});
+
+it('what a contact on the first release wrote while blocked can be discarded', async () => {
+  const { alice, olga } = await withOldMember();
+  await alice.call('contacts.block', { contact: 'Olga' });
+  await olga.call('chat.send', { chat: 'Alice', text: 'meanwhile' });
+  await alice.call('contacts.unblock', { contact: 'Olga', discard: true });
+  await olga.tell(alice, 'after');
+  expect(await alice.texts(olga)).toEqual(['after']);
+});
+
+it('a mailbox on the first release is used once it has said whom it serves', async () => {
+  const bridge = await testBridge();
+  const [alice, bob] = [await startUser(bridge, 'Alice'), await startUser(bridge, 'Bob')];
+  const mailbox = await startReleased(bridge, 'Mailbox', '--mailbox-for', alice.address);
+  await befriend(alice, bob);
+  await alice.call('mailbox.use', { address: mailbox.address });
+  await until(async () => {
+    const { state, untold } = await alice.call('mailbox.status', {});
+    return state === 'online' && untold.length === 0;
+  });
+  await alice.stop();
+  await bob.call('chat.send', { chat: 'Alice', text: 'left for you' });
+  await until(async () => (await bob.history(alice)).at(-1)?.state === 'mailbox');
+  await bob.stop();
+  await alice.start();
+  expect(await until(async () => (await alice.texts(bob))[0])).toBe('left for you');
+});
