@@ -167,6 +167,12 @@ for (const size of ['usual', 'smallest']) {
     });
 
     await test.step('the list, the archive and search results', async () => {
+      await open('Marta Reyes', 200);
+      await wheelTo(app.conversation.locator('footer'), app.conversation.getByRole('button', { name: 'Approve' }));
+      await look(app, 'changed key');
+      await open('Ben Carter', 200);
+      await expect(row(app, 'Ben Carter').getByText('…)')).toBeInViewport({ ratio: 0.5 });
+      await look(app, 'namesake');
       await open('Wolfeschlegel', 200);
       await look(app, 'long names');
       await open('Zoë Oldest', 200);
@@ -197,8 +203,16 @@ for (const size of ['usual', 'smallest']) {
       await look(app, 'router');
       await point(app.button('Settings'));
       await expect(page.getByRole('heading', { name: 'Settings', level: 1 })).toBeVisible();
+      await wheelTo(view(app), page.getByText('Not told yet'));
+      await point(page.getByText('Not told yet'));
+      await wheelTo(view(app), app.button('Change mailbox…'));
+      await look(app, 'mailbox');
       await wheelTo(view(app), app.button('Unblock Former landlord'));
       await look(app, 'settings');
+      await point(app.button('Unblock Former landlord'));
+      await expect(dialog(app)).toBeVisible();
+      await look(app, 'unblock');
+      await closeDialog();
       await wheelTo(view(app), page.getByText('Free software'));
     });
   });

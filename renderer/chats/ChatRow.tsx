@@ -12,6 +12,7 @@ import { openMenu } from '../ui/Popup';
 import { useNow } from '../ui/use-now';
 import { authorName, canWrite, isRequest, unreadOf, type Chat } from './chat';
 import { rowCommands } from './chat-commands';
+import { ChatName } from './ChatName';
 import { deliveryOf } from './DeliveryMark';
 import { useDrafts } from './drafts';
 import { withoutMarkup } from './markup';
@@ -44,7 +45,7 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
       <div className="grow">
         <div className="chat-row-line">
           <span className="chat-row-title truncate">
-            <bdi>{chat.title}</bdi>
+            <ChatName chat={chat} />
           </span>
           {contact && <VerifiedMark contact={contact} />}
           {at !== undefined && <time>{formatRecent(at, now)}</time>}

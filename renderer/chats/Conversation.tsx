@@ -19,6 +19,7 @@ import { MenuButton } from '../ui/Menu';
 import { useNow } from '../ui/use-now';
 import { canWrite, type Chat } from './chat';
 import { chatCommands, chooseTimer } from './chat-commands';
+import { ChatName } from './ChatName';
 import { Composer } from './Composer';
 import { startSearch } from './search/state';
 import { Timeline, type TimelineHandle } from './Timeline';
@@ -89,7 +90,7 @@ function Header({ chat }: { chat: Chat }): ReactNode {
       <div className="grow">
         <div className="conversation-title">
           <h1 className="truncate">
-            <bdi>{chat.title}</bdi>
+            <ChatName chat={chat} />
           </h1>
           {contact && <VerifiedMark contact={contact} />}
           {chat.summary?.muted && <BellOff size={14} role="img" aria-label="Muted" />}

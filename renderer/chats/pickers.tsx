@@ -12,6 +12,7 @@ import { formatBadge, plural } from '../ui/format';
 import { SearchBox } from '../ui/SearchBox';
 import { announce, attempt } from '../ui/Toasts';
 import { canWrite, findChat, listChats, unreadOf, type Chat } from './chat';
+import { ChatName } from './ChatName';
 import './dialogs.css';
 
 const LAYOUT = { rowSize: 46 };
@@ -117,7 +118,7 @@ export function ChatPicker({ only, label = 'Chats', focusSearch = true, ...list 
             <ListBoxItem id={chat.id} textValue={chat.title} className="chat-pick">
               <Avatar seed={chat.id} size={32} />
               <span className="grow truncate">
-                <bdi>{chat.title}</bdi>
+                <ChatName chat={chat} />
               </span>
               {list.selectionMode ? (
                 <span className="checkbox-box">

@@ -1,5 +1,6 @@
 import { useEffect, useState, type ReactNode } from 'react';
 import { EXPIRY_DAYS, MAILBOX_STATES, type MailboxStatus, UNTOLD } from '../../main/mailbox/contract';
+import { ChatName } from '../chats/ChatName';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button } from '../ui/Button';
@@ -97,20 +98,17 @@ export function MailboxSettings(): ReactNode {
 function Untold({ addresses }: { addresses: string[] }): ReactNode {
   const contacts = useMirror((mirror) => mirror.contacts);
   return (
-    <FieldRow
-      label="Not told yet"
-      hint={
-        <>
-          {UNTOLD}{' '}
-          {addresses.map((address, index) => (
-            <span key={address}>
-              {index > 0 && ', '}
-              <bdi>{contacts.get(address)?.name}</bdi>
-            </span>
-          ))}
-        </>
-      }
-    />
+    <details className="mailbox-untold">
+      <summary>Not told yet: {plural(addresses.length, 'contact')}</summary>
+      <p className="field-hint">{UNTOLD}</p>
+      <ul className="small">
+        {addresses.map((address) => (
+          <li key={address}>
+            <ChatName chat={{ id: address, title: contacts.get(address)?.name ?? address }} />
+          </li>
+        ))}
+      </ul>
+    </details>
   );
 }
 

@@ -18,6 +18,12 @@ export async function until(goal: string, reached: () => Promise<boolean>): Prom
   }
 }
 
+export interface Role {
+  /** The private keys of the address that they are to have. */
+  keys?: string;
+  mailboxFor?: string;
+}
+
 /** Someone with a real engine in this process, who acts only through its API. */
 export class Person {
   address = '';
@@ -29,9 +35,11 @@ export class Person {
   ) {}
 
   /** The profile is `home`/profile, and the downloads go to `home`/Downloads. */
-  static async start(name: string, home: string, sam: string): Promise<Person> {
+  static async start(name: string, home: string, sam: string, { keys, mailboxFor }: Role = {}): Promise<Person> {
     const places = { dir: join(home, 'profile'), defaultDownloads: join(home, 'Downloads') };
-    const person = new Person(name, home, await Host.start({ ...places, sam, hops: 1, keyRestMs: 0, log: silentLog }));
+    const options = { ...places, sam, mailboxFor, hops: 1, keyRestMs: 0, placeholder: true, log: silentLog };
+    const person = new Person(name, home, await Host.start(options));
+    if (keys !== undefined) await person.call('keys.import', { text: keys });
     person.address = (await person.call('profile.setName', { name })).address;
     await until(`${name} is online`, async () => (await person.call('status', {})).online);
     return person;

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
+import { systemRandom } from '../../main/base/clock';
+import { createKeys } from '../../main/sam/destination';
 import { setHoursAgo } from './calendar';
-import { Person, until } from './person';
+import { Person, until, type Role } from './person';
 import { addSettledTransfers, addSlowTransfer } from './transfers';
 import { ACQUAINTANCES, lines } from './words';
 
@@ -30,6 +32,7 @@ export class Story {
     }
     setHoursAgo(100);
     await this.addRequests();
+    await this.addDoubtfulContacts();
     const [bob, carol, dev] = [
       await this.friend('Bob Brandt'),
       await this.friend('Carol Diaz'),
@@ -42,14 +45,15 @@ export class Story {
     await this.addLongChat(bob);
     setHoursAgo(0);
     await this.addUnfinishedTransfers(dev);
+    await this.addMailbox();
   }
 
-  private meet(name: string): Promise<Person> {
-    return Person.start(name, join(this.home, 'others', String(this.people++)), this.sam);
+  private meet(name: string, role?: Role): Promise<Person> {
+    return Person.start(name, join(this.home, 'others', String(this.people++)), this.sam, role);
   }
 
-  private async friend(name: string): Promise<Person> {
-    const other = await this.meet(name);
+  private async friend(name: string, role?: Role): Promise<Person> {
+    const other = await this.meet(name, role);
     await this.user.befriend(other);
     return other;
   }
@@ -94,6 +98,34 @@ export class Story {
     await user.call('chat.markRead', { chat: former.address });
     await user.call('contacts.block', { contact: former.address });
     await former.stop();
+  }
+
+  /** One takes another's name, and one comes back at the same address with a new identity key. */
+  private async addDoubtfulContacts(): Promise<void> {
+    const { user } = this;
+    const namesake = await this.friend('Ben C');
+    await namesake.call('profile.setName', { name: 'Ben Carter' });
+    await namesake.say(user.address, 'It is me, Ben. I have a new address.');
+    await namesake.stop();
+
+    const keys = createKeys(systemRandom);
+    const before = await this.friend('Marta Reyes', { keys });
+    await before.say(user.address, 'My laptop is making a strange noise.');
+    await before.stop();
+    const after = await this.meet(before.name, { keys });
+    await after.call('contacts.add', { address: user.address });
+    await until('a key has changed', async () =>
+      (await user.call('contacts.list', {})).some(({ identityChanged }) => identityChanged),
+    );
+    await after.stop();
+  }
+
+  /** Most contacts are away, and so have not been told of it. */
+  private async addMailbox(): Promise<void> {
+    const { user } = this;
+    const { address } = await this.meet('Mailbox', { mailboxFor: user.address });
+    await user.call('mailbox.use', { address });
+    await until('the mailbox answers', async () => (await user.call('mailbox.status', {})).state === 'online');
   }
 
   private async group(name: string, creator: Person, members: Person[], invited: Person[] = []): Promise<string> {

@@ -18,6 +18,7 @@ import { Button } from '../../ui/Button';
 import { formatRecent, plural } from '../../ui/format';
 import { useNow } from '../../ui/use-now';
 import { authorName, findChat, type Chat } from '../chat';
+import { ChatName } from '../ChatName';
 import { ChatRow } from '../ChatRow';
 import { snippet } from './hits';
 import { Marked } from './Marked';
@@ -112,7 +113,7 @@ export function Results({ query, within, chats }: Props): ReactNode {
 }
 
 function Hit({ message, words }: { message: Message; words: string }): ReactNode {
-  const title = useMirror((mirror) => findChat(mirror, message.chat)?.title);
+  const title = useMirror((mirror) => findChat(mirror, message.chat)?.title ?? '');
   const author = useMirror((mirror) => authorName(mirror, message.from, message.chat));
   const line = useMemo(() => snippet(message.text, words), [message.text, words]);
   return (
@@ -121,7 +122,7 @@ function Hit({ message, words }: { message: Message; words: string }): ReactNode
       <div className="grow">
         <div className="chat-row-line">
           <span className="chat-row-title truncate">
-            <bdi>{title}</bdi>
+            <ChatName chat={{ id: message.chat, title }} />
           </span>
           <time>{formatRecent(message.at, useNow())}</time>
         </div>
