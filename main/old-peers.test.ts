@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { befriend, startUser, testBridge, until } from './testing/engines';
 import { startReleased } from './testing/released';
 import { storedText } from './testing/stored-text';
@@ -8,12 +8,9 @@ async function withOldMember() {
   const [alice, olga] = [await startUser(bridge, 'Alice'), await startReleased(bridge, 'Olga')];
   await befriend(alice, olga);
   const { id } = await alice.call('groups.create', { name: 'G', members: ['Olga'] });
-  const admit = async (user: typeof olga) => {
-    await until(async () => (await user.call('groups.list', {})).length > 0);
-    await user.call('groups.join', { group: id });
-  };
-  await admit(olga);
-  return { bridge, alice, olga, admit, group: { address: id } };
+  await until(async () => (await olga.call('groups.list', {})).length > 0);
+  await olga.call('groups.join', { group: id });
+  return { alice, olga, group: { address: id } };
 }
 
 it('a member on the first release sees a message that was edited while they were away, and its first wording then goes', async () => {
@@ -26,6 +23,36 @@ it('a member on the first release sees a message that was edited while they were
   await alice.tell(group, 'end');
   expect(await olga.texts(group)).toEqual(['at noon', 'end']);
   expect(await storedText(alice)).not.toContain('first wording');
+});
+
+it('someone on the first release who joins later sees an edited message once, and its later changes', async () => {
+  const bridge = await testBridge();
+  const [alice, bob, olga] = [
+    await startUser(bridge, 'Alice'),
+    await startUser(bridge, 'Bob'),
+    await startReleased(bridge, 'Olga'),
+  ];
+  for (const other of [bob, olga]) await befriend(alice, other);
+  const group = { address: (await alice.call('groups.create', { name: 'G', members: [] })).id };
+  const invite = async (user: typeof bob | typeof olga) => {
+    await alice.call('groups.invite', { group: 'G', members: [user.address] });
+    await until(async () => (await user.call('groups.list', {})).length > 0);
+    await user.call('groups.join', { group: 'G' });
+  };
+  const allSee = (...texts: string[]) =>
+    vi.waitFor(async () => {
+      for (const user of [alice, bob, olga]) expect((await user.texts(group)).filter(Boolean)).toEqual(texts);
+    }, 60_000);
+  await invite(bob);
+  const { id } = await alice.tell(group, 'first wording');
+  await alice.call('chat.edit', { chat: 'G', id, text: 'second wording' });
+  await invite(olga);
+  await allSee('second wording');
+  await alice.call('chat.edit', { chat: 'G', id, text: 'third wording' });
+  await allSee('third wording');
+  await alice.call('chat.delete', { chat: 'G', id, forEveryone: true });
+  await allSee();
+  for (const user of [alice, bob]) expect(await storedText(user)).not.toContain(' wording');
 });
 
 it('the first wording of what a member on the first release has edited is erased too', async () => {

@@ -54,7 +54,7 @@ export class Groups implements Conversations {
     options.link.declare(showsEditsAlone);
     options.link.handleKinds(async (tx, peer) => {
       for (const group of context.records.allWithin(tx))
-        if (currentTerm(group, peer)) await this.history.wordings.review(tx, group.id);
+        if (currentTerm(group, peer)) await this.serveOldMembers(tx, group.id);
     });
   }
 
@@ -138,13 +138,8 @@ export class Groups implements Conversations {
     const { self, chats, records } = this.context;
     const { header } = eventIn(row);
     if (header.author !== self.address) return;
-    await chats.timeline.advance(
-      tx,
-      group,
-      header.target && header.kind !== 'react' ? hex(header.target) : row.value.id,
-      'delivered',
-      row.value.id,
-    );
+    const message = header.target && ['edit', 'delete'].includes(header.kind) ? hex(header.target) : row.value.id;
+    await chats.timeline.advance(tx, group, message, 'delivered', row.value.id);
     const record = records.within(tx, group)?.value;
     // The member who now holds our leaving passes it on.
     if (record?.state !== 'leaving' || header.kind !== 'leave') return;
@@ -161,10 +156,15 @@ export class Groups implements Conversations {
     const group = records.within(tx, id)?.value;
     await this.keepRoles(tx);
     await this.gossip.keepFeeds(tx, id, group);
-    await this.history.wordings.review(tx, id);
+    await this.serveOldMembers(tx, id);
     const leaver = group?.terms.slice(1).find(({ left, removed }) => left && !removed);
     if (leaver && group?.creator === self.address && group.state === 'member')
       await this.invitations.dismiss(tx, id, leaver.address);
+  }
+
+  private async serveOldMembers(tx: Tx, id: string): Promise<void> {
+    await this.history.wordings.review(tx, id);
+    await this.history.standIns.review(tx, id);
   }
 
   private standing(group: GroupRecord): Group['state'] {

@@ -13,6 +13,7 @@ import { eventIn, lacksBody } from './log';
 import { originOf, Projection } from './projection';
 import { MAX_MEMBER_BYTES, MAX_ROSTER_BYTES, Quota } from './quota';
 import { Roster } from './roster';
+import { StandIns } from './stand-ins';
 import { entriesTable } from './tables';
 import type { Entry, GroupRecord, Usage } from './tables';
 import { Voiding } from './voiding';
@@ -43,6 +44,7 @@ export interface HistoryPort extends VoidingPort, Pick<WordingsPort, 'feedOf'> {
 export class History {
   readonly projection: Projection;
   readonly wordings: Wordings;
+  readonly standIns: StandIns;
   readonly quota: Quota;
   private readonly roster: Roster;
   private readonly voiding: Voiding;
@@ -53,6 +55,11 @@ export class History {
     private readonly port: HistoryPort,
   ) {
     this.wordings = new Wordings(context, { ...port, erase: (tx, group, id) => this.erase(tx, group, id) });
+    this.standIns = new StandIns(context, {
+      write: (...event) => this.write(...event),
+      keepBriefly: (tx, group, row) => this.wordings.replaced(tx, group, row),
+      erase: (tx, group, id) => this.erase(tx, group, id),
+    });
     this.quota = new Quota(context.events);
     this.projection = new Projection(context, this.wordings);
     this.voiding = new Voiding(context, this.projection, port);
@@ -71,7 +78,10 @@ export class History {
       nameOf: (person) => noticeNameIn(context, record(), person),
       assertWritable: () => assertMember(record()),
       post: (tx, action) => this.act(tx, id, action),
-      blank: (tx, event) => this.erase(tx, id, event),
+      blank: async (tx, event) => {
+        const standIn = await this.standIns.of(tx, id, event);
+        for (const each of standIn === undefined ? [event] : [event, standIn]) await this.erase(tx, id, each);
+      },
     };
   }
 
@@ -178,6 +188,9 @@ export class History {
     if ('id' in action) await this.projection.record(tx, group, action, event);
     const first = edited && (await events.find(tx, group, edited.id));
     if (first) await this.wordings.replaced(tx, group, first);
+    if (action.action === 'edit')
+      await this.standIns.changed(tx, group, action.id, edited && { ...edited, text: action.text });
+    if (action.action === 'delete') await this.standIns.changed(tx, group, action.id, undefined);
     return { id: event.id, position: positionOf(event) };
   }
 

@@ -9,6 +9,7 @@ import { contentOf, positionOf } from './event';
 import type { GroupEvent } from './event';
 import { editSchema, particularsSchema } from './frames';
 import { eventIn, lacksBody } from './log';
+import { isStandIn } from './stand-ins';
 import { changesTable, entryKey } from './tables';
 import type { Entry } from './tables';
 import type { Wordings } from './wordings';
@@ -49,6 +50,8 @@ export class Projection {
       const shown = await timeline.row(tx, chat.id, event.id);
       if (shown) await actions.erase(tx, undefined, [shown]);
       if (kind === 'timer') await this.restoreTimer(tx, chat.id);
+    } else if (isStandIn(event.header)) {
+      await chat.blank(tx, event.id);
     } else if (event.signed.body) {
       const action = actionIn(event);
       if (kind === 'file') await this.fileListener?.(tx, originOf(chat, event), event);
@@ -78,10 +81,12 @@ export class Projection {
     const log = this.context.events.ownerOf(tx, group);
     const { author } = event.header;
     const position = positionOf(event);
-    const all = (await tx.find(changesTable, entryKey(log, target)))?.value.latest ?? [];
+    const old = (await tx.find(changesTable, entryKey(log, target)))?.value;
+    const all = old?.latest ?? [];
     const rival = all.find((change) => change.author === author && change.kind === kind);
     if (rival && rival.position > position) return false;
     await tx.put(changesTable, {
+      ...old,
       log,
       target,
       latest: [...all.filter((change) => change !== rival), { author, kind, id: event.id, position }],

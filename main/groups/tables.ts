@@ -28,6 +28,8 @@ const recordSchema = groupSchema.pick({ id: true, name: true, creator: true, sta
   /** Who the invitation said were members. */
   announced: z.array(z.object({ address: addressSchema, name: z.string() })),
   terms: z.array(termSchema),
+  /** The latest term for which our edited messages were said again. */
+  stoodInFor: z.string().optional(),
   /** `event` is the invitation's on the link. */
   invited: z.array(z.object({ address: addressSchema, nonce: nonceSchema, event: z.string().optional() })),
 });
@@ -81,6 +83,8 @@ const changesSchema = z.object({
   target: z.string(),
   /** For each author and kind of change, the one that is last in the group's order. */
   latest: z.array(z.object({ author: addressSchema, kind: z.string(), id: z.string(), position: z.number() })),
+  /** Our event that says the message again, for members on the first release. */
+  standIn: z.string().optional(),
 });
 export type Changes = z.output<typeof changesSchema>;
 export const changesTable = defineTable<Changes>({

@@ -84,6 +84,12 @@ export class Roster {
     return this.context.peers.within(reader, address)?.value.theirKinds.includes(ability.kind) ?? false;
   }
 
+  /** Whether the peer has told its capabilities, and this is not among them. */
+  lacks(reader: Reader, address: Address, ability: { kind: string }): boolean {
+    const kinds = this.context.peers.within(reader, address)?.value.theirKinds ?? [];
+    return kinds.length > 0 && !kinds.includes(ability.kind);
+  }
+
   pinnedIdentity(reader: Reader, address: Address): Uint8Array | undefined {
     return this.context.peers.within(reader, address)?.value.identity;
   }
