@@ -142,7 +142,7 @@ export const chatContract = {
     params: one.extend({ texts: z.array(z.string()).max(MAX_MESSAGES_AT_ONCE) }),
     result: z.array(messageSchema),
   },
-  /** Returns once the message is delivered, and with it every one sent before it. */
+  /** Returns once the message, with its latest edit, is in the other side's chat. */
   'chat.waitDelivered': { params: oneMessage, result: messageSchema },
   /** Sends a text message's words to another chat, without naming their author. */
   'chat.forward': { params: oneMessage.extend({ to: whoSchema }), result: messageSchema },

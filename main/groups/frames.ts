@@ -16,7 +16,7 @@ const groupIdSchema = z.string().regex(/^group:[0-9a-f]{64}$/);
 export const rosterChangeSchema = z.discriminatedUnion('change', [
   z.object({ change: z.literal('create'), name: theirNameSchema, card: cardSchema }),
   z.object({ change: z.literal('add'), card: cardSchema }),
-  /** The member's last valid events are those that this one descends from. */
+  /** It voids the member's events that the creator has not built on. */
   z.object({ change: z.literal('remove'), term: hashSchema }),
   z.object({ change: z.literal('rename'), name: theirNameSchema }),
 ]);
@@ -31,16 +31,17 @@ export const showsEditsAlone = { kind: 'group.edit-alone' };
 
 const about = z.object({ group: groupIdSchema });
 
-export const inviteFrame = defineFrame(
-  'group.invite',
-  'contact',
-  z.object({
-    first: signedEventSchema,
-    nonce: nonceSchema,
-    name: theirNameSchema,
-    members: z.array(z.object({ address: addressSchema, name: theirNameSchema })).max(MAX_MEMBERS),
-  }),
-);
+const invitationSchema = z.object({
+  first: signedEventSchema,
+  nonce: nonceSchema,
+  name: theirNameSchema,
+  members: z.array(z.object({ address: addressSchema, name: theirNameSchema })).max(MAX_MEMBERS),
+});
+
+export const inviteFrame = {
+  ...defineFrame('group.invite', 'contact', invitationSchema),
+  authored: (): object => ({}),
+};
 /** Without a card it declines, and takes back any card that went before. */
 export const answerFrame = defineFrame('group.answer', 'any', about.extend({ card: cardSchema.optional() }));
 /** From the creator: the membership or the invitation with this nonce is over. */
