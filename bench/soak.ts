@@ -1,12 +1,14 @@
 import { files } from './soak/files';
 import { flood } from './soak/flood';
 import { limits } from './soak/limits';
-import { crowd, groups, mailbox, seeds } from './soak/seeds';
+import { crowd, groups, mailbox, seeds, users } from './soak/seeds';
 import { report, UsageError, type Soak } from './soak/soak';
 import { talk } from './soak/talk';
 
 /** With no name, they run in this order. */
-const SOAKS = new Map<string, Soak>(Object.entries({ seeds, mailbox, groups, crowd, flood, talk, limits, files }));
+const SOAKS = new Map<string, Soak>(
+  Object.entries({ seeds, mailbox, groups, crowd, users, flood, talk, limits, files }),
+);
 
 function choose([name, ...args]: string[]): [name: string, soak: Soak, args: string[]][] {
   if (name === undefined) return [...SOAKS].map(([each, soak]) => [each, soak, []]);

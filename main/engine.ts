@@ -3,6 +3,7 @@ import { refusingWhileReplaced } from './backup/replaced';
 import { Succession } from './backup/succession';
 import { backupTables } from './backup/tables';
 import { systemClock, systemRandom } from './base/clock';
+import type { Clock, Random } from './base/clock';
 import type { Handlers } from './base/contract';
 import { Emitter } from './base/emitter';
 import type { Source } from './base/emitter';
@@ -88,6 +89,23 @@ export interface Engine {
   takeOver(): Promise<void>;
 }
 
+/** All that the engine takes from its machine besides files, so that the simulation can run it whole. */
+export interface System {
+  clock: Clock;
+  random: Random;
+  openNetwork(...options: ConstructorParameters<typeof SamConnection>): SamConnection;
+  openConnection(...options: ConstructorParameters<typeof Connection>): Connection;
+  watchNetwork: typeof watchNetwork;
+}
+
+const REAL_SYSTEM: System = {
+  clock: systemClock,
+  random: systemRandom,
+  openNetwork: (options) => new SamConnection(options),
+  openConnection: (options) => new Connection(options),
+  watchNetwork,
+};
+
 export const profileSchema: Schema = {
   version: 2,
   tables: [
@@ -117,32 +135,33 @@ export async function startEngine({ passphrase, ...options }: EngineOptions): Pr
   const schema = { ...profileSchema, migrations: { ...profileSchema.migrations, 1: create } };
   const opened = await openStore({ ...options, passphrase, schema });
   try {
-    return await assemble(options, opened);
+    return await assemble(options, opened, REAL_SYSTEM);
   } catch (error) {
     await opened.store.close();
     throw error;
   }
 }
 
-async function assemble(options: EngineOptions, opened: OpenedStore): Promise<Engine> {
+/** Builds the parts on an open profile, and joins them. */
+export async function assemble(options: EngineOptions, opened: OpenedStore, system: System): Promise<Engine> {
   const { dir, log, keyRestMs, bundledRouter, defaultDownloads } = options;
   const { store } = opened;
-  const clock = systemClock;
-  const basics = { store, clock, random: systemRandom, log };
+  const { clock, random } = system;
+  const basics = { store, clock, random, log };
 
   const profile = await Profile.load(store);
   const { self, keysUsed } = profile;
   const lastUsedAgoMs = keysUsed === 'never' ? undefined : keysUsed === 'running' ? 0 : clock.wall() - keysUsed;
   const traces = new Traces(opened, clock, log);
   const config = samConfig(options, profile.settings, process.env);
-  const network = new SamConnection({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
+  const network = system.openNetwork({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
   const about = (): About => ({ name: profile.name, hidden: !profile.settings.sharePresence });
   const steady = await SteadyClock.load(clock, store, log);
   const features = { ...basics, steady, self, network, about, mailboxFor: options.mailboxFor };
   const { link, contacts, chats } = await loadMessaging(features);
   const { groups, mailboxes } = await loadGroupsAndMailboxes(features, { link, contacts, chats });
   const { directory } = contacts;
-  const connection = new Connection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
+  const connection = system.openConnection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
   const succession = new Succession({ ...basics, profile, link, connection, network });
   await succession.arrive();
   const board = new StatusBoard({
@@ -168,7 +187,8 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
   });
 
   await mailboxes.carryFiles(transfers.drops, dir);
-  chats.actions.fileErased.on(({ transfer, why }) => transfers.erase(transfer, why));
+  chats.actions.handleFileErased((tx, id, why) => transfers.erase(tx, id, why));
+  contacts.handleRemoval((tx, address) => transfers.eraseAllWith(tx, address));
   steady.start();
   await chats.expiry.start((id) => transfers.isMoving(id));
 
@@ -198,7 +218,7 @@ async function assemble(options: EngineOptions, opened: OpenedStore): Promise<En
     link.wake();
   };
   const stopFollowing = followMoves({ ...basics, link, network });
-  const stopWatching = watchNetwork(clock, wake);
+  const stopWatching = system.watchNetwork(clock, wake);
 
   const stop = async (): Promise<void> => {
     stopWatching();

@@ -1,6 +1,7 @@
 import { runChatScenario, type Outcome } from '../../main/testing/sim/chat-scenario';
 import { runGroupScenario } from '../../main/testing/sim/group-scenario';
 import { runMailboxScenario } from '../../main/testing/sim/mailbox-scenario';
+import { runUsersScenario } from '../../main/testing/sim/users/scenario';
 import { report, UsageError, wholeNumbers, type Soak } from './soak';
 
 const PROGRESS_EVERY = 250;
@@ -9,6 +10,8 @@ const PROGRESS_EVERY = 250;
 export const seeds = simulation('seeds', 10_000, runChatScenario);
 export const mailbox = simulation('mailbox', 200, runMailboxScenario);
 export const groups = simulation('groups', 200, (seed) => runGroupScenario(seed, 5));
+/** People who do anything that the API allows. */
+export const users = simulation('users', 10_000, runUsersScenario);
 /** A full group. */
 export const crowd = simulation('crowd', 3, (seed) => runGroupScenario(seed, 50));
 

@@ -1,5 +1,4 @@
 import type { Clock } from '../base/clock';
-import { Emitter } from '../base/emitter';
 import type { Address } from '../sam/address';
 import type { Row, Tx } from '../store/table';
 import type { Message } from './contract';
@@ -24,16 +23,22 @@ export function shorter(a: number | undefined, b: number | undefined): number | 
   return (a && b ? Math.min(a, b) : a || b) || undefined;
 }
 
+type FileListener = (tx: Tx, transfer: string, why: Erasure) => Promise<void>;
+
 /** What each action does to a chat. The rules are the same whoever acts, and however the action came. */
 export class Actions {
-  /** Emits the transfer of a file message that is gone, so that its name goes too. */
-  readonly fileErased = new Emitter<{ transfer: string; why: Erasure }>();
+  private readonly fileListeners: FileListener[] = [];
 
   constructor(
     private readonly timeline: Timeline,
     private readonly self: Address,
     private readonly clock: Clock,
   ) {}
+
+  /** Hears, in the transaction that erases a file's message, of its transfer, so that its name goes too. */
+  handleFileErased(listener: FileListener): void {
+    this.fileListeners.push(listener);
+  }
 
   get now(): number {
     return Math.max(0, Math.floor(this.clock.wall()));
@@ -112,7 +117,7 @@ export class Actions {
     if (message.kind !== 'notice') await chat?.blank(tx, message.id);
     if (editId) await chat?.blank(tx, editId);
     const { transfer } = message;
-    if (transfer) tx.onCommit(() => this.fileErased.emit({ transfer, why }));
+    if (transfer) for (const listener of this.fileListeners) await listener(tx, transfer, why);
   }
 
   private async edit(tx: Tx, { chat, id }: Origin, row: Row<StoredMessage>, text: string): Promise<void> {

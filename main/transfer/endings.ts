@@ -1,67 +1,64 @@
 import type { Address } from '../sam/address';
+import type { Tx } from '../store/table';
 import type { Context } from './context';
 import { NOT_IN_TIME } from './controls';
-import { type Draft, hasEnded, isWith, type Ledger } from './ledger';
-import type { Tasks } from './tasks';
+import { type Draft, hasEnded, isWith } from './ledger';
+import type { Receiver } from './receive/receiver';
+import type { TransferRecord } from './tables';
+import type { Task } from './tasks';
 
 /** It names no file, since the name was to disappear. */
 const DID_NOT_GO = 'A file that you offered was not sent: it was not accepted before its message disappeared.';
 
-/** Changes a transfer that is over, once its partial files are gone. */
-export async function onceOver(
-  ledger: Ledger,
-  tasks: Tasks,
+export type Erasure = NonNullable<TransferRecord['erasing']>;
+
+/** Only marks it, so that the mark is saved with the cause and a kill cannot leave the transfer running. */
+export async function markForErasing(
+  { ledger }: Pick<Context, 'ledger'>,
+  tx: Tx,
   id: string,
-  change: (draft: Draft) => Promise<void>,
+  why: Erasure,
 ): Promise<void> {
-  await tasks.settled(id);
-  await ledger.edit(id, async (draft) => {
-    if (hasEnded(draft.record)) await change(draft);
-  });
+  await (await ledger.open(tx, id))?.set({ erasing: why });
 }
 
-/** Cancels a transfer whose message is gone, and forgets it. Files that have landed stay. */
-export async function eraseTransfer(
-  context: Context,
-  tasks: Tasks,
-  id: string,
-  why: 'deleted' | 'expired',
-): Promise<void> {
-  const { ledger, chats, groups } = context;
-  const expired = why === 'expired' || undefined;
-  await ledger.edit(id, async (draft) => {
-    const { peer, group, direction, phase, unanswered } = draft.record;
-    const tooLate = expired && direction === 'out' && (phase === 'offered' || unanswered);
-    if (tooLate)
-      await (group === undefined
-        ? chats.notice(draft.tx, peer, DID_NOT_GO)
-        : groups.notice(draft.tx, group, DID_NOT_GO));
-    if (!hasEnded(draft.record)) await draft.cancel({ problem: tooLate ? NOT_IN_TIME : null }, { expired });
-  });
-  await onceOver(ledger, tasks, id, (draft) => draft.erase());
+/** Cancels a marked transfer, clears its partial files and forgets it. Files that have landed stay. */
+export function erasingTask(context: Context, receiver: Receiver, id: string): Task {
+  const { ledger } = context;
+  const run = async (): Promise<void> => {
+    await ledger.edit(id, (draft) => cancelErased(context, draft));
+    const target = ledger.get(id)?.target;
+    if (target && target.step !== 'clean') await receiver.clean(id, target);
+    await ledger.edit(id, (draft) => draft.erase());
+  };
+  return { name: 'erase', run };
 }
 
-/**
- * Ends a former contact's transfers, and destroys the offers that wait for them. Someone who is blocked hears of it if
- * they are ever unblocked. Someone who is removed is told nothing, and their transfers are forgotten.
- */
-export async function revokeAll(
-  context: Context,
-  tasks: Tasks,
-  peer: Address,
-  how: 'blocked' | 'removed',
-): Promise<void> {
-  const { ledger, channel, settings } = context;
-  const records = ledger.all().filter((record) => isWith(record, peer));
-  const patch = { problem: `The contact was ${how}.` };
+async function cancelErased({ channel, chats, groups }: Context, draft: Draft): Promise<void> {
+  const { peer, group, direction, phase, unanswered, erasing } = draft.record;
+  const expired = erasing === 'expired' || undefined;
+  const tooLate = expired && direction === 'out' && (phase === 'offered' || unanswered);
+  if (tooLate) {
+    await (group === undefined ? chats.notice(draft.tx, peer, DID_NOT_GO) : groups.notice(draft.tx, group, DID_NOT_GO));
+    await draft.set({ unanswered: undefined });
+  }
+  if (hasEnded(draft.record)) return;
+  // Someone who is removed is told nothing.
+  if (erasing === 'removed') await draft.abandon({ problem: 'The contact was removed.' });
+  else if (group === undefined && !channel.hasRoom(draft.tx, peer)) await draft.abandon({});
+  else await draft.cancel({ problem: tooLate ? NOT_IN_TIME : null }, { expired });
+}
+
+/** Ends a blocked contact's transfers, and destroys the offers that wait for them. They hear of it if they are unblocked. */
+export async function cancelAllWith({ ledger, channel }: Context, peer: Address): Promise<void> {
+  const patch = { problem: 'The contact was blocked.' };
+  const open = ledger.all().filter((record) => isWith(record, peer) && !hasEnded(record));
   await Promise.all(
-    records.map(async ({ id }) => {
-      await ledger.edit(id, async (draft) => {
-        if (hasEnded(draft.record)) return;
-        await (how === 'blocked' && channel.hasRoom(draft.tx, peer) ? draft.cancel(patch) : draft.abandon(patch));
-      });
-      if (how === 'removed') await onceOver(ledger, tasks, id, (draft) => draft.erase());
-    }),
+    open.map(({ id }) =>
+      ledger.edit(id, async (draft) => {
+        if (hasEnded(draft.record) || draft.record.erasing) return;
+        await (channel.hasRoom(draft.tx, peer) ? draft.cancel(patch) : draft.abandon(patch));
+      }),
+    ),
   );
-  if (settings.autoAcceptLimit(peer) !== undefined) await settings.setAutoAccept(peer, null);
 }

@@ -3,7 +3,6 @@ import { CloveError } from '../base/errors';
 import { readImage } from '../images/shown';
 import type { Context } from './context';
 import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
-import { onceOver } from './endings';
 import { type Manifest, namesTo, summarize } from './format/manifest';
 import { safeName, safePath } from './format/names';
 import { type Draft, hasEnded } from './ledger';
@@ -48,8 +47,9 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
   const change = async (typed: string, edit: (draft: Draft) => Promise<void>): Promise<Transfer> => {
     const { id } = ledger.resolve(typed);
     await ledger.edit(id, edit);
-    if (hasEnded(ledger.resolve(id))) await tasks.settled(id);
-    return view(id);
+    const record = ledger.resolve(id);
+    if (hasEnded(record)) await tasks.settled(id);
+    return board.view(ledger.get(id) ?? record);
   };
 
   const requireRunning = ({ record }: Draft): void => {
@@ -178,7 +178,13 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
       const records =
         id === undefined ? ledger.all().filter((record) => hasEnded(record) && !record.cleared) : [ledger.resolve(id)];
       if (!records.every(hasEnded)) throw new CloveError('refused', 'That transfer is not over. Cancel it first.');
-      await Promise.all(records.map((record) => onceOver(ledger, tasks, record.id, (draft) => draft.clear())));
+      const clear = async (record: TransferRecord): Promise<void> => {
+        await tasks.settled(record.id);
+        await ledger.edit(record.id, async (draft) => {
+          if (hasEnded(draft.record)) await draft.clear();
+        });
+      };
+      await Promise.all(records.map(clear));
       return null;
     },
 

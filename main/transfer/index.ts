@@ -5,15 +5,16 @@ import { CloveError } from '../base/errors';
 import type { ChatEvent } from '../chat/contract';
 import type { Address } from '../sam/address';
 import { addressOf } from '../sam/destination';
+import type { Tx } from '../store/table';
 import { Board } from './board';
 import type { Context, TransferDeps } from './context';
 import type { transferContract, TransferEvent } from './contract';
 import { heed, restate } from './controls';
-import { eraseTransfer, revokeAll } from './endings';
+import { cancelAllWith, type Erasure, erasingTask, markForErasing } from './endings';
 import { controlFrame, offerFrame, progressFrame } from './format/frames';
 import { GroupDrops } from './group/drops';
 import { type Halves, transferHandlers } from './handlers';
-import { hasEnded, isHeld, Ledger } from './ledger';
+import { hasEnded, isHeld, isWith, Ledger } from './ledger';
 import { outgoingOf } from './outgoing';
 import { Pace } from './pull/meter';
 import { Puller } from './pull/puller';
@@ -47,7 +48,9 @@ export interface Transfers {
   /** Whether it has been accepted and is not over. One in a group never counts, since it may wait for ever. */
   isMoving(id: string): boolean;
   /** Cancels a transfer and forgets it, for when its message is gone. Files that have landed stay. */
-  erase(id: string, why?: 'deleted' | 'expired'): void;
+  erase(tx: Tx, id: string, why: Erasure): Promise<void>;
+  /** The same for all that are with a contact who is being removed. */
+  eraseAllWith(tx: Tx, peer: Address): Promise<void>;
   /** Call it while the store is open, since it records how far each download has come. */
   stop(): Promise<void>;
 }
@@ -58,7 +61,7 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   const ledger = new Ledger(store, outgoingOf(deps), clock);
   const board = new Board(ledger, clock, (record): string | null => {
     if (!network.online) return 'Clove is not connected to I2P. The transfer will go on when it is.';
-    if (record.group !== undefined) return groupDrops.whyWaiting(record);
+    if (record.group !== undefined) return groupDrops.whyWaiting(record.id);
     return channel.presenceOf(record.peer) === 'unreachable'
       ? 'The other side is away. It will go on when they are back.'
       : null;
@@ -96,25 +99,26 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   };
   const follow = (record: TransferRecord): void => {
     if (hasEnded(record)) release(record.id);
-    tasks.set(record.id, (record.direction === 'in' ? receiver : sender).taskFor(record));
+    const half = record.direction === 'in' ? receiver : sender;
+    tasks.set(record.id, record.erasing ? erasingTask(context, receiver, record.id) : half.taskFor(record));
   };
-  const revoke = (peer: Address, how: 'blocked' | 'removed'): void => {
+  const revoke = async (peer: Address): Promise<void> => {
     server.disconnect(peer);
     puller.disconnect(peer);
-    revokeAll(context, tasks, peer, how).catch((error: unknown) => log.error('transfers not revoked', error));
-  };
-  const erase: Transfers['erase'] = (id, why = 'deleted') => {
-    eraseTransfer(context, tasks, id, why).catch((error: unknown) => log.error('transfer not erased', error));
+    await cancelAllWith(context, peer);
+    if (settings.autoAcceptLimit(peer) !== undefined) await settings.setAutoAccept(peer, null);
   };
 
   handleFrames(context, halves);
-  groupDrops.start(receiver, erase);
+  groupDrops.start(receiver);
   const subscriptions = [
     ledger.changed.on(({ record }) => {
       follow(record);
       if (isHeld(record)) receiver.tellProgress(record);
     }),
-    contacts.dropped.on(({ address, how }) => revoke(address, how)),
+    contacts.dropped.on(({ address }) => {
+      revoke(address).catch((error: unknown) => log.error('transfers not revoked', error));
+    }),
     network.streams.on(({ from, socket }) => server.accept(addressOf(from), socket)),
     network.onlineChanged.on((online) => {
       if (online) puller.refresh();
@@ -132,7 +136,7 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
   ];
   // A crash may have come between blocking a contact and revoking their transfers.
   const peers = new Set(ledger.all().flatMap((record) => (hasEnded(record) || record.group ? [] : [record.peer])));
-  for (const peer of peers) if (!channel.hasRole(peer, 'contact')) await revokeAll(context, tasks, peer, 'blocked');
+  for (const peer of peers) if (!channel.hasRole(peer, 'contact')) await revoke(peer);
   for (const record of ledger.all()) follow(record);
 
   return {
@@ -148,7 +152,11 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
     handlers: transferHandlers(context, halves),
     events: board.events,
     isMoving: (id) => ledger.get(id)?.phase === 'accepted' && !ledger.get(id)?.group,
-    erase,
+    erase: (tx, id, why) => markForErasing(context, tx, id, why),
+    async eraseAllWith(tx, peer) {
+      for (const record of ledger.allWithin(tx))
+        if (isWith(record, peer)) await markForErasing(context, tx, record.id, 'removed');
+    },
     async stop() {
       stopping.abort(new CloveError('offline', 'Clove is shutting down.'));
       for (const unsubscribe of subscriptions) unsubscribe();

@@ -45,9 +45,9 @@ export class Ledger {
     return [...this.rows.values()].map((row) => row.value);
   }
 
-  /** Oldest first, with those of the jobs before this one, so that offers which come together count as they come. */
-  incomingFrom(_job: Tx, peer: string): TransferRecord[] {
-    return [...this.all(), ...this.fresh].filter((record) => record.peer === peer && record.direction === 'in');
+  /** With those that the jobs before this one have made, as offers that come together do. */
+  allWithin(_job: Tx): TransferRecord[] {
+    return [...this.all(), ...this.fresh];
   }
 
   get(id: string): TransferRecord | undefined {

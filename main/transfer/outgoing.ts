@@ -23,10 +23,11 @@ export function outgoingOf(parts: Parts): Outgoing {
   };
 }
 
-async function tellAuthor({ channel }: Parts, tx: Tx, record: TransferRecord, control: Control): Promise<void> {
-  const { id, peer, size, files, offer } = record;
+async function tellAuthor({ channel, groups }: Parts, tx: Tx, record: TransferRecord, control: Control): Promise<void> {
+  const { id, peer, group = '', size, files, offer } = record;
   const outcome = outcomeOf(record, control);
-  if (!outcome || !channel.hasRole(peer, 'member') || !channel.hasRoom(tx, peer)) return;
+  // An author who is blocked gets it if they are unblocked.
+  if (!outcome || !groups.includes(group, peer) || !channel.hasRoom(tx, peer)) return;
   if (outcome !== 'part') await channel.send(tx, peer, answerFrame, { id, outcome, size: 0, files: 0 });
   else if (files === offer?.files) await channel.send(tx, peer, wholeFrame, { id });
   else await channel.send(tx, peer, answerFrame, { id, outcome, size, files });
@@ -35,6 +36,6 @@ async function tellAuthor({ channel }: Parts, tx: Tx, record: TransferRecord, co
 function outcomeOf({ phase }: TransferRecord, control: Control): Answer['outcome'] | undefined {
   if (control.action === 'end') return phase === 'done' ? 'part' : 'failed';
   if (control.action === 'refuse') return 'failed';
-  // The author's own message disappears too, and says that nobody answered.
-  return control.action === 'decline' || (control.action === 'cancel' && !control.expired) ? 'declined' : undefined;
+  if (control.action === 'cancel') return control.expired ? 'expired' : 'declined';
+  return control.action === 'decline' ? 'declined' : undefined;
 }

@@ -8,7 +8,7 @@ export interface TransferContacts {
   /** The contact meant by an address or a name, if one may write to them. Otherwise it throws the cause. */
   recipient(who: string): Address;
   /** A contact has been blocked or removed. */
-  readonly dropped: Source<{ address: Address; how: 'blocked' | 'removed' }>;
+  readonly dropped: Source<{ address: Address }>;
 }
 
 /** What transfers need of chats. */

@@ -11,7 +11,7 @@ const LEFT_BEHIND = 'It was under way when the backup was made, and its files ar
 /** Ends whatever would read or write the paths of the machine that made a backup. Run it before transfers start. */
 export async function leaveFilesBehind(tx: Tx, parts: { store: Store; channel: Link; clock: Clock }): Promise<void> {
   const { store, channel, clock } = parts;
-  // A group's members are not told, since they may yet get the rest from each other.
+  // A group's members are not told, since they may yet get the rest from each other. They learn of it when they ask.
   const outgoing: Outgoing = {
     async tell(job, { peer, group }, control) {
       if (group === undefined && channel.hasRole(peer, 'contact')) await channel.send(job, peer, controlFrame, control);

@@ -41,6 +41,8 @@ const recordSchema = transferSchema
     retryOf: z.string().optional(),
     /** The id of its message in the chat. */
     message: z.string().optional(),
+    /** Its message is gone, for this reason, and it is to be cancelled and forgotten. */
+    erasing: z.enum(['deleted', 'expired', 'removed']).optional(),
     /** Outgoing: the other side ended it without accepting or declining. */
     unanswered: z.boolean().optional(),
     /** Outgoing in a group: how it ended for each member who does not have all of it. */

@@ -29,6 +29,14 @@ export interface Chat {
   address: string;
 }
 
+/** What a process has of its machine. */
+export interface Process {
+  store: Store;
+  clock: Clock;
+  log: Log;
+  port: SimPort;
+}
+
 export interface Running {
   store: Store;
   link: Link;
@@ -64,7 +72,7 @@ export class Machine {
   private overdue: (() => void)[] | undefined;
 
   constructor(
-    private readonly world: World,
+    protected readonly world: World,
     readonly name: string,
   ) {
     const keys = createKeys(world.dice.bytes);
@@ -76,6 +84,11 @@ export class Machine {
 
   get working(): boolean {
     return this.process !== undefined && this.process.store.busy && !this.process.waitsForDisk;
+  }
+
+  /** Whether there is a process, which may still be starting. */
+  get isAlive(): boolean {
+    return this.process !== undefined;
   }
 
   get asleep(): boolean {
@@ -93,7 +106,7 @@ export class Machine {
   }
 
   async boot(): Promise<void> {
-    const { time, dice, network } = this.world;
+    const { time, network } = this.world;
     const alive = () => this.process === process;
     const clock: Clock = {
       now: () => time.now,
@@ -129,7 +142,12 @@ export class Machine {
     const store = new Store(backend, this.sealer, log);
     this.process = { store, backend, waitsForDisk: false };
     const { process } = this;
-    const port = network.attach(this.destination);
+    await this.launch({ store, clock, log, port: network.attach(this.destination) });
+  }
+
+  /** Builds what runs in a new process, and sets `app`. */
+  protected async launch({ store, clock, log, port }: Process): Promise<void> {
+    const { dice } = this.world;
     const { self, name, mailboxFor } = this;
     const about = () => ({ name, hidden: false });
     const steady = await SteadyClock.load(clock, store, log);
@@ -150,6 +168,11 @@ export class Machine {
     if (this.app) Object.assign(this.app.port, { online: false, killed: true });
     this.process?.backend.crash();
     this.app = this.process = this.overdue = undefined;
+  }
+
+  quit(): void | Promise<void> {
+    this.running.link.stop();
+    this.kill();
   }
 
   sleep(): void {
@@ -202,7 +225,7 @@ export class Machine {
   }
 
   /** A full disk is the one error that the code may meet here. Any other is a bug. */
-  private logged(event: string, error: unknown): void {
+  protected logged(event: string, error: unknown): void {
     if (error instanceof CloveError && error.code === 'disk') return;
     this.world.violations.push(
       `${this.name} logged "${event}": ${error instanceof Error ? error.stack : String(error)}`,

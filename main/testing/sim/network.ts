@@ -3,6 +3,7 @@ import { addressOf } from '../../sam/destination';
 import type { Destination } from '../../sam/destination';
 import type { Datagram, DatagramNetwork } from '../../sam/network';
 import type { Dice } from './dice';
+import { SimStream } from './streams';
 import type { VirtualTime } from './time';
 
 export interface Weather {
@@ -32,6 +33,7 @@ export class SimPort implements DatagramNetwork {
   silent = false;
   readonly onlineChanged = new Emitter<boolean>();
   readonly datagrams = new Emitter<Datagram>();
+  readonly streams = new Emitter<{ from: Destination; socket: SimStream }>();
   /** Peers whose routers know this session's tunnels, since they have heard from it. */
   readonly heardBy = new Set<Destination>();
   busyUntil = 0;
@@ -51,6 +53,12 @@ export class SimPort implements DatagramNetwork {
 
   send(to: Destination, payload: Uint8Array): void {
     if (this.online && !this.silent) this.network.carry(this, { from: this.destination, to, payload });
+  }
+
+  /** As on i2pd, it does not wait for the peer to answer. */
+  async connect(to: Destination): Promise<SimStream> {
+    if (!this.online) throw new Error('Offline');
+    return this.network.connect(this, to);
   }
 
   /** A killed process must never hear back, or it would go on to write to its successor's disk. */
@@ -101,6 +109,24 @@ export class SimNetwork {
       const delay = (weather.roundTripMs / 2) * (1 + dice.between(0, weather.jitter));
       if (!dice.chance(weather.loss)) time.after(delay, () => this.deliver(datagram) && port.heardBy.add(datagram.to));
     } while (dice.chance(weather.duplication));
+  }
+
+  connect(port: SimPort, to: Destination): SimStream {
+    const { time, weather } = this;
+    const target = this.ports.get(to) ?? new SimPort(this, to);
+    const [near, far] = [new SimStream(this, time, port), new SimStream(this, time, target)];
+    [near.other, far.other] = [far, near];
+    time.after(weather.roundTripMs / 2, () => {
+      if (this.joins(port, target)) target.streams.emit({ from: port.destination, socket: far });
+      else far.destroy();
+    });
+    return near;
+  }
+
+  /** Whether a stream's bytes get from one session to the other just now. */
+  joins(from: SimPort, to: SimPort): boolean {
+    const passing = { from: from.destination, to: to.destination, payload: new Uint8Array() };
+    return [from, to].every((port) => port.online && !port.silent) && !this.cut(passing) && this.hasPath(passing);
   }
 
   /** Hands a datagram to its receiver now, as a replay or a forgery would. */

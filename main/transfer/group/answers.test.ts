@@ -31,6 +31,21 @@ test('the sender’s cancel ends a member’s download, and reaches one who was 
   expect(await carol.call('transfers.wait', { id })).toMatchObject(ending);
 });
 
+test('a download fails once its sender has left, and the last member who might have the rest has not', async () => {
+  const { group, alice, bob, carol } = await circle();
+  const { id } = await drop(bob, [alice, carol], randomBytes(10));
+  await carol.stop();
+  await bob.call('groups.leave', { group });
+  await until(async () => (await alice.call('groups.list', {}))[0].members.length === 2);
+  await alice.call('transfers.accept', { id });
+  await reaches(alice, id, ({ problem }) => /No member who is online/.test(problem ?? ''));
+  await carol.start();
+  expect(await alice.call('transfers.wait', { id })).toMatchObject({
+    state: 'failed',
+    problem: 'The sender no longer shares it, and no other member has the rest.',
+  });
+});
+
 test('a member on the first release skips a cancel, and goes on with the group', async () => {
   const bridge = await testBridge();
   const [alice, old] = [await startUser(bridge, 'Alice'), await startReleased(bridge, 'Olga')];

@@ -14,7 +14,14 @@ function isOpenToAnswers({ direction, offer, phase, problem }: TransferRecord): 
 export async function noteWhole(draft: Draft): Promise<void> {
   const { offer } = draft.record;
   if (!offer || !isOpenToAnswers(draft.record)) return;
-  await draft.end({ phase: 'done', bytes: offer.size, size: offer.size, files: offer.files, answers: undefined });
+  await draft.end({
+    phase: 'done',
+    bytes: offer.size,
+    size: offer.size,
+    files: offer.files,
+    answers: undefined,
+    unanswered: undefined,
+  });
 }
 
 /** Keeps only the answers of those who are `members` now or took a part, so that the list stays as short as a group. */
@@ -57,7 +64,12 @@ export function endingOf(
   }
   if (answers.length > 0 && answers.every(({ outcome }) => outcome === 'declined'))
     return phase === 'declined' ? undefined : { phase: 'declined' };
-  return phase === 'failed' ? undefined : { phase: 'failed', problem: 'It did not arrive whole for any member.' };
+  if (phase === 'failed') return undefined;
+  const tooLate = answers.some(({ outcome }) => outcome === 'expired');
+  const problem = tooLate
+    ? 'Its message disappeared before any member had it.'
+    : 'It did not arrive whole for any member.';
+  return { phase: 'failed', problem, unanswered: (tooLate && phase === 'offered') || undefined };
 }
 
 function largestPart<T extends Omit<Answer, 'id'>>(answers: readonly T[]): T | undefined {

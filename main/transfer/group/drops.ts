@@ -16,6 +16,8 @@ import { Shelves } from './shelves';
 import { Swarm } from './swarm';
 
 const NONE = new Uint8Array();
+const OUT = 'You are no longer in the group.';
+const LOST = 'The sender no longer shares it, and no other member has the rest.';
 /** The author shows the member who is furthest, until that one has been silent this long. */
 const LEADER_MS = 10_000;
 
@@ -31,8 +33,8 @@ export class GroupDrops {
     this.shelves = new Shelves(context.ledger, context.clock);
   }
 
-  /** Call it once the ledger is loaded. `erase` cancels a transfer and forgets it. */
-  start(receiver: Receiver, erase: (id: string) => void): void {
+  /** Call it once the ledger is loaded. */
+  start(receiver: Receiver): void {
     const { channel, contacts, groups, ledger, log } = this.context;
     groups.handleDrops({
       offered: (...event) => this.offered(receiver, ...event),
@@ -48,25 +50,7 @@ export class GroupDrops {
         this.fromMember(tx, peer, body.id, (draft, members) => noteAnswer(draft, peer, body, members)),
     });
 
-    const follow = (record: TransferRecord): void => {
-      const { id, group, phase } = record;
-      if (group === undefined) return;
-      const standing = groups.standing(group);
-      if (standing === 'deleted') erase(id);
-      // The last member who had yet to answer may have left, or been blocked.
-      if (standing === 'in' && !hasEnded(record) && endingOf(record, this.awaited(group))) {
-        ledger
-          .edit(id, (draft) => settle(draft, this.awaited(group)))
-          .catch((error: unknown) => log.error('group transfer not ended', error));
-      }
-      if (standing !== 'out' || (phase !== 'offered' && phase !== 'accepted')) return;
-      ledger
-        .edit(id, async (draft) => {
-          if (hasEnded(draft.record)) return;
-          await draft.end({ phase: 'cancelled', problem: 'You are no longer in the group.', canRetry: false });
-        })
-        .catch((error: unknown) => log.error('group transfer not ended', error));
-    };
+    const follow = (record: TransferRecord): void => this.followGroup(record);
     this.subscriptions = [
       groups.changed.on((group) => {
         for (const record of ledger.all()) if (record.group === group) follow(record);
@@ -108,7 +92,8 @@ export class GroupDrops {
       bytes: (): number => unfinished.assembly.bytes,
     };
     if (partial && ledger.get(id)?.phase === 'accepted') this.shelves.lend(offer, partial.holding);
-    const swarm = new Swarm(this.context, { group, author, offer, partial }, job);
+    const lost = (): void => this.end(id, { phase: 'failed', problem: LOST });
+    const swarm = new Swarm(this.context, { group, author, offer, partial, lost }, job);
     this.swarms.set(id, swarm);
     return {
       streams: () => swarm.streams,
@@ -119,11 +104,45 @@ export class GroupDrops {
     };
   }
 
-  whyWaiting({ id, group, peer }: TransferRecord): string | null {
-    if (group === undefined || !this.swarms.get(id)?.isStarved) return null;
-    return this.context.groups.includes(group, peer)
+  whyWaiting(id: string): string | null {
+    return this.swarms.get(id)?.isStarved
       ? 'No member who is online can supply the rest. It will go on when one can.'
-      : 'The sender is no longer in the group. No member who is online can supply the rest, and perhaps none can.';
+      : null;
+  }
+
+  /** Ends what the state of a transfer's group calls for. */
+  private followGroup(record: TransferRecord): void {
+    const { groups, channel } = this.context;
+    const { id, group, direction, phase, problem, erasing } = record;
+    if (group === undefined || erasing) return;
+    const standing = groups.standing(group);
+    if (standing === 'deleted') {
+      this.edit(id, (draft) => draft.set({ erasing: 'deleted' }));
+    } else if (standing === 'out') {
+      if (phase === 'offered' || phase === 'accepted')
+        this.end(id, { phase: 'cancelled', problem: OUT, canRetry: false });
+    } else if (problem === OUT && groups.includes(group, channel.address)) {
+      // We are back, and the author counts on our answer again.
+      this.edit(id, async (draft) => {
+        if (draft.record.problem !== OUT) return;
+        await draft.set({ problem: 'It ended while you were out of the group.' });
+        if (direction === 'in') await draft.tell({ id, action: 'cancel' });
+      });
+    } else if (!hasEnded(record) && endingOf(record, this.awaited(group))) {
+      // The last member who had yet to answer has left, or been blocked.
+      this.edit(id, (draft) => settle(draft, this.awaited(group)));
+    }
+  }
+
+  private end(id: string, ending: Parameters<Draft['end']>[0]): void {
+    this.edit(id, async (draft) => {
+      if (!hasEnded(draft.record)) await draft.end(ending);
+    });
+  }
+
+  private edit(id: string, change: (draft: Draft) => Promise<void>): void {
+    const { ledger, log } = this.context;
+    ledger.edit(id, change).catch((error: unknown) => log.error('group transfer not changed', error));
   }
 
   private forget(id: string): void {
@@ -162,13 +181,18 @@ export class GroupDrops {
   }
 
   private async answer(member: Address, { id, sheet, progress }: Ask): Promise<void> {
+    const { ledger, channel } = this.context;
     const record = this.sharedWith(member, id);
-    if (!record) return;
-    if (record.direction === 'out') return progress && this.showProgress(record, progress);
-    const holding = await this.shelves.get(record)?.holding;
+    // Of a drop that we have forgotten, or never knew, we say that we hold nothing.
+    if (!record && (this.stopped || ledger.get(id))) return;
+    if (record?.direction === 'out' && record.offer && record.phase !== 'cancelled')
+      return progress && this.showProgress(record, progress);
+    const holding = record && (await this.shelves.get(record)?.holding);
+    // Between a start and its first pull, an unfinished download cannot yet say what it holds.
+    const paused = (record?.phase === 'accepted' && !holding) || undefined;
     const swarm = this.swarms.get(id);
     const [held, coming] = [holding?.bits.sheet(sheet) ?? NONE, swarm?.comingIn(sheet) ?? NONE];
-    this.context.channel.signal(member, haveFrame, { id, sheet, held, coming });
+    channel.signal(member, haveFrame, { id, sheet, held, coming, paused });
     swarm?.asked(member);
   }
 

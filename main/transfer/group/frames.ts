@@ -37,13 +37,20 @@ export const chunkCount = (offer: Offer): number => pageCount(offer) + Math.ceil
 const askSchema = z.object({ id, sheet: count, progress: z.object({ bytes: count, streams: count }).optional() });
 export type Ask = z.output<typeof askSchema>;
 
-const haveSchema = z.object({ id, sheet: count, held: bytes(0, SHEET_BYTES), coming: bytes(0, SHEET_BYTES) });
+const haveSchema = z.object({
+  id,
+  sheet: count,
+  held: bytes(0, SHEET_BYTES),
+  coming: bytes(0, SHEET_BYTES),
+  /** They may hold more than they say, and serve it when they resume. */
+  paused: z.boolean().optional(),
+});
 export type Have = z.output<typeof haveSchema>;
 
 /** `size` and `files` are what a member took who has a `part`. An outcome from a later version reads as `failed`. */
 export const answerSchema = z.object({
   id,
-  outcome: z.enum(['part', 'declined', 'failed']).catch('failed'),
+  outcome: z.enum(['part', 'declined', 'expired', 'failed']).catch('failed'),
   size: count,
   files: count,
 });

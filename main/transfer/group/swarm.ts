@@ -1,3 +1,4 @@
+import { asBuffer } from '../../base/bytes';
 import { Alarm } from '../../base/clock';
 import type { Unsubscribe } from '../../base/emitter';
 import type { Address } from '../../sam/address';
@@ -34,6 +35,8 @@ export interface SwarmDrop {
   group: string;
   author: Address;
   offer: Offer;
+  /** Called if the author no longer serves it, and every other member has said that they lack the rest. */
+  lost(): void;
   /** Missing while only the manifest is being fetched. */
   partial?: { holding: Holding; bytes(): number } | undefined;
 }
@@ -47,6 +50,9 @@ export class Swarm {
   private readonly listeners = new Map<Address, { askedAt: number; untold: Set<number> }>();
   /** Chunks that the author no longer has, which members may have all the same. */
   private readonly lost = new Set<number>();
+  /** Those who have answered the latest round of asking. The author does so only once they no longer serve the drop. */
+  private readonly answered = new Set<Address>();
+  private authorIsGone = false;
   private believesLosses = false;
   private readonly ticker: Alarm;
   private readonly asker: Alarm;
@@ -60,11 +66,11 @@ export class Swarm {
     private readonly drop: SwarmDrop,
     private readonly job: CheckedJob,
   ) {
-    const { clock } = context;
+    const { clock, random } = context;
     // Bad copies end their source here, and must not add up to the end of a file.
     job.maxBadCopies = Infinity;
     job.finished.catch(() => (this.over = true));
-    this.picker = new Picker(job.schedule, chunkCount(drop.offer), Math.random);
+    this.picker = new Picker(job.schedule, chunkCount(drop.offer), () => asBuffer(random(4)).readUInt32BE() / 2 ** 32);
     this.period = { began: clock.now(), fromMembers: 0, fromAnyone: 0 };
     this.ticker = new Alarm(clock, () => this.tick());
     this.asker = new Alarm(clock, () => this.askAll());
@@ -85,8 +91,14 @@ export class Swarm {
     return this.picker.coming.sheet(sheet);
   }
 
-  heard(member: Address, { sheet, held, coming }: Have): void {
-    if (member === this.drop.author || !this.isUsable(member)) return;
+  heard(member: Address, { sheet, held, coming, paused }: Have): void {
+    if (!this.isUsable(member)) return;
+    if (sheet === this.sheet && !paused) this.answered.add(member);
+    if (member === this.drop.author) {
+      this.authorIsGone = true;
+      this.remove(member);
+      return;
+    }
     const source = this.sources.get(member) ?? this.add(member);
     this.picker.learn(source.supply, sheet, held, coming);
     this.engage(member, source);
@@ -172,7 +184,7 @@ export class Swarm {
     const { author } = this.drop;
     const now = this.context.clock.now();
     for (const member of this.sources.keys()) if (!this.isUsable(member)) this.remove(member);
-    if (!this.sources.has(author) && this.isUsable(author)) this.add(author);
+    if (!this.sources.has(author) && !this.authorIsGone && this.isUsable(author)) this.add(author);
     if (now - this.period.began >= PERIOD_MS) this.endPeriod(now);
     this.picker.recount();
     for (const [member, source] of this.sources) this.engage(member, source);
@@ -193,6 +205,8 @@ export class Swarm {
   /** Each round is about the next sheet in which something is needed. */
   private askAll(): void {
     const { needed, sheets } = this.picker;
+    if (this.isLost()) this.drop.lost();
+    this.answered.clear();
     for (let step = 0; step < sheets; step++) {
       this.sheet = (this.sheet + 1) % sheets;
       if (needed.sheet(this.sheet).some((byte) => byte !== 0)) break;
@@ -200,6 +214,14 @@ export class Swarm {
     for (const member of this.context.groups.others(this.drop.group)) this.ask(member);
     this.asker.set(this.askMs);
     this.askMs = Math.min(MAX_ASK_MS, 2 * this.askMs);
+  }
+
+  /** Someone who is away, or has not answered, may have the rest. */
+  private isLost(): boolean {
+    const { groups, channel } = this.context;
+    const { group } = this.drop;
+    if (this.sheet < 0 || !this.isStarved || !groups.includes(group, channel.address)) return false;
+    return groups.others(group).every((member) => this.answered.has(member));
   }
 
   private ask(member: Address): void {

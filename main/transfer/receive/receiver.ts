@@ -51,7 +51,7 @@ export class Receiver {
     const earlier = offer.retryOf === undefined ? undefined : (await ledger.open(tx, offer.retryOf))?.record;
     const completes =
       earlier?.peer === peer && earlier.group === group && earlier.direction === 'in' && earlier.phase === 'failed';
-    const theirs = ledger.incomingFrom(tx, peer);
+    const theirs = ledger.allWithin(tx).filter((record) => record.peer === peer && record.direction === 'in');
     const refusal = refusalOf(body, theirs);
     const at = Math.min(sentAt, clock.wall());
     const name = safeName(offer.name);
@@ -229,7 +229,8 @@ export class Receiver {
     await ledger.holdFor(record.id, null);
   }
 
-  private async clean(id: string, target: Target): Promise<void> {
+  /** Deletes a transfer's partial files. */
+  async clean(id: string, target: Target): Promise<void> {
     const staging = new Staging(target.folder, id);
     // On a drive that is away the partial files must wait for a later start.
     if (!(await isPresent(staging.path, target))) return;
