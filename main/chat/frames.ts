@@ -36,12 +36,14 @@ export const textFrame: Frame<Text> = {
   role: 'contact',
   schema: textSchema,
   authored: ({ at }) => ({ at }),
+  wordless: ({ at }) => ({ text: '', at }),
 };
 export const changeFrame: Frame<z.output<typeof changeSchema>> = {
   kind: 'chat.change',
   role: 'contact',
   schema: changeSchema,
   authored: ({ action }) => (action === 'edit' || action === 'react' ? {} : undefined),
+  wordless: (change) => (change.action === 'edit' ? { ...change, text: '' } : change),
   recalls: ({ action, id }) => (action === 'delete' ? id : undefined),
 };
 

@@ -160,6 +160,17 @@ describe('unblocking', () => {
     expect([await a.texts(b), await marks(b, a)]).toEqual([seen, ['delivered', mark, 'delivered']]);
   });
 
+  it('never calls the edit of a discarded message delivered', async () => {
+    const { world, a, b, call } = await pair();
+    await call(a, 'contacts.block', { contact: 'B' });
+    const [{ id }] = await b.send(a, 'first wording');
+    await call(a, 'contacts.unblock', { contact: 'B', discard: true });
+    await world.time.run(3 * MINUTE);
+    await call(b, 'chat.edit', { chat: 'A', id, text: 'second' });
+    await world.time.run(MINUTE);
+    expect([await marks(b, a), await a.texts(b), holds(b, 'first wording')]).toEqual([['sent'], [], false]);
+  });
+
   it('stops discarding once they have answered, however slow their clock', async () => {
     const { world, a, b, call } = await pair();
     b.clockErrorMs = -600 * MINUTE;

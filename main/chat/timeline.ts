@@ -1,5 +1,6 @@
 import { Emitter } from '../base/emitter';
 import { clip } from '../base/text';
+import { isGroupId } from '../groups/names';
 import { Mirror } from '../store/mirror';
 import type { SteadyClock } from '../store/steady-clock';
 import type { Reader, Row, Tx } from '../store/table';
@@ -97,6 +98,9 @@ export class Timeline {
     const row = await this.row(tx, chat, id);
     if (!row) return;
     const { message, follows = id, arrivedAt } = row.value;
+    // A contact has no use for the edit of a message that they threw away. In a group, an edit can stand alone.
+    if (state === 'delivered' && event !== id && arrivedAt === undefined && !message.deleted && !isGroupId(chat))
+      return;
     const moves = event === follows && STATES.indexOf(state) > STATES.indexOf(message.state);
     const arrives = state === 'delivered' && arrivedAt === undefined && message.state !== 'delivered';
     if (moves || arrives)
@@ -106,7 +110,10 @@ export class Timeline {
   /** From now on the message's mark says where this edit or deletion of it is. */
   async follow(tx: Tx, chat: string, id: string, event: string): Promise<void> {
     const row = await this.row(tx, chat, id);
-    if (row) await this.change(tx, row, { state: 'waiting', followsChange: true }, { follows: event });
+    if (!row) return;
+    // Format 1 did not note when a message arrived.
+    const { arrivedAt = row.value.message.state === 'delivered' ? 0 : undefined } = row.value;
+    await this.change(tx, row, { state: 'waiting', followsChange: true }, { follows: event, arrivedAt });
   }
 
   async postpone(tx: Tx, deadline: Deadline, ms: number): Promise<void> {

@@ -48,7 +48,6 @@ export class History {
   readonly quota: Quota;
   private readonly roster: Roster;
   private readonly voiding: Voiding;
-  private readonly leavingListeners: ((tx: Tx, group: string) => Promise<void>)[] = [];
 
   constructor(
     private readonly context: GroupsContext,
@@ -107,13 +106,7 @@ export class History {
     await this.follow(tx, group, await this.write(tx, group, 'roster', change));
   }
 
-  /** Lets a feature say its last words in a group, in the transaction in which the user leaves it. */
-  handleLeaving(listener: (tx: Tx, group: string) => Promise<void>): void {
-    this.leavingListeners.push(listener);
-  }
-
   async leave(tx: Tx, group: string): Promise<void> {
-    for (const listener of this.leavingListeners) await listener(tx, group);
     await this.follow(tx, group, await this.write(tx, group, 'leave', {}));
   }
 

@@ -93,8 +93,8 @@ export class Invitations {
     // A creator who was restored from a backup may have let someone in twice.
     const isTheirs = (term: Term): boolean => term.address === address && !term.removed;
     for (let term; (term = records.within(tx, id)?.value.terms.slice(1).find(isTheirs));) {
-      // The link may end with the membership, and its outbox with it.
-      if (!this.context.link.roster.has(tx, address, 'contact')) await this.context.link.roster.part(tx, address);
+      // The link may end with the membership or with the contact, and its outbox with it.
+      await this.context.link.roster.part(tx, address);
       await this.tellEnd(tx, id, address, term.card.nonce);
       await this.history.changeRoster(tx, id, { change: 'remove', term: fromHex(term.id) });
     }

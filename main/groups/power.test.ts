@@ -134,6 +134,16 @@ it('a member who is no longer the creator’s contact is told of their removal, 
   ]);
 });
 
+it('a removed member is told even if the creator then removes them as a contact', async () => {
+  const { world, creator, b, ask, call } = await fellows();
+  b.kill();
+  await ask(creator, 'groups.remove', { member: b.address });
+  await call(creator, 'contacts.remove', { contact: b.address });
+  await world.time.wait(b.boot());
+  await world.time.run(10 * MINUTE);
+  expect(viewOf(b)?.state).toBe('removed');
+});
+
 it.each([
   ['groups.leave', 'left'],
   ['groups.remove', 'removed'],

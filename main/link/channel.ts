@@ -25,6 +25,8 @@ export interface Frame<T> {
   readonly carrier?: true;
   /** Set for what the person wrote, as against their Clove's own business, with the time by their clock if it has one. */
   authored?(body: T): { at?: number | undefined } | undefined;
+  /** The body without its words, which is all that is kept of an event while its receipt is awaited. */
+  wordless?(body: T): T;
   /** The id of an earlier event that this one takes back. If that is still held, it is erased unseen. */
   recalls?(body: T): string | undefined;
 }

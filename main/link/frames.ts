@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { bytes, decode, hex } from '../base/bytes';
+import { bytes, decode, encode, hex } from '../base/bytes';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import { defineFrame } from './channel';
@@ -59,7 +59,7 @@ export class Frames {
   >();
   private readonly signals = new Map<string, (peer: PeerRecord, body: Uint8Array) => void>();
   private readonly forContacts = new Map<string, (body: Uint8Array) => Traits>();
-  private readonly awaitingDelivery = new Set<string>();
+  private readonly awaitingDelivery = new Map<string, (body: Uint8Array) => Uint8Array | undefined>();
   private readonly abilities = new Set<string>();
   private readonly lossListeners: LossListener[] = [];
 
@@ -72,7 +72,12 @@ export class Frames {
   }
 
   handle<T>(frame: Frame<T>, handler: EventHandler<T>): void {
-    if (handler.delivered) this.awaitingDelivery.add(frame.kind);
+    if (handler.delivered) {
+      this.awaitingDelivery.set(frame.kind, (bytes) => {
+        const body = decode(frame.schema, bytes);
+        return body === undefined ? undefined : encode(frame.wordless?.(body) ?? body);
+      });
+    }
     if (frame.role === 'contact') {
       this.forContacts.set(frame.kind, (bytes) => {
         const body = decode(frame.schema, bytes);
@@ -101,9 +106,9 @@ export class Frames {
     return this.forContacts.get(kind)?.(body) ?? {};
   }
 
-  /** Whether its feature wants to hear that an event of this kind was delivered. */
-  awaitsDelivery(kind: string): boolean {
-    return this.awaitingDelivery.has(kind);
+  /** What must be kept of our event to tell its feature of its delivery later, if that wants to hear. */
+  keptForReceipt({ kind, body }: RawEvent): Uint8Array | undefined {
+    return this.awaitingDelivery.get(kind)?.(body);
   }
 
   handleLoss(listener: LossListener): void {

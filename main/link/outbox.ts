@@ -167,10 +167,11 @@ export async function confirm(context: LinkContext, tx: Tx, address: Address, ha
   if (!ours || !sameBytes(ours.id, have.id)) return false;
   if (have.seq === confirmed.seq) return true;
   for await (const { value } of eventsIn(tx, row.id, confirmed.seq, have.seq)) {
-    const { seq, id, kind, body } = value;
-    if (!frames.isForContacts(kind) || !covers(have.withheld ?? [], seq))
-      await frames.event(tx, 'delivered', peer, value);
-    else if (frames.awaitsDelivery(kind)) await tx.put(withheldTable, { link: row.id, id, kind, body });
+    const { seq, id, kind } = value;
+    const isWithheld = frames.isForContacts(kind) && covers(have.withheld ?? [], seq);
+    const body = isWithheld ? frames.keptForReceipt(value) : undefined;
+    if (body) await tx.put(withheldTable, { link: row.id, id, kind, body });
+    if (!isWithheld) await frames.event(tx, 'delivered', peer, value);
   }
   await tx.deleteOwned(outboxTable, row.id, have.seq + 1);
   await positions.patch(tx, address, { confirmed: { seq: have.seq, id: have.id }, left: Math.max(left, have.seq) });
