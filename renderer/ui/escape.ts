@@ -20,7 +20,7 @@ export function useEscape(level: Level, close: () => void, isOpen: boolean = tru
   }, [level, isOpen]);
 }
 
-/** Where the focus belongs when it is nowhere, best first. */
+/** Where the focus goes when nothing that had it is left, best first. */
 const HOMES = [
   '.dialog > *, .viewer-stage, .menu [role=menu]',
   '.composer textarea',
@@ -29,11 +29,20 @@ const HOMES = [
   '.welcome input',
 ];
 
-/** Keys go nowhere once the focused element has been removed. */
-export function recoverFocus(): void {
-  if (document.activeElement !== document.body) return;
-  const homes = HOMES.map((selector) => [...document.querySelectorAll<HTMLElement>(selector)].at(-1));
-  homes.find((home) => home?.checkVisibility())?.focus({ preventScroll: true });
+/** What has had the focus and is still in the page, latest first. */
+let visited: HTMLElement[] = [];
+
+/**
+ * Keys go nowhere once the focused element has been removed. React Aria loses the way back when that happens to what
+ * opened an overlay, such as the item of a menu.
+ */
+function recoverFocus(): void {
+  const homes = HOMES.flatMap((selector) => [...document.querySelectorAll<HTMLElement>(selector)].slice(-1));
+  // What is gone, hidden or behind a dialog refuses the focus.
+  for (const candidate of [...visited, ...homes]) {
+    if (document.activeElement !== document.body) return;
+    candidate.focus({ preventScroll: true });
+  }
 }
 
 /** Makes Escape close the topmost thing, wherever the focus is. */
@@ -46,6 +55,10 @@ export function listenForEscape(): void {
     event.stopPropagation();
     if (!event.repeat) close();
   };
+  window.addEventListener('focusin', ({ target }) => {
+    if (target instanceof HTMLElement)
+      visited = [target, ...visited.filter((each) => each !== target && each.isConnected)];
+  });
   // Ahead of the widgets inside an overlay, some of which would keep the key to themselves.
   window.addEventListener('keydown', (event) => closeTop(event, ['toast', 'overlay']), true);
   // Within the page, what has the focus comes first.
