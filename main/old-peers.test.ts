@@ -10,7 +10,7 @@ async function withOldMember() {
   const { id } = await alice.call('groups.create', { name: 'G', members: ['Olga'] });
   await until(async () => (await olga.call('groups.list', {})).length > 0);
   await olga.call('groups.join', { group: id });
-  return { alice, olga, group: { address: id } };
+  return { bridge, alice, olga, group: { address: id } };
 }
 
 it('a member on the first release sees a message that was edited while they were away, and its first wording then goes', async () => {
@@ -23,6 +23,26 @@ it('a member on the first release sees a message that was edited while they were
   await alice.tell(group, 'end');
   expect(await olga.texts(group)).toEqual(['at noon', 'end']);
   expect(await storedText(alice)).not.toContain('first wording');
+});
+
+it('another member passes an edited message on to one on the first release', async () => {
+  const { bridge, alice, olga, group } = await withOldMember();
+  const bob = await startUser(bridge, 'Bob');
+  await befriend(alice, bob);
+  await alice.call('groups.invite', { group: 'G', members: ['Bob'] });
+  await until(async () => (await bob.call('groups.list', {})).length > 0);
+  await bob.call('groups.join', { group: 'G' });
+  await olga.tell(group, 'hello');
+  await until(async () => (await bob.texts(group)).length > 0);
+  for (const user of [olga, bob]) await user.stop();
+  const { id } = await alice.call('chat.send', { chat: 'G', text: 'first wording' });
+  await alice.call('chat.edit', { chat: 'G', id, text: 'at noon' });
+  await bob.start();
+  await alice.call('chat.waitDelivered', { chat: 'G', id });
+  await alice.stop();
+  await olga.serve();
+  await until(async () => (await olga.texts(group)).includes('at noon'));
+  expect(await olga.texts(group)).toEqual(['hello', 'at noon']);
 });
 
 it('someone on the first release who joins later sees an edited message once, and its later changes', async () => {

@@ -71,7 +71,14 @@ export class DirectChats {
       receive: (tx, { peer, id, body }) => receive(tx, peer, { id }, body),
       ...this.marking(({ body }) => (body.action === 'edit' || body.action === 'delete' ? body.id : undefined)),
     });
-    link.handle(crossedFrame, { receive: (tx, { peer, body }) => actions.crossed(tx, peer, body.id, body.seconds) });
+    link.handle(crossedFrame, {
+      // The timer itself has come first, and has left its notice.
+      receive: async (tx, { peer, body: { id, seconds } }) => {
+        const { timer } = timeline.summaries.of(tx, peer);
+        if (timer && (await timeline.find(tx, peer, id))?.direction === 'out')
+          await actions.crossed(tx, peer, id, Math.max(timer, seconds));
+      },
+    });
     link.limitIntake((reader, peer) => this.isFull(reader, peer));
     contacts.handleNews((tx, peer, { text, opening }) =>
       this.notice(tx, peer, text, opening ? START_OF_CHAT : undefined),
@@ -105,6 +112,8 @@ export class DirectChats {
   /** Puts Clove's own words in a contact's chat, as unread. */
   async notice(tx: Tx, peer: Address, text: string, position?: number): Promise<void> {
     const { actions, random } = this.options;
+    // A contact can prompt notices without any event, so the limit holds for those too.
+    if (text !== FULL && this.isFull(tx, peer)) return;
     await actions.add(
       tx,
       { chat: this.with(peer), author: peer, id: hex(random(EVENT_ID_BYTES)), position },

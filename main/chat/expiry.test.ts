@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { mailboxWorld } from '../testing/sim/mailbox-scenario';
 import { DAY, MINUTE, SECOND } from '../testing/sim/world';
+import { crossedFrame } from './frames';
 import { fellows, holds, marks, pair } from './testing/people';
 
 const HOUR = 60 * MINUTE;
@@ -34,14 +35,17 @@ describe('a message that crosses with the setting of a timer', () => {
       expect([await machine.texts(group), holds(machine, 'crossing')]).toEqual([['earlier'], false]);
   });
 
-  it('is no way for a contact to erase older messages', async () => {
-    const { world, a, b } = await pair();
-    const [{ id }] = await a.send(b, 'evidence');
-    await world.time.run(HOUR);
-    const { crossedFrame } = await import('./frames');
-    await world.time.wait(
-      b.running.store.write((tx) => b.running.link.send(tx, a.address, crossedFrame, { id, seconds: 1 })),
-    );
+  it.each([
+    { what: 'an older message', waitMs: HOUR, timer: 1, ours: true },
+    { what: 'a message with no timer on', waitMs: SECOND, timer: 0, ours: true },
+    { what: 'their own message', waitMs: SECOND, timer: 1, ours: false },
+  ])('is no way for a contact to erase $what', async ({ waitMs, timer, ours }) => {
+    const { world, a, b, call } = await pair();
+    const [{ id }] = await (ours ? a.send(b, 'evidence') : b.send(a, 'evidence'));
+    await world.time.run(waitMs);
+    await call(b, 'chat.setTimer', { chat: 'A', seconds: timer });
+    const { store, link } = b.running;
+    await world.time.wait(store.write((tx) => link.send(tx, a.address, crossedFrame, { id, seconds: 1 })));
     await world.time.run(HOUR);
     expect(await a.texts(b)).toEqual(['evidence']);
   });

@@ -45,6 +45,7 @@ export const changeFrame: Frame<z.output<typeof changeSchema>> = {
   authored: ({ action }) => (action === 'edit' || action === 'react' ? {} : undefined),
   wordless: (change) => (change.action === 'edit' ? { ...change, text: '' } : change),
   recalls: ({ action, id }) => (action === 'delete' ? id : undefined),
+  amends: ({ id }) => id,
 };
 
 /** `turn` is one more than that of the setting which its author changed. */

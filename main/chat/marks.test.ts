@@ -63,10 +63,26 @@ describe('between two who share a group', () => {
     },
   );
 
+  it('a withdrawal gets through even past the limit on what is held', async () => {
+    const { world, b, c, call } = await fellows();
+    await call(b, 'contacts.add', { address: c.address });
+    await b.send(c, ...Array.from({ length: 1100 }, () => 'too much'));
+    await world.time.run(5 * MINUTE);
+    let datagrams = 0;
+    world.network.sent.on(({ from, to }) => (datagrams += Number(from === b.destination && to === c.destination)));
+    await world.time.run(10 * MINUTE);
+    expect(datagrams).toBeLessThan(100);
+    await call(b, 'contacts.remove', { contact: c.address });
+    await world.time.run(5 * MINUTE);
+    expect([holds(c, 'too much'), await call(c, 'contacts.list')]).toMatchObject([false, [{ name: 'M0' }]]);
+  });
+
   it('deleting a held message for everyone erases it unseen', async () => {
     const { world, b, c, call } = await fellows();
     await call(b, 'contacts.add', { address: c.address });
     const [message] = await b.send(c, 'regretted');
+    await world.time.run(MINUTE);
+    await call(b, 'chat.edit', { chat: c.address, id: message!.id, text: 'regretted too' });
     await world.time.run(MINUTE);
     await call(b, 'chat.delete', { chat: c.address, id: message!.id, forEveryone: true });
     await world.time.run(MINUTE);

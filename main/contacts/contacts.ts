@@ -142,6 +142,7 @@ export class Contacts {
         withdrawn: undefined,
       });
       if (isNew && old?.note) await this.report(tx, address, openingOf(old.note));
+      if (isNew) await link.roster.discardBefore(tx, address, undefined);
       await link.roster.forgetRejections(tx, address);
       // A contact who does not answer may have lost their profile's record of us, and then needs a new request.
       const linked = old?.state === 'requested' || (old?.state === 'accepted' && link.presenceOf(address) === 'online');

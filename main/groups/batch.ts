@@ -1,6 +1,7 @@
 import { fromHex } from '../base/bytes';
 import { MAX_EVENT_BYTES } from '../link/channel';
 import type { Reader, Row } from '../store/table';
+import { fellows } from './context';
 import type { GroupsContext } from './context';
 import type { SignedEvent } from './event';
 import { MAX_BATCH, showsEditsAlone } from './frames';
@@ -27,10 +28,18 @@ export interface Batch {
  * What a member has asked for, and then as much as fits of what they have not been told of. Our own events go whole.
  * So do those whose body we lack, so that a hash always says that its sender needs nothing more of that event.
  */
-export async function nextBatch({ self, events, link }: GroupsContext, reader: Reader, feed: Feed): Promise<Batch> {
+export async function nextBatch(
+  { self, events, link, records }: GroupsContext,
+  reader: Reader,
+  feed: Feed,
+): Promise<Batch> {
   const batch: Batch = { items: [], through: feed.told, whole: [], full: true };
   let room = MAX_EVENT_BYTES - ITEM_COST;
-  const needsWordings = !link.roster.supports(reader, feed.member, showsEditsAlone);
+  const group = records.within(reader, feed.group)?.value;
+  // Anyone may have to pass a first wording on to a member on the first release.
+  const needsWordings =
+    !link.roster.supports(reader, feed.member, showsEditsAlone) ||
+    (group && fellows(group, self.address).some(({ address }) => link.roster.lacks(reader, address, showsEditsAlone)));
   const add = ({ id, value }: Row<Entry>, entire: boolean): boolean => {
     room -= ITEM_COST + (entire ? value.signed.header.length + (value.signed.body?.length ?? 0) : 0);
     if (room < 0 || batch.items.length === MAX_BATCH) return false;

@@ -137,7 +137,7 @@ export class History {
     if (usage.events >= this.quota.maxEvents) return 'refused';
     const kept = header.kind === 'roster' || (await this.hasRoom(tx, group, event, usage));
     // We hold all that a removal or a leaving rests on, so an event that is new to us is not among that.
-    const isVoid = term.removed || (header.kind === 'roster' && term.left);
+    const isVoid = term.removed || (term === record.terms[0] && term.left && ['roster', 'leave'].includes(header.kind));
     const row = await events.append(tx, group, kept ? event : withoutBody(event), isVoid);
     await this.quota.add(tx, usage, 1, row.value.signed.body?.length ?? 0);
     await this.take(tx, group, row, term === record.terms[0]);
@@ -151,7 +151,7 @@ export class History {
     if (concernsRoster)
       await (isVoid ? this.roster.followVoid(tx, group, event) : this.roster.follow(tx, group, event));
     else await this.projection.show(tx, chat, row);
-    if (!isVoid) await this.projection.cross(tx, group, event);
+    if (!isVoid) await this.projection.cross(tx, group, row);
     if (isCreators) await this.voiding.after(tx, chat, event, isVoid);
     if (before !== this.context.records.within(tx, group)?.value) await this.port.rosterChanged(tx, group);
   }

@@ -102,8 +102,11 @@ export class EventLog {
     }
   }
 
-  /** The events that this one neither is nor descends from. It reads back only as far as it must. */
-  async concurrentWith(reader: Reader, group: string, id: string): Promise<Row<Entry>[]> {
+  /**
+   * The events that this one neither is nor descends from. It reads back only as far as it must. To find branches
+   * whose heads were forgotten takes the whole log, so that is done only if `thorough`.
+   */
+  async concurrentWith(reader: Reader, group: string, id: string, thorough: boolean): Promise<Row<Entry>[]> {
     const ancestors = new Set([id]);
     const tip = this.tips.within(reader, group)?.value;
     const others = new Set(tip?.heads.map((head) => head.id));
@@ -113,7 +116,7 @@ export class EventLog {
       others.delete(row.value.id);
       for (const parent of eventIn(row).header.parents) (isAncestor ? ancestors : others).add(hex(parent));
       if (!isAncestor) found.push(row);
-      if (!tip?.pruned && [...others].every((other) => ancestors.has(other))) break;
+      if (!(thorough && tip?.pruned) && [...others].every((other) => ancestors.has(other))) break;
     }
     return found;
   }

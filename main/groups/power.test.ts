@@ -37,6 +37,27 @@ describe('a creator who has left', () => {
   });
 });
 
+it.each(['first', 'second'])('a %s leaving that cites the first event erases no history', async (which) => {
+  const { world, group, creator, b, c, ask, hand } = await gathered();
+  await c.tell(group, 'from a member');
+  await world.time.run(MINUTE);
+  await creator.tell(group, 'from the creator');
+  if (which === 'second') await ask(creator, 'groups.leave');
+  const first = termOf(creator, creator);
+  await hand(
+    creator,
+    b,
+    signEvent(
+      creator.self,
+      world.dice.bytes,
+      { group: first, term: first, parents: [first], depth: 1, kind: 'leave' },
+      {},
+    ),
+  );
+  expect(await b.texts(group)).toEqual(['from a member', 'from the creator']);
+  expect(namesAt(b)).toEqual(which === 'second' ? ['M1', 'M2'] : []);
+});
+
 it('a removal that cites old parents spares what the creator had built on', async () => {
   const { world, group, creator, b, c, craft, hand } = await gathered();
   const removal = await craft(creator, creator, 'roster', { change: 'remove', term: termOf(creator, c) });
@@ -74,7 +95,7 @@ it('what is void does not depend on the order of arrival', async () => {
           const [kind, content] =
             author === creator && roll < 3
               ? ['roster', { change: 'remove', term: termOf(creator, d) }]
-              : author === creator && roll === 3
+              : author === creator && roll === 3 && !made.some(({ header }) => header.kind === 'leave')
                 ? ['leave', {}]
                 : ['text', { action: 'text', text: String(made.length), at: 0 }];
           const depth = Math.max(...parents.map(({ header }) => header.depth)) + 1;

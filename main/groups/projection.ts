@@ -10,7 +10,7 @@ import type { GroupEvent } from './event';
 import { editSchema, particularsSchema } from './frames';
 import { eventIn, lacksBody } from './log';
 import { isStandIn } from './stand-ins';
-import { changesTable, entryKey } from './tables';
+import { changesTable, entriesTable, entryKey } from './tables';
 import type { Entry } from './tables';
 import type { Wordings } from './wordings';
 
@@ -57,6 +57,7 @@ export class Projection {
       if (kind === 'file') await this.fileListener?.(tx, originOf(chat, event), event);
       else if (action?.action === 'text' || action?.action === 'timer')
         await actions.apply(tx, originOf(chat, event), action);
+      if (row.value.crossed) await actions.crossed(tx, chat.id, event.id, row.value.crossed);
       await this.replayChanges(tx, chat, event.id);
     }
   }
@@ -65,15 +66,17 @@ export class Projection {
    * A message and a timer that were made at the same time, neither knowing of the other, end with the message under
    * the timer. Call it for an event that has just been added to the log and shown.
    */
-  async cross(tx: Tx, group: string, event: GroupEvent): Promise<void> {
+  async cross(tx: Tx, group: string, row: Row<Entry>): Promise<void> {
     const { chats, events } = this.context;
     const { timer } = chats.timeline.summaries.of(tx, group);
     if (!timer) return;
-    const { kind } = event.header;
-    if (kind === 'text' || kind === 'file') await chats.actions.crossed(tx, group, event.id, timer);
-    if (kind !== 'timer') return;
-    for (const { value } of await events.concurrentWith(tx, group, event.id))
-      await chats.actions.crossed(tx, group, value.id, timer);
+    const isTimer = eventIn(row).header.kind === 'timer';
+    for (const each of isTimer ? await events.concurrentWith(tx, group, row.value.id, false) : [row]) {
+      // Showing the event may have changed its row.
+      const current = !isTimer && lacksBody(each) ? await tx.get(entriesTable, each.id) : undefined;
+      if (current) await tx.update(entriesTable, current.id, { ...current.value, crossed: timer });
+      else await chats.actions.crossed(tx, group, each.value.id, timer);
+    }
   }
 
   /** Records a change, or gives false if its author has made a later one of that kind to that message. */
@@ -114,6 +117,7 @@ export class Projection {
     const of = contentOf(event, editSchema)?.of;
     if (lacksBody(first)) {
       await this.showFromEdit(tx, chat, message, of, change.text);
+      if (first.value.crossed) await chats.actions.crossed(tx, chat.id, change.id, first.value.crossed);
       await this.replayChanges(tx, chat, change.id, 'edit');
     }
     await chats.actions.apply(tx, originOf(chat, event), change);

@@ -104,7 +104,7 @@ export class Roster {
   /** Whether the removal only confirms a leaving. One that crossed with the removal is void, and does not count. */
   private async leftBefore(tx: Tx, group: string, term: Term, removal: GroupEvent): Promise<boolean> {
     if (!term.left) return false;
-    const crossed = (await this.context.events.concurrentWith(tx, group, removal.id)).map((row) =>
+    const crossed = (await this.context.events.concurrentWith(tx, group, removal.id, true)).map((row) =>
       vertexOf(eventIn(row)),
     );
     return !crossed.some((event) => event.kind === 'leave' && event.term === term.id);

@@ -15,7 +15,7 @@ const termSchema = z.object({
   /** The member has said that they leave. It is the creator's removal that ends their right to write. */
   left: z.boolean(),
   removed: z.boolean(),
-  /** The event that began it is void. It counts as removed, and is kept to check its events' signatures. */
+  /** The event that began it is void, as are all of its own. It counts as removed, and is kept to check its events' signatures. */
   void: z.boolean().optional(),
 });
 export type Term = z.output<typeof termSchema>;
@@ -65,6 +65,8 @@ const entrySchema = z.object({
   void: z.boolean(),
   /** An edit has replaced its text, which is kept only for members whose Clove cannot do without. */
   replaced: z.boolean().optional(),
+  /** It crossed with this timer before its body had come. */
+  crossed: count.optional(),
 });
 export type Entry = z.output<typeof entrySchema>;
 export const entryKey = (log: number, id: string): string => `${log} ${id}`;

@@ -21,31 +21,36 @@ export function vertexOf(event: GroupEvent): Vertex {
 }
 
 /**
- * The void events of a graph that is given parents first. The result depends on the graph alone:
+ * The void events of a graph that is given in order of arrival.
  *
- * - The creator's roster events are void unless they precede the creator's leaving, and so is all that someone wrote
- *   whom such an event let in.
+ * - The creator's roster events are void unless they precede the creator's leaving. Only the first leaving counts, or
+ *   a creator who has left could still undo the roster with a second that cites old parents.
  * - A removal voids the member's events, but for those that the creator had built on: whatever any event of the
  *   creator's descends from, unless that event itself follows the removal.
+ * - For someone whom a void event let in, the leaving is such a removal.
  */
 export function voidEvents(graph: readonly Vertex[]): Set<string> {
   const creator = graph[0]?.id;
   const creators = graph.filter(({ term }) => term === creator);
   const found = new Set<string>();
-  for (const leaving of creators.filter(({ kind }) => kind === 'leave')) {
-    const before = ancestry(graph, [leaving]);
-    for (const { id, kind } of creators) if (kind === 'roster' && !before.has(id)) found.add(id);
-  }
-  for (const { id, term } of graph) if (found.has(term)) found.add(id);
-  for (const removal of creators) {
-    const removed = removal.change?.change === 'remove' && !found.has(removal.id) ? hex(removal.change.term) : creator;
-    if (removed === creator) continue;
-    const after = descendants(graph, removal);
+  const putOut = (by: Vertex, isOut: (term: string) => boolean): void => {
+    const after = descendants(graph, by);
     const builtOn = ancestry(
       graph,
       creators.filter(({ id }) => !after.has(id)),
     );
-    for (const { id, term } of graph) if (term === removed && !builtOn.has(id)) found.add(id);
+    for (const { id, term } of graph) if (term !== creator && isOut(term) && !builtOn.has(id)) found.add(id);
+  };
+  const [leaving, ...again] = creators.filter(({ kind }) => kind === 'leave');
+  if (leaving) {
+    const before = ancestry(graph, [leaving]);
+    for (const { id } of again) found.add(id);
+    for (const { id, kind } of creators) if (kind === 'roster' && !before.has(id)) found.add(id);
+    putOut(leaving, (term) => found.has(term));
+  }
+  for (const event of creators) {
+    const { change } = event;
+    if (change?.change === 'remove' && !found.has(event.id)) putOut(event, (term) => term === hex(change.term));
   }
   return found;
 }

@@ -37,7 +37,12 @@ export class Voiding {
     const group = this.context.records.within(tx, chat.id)?.value;
     const { term: creator, kind, change } = vertexOf(event);
     if (!group || (kind !== 'leave' && !group.terms.some(({ removed }) => removed))) return;
-    const beside = await this.context.events.concurrentWith(tx, chat.id, event.id);
+    const beside = await this.context.events.concurrentWith(
+      tx,
+      chat.id,
+      event.id,
+      kind === 'roster' || kind === 'leave',
+    );
     const termOf = (row: Row<Entry>): string => vertexOf(eventIn(row)).term;
     if (beside.some((row) => termOf(row) === creator)) return this.reconsider(tx, chat, group);
     const removed = change?.change === 'remove' && !isVoid ? hex(change.term) : creator;
@@ -79,11 +84,12 @@ function rosterFrom(group: GroupRecord, graph: readonly Placed[], voided: Readon
   const valid = graph.filter(({ id }) => !voided.has(id));
   const removed = new Set(valid.map(({ change }) => (change?.change === 'remove' ? hex(change.term) : '')));
   const left = new Set(valid.map(({ kind, term }) => (kind === 'leave' ? term : '')));
+  const authors = new Set(valid.map(({ term }) => term));
   const terms = group.terms.map((term, index) => ({
     ...term,
     left: term.left || left.has(term.id),
     removed: index > 0 && (removed.has(term.id) || voided.has(term.id)),
-    void: voided.has(term.id) || undefined,
+    void: (voided.has(term.id) && !authors.has(term.id)) || undefined,
   }));
   const named = valid.flatMap(({ change, position }) =>
     change && 'name' in change ? [{ name: change.name, namedAt: position }] : [],

@@ -16,7 +16,7 @@ export interface WordingsPort {
 
 /**
  * Erases the first wording of edited messages. The first release shows a message only if it has had that wording, so
- * it is kept until every member who may be on that release has it, and goes to nobody else.
+ * it is kept until every member who may be on that release has it. In a group without such members it is never sent.
  */
 export class Wordings {
   constructor(

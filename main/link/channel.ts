@@ -29,6 +29,8 @@ export interface Frame<T> {
   wordless?(body: T): T;
   /** The id of an earlier event that this one takes back. If that is still held, it is erased unseen. */
   recalls?(body: T): string | undefined;
+  /** The id of an earlier event that this one changes, and is erased with. */
+  amends?(body: T): string | undefined;
 }
 
 export function defineFrame<T>(kind: string, role: Frame<T>['role'], schema: z.ZodType<T>): Frame<T> {

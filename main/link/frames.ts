@@ -43,6 +43,7 @@ type Stage = keyof EventHandler<unknown>;
 interface Traits {
   authored?: { at?: number | undefined } | undefined;
   recalls?: string | undefined;
+  amends?: string | undefined;
 }
 
 export interface RawEvent {
@@ -81,7 +82,9 @@ export class Frames {
     if (frame.role === 'contact') {
       this.forContacts.set(frame.kind, (bytes) => {
         const body = decode(frame.schema, bytes);
-        return body === undefined ? {} : { authored: frame.authored?.(body), recalls: frame.recalls?.(body) };
+        return body === undefined
+          ? {}
+          : { authored: frame.authored?.(body), recalls: frame.recalls?.(body), amends: frame.amends?.(body) };
       });
     }
     this.events.set(frame.kind, async (tx, stage, peer, event) => {

@@ -16,23 +16,23 @@ type Tally = Pick<Positions, 'withheld' | 'withholding' | 'seen'>;
 
 /** As with a full disk, the sender keeps what is not taken, and backs off. */
 export function isFull(context: LinkContext, reader: Reader, address: Address): boolean {
-  const held = context.peers.within(reader, address)?.value.held ?? 0;
-  return held >= MAX_HELD_EVENTS || context.intakeLimits.some((isReached) => isReached(reader, address));
+  return context.intakeLimits.some((isReached) => isReached(reader, address));
 }
 
 /**
  * Takes the events that follow our position, however they came, for as long as `next` gives one that fits.
- * Gives the last sequence number that we then hold.
+ * Gives the last sequence number that we then hold, and whether the next event found no room among the held ones.
  */
 export async function admit(
   context: LinkContext,
   tx: Tx,
   address: Address,
   next: (seq: number) => Envelope | undefined,
-): Promise<number> {
-  const { positions } = context;
+): Promise<{ through: number; noRoom: boolean }> {
+  const { positions, peers, frames } = context;
   const row = positions.within(tx, address);
-  if (!row?.value.received) return 0;
+  if (!row?.value.received) return { through: 0, noRoom: false };
+  let noRoom = false;
   const { withheld, withholding, seen } = row.value;
   let tally: Tally = { withheld, withholding, seen };
   let received: Position = row.value.received;
@@ -40,22 +40,24 @@ export async function admit(
   for (let envelope; positions.within(tx, address)?.id === row.id && (envelope = next(received.seq + 1));) {
     const [id, previous, kind, body] = envelope;
     if (!sameBytes(previous, received.id)) break;
+    noRoom = frames.isForContacts(kind) && (peers.within(tx, address)?.value.held ?? 0) >= MAX_HELD_EVENTS;
+    if (noRoom) break;
     received = { epoch: received.epoch, seq: received.seq + 1, id };
     let noted = await tx.find(seenTable, eventKey({ link: row.id, id }));
     if (!noted) {
       const held = await withhold(context, tx, address, row.id, { id, kind, body });
       noted = await tx.insert(seenTable, { link: row.id, id, held });
       tally = { ...tally, seen: await prune(tx, noted, tally.seen) };
-      const peer = context.peers.within(tx, address)?.value;
-      if (peer && held === undefined) await context.frames.event(tx, 'receive', peer, { id, kind, body });
+      const peer = peers.within(tx, address)?.value;
+      if (peer && held === undefined) await frames.event(tx, 'receive', peer, { id, kind, body });
     }
     if (noted.value.held !== undefined)
       tally = { ...tally, withheld: including(tally, received.seq), withholding: true };
-    else if (context.frames.isForContacts(kind)) tally = { ...tally, withholding: undefined };
+    else if (frames.isForContacts(kind)) tally = { ...tally, withholding: undefined };
   }
   if (received !== row.value.received && positions.within(tx, address)?.id === row.id)
     await positions.patch(tx, address, { ...tally, received });
-  return received.seq;
+  return { through: received.seq, noRoom };
 }
 
 /** Moves our position to where the sender says that it is, and notes the event there as seen. */
@@ -120,18 +122,25 @@ async function withhold(
     await peers.patch(tx, address, { discardBefore: undefined });
   }
   if (isContact) return undefined;
-  const recalled = recalls === undefined ? 0 : await eraseRecalled(tx, link, recalls);
+  const recalled = recalls === undefined ? 0 : await eraseRecalled(context, tx, link, recalls);
   await peers.patch(tx, address, { held: peer.held + 1 - recalled });
   return (await tx.insert(heldTable, { link, ...event })).id;
 }
 
 /** Gives the number of held events that it erased. */
-async function eraseRecalled(tx: Tx, link: number, id: string): Promise<number> {
+async function eraseRecalled(context: LinkContext, tx: Tx, link: number, id: string): Promise<number> {
   const held = (await tx.find(seenTable, eventKey({ link, id: fromHex(id) })))?.value.held;
   if (!held || !(await tx.get(heldTable, held))) return 0;
-  await tx.delete(heldTable, held);
+  const gone = [held];
+  for (let rows, after = held; (rows = await tx.list(heldTable, { owner: link, after, limit: 32 })).length > 0;) {
+    for (const row of rows) {
+      after = row.id;
+      if (context.frames.traitsOf(row.value).amends === id) gone.push(row.id);
+    }
+  }
+  for (const row of gone) await tx.delete(heldTable, row);
   tx.scrub();
-  return 1;
+  return gone.length;
 }
 
 /** Past the limit the two oldest ranges become one, which can cost a receipt but never gives a false one. */

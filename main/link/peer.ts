@@ -167,6 +167,8 @@ export class Peer {
     if (!session) {
       // One of us has lost the session. While the peer is online under ours, this is only a straggler from an old one.
       if (this.presence !== 'online') this.negotiator.repair();
+      // An offer that is out already goes with the next call, which may be many minutes off.
+      if (keys?.offer && !keys.current) this.watch.nudge();
       this.sendNotice();
       return;
     }

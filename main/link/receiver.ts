@@ -67,8 +67,7 @@ export class Receiver {
     const pieces = await this.open(tx, session, packet.data, packet.nth);
     if (!pieces || !this.port.isCurrent(packet)) return false;
     const refused = pieces.filter((piece) => !window.add(piece, received.seq));
-    await this.apply(tx, window);
-    return refused.length === 0;
+    return (await this.apply(tx, window)) && refused.length === 0;
   }
 
   /** Follows the sender into a new epoch, or past events that we once confirmed and no longer hold. */
@@ -114,8 +113,9 @@ export class Receiver {
     return pieces;
   }
 
-  private async apply(tx: Tx, window: ReceiveWindow): Promise<void> {
-    const through = await admit(this.context, tx, this.address, (seq) => {
+  /** Gives false if the next event must wait with its sender, who then backs off. */
+  private async apply(tx: Tx, window: ReceiveWindow): Promise<boolean> {
+    const { through, noRoom } = await admit(this.context, tx, this.address, (seq) => {
       const bytes = window.whole(seq);
       return bytes && decode(envelopeSchema, bytes);
     });
@@ -123,6 +123,9 @@ export class Receiver {
     if (window.whole(through + 1)) window.drop(through + 1);
     // Events that came through a mailbox may have left pieces here too.
     tx.onCommit(() => window.dropThrough(through));
+    // The sender may yet empty what waits, so no copy of it is kept.
+    if (noRoom) window.dropThrough(Infinity);
+    return !noRoom;
   }
 }
 

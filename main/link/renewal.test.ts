@@ -41,6 +41,14 @@ it.each(['online', 'away'])('the key of a lost packet is gone within 13 minutes,
   expect([await b.texts(a), await b.notices(a)]).toEqual([['secret', 'later'], []]);
 });
 
+it('a contact who returns after their session was destroyed is served within seconds', async () => {
+  const { world, a, b } = await recorded();
+  a.kill();
+  await world.time.run(187 * MINUTE);
+  await world.time.wait(a.boot());
+  expect(await a.tell(b, 'back')).toBeLessThan(5000);
+});
+
 it('a session that has lost nothing is kept', async () => {
   const { world, a, b } = await pair();
   const { id } = sessionOn(b)!;

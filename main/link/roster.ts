@@ -167,7 +167,7 @@ export class Roster {
   /** The link goes on for another reason. Nothing of the contact may, in either direction. */
   private async forgetContact(tx: Tx, { address, intro }: PeerRecord): Promise<void> {
     const { context } = this;
-    await context.peers.patch(tx, address, { intro: undefined });
+    await context.peers.patch(tx, address, { intro: undefined, discardBefore: undefined });
     if (intro) await context.keys.patch(tx, address, { offer: undefined });
     await blankAll(context, tx, address, (kind) => context.frames.isForContacts(kind));
     await eraseHeld(context, tx, address);
