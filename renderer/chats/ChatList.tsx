@@ -48,7 +48,11 @@ export function ChatList(): ReactNode {
     .reduce((sum, chat) => sum + unreadOf(chat), 0);
   if (archiveOpen && (archived === 0 || query !== '')) setArchiveOpen(false);
   const listed = useMemo(() => chats.filter((chat) => isArchived(chat) === archiveOpen), [chats, archiveOpen]);
-  useEscape('page', () => setArchiveOpen(false), archiveOpen);
+  function leaveArchive(): void {
+    setArchiveOpen(false);
+    focusComposer();
+  }
+  useEscape('page', leaveArchive, archiveOpen);
 
   return (
     <div className="chat-list">
