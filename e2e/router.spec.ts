@@ -15,7 +15,11 @@ async function openRouterView(app: App) {
   return app.page.getByRole('region', { name: 'Connection' });
 }
 
-test('someone with no router gets from the first start to online in one click', async ({ newProfile, bridge }) => {
+test('someone with no router gets from the first start to online with one click and a yes', async ({
+  newProfile,
+  bridge,
+  desktop,
+}) => {
   await bridge.close();
   const net = await startTestnet();
   const profile = newProfile();
@@ -34,6 +38,7 @@ test('someone with no router gets from the first start to online in one click', 
     expect(routerPid(profile.dir)).toBe(0);
 
     await app.button('Start built-in router').click();
+    await desktop.answerDialog('Tab', 'Return');
     await expect(connection.getByRole('img', { name: 'Done' })).toHaveCount(4, OVER_I2P);
     await app.button('Run test').click();
     await expect(connection).toContainText(/came back through the tunnels in \d+ ms/, OVER_I2P);

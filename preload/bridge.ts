@@ -20,7 +20,7 @@ export interface Bridge {
   adopt(files: File[]): Promise<Picked[]>;
   /** What the user chooses in the system's dialog, or nothing if they cancel. */
   pick(picker: Picker): Promise<Picked[]>;
-  /** Tokens for sending a transfer's files on. */
+  /** Tokens for sending a transfer's files on. For a folder the user is asked first, and a no gives none. */
   pickTransfer(id: string): Promise<Picked[]>;
   copy(text: string): Promise<void>;
   /** Opens an http or https link in the browser, if the user agrees to a warning that the page cannot skip. */

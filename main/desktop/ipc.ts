@@ -7,7 +7,6 @@ import type { Host } from '../host/host';
 import type { Transfer } from '../transfer/contract';
 import { openWebLink } from './browser';
 import type { Calls } from './calls';
-import { pathsToForward } from './contract';
 import { confirm, showProblem } from './dialogs';
 import type { Links } from './links';
 import type { LoginItem } from './login';
@@ -77,7 +76,7 @@ export function serveWindow(options: IpcOptions): void {
   handle(channels.dropped, z.array(z.string()), (paths) => picked.add('send', paths));
   handle(channels.pickTransfer, z.string(), async (id) => {
     const found = await transfer(id);
-    return picked.add('send', found ? pathsToForward(found) : []);
+    return found ? api.pickTransfer(found, window.signal) : [];
   });
   handle(channels.mark, z.undefined(), () => mark.current);
   handle(channels.setMark, markSchema, (next) => mark.save(next));

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
@@ -28,7 +28,7 @@ async function setUp() {
   const call = (method, params = {}, signal = new AbortController().signal) => api.call({ method, params }, signal);
   const file = join(folder, 'secret.txt');
   writeFileSync(file, 'secret');
-  return { folder, file, sam, user, call, pick: (purpose, path) => picked.add(purpose, [path])[0].token };
+  return { api, host, folder, file, sam, user, call, pick: (purpose, path) => picked.add(purpose, [path])[0].token };
 }
 
 const CHOOSE_AGAIN = { error: { code: 'refused', message: 'Choose the file or folder again.' } };
@@ -63,6 +63,40 @@ test('a token is good for its own purpose, until the next choice', async () => {
   expect(await call('transfers.preview', { paths: [token, file] })).toMatchObject(CHOOSE_AGAIN);
   pick('send', folder);
   expect(await call('transfers.preview', { paths: [token] })).toMatchObject(CHOOSE_AGAIN);
+});
+
+test('a token is used up by a call that succeeds, and not by one that fails', async () => {
+  const { call, pick, folder } = await setUp();
+  const downloads = pick('saveIn', folder);
+  expect(await call('chat.export', { chat: 'Nobody', format: 'json', folder: downloads })).toMatchObject({ ok: false });
+  const twice = await Promise.all([call('settings.set', { downloads }), call('settings.set', { downloads })]);
+  expect(twice).toMatchObject([{ ok: true }, CHOOSE_AGAIN]);
+  expect(await call('settings.set', { downloads })).toMatchObject(CHOOSE_AGAIN);
+});
+
+test('a folder is forwarded only after a yes, and never in a file’s place', async () => {
+  const { api, file, folder, user } = await setUp();
+  const forward = (kind, path) =>
+    api.pickTransfer({ direction: 'in', state: 'done', kind, path }, new AbortController().signal);
+  expect(await forward('file', file)).toMatchObject([{ name: 'secret.txt' }]);
+  expect(await forward('file', folder)).toEqual([]);
+  expect(user).toMatchObject({ asked: [], told: ['Nothing was forwarded'] });
+  expect(await forward('folder', folder)).toEqual([]);
+  user.answers.push(true);
+  expect(await forward('folder', folder)).toHaveLength(1);
+  expect(user.asked[1].detail).toContain(folder);
+});
+
+test('a downloads setting that names a file is refused, unless it is the saved one', async () => {
+  const { host, folder, file } = await setUp();
+  const set = (downloads) => host.handlers['settings.set']({ downloads }, new AbortController().signal);
+  await expect(set(file)).rejects.toThrow();
+  const drive = join(folder, 'drive');
+  mkdirSync(drive);
+  await set(drive);
+  rmSync(drive, { recursive: true });
+  writeFileSync(drive, '');
+  expect(await set(drive)).toMatchObject({ downloads: drive });
 });
 
 test('a method or a text parameter that nobody has listed is refused', async () => {
@@ -142,8 +176,9 @@ test('what weakens the way into I2P needs a yes, and nothing else does', async (
     { builtInRouter: true },
   ];
   for (const change of risky) expect(await call('settings.set', change)).toMatchObject({ error: { code: 'refused' } });
-  expect(await call('router.use', { builtIn: false })).toMatchObject({ error: { code: 'refused' } });
-  expect(user.asked.splice(0)).toHaveLength(risky.length + 1);
+  for (const builtIn of [true, false])
+    expect(await call('router.use', { builtIn })).toMatchObject({ error: { code: 'refused' } });
+  expect(user.asked.splice(0)).toHaveLength(risky.length + 2);
   expect(await call('settings.get')).toEqual(before);
 
   expect(await call('settings.set', { ...before.result, hops: 4, theme: 'dark' })).toMatchObject({ ok: true });

@@ -1,13 +1,17 @@
+import { stat } from 'node:fs/promises';
 import { z } from 'zod';
 import { check, quoted } from '../api/check';
 import type { ApiHandlers, Reply } from '../api/contract';
 import { dispatch, failure } from '../api/dispatch';
-import { CloveError } from '../base/errors';
+import { CloveError, messageOf } from '../base/errors';
 import type { Log } from '../base/log';
+import type { Transfer } from '../transfer/contract';
+import { pathsToForward } from './contract';
+import type { Picked, Purpose } from './contract';
 import type { Question } from './dialogs';
-import { PAGE_METHODS, PATH_PARAMETERS, TEXT_PARAMETERS } from './page-methods';
+import { PAGE_METHODS, PATH_PARAMETERS, PREVIEWS, TEXT_PARAMETERS } from './page-methods';
 import type { PageMethod } from './page-methods';
-import { questionFor, replaceQuestion } from './page-questions';
+import { forwardQuestion, questionFor, replaceQuestion } from './page-questions';
 import type { PickedPaths } from './picked-paths';
 
 const requestSchema = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()).default({}) });
@@ -23,7 +27,7 @@ export interface PageApiParts {
   picked: PickedPaths;
   /** Asks in a dialog that the page can neither draw nor answer. */
   confirm: (question: Question, signal: AbortSignal) => Promise<boolean>;
-  /** Tells of a failure that no page is left to show. */
+  /** Tells of a failure outside the page. */
   report: (message: string, detail: string) => void;
   log: Log;
 }
@@ -39,18 +43,45 @@ export class PageApi {
 
   /** It never rejects: every failure is a reply. */
   async call(request: unknown, signal: AbortSignal): Promise<Reply> {
-    const { engine, log } = this.parts;
+    const refunds: (() => void)[] = [];
+    const reply = await this.answer(request, refunds, signal).catch((error: unknown) => failure(error, this.parts.log));
+    if (!reply.ok) for (const refund of refunds) refund();
+    return reply;
+  }
+
+  /** Tokens for sending a transfer's files on, or none if the user declines or has been told why not. */
+  async pickTransfer(transfer: Transfer, signal: AbortSignal): Promise<Picked[]> {
+    const paths = pathsToForward(transfer);
     try {
-      const given = check(requestSchema, request, 'The request');
-      const method = PAGE_METHODS.find((listed) => listed === given.method);
-      if (!method) throw new CloveError('not-found', `The window has no method ${quoted(given.method)}.`);
-      const params = this.withPaths(method, given.params);
-      const question = await questionFor(method, params, engine, signal);
-      if (question) await this.requireAgreement(question, signal);
-      return await (method === 'backup.save' ? this.saveBackup(params, signal) : this.run(method, params, signal));
+      for (const path of paths) {
+        // The engine explains a path that cannot be read.
+        if (
+          !(await stat(path).then(
+            (found) => found.isDirectory(),
+            () => false,
+          ))
+        )
+          continue;
+        if (transfer.kind !== 'folder') throw new CloveError('refused', `${path} was a file, and is now a folder.`);
+        if (!(await this.ask(forwardQuestion(path), signal))) return [];
+      }
     } catch (error) {
-      return failure(error, log);
+      this.parts.report('Nothing was forwarded', messageOf(error));
+      return [];
     }
+    return this.parts.picked.add('send', paths);
+  }
+
+  private async answer(request: unknown, refunds: (() => void)[], signal: AbortSignal): Promise<Reply> {
+    const given = check(requestSchema, request, 'The request');
+    const method = PAGE_METHODS.find((listed) => listed === given.method);
+    if (!method) throw new CloveError('not-found', `The window has no method ${quoted(given.method)}.`);
+    const { params, used } = this.withPaths(method, given.params);
+    // Before the call runs, so that calls made side by side cannot share a token.
+    if (!PREVIEWS.includes(method)) refunds.push(...used.map((purpose) => this.parts.picked.spend(purpose)));
+    const question = await questionFor(method, params, this.parts.engine, signal);
+    if (question) await this.requireAgreement(question, signal);
+    return method === 'backup.save' ? this.saveBackup(params, signal) : this.run(method, params, signal);
   }
 
   private async run(method: PageMethod, params: object, signal: AbortSignal): Promise<Reply> {
@@ -69,7 +100,8 @@ export class PageApi {
     return this.run('backup.save', { ...params, replace: true }, signal);
   }
 
-  private withPaths(method: PageMethod, params: Record<string, unknown>): Record<string, unknown> {
+  private withPaths(method: PageMethod, params: Record<string, unknown>): { params: object; used: Purpose[] } {
+    const used: Purpose[] = [];
     const purposes = new Map(Object.entries(PATH_PARAMETERS[method] ?? {}));
     const entries = Object.entries(params).map(([name, value]): [string, unknown] => {
       const purpose = purposes.get(name);
@@ -77,18 +109,23 @@ export class PageApi {
       // An empty setting stands for the default folder.
       if (purpose === undefined || value === undefined || (method === 'settings.set' && value === ''))
         return [name, value];
+      used.push(purpose);
       const pathOf = (token: unknown): string => this.parts.picked.pathOf(purpose, token);
       return [name, Array.isArray(value) ? value.map(pathOf) : pathOf(value)];
     });
-    return Object.fromEntries(entries);
+    return { params: Object.fromEntries(entries), used };
+  }
+
+  private async requireAgreement(question: Question, signal: AbortSignal): Promise<void> {
+    if (!(await this.ask(question, signal)))
+      throw new CloveError('refused', 'You cancelled, so nothing was saved or changed.');
   }
 
   /** One at a time, so that a second question cannot slip under the click that was meant for the first. */
-  private async requireAgreement(question: Question, signal: AbortSignal): Promise<void> {
+  private async ask(question: Question, signal: AbortSignal): Promise<boolean> {
     if (this.asking) throw new CloveError('refused', 'Answer the open question first.');
     this.asking = true;
-    const agreed = await this.parts.confirm(question, signal).finally(() => (this.asking = false));
-    if (!agreed || signal.aborted) throw new CloveError('refused', 'You cancelled, so nothing was saved or changed.');
+    return (await this.parts.confirm(question, signal).finally(() => (this.asking = false))) && !signal.aborted;
   }
 }
 

@@ -109,6 +109,9 @@ export const PATH_PARAMETERS: Partial<Record<PageMethod, Partial<Record<string, 
   'transfers.accept': { folder: 'saveIn' },
 };
 
+/** These only look at what was chosen. Any other method uses a token up by succeeding. */
+export const PREVIEWS: readonly PageMethod[] = ['backup.inspect', 'transfers.preview', 'transfers.previewImage'];
+
 /** The parameters whose text is never a path. Text under any other name is refused. */
 export const TEXT_PARAMETERS: ReadonlySet<string> = new Set([
   'address',

@@ -22,13 +22,8 @@ export async function questionFor(
       return backupQuestion(check(schemas[method].params, params, subject).path);
     case 'settings.set':
       return settingsQuestion(check(schemas[method].params, params, subject), await engine['settings.get']({}, signal));
-    case 'router.use': {
-      const { builtIn } = check(schemas[method].params, params, subject);
-      const { connection } = await engine.status({}, signal);
-      // While no router answers, there is no bridge to be taken away from.
-      if (builtIn && connection.offerBuiltIn) return undefined;
-      return routerQuestion(builtIn);
-    }
+    case 'router.use':
+      return routerQuestion(check(schemas[method].params, params, subject).builtIn);
     default:
       return undefined;
   }
@@ -51,9 +46,18 @@ export function replaceQuestion(refusal: string): Question {
   };
 }
 
+/** A folder is read anew, so it may hold more than its transfer did. */
+export function forwardQuestion(folder: string): Question {
+  return {
+    message: 'Forward this folder?',
+    detail: `It goes as it is now, with anything that has been put in it since. ${UNASKED}\n\n${folder}`,
+    action: 'Continue',
+  };
+}
+
 function routerQuestion(builtIn: boolean): Question {
   return builtIn
-    ? { message: 'Change to the built-in router?', detail: `${JOIN_NOTICE} ${UNASKED}`, action: 'Start it' }
+    ? { message: 'Start the built-in router?', detail: `${JOIN_NOTICE} ${UNASKED}`, action: 'Start it' }
     : {
         message: 'Turn off the built-in router?',
         detail: `Clove will connect through the SAM bridge in its settings, or else the default one. ${UNASKED}`,

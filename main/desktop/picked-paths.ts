@@ -19,6 +19,15 @@ export class PickedPaths {
     return path;
   }
 
+  /** Ends a choice. The function that it returns brings it back, unless there is a newer one. */
+  spend(purpose: Purpose): () => void {
+    const spent = this.latest.get(purpose);
+    this.latest.delete(purpose);
+    return () => {
+      if (spent && !this.latest.has(purpose)) this.latest.set(purpose, spent);
+    };
+  }
+
   clear(): void {
     this.latest.clear();
   }

@@ -75,7 +75,9 @@ export class StatusBoard {
       'settings.get': () => withoutSecrets(profile.settings),
       'settings.set': async (change) => {
         const settings = cleanChange(change, profile.settings);
-        if (settings.downloads) await checkFolder(settings.downloads);
+        // A client that writes back what it read must not fail on a drive that is unplugged.
+        if (settings.downloads && settings.downloads !== profile.settings.downloads)
+          await checkFolder(settings.downloads);
         await store.write(async (tx) => {
           const { sharePresence = profile.settings.sharePresence } = settings;
           if (sharePresence !== profile.settings.sharePresence) await contacts.tell(tx, { hidden: !sharePresence });

@@ -6,7 +6,7 @@ import { Button } from '../ui/Button';
 import { attempt } from '../ui/Toasts';
 import './BuiltInOffer.css';
 
-/** The one click that starts the built-in router. What it does to the user's connection always stands beside it. */
+/** The button that starts the built-in router. What it does to the user's connection always stands beside it. */
 export function BuiltInOffer({ title = 'Clove can run an I2P router for you' }: { title?: string }): ReactNode {
   return (
     <div className="built-in-offer">

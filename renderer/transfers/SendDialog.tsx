@@ -33,7 +33,7 @@ export async function pickFolder(to: Recipient): Promise<void> {
 }
 
 export async function forwardTransfer(to: Recipient, id: string): Promise<void> {
-  offer(to, { picked: await window.clove.pickTransfer(id), loose: [] });
+  offerPicked(to, await window.clove.pickTransfer(id));
 }
 
 function offerPicked(to: Recipient, picked: Picked[]): void {
