@@ -98,6 +98,22 @@ it('changes nothing for a wrong passphrase or a damaged file, and says which it 
   expect(existsSync(dir)).toBe(false);
 });
 
+it('asks before it replaces a damaged backup, unless enough is left to show that it is this profile’s', async () => {
+  const user = await startUser(await testBridge(), 'Carol');
+  const file = join(user.root, 'backup');
+  const save = () => saveBackup(user.engine.vault, file, PASSPHRASE);
+  await save();
+  writeFileSync(file, readFileSync(file).subarray(0, -10));
+  await save();
+  for (const [length, message] of [
+    [-10, 'another identity, Alice'],
+    [100, 'may be the backup of another'],
+  ] as const) {
+    writeFileSync(file, readFileSync(FIXTURE).subarray(0, length));
+    await expect(save()).rejects.toThrow(message);
+  }
+});
+
 it('overwrites neither a profile nor a file that is no backup', async () => {
   const user = await startUser(await testBridge(), 'Carol');
   const { address } = user;

@@ -80,15 +80,31 @@ export async function withBackup<T>(path: string, passphrase: string, use: (back
     let start: Start | undefined;
     for await (const record of records(file, envelope)) if (record.type === 'start') start ??= record;
     if (!start) throw damaged();
-    return await use({
-      start,
-      async *parts() {
-        for await (const record of records(file, envelope)) if (record.type !== 'start') yield record;
-      },
-    });
+    return await use({ start, parts: () => partsOf(file, envelope) });
   } finally {
     await file.close();
   }
+}
+
+/** Gives `undefined` unless the passphrase opens the file. `use` gets the parts unchecked, so it meets any damage itself. */
+export async function peekBackup<T>(
+  path: string,
+  passphrase: string,
+  use: (parts: AsyncIterable<DumpPart>) => Promise<T>,
+): Promise<T | undefined> {
+  const file = await openInput(path);
+  try {
+    const envelope = await readEnvelope(file, passphrase).catch((error: unknown) => {
+      if (!(error instanceof CloveError)) throw error;
+    });
+    return envelope ? await use(partsOf(file, envelope)) : undefined;
+  } finally {
+    await file.close();
+  }
+}
+
+async function* partsOf(file: FileHandle, envelope: Envelope): AsyncGenerator<DumpPart> {
+  for await (const record of records(file, envelope)) if (record.type !== 'start') yield record;
 }
 
 /** The checksum and the check value tell a damaged header from a wrong passphrase. */

@@ -38,7 +38,7 @@ export async function defaultBackupName(vault: Vault): Promise<string> {
 }
 
 /** Reads no further than the two tables that say it. */
-async function ownerIn(parts: AsyncIterable<DumpPart>): Promise<Owner> {
+export async function ownerIn(parts: AsyncIterable<DumpPart>): Promise<Owner> {
   const firstRows = new Map<string, Uint8Array>();
   let table = '';
   for await (const part of parts) {

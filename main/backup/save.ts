@@ -4,9 +4,9 @@ import { CloveError, systemCodeOf } from '../base/errors';
 import { oneLine } from '../base/text';
 import { syncFolderOf } from '../store/key-file';
 import type { Vault } from '../store/vault';
-import { encodeBackup, MAGIC, newEnvelope, withBackup } from './format';
+import { encodeBackup, MAGIC, newEnvelope, peekBackup } from './format';
 import { openInput, readAt } from './input-file';
-import { ownerOf, summaryOf } from './owner';
+import { ownerIn, ownerOf } from './owner';
 import { withPartial } from './partials';
 
 export interface Saved {
@@ -62,9 +62,13 @@ export async function saveBackup(
 
 /** Only a backup that this passphrase opens can say whose it is. */
 async function assertNotAnothers(vault: Vault, path: string, passphrase: string): Promise<void> {
-  const theirs = await withBackup(path, passphrase, summaryOf).catch((error: unknown) => {
-    if (!(error instanceof CloveError)) throw error;
-  });
+  const theirs = await peekBackup(path, passphrase, (parts) =>
+    ownerIn(parts).catch((cause: unknown) => {
+      if (!(cause instanceof CloveError)) throw cause;
+      const message = `${path} is damaged or from a newer Clove, and may be the backup of another identity.`;
+      throw new CloveError('other-identity', message, { cause });
+    }),
+  );
   if (!theirs || theirs.address === (await ownerOf(vault)).address) return;
   const who = theirs.name ? `${oneLine(theirs.name)} (${theirs.address})` : theirs.address;
   throw new CloveError('other-identity', `${path} is the backup of another identity, ${who}.`);

@@ -14,7 +14,8 @@ export function sharedPath(path: string): string {
   const own = orMissing(() => statSync(path));
   if (!own) return inRealFolder(path);
   const real = own.isFile() || own.isDirectory() ? realPathOf(path) : undefined;
-  if (real !== undefined) return real;
+  // On macOS, /dev/fd/0 is its own real path.
+  if (real !== undefined && !isPerProcess(real)) return real;
   throw new CloveError(
     'invalid',
     `${path} is a pipe or a terminal, or a file that has no name. Clove needs a file that stays on disk, so use one of those.`,

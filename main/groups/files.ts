@@ -54,6 +54,14 @@ export class GroupFiles implements TransferGroups {
     return event.id;
   }
 
+  async withdraw(tx: Tx, group: string, id: string): Promise<void> {
+    const { timeline } = this.groups.context.chats;
+    const row = await timeline.row(tx, group, id);
+    if (!row || row.value.message.state === 'delivered' || row.value.message.deleted) return;
+    await this.groups.history.conversation(group).blank(tx, id);
+    await timeline.change(tx, row, { withdrawn: true });
+  }
+
   async cancel(tx: Tx, group: string, id: string): Promise<void> {
     const { history, context } = this.groups;
     if (context.records.within(tx, group)?.value.state === 'member')

@@ -55,7 +55,8 @@ export class Board {
       this.unsavedHolds.delete(record.id);
       if (record.cleared) {
         this.published.delete(record.id);
-        if (!before?.cleared) this.events.emit({ type: 'transfer-removed', id: record.id, kept: this.view(record) });
+        const isNews = !before?.cleared || before.phase !== record.phase || before.size !== record.size;
+        if (isNews) this.events.emit({ type: 'transfer-removed', id: record.id, kept: this.view(record) });
         return;
       }
       if (record.phase !== before?.phase) this.live.delete(record.id);

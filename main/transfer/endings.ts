@@ -9,6 +9,8 @@ import type { Task } from './tasks';
 
 /** It names no file, since the name was to disappear. */
 const DID_NOT_GO = 'A file that you offered was not sent: it was not accepted before its message disappeared.';
+const DID_NOT_FINISH =
+  'A file that you offered was not sent in full: no member had all of it when its message disappeared.';
 
 export type Erasure = NonNullable<TransferRecord['erasing']>;
 
@@ -43,6 +45,9 @@ async function cancelErased({ channel, chats, groups }: Context, draft: Draft): 
     await draft.set({ unanswered: undefined });
   }
   if (hasEnded(draft.record)) return;
+  // Only in a group does a message disappear while its file is moving.
+  if (expired && direction === 'out' && phase === 'accepted' && group)
+    await groups.notice(draft.tx, group, DID_NOT_FINISH);
   // Someone who is removed is told nothing.
   if (erasing === 'removed') await draft.abandon({ problem: 'The contact was removed.' });
   else if (group === undefined && !channel.hasRoom(draft.tx, peer)) await draft.abandon({});

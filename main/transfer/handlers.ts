@@ -58,8 +58,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
   };
 
   const manifestOf = async (record: TransferRecord, signal: AbortSignal): Promise<Manifest> => {
-    if (record.cleared)
-      throw new CloveError('not-found', 'That transfer has been cleared, and its list of files with it.');
+    if (record.cleared) throw new CloveError('not-found', 'That transfer has been cleared from the list.');
     if (record.direction === 'in') return receiver.browse(record, signal);
     const manifest = await receiver.manifests.saved(record);
     if (manifest) return manifest;

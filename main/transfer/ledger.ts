@@ -221,9 +221,12 @@ export class Draft {
 
   /** Takes a transfer that is over off the list. Of one that has a card in a chat, what the card shows is kept. */
   async clear(): Promise<void> {
-    const { direction, offer, message, phase, album, cleared } = this.record;
+    const { group, direction, offer, message, phase, album, cleared } = this.record;
     if (cleared) return;
     if (direction === 'out' && !offer && !message && phase !== 'done') return this.erase();
+    // Members who are away still count on a group's drop, so it is served until its message goes.
+    const isServed = group !== undefined && phase !== 'cancelled' && (direction === 'out' || phase !== 'declined');
+    if (isServed) return this.set({ cleared: true, canRetry: false });
     await eraseSlots(this.tx, this.row.id, album && 'paste');
     await this.set({ cleared: true, canRetry: false, offer: undefined, answers: undefined });
   }

@@ -12,13 +12,16 @@ export function outgoingOf(parts: Parts): Outgoing {
   const { channel, chats, groups } = parts;
   return {
     async tell(tx, record, control) {
-      const { id, peer, group, direction } = record;
+      const { id, peer, group, direction, erasing } = record;
+      // A download may finish just after its contact is removed.
+      if (erasing === 'removed') return;
       if (group === undefined) await channel.send(tx, peer, controlFrame, control);
       else if (direction === 'in') await tellAuthor(parts, tx, record, control);
       else if (control.action === 'cancel') await groups.cancel(tx, group, id);
     },
     async withdraw(tx, { peer, group, message }) {
-      if (group === undefined && message) await chats.withdraw(tx, peer, message);
+      if (message)
+        await (group === undefined ? chats.withdraw(tx, peer, message) : groups.withdraw(tx, group, message));
     },
   };
 }

@@ -47,6 +47,8 @@ export interface TransferGroups {
   readonly changed: Source<string>;
   /** Adds our offer to the group's history and its chat, and gives its message's id. */
   post(tx: Tx, group: string, drop: Pick<Post, 'offer' | 'salt'>): Promise<string>;
+  /** Destroys our offer's event if no member is known to have it, and notes that its message will not be delivered. */
+  withdraw(tx: Tx, group: string, id: string): Promise<void>;
   /** Tells the members, if we still are one, that we take back a drop. */
   cancel(tx: Tx, group: string, id: string): Promise<void>;
   notice(tx: Tx, group: string, text: string): Promise<void>;

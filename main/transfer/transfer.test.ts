@@ -72,8 +72,15 @@ describe('sending', () => {
       'd/project/key.json',
     ]);
 
+    await cp(join(root, 'd/kept'), join(copy, 'router/router.keys'));
     await symlink(join(copy, 'key.json'), join(root, 'innocent'));
-    for (const path of [bob.dir, join(bob.dir, 'key.json'), join(copy, 'clove.db'), join(root, 'innocent')])
+    for (const path of [
+      bob.dir,
+      join(bob.dir, 'key.json'),
+      join(copy, 'clove.db'),
+      join(copy, 'router/router.keys'),
+      join(root, 'innocent'),
+    ])
       await expect(alice.call('transfers.send', { chat: bob.address, paths: [path] })).rejects.toThrow('Clove profile');
   });
 

@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { befriend, startUser, testBridge, until } from '../../testing/engines';
 import { startReleased } from '../../testing/released';
+import { storedText } from '../../testing/stored-text';
 import { MIN_SPEED_CAP } from '../contract';
 import { makeTree, MIB, reaches, transferOf } from '../testing/drops';
+import { GroupDrops } from './drops';
 import { chat, drop, fetchAll, gather } from './testing/circle';
 
 async function circle() {
@@ -42,8 +44,71 @@ test('a download fails once its sender has left, and the last member who might h
   await carol.start();
   expect(await alice.call('transfers.wait', { id })).toMatchObject({
     state: 'failed',
-    problem: 'The sender no longer shares it, and no other member has the rest.',
+    problem: expect.stringContaining('Neither the sender nor any other member'),
   });
+});
+
+test('a download does not wait for a member who is blocked', async () => {
+  const { group, alice, bob, carol } = await circle();
+  const { id } = await drop(bob, [alice], randomBytes(10));
+  await alice.call('contacts.block', { contact: carol.address });
+  await bob.call('groups.leave', { group });
+  await until(async () => (await alice.call('groups.list', {}))[0].members.length === 2);
+  expect(await fetchAll(alice, id)).toMatchObject({ state: 'failed' });
+});
+
+test('an offer that is cancelled while every member is away never reaches them', async () => {
+  const { alice, bob, carol } = await circle();
+  await Promise.all([bob.stop(), carol.stop()]);
+  const { id } = await alice.call('transfers.sendBytes', { chat, name: 'secret plan', bytes: btoa('hello') });
+  await reaches(alice, id, 'offered');
+  await alice.call('transfers.cancel', { id });
+  expect((await alice.call('chat.history', { chat })).at(-1)).toMatchObject({ withdrawn: true });
+  const sent = await alice.call('chat.send', { chat, text: 'never mind' });
+  await bob.start();
+  await alice.call('chat.waitDelivered', { chat, id: sent.id });
+  expect(await storedText(bob)).not.toContain('secret plan');
+});
+
+test('a drop that its sender has cleared from the list is still served', async () => {
+  const { alice, bob, carol } = await circle();
+  const { id } = await drop(alice, [bob, carol], randomBytes(10));
+  await fetchAll(bob, id);
+  await alice.call('transfers.wait', { id });
+  await bob.stop();
+  await alice.call('transfers.remove', {});
+  expect(await fetchAll(carol, id)).toMatchObject({ state: 'done' });
+});
+
+test('whether we keep a drop does not show in the answer to someone outside its group', async () => {
+  const { group, alice, bob, carol } = await circle();
+  const started = vi.spyOn(GroupDrops.prototype, 'start');
+  onTestFinished(() => void vi.restoreAllMocks());
+  const { id: apart } = await alice.call('groups.create', { name: 'Apart', members: [] });
+  const { id: known } = await alice.call('transfers.sendBytes', { chat: apart, name: 'a', bytes: btoa('hello') });
+  await reaches(alice, known, 'offered');
+  await Promise.all([carol.stop(), alice.restart()]);
+  const [drops] = started.mock.contexts as GroupDrops[];
+  const signal = vi.spyOn(drops['context'].channel, 'signal');
+  const answersTo = async (id: string, claimed: string | undefined) => {
+    signal.mockClear();
+    await drops['answer'](bob.address, { id, group: claimed, sheet: 0 });
+    return signal.mock.calls.map(([, , body]) => ({ ...body, id: undefined }));
+  };
+  for (const claimed of [undefined, apart, group])
+    expect(await answersTo(known, claimed)).toEqual(await answersTo('0'.repeat(32), claimed));
+  expect(await answersTo(known, apart)).toEqual([]);
+});
+
+test('under a timer, the sender is told of a drop that was accepted and did not finish', async () => {
+  const { alice, bob } = await circle();
+  await alice.call('transfers.configure', { speedCap: MIN_SPEED_CAP });
+  await bob.call('transfers.autoAccept', { contact: alice.address, maxBytes: 8 * MIB });
+  await alice.call('chat.setTimer', { chat, seconds: 5 });
+  await alice.call('transfers.sendBytes', { chat, name: 'film', bytes: randomBytes(8 * MIB).toString('base64') });
+  await until(async () =>
+    (await alice.call('chat.history', { chat })).some(({ text }) => text.includes('was not sent')),
+  );
 });
 
 test('a member on the first release skips a cancel, and goes on with the group', async () => {

@@ -17,7 +17,7 @@ import { Swarm } from './swarm';
 
 const NONE = new Uint8Array();
 const OUT = 'You are no longer in the group.';
-const LOST = 'The sender no longer shares it, and no other member has the rest.';
+const LOST = 'Neither the sender nor any other member can supply the rest any longer.';
 /** The author shows the member who is furthest, until that one has been silent this long. */
 const LEADER_MS = 10_000;
 
@@ -180,11 +180,11 @@ export class GroupDrops {
     else if (draft.record.canRetry) await draft.set({ canRetry: false });
   }
 
-  private async answer(member: Address, { id, sheet, progress }: Ask): Promise<void> {
-    const { ledger, channel } = this.context;
+  private async answer(member: Address, { id, group, sheet, progress }: Ask): Promise<void> {
+    const { groups, channel } = this.context;
     const record = this.sharedWith(member, id);
-    // Of a drop that we have forgotten, or never knew, we say that we hold nothing.
-    if (!record && (this.stopped || ledger.get(id))) return;
+    // Of a drop that we have forgotten, or never knew, we tell a fellow member that we hold nothing.
+    if (!record && (this.stopped || group === undefined || !groups.includes(group, member))) return;
     if (record?.direction === 'out' && record.offer && record.phase !== 'cancelled')
       return progress && this.showProgress(record, progress);
     const holding = record && (await this.shelves.get(record)?.holding);

@@ -34,7 +34,12 @@ export function dropIdFor(group: string, author: Address, salt: Uint8Array): str
 /** The manifest's pages and the files' chunks together. */
 export const chunkCount = (offer: Offer): number => pageCount(offer) + Math.ceil(offer.size / offer.chunkSize);
 
-const askSchema = z.object({ id, sheet: count, progress: z.object({ bytes: count, streams: count }).optional() });
+const askSchema = z.object({
+  id,
+  group: z.string().max(128).optional(),
+  sheet: count,
+  progress: z.object({ bytes: count, streams: count }).optional(),
+});
 export type Ask = z.output<typeof askSchema>;
 
 const haveSchema = z.object({

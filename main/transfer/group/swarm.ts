@@ -216,19 +216,21 @@ export class Swarm {
     this.askMs = Math.min(MAX_ASK_MS, 2 * this.askMs);
   }
 
-  /** Someone who is away, or has not answered, may have the rest. */
+  /** Someone who is away, or has not answered, may have the rest. One who is blocked or has been dropped is not asked. */
   private isLost(): boolean {
     const { groups, channel } = this.context;
     const { group } = this.drop;
     if (this.sheet < 0 || !this.isStarved || !groups.includes(group, channel.address)) return false;
-    return groups.others(group).every((member) => this.answered.has(member));
+    const isRuledOut = (member: Address): boolean =>
+      this.answered.has(member) || this.dropped.has(member) || !channel.hasRole(member, 'member');
+    return groups.others(group).every(isRuledOut);
   }
 
   private ask(member: Address): void {
-    const { offer, partial, author } = this.drop;
+    const { group, offer, partial, author } = this.drop;
     if (!this.isUsable(member)) return;
     const progress = partial && member === author ? { bytes: partial.bytes(), streams: this.streams } : undefined;
-    this.context.channel.signal(member, askFrame, { id: offer.id, sheet: this.sheet, progress });
+    this.context.channel.signal(member, askFrame, { id: offer.id, group, sheet: this.sheet, progress });
   }
 
   private tell(): void {

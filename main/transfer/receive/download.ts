@@ -148,7 +148,9 @@ export class Download {
     const placed = (entry: number, path: string): void => void places.push({ entry, path: Buffer.from(path) });
     const tops = await land(group === undefined ? plan : { ...plan, placed }, this.signal);
     const anyLanded = tops.size > 0 || marks.includes(Mark.wanted);
-    const path = (kind === 'many' ? undefined : [...tops.values()][0]) ?? (anyLanded ? target.folder : null);
+    // The folder around one file is not the drop, and must never be opened or forwarded as that.
+    const around = anyLanded ? target.folder : null;
+    const path = kind === 'many' ? around : ([...tops.values()][0] ?? null);
     await this.whileAccepted(async (draft) => {
       await draft.write('marks', marks);
       if (group !== undefined) await notePlaces(draft, places);

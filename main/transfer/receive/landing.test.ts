@@ -94,3 +94,11 @@ test('files get the mark for downloads on Windows and macOS', async () => {
   await markAsDownloaded(staging.path, 0, { platform: 'win32', run });
   expect(await readFile(`${staging.fileOf(0)}:Zone.Identifier`, 'utf8')).toContain('ZoneId=3');
 });
+
+test('a landing that is resumed after a kill gives the name under which a top file was placed', async () => {
+  const { plan } = await staged([file('a.txt')]);
+  await writeFile(join(plan.folder, 'a.txt'), 'another');
+  const first = await land(plan, never);
+  expect([...first.values()]).toEqual([join(plan.folder, 'a (2).txt')]);
+  expect(await land({ ...plan, resumed: true }, never)).toEqual(first);
+});

@@ -1,3 +1,4 @@
+import type { BigIntStats } from 'node:fs';
 import { link, lstat, mkdir, rename, unlink, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -88,12 +89,31 @@ class Landing {
 
   async placeFile(index: number, entry: Entry): Promise<void> {
     const staged = this.plan.staging.fileOf(index);
-    if (this.plan.resumed && (await wasPlaced(staged))) return;
+    if (this.plan.resumed && (await wasPlaced(staged)))
+      return entry.parent === TOP ? this.recover(index, entry) : undefined;
     await stamp(staged, entry);
     await this.claim(index, entry, async (path) => {
       await moveUnlessTaken(staged, path);
       this.plan.placed?.(index, path);
     });
+  }
+
+  /** Finds the name that an earlier try gave a top file. On a drive without links there is no telling. */
+  private async recover(index: number, entry: Entry): Promise<void> {
+    const look = (path: string): Promise<BigIntStats | undefined> =>
+      lstat(path, { bigint: true }).catch(() => undefined);
+    const staged = await look(this.plan.staging.fileOf(index));
+    for (const rules of staged ? [this.plan.rules ?? LOCAL_RULES, ...FALLBACK_RULES] : []) {
+      for (let copy = 1; ; copy++) {
+        const path = join(this.plan.folder, safeName(entry.name, rules, copy));
+        const found = await look(path);
+        if (!found) break;
+        if (found.ino !== staged?.ino) continue;
+        this.paths.set(index, path);
+        this.plan.placed?.(index, path);
+        return;
+      }
+    }
   }
 
   /** Inside a folder of ours, one that exists is from an earlier try, unless another entry has just taken it. */

@@ -139,8 +139,11 @@ class Scanner {
   /** A shell's `*` names a profile's files one by one. Latin-1 carries a path's bytes through `dirname` unchanged. */
   private async liesInProfile(path: Buffer): Promise<boolean> {
     const real = await orMissing(realpath(path, 'latin1'));
-    if (real === undefined || !isProfileSecret(basename(real))) return false;
-    return holdsProfile((await orMissing(readdir(Buffer.from(dirname(real), 'latin1')))) ?? []);
+    for (let entry = real ?? ''; entry !== dirname(entry); entry = dirname(entry)) {
+      if (!isProfileSecret(basename(entry))) continue;
+      if (holdsProfile((await orMissing(readdir(Buffer.from(dirname(entry), 'latin1')))) ?? [])) return true;
+    }
+    return false;
   }
 
   private skip(parent: number, name: string, reason: string): void {
