@@ -10,7 +10,7 @@ import type { Dice } from '../dice';
 import type { Person } from './person';
 import type { Stored } from './stored';
 
-export const TIMERS = [5, 60, 600];
+export const TIMERS = [5, 90, 180];
 
 /** Thrown when a person has nothing to do an action to. */
 export class NothingToPick extends Error {}
@@ -151,7 +151,7 @@ export const ACTIONS: { [M in Method]?: [weight: number, params: (pick: Picker) 
   ],
   'chat.clear': [3, (pick) => ({ chat: pick.chat() })],
   'chat.cancel': [20, (pick) => pick.message(({ state }) => state === 'waiting')],
-  'chat.setTimer': [8, (pick) => ({ chat: pick.chat(), seconds: pick.dice.pick([0, ...TIMERS]) })],
+  'chat.setTimer': [12, (pick) => ({ chat: pick.chat(), seconds: pick.dice.pick([0, ...TIMERS]) })],
   'chat.mark': [1, (pick) => ({ chat: pick.chat(), [pick.dice.pick(['pinned', 'muted', 'archived'])]: true })],
   'chat.markRead': [12, (pick) => ({ chat: pick.chat() })],
   'chat.draft': [1, (pick) => ({ chat: pick.chat() })],

@@ -64,7 +64,14 @@ export class AtRest {
     if (kind === 'notice') return undefined;
     const isMoving = account.stored.transfers.get(transfer ?? '')?.phase === 'accepted';
     if (timer && state === 'delivered' && !isMoving && !account.hasWrongClock) return `${text} has not disappeared`;
-    if (direction === 'in' || withdrawn || this.cutOff.has(id) || this.promises.rolledBack.has(id)) return undefined;
+    if (
+      direction === 'in' ||
+      withdrawn ||
+      this.cutOff.has(transfer ?? id) ||
+      this.cutOff.has(id) ||
+      this.promises.rolledBack.has(id)
+    )
+      return undefined;
     if (this.promises.ousted.has(`${chat} ${from}`)) return undefined;
     const readers = this.readers(account, chat);
     if (readers.length > 0 && state !== 'delivered') return `${text || `the deletion of ${id}`} is still ${state}`;

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Method } from '../../../api/contract';
@@ -50,6 +50,7 @@ class UsersScenario {
   private readonly worked = new Set<Method>();
   /** Who has removed or declined whom, as two addresses. */
   private readonly parted = new Set<string>();
+  private readonly discards: [reader: Person, author: Person][] = [];
   private labels = 0;
   private backup: { person: Person; restore: () => void } | 'used' | undefined;
 
@@ -67,10 +68,10 @@ class UsersScenario {
     this.promises = new Promises(world, (what) => this.faults.tell(what));
     this.atRest = new AtRest(this.promises, this.cast.files);
     for (const person of people) this.promises.watch(person);
-    this.faults.all['clock is a year wrong for a minute'] = (machine) => {
-      const error = dice.pick([-365, 365]) * DAY;
-      machine.clockErrorMs += error;
-      world.time.after(MINUTE, () => (machine.clockErrorMs -= error));
+    this.faults.all['a file to be sent is deleted'] = (machine) => {
+      const { home } = machine as Person;
+      const names = readdirSync(home).filter((name) => name.match(LABEL));
+      if (names.length > 0) rmSync(join(home, dice.pick(names)), { recursive: true });
     };
   }
 
@@ -106,9 +107,11 @@ class UsersScenario {
       const fault = await faults.strike(machine);
       if (fault === 'clock is set' && machine !== this.cast.mailbox) promises.of(machine).hasWrongClock = true;
     }
+    if (dice.chance(0.05)) this.upsetClock(machine);
     const awake = this.cast.people.filter(({ isUp }) => isUp);
     if (awake.length > 0) await this.act(dice.pick(awake));
     if (dice.chance(0.7)) await time.run(dice.chance(0.9) ? dice.scale(10, 10 * SECOND) : faults.pause());
+    this.excuseWrongDates();
     if (dice.chance(0.015)) this.backUpOrRestore(dice.pick(this.cast.people));
     for (const account of promises.accounts.values()) promises.checkErased(account, 'now');
   }
@@ -180,6 +183,7 @@ class UsersScenario {
       method === 'contacts.decline' ||
       (method === 'contacts.unblock' && params.discard);
     if (cutsOff) this.cutOff(person.address, contact);
+    if (params.discard) this.discards.push([person, promises.accounts.get(contact)!.person]);
     // What they wrote while removed is kept only as long as something else links the two.
     const invited = method === 'contacts.add' ? params.address : method === 'contacts.accept' && contact;
     if (this.parted.has(`${person.address} ${invited}`)) this.cutOff(person.address, invited as string);
@@ -217,6 +221,21 @@ class UsersScenario {
     }
   }
 
+  /** What is discarded at an unblock goes by its author's date, and by the clock that the reader has come to believe. */
+  private excuseWrongDates(): void {
+    for (const [reader, author] of this.discards) {
+      if (author.clockErrorMs !== 0 || this.promises.of(reader).hasWrongClock)
+        this.cutOff(reader.address, author.address);
+    }
+  }
+
+  private upsetClock(person: Person): void {
+    const error = this.world.dice.pick([-365, 365]) * DAY;
+    this.faults.tell(`${person.name}: clock is a year ${error < 0 ? 'behind' : 'ahead'} for a minute`);
+    person.clockErrorMs += error;
+    this.world.time.after(MINUTE, () => (person.clockErrorMs -= error));
+  }
+
   /** One restore in a run: after two, what each side should hold is no longer defined. */
   private backUpOrRestore(person: Person): void {
     const { backup } = this;
@@ -228,6 +247,11 @@ class UsersScenario {
       backup.restore();
       this.promises.restored(backup.person);
       this.backup = 'used';
+      // A backup from before they were contacts is as good as a removal.
+      const { stored } = this.promises.of(backup.person);
+      for (const other of this.cast.people)
+        if (other !== backup.person && stored.stateOf(other) !== 'accepted')
+          this.cutOff(backup.person.address, other.address);
     }
   }
 
