@@ -96,7 +96,7 @@ export class Timeline {
   /** The event that carries one of our messages, or a change to it, has come further. Only the latest moves the mark. */
   async advance(tx: Tx, chat: string, id: string, state: Message['state'], event: string = id): Promise<void> {
     const row = await this.row(tx, chat, id);
-    if (!row) return;
+    if (!row || row.value.message.withdrawn) return;
     const { message, follows = id, arrivedAt } = row.value;
     // A contact has no use for the edit of a message that they threw away. In a group, an edit can stand alone.
     if (state === 'delivered' && event !== id && arrivedAt === undefined && !message.deleted && !isGroupId(chat))

@@ -6,6 +6,7 @@ import type { Link } from '../link/link';
 import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import { Mirror } from '../store/mirror';
+import type { SteadyClock } from '../store/steady-clock';
 import type { Store } from '../store/store';
 import type { Reader, Tx } from '../store/table';
 import { Directory } from './directory';
@@ -28,6 +29,7 @@ export interface ContactsOptions {
   store: Store;
   link: Link;
   clock: Clock;
+  steady: SteadyClock;
   log: Log;
   /** What contacts are told of the user. */
   about(): About;
@@ -201,10 +203,10 @@ export class Contacts {
   unblock(address: Address, discard: boolean = false): Promise<void> {
     return this.change(address, async (tx, { state, beforeBlock }) => {
       if (state !== 'blocked') return;
-      const { link, clock } = this.options;
+      const { link, steady } = this.options;
       await link.roster.setBlocked(tx, address, false);
       if (discard) {
-        await link.roster.discardBefore(tx, address, clock.wall());
+        await link.roster.discardBefore(tx, address, steady.shown(steady.wall()));
         await link.roster.eraseHeld(tx, address);
       }
       if (!beforeBlock) return this.records.delete(tx, address);
