@@ -188,6 +188,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
 
   await mailboxes.carryFiles(transfers.drops, dir);
   chats.actions.handleFileErased((tx, id, why) => transfers.erase(tx, id, why));
+  contacts.handleGreeting((tx, address) => transfers.confirmRunning(tx, address));
   contacts.handleRemoval((tx, address) => transfers.eraseAllWith(tx, address));
   steady.start();
   await chats.expiry.start((id) => transfers.isMoving(id));

@@ -4,8 +4,10 @@ import type { Context } from './context';
 import { type Control, controlFrame } from './format/frames';
 import { type Draft, hasEnded, isWith } from './ledger';
 import type { Sender } from './send/sender';
+import type { TransferRecord } from './tables';
 
-export const OUT_OF_STEP = 'One side’s profile went back to an older copy, and the two no longer agree on this drop.';
+export const OUT_OF_STEP =
+  'The two sides no longer agree on this drop, as when one has deleted the chat or gone back to an older copy.';
 
 export const NOT_IN_TIME = 'It was not accepted before its message disappeared.';
 
@@ -30,10 +32,17 @@ export async function heed(context: Context, sender: Sender, tx: Tx, peer: Addre
   }
 }
 
-/** After either side has lost events, says again where each transfer stands, so that neither waits for ever. */
-export async function restate({ ledger }: Context, tx: Tx, peer: Address): Promise<void> {
-  const unsettled = ledger.all().filter((record) => isWith(record, peer) && (!hasEnded(record) || record.canRetry));
-  for (const { id } of unsettled) {
+export const isUnsettled = (record: TransferRecord): boolean => !hasEnded(record) || record.canRetry;
+
+/** When either side may have forgotten them, says again where those transfers stand, so that neither waits for ever. */
+export async function restate(
+  { ledger, channel }: Context,
+  tx: Tx,
+  peer: Address,
+  concerned: (record: TransferRecord) => boolean,
+): Promise<void> {
+  for (const { id } of ledger.all().filter((record) => isWith(record, peer) && concerned(record))) {
+    if (!channel.hasRoom(tx, peer)) return;
     const draft = await ledger.open(tx, id);
     if (!draft || draft.record.phase === 'preparing') continue;
     const { direction, phase, size, files, hold } = draft.record;

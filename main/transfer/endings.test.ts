@@ -215,3 +215,20 @@ test('a cleared transfer leaves the list, and its card keeps its file until the 
   await bob.call('chat.clear', { chat: alice.address });
   await until(async () => (await bob.call('transfers.list', { cleared: true })).length === 0);
 });
+
+test('a download ends once its sender, who had removed the contact, adds them again', async () => {
+  const { alice, bob } = await startPair();
+  const { id } = await paste(alice, bob);
+  await reaches(bob, id, 'offered');
+  await alice.stop();
+  await bob.call('transfers.accept', { id });
+  await bob.call('transfers.pause', { id });
+  await alice.start();
+  await bob.tell(alice, 'one moment');
+  await alice.call('contacts.remove', { contact: bob.address });
+  await befriend(alice, bob);
+  expect(await bob.call('transfers.wait', { id })).toMatchObject({
+    state: 'failed',
+    problem: expect.stringContaining('deleted the chat'),
+  });
+});

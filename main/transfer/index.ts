@@ -9,7 +9,7 @@ import type { Tx } from '../store/table';
 import { Board } from './board';
 import type { Context, TransferDeps } from './context';
 import type { transferContract, TransferEvent } from './contract';
-import { heed, restate } from './controls';
+import { heed, isUnsettled, restate } from './controls';
 import { cancelAllWith, type Erasure, erasingTask, markForErasing } from './endings';
 import { controlFrame, offerFrame, progressFrame } from './format/frames';
 import { GroupDrops } from './group/drops';
@@ -51,6 +51,8 @@ export interface Transfers {
   erase(tx: Tx, id: string, why: Erasure): Promise<void>;
   /** The same for all that are with a contact who is being removed. */
   eraseAllWith(tx: Tx, peer: Address): Promise<void>;
+  /** For when a contact greets us. They may have removed us, with all that was under way, and added us again. */
+  confirmRunning(tx: Tx, peer: Address): Promise<void>;
   /** Call it while the store is open, since it records how far each download has come. */
   stop(): Promise<void>;
 }
@@ -157,6 +159,7 @@ export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
       for (const record of ledger.allWithin(tx))
         if (isWith(record, peer)) await markForErasing(context, tx, record.id, 'removed');
     },
+    confirmRunning: (tx, peer) => restate(context, tx, peer, ({ phase }) => phase === 'accepted'),
     async stop() {
       stopping.abort(new CloveError('offline', 'Clove is shutting down.'));
       for (const unsubscribe of subscriptions) unsubscribe();
@@ -183,7 +186,7 @@ function handleFrames(context: Context, { sender, receiver }: Halves): void {
   });
 
   channel.handle(controlFrame, { receive: (tx, { peer, body }) => heed(context, sender, tx, peer, body) });
-  channel.handleLoss((tx, peer) => restate(context, tx, peer));
+  channel.handleLoss((tx, peer) => restate(context, tx, peer, isUnsettled));
 
   channel.handleSignal(progressFrame, (peer, { id, ...progress }) => {
     if (ledger.get(id)?.peer === peer) sentProgress.report(id, progress);
