@@ -67,3 +67,23 @@ test('Escape closes the topmost thing, wherever the focus is, and gives the focu
     await expect(app.composer).toBeFocused();
   });
 });
+
+test('what is typed after going to a chat by name goes to that chat, wherever the focus was', async ({
+  newProfile,
+}) => {
+  const app = await newProfile().launch();
+  const { page } = app;
+  for (const name of ['Finn', 'Oskar']) await befriend(app, newProfile(), name);
+  await app.focus();
+  await app.openChat('Oskar');
+  await expect(app.composer).toBeFocused();
+  const row = page.locator('.chat-rows :focus');
+  while ((await row.count()) === 0) await page.keyboard.press('Shift+Tab');
+  await page.keyboard.press('Control+k');
+  await page.keyboard.type('Finn');
+  await page.keyboard.press('Enter');
+  await expect(page.getByRole('dialog')).toHaveCount(0);
+  await page.keyboard.type('ok see you at ten', { delay: 30 });
+  await expect(app.composer).toHaveValue('ok see you at ten');
+  await expect(page.getByRole('heading', { name: 'Finn' })).toBeVisible();
+});

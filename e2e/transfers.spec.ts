@@ -208,3 +208,29 @@ test('an offer is browsed, steered, watched and opened', async ({ newProfile, de
     await expect(app.page.getByRole('menuitem', { name: 'Forward' })).toBeVisible();
   });
 });
+
+test('clearing asks first if it takes a Retry away, and a draft in the list has no mark', async ({ newProfile }) => {
+  const profile = newProfile();
+  const app = await profile.launch();
+  const bob = await befriend(app, newProfile(), 'Bob');
+  await befriend(app, newProfile(), 'Carol');
+  const client = await profile.connect();
+  const { id } = await client.call('transfers.sendBytes', { chat: 'Bob', name: 'note.txt', bytes: btoa('hello') });
+  await expect.poll(async () => (await bob.client.call('transfers.list', {})).length).toBe(1);
+  await client.call('transfers.cancel', { id });
+
+  await app.openChat('Carol');
+  const row = app.page.locator('.chat-row', { hasText: 'Bob' });
+  await expect(row.getByRole('img', { name: 'Delivered' })).toBeVisible();
+  await client.call('chat.saveDraft', { chat: 'Bob', text: 'unsent words' });
+  await expect(row).toContainText('Draft: unsent words');
+  await expect(row.getByRole('img', { name: 'Delivered' })).toHaveCount(0);
+  await shot(app, 'draft');
+
+  await app.button('Transfers').click();
+  await app.button('Clear finished').click();
+  await expect(app.page.getByRole('alertdialog')).toContainText('without Retry');
+  await shot(app, 'clear');
+  await app.page.getByRole('alertdialog').getByRole('button', { name: 'Clear' }).click();
+  await expect(app.page.getByText('Nothing in Transfers')).toBeVisible();
+});

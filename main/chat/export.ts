@@ -43,12 +43,14 @@ const FORMATS: Record<'html' | 'json', Format> = {
     head: ({ name }) =>
       `<!doctype html>\n<meta charset="utf-8">\n<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">\n` +
       `<meta name="viewport" content="width=device-width">\n<title>${escape(name)}</title>\n<style>${STYLE}\n</style>\n<h1 dir="auto">${escape(name)}</h1>\n`,
-    message: ({ kind, direction, quote, text, deleted, edited, forwarded, reactions = [] }, { author, time }) => {
+    message: (message, { author, time }) => {
+      const { kind, direction, state, withdrawn, quote, text, deleted, edited, forwarded, reactions = [] } = message;
       const notes = [
         kind === 'file' && 'file',
         forwarded && 'forwarded',
         edited && 'edited',
         deleted && 'deleted',
+        withdrawn ? 'cancelled' : state !== 'delivered' && `${message.followsChange ? 'change ' : ''}not delivered`,
         ...reactions.map(({ emoji }) => emoji),
       ];
       return [

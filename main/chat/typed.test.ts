@@ -39,5 +39,10 @@ it('an exported page is in UTC unless asked, and says what it leaves out', async
   const utc = `${new Date(at).toISOString().slice(0, 19).replace('T', ' ')} UTC`;
   expect(await page()).toContain(utc);
   expect(await page()).toContain('One disappearing message was left out.');
+  expect(await page()).not.toContain('not delivered');
+  await alice.call('chat.setTimer', { chat: 'Bob', seconds: 0 });
+  await bob.stop();
+  await alice.call('chat.send', { chat: 'Bob', text: 'waiting' });
+  expect(await page()).toContain('not delivered');
   expect(await page({ timeZone: 'local' })).not.toContain(utc);
 });

@@ -53,6 +53,12 @@ export interface News {
   opening?: boolean;
 }
 
+const KEY_ANSWERS = {
+  approve: 'You approved a new identity key for this contact.',
+  reject:
+    'You rejected a new identity key for this contact. If they really have changed it, nothing will arrive until you add their address again.',
+};
+
 const RESTORED =
   'Your contact’s address has been taken over by a copy that was restored from a backup. If they did not do that themselves, someone else has their backup. Ask them some other way.';
 
@@ -242,6 +248,7 @@ export class Contacts {
       if (!(await (answer === 'approve' ? roster.approveIdentity(tx, address) : roster.rejectIdentity(tx, address)))) {
         throw new CloveError('refused', "That contact's identity key has not changed.");
       }
+      await this.report(tx, address, { text: KEY_ANSWERS[answer] });
     });
   }
 

@@ -125,6 +125,7 @@ it('rejecting a changed key goes on with the pinned one', async () => {
   await become({ ...real, identity: createIdentity() });
   expect(viewAt(a, b).identityChanged).toBe(true);
   await call(a, 'contacts.rejectIdentity', { contact: 'B' });
+  expect(await a.notices(b)).toEqual([expect.stringMatching(/rejected.*add their address again/)]);
   await a.send(b, 'for the real one');
   await world.time.run(10 * MINUTE);
   expect([viewAt(a, b).identityChanged, await b.texts(a)]).toEqual([false, []]);

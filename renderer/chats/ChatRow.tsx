@@ -27,6 +27,7 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
   const drop = useFileDrop(canWrite(chat) ? chat : null);
   const { contact, summary } = chat;
   const unread = isRequest(chat) ? 0 : unreadOf(chat);
+  const instead = useInsteadOfLast(chat);
   const last = summary?.last;
   const at = last?.at ?? contact?.addedAt;
   return (
@@ -51,7 +52,7 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
           {at !== undefined && <time>{formatRecent(at, now)}</time>}
         </div>
         <span className="chat-row-line chat-row-preview">
-          <Preview chat={chat} />
+          {instead ?? <Preview chat={chat} />}
           {summary?.muted && <BellOff size={13} role="img" aria-label="Muted" />}
           {summary?.pinned && <Pin size={13} role="img" aria-label="Pinned" />}
           {isRequest(chat) && <span className="count">New</span>}
@@ -60,27 +61,28 @@ export function ChatRow({ chat }: { chat: Chat }): ReactNode {
               {formatBadge(unread)}
             </span>
           )}
-          {unread === 0 && last && <MessageMark message={last} delivery={deliveryOf(last, summary.theyReadUpTo)} />}
+          {unread === 0 && last && instead === undefined && (
+            <MessageMark message={last} delivery={deliveryOf(last, summary.theyReadUpTo)} />
+          )}
         </span>
       </div>
     </div>
   );
 }
 
-function Preview({ chat: { id, contact, group, summary } }: { chat: Chat }): ReactNode {
-  const typing = useMirror((mirror) => mirror.typing.has(id));
-  const isOpen = useNavigation((state) => state.chat === id);
-  const draft = useDrafts((drafts) => (isOpen ? '' : clip(drafts[id] ?? summary?.draft ?? '', PREVIEW_LENGTH).trim()));
-  const last = summary?.last;
-  const author = useMirror((mirror) =>
-    group && last && last.kind !== 'notice' ? authorName(mirror, last.from, id) : undefined,
-  );
-  const line = (words: ReactNode, tone?: string): ReactNode => (
+function line(words: ReactNode, tone?: string): ReactNode {
+  return (
     <span className="grow truncate" data-tone={tone}>
       {words}
     </span>
   );
+}
 
+/** What the row says in place of the last message, whose mark would then be beside the wrong words. */
+function useInsteadOfLast({ id, contact, group, summary }: Chat): ReactNode {
+  const typing = useMirror((mirror) => mirror.typing.has(id));
+  const isOpen = useNavigation((state) => state.chat === id);
+  const draft = useDrafts((drafts) => (isOpen ? '' : clip(drafts[id] ?? summary?.draft ?? '', PREVIEW_LENGTH).trim()));
   if (group && group.state !== 'member')
     return line(describeGroup(group), group.state === 'invited' ? 'accent' : undefined);
   if (contact?.state === 'blocked') return line('Blocked');
@@ -93,6 +95,14 @@ function Preview({ chat: { id, contact, group, summary } }: { chat: Chat }): Rea
         <em>Draft:</em> <bdi>{draft}</bdi>
       </>,
     );
+  return undefined;
+}
+
+function Preview({ chat: { id, contact, group, summary } }: { chat: Chat }): ReactNode {
+  const last = summary?.last;
+  const author = useMirror((mirror) =>
+    group && last && last.kind !== 'notice' ? authorName(mirror, last.from, id) : undefined,
+  );
   if (!last) return line(contact?.state === 'requested' ? 'Not accepted yet' : 'No messages yet');
   if (last.deleted) return line(<i>Deleted message</i>);
   return (

@@ -74,10 +74,13 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
 
   const visits = useNavigation((state) => state.visits);
   useEffect(() => {
-    // A frame later, since the click that opened this chat is still moving the focus to the list.
-    const frame = requestAnimationFrame(() => {
+    const focus = (): void => {
       if (!isDialogOpen()) box.current?.focus();
-    });
+    };
+    // At once, or a dialog that has just closed would give the focus back to the list, where letters choose a chat.
+    focus();
+    // And a frame later, since the click that opened this chat is still moving the focus to the list.
+    const frame = requestAnimationFrame(focus);
     return () => cancelAnimationFrame(frame);
   }, [visits]);
 

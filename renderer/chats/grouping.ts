@@ -13,7 +13,7 @@ export interface Placement {
   startsUnread: boolean;
   joinsPrevious: boolean;
   joinsNext: boolean;
-  /** Time and state are shown once for a group, and wherever a message's marks differ from the next one's. */
+  /** Time and state are shown once for a group, wherever they differ from the next one's, and on all that is unconfirmed. */
   showsMeta: boolean;
 }
 
@@ -46,6 +46,7 @@ export function place(
       !joinsNext ||
       message.edited === true ||
       message.followsChange === true ||
+      message.state === 'sent' ||
       next?.followsChange === true ||
       next?.withdrawn === true ||
       next?.state !== message.state ||

@@ -5,6 +5,7 @@ import { authorName } from '../chats/chat';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button, IconButton } from '../ui/Button';
+import { confirm } from '../ui/Dialog';
 import { formatRecent, formatSpeed, plural } from '../ui/format';
 import { Empty, Facts, Page, Section } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
@@ -21,7 +22,18 @@ const SpeedPlot = lazy(() => import('./SpeedPlot'));
 const ROWS = 40;
 
 function forget(transfers: Transfer[]): void {
-  attempt(Promise.all(transfers.map(({ id }) => call('transfers.remove', { id }))));
+  const run = (): Promise<unknown> => Promise.all(transfers.map(({ id }) => call('transfers.remove', { id })));
+  const retriable = transfers.filter(({ canRetry }) => canRetry).length;
+  if (retriable === 0) {
+    attempt(run());
+    return;
+  }
+  confirm({
+    title: 'Clear what did not arrive?',
+    body: `${plural(retriable, 'transfer')} could still be tried again. Once cleared, the chat keeps the card, but without Retry.`,
+    submit: 'Clear',
+    run,
+  });
 }
 
 export default function TransfersView(): ReactNode {

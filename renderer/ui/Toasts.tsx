@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { create } from 'zustand';
 import { messageOf } from '../../main/base/errors';
+import { useNavigation } from '../state/navigation';
 import { useEscape } from './escape';
 import './Toasts.css';
 
@@ -18,7 +19,12 @@ function dismiss(cause: string): void {
   useToasts.setState(({ causes }) => ({ causes: causes.filter((each) => each !== cause) }));
 }
 
-/** Shows a failure that has no place of its own on the page. It stays until dismissed. */
+// Elsewhere a failure would be out of context, and may no longer be true.
+useNavigation.subscribe(({ view, chat }, before) => {
+  if (view !== before.view || chat !== before.chat) useToasts.setState({ causes: [] });
+});
+
+/** Shows a failure that has no place of its own on the page. It stays until it is dismissed, or the user moves on. */
 export function report(failure: unknown): void {
   const cause = messageOf(failure);
   dismiss(cause);

@@ -70,7 +70,11 @@ export function addContactCommands(program: Command): void {
         const discard =
           flags.discard ??
           (!flags.take && canAsk() && (await agrees('Throw away, unseen, whatever they wrote while blocked?')));
-        return { value: await api.call('contacts.unblock', { contact, discard }), lines: ['Unblocked.'] };
+        const blocked = async (): Promise<number> =>
+          (await api.call('contacts.list', {})).filter(({ state }) => state === 'blocked').length;
+        const before = await blocked();
+        const value = await api.call('contacts.unblock', { contact, discard });
+        return { value, lines: [(await blocked()) < before ? 'Unblocked.' : 'They were not blocked.'] };
       }),
     );
 

@@ -39,8 +39,11 @@ export function addMessageCommands(program: Command): void {
   withFreeText(program.command('edit <WITH> <MESSAGE> <TEXT>'), 'a chat, a message and one text')
     .description('change the text of a message of yours')
     .action((who: string, wanted: string, text: string) =>
-      onMessage(who, wanted, 'Edited.', async (api, message) =>
-        api.call('chat.edit', { ...message, text: await textOf(text) }),
+      onMessage(
+        who,
+        wanted,
+        'Edited. The change goes out as soon as the other side can be reached.',
+        async (api, message) => api.call('chat.edit', { ...message, text: await textOf(text) }),
       ),
     );
 
@@ -65,8 +68,11 @@ export function addMessageCommands(program: Command): void {
     .description('delete a message from this profile')
     .option('--everyone', 'delete a message of yours on the other side too')
     .action((who: string, wanted: string, { everyone = false }: { everyone?: boolean }) =>
-      onMessage(who, wanted, 'Deleted.', (api, message) =>
-        api.call('chat.delete', { ...message, forEveryone: everyone }),
+      onMessage(
+        who,
+        wanted,
+        everyone ? 'Deleted here. Others lose their copy once they can be reached.' : 'Deleted.',
+        (api, message) => api.call('chat.delete', { ...message, forEveryone: everyone }),
       ),
     );
 
