@@ -37,17 +37,21 @@ export function erasingTask(context: Context, receiver: Receiver, id: string): T
 }
 
 async function cancelErased({ channel, chats, groups }: Context, draft: Draft): Promise<void> {
-  const { peer, group, direction, phase, unanswered, erasing } = draft.record;
+  const { peer, group, direction, phase, unanswered, answers, erasing } = draft.record;
   const expired = erasing === 'expired' || undefined;
   const tooLate = expired && direction === 'out' && (phase === 'offered' || unanswered);
   if (tooLate) {
     await (group === undefined ? chats.notice(draft.tx, peer, DID_NOT_GO) : groups.notice(draft.tx, group, DID_NOT_GO));
     await draft.set({ unanswered: undefined });
   }
-  if (hasEnded(draft.record)) return;
-  // Only in a group does a message disappear while its file is moving.
-  if (expired && direction === 'out' && phase === 'accepted' && group)
+  // Only in a group does a message disappear while its file is moving. The members' copies may have gone just before.
+  const cutShort =
+    phase === 'accepted' || (phase === 'failed' && answers?.some(({ outcome }) => outcome === 'expired'));
+  if (expired && direction === 'out' && group && cutShort && !tooLate)
     await groups.notice(draft.tx, group, DID_NOT_FINISH);
+  // A kill before the transfer is erased must not bring either notice again.
+  if (answers) await draft.set({ answers: undefined });
+  if (hasEnded(draft.record)) return;
   // Someone who is removed is told nothing.
   if (erasing === 'removed') await draft.abandon({ problem: 'The contact was removed.' });
   else if (group === undefined && !channel.hasRoom(draft.tx, peer)) await draft.abandon({});

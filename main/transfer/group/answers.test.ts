@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { befriend, startUser, testBridge, until } from '../../testing/engines';
+import { systemClock } from '../../base/clock';
+import { befriend, startUser, testBridge, type TestUser, until } from '../../testing/engines';
 import { startReleased } from '../../testing/released';
 import { storedText } from '../../testing/stored-text';
 import { MIN_SPEED_CAP } from '../contract';
@@ -100,16 +101,32 @@ test('whether we keep a drop does not show in the answer to someone outside its 
   expect(await answersTo(known, apart)).toEqual([]);
 });
 
-test('under a timer, the sender is told of a drop that was accepted and did not finish', async () => {
-  const { alice, bob } = await circle();
-  await alice.call('transfers.configure', { speedCap: MIN_SPEED_CAP });
-  await bob.call('transfers.autoAccept', { contact: alice.address, maxBytes: 8 * MIB });
-  await alice.call('chat.setTimer', { chat, seconds: 5 });
-  await alice.call('transfers.sendBytes', { chat, name: 'film', bytes: randomBytes(8 * MIB).toString('base64') });
-  await until(async () =>
-    (await alice.call('chat.history', { chat })).some(({ text }) => text.includes('was not sent')),
-  );
-});
+test.each(['sender', 'members'])(
+  'under a timer, the sender is told of a drop that did not finish, when it ends first for the %s',
+  async (first) => {
+    const { alice, bob, carol } = await circle();
+    await alice.call('transfers.configure', { speedCap: MIN_SPEED_CAP });
+    await bob.call('transfers.autoAccept', { contact: alice.address, maxBytes: 8 * MIB });
+    await alice.call('chat.setTimer', { chat, seconds: 3600 });
+    const { id } = await drop(alice, [bob, carol], randomBytes(8 * MIB));
+    await until(async () => (await transferOf(alice, id))?.state === 'active');
+    await until(async () => (await alice.call('chat.history', { chat })).at(-1)?.expiresAt);
+    // Each is stopped for an hour, and finds the message overdue.
+    const oversleep = async (user: TestUser) => {
+      await user.stop();
+      const clock = vi.spyOn(systemClock, 'wall').mockImplementation(() => Date.now() + 3_700_000);
+      await user.start().finally(() => clock.mockRestore());
+    };
+    if (first === 'members') {
+      for (const member of [bob, carol]) await oversleep(member);
+      await reaches(alice, id, 'failed');
+    }
+    await oversleep(alice);
+    await until(async () =>
+      (await alice.call('chat.history', { chat })).some(({ text }) => text.includes('not sent in full')),
+    );
+  },
+);
 
 test('a member on the first release skips a cancel, and goes on with the group', async () => {
   const bridge = await testBridge();
