@@ -110,3 +110,23 @@ it('a mailbox on the first release is used once it has said whom it serves', asy
   await alice.start();
   expect(await until(async () => (await alice.texts(bob))[0])).toBe('left for you');
 });
+
+it("a profile of the first release loses its false unread count and its groups' first wordings, and nothing else", async () => {
+  const { alice, olga, group } = await withOldMember();
+  const [gone] = [await alice.tell(olga, 'gone'), await alice.tell(olga, 'kept')];
+  await alice.call('chat.delete', { chat: 'Olga', id: gone.id, forEveryone: true });
+  const { id } = await alice.tell(group, 'first wording');
+  await alice.call('chat.edit', { chat: 'G', id, text: 'at noon' });
+  await until(async () => (await olga.texts(group)).includes('at noon') && (await olga.texts(alice))[0] === '');
+  const unread = async () => (await olga.call('chat.list', {})).find((chat) => chat.id === alice.address)?.unread;
+  const histories = async () => [await olga.history(alice), await olga.history(group)];
+  const [before, stored] = [await histories(), () => storedText({ dir: olga.profile })];
+  expect([await unread(), (await stored()).includes('first wording')]).toEqual([2, true]);
+
+  await olga.stop();
+  olga.upgrade();
+  await olga.serve();
+  expect([await unread(), await histories()]).toEqual([1, before]);
+  await olga.tell(group, 'upgraded');
+  expect(await stored()).not.toContain('first wording');
+});
