@@ -81,12 +81,12 @@ test('what is typed after going to a chat by name goes to that chat, wherever th
   while ((await row.count()) === 0) await page.keyboard.press('Shift+Tab');
   await page.keyboard.press('Control+k');
   await expect(page.getByRole('searchbox', { name: 'Name' })).toBeFocused();
-await page.keyboard.type('Finn');
+  await page.keyboard.type('Finn');
   await expect(page.getByRole('dialog').getByRole('option')).toHaveCount(1);
   await page.keyboard.press('Enter');
   await expect(page.getByRole('dialog')).toHaveCount(0);
   await expect(app.composer).toBeFocused({ timeout: 5000 });
-await page.keyboard.type('ok see you at ten', { delay: 30 });
+  await page.keyboard.type('ok see you at ten', { delay: 30 });
   await expect(app.composer).toHaveValue('ok see you at ten');
   await expect(page.getByRole('heading', { name: 'Finn' })).toBeVisible();
 });
