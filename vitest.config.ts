@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
-const SOURCES = '{main,preload,renderer,scripts,bench}/**';
+const SOURCES = '{locales,main,preload,renderer,scripts,bench}/**';
 const ROUTER_TESTS = `${SOURCES}/*.i2p.test.ts`;
 
 /** Vitest starts the largest files first. The simulation's is small, and would end the run alone on one core. */

@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pngPhoto } from '../main/images/testing/samples';
+import { pngPhoto } from '../main/media/testing/samples';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
 import { checkAccessAndFit as check, findOverflow, findSerious, NARROWEST, resize } from './testing/inspect';

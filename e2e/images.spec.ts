@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BARE, HEIC, jpegPhoto, pngPhoto, SECRET, turnedJpeg } from '../main/images/testing/samples';
+import { BARE, HEIC, jpegPhoto, pngPhoto, SECRET, turnedJpeg } from '../main/media/testing/samples';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
 import { checkAccess } from './testing/inspect';

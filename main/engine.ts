@@ -1,41 +1,41 @@
-import { followMoves } from './backup/follow-moves';
-import { refusingWhileReplaced } from './backup/replaced';
-import { Succession } from './backup/succession';
-import { backupTables } from './backup/tables';
+import { followMoves } from './features/backup/follow-moves';
+import { refusingWhileReplaced } from './features/backup/replaced';
+import { RestoreTakeover } from './features/backup/takeover';
+import { backupTables } from './features/backup/tables';
 import { systemClock, systemRandom } from './base/clock';
 import type { Clock, Random } from './base/clock';
 import type { Handlers } from './base/contract';
 import { Emitter } from './base/emitter';
 import type { Source } from './base/emitter';
 import type { Log } from './base/log';
-import type { ChatEvent, chatContract } from './chat/contract';
-import { chatHandlers } from './chat/handlers';
-import { recountUnread } from './chat/migration';
-import { chatTables } from './chat/tables';
-import { samConfig } from './connection/choice';
-import type { Overrides } from './connection/choice';
-import { Connection } from './connection/connection';
-import type { connectionContract } from './connection/contract';
-import type { About } from './contacts/contacts';
-import type { ContactsEvent, contactsContract } from './contacts/contract';
-import { contactsHandlers } from './contacts/handlers';
-import { contactsTable } from './contacts/tables';
-import { loadGroupsAndMailboxes, loadMessaging } from './features';
-import type { groupsContract, GroupsEvent } from './groups/contract';
-import { GroupFiles } from './groups/files';
-import { groupsHandlers } from './groups/handlers';
-import { groupTables } from './groups/tables';
-import { listWordings } from './groups/wordings';
+import type { ChatEvent, chatContract } from './features/chat/contract';
+import { chatHandlers } from './features/chat/handlers';
+import { recountUnread } from './features/chat/migration';
+import { chatTables } from './features/chat/tables';
+import { samConfig } from './features/connection/choice';
+import type { Overrides } from './features/connection/choice';
+import { Connection } from './features/connection/connection';
+import type { connectionContract } from './features/connection/contract';
+import type { About } from './features/contacts/contacts';
+import type { ContactsEvent, contactsContract } from './features/contacts/contract';
+import { contactsHandlers } from './features/contacts/handlers';
+import { contactsTable } from './features/contacts/tables';
+import { loadGroupsAndMailboxes, loadMessaging } from './messaging';
+import type { groupsContract, GroupsEvent } from './features/groups/contract';
+import { GroupFiles } from './features/groups/files';
+import { groupsHandlers } from './features/groups/handlers';
+import { groupTables } from './features/groups/tables';
+import { listWordings } from './features/groups/wordings';
 import { presumeLosses } from './link/renewal';
 import { linkTables } from './link/tables';
-import type { mailboxContract, MailboxEvent } from './mailbox/contract';
-import { mailboxTables } from './mailbox/tables';
-import type { ProfileEvent, profileContract } from './profile/contract';
-import { createProfile, isPlaceholder } from './profile/origin';
-import { Profile } from './profile/profile';
-import { StatusBoard } from './profile/status';
-import { profileTables } from './profile/tables';
-import type { Preferences } from './profile/tables';
+import type { mailboxContract, MailboxEvent } from './features/mailbox/contract';
+import { mailboxTables } from './features/mailbox/tables';
+import type { ProfileEvent, profileContract } from './features/profile/contract';
+import { createProfile, isPlaceholder } from './features/profile/origin';
+import { Profile } from './features/profile/profile';
+import { StatusReporter } from './features/status/status';
+import { profileTables } from './features/profile/tables';
+import type { Preferences } from './features/profile/tables';
 import { SamConnection } from './sam/connection';
 import { watchNetwork } from './sam/network-watch';
 import type { Keyring } from './store/key-file';
@@ -45,8 +45,8 @@ import { clockTable, SteadyClock } from './store/steady-clock';
 import type { Tx } from './store/table';
 import { Traces } from './store/traces';
 import type { Vault } from './store/vault';
-import { startTransfers, transferTables } from './transfer';
-import type { TransferEvent, transferContract } from './transfer/contract';
+import { startTransfers, transferTables } from './features/transfers';
+import type { TransferEvent, transferContract } from './features/transfers/contract';
 
 export interface EngineOptions extends Overrides {
   /** The profile folder. */
@@ -162,9 +162,9 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const { groups, mailboxes } = await loadGroupsAndMailboxes(features, { link, contacts, chats });
   const { directory } = contacts;
   const connection = system.openConnection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
-  const succession = new Succession({ ...basics, profile, link, connection, network });
-  await succession.arrive();
-  const board = new StatusBoard({
+  const takeover = new RestoreTakeover({ ...basics, profile, link, connection, network });
+  await takeover.arrive();
+  const status = new StatusReporter({
     ...opened,
     profile,
     contacts,
@@ -172,7 +172,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     overrides: options,
     defaultDownloads,
   });
-  const downloads = (): string => board.status.downloads;
+  const downloads = (): string => status.status.downloads;
   const transfers = await startTransfers({
     ...basics,
     channel: link,
@@ -195,7 +195,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
 
   const events = new Emitter<EngineEvent>();
   const sources: Source<EngineEvent>[] = [
-    board.events,
+    status.events,
     directory.events,
     chats.timeline.events,
     transfers.events,
@@ -213,7 +213,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   await noteKeys('running');
   network.woke.on(() => link.wake());
   link.start();
-  succession.goOnline();
+  takeover.goOnline();
   const wake = (): void => {
     network.check();
     link.wake();
@@ -237,7 +237,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   };
   let stopping: Promise<void> | undefined;
   const handlers = {
-    ...board.handlers,
+    ...status.handlers,
     ...connection.handlers,
     ...contactsHandlers(contacts, network),
     ...chatHandlers({ chats, store, link, downloads, settings: () => profile.settings }),
@@ -251,7 +251,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     wake,
     vault: opened.vault,
     isPlaceholder: () => store.read(isPlaceholder),
-    takeOver: () => succession.takeOver(),
+    takeOver: () => takeover.takeOver(),
     stop: () => (stopping ??= stop()),
   };
 }

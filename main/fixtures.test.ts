@@ -9,9 +9,9 @@ import type { ScriptedBridge } from './sam/testing/bridge';
 import { never, TestPeer } from './sam/testing/peer';
 import { scratchFolder, testBridge, TestUser, until } from './testing/engines';
 import { contentOf, FORMAT_1, TEXTS, viewOf } from './testing/fixtures/content';
-import { ChunkServer } from './transfer/stream/server';
-import { FrameReader, MAX_PULLER_FRAME, MAX_SERVER_FRAME } from './transfer/stream/wire';
-import { bothEnd, reaches } from './transfer/testing/drops';
+import { ChunkServer } from './features/transfers/stream/server';
+import { FrameReader, MAX_PULLER_FRAME, MAX_SERVER_FRAME } from './features/transfers/stream/wire';
+import { bothEnd, reaches } from './features/transfers/testing/drops';
 
 const [saved, wire, circle] = ['alice.json', 'wire.json', 'grace.json'].map((name) =>
   JSON.parse(readFileSync(join(FORMAT_1, name), 'utf8')),

@@ -1,13 +1,13 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { contract } from './api/contract';
-import { Actions } from './chat/actions';
-import { Summaries } from './chat/summaries';
-import { Timeline } from './chat/timeline';
+import { Actions } from './features/chat/actions';
+import { Summaries } from './features/chat/summaries';
+import { Timeline } from './features/chat/timeline';
 import { Link } from './link/link';
 import { SteadyClock } from './store/steady-clock';
 import { ACTIONS, SKIPPED } from './testing/sim/users/actions';
 import { runUsersScenario } from './testing/sim/users/scenario';
-import { Draft } from './transfer/ledger';
+import { Draft } from './features/transfers/ledger';
 
 const SEEDS = 200;
 const BATCH = 20;

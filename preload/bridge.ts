@@ -3,7 +3,7 @@ import type { Unsubscribe } from '../main/base/emitter';
 import type { Picked, ProfileMark } from '../main/desktop/contract';
 import type { PageMethod } from '../main/desktop/page-methods';
 import type { Picker } from '../main/desktop/pickers';
-import type { ProfileEntry } from '../main/host/contract';
+import type { ProfileEntry } from '../main/api/lock-contract';
 
 /** All that the page can reach outside its sandbox, as `window.clove`. */
 export interface Bridge {

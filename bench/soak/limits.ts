@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { befriend, until, User } from '../../main/cli/testing/driver';
 import { startBridge } from '../../main/sam/testing/bridge';
-import { MAX_DROP_ENTRIES } from '../../main/transfer/contract';
+import { MAX_DROP_ENTRIES } from '../../main/features/transfers/contract';
 import { report, wholeNumbers, type Soak } from './soak';
 import { describeTree, differences } from './tree';
 

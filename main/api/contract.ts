@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { errorCodes } from '../base/errors';
 import type { ErrorCode } from '../base/errors';
-import { chatContract, chatEvents } from '../chat/contract';
-import { connectionContract } from '../connection/contract';
-import { contactsContract, contactsEvents } from '../contacts/contract';
-import { groupsContract, groupsEvents } from '../groups/contract';
-import { hostContract, hostEvents } from '../host/contract';
-import { mailboxContract, mailboxEvents } from '../mailbox/contract';
-import { profileContract, profileEvents } from '../profile/contract';
-import { transferContract, transferEvents } from '../transfer/contract';
+import { chatContract, chatEvents } from '../features/chat/contract';
+import { connectionContract } from '../features/connection/contract';
+import { contactsContract, contactsEvents } from '../features/contacts/contract';
+import { groupsContract, groupsEvents } from '../features/groups/contract';
+import { hostContract, hostEvents } from './lock-contract';
+import { mailboxContract, mailboxEvents } from '../features/mailbox/contract';
+import { profileContract, profileEvents } from '../features/profile/contract';
+import { transferContract, transferEvents } from '../features/transfers/contract';
 
 /** Every method of the engine. The window's IPC and the local socket serve this one contract. */
 export const contract = {

@@ -1,3 +1,7 @@
+import { inEnglish } from '../../locales';
+import { phrase, verbatim } from './phrase';
+import type { Phrase } from './phrase';
+
 export const errorCodes = [
   'invalid',
   'not-found',
@@ -13,17 +17,26 @@ export const errorCodes = [
 ] as const;
 export type ErrorCode = (typeof errorCodes)[number];
 
-/** A failure whose message is written for the user: what happened, and what they can do about it. */
+/** A failure that the user is told of: what happened, and what they can do about it. */
 export class CloveError extends Error {
   override readonly name: string = 'CloveError';
+  readonly phrase: Phrase;
 
   constructor(
     readonly code: ErrorCode,
-    message: string,
+    told: Phrase | string,
     options?: ErrorOptions,
   ) {
-    super(message, options);
+    // The English is for stack traces and the API's `message`. The engine passes on and stores only the phrase.
+    super(typeof told === 'string' ? told : inEnglish(told), options);
+    this.phrase = typeof told === 'string' ? verbatim(told) : told;
   }
+}
+
+/** Only a CloveError is worded for the user. Any other error's message may hold a path or a key. */
+export function phraseOf(error: unknown): Phrase {
+  if (error instanceof CloveError) return error.phrase;
+  return phrase('common.fault', { kind: systemCodeOf(error) ?? asError(error).name });
 }
 
 export function asError(thrown: unknown): Error {

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, utimesSync, watch, wr
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { silentLog } from '../base/log';
-import { Host } from '../host/host';
+import { EngineHost } from '../api/engine-host';
 import { testBridge } from '../testing/engines';
 import { type Running, until, User } from './testing/driver';
 
@@ -51,7 +51,7 @@ it('says that a killed restore did not finish, and makes no identity in its plac
   expect((await user.run(['restore', FIXTURE], { env: { CLOVE_BACKUP_PASSPHRASE: 'wrong' } })).code).toBe(1);
 
   const options = { dir: user.profile, sam: user.sam, defaultDownloads: user.downloads, log: silentLog };
-  const window = await Host.start({ ...options, placeholder: true });
+  const window = await EngineHost.start({ ...options, placeholder: true });
   const notice = await window.handlers['profile.unfinished']({}, new AbortController().signal);
   await window.stop();
   expect(notice).toContain('The restore did not finish');

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Result } from '../api/contract';
-import { withBackup } from '../backup/format';
-import { readKeys } from '../backup/key-import';
-import { summaryOf } from '../backup/owner';
-import { adoptKeys, restoreBackup } from '../backup/restore';
-import { assertFinished, markedAs, unfinishedIn } from '../backup/unfinished';
+import { withBackup } from '../features/backup/format';
+import { readKeys } from '../features/backup/key-import';
+import { summaryOf } from '../features/backup/owner';
+import { adoptKeys, restoreBackup } from '../features/backup/restore';
+import { assertFinished, markedAs, unfinishedIn } from '../features/backup/unfinished';
 import { CloveError } from '../base/errors';
 import { silentLog } from '../base/log';
 import { profileSchema } from '../engine';
@@ -13,8 +13,8 @@ import { openStore } from '../store/open';
 import type { OpenedStore, OpenOptions } from '../store/open';
 import type { Vault } from '../store/vault';
 
-export { defaultBackupName } from '../backup/owner';
-export { saveBackup } from '../backup/save';
+export { defaultBackupName } from '../features/backup/owner';
+export { saveBackup } from '../features/backup/save';
 
 const optionsFor = (dir: string): OpenOptions => ({ dir, schema: profileSchema, log: silentLog });
 

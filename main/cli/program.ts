@@ -14,7 +14,7 @@ import { addRouterCommands } from './commands/router';
 import { addServeCommand } from './commands/serve';
 import { addSettingsCommand } from './commands/settings';
 import { addTransferCommands } from './commands/transfers';
-import { addProfileOptions } from './flags';
+import { addProfileOptions } from '../launch/flags';
 import { plain } from './terminal';
 
 export async function runProgram(args: readonly string[]): Promise<void> {

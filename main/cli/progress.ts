@@ -1,4 +1,4 @@
-import type { Transfer } from '../transfer/contract';
+import type { Transfer } from '../features/transfers/contract';
 import { formatDuration, formatSize, plain } from './terminal';
 
 const BAR_CELLS = 20;

@@ -2,17 +2,17 @@ import { connectApi } from '../api/socket-client';
 import { serveApi } from '../api/socket-server';
 import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
-import { JOIN_NOTICE } from '../connection/contract';
+import { JOIN_NOTICE } from '../features/connection/contract';
 import type { EngineOptions } from '../engine';
-import { Host } from '../host/host';
-import type { Status } from '../profile/contract';
+import { EngineHost } from '../api/engine-host';
+import type { Status } from '../features/profile/contract';
 import { withOffer } from './commands/router';
 import { remark, write } from './context';
 import type { GlobalFlags } from './context';
-import { fileLog } from './file-log';
-import type { ServeFlags } from './flags';
-import { defaultDownloadsDir } from './paths';
-import { profilePassphrase, readPassphraseFile } from './secrets';
+import { fileLog } from '../launch/file-log';
+import type { ServeFlags } from '../launch/flags';
+import { defaultDownloadsDir } from '../launch/paths';
+import { profilePassphrase, readPassphraseFile } from '../launch/secrets';
 import { toJson } from './terminal';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -46,13 +46,13 @@ export async function serve({ profile: dir, json, passphraseFile, ...flags }: Se
 }
 
 /** Apart from `serve`, whose variables last as long as the process. */
-async function start(options: EngineOptions, passphraseFile: string | undefined): Promise<Host> {
+async function start(options: EngineOptions, passphraseFile: string | undefined): Promise<EngineHost> {
   if (passphraseFile !== undefined)
-    return Host.start({ ...options, passphrase: await readPassphraseFile(passphraseFile) });
-  const host = await Host.start(options);
+    return EngineHost.start({ ...options, passphrase: await readPassphraseFile(passphraseFile) });
+  const host = await EngineHost.start(options);
   if (host.lock === 'open') return host;
   await host.stop();
-  return Host.start({ ...options, passphrase: await profilePassphrase(undefined) });
+  return EngineHost.start({ ...options, passphrase: await profilePassphrase(undefined) });
 }
 
 /** What `serve` prints often ends up in a system log, so it never says who or what. */
@@ -93,7 +93,7 @@ async function nameHolder(dir: string, locked: CloveError): Promise<CloveError> 
   );
 }
 
-async function reportChanges(engine: Host): Promise<() => void> {
+async function reportChanges(engine: EngineHost): Promise<() => void> {
   let last: Status | undefined;
   const report = (status: Status): void => {
     if (!last && status.protection === 'none') {

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { HEIC, jpegPhoto, turnedJpeg } from '../images/testing/samples';
+import { HEIC, jpegPhoto, turnedJpeg } from '../media/testing/samples';
 import { startBridge } from '../sam/testing/bridge';
 import { builtCommand } from './testing/build';
 import { befriend, until, User } from './testing/driver';

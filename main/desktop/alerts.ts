@@ -2,9 +2,9 @@ import type { ApiEvent } from '../api/contract';
 import { Alarm } from '../base/clock';
 import type { Clock } from '../base/clock';
 import { clip, oneLine } from '../base/text';
-import { isGroupId } from '../groups/names';
-import type { Settings } from '../profile/contract';
-import type { Transfer } from '../transfer/contract';
+import { isGroupId } from '../features/groups/names';
+import type { Settings } from '../features/profile/contract';
+import type { Transfer } from '../features/transfers/contract';
 
 /** What one notification says, as plain text, and the chat that a click opens. */
 export interface Alert {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseServeFlags } from '../cli/flags';
+import { parseServeFlags } from '../launch/flags';
 import { MAX_LINK_LENGTH, readArguments } from './arguments';
 
 test('a link is found among flags, in any case', () => {

@@ -1,4 +1,4 @@
-import type { Transfer } from '../transfer/contract';
+import type { Transfer } from '../features/transfers/contract';
 
 /** A file or folder that the user chose. The page passes `token` wherever the API takes a path. */
 export interface Picked {

@@ -3,8 +3,8 @@ import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { App } from 'electron';
 import { CloveError, systemCodeOf } from '../base/errors';
-import { configDir, defaultProfileDir } from '../cli/paths';
-import type { Host } from '../cli/paths';
+import { configDir, defaultProfileDir } from '../launch/paths';
+import type { Host } from '../launch/paths';
 import { APP_ID } from './app-id';
 import { HIDDEN_FLAG } from './arguments';
 

@@ -5,10 +5,10 @@ import { app, Menu, safeStorage } from 'electron';
 import { systemClock } from '../base/clock';
 import { CloveError, messageOf } from '../base/errors';
 import { createLog } from '../base/log';
-import { parseServeFlags } from '../cli/flags';
-import { fileLog } from '../cli/file-log';
-import { bundledRouterIn, defaultDownloadsDir, thisHost } from '../cli/paths';
-import { readPassphraseFile } from '../cli/secrets';
+import { parseServeFlags } from '../launch/flags';
+import { fileLog } from '../launch/file-log';
+import { bundledRouterIn, defaultDownloadsDir, thisHost } from '../launch/paths';
+import { readPassphraseFile } from '../launch/secrets';
 import type { Keyring } from '../store/key-file';
 import { APP_ID } from './app-id';
 import { HIDDEN_FLAG, readArguments } from './arguments';
@@ -48,7 +48,7 @@ async function start(): Promise<boolean> {
   const calls = new Calls();
   const window = new MainWindow(await pageSession(join(BUILT, 'renderer')), join(BUILT, 'preload', 'index.cjs'), log);
   window.load();
-  const { Host, openShell, SavedMark, serveApi, startOrShow } = await import('./after-window');
+  const { EngineHost, openShell, SavedMark, serveApi, startOrShow } = await import('./after-window');
 
   const bundledRouter = app.isPackaged ? bundledRouterIn(process.resourcesPath) : undefined;
   const defaultDownloads = process.platform === 'linux' ? defaultDownloadsDir() : app.getPath('downloads');
@@ -58,7 +58,7 @@ async function start(): Promise<boolean> {
     hidden ? [HIDDEN_FLAG] : [given.link ?? []].flat(),
     async () => {
       const passphrase = passphraseFile === undefined ? undefined : await readPassphraseFile(passphraseFile);
-      return Host.start({ ...options, keyring: await openKeyring(), passphrase });
+      return EngineHost.start({ ...options, keyring: await openKeyring(), passphrase });
     },
     quitting.signal,
   );

@@ -1,5 +1,5 @@
-import type { Transfer } from '../transfer/contract';
-import { extensionOf } from '../transfer/format/programs';
+import type { Transfer } from '../features/transfers/contract';
+import { extensionOf } from '../features/transfers/format/programs';
 import type { Question } from './dialogs';
 
 /**

@@ -1,16 +1,16 @@
 import type { ApiEvent } from '../api/contract';
 import { Emitter } from '../base/emitter';
 import { shortAddress } from '../base/text';
-import type { ChatSummary } from '../chat/contract';
-import { countUnread } from '../chat/unread';
-import type { Contact } from '../contacts/contract';
-import type { Group } from '../groups/contract';
-import { isGroupId, namesIn } from '../groups/names';
-import type { Lock } from '../host/contract';
-import type { Host } from '../host/host';
-import { defaultSettings } from '../profile/contract';
-import type { Settings, Status } from '../profile/contract';
-import type { Transfer } from '../transfer/contract';
+import type { ChatSummary } from '../features/chat/contract';
+import { countUnread } from '../features/chat/unread';
+import type { Contact } from '../features/contacts/contract';
+import type { Group } from '../features/groups/contract';
+import { isGroupId, namesIn } from '../features/groups/names';
+import type { Lock } from '../api/lock-contract';
+import type { EngineHost } from '../api/engine-host';
+import { defaultSettings } from '../features/profile/contract';
+import type { Settings, Status } from '../features/profile/contract';
+import type { Transfer } from '../features/transfers/contract';
 
 export type Connection = 'online' | 'connecting' | 'offline';
 
@@ -28,7 +28,7 @@ export class Overview {
   private readonly active = new Map<string, Transfer>();
 
   /** A full lock forgets all that was read from the profile, bar the settings. */
-  async follow(host: Host, signal: AbortSignal): Promise<void> {
+  async follow(host: EngineHost, signal: AbortSignal): Promise<void> {
     this.lock = host.lock;
     if (this.lock === 'open') return this.load(host, signal);
     if (this.lock === 'full') {
@@ -38,7 +38,7 @@ export class Overview {
     this.changed.emit();
   }
 
-  private async load({ handlers }: Host, signal: AbortSignal): Promise<void> {
+  private async load({ handlers }: EngineHost, signal: AbortSignal): Promise<void> {
     this.setStatus(await handlers.status({}, signal));
     this.settings = await handlers['settings.get']({}, signal);
     this.keepAwake = (await handlers['transfers.settings']({}, signal)).keepAwake;

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { contract } from '../api/contract';
 import { silentLog } from '../base/log';
-import { Host } from '../host/host';
+import { EngineHost } from '../api/engine-host';
 import { scratchFolder, testBridge } from '../testing/engines';
 import { PageApi } from './page-api';
 import { PAGE_METHODS, PATH_PARAMETERS, TEXT_PARAMETERS } from './page-methods';
@@ -13,7 +13,7 @@ import { PickedPaths } from './picked-paths';
 async function setUp() {
   const [folder, bridge] = [await scratchFolder(), await testBridge()];
   const sam = `${bridge.host}:${bridge.port}`;
-  const host = await Host.start({ dir: join(folder, 'profile'), defaultDownloads: folder, sam, log: silentLog });
+  const host = await EngineHost.start({ dir: join(folder, 'profile'), defaultDownloads: folder, sam, log: silentLog });
   onTestFinished(() => host.stop());
   const picked = new PickedPaths();
   const user = { asked: [], answers: [], told: [] };

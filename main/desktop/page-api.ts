@@ -5,7 +5,7 @@ import type { ApiHandlers, Reply } from '../api/contract';
 import { dispatch, failure } from '../api/dispatch';
 import { CloveError, messageOf } from '../base/errors';
 import type { Log } from '../base/log';
-import type { Transfer } from '../transfer/contract';
+import type { Transfer } from '../features/transfers/contract';
 import { pathsToForward } from './contract';
 import type { Picked, Purpose } from './contract';
 import type { Question } from './dialogs';

@@ -1,9 +1,9 @@
 import { schemas } from '../api/contract';
 import type { ApiHandlers } from '../api/contract';
 import { check } from '../api/check';
-import { describeHops, JOIN_NOTICE } from '../connection/contract';
-import type { Settings } from '../profile/contract';
-import { cleanChange } from '../profile/settings';
+import { describeHops, JOIN_NOTICE } from '../features/connection/contract';
+import type { Settings } from '../features/profile/contract';
+import { cleanChange } from '../features/profile/settings';
 import type { Question } from './dialogs';
 import type { PageMethod } from './page-methods';
 

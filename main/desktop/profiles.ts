@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { basename } from 'node:path';
 import { app } from 'electron';
-import type { ServeFlags } from '../cli/flags';
-import { listProfiles, profileDirOf } from '../cli/profiles';
-import type { ProfileEntry } from '../host/contract';
+import type { ServeFlags } from '../launch/flags';
+import { listProfiles, profileDirOf } from '../launch/profiles';
+import type { ProfileEntry } from '../api/lock-contract';
 import { readArguments } from './arguments';
 
 /** Chromium's switches that describe the machine, and so hold for every profile. */

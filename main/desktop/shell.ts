@@ -4,7 +4,7 @@ import type { ApiEvent } from '../api/contract';
 import { dispatch } from '../api/dispatch';
 import { systemClock } from '../base/clock';
 import type { Log } from '../base/log';
-import type { Host } from '../host/host';
+import type { EngineHost } from '../api/engine-host';
 import { showActivity } from './activity';
 import { Batcher } from './batch';
 import type { Calls } from './calls';
@@ -40,7 +40,7 @@ export interface ShellOptions {
 }
 
 /** Puts a running engine on the desktop. */
-export async function openShell(engine: Host, options: ShellOptions): Promise<Shell> {
+export async function openShell(engine: EngineHost, options: ShellOptions): Promise<Shell> {
   const { window, calls, hidden, profiles, links, login, mark, log } = options;
   const showMark = (): void => window.setMark(mark.labelled('Clove'), mark.current.colour);
   showMark();
@@ -120,7 +120,7 @@ async function quitIfAgreed(moving: number, window: MainWindow): Promise<void> {
   app.quit();
 }
 
-async function setDoNotDisturb(engine: Host, doNotDisturb: boolean, log: Log): Promise<void> {
+async function setDoNotDisturb(engine: EngineHost, doNotDisturb: boolean, log: Log): Promise<void> {
   const request = { method: 'settings.set', params: { doNotDisturb } };
   const reply = await dispatch(engine.handlers, request, new AbortController().signal, log);
   if (!reply.ok) await showProblem('The setting could not be saved', reply.error.message);

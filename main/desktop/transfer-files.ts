@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { shell } from 'electron';
 import type { BrowserWindow } from 'electron';
-import type { Transfer } from '../transfer/contract';
+import type { Transfer } from '../features/transfers/contract';
 import { confirm, showProblem } from './dialogs';
 import { openWarning } from './open-warning';
 

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { pair } from '../chat/testing/people';
+import { pair } from '../features/chat/testing/people';
 import { seenTable } from './tables';
 
 vi.mock('./limits', () => ({ SEEN_IDS: 20, MAX_HELD_EVENTS: 1000 }));

@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
 import { encode, hex } from '../base/bytes';
-import { MAX_PENDING_REQUESTS } from '../contacts/requests';
+import { MAX_PENDING_REQUESTS } from '../features/contacts/requests';
 import { addressOf, createKeys, destinationOf } from '../sam/destination';
 import type { Machine } from '../testing/sim/machine';
 import { DAY, MINUTE, SECOND, World } from '../testing/sim/world';

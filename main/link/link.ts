@@ -22,7 +22,7 @@ import { Parting } from './parting';
 import { Peer } from './peer';
 import { safetyNumber } from './ratchet';
 import { Renewal } from './renewal';
-import { Roster } from './roster';
+import { KnownPeers } from './known-peers';
 import { Strangers } from './strangers';
 import type { Knock } from './strangers';
 import { keysTable, peersTable, positionsTable } from './tables';
@@ -32,7 +32,7 @@ import type { Copy } from './wire';
 /** A reliable, ordered, encrypted channel to each peer, over datagrams. Load it, register the frames, then start it. */
 export class Link implements Channel {
   readonly address: Address;
-  readonly roster: Roster;
+  readonly peers: KnownPeers;
   readonly parcels: Parcels;
   /** Emits when a peer's outbox grows or shrinks. */
   readonly outboxChanged = new Emitter<Address>();
@@ -80,9 +80,9 @@ export class Link implements Channel {
       if (after && (before?.queued !== after.queued || before.confirmed !== after.confirmed))
         this.outboxChanged.emit(after.address);
     });
-    this.roster = new Roster(this.context, this.strangers);
+    this.peers = new KnownPeers(this.context, this.strangers);
     this.renewal = new Renewal(this.context, (peer) => this.active.get(peer)?.renewSession());
-    this.parting = new Parting(this.context, this.roster);
+    this.parting = new Parting(this.context, this.peers);
     this.handleRecall((tx, peer) => {
       tx.onCommit(() => this.active.get(peer)?.recall());
       return Promise.resolve();

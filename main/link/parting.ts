@@ -1,6 +1,6 @@
 import { Alarm } from '../base/clock';
 import type { LinkContext } from './context';
-import type { Roster } from './roster';
+import type { KnownPeers } from './known-peers';
 import type { PeerRecord, Positions } from './tables';
 
 /** Long enough to confirm the peer's last event, even if the first confirmations are lost. */
@@ -15,7 +15,7 @@ export class Parting {
 
   constructor(
     private readonly context: LinkContext,
-    private readonly roster: Roster,
+    private readonly peers: KnownPeers,
   ) {
     this.alarm = new Alarm(context.clock, () => this.review());
     context.peers.changed.on(({ after }) => {
@@ -42,7 +42,7 @@ export class Parting {
       store
         .write(async (tx) => {
           if (this.isOver(peers.within(tx, address)?.value, positions.within(tx, address)?.value))
-            await this.roster.forget(tx, address, 'parting');
+            await this.peers.forget(tx, address, 'parting');
         })
         .catch((error: unknown) => log.error('link not ended', error));
     }

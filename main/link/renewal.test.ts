@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { pair } from '../chat/testing/people';
+import { pair } from '../features/chat/testing/people';
 import type { Machine } from '../testing/sim/machine';
 import { MINUTE } from '../testing/sim/world';
 import { partiesOf } from './context';

@@ -5,7 +5,7 @@ import { Frames } from './frames';
 import { Negotiator } from './negotiator';
 import { SendWindow } from './send-window';
 import { seenTable } from './tables';
-import { Timeline } from '../chat/timeline';
+import { Timeline } from '../features/chat/timeline';
 import { Transaction } from '../store/transaction';
 
 const SEEDS = 300;

@@ -1,6 +1,6 @@
 import { useEffect, useState, type ReactNode } from 'react';
 import { messageOf } from '../../main/base/errors';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { focusComposer } from '../state/navigation';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import { DeliveryMark, type Delivery } from './DeliveryMark';
 
 /** How far one of our messages has got, in its bubble and in the list alike. Nothing, where no mark would be true. */

@@ -1,5 +1,5 @@
 import { memo, useState, type ReactNode } from 'react';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import { Mentioned } from '../groups/Mentioned';
 import { attempt } from '../ui/Toasts';
 import { isEmojiOnly, isLong } from './grouping';

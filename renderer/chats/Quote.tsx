@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { clip } from '../../main/base/text';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import { useMirror } from '../state/engine';
 import { showMessage } from '../state/navigation';
 import { authorName } from './chat';

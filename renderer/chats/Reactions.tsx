@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import { call } from '../state/call';
 import { useEngine, useMirror } from '../state/engine';
 import { openPopup, type Anchor } from '../ui/Popup';

@@ -1,9 +1,9 @@
 import { shortAddress } from '../../main/base/text';
-import type { ChatSummary } from '../../main/chat/contract';
-import { fold } from '../../main/chat/fold';
-import { unreadIn } from '../../main/chat/unread';
-import type { Contact } from '../../main/contacts/contract';
-import type { Group } from '../../main/groups/contract';
+import type { ChatSummary } from '../../main/features/chat/contract';
+import { fold } from '../../main/features/chat/fold';
+import { unreadIn } from '../../main/features/chat/unread';
+import type { Contact } from '../../main/features/contacts/contract';
+import type { Group } from '../../main/features/groups/contract';
 import { memberNames } from '../groups/people';
 import type { Mirror } from '../state/mirror';
 

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import { MAX_DRAFT_LENGTH, type Message } from '../../main/chat/contract';
+import { MAX_DRAFT_LENGTH, type Message } from '../../main/features/chat/contract';
 import { call } from '../state/call';
 import { focusComposer } from '../state/navigation';
 import { attempt } from '../ui/Toasts';

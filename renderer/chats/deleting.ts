@@ -1,5 +1,5 @@
-import type { Message } from '../../main/chat/contract';
-import { isOver, type Transfer } from '../../main/transfer/contract';
+import type { Message } from '../../main/features/chat/contract';
+import { isOver, type Transfer } from '../../main/features/transfers/contract';
 
 /** What deleting a message does besides, which the user is told first. */
 export function stoppedByDeleting(message: Message, transfer: Transfer | undefined): string | undefined {

@@ -1,4 +1,4 @@
-import { countsAsUnread, type Message } from '../../main/chat/contract';
+import { countsAsUnread, type Message } from '../../main/features/chat/contract';
 import { dayNumber } from '../ui/format';
 
 /** Messages further apart than this are separate thoughts. */

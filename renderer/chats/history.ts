@@ -1,6 +1,6 @@
 import { createStore, type StoreApi } from 'zustand';
 import { messageOf } from '../../main/base/errors';
-import type { ChatSummary, Message } from '../../main/chat/contract';
+import type { ChatSummary, Message } from '../../main/features/chat/contract';
 import { call } from '../state/call';
 import { lastOf, spanOf, withMessage, withNewer, withOlder, withoutMessage, type Span } from './span';
 

@@ -1,8 +1,8 @@
 import { Copy, ExternalLink, FolderOpen, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import { pathsToForward } from '../../main/desktop/contract';
-import { isGroupId } from '../../main/groups/names';
-import type { Transfer } from '../../main/transfer/contract';
+import { isGroupId } from '../../main/features/groups/names';
+import type { Transfer } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { useEngine } from '../state/engine';
 import { openLazily } from '../ui/Dialog';

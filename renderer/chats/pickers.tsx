@@ -1,7 +1,7 @@
 import { Check } from 'lucide-react';
 import { useMemo, useRef, useState, type ReactNode } from 'react';
 import { ListBox, ListBoxItem, ListLayout, Virtualizer, type ListBoxProps } from 'react-aria-components';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import { call } from '../state/call';
 import { useEngine, useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';

@@ -1,5 +1,5 @@
 import { clip } from '../../main/base/text';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 
 /** The virtual list needs indexes that stay above zero however much is put in front. */
 const FIRST_INDEX = 1_000_000_000;

@@ -1,5 +1,5 @@
 import { useEffect, useEffectEvent } from 'react';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import type { History } from './history';
 import type { Span } from './span';
 

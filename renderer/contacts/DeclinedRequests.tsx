@@ -1,5 +1,5 @@
 import { useCallback, useState, type ReactNode } from 'react';
-import type { Declined } from '../../main/contacts/contract';
+import type { Declined } from '../../main/features/contacts/contract';
 import { call } from '../state/call';
 import { Button } from '../ui/Button';
 import { FieldRow } from '../ui/fields';

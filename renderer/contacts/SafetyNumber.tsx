@@ -1,6 +1,6 @@
 import { ShieldCheck, ShieldOff } from 'lucide-react';
 import { useCallback, type ReactNode } from 'react';
-import type { Contact } from '../../main/contacts/contract';
+import type { Contact } from '../../main/features/contacts/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';

@@ -1,6 +1,6 @@
 import { Ban, Hourglass, ShieldAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Contact } from '../../main/contacts/contract';
+import type { Contact } from '../../main/features/contacts/contract';
 import { call } from '../state/call';
 import { Avatar } from '../ui/Avatar';
 import { Banner } from '../ui/Banner';

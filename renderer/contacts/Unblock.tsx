@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import type { Contact } from '../../main/contacts/contract';
+import type { Contact } from '../../main/features/contacts/contract';
 import { call } from '../state/call';
 import { FormDialog } from '../ui/Dialog';
 import { Choice } from '../ui/fields';

@@ -1,6 +1,6 @@
 import { ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Contact } from '../../main/contacts/contract';
+import type { Contact } from '../../main/features/contacts/contract';
 
 export function VerifiedMark({ contact }: { contact: Contact }): ReactNode {
   if (!contact.verified || contact.identityChanged) return null;

@@ -1,5 +1,5 @@
 import { Ban, FolderDown, Pencil, QrCode, ShieldCheck, Trash2, Undo2 } from 'lucide-react';
-import type { Contact } from '../../main/contacts/contract';
+import type { Contact } from '../../main/features/contacts/contract';
 import { call } from '../state/call';
 import { chooseAutoAccept } from '../transfers/AutoAcceptDialog';
 import { confirm, openDialog, openLazily } from '../ui/Dialog';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Contact } from '../../main/contacts/contract';
+import type { Contact } from '../../main/features/contacts/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Dialog, openDialog } from '../ui/Dialog';

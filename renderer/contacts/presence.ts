@@ -1,4 +1,4 @@
-import type { Contact } from '../../main/contacts/contract';
+import type { Contact } from '../../main/features/contacts/contract';
 import { formatAgo } from '../ui/format';
 
 /**

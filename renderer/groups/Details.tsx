@@ -1,6 +1,6 @@
 import { LogOut, Pencil, UserMinus, UserPlus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Group } from '../../main/groups/contract';
+import type { Group } from '../../main/features/groups/contract';
 import { addAddress } from '../contacts/AddContact';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';

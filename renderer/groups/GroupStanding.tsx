@@ -1,6 +1,6 @@
 import { Hourglass, LogOut, UserX } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Group } from '../../main/groups/contract';
+import type { Group } from '../../main/features/groups/contract';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { deleteGroup } from './commands';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Group } from '../../main/groups/contract';
+import type { Group } from '../../main/features/groups/contract';
 import { authorName } from '../chats/chat';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';

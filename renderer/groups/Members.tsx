@@ -1,6 +1,6 @@
 import { Eye, History, Signature } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Group } from '../../main/groups/contract';
+import type { Group } from '../../main/features/groups/contract';
 import { VerifiedMark } from '../contacts/VerifiedMark';
 import { useMirror } from '../state/engine';
 import { Avatar } from '../ui/Avatar';

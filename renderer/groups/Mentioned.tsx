@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Message } from '../../main/chat/contract';
+import type { Message } from '../../main/features/chat/contract';
 import { authorName } from '../chats/chat';
 import { Marked } from '../chats/search/Marked';
 import { useMirror } from '../state/engine';

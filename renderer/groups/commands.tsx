@@ -1,5 +1,5 @@
 import { LogOut, Trash2, Users } from 'lucide-react';
-import type { Group } from '../../main/groups/contract';
+import type { Group } from '../../main/features/groups/contract';
 import { call } from '../state/call';
 import { useEngine } from '../state/engine';
 import { confirm, openLazily } from '../ui/Dialog';

@@ -1,5 +1,5 @@
 import { useCallback, useState, type ReactNode } from 'react';
-import { MAX_MEMBERS, type Group } from '../../main/groups/contract';
+import { MAX_MEMBERS, type Group } from '../../main/features/groups/contract';
 import type { Chat } from '../chats/chat';
 import { ChatPicker } from '../chats/pickers';
 import { call } from '../state/call';

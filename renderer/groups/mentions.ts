@@ -1,5 +1,5 @@
-import type { Message } from '../../main/chat/contract';
-import type { Group } from '../../main/groups/contract';
+import type { Message } from '../../main/features/chat/contract';
+import type { Group } from '../../main/features/groups/contract';
 import type { Person } from './people';
 
 /** Past this many, mentions are plain text, so that no message can cost thousands of elements. */

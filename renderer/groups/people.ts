@@ -1,5 +1,5 @@
-import type { Group } from '../../main/groups/contract';
-import { namesIn } from '../../main/groups/names';
+import type { Group } from '../../main/features/groups/contract';
+import { namesIn } from '../../main/features/groups/names';
 import type { Mirror } from '../state/mirror';
 import { plural } from '../ui/format';
 

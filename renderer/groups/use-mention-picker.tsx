@@ -1,6 +1,6 @@
 import { useId, useState, type KeyboardEvent, type ReactNode, type TextareaHTMLAttributes } from 'react';
-import { fold } from '../../main/chat/fold';
-import type { Group } from '../../main/groups/contract';
+import { fold } from '../../main/features/chat/fold';
+import type { Group } from '../../main/features/groups/contract';
 import { useMirror } from '../state/engine';
 import { Avatar } from '../ui/Avatar';
 import { handleOf, mentionAt } from './mentions';

@@ -1,7 +1,7 @@
 import { ImageOff } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { PictureFile } from '../../main/images/contract';
-import type { Transfer } from '../../main/transfer/contract';
+import type { PictureFile } from '../../main/media/contract';
+import type { Transfer } from '../../main/features/transfers/contract';
 import { openDialog } from '../ui/Dialog';
 import { usePicture } from './load';
 import { Viewer } from './Viewer';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Privacy } from '../../main/transfer/contract';
+import type { Privacy } from '../../main/features/transfers/contract';
 import { Notices } from '../transfers/parts';
 import { Checkbox } from '../ui/fields';
 import './images.css';

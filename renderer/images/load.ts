@@ -1,6 +1,6 @@
 import { useCallback, useEffect, useState } from 'react';
 import { messageOf } from '../../main/base/errors';
-import type { Image } from '../../main/images/contract';
+import type { Image } from '../../main/media/contract';
 import { call } from '../state/call';
 
 declare global {

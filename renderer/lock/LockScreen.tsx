@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE, type Lock } from '../../main/host/contract';
+import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE, type Lock } from '../../main/api/lock-contract';
 import { showProfiles } from '../settings/Profiles';
 import { call } from '../state/call';
 import { Button } from '../ui/Button';

@@ -1,6 +1,6 @@
 import { Power } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { JOIN_NOTICE } from '../../main/connection/contract';
+import { JOIN_NOTICE } from '../../main/features/connection/contract';
 import { call } from '../state/call';
 import { Button } from '../ui/Button';
 import { attempt } from '../ui/Toasts';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { describeHops } from '../../main/connection/contract';
-import { MAX_ROUTER_SHARE } from '../../main/profile/contract';
+import { describeHops } from '../../main/features/connection/contract';
+import { MAX_ROUTER_SHARE } from '../../main/features/profile/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';

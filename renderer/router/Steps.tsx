@@ -1,6 +1,6 @@
 import { Check, CircleHelp, LoaderCircle, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { STEP_TITLES, type ConnectionStatus, type StepName } from '../../main/connection/contract';
+import { STEP_TITLES, type ConnectionStatus, type StepName } from '../../main/features/connection/contract';
 
 const DETAILS: Record<StepName, string> = {
   router: 'Reach the program that joins you to I2P.',

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { SUPERSEDED } from '../../main/profile/contract';
+import { SUPERSEDED } from '../../main/features/profile/contract';
 import { call } from '../state/call';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { Settings } from '../../main/profile/contract';
+import type { Settings } from '../../main/features/profile/contract';
 
 const MAX_PORT = 65535;
 

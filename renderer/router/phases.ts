@@ -1,4 +1,4 @@
-import type { ConnectionStatus } from '../../main/connection/contract';
+import type { ConnectionStatus } from '../../main/features/connection/contract';
 
 type Phase = ConnectionStatus['phase'];
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Settings } from '../../main/profile/contract';
+import type { Settings } from '../../main/features/profile/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Choice, Switch } from '../ui/fields';

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import type { Picked } from '../../main/desktop/contract';
-import { IMPORT_NOTICE } from '../../main/host/contract';
+import { IMPORT_NOTICE } from '../../main/api/lock-contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';

@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { SCREEN_LOCK_NOTICE } from '../../main/host/contract';
+import { SCREEN_LOCK_NOTICE } from '../../main/api/lock-contract';
 import { lockNow } from '../lock/lock-now';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';

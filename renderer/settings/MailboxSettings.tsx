@@ -1,5 +1,5 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { EXPIRY_DAYS, MAILBOX_STATES, type MailboxStatus, UNTOLD } from '../../main/mailbox/contract';
+import { EXPIRY_DAYS, MAILBOX_STATES, type MailboxStatus, UNTOLD } from '../../main/features/mailbox/contract';
 import { ChatName } from '../chats/ChatName';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';

@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import type { Result } from '../../main/api/contract';
 import type { Picked } from '../../main/desktop/contract';
-import { OLD_COPY_WARNING } from '../../main/host/contract';
+import { OLD_COPY_WARNING } from '../../main/api/lock-contract';
 import { call } from '../state/call';
 import { Avatar } from '../ui/Avatar';
 import { Banner } from '../ui/Banner';

@@ -1,8 +1,8 @@
 import type { ApiEvent } from '../../main/api/contract';
-import type { Message } from '../../main/chat/contract';
-import type { Contact } from '../../main/contacts/contract';
+import type { Message } from '../../main/features/chat/contract';
+import type { Contact } from '../../main/features/contacts/contract';
 import { addressSchema } from '../../main/sam/address';
-import type { Transfer } from '../../main/transfer/contract';
+import type { Transfer } from '../../main/features/transfers/contract';
 import { vi } from 'vitest';
 
 export const addressOf = (letter: string) => addressSchema.parse(`${letter.repeat(51)}a.b32.i2p`);

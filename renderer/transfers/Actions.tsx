@@ -1,6 +1,6 @@
 import { ExternalLink, FolderOpen, Pause, Play, RotateCw, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Transfer } from '../../main/transfer/contract';
+import type { Transfer } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { Button, IconButton } from '../ui/Button';
 import { confirm } from '../ui/Dialog';

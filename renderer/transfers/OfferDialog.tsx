@@ -2,7 +2,7 @@ import { File, Folder, LoaderCircle } from 'lucide-react';
 import { useCallback, useMemo, useState, type ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import type { Picked } from '../../main/desktop/contract';
-import type { Transfer, TransferEntry } from '../../main/transfer/contract';
+import type { Transfer, TransferEntry } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';

@@ -1,6 +1,6 @@
 import { ArrowDownUp, X } from 'lucide-react';
 import { lazy, memo, Suspense, useState, type ReactNode } from 'react';
-import type { Transfer } from '../../main/transfer/contract';
+import type { Transfer } from '../../main/features/transfers/contract';
 import { authorName } from '../chats/chat';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';

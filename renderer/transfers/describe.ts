@@ -1,5 +1,5 @@
-import { isGroupId } from '../../main/groups/names';
-import { isOver, type Transfer } from '../../main/transfer/contract';
+import { isGroupId } from '../../main/features/groups/names';
+import { isOver, type Transfer } from '../../main/features/transfers/contract';
 import { formatBytes, formatDuration, formatSpeed, plural } from '../ui/format';
 
 type Drop = Pick<Transfer, 'name' | 'kind' | 'files' | 'size'>;

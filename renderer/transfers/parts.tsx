@@ -1,7 +1,7 @@
 import { File, Files, Folder, FileWarning } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ProgressBar } from 'react-aria-components';
-import type { Notice, Transfer } from '../../main/transfer/contract';
+import type { Notice, Transfer } from '../../main/features/transfers/contract';
 import { formatBytes, plural } from '../ui/format';
 import { describeSize, describeState, percentOf } from './describe';
 import './parts.css';

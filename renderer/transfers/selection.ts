@@ -1,4 +1,4 @@
-import type { TransferEntry } from '../../main/transfer/contract';
+import type { TransferEntry } from '../../main/features/transfers/contract';
 
 /** Which of an offer's entries the receiver wants. Everything is by place in `entries`, where folders precede their contents. */
 export interface Selection {

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { Transfer } from '../../main/transfer/contract';
+import type { Transfer } from '../../main/features/transfers/contract';
 import { useEngine } from '../state/engine';
 
 /** One a second, so this is also the width of the plot in seconds. */

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { isGroupId } from '../../main/groups/names';
+import { isGroupId } from '../../main/features/groups/names';
 import { avatarArt } from './avatar-art';
 import './Avatar.css';
 

@@ -1,4 +1,4 @@
-import { isGroupId } from '../../main/groups/names';
+import { isGroupId } from '../../main/features/groups/names';
 
 const BASE32 = 'abcdefghijklmnopqrstuvwxyz234567';
 

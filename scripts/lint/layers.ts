@@ -7,12 +7,15 @@ import { ROOT } from '../setup/paths';
 const LAYERS = [
   ['desktop'],
   ['cli'],
-  ['api', 'host'],
+  ['launch'],
+  ['api'],
   ['engine'],
+  ['messaging'],
   ['features'],
-  ['backup'],
-  ['profile', 'connection', 'contacts', 'chat', 'transfer', 'groups', 'mailbox'],
-  ['images'],
+  ['chunks'],
+  ['files'],
+  ['media'],
+  ['streams'],
   ['link'],
   ['store'],
   ['router'],
@@ -32,11 +35,11 @@ const PURE_MODULES = [
   'main/base/text',
   'main/base/errors',
   'main/base/emitter',
-  'main/chat/fold',
-  'main/chat/unread',
-  'main/groups/names',
+  'main/features/chat/fold',
+  'main/features/chat/unread',
+  'main/features/groups/names',
   'main/sam/address',
-  'main/images/formats',
+  'main/media/formats',
 ];
 
 /** The names of the IPC channels, which both ends need. */
@@ -88,7 +91,7 @@ function checkPath({ file, specifier, typesOnly }: Import): string | undefined {
   const stack = ['renderer', 'preload', 'main'];
   if (!stack.includes(from)) return undefined;
   if (/\/testing(\/|$)/.test(target)) return 'Only tests may import from a testing/ folder.';
-  if (to === 'resources' || to === 'package.json') return undefined;
+  if (to === 'locales' || to === 'resources' || to === 'package.json') return undefined;
   if (target === IPC_CHANNELS && file.startsWith('main/desktop/')) return undefined;
   if (stack.indexOf(to) < stack.indexOf(from)) return `${from}/ may not import from ${to}/.`;
   const leavesWindow = (from !== to || from === 'main') && runsInWindow(file) && !isPure(target);

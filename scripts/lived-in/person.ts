@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { schemas, type Method, type Params, type Result } from '../../main/api/contract';
 import { dispatch } from '../../main/api/dispatch';
 import { silentLog } from '../../main/base/log';
-import { Host } from '../../main/host/host';
+import { EngineHost } from '../../main/api/engine-host';
 
 const POLL_MS = 20;
 /** A step takes a moment on the scripted bridge. Past this, something is wrong. */
@@ -31,14 +31,14 @@ export class Person {
   private constructor(
     readonly name: string,
     private readonly home: string,
-    private readonly host: Host,
+    private readonly host: EngineHost,
   ) {}
 
   /** The profile is `home`/profile, and the downloads go to `home`/Downloads. */
   static async start(name: string, home: string, sam: string, { keys, mailboxFor }: Role = {}): Promise<Person> {
     const places = { dir: join(home, 'profile'), defaultDownloads: join(home, 'Downloads') };
     const options = { ...places, sam, mailboxFor, hops: 1, keyRestMs: 0, placeholder: true, log: silentLog };
-    const person = new Person(name, home, await Host.start(options));
+    const person = new Person(name, home, await EngineHost.start(options));
     if (keys !== undefined) await person.call('keys.import', { text: keys });
     person.address = (await person.call('profile.setName', { name })).address;
     await until(`${name} is online`, async () => (await person.call('status', {})).online);

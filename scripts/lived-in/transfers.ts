@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { MIN_SPEED_CAP } from '../../main/transfer/contract';
+import { MIN_SPEED_CAP } from '../../main/features/transfers/contract';
 import type { Person } from './person';
 
 /** At the lowest speed, this takes over half an hour. */

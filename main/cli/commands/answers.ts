@@ -3,7 +3,7 @@ import { quoted } from '../../api/check';
 import type { ApiClient } from '../../api/socket-client';
 import { CloveError } from '../../base/errors';
 import { withInstance } from '../context';
-import { folder } from '../flags';
+import { folder } from '../../launch/flags';
 import { standing } from './contacts';
 import { finished, summary } from './transfers';
 

@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { Params, Result } from '../../api/contract';
 import { CloveError } from '../../base/errors';
-import { IMPORT_NOTICE, OLD_COPY_WARNING } from '../../host/contract';
+import { IMPORT_NOTICE, OLD_COPY_WARNING } from '../../api/lock-contract';
 import { canAsk, confirm } from '../confirm';
 import { print, remark, withInstance } from '../context';
 import type { GlobalFlags } from '../context';
 import { either } from '../either';
-import { folder, passphraseOption } from '../flags';
-import { ask, askNew, bounded, profilePassphrase } from '../secrets';
+import { folder, passphraseOption } from '../../launch/flags';
+import { ask, askNew, bounded, profilePassphrase } from '../../launch/secrets';
 import { formatSize, formatTime } from '../terminal';
 
 export function addBackupCommands(program: Command): void {

@@ -1,6 +1,6 @@
 import { Option } from 'commander';
 import type { Command } from 'commander';
-import type { Contact, Declined } from '../../contacts/contract';
+import type { Contact, Declined } from '../../features/contacts/contract';
 import { agrees, canAsk, confirm } from '../confirm';
 import { withInstance } from '../context';
 import type { Output } from '../context';

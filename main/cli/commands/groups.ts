@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ApiClient } from '../../api/socket-client';
-import type { Group } from '../../groups/contract';
+import type { Group } from '../../features/groups/contract';
 import { withInstance } from '../context';
 import { table } from '../terminal';
 

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { CloveError } from '../../base/errors';
-import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE } from '../../host/contract';
+import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE } from '../../api/lock-contract';
 import { print, withInstance } from '../context';
 import type { GlobalFlags } from '../context';
 import { either } from '../either';
-import { ownPath, passphraseOption } from '../flags';
-import { askNew, profilePassphrase, readPassphraseFile } from '../secrets';
+import { ownPath, passphraseOption } from '../../launch/flags';
+import { askNew, profilePassphrase, readPassphraseFile } from '../../launch/secrets';
 
 interface Flags {
   passphraseFile?: string;

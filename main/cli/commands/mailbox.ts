@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ApiClient } from '../../api/socket-client';
-import { MAILBOX_STATES, UNTOLD } from '../../mailbox/contract';
-import type { MailboxStatus } from '../../mailbox/contract';
+import { MAILBOX_STATES, UNTOLD } from '../../features/mailbox/contract';
+import type { MailboxStatus } from '../../features/mailbox/contract';
 import { withInstance } from '../context';
 import { counted } from '../terminal';
 

@@ -1,8 +1,14 @@
 import { Argument, type Command } from 'commander';
 import type { ApiClient } from '../../api/socket-client';
 import { connectApi } from '../../api/socket-client';
-import { type ConnectionStatus, describeHops, JOIN_NOTICE, type Report, STEP_TITLES } from '../../connection/contract';
-import { systemReport } from '../../connection/report';
+import {
+  type ConnectionStatus,
+  describeHops,
+  JOIN_NOTICE,
+  type Report,
+  STEP_TITLES,
+} from '../../features/connection/contract';
+import { systemReport } from '../../features/connection/report';
 import type { RouterFacts, RouterInfo } from '../../router/contract';
 import { type GlobalFlags, type Output, print, withInstance } from '../context';
 import { counted, formatDuration, formatSize, table } from '../terminal';

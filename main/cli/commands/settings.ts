@@ -6,7 +6,7 @@ import { CloveError } from '../../base/errors';
 import { withInstance } from '../context';
 import type { Output } from '../context';
 import { readText } from '../input';
-import { userPath } from '../paths';
+import { userPath } from '../../launch/paths';
 import { sharedPath } from '../shared-path';
 import { table } from '../terminal';
 

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type { ApiClient } from '../../api/socket-client';
 import { CloveError } from '../../base/errors';
 import { shortAddress } from '../../base/text';
-import type { Notice, Transfer } from '../../transfer/contract';
+import type { Notice, Transfer } from '../../features/transfers/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';
 import { clearProgress, drawProgress, percentOf } from '../progress';

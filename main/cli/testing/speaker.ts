@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { MAX_PAGE, type Message } from '../../chat/contract';
+import { MAX_PAGE, type Message } from '../../features/chat/contract';
 import { until, type User } from './driver';
 
 const GAP_MS = 200;

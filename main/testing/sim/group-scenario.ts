@@ -1,4 +1,4 @@
-import type { Message } from '../../chat/contract';
+import type { Message } from '../../features/chat/contract';
 import type { Outcome } from './chat-scenario';
 import type { Chat, Machine } from './machine';
 import { MINUTE, NEVER, SECOND, World } from './world';

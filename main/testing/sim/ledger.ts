@@ -1,4 +1,4 @@
-import { messagesTable } from '../../chat/tables';
+import { messagesTable } from '../../features/chat/tables';
 import type { Machine } from './machine';
 
 interface Entry {

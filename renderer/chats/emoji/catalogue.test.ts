@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { emojiSchema } from '../../../main/chat/contract';
+import { emojiSchema } from '../../../main/features/chat/contract';
 import { CATALOGUE, findEmoji } from './catalogue';
 
 test('the engine takes every emoji of the picker as a reaction', () => {

@@ -9,7 +9,7 @@ import {
   ListLayout,
   Virtualizer,
 } from 'react-aria-components';
-import type { Message } from '../../../main/chat/contract';
+import type { Message } from '../../../main/features/chat/contract';
 import { useMirror } from '../../state/engine';
 import { showChat, showMessage } from '../../state/navigation';
 import { Avatar } from '../../ui/Avatar';

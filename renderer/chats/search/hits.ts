@@ -1,4 +1,4 @@
-import { fold } from '../../../main/chat/fold';
+import { fold } from '../../../main/features/chat/fold';
 
 export type Range = [start: number, end: number];
 

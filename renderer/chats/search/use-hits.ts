@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'react';
 import { messageOf } from '../../../main/base/errors';
-import { MAX_PAGE, type Message } from '../../../main/chat/contract';
+import { MAX_PAGE, type Message } from '../../../main/features/chat/contract';
 import { call } from '../../state/call';
 
 const STEP = 50;

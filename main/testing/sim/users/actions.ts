@@ -1,11 +1,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Method, Params } from '../../../api/contract';
-import type { Message } from '../../../chat/contract';
-import { BARE } from '../../../images/testing/samples';
-import { MIN_SPEED_CAP } from '../../../transfer/contract';
-import { hasEnded } from '../../../transfer/ledger';
-import type { TransferRecord } from '../../../transfer/tables';
+import type { Message } from '../../../features/chat/contract';
+import { BARE } from '../../../media/testing/samples';
+import { MIN_SPEED_CAP } from '../../../features/transfers/contract';
+import { hasEnded } from '../../../features/transfers/ledger';
+import type { TransferRecord } from '../../../features/transfers/tables';
 import type { Dice } from '../dice';
 import type { Person } from './person';
 import type { Stored } from './stored';

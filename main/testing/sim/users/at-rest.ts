@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import type { Message } from '../../../chat/contract';
-import { messageKey } from '../../../chat/tables';
-import { currentTerm, fellows } from '../../../groups/context';
-import { isGroupId } from '../../../groups/names';
-import type { GroupRecord } from '../../../groups/tables';
-import { hasEnded } from '../../../transfer/ledger';
-import type { TransferRecord } from '../../../transfer/tables';
+import type { Message } from '../../../features/chat/contract';
+import { messageKey } from '../../../features/chat/tables';
+import { currentTerm, fellows } from '../../../features/groups/context';
+import { isGroupId } from '../../../features/groups/names';
+import type { GroupRecord } from '../../../features/groups/tables';
+import { hasEnded } from '../../../features/transfers/ledger';
+import type { TransferRecord } from '../../../features/transfers/tables';
 import type { Account, Promises } from './promises';
 
 /** What must hold once the faults have ended, everyone is online, and every offer has been answered. */

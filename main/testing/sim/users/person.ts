@@ -5,8 +5,8 @@ import { dispatch } from '../../../api/dispatch';
 import { Emitter } from '../../../base/emitter';
 import type { Log } from '../../../base/log';
 import { assemble, type Engine, profileSchema } from '../../../engine';
-import { markRestored } from '../../../profile/origin';
-import { FRESH, identityTable, ONLY, preferencesTable } from '../../../profile/tables';
+import { markRestored } from '../../../features/profile/origin';
+import { FRESH, identityTable, ONLY, preferencesTable } from '../../../features/profile/tables';
 import { Machine, type Process, type Running } from '../machine';
 import { MINUTE, NEVER, type World } from '../world';
 

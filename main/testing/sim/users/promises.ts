@@ -1,6 +1,6 @@
-import { countsAsUnread, type Message } from '../../../chat/contract';
-import { messageKey } from '../../../chat/tables';
-import { isGroupId } from '../../../groups/names';
+import { countsAsUnread, type Message } from '../../../features/chat/contract';
+import { messageKey } from '../../../features/chat/tables';
+import { isGroupId } from '../../../features/groups/names';
 import { SECOND, type World } from '../world';
 import type { Person } from './person';
 import { LABEL, Stored } from './stored';

@@ -2,7 +2,7 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Method } from '../../../api/contract';
-import { messageKey } from '../../../chat/tables';
+import { messageKey } from '../../../features/chat/tables';
 import type { Outcome } from '../chat-scenario';
 import { Faults } from '../faults';
 import { withImmediateFiles } from '../files';

@@ -1,11 +1,11 @@
-import type { Message } from '../../../chat/contract';
-import { chatsTable, messageKey, messagesTable, type StoredChat } from '../../../chat/tables';
-import { contactsTable } from '../../../contacts/tables';
+import type { Message } from '../../../features/chat/contract';
+import { chatsTable, messageKey, messagesTable, type StoredChat } from '../../../features/chat/tables';
+import { contactsTable } from '../../../features/contacts/tables';
 import { profileSchema } from '../../../engine';
-import { groupsTable } from '../../../groups/tables';
+import { groupsTable } from '../../../features/groups/tables';
 import type { StoredRow } from '../../../store/backend';
 import type { Table } from '../../../store/table';
-import { recordTable, type TransferRecord } from '../../../transfer/tables';
+import { recordTable, type TransferRecord } from '../../../features/transfers/tables';
 import type { Person } from './person';
 
 /** Every text and file name holds one of these, which no other has. */

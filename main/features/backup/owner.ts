@@ -1,0 +1,58 @@
+import { deriveKey } from '../../base/aead';
+import { decode, hex } from '../../base/bytes';
+import { identityTable, preferencesTable } from '../profile/tables';
+import type { Address } from '../../sam/address';
+import { addressOf, destinationOf } from '../../sam/destination';
+import type { DumpPart } from '../../store/dump';
+import type { Vault } from '../../store/vault';
+import { type Backup, newer } from './format';
+
+const TAG_BYTES = 4;
+
+export interface Owner {
+  address: Address;
+  name: string;
+  /** Tells profiles apart. It comes from a private key, so that knowing the address does not give it. */
+  tag: string;
+}
+
+/** Whose backup it is, and how old. */
+export interface BackupSummary {
+  address: Address;
+  name: string;
+  /** When the backup was made, by the clock of the machine that made it. */
+  madeAt: number;
+}
+
+export async function summaryOf(backup: Backup): Promise<BackupSummary> {
+  const { address, name } = await ownerIn(backup.parts());
+  return { address, name, madeAt: backup.start.madeAt };
+}
+
+export function ownerOf(vault: Vault): Promise<Owner> {
+  return vault.snapshot((_version, parts) => ownerIn(parts));
+}
+
+export async function defaultBackupName(vault: Vault): Promise<string> {
+  return `clove-${new Date().toISOString().slice(0, 10)}-${(await ownerOf(vault)).tag}.clovebackup`;
+}
+
+/** Reads no further than the two tables that say it. */
+export async function ownerIn(parts: AsyncIterable<DumpPart>): Promise<Owner> {
+  const firstRows = new Map<string, Uint8Array>();
+  let table = '';
+  for await (const part of parts) {
+    if (part.type === 'table') table = part.name;
+    else if (part.rows[0]) firstRows.set(table, part.rows[0][1]);
+    const [identityRow, preferencesRow] = [firstRows.get(identityTable.name), firstRows.get(preferencesTable.name)];
+    if (!identityRow || !preferencesRow) continue;
+    const own = decode(identityTable.schema, identityRow);
+    if (!own) break;
+    return {
+      address: addressOf(destinationOf(own.keys)),
+      name: decode(preferencesTable.schema, preferencesRow)?.name ?? '',
+      tag: hex(deriveKey(own.identity, 'clove backup name').subarray(0, TAG_BYTES)),
+    };
+  }
+  throw newer();
+}

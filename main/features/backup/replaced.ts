@@ -1,0 +1,36 @@
+import { CloveError } from '../../base/errors';
+
+/** Every method whose work is to tell someone something. What it saved in a replaced copy would never go. */
+const SENDING = [
+  /^chat\.(send|sendMany|forward|edit|react|setTimer)$/,
+  /^contacts\.(add|accept)$/,
+  /^groups\.(create|invite|join|leave|remove|rename)$/,
+  /^transfers\.(send|sendBytes|accept|retry)$/,
+  /^(mailbox\.use|profile\.setName)$/,
+];
+
+function sends(method: string, params: unknown): boolean {
+  const forEveryone =
+    typeof params === 'object' && params !== null && 'forEveryone' in params && params.forEveryone === true;
+  return forEveryone || SENDING.some((pattern) => pattern.test(method));
+}
+
+/** The same handlers, which refuse to send while a restored copy has taken this one's place. */
+export function refusingWhileReplaced<H extends Record<string, (params: never, signal: AbortSignal) => unknown>>(
+  handlers: H,
+  isReplaced: () => boolean,
+): H {
+  const guarded = Object.entries(handlers).map(([method, handler]): [string, unknown] => [
+    method,
+    (params: never, signal: AbortSignal): unknown => {
+      if (isReplaced() && sends(method, params)) {
+        throw new CloveError(
+          'refused',
+          'A restored copy of this profile has taken its place, so nothing can be sent from here. Use that copy, or go on with this one: "Use this copy" in the window, or "clove take-over".',
+        );
+      }
+      return handler(params, signal);
+    },
+  ]);
+  return { ...handlers, ...Object.fromEntries(guarded) };
+}

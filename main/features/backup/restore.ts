@@ -1,0 +1,32 @@
+import { systemRandom } from '../../base/clock';
+import { createProfile, isPlaceholder, markRestored } from '../profile/origin';
+import type { Address } from '../../sam/address';
+import { addressOf, destinationOf } from '../../sam/destination';
+import type { DestinationKeys } from '../../sam/destination';
+import { Profile } from '../profile/profile';
+import { openStore } from '../../store/open';
+import type { OpenOptions, Seed } from '../../store/open';
+import { newer } from './format';
+import type { Backup } from './format';
+import type { BackupSummary } from './owner';
+
+/** Makes a profile from a backup, in a folder that has none. */
+export async function restoreBackup(options: OpenOptions, backup: Backup): Promise<BackupSummary> {
+  const { profile: version, madeAt } = backup.start;
+  if (version > options.schema.version) throw newer();
+  const seed: Seed = { version, parts: backup.parts(), finish: markRestored, mayReplace: isPlaceholder };
+  const { store } = await openStore(options, seed);
+  const { self, name } = await Profile.load(store).finally(() => store.close());
+  return { address: self.address, name, madeAt };
+}
+
+/** Makes a profile that has an existing destination's address, in a folder that has none. */
+export async function adoptKeys(options: OpenOptions, keys: DestinationKeys): Promise<{ address: Address }> {
+  const { store } = await openStore(options, {
+    version: options.schema.version,
+    finish: (tx) => createProfile(tx, systemRandom, { keys }),
+    mayReplace: isPlaceholder,
+  });
+  await store.close();
+  return { address: addressOf(destinationOf(keys)) };
+}

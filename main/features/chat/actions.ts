@@ -1,0 +1,154 @@
+import type { Clock } from '../../base/clock';
+import type { Address } from '../../sam/address';
+import type { Row, Tx } from '../../store/table';
+import type { Message } from './contract';
+import type { Conversation, Origin } from './conversation';
+import { duration } from './duration';
+import type { Action } from './frames';
+import type { StoredMessage } from './tables';
+import type { Timeline } from './timeline';
+
+type Content = Pick<Message, 'kind' | 'text'> & Partial<Omit<Message, 'position'>>;
+
+export type Erasure = 'deleted' | 'expired';
+
+/**
+ * Only the other side can tell that a message crossed with their timer. Their word reaches back this far, so that it
+ * cannot erase a history.
+ */
+export const CROSSING_MS = 10 * 60_000;
+
+/** Of two timers, where 0 or none is for ever. */
+export function shorter(a: number | undefined, b: number | undefined): number | undefined {
+  return (a && b ? Math.min(a, b) : a || b) || undefined;
+}
+
+type FileListener = (tx: Tx, transfer: string, why: Erasure) => Promise<void>;
+
+/** What each action does to a chat. The rules are the same whoever acts, and however the action came. */
+export class Actions {
+  private readonly fileListeners: FileListener[] = [];
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly self: Address,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Hears, in the transaction that erases a file's message, of its transfer, so that its name goes too. */
+  handleFileErased(listener: FileListener): void {
+    this.fileListeners.push(listener);
+  }
+
+  get now(): number {
+    return Math.max(0, Math.floor(this.clock.wall()));
+  }
+
+  /** Gives the message, if the action adds one. An action that its author has no right to does nothing. */
+  async apply(tx: Tx, origin: Origin, action: Action): Promise<Message | undefined> {
+    if (action.action === 'text') {
+      const { action: kind, timer, ...text } = action;
+      return this.add(tx, origin, { ...text, kind, timer: timer || undefined });
+    }
+    if (action.action === 'timer') return this.setTimer(tx, origin, action.seconds);
+    const row = await this.timeline.row(tx, origin.chat.id, action.id);
+    const live = row && row.value.message.kind !== 'notice' && !row.value.message.deleted;
+    if (row && action.action === 'read') await this.read(tx, row.value.message);
+    else if (live && action.action === 'react') await this.react(tx, row, origin.author, action.emoji);
+    else if (live && row.value.message.from === origin.author) {
+      if (action.action === 'delete') await this.leavePlace(tx, origin.chat, row);
+      else if (action.action === 'edit' && row.value.message.kind === 'text')
+        await this.edit(tx, origin, row, action.text);
+    } else if (action.action === 'edit') await origin.chat.blank(tx, origin.id);
+    return undefined;
+  }
+
+  async add(tx: Tx, { chat, author, id, position }: Origin, content: Content): Promise<Message | undefined> {
+    const ours = author === this.self;
+    // A peer picks its events' ids, and could pick that of one of ours.
+    if (!ours && (await this.timeline.find(tx, chat.id, id))) return undefined;
+    const state = ours && content.kind !== 'notice' ? 'waiting' : 'delivered';
+    const at = Math.min(content.at ?? Infinity, this.now);
+    return this.timeline.append(
+      tx,
+      { state, ...content, id, chat: chat.id, from: author, direction: ours ? 'out' : 'in', at },
+      position,
+    );
+  }
+
+  /** Removes messages of one chat from this device alone. */
+  async erase(
+    tx: Tx,
+    chat: Conversation | undefined,
+    rows: Row<StoredMessage>[],
+    why: Erasure = 'deleted',
+  ): Promise<void> {
+    for (const row of rows) await this.destroyCopies(tx, chat, row.value, why);
+    await this.timeline.erase(tx, ...rows);
+  }
+
+  /** Puts a message under a timer that was set while it was on its way, unless its own is shorter. */
+  async crossed(tx: Tx, chat: string, id: string, seconds: number): Promise<void> {
+    const row = await this.timeline.row(tx, chat, id);
+    if (!row || row.value.message.kind === 'notice' || !this.timeline.isFresh(row.value, CROSSING_MS)) return;
+    const timer = shorter(row.value.message.timer, seconds);
+    if (timer !== row.value.message.timer) await this.timeline.change(tx, row, { timer, expiresAt: undefined });
+  }
+
+  private async leavePlace(tx: Tx, chat: Conversation, row: Row<StoredMessage>): Promise<void> {
+    await this.destroyCopies(tx, chat, row.value, 'deleted');
+    const none = {
+      transfer: undefined,
+      replyTo: undefined,
+      forwarded: undefined,
+      mentions: undefined,
+      edited: undefined,
+      reactions: undefined,
+    };
+    await this.timeline.change(tx, row, { ...none, kind: 'text', text: '', deleted: true });
+  }
+
+  private async destroyCopies(
+    tx: Tx,
+    chat: Conversation | undefined,
+    { message, editId }: StoredMessage,
+    why: Erasure,
+  ): Promise<void> {
+    if (message.kind !== 'notice') await chat?.blank(tx, message.id);
+    if (editId) await chat?.blank(tx, editId);
+    const { transfer } = message;
+    if (transfer) for (const listener of this.fileListeners) await listener(tx, transfer, why);
+  }
+
+  private async edit(tx: Tx, { chat, id }: Origin, row: Row<StoredMessage>, text: string): Promise<void> {
+    if (row.value.editId) await chat.blank(tx, row.value.editId);
+    await this.timeline.change(tx, row, { text, edited: true }, { editId: id });
+  }
+
+  private react(tx: Tx, row: Row<StoredMessage>, from: Address, emoji: string | null): Promise<void> {
+    const others = row.value.message.reactions?.filter((reaction) => reaction.from !== from) ?? [];
+    const reactions = (emoji ? [...others, { from, emoji }] : others).sort((a, b) => (a.from < b.from ? -1 : 1));
+    return this.timeline.change(tx, row, { reactions: reactions.length > 0 ? reactions : undefined });
+  }
+
+  private async read(tx: Tx, { chat, position, direction }: Message): Promise<void> {
+    const { summaries } = this.timeline;
+    if (direction === 'out' && position > summaries.of(tx, chat).theyReadUpTo)
+      await summaries.patch(tx, chat, { theyReadUpTo: position });
+  }
+
+  private async setTimer(tx: Tx, origin: Origin, timer: number): Promise<Message | undefined> {
+    const { chat, author } = origin;
+    const who = author === this.self ? 'You' : chat.nameOf(author);
+    const text =
+      timer === 0
+        ? `${who} turned off disappearing messages.`
+        : `${who} set messages to disappear ${duration(timer)} after delivery.`;
+    const notice = await this.add(tx, origin, { kind: 'notice', text });
+    if (!notice) return undefined;
+    const { summaries } = this.timeline;
+    const timerSetAt = origin.turn ?? notice.position;
+    if (timerSetAt >= summaries.of(tx, chat.id).timerSetAt) await summaries.patch(tx, chat.id, { timer, timerSetAt });
+    return notice;
+  }
+}

@@ -1,0 +1,38 @@
+import type { Address } from '../../sam/address';
+import type { Tx } from '../../store/table';
+import type { Action } from './frames';
+
+/** The event that carries an action. Without a position, what it adds goes at the end of the chat. */
+export interface Stamp {
+  id: string;
+  position?: number | undefined;
+  /** Orders changes of the timer between two contacts, whose positions differ. In a group the position does. */
+  turn?: number | undefined;
+  /** An edit whose words have taken the place of the first ones, which had not left. The message itself carries it. */
+  inPlace?: boolean | undefined;
+}
+
+/** How a chat's actions reach the others in it: one contact, or a group. */
+export interface Conversation {
+  readonly id: string;
+  readonly name: string;
+  nameOf(person: Address): string;
+  /** Throws the cause if the user may not write here now. */
+  assertWritable(): void;
+  post(tx: Tx, action: Action): Promise<Stamp>;
+  /** Destroys whatever copy of that event's content is kept for passing on. */
+  blank(tx: Tx, id: string): Promise<void>;
+}
+
+export interface Conversations {
+  /** By a chat's id. */
+  get(id: string): Conversation | undefined;
+  /** By an id or a name, as a person gives it. */
+  find(who: string): Conversation | undefined;
+}
+
+/** Who did something in a chat, and in which event. */
+export interface Origin extends Stamp {
+  chat: Conversation;
+  author: Address;
+}

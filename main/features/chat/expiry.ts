@@ -1,0 +1,85 @@
+import { Alarm } from '../../base/clock';
+import type { Log } from '../../base/log';
+import type { Mirror } from '../../store/mirror';
+import type { SteadyClock } from '../../store/steady-clock';
+import type { Store } from '../../store/store';
+import type { Tx } from '../../store/table';
+import { messageKey } from './tables';
+import type { Deadline } from './tables';
+
+/** Timers stand still while the machine sleeps, so the time is read again at least this often. */
+const RECHECK_MS = 30_000;
+/** Deadlines this close together are met in one commit, at most this late. */
+const GATHER_MS = 250;
+/** One job holds up every other, so many messages are erased over several. */
+export const ERASED_PER_JOB = 200;
+
+export interface ExpiryOptions {
+  store: Store;
+  clock: SteadyClock;
+  log: Log;
+  deadlines: Mirror<Deadline>;
+  erase(tx: Tx, deadline: Deadline): Promise<void>;
+  /** Puts a deadline off by this long. */
+  postpone(tx: Tx, deadline: Deadline, ms: number): Promise<void>;
+}
+
+/** Erases disappearing messages when their time is up. */
+export class Expiry {
+  private readonly alarm: Alarm;
+  private running = false;
+  private sweeping = false;
+  private isMoving: (transfer: string) => boolean = () => false;
+
+  constructor(private readonly options: ExpiryOptions) {
+    this.alarm = new Alarm(options.clock, () => void this.sweep());
+    options.deadlines.changed.on(({ after }) => after && this.expect(after.at));
+    options.clock.leapt.on(() => this.expect(0));
+    options.clock.handleAbsence(async (tx, ms) => {
+      for (const deadline of options.deadlines.allWithin(tx))
+        if (deadline.provisional) await options.postpone(tx, deadline, ms);
+    });
+  }
+
+  /** Resolves once what fell due while Clove was closed is gone. A file's message waits while the file is moving. */
+  start(isMoving: (transfer: string) => boolean): Promise<void> {
+    this.isMoving = isMoving;
+    this.running = true;
+    return this.sweep();
+  }
+
+  stop(): void {
+    this.running = false;
+    this.alarm.clear();
+  }
+
+  private expect(at: number): void {
+    const { clock } = this.options;
+    // A sweep ends by looking at every deadline.
+    if (!this.running || this.sweeping) return;
+    this.alarm.setWithin(Math.min(RECHECK_MS, Math.max(GATHER_MS, at - clock.wall())));
+  }
+
+  private async sweep(): Promise<void> {
+    const { store, clock, log, deadlines } = this.options;
+    const now = clock.wall();
+    const due = deadlines.all().filter(({ at, transfer }) => at <= now && !(transfer && this.isMoving(transfer)));
+    this.sweeping = true;
+    try {
+      while (due.length > 0 && this.running) {
+        const batch = due.splice(0, ERASED_PER_JOB);
+        await store.write(async (tx) => {
+          for (const deadline of batch) {
+            // It may have been put off since it was listed.
+            const at = deadlines.within(tx, messageKey(deadline.chat, deadline.id))?.value.at;
+            if (at !== undefined && at <= now) await this.options.erase(tx, deadline);
+          }
+        });
+      }
+    } catch (error) {
+      log.error('expired messages not erased', error);
+    }
+    this.sweeping = false;
+    for (const { at } of deadlines.all()) this.expect(at > now ? at : now + RECHECK_MS);
+  }
+}

@@ -1,0 +1,55 @@
+import type { Settings } from '../profile/contract';
+import { LOOPBACK } from '../../router/config';
+import { USUAL_CONTROL_PASSWORD } from '../../router/control';
+import { isOnThisMachine, isUsualBridge, USUAL_CONTROL_ADDRESSES } from '../../router/discover';
+import type { Watched } from '../../router/monitor';
+import { DEFAULT_BRIDGE, parseBridge } from '../../sam/bridge-address';
+import type { SamConfig } from '../../sam/connection';
+
+/** Flags of this run. They win over the settings, and are not saved. */
+export interface Overrides {
+  sam?: string | undefined;
+  hops?: number | undefined;
+  downloads?: string | undefined;
+  /** Starts the built-in router if no other answers at first. */
+  builtInRouter?: boolean | undefined;
+}
+
+/** For a router that Clove did not start. */
+export function samConfig(overrides: Overrides, settings: Settings, environment: NodeJS.ProcessEnv): SamConfig {
+  const bridge = [overrides.sam, settings.bridge, environment['I2P_SAM_ADDRESS']].find((text) => text?.trim());
+  return {
+    ...(bridge ? parseBridge(bridge) : DEFAULT_BRIDGE),
+    udpPort: settings.udpPort || undefined,
+    user: settings.bridgeUser || undefined,
+    password: settings.bridgePassword || undefined,
+    hops: overrides.hops ?? settings.hops,
+    quantity: settings.tunnels,
+  };
+}
+
+export function builtInConfig({ hops, quantity }: SamConfig, port: number): SamConfig {
+  return { host: LOOPBACK, port, hops, quantity };
+}
+
+/** The I2PControl of a router that Clove did not start. */
+export function controlOf(bridge: SamConfig, settings: Settings): Watched {
+  const usual = isUsualBridge(bridge) ? USUAL_CONTROL_ADDRESSES : [];
+  const password = settings.controlPassword || USUAL_CONTROL_PASSWORD;
+  const pin = settings.controlCertificate || undefined;
+  const urls = settings.controlAddress ? [settings.controlAddress] : usual;
+  return { targets: urls.map((url) => ({ url, password, pin })), guessed: !settings.controlAddress };
+}
+
+export function warningsOf({ host, hops }: SamConfig, controlAddress: string): string[] {
+  const control = controlAddress ? new URL(controlAddress) : undefined;
+  const warnings = [
+    !isOnThisMachine(host) &&
+      "The bridge is not on this machine's loopback, and SAM is not encrypted. Anyone on the way can take your address's private key and see whom you talk to. Use it only inside a VPN.",
+    control?.protocol === 'http:' &&
+      !isOnThisMachine(control.hostname) &&
+      "I2PControl's password goes to another machine unencrypted. Use its HTTPS address.",
+    hops === 0 && 'Tunnels of 0 hops hide nothing: the people you talk to can learn your IP address.',
+  ];
+  return warnings.filter((warning) => warning !== false);
+}

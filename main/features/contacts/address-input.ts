@@ -1,0 +1,103 @@
+import { base32nopad } from '@scure/base';
+import { CloveError } from '../../base/errors';
+import { addressSchema } from '../../sam/address';
+import type { Address } from '../../sam/address';
+import { fromBase64, toBase64 } from '../../sam/base64';
+import { addressOf, destinationFromBytes, destinationKeysSchema } from '../../sam/destination';
+import type { Destination } from '../../sam/destination';
+
+/** An address, with its destination if the text held that, or a name that only the router's address book knows. */
+export type AddressInput =
+  { kind: 'address'; address: Address; destination?: Destination } | { kind: 'name'; name: string };
+
+const LETTERS = 52;
+/** From this length on, a b32 is that of an encrypted lease set. */
+const BLINDED_LETTERS = 56;
+/** Shorter runs of letters are taken for words rather than for broken addresses. */
+const LOOKS_LIKE_ADDRESS = 30;
+
+const invalid = (message: string): CloveError => new CloveError('invalid', message);
+
+/** Finds the address in what a person typed or pasted, or throws what is wrong with it. */
+export function parseAddressInput(input: string): AddressInput {
+  // Pages and mail programs add invisible characters, and input methods type full-width ones.
+  const text = input
+    .normalize('NFKC')
+    .replace(/\p{Cf}/gu, '')
+    .replaceAll('。', '.')
+    .trim();
+  if (text === '') throw invalid('Enter an address. It has 52 letters and digits, and ends in .b32.i2p.');
+  const destination = findDestination(text);
+  if (destination) return { kind: 'address', address: addressOf(destination), destination };
+  const address = findHash(text) ?? findB32(text.toLowerCase());
+  if (address) return { kind: 'address', address };
+
+  const host = hostIn(text.toLowerCase());
+  if (host.endsWith('.onion'))
+    throw invalid('That is a Tor address. Clove needs an I2P address, which ends in .b32.i2p.');
+  if (/^([a-z0-9-]+\.)+i2p$/.test(host) && !host.endsWith('.b32.i2p')) return { kind: 'name', name: host };
+  throw invalid(whatIsWrong(host));
+}
+
+/** A destination in base64: bare, wrapped over lines, in an address-book line or in an address helper link. */
+function findDestination(text: string): Destination | undefined {
+  const joined = text.replace(/\s+/g, '').replace(/%7e/gi, '~');
+  const runs = [text, joined].flatMap((form) => form.match(/[A-Za-z0-9~+/-]{400,}/g) ?? []);
+  for (const run of runs) {
+    const bytes = fromBase64(run);
+    const destination = destinationFromBytes(bytes);
+    if (destination) return destination;
+    if (destinationKeysSchema.safeParse(toBase64(bytes)).success) {
+      throw invalid(
+        'That is a private key, which should never be shared. Ask for the address, which ends in .b32.i2p.',
+      );
+    }
+  }
+  if (runs.length > 0)
+    throw invalid('That destination is cut short or has something added. Copy it again, or use its .b32.i2p address.');
+  return undefined;
+}
+
+/** Router consoles show a destination's hash in base64. */
+function findHash(text: string): Address | undefined {
+  if (!/^[A-Za-z0-9~+/-]{43}=$/.test(text)) return undefined;
+  return addressSchema.parse(`${base32nopad.encode(fromBase64(text)).toLowerCase()}.b32.i2p`);
+}
+
+function findB32(text: string): Address | undefined {
+  for (const form of [text, text.replace(/-?\s+/g, '')]) {
+    const found = new Set(form.match(/(?<![a-z0-9])[a-z2-7]{51}[aq](?![a-z0-9])/g));
+    if (found.size > 1) throw invalid('There is more than one address in that text. Add them one at a time.');
+    const [letters] = found;
+    if (letters) return addressSchema.parse(`${letters}.b32.i2p`);
+  }
+  return undefined;
+}
+
+/** What is left without quotes, a scheme, a port, a path or the full stop of a sentence. */
+function hostIn(text: string): string {
+  return text
+    .replace(/^[\s"'`<([“‘]+|[\s"'`>)\].,;!?”’]+$/g, '')
+    .replace(/^[a-z][a-z0-9]*:\/\//, '')
+    .replace(/(:\d+)?([/?#].*)?$/s, '');
+}
+
+function whatIsWrong(host: string): string {
+  const suffix = /\.b32(\.i2p)?$/;
+  const letters = host
+    .split(/\s+/)
+    .reduce((a, b) => (b.length > a.length ? b : a))
+    .replace(suffix, '');
+  if (letters.length < LOOKS_LIKE_ADDRESS && !suffix.test(host)) {
+    return 'That is not an I2P address. An address has 52 letters and digits, and ends in .b32.i2p.';
+  }
+  const odd = /[^a-z2-7]/u.exec(letters)?.[0];
+  if (odd)
+    return `An address has only the letters a to z and the digits 2 to 7, but this one has ${JSON.stringify(odd)}. Copy it again.`;
+  if (letters.length >= BLINDED_LETTERS)
+    return 'That is too long for an address, or is that of an encrypted lease set, which Clove does not use.';
+  const off = Math.abs(letters.length - LETTERS);
+  if (off === 0) return 'The last letter of that address is wrong: it is always a or q. Copy it again.';
+  const amount = off === 1 ? 'one letter' : `${off} letters`;
+  return `That address is ${amount} too ${letters.length < LETTERS ? 'short' : 'long'}: it should have ${LETTERS} before .b32.i2p. Copy it again.`;
+}

@@ -1,0 +1,329 @@
+import { encode } from '../../base/bytes';
+import type { Clock } from '../../base/clock';
+import { CloveError } from '../../base/errors';
+import type { Log } from '../../base/log';
+import type { Link } from '../../link/link';
+import type { Address } from '../../sam/address';
+import type { Destination } from '../../sam/destination';
+import { Mirror } from '../../store/mirror';
+import type { SteadyClock } from '../../store/steady-clock';
+import type { Store } from '../../store/store';
+import type { Reader, Tx } from '../../store/table';
+import { Directory } from './directory';
+import { contactFrame, withdrawalFrame } from './frames';
+import type { Hello } from './frames';
+import { Requests } from './requests';
+import { contactsTable } from './tables';
+import type { ContactRecord } from './tables';
+
+/** Ten times the 500 that Clove is measured with. */
+export const MAX_CONTACTS = 5000;
+
+export interface About {
+  name: string;
+  /** Asks contacts not to show when the user is online. */
+  hidden: boolean;
+}
+
+export interface ContactsOptions {
+  store: Store;
+  link: Link;
+  clock: Clock;
+  steady: SteadyClock;
+  log: Log;
+  /** What contacts are told of the user. */
+  about(): About;
+}
+
+export interface NewContact {
+  address: Address;
+  destination?: Destination | undefined;
+  name?: string | undefined;
+  note?: string | undefined;
+  /** From their invitation. */
+  theirName?: string | undefined;
+  fingerprint?: Uint8Array | undefined;
+}
+
+type Listener = (tx: Tx, address: Address) => Promise<void>;
+
+/** What the chat with a contact should say of them. An `opening` stands at its start. */
+export interface News {
+  text: string;
+  opening?: boolean;
+}
+
+const KEY_ANSWERS = {
+  approve: 'You approved a new identity key for this contact.',
+  reject:
+    'You rejected a new identity key for this contact. If they really have changed it, nothing will arrive until you add their address again.',
+};
+
+const RESTORED =
+  'Your contact’s address has been taken over by a copy that was restored from a backup. If they did not do that themselves, someone else has their backup. Ask them some other way.';
+
+/** Every change to who is a contact. Each keeps the record and the link's roles in step, in one transaction. */
+export class Contacts {
+  readonly directory: Directory;
+  private readonly records = new Mirror(contactsTable);
+  private readonly removalListeners: Listener[] = [];
+  private readonly greetingListeners: Listener[] = [];
+  private readonly newsListeners: ((tx: Tx, address: Address, news: News) => Promise<void>)[] = [];
+
+  private constructor(private readonly options: ContactsOptions) {
+    const { store, link, clock, log } = options;
+    this.directory = new Directory(this.records, link);
+    const requests = new Requests(this.records, link.peers, clock);
+    link.knocks.on((knock) => {
+      store.write((tx) => requests.receive(tx, knock)).catch((error: unknown) => log.error('request not saved', error));
+    });
+    // What was lost may have held their acceptance or their new name.
+    link.handleLoss(async (tx, peer, loss) => {
+      if (loss === 'received' && link.hasRole(peer, 'contact')) await this.greet(tx, peer, true);
+    });
+    // The safety number stays the same, so it can no longer vouch for who is there.
+    link.handleRestore(async (tx, peer) => {
+      if (!link.peers.has(tx, peer, 'contact')) return;
+      const wasVerified = this.records.within(tx, peer)?.value.verifiedKey !== undefined;
+      await this.records.patch(tx, peer, { verifiedKey: undefined });
+      await this.report(tx, peer, {
+        text: wasVerified ? `${RESTORED} They are no longer marked as verified.` : RESTORED,
+      });
+    });
+    link.handle(withdrawalFrame, { receive: (tx, { peer }) => requests.withdraw(tx, peer) });
+    link.handle(contactFrame, {
+      receive: async (tx, { peer, body }) => {
+        if (!link.peers.has(tx, peer, 'contact')) {
+          if (body.ask) await requests.list(tx, peer, { name: body.name, note: body.note ?? '' });
+          return;
+        }
+        await this.greeted(tx, peer, body);
+        if (body.ask && link.hasRoom(tx, peer)) await this.greet(tx, peer, false);
+        for (const listener of this.greetingListeners) await listener(tx, peer);
+      },
+    });
+  }
+
+  static async load(options: ContactsOptions): Promise<Contacts> {
+    const contacts = new Contacts(options);
+    await options.store.read((reader) => contacts.records.load(reader));
+    return contacts;
+  }
+
+  /** Lets a feature delete what it holds of a contact, in the transaction that removes them. */
+  handleRemoval(listener: Listener): void {
+    this.removalListeners.push(listener);
+  }
+
+  /** Hears each "you are my contact", inside the link's transaction. */
+  handleGreeting(listener: Listener): void {
+    this.greetingListeners.push(listener);
+  }
+
+  handleNews(listener: (tx: Tx, address: Address, news: News) => Promise<void>): void {
+    this.newsListeners.push(listener);
+  }
+
+  /** Asks for contact, or accepts that address's request. Doing it again changes nothing but the name. */
+  async add({ address, destination, name, note = '', theirName, fingerprint }: NewContact): Promise<void> {
+    const { store, link, clock } = this.options;
+    if (address === link.address) throw new CloveError('invalid', "That is your own address. Enter your friend's.");
+    await store.write(async (tx) => {
+      const old = this.records.within(tx, address)?.value;
+      if (old?.state === 'blocked') throw new CloveError('refused', 'You have blocked that address. Unblock it first.');
+      if (!old && this.records.allWithin(tx).length >= MAX_CONTACTS) {
+        throw new CloveError('too-large', `Clove holds up to ${MAX_CONTACTS} contacts. Remove one first.`);
+      }
+      const request = old?.request;
+      const isNew = old?.state !== 'accepted' && old?.state !== 'requested';
+      const state = old?.state === 'pending' || old?.state === 'accepted' ? 'accepted' : 'requested';
+      await this.records.save(tx, {
+        note: '',
+        addedAt: clock.wall(),
+        ...old,
+        address,
+        state,
+        givenName: name ?? old?.givenName,
+        theirName: old?.theirName ?? theirName,
+        nameTurn: old && !isNew ? old.nameTurn : this.nextNameTurn(tx),
+        request: undefined,
+        withdrawn: undefined,
+      });
+      if (isNew && old?.note) await this.report(tx, address, openingOf(old.note));
+      if (isNew) await link.peers.discardBefore(tx, address, undefined);
+      await link.peers.forgetRejections(tx, address);
+      // A contact who does not answer may have lost their profile's record of us, and then needs a new request.
+      const linked = old?.state === 'requested' || (old?.state === 'accepted' && link.presenceOf(address) === 'online');
+      const intro = linked ? undefined : encode({ name: this.options.about().name, note });
+      await link.peers.grant(tx, address, 'contact', {
+        destination: destination ?? request?.destination,
+        intro,
+        theirs: request?.offer,
+        fingerprint,
+      });
+      if (!linked) await this.greet(tx, address, state === 'requested', note);
+    });
+  }
+
+  decline(address: Address): Promise<void> {
+    return this.change(address, async (tx, record) => {
+      if (record.state !== 'pending')
+        throw new CloveError('refused', 'There is no request from that address to decline.');
+      await this.records.patch(tx, address, { state: 'declined' });
+    });
+  }
+
+  /** Gives whether the request still stands. */
+  undecline(address: Address): Promise<boolean> {
+    return this.options.store.write(async (tx) => {
+      const record = this.records.within(tx, address)?.value;
+      if (record?.state !== 'declined') throw new CloveError('not-found', 'No request from that address was declined.');
+      if (record.withdrawn) await this.records.delete(tx, address);
+      else await this.records.patch(tx, address, { state: 'pending' });
+      return !record.withdrawn;
+    });
+  }
+
+  /** Works on any address, so that one can be blocked before it asks. */
+  block(address: Address): Promise<void> {
+    const { store, link, clock } = this.options;
+    return store.write(async (tx) => {
+      if (address === link.address) throw new CloveError('invalid', 'That is your own address.');
+      const old = this.records.within(tx, address)?.value;
+      if (old?.state === 'blocked') return;
+      const beforeBlock = old?.state === 'accepted' || old?.state === 'requested' ? old.state : undefined;
+      await this.records.save(tx, {
+        note: '',
+        addedAt: clock.wall(),
+        ...old,
+        address,
+        state: 'blocked',
+        beforeBlock,
+        request: undefined,
+      });
+      await link.peers.setBlocked(tx, address, true);
+    });
+  }
+
+  /** With `discard`, what they wrote meanwhile is thrown away as it comes, and stays undelivered on their side. */
+  unblock(address: Address, discard: boolean = false): Promise<void> {
+    return this.change(address, async (tx, { state, beforeBlock }) => {
+      if (state !== 'blocked') return;
+      const { link, steady } = this.options;
+      await link.peers.setBlocked(tx, address, false);
+      if (discard) {
+        await link.peers.discardBefore(tx, address, steady.shown(steady.wall()));
+        await link.peers.eraseHeld(tx, address);
+      }
+      if (!beforeBlock) return this.records.delete(tx, address);
+      await this.records.patch(tx, address, { state: beforeBlock, beforeBlock: undefined });
+      // They have been told of no change of name or presence meanwhile. Their reply marks the end of what waited.
+      if (link.hasRoom(tx, address)) await this.greet(tx, address, discard);
+    });
+  }
+
+  remove(address: Address): Promise<void> {
+    return this.change(address, async (tx, { state, beforeBlock }) => {
+      for (const listener of this.removalListeners) await listener(tx, address);
+      const { link } = this.options;
+      const unanswered =
+        state === 'requested' || beforeBlock === 'requested' || (await link.peers.hasWithheld(tx, address));
+      await link.peers.forget(tx, address, 'contact');
+      // A link that a group or a mailbox keeps open can carry the withdrawal itself.
+      await link.blankAll(tx, address, contactFrame);
+      if (unanswered && link.hasRoom(tx, address)) await link.send(tx, address, withdrawalFrame, {});
+      await link.peers.setBlocked(tx, address, false);
+      await this.records.delete(tx, address);
+      tx.scrub();
+    });
+  }
+
+  rename(address: Address, givenName: string): Promise<void> {
+    return this.change(address, (tx) => this.records.patch(tx, address, { givenName }));
+  }
+
+  settleIdentity(address: Address, answer: 'approve' | 'reject'): Promise<void> {
+    const { peers } = this.options.link;
+    return this.change(address, async (tx) => {
+      if (!(await (answer === 'approve' ? peers.approveIdentity(tx, address) : peers.rejectIdentity(tx, address)))) {
+        throw new CloveError('refused', "That contact's identity key has not changed.");
+      }
+      await this.report(tx, address, { text: KEY_ANSWERS[answer] });
+    });
+  }
+
+  accepted(reader: Reader): Address[] {
+    return this.records.allWithin(reader).flatMap(({ address, state }) => (state === 'accepted' ? [address] : []));
+  }
+
+  safetyNumber(address: Address): string {
+    const number = this.options.link.safetyNumber(address);
+    if (!number) throw new CloveError('refused', 'There is no safety number until the two of you have connected.');
+    return number;
+  }
+
+  verify(address: Address, verified: boolean): Promise<void> {
+    return this.change(address, (tx) => {
+      if (verified) this.safetyNumber(address);
+      return this.records.patch(tx, address, {
+        verifiedKey: verified ? this.options.link.identityOf(address) : undefined,
+      });
+    });
+  }
+
+  /** Tells every contact of a change to what they know of the user. */
+  async tell(tx: Tx, change: Partial<About>): Promise<void> {
+    for (const { address, state } of this.records.allWithin(tx)) {
+      if (state === 'accepted' || state === 'requested')
+        await this.options.link.send(tx, address, contactFrame, { ...this.options.about(), ...change, ask: false });
+    }
+  }
+
+  private async greeted(tx: Tx, address: Address, { name, hidden, ask, note }: Hello): Promise<void> {
+    const old = this.records.within(tx, address)?.value;
+    if (!old) return;
+    const renamed = name !== old.theirName;
+    const opening = old.state === 'requested' && !old.note ? note : undefined;
+    await this.records.patch(tx, address, {
+      state: 'accepted',
+      theirName: name,
+      hidesPresence: hidden,
+      note: opening ?? old.note,
+      nameTurn: renamed ? this.nextNameTurn(tx) : old.nameTurn,
+    });
+    if (opening) await this.report(tx, address, openingOf(opening));
+    if (renamed && old.theirName) await this.report(tx, address, { text: renaming(old.theirName, name) });
+    if (!renamed && !ask && !hidden === !old.hidesPresence)
+      await this.options.link.peers.discardBefore(tx, address, undefined);
+  }
+
+  private nextNameTurn(tx: Tx): number {
+    return this.records.allWithin(tx).reduce((last, { nameTurn = 0 }) => Math.max(last, nameTurn), 0) + 1;
+  }
+
+  private async report(tx: Tx, address: Address, news: News): Promise<void> {
+    for (const listener of this.newsListeners) await listener(tx, address, news);
+  }
+
+  private async greet(tx: Tx, address: Address, ask: boolean, note?: string): Promise<void> {
+    await this.options.link.send(tx, address, contactFrame, { ...this.options.about(), ask, note: note || undefined });
+  }
+
+  private change(address: Address, job: (tx: Tx, record: ContactRecord) => Promise<void>): Promise<void> {
+    return this.options.store.write(async (tx) => {
+      const record = this.records.within(tx, address)?.value;
+      if (!record) throw new CloveError('not-found', 'That contact has just been removed.');
+      await job(tx, record);
+    });
+  }
+}
+
+function openingOf(note: string): News {
+  return { text: `Their request came with a note: ${note}`, opening: true };
+}
+
+function renaming(before: string, after: string): string {
+  return after
+    ? `Your contact changed their name from "${before}" to "${after}".`
+    : `Your contact no longer goes by "${before}".`;
+}

@@ -1,0 +1,179 @@
+import { sameBytes } from '../../base/bytes';
+import { Emitter } from '../../base/emitter';
+import { CloveError } from '../../base/errors';
+import { Recent } from '../../base/recent';
+import { oneLine, shortAddress } from '../../base/text';
+import { closest } from '../chat/fold';
+import type { Link } from '../../link/link';
+import type { Address } from '../../sam/address';
+import type { Mirror } from '../../store/mirror';
+import { parseAddressInput } from './address-input';
+import type { Contact, ContactsEvent, Declined } from './contract';
+import { affectsNames, bareName, distinctNames } from './names';
+import type { ContactRecord } from './tables';
+
+/** From this length, text that matches no name is taken for an attempt at an address. */
+const ADDRESS_LIKE = 40;
+/** An address that withdraws and asks again is listed again, but does not notify again. */
+const PROMPTS_REMEMBERED = 1000;
+
+/** Contacts as others see them: by name or address, as views, and as events. */
+export class Directory {
+  readonly events = new Emitter<ContactsEvent>();
+  readonly dropped = new Emitter<{ address: Address; how: 'blocked' | 'removed' }>();
+  /** Whether a mailbox would take messages for that contact now. */
+  hasMailbox: (address: Address) => boolean = () => false;
+  private names: Map<Address, string> | undefined;
+  private readonly prompted = new Recent<Address, true>(PROMPTS_REMEMBERED);
+
+  constructor(
+    private readonly records: Mirror<ContactRecord>,
+    private readonly link: Link,
+  ) {
+    records.changed.on(({ before, after }) => this.changed(before, after));
+    for (const source of [link.presenceChanged, link.identityChanged]) source.on((address) => this.announce(address));
+  }
+
+  list(): Contact[] {
+    return this.records.all().flatMap((record) => this.view(record) ?? []);
+  }
+
+  /** The requests that the user has declined. */
+  declined(): Declined[] {
+    return this.records
+      .all()
+      .filter(({ state }) => state === 'declined')
+      .map((record) => ({
+        address: record.address,
+        name: bareName(record),
+        note: record.note,
+        addedAt: record.addedAt,
+      }));
+  }
+
+  get(address: Address): Contact {
+    const contact = this.view(this.records.get(address));
+    if (!contact) throw new CloveError('not-found', 'That address is not among your contacts. Add it first.');
+    return contact;
+  }
+
+  /** Whether the user has added this address, and it has a name. */
+  knows(address: Address): boolean {
+    const record = this.records.get(address);
+    return (
+      record !== undefined &&
+      record.state !== 'pending' &&
+      record.state !== 'declined' &&
+      Boolean(record.givenName ?? record.theirName)
+    );
+  }
+
+  isAccepted(address: Address): boolean {
+    return this.records.get(address)?.state === 'accepted';
+  }
+
+  nameOf(address: Address): string {
+    return this.allNames().get(address) ?? shortAddress(address);
+  }
+
+  /** The contact meant by an address or a name. An address comes first, so that no name can pass for one. */
+  resolve(who: string): Contact {
+    const direct = this.view(this.records.get(who));
+    if (direct) return direct;
+    if (who.trim().length >= ADDRESS_LIKE) {
+      try {
+        const input = parseAddressInput(who);
+        if (input.kind === 'address') return this.get(input.address);
+      } catch (error) {
+        if (!(error instanceof CloveError) || error.code !== 'invalid' || this.named(who).length === 0) throw error;
+      }
+    }
+    const [match, ...others] = this.named(who);
+    if (!match) throw new CloveError('not-found', `No contact is called "${oneLine(who)}".`);
+    if (others.length > 0)
+      throw new CloveError(
+        'invalid',
+        `More than one contact is called "${oneLine(who)}". Use the address, or rename one of them.`,
+      );
+    return match;
+  }
+
+  /** The contact meant, if one may write to them. */
+  recipient(who: string): Address {
+    const { address, name, state, identityChanged } = this.resolve(who);
+    if (state === 'pending') throw new CloveError('refused', `Accept the request from ${name} first.`);
+    if (state === 'blocked') throw new CloveError('refused', `You have blocked ${name}. Unblock them first.`);
+    if (identityChanged)
+      throw new CloveError(
+        'refused',
+        `The identity key of ${name} has changed. Check with them another way, then approve or reject the new key.`,
+      );
+    return address;
+  }
+
+  /**
+   * The closest match wins. A name without its added address counts only after every other that differs by no more
+   * than case, so that nobody draws another's messages by taking their name.
+   */
+  named(who: string): Contact[] {
+    const shown = this.list();
+    const bare = this.records.all().map((record) => ({ address: record.address, name: bareName(record) }));
+    const bareMatches = new Set(closest(bare, who).map(({ address }) => address));
+    const matches = closest(shown, who);
+    const plain = matches.filter(({ name }) => name.toLowerCase() === oneLine(who).toLowerCase());
+    if (plain.length > 0) return plain;
+    const exact = shown.filter(({ address }) => bareMatches.has(address));
+    const holders = exact.filter((contact) => matches.includes(contact));
+    return [holders, exact].find((tier) => tier.length > 0) ?? matches;
+  }
+
+  private allNames(): Map<Address, string> {
+    return (this.names ??= distinctNames(this.records.all().filter(({ state }) => state !== 'declined')));
+  }
+
+  /** One contact's new name, or their going, can change what another is called. */
+  private rename(except: Address): void {
+    const before = this.names;
+    this.names = undefined;
+    for (const [address, name] of before ?? [])
+      if (address !== except && this.nameOf(address) !== name) this.announce(address);
+  }
+
+  private view(record: ContactRecord | undefined): Contact | undefined {
+    if (!record || record.state === 'declined') return undefined;
+    const { address, state, note, addedAt, hidesPresence, verifiedKey } = record;
+    const identity = this.link.identityOf(address);
+    const presence = this.link.presenceOf(address);
+    return {
+      address,
+      name: this.nameOf(address),
+      state,
+      note,
+      presence: hidesPresence ? 'unknown' : presence !== 'online' && this.hasMailbox(address) ? 'mailbox' : presence,
+      lastSeen: hidesPresence ? null : (this.link.lastSeen(address) ?? null),
+      verified: verifiedKey !== undefined && identity !== undefined && sameBytes(verifiedKey, identity),
+      identityChanged: this.link.hasNewIdentity(address),
+      addedAt,
+    };
+  }
+
+  announce(address: Address): Contact | undefined {
+    const contact = this.view(this.records.get(address));
+    if (contact) this.events.emit({ type: 'contact', contact });
+    return contact;
+  }
+
+  private changed(before: ContactRecord | undefined, after: ContactRecord | undefined): void {
+    const address = (after ?? before)?.address;
+    if (!address) return;
+    if (affectsNames(before, after)) this.rename(address);
+    const contact = this.announce(address);
+    if (!contact) this.events.emit({ type: 'contact-removed', address });
+    if (contact?.state === 'pending' && !before && !this.prompted.has(address)) {
+      this.prompted.set(address, true);
+      this.events.emit({ type: 'request', contact });
+    }
+    if (!after) this.dropped.emit({ address, how: 'removed' });
+    else if (after.state === 'blocked' && before?.state !== 'blocked') this.dropped.emit({ address, how: 'blocked' });
+  }
+}

@@ -1,0 +1,126 @@
+import type { Handlers } from '../../base/contract';
+import { CloveError } from '../../base/errors';
+import { oneLine } from '../../base/text';
+import { closest } from '../chat/fold';
+import type { Tx } from '../../store/table';
+import { currentTerm } from './context';
+import type { Group, groupsContract } from './contract';
+import type { Groups } from './groups';
+import { assertMember } from './history';
+import type { GroupRecord } from './tables';
+
+/** How long joining waits for a creator who is online. */
+const JOIN_WAIT_MS = 30_000;
+/** Groups that the user is in or invited to. Each costs links to up to 49 others. */
+const MAX_GROUPS = 500;
+
+export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> {
+  const { context, history, invitations } = groups;
+  const { store, records, directory, self, link } = context;
+
+  const resolve = (who: string, preferred?: Group['state']): GroupRecord => {
+    const record = groups.named(who, preferred);
+    if (!record) throw new CloveError('not-found', `No group is called "${oneLine(who)}".`);
+    return record;
+  };
+  const within = (tx: Tx, id: string): GroupRecord => records.within(tx, id)?.value ?? resolve(id);
+  const change = async (
+    who: string,
+    job: (tx: Tx, group: GroupRecord) => Promise<void>,
+    preferred?: Group['state'],
+  ): Promise<Group> => {
+    const { id } = resolve(who, preferred);
+    await store.write((tx) => job(tx, within(tx, id)));
+    return groups.view(resolve(id));
+  };
+  const asCreator = (who: string, job: (tx: Tx, group: GroupRecord) => Promise<void>): Promise<Group> =>
+    change(who, (tx, group) => {
+      assertMember(group);
+      if (group.creator !== self.address)
+        throw new CloveError('refused', 'Only the creator of a group can change its members or its name.');
+      return job(tx, group);
+    });
+  const invite = async (tx: Tx, id: string, members: string[]): Promise<void> => {
+    for (const who of members) await invitations.invite(tx, within(tx, id), directory.recipient(who));
+  };
+
+  return {
+    'groups.list': () => groups.list(),
+    'groups.create': async ({ name, members }) => {
+      const id = await store.write(async (tx) => {
+        if (records.allWithin(tx).length >= MAX_GROUPS)
+          throw new CloveError('too-large', `Clove holds up to ${MAX_GROUPS} groups. Delete one first.`);
+        const id = await invitations.create(tx, name);
+        await invite(tx, id, members);
+        return id;
+      });
+      return groups.view(resolve(id));
+    },
+    'groups.invite': ({ group, members }) => asCreator(group, (tx, { id }) => invite(tx, id, members)),
+    'groups.join': async ({ group: who }, signal) => {
+      const join = async (tx: Tx, group: GroupRecord): Promise<void> => {
+        if (group.state === 'invited') await invitations.agree(tx, group);
+        else if (group.state !== 'joining' && group.state !== 'member')
+          throw new CloveError('refused', 'Ask the creator of the group for a new invitation.');
+      };
+      const group = await change(who, join, 'invited');
+      return group.state === 'joining' && link.presenceOf(group.creator) === 'online'
+        ? admission(groups, group, signal)
+        : group;
+    },
+    'groups.leave': ({ group }) =>
+      change(group, async (tx, record) => {
+        assertMember(record);
+        for (const { address } of record.invited) await invitations.dismiss(tx, record.id, address);
+        await history.leave(tx, record.id);
+      }),
+    'groups.remove': ({ group, member }) =>
+      asCreator(group, (tx, record) => {
+        const address = personIn(groups.view(record), member) ?? directory.resolve(member).address;
+        if (address === self.address) throw new CloveError('refused', 'To go yourself, leave the group.');
+        if (!currentTerm(record, address) && !record.invited.some((each) => each.address === address))
+          throw new CloveError('not-found', 'That person is not in the group.');
+        return invitations.dismiss(tx, record.id, address);
+      }),
+    'groups.rename': ({ group, name }) =>
+      asCreator(group, async (tx, record) => {
+        if (name !== record.name) await history.changeRoster(tx, record.id, { change: 'rename', name });
+      }),
+    'groups.delete': ({ group }) =>
+      store.write(async (tx) => {
+        const record = within(tx, resolve(group, 'invited').id);
+        if (record.state === 'member') throw new CloveError('refused', 'Leave the group first.');
+        // The creator may have our card, or may not have heard of our leaving.
+        if (record.state !== 'left' && record.state !== 'removed')
+          await invitations.decline(tx, record.creator, record.id);
+        if (record.state === 'invited' || record.state === 'joining') await invitations.drop(tx, record);
+        else await groups.delete(tx, record.id);
+        return null;
+      }),
+  };
+}
+
+/** A member need not be a contact any more, so they are first looked for in the group. */
+function personIn({ members }: Group, who: string): Group['creator'] | undefined {
+  const wanted = oneLine(who).toLowerCase();
+  const named = closest(members, who);
+  return (members.find(({ address }) => address === wanted) ?? (named.length === 1 ? named[0] : undefined))?.address;
+}
+
+function admission({ events, context }: Groups, joining: Group, signal: AbortSignal): Promise<Group> {
+  return new Promise((resolve) => {
+    const finish = (group: Group): void => {
+      unsubscribe();
+      cancel();
+      signal.removeEventListener('abort', giveUp);
+      resolve(group);
+    };
+    const giveUp = (): void => finish(joining);
+    const cancel = context.clock.after(JOIN_WAIT_MS, giveUp);
+    const unsubscribe = events.on((event) => {
+      if (event.type === 'group' && event.group.id === joining.id && event.group.state !== 'joining')
+        finish(event.group);
+    });
+    signal.addEventListener('abort', giveUp);
+  });
+}

@@ -1,0 +1,43 @@
+import unhomoglyph from 'unhomoglyph';
+import { shortAddress } from '../../base/text';
+import { fold } from '../chat/fold';
+import type { Group } from './contract';
+
+export const GROUP_PREFIX = 'group:';
+
+export function isGroupId(chat: string): boolean {
+  return chat.startsWith(GROUP_PREFIX);
+}
+
+/** The same for names that a reader could take for each other, as with a Cyrillic letter among Latin ones. */
+export function likeness(name: string): string {
+  const visible = name.replace(/[\s\p{Cf}\p{Default_Ignorable_Code_Point}]/gu, '');
+  // Some letters look alike only as capitals, as I and l do, and others only as small ones, as m and rn do.
+  return unhomoglyph(fold(unhomoglyph(fold(visible).toUpperCase())));
+}
+
+export function withAddress(name: string, address: string): string {
+  return `${name} (${shortAddress(address)})`;
+}
+
+type Contacts = ReadonlyMap<string, { name: string }>;
+
+/** What to call each person of a group, by address. */
+export function namesIn(group: Group, contacts: Contacts): Map<string, string> {
+  return tellApart([...group.members, ...group.former, ...group.invited], contacts);
+}
+
+/**
+ * Members choose their own names, so one that is also another member's, a contact's or the word for the user gets the
+ * start of its address added.
+ */
+export function tellApart(members: { address: string; name: string }[], contacts: Contacts): Map<string, string> {
+  const people = members.map(({ address, name }) => [address, contacts.get(address)?.name ?? name] as const);
+  const everyone = new Map<string, string>(people);
+  for (const [address, { name }] of contacts) everyone.set(address, name);
+  const bearers = new Map([[likeness('You'), 1]]);
+  for (const name of [...everyone.values()].map(likeness)) bearers.set(name, (bearers.get(name) ?? 0) + 1);
+  return new Map(
+    people.map(([address, name]) => [address, bearers.get(likeness(name)) === 1 ? name : withAddress(name, address)]),
+  );
+}

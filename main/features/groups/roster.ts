@@ -1,0 +1,126 @@
+import { hex, sameBytes } from '../../base/bytes';
+import type { Address } from '../../sam/address';
+import { addressOf } from '../../sam/destination';
+import type { Tx } from '../../store/table';
+import { isGenuine } from './card';
+import type { Card } from './card';
+import { noticeNameIn } from './context';
+import type { GroupsContext } from './context';
+import { MAX_MEMBERS } from './contract';
+import { contentOf, positionOf } from './event';
+import type { GroupEvent } from './event';
+import { rosterChangeSchema } from './frames';
+import { eventIn } from './log';
+import type { GroupRecord, Term } from './tables';
+import { vertexOf } from './validity';
+
+/** Twenty times a full group. Each is kept for good, since old messages are checked against it. */
+const MAX_TERMS = 1000;
+
+export interface RosterPort {
+  /** Shows a notice in the event's place. */
+  tell(tx: Tx, group: string, event: GroupEvent, text: string): Promise<unknown>;
+}
+
+/** Keeps a group's name and terms in step with its events of kinds `roster` and `leave`. */
+export class Roster {
+  constructor(
+    private readonly context: GroupsContext,
+    private readonly port: RosterPort,
+  ) {}
+
+  /** The event must be in the log, with its signature checked. */
+  async follow(tx: Tx, id: string, event: GroupEvent): Promise<void> {
+    const group = this.context.records.within(tx, id)?.value;
+    const notice = group && (await this.apply(tx, group, event));
+    if (notice) await this.port.tell(tx, id, event, notice);
+  }
+
+  /** A void event lets nobody in. But valid events may descend from those of the person whom it names. */
+  async followVoid(tx: Tx, id: string, event: GroupEvent): Promise<void> {
+    const group = this.context.records.within(tx, id)?.value;
+    const change = contentOf(event, rosterChangeSchema);
+    if (!group || change?.change !== 'add' || !mayAdd(group, change.card)) return;
+    const term = { ...termFrom(event, change.card), removed: true, void: true };
+    await this.context.records.patch(tx, id, { terms: [...group.terms, term] });
+  }
+
+  /** Gives the notice, if there is one. */
+  private async apply(tx: Tx, group: GroupRecord, event: GroupEvent): Promise<string | undefined> {
+    if (event.header.kind === 'leave') return this.leave(tx, group, event);
+    const change = contentOf(event, rosterChangeSchema);
+    switch (change?.change) {
+      case 'create':
+        return group.terms.length === 0
+          ? `${await this.add(tx, group, event, change.card)} created the group.`
+          : undefined;
+      case 'add':
+        return mayAdd(group, change.card)
+          ? `${await this.add(tx, group, event, change.card)} joined the group.`
+          : undefined;
+      case 'remove':
+        return this.remove(tx, group, event, hex(change.term));
+      case 'rename':
+        return this.rename(tx, group, event, change.name);
+      case undefined:
+        return undefined;
+    }
+  }
+
+  /** Gives the new member's name. */
+  private async add(tx: Tx, group: GroupRecord, event: GroupEvent, card: Card): Promise<string> {
+    const term = termFrom(event, card);
+    const terms = [...group.terms, term];
+    // A creator who was restored from a backup still has the invitation.
+    const invited = group.invited.filter(({ nonce }) => !sameBytes(nonce, card.nonce));
+    await this.context.records.patch(tx, group.id, { terms, invited });
+    return this.nameOf({ ...group, terms }, term.address);
+  }
+
+  private async leave(tx: Tx, group: GroupRecord, { header }: GroupEvent): Promise<string> {
+    if (header.term) await this.amend(tx, group, hex(header.term), { left: true });
+    return `${this.nameOf(group, header.author)} left the group.`;
+  }
+
+  private async remove(tx: Tx, group: GroupRecord, event: GroupEvent, id: string): Promise<string | undefined> {
+    const term = group.terms.slice(1).find((term) => term.id === id);
+    if (!term) return undefined;
+    await this.amend(tx, group, id, { removed: true });
+    if (await this.leftBefore(tx, group.id, term, event)) return undefined;
+    return `${this.nameOf(group, group.creator)} removed ${this.nameOf(group, term.address, 'you')}.`;
+  }
+
+  private async rename(tx: Tx, group: GroupRecord, event: GroupEvent, name: string): Promise<string> {
+    const namedAt = positionOf(event);
+    if (namedAt > group.namedAt) await this.context.records.patch(tx, group.id, { name, namedAt });
+    return `${this.nameOf(group, group.creator)} named the group "${name}".`;
+  }
+
+  private amend(tx: Tx, group: GroupRecord, id: string, change: Partial<Term>): Promise<void> {
+    const terms = group.terms.map((term) => (term.id === id ? { ...term, ...change } : term));
+    return this.context.records.patch(tx, group.id, { terms });
+  }
+
+  /** Whether the removal only confirms a leaving. One that crossed with the removal is void, and does not count. */
+  private async leftBefore(tx: Tx, group: string, term: Term, removal: GroupEvent): Promise<boolean> {
+    if (!term.left) return false;
+    const crossed = (await this.context.events.concurrentWith(tx, group, removal.id, true)).map((row) =>
+      vertexOf(eventIn(row)),
+    );
+    return !crossed.some((event) => event.kind === 'leave' && event.term === term.id);
+  }
+
+  private nameOf(group: GroupRecord, address: Address, self: string = 'You'): string {
+    return address === this.context.self.address ? self : noticeNameIn(this.context, group, address);
+  }
+}
+
+function termFrom({ id }: GroupEvent, card: Card): Term {
+  return { id, address: addressOf(card.destination), card, left: false, removed: false };
+}
+
+/** A card counts once, so a creator cannot bring back someone who has left without asking again. */
+export function mayAdd({ id, terms }: GroupRecord, card: Card): boolean {
+  const room = terms.length < MAX_TERMS && terms.filter(({ removed }) => !removed).length < MAX_MEMBERS;
+  return room && !terms.some((term) => sameBytes(term.card.nonce, card.nonce)) && isGenuine(card, id);
+}

@@ -1,0 +1,52 @@
+import type { Random } from '../../base/clock';
+import { contactsTable } from '../contacts/tables';
+import { createIdentity } from '../../link/ratchet';
+import { createKeys } from '../../sam/destination';
+import type { DestinationKeys } from '../../sam/destination';
+import type { Reader, Tx } from '../../store/table';
+import type { Settings } from './contract';
+import { FRESH, identityTable, ONLY, preferencesTable } from './tables';
+
+/** They name one machine's router and folders. The built-in router is among them, since each machine must agree to it. */
+const MACHINE_SETTINGS: readonly string[] = [
+  'builtInRouter',
+  'routerShare',
+  'bridge',
+  'udpPort',
+  'bridgeUser',
+  'bridgePassword',
+  'controlAddress',
+  'controlPassword',
+  'controlCertificate',
+  'downloads',
+] satisfies (keyof Settings)[];
+
+/** The destination is made here rather than by a router, so that a new user has an address before going online. */
+export async function createProfile(
+  tx: Tx,
+  random: Random,
+  { keys, placeholder }: { keys?: DestinationKeys; placeholder?: boolean | undefined },
+): Promise<void> {
+  await tx.insert(identityTable, { keys: keys ?? createKeys(random), identity: createIdentity() });
+  await tx.insert(preferencesTable, { ...FRESH, placeholder, keysUsed: keys ? 'running' : 'never' });
+}
+
+/** Whether this is only what the window made in order to show its first screen. Nothing else is ever replaced. */
+export async function isPlaceholder(reader: Reader): Promise<boolean> {
+  const preferences = (await reader.find(preferencesTable, ONLY))?.value;
+  if (preferences?.placeholder !== true || preferences.name !== '') return false;
+  return (await reader.list(contactsTable, { limit: 1 })).length === 0;
+}
+
+export async function markRestored(tx: Tx): Promise<void> {
+  const old = (await tx.find(preferencesTable, ONLY))?.value ?? FRESH;
+  const portable = Object.entries<unknown>(old.settings).filter(([key]) => !MACHINE_SETTINGS.includes(key));
+  await tx.put(preferencesTable, {
+    ...old,
+    settings: Object.fromEntries(portable),
+    // The old copy may have left this same router a moment ago.
+    keysUsed: 'running',
+    placeholder: undefined,
+    restored: true,
+  });
+}

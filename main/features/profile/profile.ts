@@ -1,0 +1,72 @@
+import { Emitter } from '../../base/emitter';
+import { CloveError } from '../../base/errors';
+import { invitationLink } from '../contacts/invitation';
+import { fingerprintOf } from '../../link/handshake';
+import type { Self } from '../../link/handshake';
+import { identityKeyOf } from '../../link/ratchet';
+import { addressOf, destinationOf } from '../../sam/destination';
+import { Mirror } from '../../store/mirror';
+import type { Store } from '../../store/store';
+import type { Tx } from '../../store/table';
+import { defaultSettings } from './contract';
+import type { Settings } from './contract';
+import { FRESH, identityTable, ONLY, preferencesTable } from './tables';
+import type { Preferences } from './tables';
+
+/** The user's own identity, name and settings. */
+export class Profile {
+  readonly changed = new Emitter();
+
+  private constructor(
+    readonly self: Self,
+    private readonly preferences: Mirror<Preferences>,
+  ) {
+    preferences.changed.on(() => this.changed.emit());
+  }
+
+  static load(store: Store): Promise<Profile> {
+    return store.read(async (reader) => {
+      const identity = (await reader.find(identityTable, ONLY))?.value;
+      if (!identity) {
+        throw new CloveError(
+          'profile',
+          "The profile's identity cannot be read: the profile is damaged, or its key.json belongs to another. Clove will not replace it. Restore the folder from a copy.",
+        );
+      }
+      const preferences = new Mirror(preferencesTable);
+      await preferences.load(reader);
+      const address = addressOf(destinationOf(identity.keys));
+      return new Profile({ ...identity, address, copy: preferences.get(ONLY)?.copy }, preferences);
+    });
+  }
+
+  get name(): string {
+    return this.saved.name;
+  }
+
+  get invitation(): string {
+    return invitationLink(this.self.address, this.name, fingerprintOf(identityKeyOf(this.self.identity)));
+  }
+
+  get settings(): Settings {
+    return { ...defaultSettings, ...this.saved.settings };
+  }
+
+  get keysUsed(): Preferences['keysUsed'] {
+    return this.saved.keysUsed;
+  }
+
+  async save(tx: Tx, change: Partial<Preferences>): Promise<void> {
+    const old = this.preferences.within(tx, ONLY)?.value ?? FRESH;
+    const changed = Object.entries<unknown>(change.settings ?? {}).filter(([, value]) => value !== undefined);
+    await this.preferences.save(tx, {
+      ...old,
+      ...change,
+      settings: { ...old.settings, ...Object.fromEntries(changed) },
+    });
+  }
+
+  get saved(): Preferences {
+    return this.preferences.get(ONLY) ?? FRESH;
+  }
+}

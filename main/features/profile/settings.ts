@@ -1,0 +1,36 @@
+import { isAbsolute } from 'node:path';
+import { CloveError } from '../../base/errors';
+import { parseControlAddress } from '../../router/control-address';
+import { parseBridge } from '../../sam/bridge-address';
+import { formatBridge } from '../../sam/config';
+import { HIDDEN, type Settings } from './contract';
+
+const SECRETS = ['bridgePassword', 'controlPassword'] as const;
+
+/** The settings as they leave the engine. Output gets pasted into bug reports, so a password never does. */
+export function withoutSecrets(settings: Settings): Settings {
+  const shown = { ...settings };
+  for (const key of SECRETS) shown[key] &&= HIDDEN;
+  return shown;
+}
+
+function parseFingerprint(text: string): string {
+  const digits = text.replace(/^.*=|[\s:]/g, '').toUpperCase();
+  if (/^([\dA-F]{64})?$/.test(digits)) return digits.replace(/..(?!$)/g, '$&:');
+  throw new CloveError('invalid', "Give the certificate's SHA-256 fingerprint, or nothing to trust the next one seen.");
+}
+
+/** Checks a change, and gives it in the form that is saved. */
+export function cleanChange(change: Partial<Settings>, saved: Settings): Partial<Settings> {
+  if (change.downloads && !isAbsolute(change.downloads))
+    throw new CloveError('invalid', 'Give the downloads folder as a full path.');
+  const bridge = change.bridge?.trim() && formatBridge(parseBridge(change.bridge));
+  const controlAddress = change.controlAddress?.trim() && parseControlAddress(change.controlAddress);
+  // A pin belongs to one address.
+  const moved = controlAddress !== undefined && controlAddress !== saved.controlAddress;
+  const pin = change.controlCertificate ?? (moved ? '' : undefined);
+  const clean = { ...change, bridge, controlAddress, controlCertificate: pin && parseFingerprint(pin) };
+  // A client that writes back what it read must not overwrite a password.
+  for (const key of SECRETS) if (clean[key] === HIDDEN) clean[key] = undefined;
+  return clean;
+}

@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import { bytes } from '../../base/bytes';
+import { copySchema } from '../../link/wire';
+import { destinationKeysSchema } from '../../sam/destination';
+import { defineTable } from '../../store/table';
+import { settingsSchema } from './contract';
+
+/** The key of a table's one row. */
+export const ONLY = 'only';
+
+const identitySchema = z.object({ keys: destinationKeysSchema, identity: bytes(32) });
+export type Identity = z.output<typeof identitySchema>;
+
+/** Written once, with the profile, and never again. */
+export const identityTable = defineTable<Identity>({
+  name: 'identity',
+  since: 1,
+  schema: identitySchema,
+  key: () => ONLY,
+});
+
+const preferencesSchema = z.object({
+  name: z.string(),
+  /** Only what the user has changed, so that a new setting needs no migration. */
+  settings: settingsSchema.partial(),
+  /** When the keys were last in a SAM session. `running` outlives a crash, when that time is unknown. */
+  keysUsed: z.union([z.number(), z.enum(['never', 'running'])]),
+  /** Made by the window on its first start, and never served since. */
+  placeholder: z.boolean().optional(),
+  /** From a restore until the first start, which gives the profile a new `copy`. */
+  restored: z.boolean().optional(),
+  copy: copySchema.optional(),
+  /** The stamp of a newer copy that is in use. */
+  supersededBy: z.number().optional(),
+});
+export type Preferences = z.output<typeof preferencesSchema>;
+export const FRESH: Preferences = { name: '', settings: {}, keysUsed: 'never' };
+export const preferencesTable = defineTable<Preferences>({
+  name: 'preferences',
+  since: 1,
+  schema: preferencesSchema,
+  key: () => ONLY,
+});
+
+export const profileTables = [identityTable, preferencesTable];

@@ -1,0 +1,90 @@
+import { version } from '../../../package.json';
+import type { Handlers } from '../../base/contract';
+import { Emitter } from '../../base/emitter';
+import type { Overrides } from '../connection/choice';
+import type { Connection } from '../connection/connection';
+import type { Contacts } from '../contacts/contacts';
+import type { OpenedStore } from '../../store/open';
+import { checkFolder } from '../transfers/receive/disk';
+import { SUPERSEDED } from '../profile/contract';
+import type { profileContract, ProfileEvent, Status } from '../profile/contract';
+import type { Profile } from '../profile/profile';
+import { cleanChange, withoutSecrets } from '../profile/settings';
+
+export interface StatusOptions extends OpenedStore {
+  profile: Profile;
+  contacts: Contacts;
+  connection: Connection;
+  overrides: Overrides;
+  defaultDownloads: string;
+}
+
+/** What the user sees of their own profile and connection, and the methods that change those. */
+export class StatusReporter {
+  readonly events = new Emitter<ProfileEvent>();
+
+  constructor(private readonly options: StatusOptions) {
+    const { profile, connection, store } = options;
+    const announce = (): void => this.events.emit({ type: 'status', status: this.status });
+    connection.changed.on(announce);
+    store.problemChanged.on(announce);
+    options.vault.protectionChanged.on(announce);
+    let told = JSON.stringify(profile.settings);
+    profile.changed.on(() => {
+      const settings = JSON.stringify(profile.settings);
+      if (settings !== told) this.events.emit({ type: 'settings', settings: withoutSecrets(profile.settings) });
+      told = settings;
+      announce();
+    });
+  }
+
+  get status(): Status {
+    const { profile, connection, overrides, vault, store, defaultDownloads } = this.options;
+    const superseded = profile.saved.supersededBy !== undefined;
+    const message = `${SUPERSEDED} To go on with this one instead, run "clove take-over".`;
+    const status: Status['connection'] = superseded
+      ? { ...connection.status, phase: 'stopped', message }
+      : connection.status;
+    return {
+      address: profile.self.address,
+      name: profile.name,
+      invitation: profile.invitation,
+      online: status.phase === 'online',
+      connection: status,
+      protection: vault.protection,
+      superseded,
+      storageProblem: store.problem ?? null,
+      downloads: overrides.downloads ?? (profile.settings.downloads || defaultDownloads),
+      version,
+    };
+  }
+
+  get handlers(): Handlers<typeof profileContract> {
+    const { profile, contacts, store } = this.options;
+    return {
+      status: () => this.status,
+      'profile.setName': async ({ name }) => {
+        if (name !== profile.name) {
+          await store.write(async (tx) => {
+            await profile.save(tx, { name });
+            await contacts.tell(tx, { name });
+          });
+        }
+        return this.status;
+      },
+      'settings.get': () => withoutSecrets(profile.settings),
+      'settings.set': async (change) => {
+        const settings = cleanChange(change, profile.settings);
+        // A client that writes back what it read must not fail on a drive that is unplugged.
+        if (settings.downloads && settings.downloads !== profile.settings.downloads)
+          await checkFolder(settings.downloads);
+        await store.write(async (tx) => {
+          const { sharePresence = profile.settings.sharePresence } = settings;
+          if (sharePresence !== profile.settings.sharePresence) await contacts.tell(tx, { hidden: !sharePresence });
+          await profile.save(tx, { settings });
+        });
+        return withoutSecrets(profile.settings);
+      },
+    };
+  }
+}

@@ -1,0 +1,48 @@
+import type { Clock, Random } from '../../base/clock';
+import type { Source } from '../../base/emitter';
+import type { Log } from '../../base/log';
+import type { ChatEvent } from '../chat/contract';
+import type { Channel } from '../../link/channel';
+import type { Link } from '../../link/link';
+import type { Network } from '../../sam/network';
+import type { Store } from '../../store/store';
+import type { Board } from './board';
+import type { GroupDrops } from './group/drops';
+import type { Ledger } from './ledger';
+import type { TransferChats, TransferContacts, TransferGroups } from './ports';
+import type { Puller } from './pull/puller';
+import type { Relays } from './relay';
+import type { SentProgress } from './send/progress';
+import type { Settings } from './settings';
+
+export interface TransferDeps {
+  store: Store;
+  channel: Channel & Pick<Link, 'handleLoss' | 'hasRoom'>;
+  network: Network;
+  contacts: TransferContacts;
+  chats: TransferChats;
+  chatEvents: Source<ChatEvent>;
+  groups: TransferGroups;
+  clock: Clock;
+  random: Random;
+  log: Log;
+  downloads: () => string;
+  /** Accept every contact's offers unasked. */
+  acceptAll: boolean;
+  /** The profile folder, whose own files are never sent. */
+  dir: string;
+}
+
+/** What the sending and receiving halves share. */
+export interface Context extends TransferDeps {
+  ledger: Ledger;
+  board: Board;
+  puller: Puller;
+  relays: Relays;
+  groupDrops: GroupDrops;
+  settings: Settings;
+  sentProgress: SentProgress;
+}
+
+/** How often a transfer held for a problem looks whether the problem has gone. */
+export const RECHECK_MS = 2000;

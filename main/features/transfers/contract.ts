@@ -1,0 +1,197 @@
+import { z } from 'zod';
+import type { Contract } from '../../base/contract';
+import { whoSchema } from '../contacts/contract';
+import { imageSchema, pictureFileSchema } from '../../media/contract';
+import { addressSchema } from '../../sam/address';
+
+export const MAX_DROP_BYTES = 2 ** 40;
+/** Files and folders together. */
+export const MAX_DROP_ENTRIES = 100_000;
+/** For `transfers.sendBytes`, before base64. */
+export const MAX_PASTE_BYTES = 32 * 1024 * 1024;
+export const MAX_ENTRIES_PAGE = 1000;
+/** A transfer lists this many failures and this many skipped entries, and counts the rest. */
+export const MAX_NOTICES = 100;
+/** The most cells in a transfer's `map`. */
+export const MAP_CELLS = 240;
+/** In bytes a second. Below it a single chunk would take long enough to pass for a stall. */
+export const MIN_SPEED_CAP = 16 * 1024;
+
+export const lastStates = ['done', 'failed', 'declined', 'cancelled'] as const;
+export const transferStateSchema = z.enum([
+  /** The sender is reading the files. `bytes` counts what it has read. */
+  'preparing',
+  /** The receiver has yet to accept or decline. */
+  'offered',
+  /** Accepted, but nothing can move until the other side is reachable. */
+  'waiting',
+  'active',
+  /** By either user, or by Clove when there is a `problem`. */
+  'paused',
+  ...lastStates,
+]);
+export type TransferState = z.output<typeof transferStateSchema>;
+
+export function isOver(state: TransferState): boolean {
+  return lastStates.some((last) => last === state);
+}
+
+/** `path` is inside the drop, with `/` between its parts. `reason` is a sentence. */
+export const noticeSchema = z.object({ path: z.string(), reason: z.string() });
+export type Notice = z.output<typeof noticeSchema>;
+
+/** What a drop could give away. `photos` counts those that are cleaned unless sent as originals. */
+const privacySchema = z.object({ photos: z.number(), uncleaned: z.array(noticeSchema), uncleanedCount: z.number() });
+export type Privacy = z.output<typeof privacySchema>;
+
+export const transferSchema = z.object({
+  /** What a chat message of kind `file` holds in `transfer`. */
+  id: z.string(),
+  /** A contact's address or a group's id. */
+  chat: z.string(),
+  /** The contact, or in a group the one who sent it. */
+  peer: addressSchema,
+  /** The name of the file or folder, or of the first of several that the receiver took. It is safe to show. */
+  name: z.string(),
+  /** One file, one folder, or several things. */
+  kind: z.enum(['file', 'folder', 'many']),
+  direction: z.enum(['in', 'out']),
+  state: transferStateSchema,
+  /** Verified by the receiver, of `size`. */
+  bytes: z.number(),
+  /** `size` and `files` leave out what the receiver unticked. */
+  size: z.number(),
+  files: z.number(),
+  /** Bytes a second. */
+  speed: z.number(),
+  secondsLeft: z.number().nullable(),
+  streams: z.number(),
+  /** A digit for each run of chunks, from 0 (none of it) to 9 (all of it). Empty if unknown, and once it is over. */
+  map: z.string(),
+  /** Incoming: where it landed, which for `many` is the folder that holds them. Outgoing: the first source. */
+  path: z.string().nullable(),
+  /** Whether opening `path` would run a program, so that the user must be asked first. */
+  program: z.boolean(),
+  /** Why it is paused, waiting or failed, in words for the user. */
+  problem: z.string().nullable(),
+  pausedBy: z.enum(['me', 'peer', 'problem']).nullable(),
+  /** Files that did not arrive. The rest did, and `transfers.retry` sends only these. */
+  failures: z.array(noticeSchema),
+  failureCount: z.number(),
+  /** What the sender left out, such as links. */
+  skipped: z.array(noticeSchema),
+  skippedCount: z.number(),
+  canRetry: z.boolean(),
+  /** Set if it is nothing but images that `transfers.image` will give: ours once offered, theirs once done. */
+  pictures: z.array(pictureFileSchema).optional(),
+  /** It has been cleared from the list, and is kept for its card in the chat. */
+  cleared: z.boolean().optional(),
+  /** When it was offered. For an incoming one that is the sender's word, but never later than its arrival. */
+  at: z.number(),
+  endedAt: z.number().nullable(),
+});
+export type Transfer = z.output<typeof transferSchema>;
+
+export const entrySchema = z.object({
+  /** What `transfers.accept` takes in `skip`. */
+  index: z.number(),
+  /** As it will be saved, with `/` between its parts. A folder comes before what it holds. */
+  path: z.string(),
+  kind: z.enum(['file', 'folder']),
+  size: z.number(),
+});
+export type TransferEntry = z.output<typeof entrySchema>;
+
+export const transferSettingsSchema = z.object({
+  /** Bytes a second in each direction, over all transfers. */
+  speedCap: z.number().int().min(MIN_SPEED_CAP).nullable(),
+  /** Whether the desktop app holds off idle sleep while a transfer is `active`. */
+  keepAwake: z.boolean(),
+  /** Contacts whose offers of up to `maxBytes` are accepted unasked. */
+  autoAccept: z.array(z.object({ address: addressSchema, maxBytes: z.number() })),
+});
+export type TransferSettings = z.output<typeof transferSettingsSchema>;
+
+const pathSchema = z.string().min(1).max(32_768);
+/** Absolute, since the caller's working folder is not the engine's. */
+const paths = z.array(pathSchema).min(1).max(MAX_DROP_ENTRIES);
+/** Sends photos with their location and camera data. */
+const original = z.boolean().optional();
+/** An id, or a start of one that no other has. */
+const one = z.strictObject({ id: z.string().min(1).max(64) });
+
+export const transferContract = {
+  /** Oldest first. With `cleared`, also those that have been cleared from the list. */
+  'transfers.list': { params: z.strictObject({ cleared: z.boolean().optional() }), result: z.array(transferSchema) },
+  /** What `transfers.send` would offer. It reads only the first bytes of files. */
+  'transfers.preview': {
+    params: z.strictObject({ paths }),
+    result: transferSchema
+      .pick({ name: true, kind: true, size: true, files: true, skipped: true, skippedCount: true })
+      .extend({ folders: z.number(), ...privacySchema.shape }),
+  },
+  /** Returns once the drop is listed and within the limits, while `preparing`. The chat's message appears once the drop is `offered`. */
+  'transfers.send': { params: z.strictObject({ chat: whoSchema, paths, original }), result: transferSchema },
+  /** `bytes` is base64. More than MAX_PASTE_BYTES is refused with `too-large`. */
+  'transfers.sendBytes': {
+    params: z.strictObject({ chat: whoSchema, name: z.string().max(1024), bytes: z.string(), original }),
+    result: transferSchema,
+  },
+  /** One of a transfer's `pictures`. A file that has been moved or changed since is refused with `not-found`. */
+  'transfers.image': { params: one.extend({ index: z.number().int().nonnegative().default(0) }), result: imageSchema },
+  /** An image that is about to be sent, from its path or its bytes in base64, if it is within the limits for showing one. */
+  'transfers.previewImage': {
+    params: z.union([z.strictObject({ path: pathSchema }), z.strictObject({ bytes: z.string() })]),
+    result: imageSchema,
+  },
+  /** A long list is fetched from the sender first, and is refused with `offline` while they are away. */
+  'transfers.entries': {
+    params: one.extend({
+      offset: z.number().int().nonnegative().default(0),
+      limit: z.number().int().min(1).max(MAX_ENTRIES_PAGE).default(MAX_ENTRIES_PAGE),
+    }),
+    result: z.object({ total: z.number(), entries: z.array(entrySchema) }),
+  },
+  /** Skipping a folder skips all that it holds. Too little free space is refused with `disk`, and the offer stays. */
+  'transfers.accept': {
+    params: one.extend({
+      folder: pathSchema.optional(),
+      skip: z.array(z.number().int().nonnegative()).max(MAX_DROP_ENTRIES).optional(),
+    }),
+    result: transferSchema,
+  },
+  'transfers.decline': { params: one, result: transferSchema },
+  'transfers.pause': { params: one, result: transferSchema },
+  /** Lifts our own pause, or one for a problem. The other side's pause is theirs to lift. */
+  'transfers.resume': { params: one, result: transferSchema },
+  'transfers.cancel': { params: one, result: transferSchema },
+  /** For a transfer with `canRetry`. The sender offers what is missing as a new transfer, which the sender gets back. */
+  'transfers.retry': { params: one, result: transferSchema },
+  /** Returns once the transfer is in one of the last states. */
+  'transfers.wait': { params: one, result: transferSchema },
+  /** Clears a transfer that is over from the list, or with no id all of them. Received files stay, and so do chats' cards. */
+  'transfers.remove': { params: one.partial(), result: z.null() },
+  'transfers.settings': { params: z.strictObject({}), result: transferSettingsSchema },
+  'transfers.configure': {
+    params: z.strictObject(transferSettingsSchema.pick({ speedCap: true, keepAwake: true }).partial().shape),
+    result: transferSettingsSchema,
+  },
+  /** A null turns it off. */
+  'transfers.autoAccept': {
+    params: z.strictObject({ contact: whoSchema, maxBytes: z.number().int().min(0).max(MAX_DROP_BYTES).nullable() }),
+    result: transferSettingsSchema,
+  },
+} satisfies Contract;
+
+export const transferEvents = [
+  /** A new transfer or a change. A change of state comes at once, and progress a few times a second. */
+  z.object({ type: z.literal('transfer'), transfer: transferSchema }),
+  /** It has left the list. `kept` is what its card in the chat goes on showing. */
+  z.object({ type: z.literal('transfer-removed'), id: z.string(), kept: transferSchema.optional() }),
+  /** Once for each incoming offer. Its state is not `offered` if it was accepted unasked. */
+  z.object({ type: z.literal('offer'), transfer: transferSchema }),
+  /** Once, on reaching a last state. */
+  z.object({ type: z.literal('transfer-ended'), transfer: transferSchema }),
+  z.object({ type: z.literal('transfer-settings'), settings: transferSettingsSchema }),
+] as const;
+export type TransferEvent = z.output<(typeof transferEvents)[number]>;

@@ -1,0 +1,208 @@
+import { decode, encode } from '../../../base/bytes';
+import { Alarm } from '../../../base/clock';
+import type { Context } from '../context';
+import { type Offer, progressFrame } from '../format/frames';
+import { type Manifest, TOP } from '../format/manifest';
+import { isFailure, Mark, outcomeOf, spreadMarks } from '../format/marks';
+import { notePlaces } from '../group/holding';
+import type { Draft } from '../ledger';
+import { albumAt } from '../pictures';
+import type { Origin } from '../send/scan';
+import type { TransferRecord } from '../tables';
+import { inParallel, until } from '../tasks';
+import { Assembly } from './assembly';
+import { keepReserve } from './disk';
+import { ContentJob } from './jobs';
+import { type Folders, foldersSchema, land } from './landing';
+import { markAsDownloaded } from './quarantine';
+import { Staging } from './staging';
+
+const REPORT_MS = 250;
+/** Every so many reports also go to the sender. */
+const REPORTS_PER_SIGNAL = 4;
+/** A crash costs at most this much of the download, plus the time that one sync takes. */
+export const CHECKPOINT_MS = 2000;
+
+export type Target = NonNullable<TransferRecord['target']>;
+
+/** One run at an accepted drop: from what the store says is there, to named files. A disk's error is thrown as it is. */
+export class Download {
+  private readonly staging: Staging;
+
+  constructor(
+    private readonly context: Context,
+    private readonly record: TransferRecord & { offer: Offer; target: Target },
+    private readonly manifest: Manifest,
+    private readonly signal: AbortSignal,
+  ) {
+    this.staging = new Staging(record.target.folder, record.id);
+  }
+
+  async run(): Promise<void> {
+    const { id, target } = this.record;
+    const marks = (await this.context.ledger.read(id, 'marks')) ?? new Uint8Array(this.manifest.entries.length);
+    spreadMarks(this.manifest.entries, marks);
+    let tops: string[] = [];
+    if (target.step !== 'landed') {
+      // With its staging folder gone there is no telling what a landing had placed, so the drop is fetched again.
+      const resumed = target.step === 'landing' && (await this.staging.exists());
+      if (target.step === 'landing' && !resumed) await this.whileAccepted((draft) => draft.set(this.at('filling')));
+      if (!resumed) await this.fill(marks);
+      tops = await this.land(marks, resumed);
+    }
+    await this.conclude(marks, tops);
+  }
+
+  private async fill(marks: Uint8Array): Promise<void> {
+    const { ledger, clock, log } = this.context;
+    const { manifest, staging } = this;
+    let assembly: Assembly;
+    do {
+      assembly = new Assembly(manifest, staging, marks);
+      const have = await ledger.read(this.record.id, 'have');
+      await assembly.resume(have, this.signal);
+      // A file that was lost is about to be made again, and must not pass for what it held.
+      if (have) await this.save(assembly);
+      await this.pull(assembly);
+    } while (!(await assembly.isIntact()));
+
+    const empty = [...manifest.entries.entries()].filter(
+      ([index, { kind, size }]) => kind === 'file' && size === 0 && marks[index] === Mark.wanted,
+    );
+    await inParallel(empty, ([index]) => staging.write(index, 0, Buffer.alloc(0), { create: true, again: false }));
+    await markAsDownloaded(staging.path, clock.wall()).catch((error: unknown) =>
+      log.error('downloads not marked', error),
+    );
+    await this.save(assembly, (draft) => draft.set(this.at('landing')));
+  }
+
+  private async pull(assembly: Assembly): Promise<void> {
+    const { relays, groupDrops, board, channel, clock, log } = this.context;
+    const { manifest, staging } = this;
+    const { id, peer, group, offer, size, target } = this.record;
+    const job = new ContentJob(offer, this.manifest, assembly);
+    const pull = groupDrops.pull(this.record, offer, job, { manifest, assembly, staging }) ?? relays.pull(job, peer);
+
+    let reports = 0;
+    const reporter = new Alarm(clock, () => {
+      const progress = { bytes: assembly.bytes, streams: pull.streams(), map: assembly.map() };
+      board.report(id, progress);
+      if (reports++ % REPORTS_PER_SIGNAL === 1 && progress.streams > 0 && group === undefined)
+        channel.signal(peer, progressFrame, { id, ...progress });
+      reporter.set(REPORT_MS);
+    });
+    let saving = Promise.resolve();
+    let savedBytes = assembly.bytes;
+    const checkpoint = async (): Promise<void> => {
+      if (assembly.bytes === savedBytes) return;
+      savedBytes = assembly.bytes;
+      await this.save(assembly);
+    };
+    const saver = new Alarm(clock, () => {
+      saving = checkpoint()
+        .then(() => keepReserve(target.folder, size - assembly.bytes))
+        .then(
+          () => saver.set(CHECKPOINT_MS),
+          (error: unknown) => job.abort(error),
+        );
+    });
+    reporter.set(0);
+    saver.set(CHECKPOINT_MS);
+
+    let whole = false;
+    try {
+      await until(job.finished, this.signal);
+      whole = true;
+    } finally {
+      pull.release();
+      reporter.clear();
+      saver.clear();
+      await Promise.all([job.drain(), saving]);
+      saver.clear();
+      await this.staging.close();
+      if (!whole) await checkpoint().catch((error: unknown) => log.error('last chunks not recorded', error));
+    }
+  }
+
+  private async save(assembly: Assembly, also?: (draft: Draft) => Promise<void>): Promise<void> {
+    const { bytes } = assembly;
+    const { have, marks } = await assembly.checkpoint();
+    await this.whileAccepted(async (draft) => {
+      await draft.write('have', have);
+      await draft.write('marks', marks);
+      await draft.set({ bytes });
+      await also?.(draft);
+    });
+  }
+
+  /** Gives the paths of the top entries that it has placed, in the drop's order. */
+  private async land(marks: Uint8Array, resumed: boolean): Promise<string[]> {
+    const { kind, target, group } = this.record;
+    const { entries } = this.manifest;
+    const saveFolders = (folders: Folders): Promise<void> =>
+      this.whileAccepted((draft) => draft.write('folders', encode(folders)));
+    const folders = await this.ownFolders();
+    const plan = { entries, marks, staging: this.staging, folder: target.folder, folders, resumed, saveFolders };
+    this.signal.throwIfAborted();
+    const places: Origin[] = [];
+    const placed = (entry: number, path: string): void => void places.push({ entry, path: Buffer.from(path) });
+    const tops = await land(group === undefined ? plan : { ...plan, placed }, this.signal);
+    const anyLanded = tops.size > 0 || marks.includes(Mark.wanted);
+    // The folder around one file is not the drop, and must never be opened or forwarded as that.
+    const around = anyLanded ? target.folder : null;
+    const path = kind === 'many' ? around : ([...tops.values()][0] ?? null);
+    await this.whileAccepted(async (draft) => {
+      await draft.write('marks', marks);
+      if (group !== undefined) await notePlaces(draft, places);
+      await draft.set({ ...this.at('landed'), path });
+    });
+    return [...tops].sort(([a], [b]) => a - b).map(([, top]) => top);
+  }
+
+  /** The partial files go first, so that a transfer that shows as over has left nothing behind. */
+  private async conclude(marks: Uint8Array, tops: readonly string[]): Promise<void> {
+    const { entries } = this.manifest;
+    await this.staging
+      .remove()
+      .catch((error: unknown) => this.context.log.error('partial files left for later', error));
+    const step = (await this.staging.exists()) ? 'landed' : 'clean';
+    const outcome = outcomeOf(entries, marks);
+    // What the sender could not read when it made the offer has no hashes, so only the sender can try that again.
+    const canRetry = entries.some((entry, index) => entry.kind === 'file' && isFailure(marks[index]));
+    const { files, earlier } = this.record;
+    const album = outcome.failureCount === 0 ? await albumAt(tops, files + (earlier?.files ?? 0)) : undefined;
+    await this.whileAccepted(async (draft) => {
+      await draft.end({ ...outcome, ...this.at(step), canRetry, album });
+      await draft.tell({ id: this.record.id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
+    });
+  }
+
+  /** The folders that this drop has made, or else those of the drop that it completes. */
+  private async ownFolders(): Promise<Folders> {
+    const { ledger } = this.context;
+    const { id, retryOf, target } = this.record;
+    const read = async (of: string): Promise<Folders | undefined> => {
+      const saved = await ledger.read(of, 'folders');
+      return saved && decode(foldersSchema, saved);
+    };
+    const own = await read(id);
+    if (own || retryOf === undefined || ledger.get(retryOf)?.target?.folder !== target.folder) return own ?? [];
+    const earlier = new Map((await read(retryOf))?.map((top) => [top.name, top.saved]));
+    const folders = [...this.manifest.entries.entries()].flatMap(([entry, { parent, kind, name }]) => {
+      const saved = parent === TOP && kind === 'folder' ? earlier.get(name) : undefined;
+      return saved === undefined ? [] : [{ entry, name, saved }];
+    });
+    await this.whileAccepted((draft) => draft.write('folders', encode(folders)));
+    return folders;
+  }
+
+  private at(step: Target['step']): { target: Target } {
+    return { target: { ...this.record.target, step } };
+  }
+
+  private whileAccepted(change: (draft: Draft) => Promise<void>): Promise<void> {
+    return this.context.ledger.edit(this.record.id, async (draft) => {
+      if (draft.record.phase === 'accepted') await change(draft);
+    });
+  }
+}
