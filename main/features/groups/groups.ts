@@ -184,12 +184,12 @@ export class Groups implements Conversations {
         .flatMap((group) => fellows(group, self.address).map(({ address, card }) => [address, card] as const)),
     );
     for (const address of peers.holders(tx, 'member'))
-      if (!members.delete(address)) await roster.forget(tx, address, 'member');
+      if (!members.delete(address)) await peers.forget(tx, address, 'member');
     for (const [address, { destination, identity }] of members) {
       // A key that is pinned, or that the user has from an invitation link, stays whatever a card says.
-      const settled = roster.pinnedIdentity(tx, address) !== undefined || roster.has(tx, address, 'contact');
+      const settled = peers.pinnedIdentity(tx, address) !== undefined || peers.has(tx, address, 'contact');
       const fingerprint = settled ? undefined : fingerprintOf(identity);
-      await roster.grant(tx, address, 'member', { destination, fingerprint });
+      await peers.grant(tx, address, 'member', { destination, fingerprint });
     }
   }
 }
