@@ -22,7 +22,7 @@ import { contactsHandlers } from './features/contacts/handlers';
 import { contactsTable } from './features/contacts/tables';
 import { loadGroupsAndMailboxes, loadMessaging } from './messaging';
 import type { groupsContract, GroupsEvent } from './features/groups/contract';
-import { GroupFiles } from './features/groups/files';
+import { GroupFiles } from './features/groups/drops/posts';
 import { groupsHandlers } from './features/groups/handlers';
 import { groupTables } from './features/groups/tables';
 import { listWordings } from './features/groups/wordings';
@@ -45,7 +45,7 @@ import { clockTable, SteadyClock } from './store/steady-clock';
 import type { Tx } from './store/table';
 import { Traces } from './store/traces';
 import type { Vault } from './store/vault';
-import { startTransfers, transferTables } from './features/transfers';
+import { startTransfers, transferTables } from './features/transfers/transfers';
 import type { TransferEvent, transferContract } from './features/transfers/contract';
 
 export interface EngineOptions extends Overrides {

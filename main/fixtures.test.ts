@@ -9,8 +9,8 @@ import type { ScriptedBridge } from './sam/testing/bridge';
 import { never, TestPeer } from './sam/testing/peer';
 import { scratchFolder, testBridge, TestUser, until } from './testing/engines';
 import { contentOf, FORMAT_1, TEXTS, viewOf } from './testing/fixtures/content';
-import { ChunkServer } from './features/transfers/stream/server';
-import { FrameReader, MAX_PULLER_FRAME, MAX_SERVER_FRAME } from './features/transfers/stream/wire';
+import { ChunkServer } from './chunks/serve/server';
+import { FrameReader, MAX_PULLER_FRAME, MAX_SERVER_FRAME } from './chunks/frames';
 import { bothEnd, reaches } from './features/transfers/testing/drops';
 
 const [saved, wire, circle] = ['alice.json', 'wire.json', 'grace.json'].map((name) =>

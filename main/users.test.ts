@@ -7,7 +7,7 @@ import { Link } from './link/link';
 import { SteadyClock } from './store/steady-clock';
 import { ACTIONS, SKIPPED } from './testing/sim/users/actions';
 import { runUsersScenario } from './testing/sim/users/scenario';
-import { Draft } from './features/transfers/ledger';
+import { TransferDraft } from './features/transfers/records';
 
 const SEEDS = 200;
 const BATCH = 20;
@@ -39,7 +39,7 @@ describe('among random users and faults', () => {
 describe('the random users catch', () => {
   const { advance } = Timeline.prototype;
   const { added } = Summaries.prototype;
-  const { tell } = Draft.prototype;
+  const { tell } = TransferDraft.prototype;
   it.each<[string, () => unknown, RegExp]>([
     [
       'a message that shows as delivered once it is sent',
@@ -85,7 +85,7 @@ describe('the random users catch', () => {
     [
       'a decline that the sender never hears of',
       () =>
-        vi.spyOn(Draft.prototype, 'tell').mockImplementation(async function (this: Draft, control) {
+        vi.spyOn(TransferDraft.prototype, 'tell').mockImplementation(async function (this: TransferDraft, control) {
           if (control.action !== 'decline') await tell.call(this, control);
         }),
       /the transfer of .* is still/,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { befriend, User, type RunOptions, type Running } from '../../main/cli/testing/driver';
 import { isOver, MIN_SPEED_CAP, type Transfer } from '../../main/features/transfers/contract';
-import { chunkSizeFor } from '../../main/features/transfers/format/layout';
+import { chunkSizeFor } from '../../main/files/layout';
 import { startTestnet, type TestRouter } from '../../scripts/testnet';
 import { RouterConsole } from './router-console';
 import { report, wholeNumbers, type Soak } from './soak';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isProgram } from '../features/transfers/format/programs';
+import { isProgram } from '../files/programs';
 import { openWarning } from './open-warning';
 
 const warningFor = (name, kind = 'file') => openWarning({ name, kind, program: isProgram(name) })?.message;

@@ -1,5 +1,5 @@
 import type { Transfer } from '../features/transfers/contract';
-import { extensionOf } from '../features/transfers/format/programs';
+import { extensionOf } from '../files/programs';
 import type { Question } from './dialogs';
 
 /**

@@ -5,15 +5,15 @@ import { MAX_SHOWN_BYTES } from './contract';
 import { cleaningOf, pictureOf } from './examine';
 import { whyUncleaned } from './formats';
 import { chunk } from './png';
-import { follow, MAX_PARTS, recipeSchema } from './recipe';
+import { applyPlan, MAX_PARTS, recipeSchema } from './cleaning-plan';
 import * as made from './testing/samples';
 
 const { BARE, SECRET, insert, join, orientationOnly, segment } = made;
 
 function clean(file: Buffer) {
-  const recipe = cleaningOf(file);
-  if (recipe === 'uncleanable') throw new Error(recipe);
-  return recipe === 'clean' ? file : follow(recipe, file);
+  const plan = cleaningOf(file);
+  if (plan === 'uncleanable') throw new Error(plan);
+  return plan === 'clean' ? file : applyPlan(plan, file);
 }
 
 describe('cleaning', () => {
@@ -101,8 +101,8 @@ describe('cleaning', () => {
       const file = Buffer.from(photo.subarray(0, length + 1));
       for (const [at, byte] of changes) file[at % file.length] = byte;
       pictureOf(file);
-      const recipe = cleaningOf(file);
-      return typeof recipe === 'string' || follow(recipe, file).length <= file.length;
+      const plan = cleaningOf(file);
+      return typeof plan === 'string' || applyPlan(plan, file).length <= file.length;
     });
     fc.assert(property, { seed: 1, numRuns: 3000 });
   });

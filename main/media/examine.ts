@@ -4,7 +4,7 @@ import { walkGif } from './gif';
 import { walkJpeg } from './jpeg';
 import { KeptMetadata } from './metadata';
 import { walkPng } from './png';
-import { MAX_PARTS, type Recipe } from './recipe';
+import { MAX_PARTS, type CleaningPlan } from './cleaning-plan';
 import type { Walk } from './walker';
 import { walkWebp } from './webp';
 
@@ -22,7 +22,7 @@ function walk(type: Picture['type'], file: Buffer): Walk {
 }
 
 /** How the blocks that describe a photo begin, in any of the formats. */
-const TRACES = [
+const METADATA_MARKERS = [
   'Exif\0',
   'EXIF',
   'eXIf',
@@ -39,15 +39,15 @@ const TRACES = [
  * How to make the file without what it says of its place, time, camera and author. Coded pixels are copied, so nothing
  * is lost. What follows damage is kept, unless it looks as if it holds such data: then the file is `uncleanable`.
  */
-export function cleaningOf(file: Buffer): Recipe | 'clean' | 'uncleanable' {
+export function cleaningOf(file: Buffer): CleaningPlan | 'clean' | 'uncleanable' {
   const type = imageTypeOf(file);
   if (!type) return 'clean';
-  const { recipe, damagedAt = file.length } = walk(type, file);
-  if (recipe.length > MAX_PARTS || TRACES.some((trace) => file.includes(trace, damagedAt, 'latin1')))
+  const { plan, damagedAt = file.length } = walk(type, file);
+  if (plan.length > MAX_PARTS || METADATA_MARKERS.some((marker) => file.includes(marker, damagedAt, 'latin1')))
     return 'uncleanable';
-  const [first, second] = recipe;
+  const [first, second] = plan;
   if (!second && Array.isArray(first) && first[0] === 0 && first[1] === damagedAt) return 'clean';
-  return damagedAt < file.length ? [...recipe, [damagedAt, file.length]] : recipe;
+  return damagedAt < file.length ? [...plan, [damagedAt, file.length]] : plan;
 }
 
 /** The file's type and size, if the window may decode it. A damaged file could hide a second size from this check. */

@@ -1,9 +1,9 @@
-import { MAX_NEW_BYTES, MAX_PARTS, type Part, type Recipe } from './recipe';
+import { MAX_NEW_BYTES, MAX_PARTS, type Part, type CleaningPlan } from './cleaning-plan';
 
 /** What one pass over a file's structure finds. No pixel is decoded. */
 export interface Walk {
   /** It covers the file up to `damagedAt`. */
-  recipe: Recipe;
+  plan: CleaningPlan;
   /** The most that a decoder could take for the size, once upright. Zero if the file does not say. */
   width: number;
   height: number;
@@ -13,7 +13,7 @@ export interface Walk {
 
 /** Collects what a walk through a file finds and keeps. */
 export class Walker {
-  private readonly recipe: Recipe = [];
+  private readonly plan: CleaningPlan = [];
   private width = 0;
   private height = 0;
 
@@ -30,7 +30,7 @@ export class Walker {
   }
 
   keep(start: number, end: number): void {
-    const last = this.recipe.at(-1);
+    const last = this.plan.at(-1);
     if (Array.isArray(last) && last[1] === start) last[1] = end;
     else if (start < end) this.add([start, end]);
   }
@@ -42,12 +42,12 @@ export class Walker {
   }
 
   finish(damagedAt?: number): Walk {
-    const { recipe, width, height } = this;
+    const { plan, width, height } = this;
     const onItsSide = (this.turned?.orientation ?? 1) >= 5;
-    return { recipe, ...(onItsSide ? { width: height, height: width } : { width, height }), damagedAt };
+    return { plan, ...(onItsSide ? { width: height, height: width } : { width, height }), damagedAt };
   }
 
   private add(part: Part): void {
-    if (this.recipe.length <= MAX_PARTS) this.recipe.push(part);
+    if (this.plan.length <= MAX_PARTS) this.plan.push(part);
   }
 }

@@ -6,7 +6,7 @@ import { saveBackup } from '../backup/save';
 import { silentLog } from '../../base/log';
 import { profileSchema } from '../../engine';
 import { scratchFolder, startUser, testBridge, TestUser, until } from '../../testing/engines';
-import { chat, gather } from '../transfers/group/testing/circle';
+import { chat, gather } from './drops/testing/circle';
 
 const PASSPHRASE = 'correct horse';
 

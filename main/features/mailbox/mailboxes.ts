@@ -3,12 +3,12 @@ import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
 import { parseAddressInput } from '../contacts/address-input';
 import type { AddressInput } from '../contacts/address-input';
-import type { Drops } from '../transfers';
+import type { Drops } from '../transfers/transfers';
 import type { MailboxOptions } from './context';
 import type { mailboxContract, MailboxEvent, MailboxStatus } from './contract';
 import { MailboxClient } from './client';
-import { Depot } from './files/depot';
-import { Loans } from './files/loans';
+import { MailboxFileStore } from './files/store';
+import { MailboxFileClient } from './files/client';
 import { parcelFrame } from './frames';
 import { MailboxServer } from './server';
 import { Routes } from './routes';
@@ -17,8 +17,8 @@ import { Routes } from './routes';
 export class Mailboxes {
   readonly events = new Emitter<MailboxEvent>();
   private readonly client: MailboxClient;
-  private loans: Loans | undefined;
-  private depot: Depot | undefined;
+  private loans: MailboxFileClient | undefined;
+  private depot: MailboxFileStore | undefined;
 
   private constructor(
     private readonly options: MailboxOptions,
@@ -54,8 +54,8 @@ export class Mailboxes {
   /** Lets files pass through mailboxes too. A mailbox keeps them under its profile folder. */
   async carryFiles(drops: Drops, profile: string): Promise<void> {
     const { options, routes, host } = this;
-    this.loans = await Loans.start(options, routes, drops);
-    this.depot = host && (await Depot.start(options, host, drops, profile));
+    this.loans = await MailboxFileClient.start(options, routes, drops);
+    this.depot = host && (await MailboxFileStore.start(options, host, drops, profile));
     this.depot?.countChanged.on(() => this.events.emit({ type: 'mailbox', mailbox: this.status }));
   }
 

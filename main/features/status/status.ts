@@ -5,7 +5,7 @@ import type { Overrides } from '../connection/choice';
 import type { Connection } from '../connection/connection';
 import type { Contacts } from '../contacts/contacts';
 import type { OpenedStore } from '../../store/open';
-import { checkFolder } from '../transfers/receive/disk';
+import { checkFolder } from '../../files/saving/disk';
 import { SUPERSEDED } from '../profile/contract';
 import type { profileContract, ProfileEvent, Status } from '../profile/contract';
 import type { Profile } from '../profile/profile';

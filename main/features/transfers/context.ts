@@ -6,13 +6,13 @@ import type { Channel } from '../../link/channel';
 import type { Link } from '../../link/link';
 import type { Network } from '../../sam/network';
 import type { Store } from '../../store/store';
-import type { Board } from './board';
-import type { GroupDrops } from './group/drops';
-import type { Ledger } from './ledger';
+import type { TransferProgress } from './progress';
+import type { GroupDrops } from '../groups/drops/drops';
+import type { TransferRecords } from './records';
 import type { TransferChats, TransferContacts, TransferGroups } from './ports';
-import type { Puller } from './pull/puller';
-import type { Relays } from './relay';
-import type { SentProgress } from './send/progress';
+import type { Puller } from '../../chunks/pull/puller';
+import type { Relays } from '../../chunks/sources/pull';
+import type { SentProgress } from './send/sent-progress';
 import type { Settings } from './settings';
 
 export interface TransferDeps {
@@ -35,8 +35,8 @@ export interface TransferDeps {
 
 /** What the sending and receiving halves share. */
 export interface Context extends TransferDeps {
-  ledger: Ledger;
-  board: Board;
+  records: TransferRecords;
+  board: TransferProgress;
   puller: Puller;
   relays: Relays;
   groupDrops: GroupDrops;

@@ -1,8 +1,8 @@
 import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
 import type { Context } from './context';
-import { type Control, controlFrame } from './format/frames';
-import { type Draft, hasEnded, isWith } from './ledger';
+import { type Control, controlFrame } from './frames';
+import { type TransferDraft, hasEnded, isWith } from './records';
 import type { Sender } from './send/sender';
 import type { TransferRecord } from './tables';
 
@@ -14,7 +14,7 @@ export const NOT_IN_TIME = 'It was not accepted before its message disappeared.'
 /** Applies a peer's word on a transfer. One who takes it to be open when it is not is told how it ended. */
 export async function heed(context: Context, sender: Sender, tx: Tx, peer: Address, control: Control): Promise<void> {
   const { id, action } = control;
-  const draft = await context.ledger.open(tx, id);
+  const draft = await context.records.open(tx, id);
   if (!draft || draft.record.cleared || !isWith(draft.record, peer)) {
     const takenForOpen = action === 'accept' || action === 'pause' || action === 'resume';
     if (takenForOpen) await context.channel.send(tx, peer, controlFrame, { id, action: 'cancel', lost: true });
@@ -36,14 +36,14 @@ export const isUnsettled = (record: TransferRecord): boolean => !hasEnded(record
 
 /** When either side may have forgotten them, says again where those transfers stand, so that neither waits for ever. */
 export async function restate(
-  { ledger, channel }: Context,
+  { records, channel }: Context,
   tx: Tx,
   peer: Address,
   concerned: (record: TransferRecord) => boolean,
 ): Promise<void> {
-  for (const { id } of ledger.all().filter((record) => isWith(record, peer) && concerned(record))) {
+  for (const { id } of records.all().filter((record) => isWith(record, peer) && concerned(record))) {
     if (!channel.hasRoom(tx, peer)) return;
-    const draft = await ledger.open(tx, id);
+    const draft = await records.open(tx, id);
     if (!draft || draft.record.phase === 'preparing') continue;
     const { direction, phase, size, files, hold } = draft.record;
     if (hasEnded(draft.record)) {
@@ -56,7 +56,7 @@ export async function restate(
   }
 }
 
-async function repeatEnding(draft: Draft): Promise<void> {
+async function repeatEnding(draft: TransferDraft): Promise<void> {
   const { id, direction, phase, failureCount } = draft.record;
   if (phase === 'cancelled') return draft.tell({ id, action: 'cancel' });
   if (direction === 'out') return draft.tell({ id, action: 'cancel', lost: true });

@@ -5,8 +5,8 @@ import { befriend, startPair, startUser, testBridge, type TestUser, until } from
 import { startReleased } from '../../testing/released';
 import { storedText } from '../../testing/stored-text';
 import { BARE } from '../../media/testing/samples';
-import { chat, gather } from './group/testing/circle';
-import { LIMITS } from './receive/limits';
+import { chat, gather } from '../groups/drops/testing/circle';
+import { LIMITS } from './receive/quotas';
 import { bothEnd, deliver, KIB, makeTree, MIB, offer, reaches, transferOf } from './testing/drops';
 
 const paste = (from: TestUser, to: TestUser, name = 'note.txt') =>

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { serveOnSmallDisk } from '../../cli/testing/small-disk';
 import { startUser, testBridge, until } from '../../testing/engines';
-import { RESERVE_BYTES } from './receive/disk';
+import { RESERVE_BYTES } from '../../files/saving/disk';
 import { hashTree, KIB, makeTree, MIB, reaches } from './testing/drops';
 
 const DISK_BYTES = 40 * MIB;

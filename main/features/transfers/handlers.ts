@@ -1,15 +1,15 @@
 import type { Handlers } from '../../base/contract';
 import { CloveError } from '../../base/errors';
-import { readImage } from '../../media/shown';
+import { readImage } from '../../media/checked-picture';
 import type { Context } from './context';
 import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
-import { type Manifest, namesTo, summarize } from './format/manifest';
-import { safeName, safePath } from './format/names';
-import { type Draft, hasEnded } from './ledger';
-import { imageOf, previewOf } from './pictures';
+import { type Manifest, namesTo, summarize } from '../../files/manifest';
+import { safeName, safePath } from '../../files/names';
+import { type TransferDraft, hasEnded } from './records';
+import { imageOf, previewOf } from '../../files/albums';
 import type { Receiver } from './receive/receiver';
-import { survey } from './send/photos';
-import { scan, sourcesFrom } from './send/scan';
+import { survey } from '../../files/reading/photos';
+import { scan, sourcesFrom } from '../../files/reading/scan';
 import type { Recipient, Sender } from './send/sender';
 import type { TransferRecord } from './tables';
 import { type Tasks, until } from './tasks';
@@ -36,23 +36,23 @@ function incoming(record: TransferRecord): TransferRecord {
 }
 
 export function transferHandlers(context: Context, halves: Halves): Handlers<typeof transferContract> {
-  const { ledger, board, contacts, groups, settings } = context;
+  const { records, board, contacts, groups, settings } = context;
   const { sender, receiver, tasks, stopping } = halves;
-  const view = (id: string): Transfer => board.view(ledger.resolve(id));
+  const view = (id: string): Transfer => board.view(records.resolve(id));
   const recipient = (who: string): Recipient => {
     const group = groups.recipient(who);
     return group === undefined ? contacts.recipient(who) : { group };
   };
 
-  const change = async (typed: string, edit: (draft: Draft) => Promise<void>): Promise<Transfer> => {
-    const { id } = ledger.resolve(typed);
-    await ledger.edit(id, edit);
-    const record = ledger.resolve(id);
+  const change = async (typed: string, edit: (draft: TransferDraft) => Promise<void>): Promise<Transfer> => {
+    const { id } = records.resolve(typed);
+    await records.edit(id, edit);
+    const record = records.resolve(id);
     if (hasEnded(record)) await tasks.settled(id);
-    return board.view(ledger.get(id) ?? record);
+    return board.view(records.get(id) ?? record);
   };
 
-  const requireRunning = ({ record }: Draft): void => {
+  const requireRunning = ({ record }: TransferDraft): void => {
     if (record.phase === 'accepted') return;
     throw new CloveError('refused', hasEnded(record) ? 'That transfer is over.' : 'That transfer has not started yet.');
   };
@@ -67,7 +67,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
 
   return {
     'transfers.list': ({ cleared }) =>
-      ledger.all().flatMap((record) => (record.cleared && !cleared ? [] : [board.view(record)])),
+      records.all().flatMap((record) => (record.cleared && !cleared ? [] : [board.view(record)])),
 
     async 'transfers.preview'({ paths }, signal) {
       const found = await scan(await sourcesFrom(paths), context.dir, signal);
@@ -83,7 +83,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     'transfers.sendBytes': async ({ chat, name, bytes, original }) =>
       view(await sender.sendPaste(recipient(chat), name, decodePaste(bytes), original)),
 
-    'transfers.image': ({ id, index }) => imageOf(ledger, ledger.resolve(id), index),
+    'transfers.image': ({ id, index }) => imageOf(records, records.resolve(id), index),
 
     async 'transfers.previewImage'(from, signal) {
       if ('bytes' in from) return previewOf(decodePaste(from.bytes));
@@ -93,7 +93,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     },
 
     async 'transfers.entries'({ id, offset, limit }, signal) {
-      const { entries } = await manifestOf(ledger.resolve(id), signal);
+      const { entries } = await manifestOf(records.resolve(id), signal);
       return {
         total: entries.length,
         entries: entries.slice(offset, offset + limit).map(({ kind, size }, at) => ({
@@ -106,7 +106,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     },
 
     async 'transfers.accept'({ id, ...choice }, signal) {
-      await receiver.accept(incoming(ledger.resolve(id)), choice, signal);
+      await receiver.accept(incoming(records.resolve(id)), choice, signal);
       return view(id);
     },
 
@@ -143,7 +143,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
       }),
 
     async 'transfers.retry'({ id }) {
-      const record = ledger.resolve(id);
+      const record = records.resolve(id);
       if (!record.canRetry) {
         const theirs = record.direction === 'in' && hasEnded(record) && record.phase !== 'done';
         throw new CloveError('refused', theirs ? 'Ask the sender to send it again.' : 'There is nothing to try again.');
@@ -156,11 +156,11 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     },
 
     async 'transfers.wait'({ id: typed }, signal) {
-      let record = ledger.resolve(typed);
+      let record = records.resolve(typed);
       const { id } = record;
       let unsubscribe = (): void => undefined;
       const ended = new Promise<TransferRecord>((resolve) => {
-        unsubscribe = ledger.changed.on((event) => {
+        unsubscribe = records.changed.on((event) => {
           if (event.record.id === id && hasEnded(event.record)) resolve(event.record);
         });
       });
@@ -174,16 +174,18 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
     },
 
     async 'transfers.remove'({ id }) {
-      const records =
-        id === undefined ? ledger.all().filter((record) => hasEnded(record) && !record.cleared) : [ledger.resolve(id)];
-      if (!records.every(hasEnded)) throw new CloveError('refused', 'That transfer is not over. Cancel it first.');
+      const over =
+        id === undefined
+          ? records.all().filter((record) => hasEnded(record) && !record.cleared)
+          : [records.resolve(id)];
+      if (!over.every(hasEnded)) throw new CloveError('refused', 'That transfer is not over. Cancel it first.');
       const clear = async (record: TransferRecord): Promise<void> => {
         await tasks.settled(record.id);
-        await ledger.edit(record.id, async (draft) => {
+        await records.edit(record.id, async (draft) => {
           if (hasEnded(draft.record)) await draft.clear();
         });
       };
-      await Promise.all(records.map(clear));
+      await Promise.all(over.map(clear));
       return null;
     },
 

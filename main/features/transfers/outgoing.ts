@@ -1,8 +1,8 @@
 import type { Tx } from '../../store/table';
 import type { TransferDeps } from './context';
-import { type Control, controlFrame } from './format/frames';
-import { type Answer, answerFrame, wholeFrame } from './group/frames';
-import type { Outgoing } from './ledger';
+import { type Control, controlFrame } from './frames';
+import { type Answer, answerFrame, wholeFrame } from '../groups/drops/frames';
+import type { Outgoing } from './records';
 import type { TransferRecord } from './tables';
 
 type Parts = Pick<TransferDeps, 'channel' | 'chats' | 'groups'>;

@@ -1,7 +1,7 @@
 import type { Source } from '../../base/emitter';
 import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
-import type { Post } from './group/frames';
+import type { Post } from '../groups/drops/frames';
 
 /** What transfers need of contacts. */
 export interface TransferContacts {

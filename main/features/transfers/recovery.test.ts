@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Link } from '../../link/link';
 import { scratchFolder, startPair, until } from '../../testing/engines';
-import { offerFrame } from './format/frames';
-import { Mark } from './format/marks';
-import * as disk from './receive/disk';
-import { Staging } from './receive/staging';
-import { DiskContent } from './send/content';
-import { OwnShelf } from './send/shelf';
+import { offerFrame } from './frames';
+import { Mark } from '../../files/marks';
+import * as disk from '../../files/saving/disk';
+import { Staging } from '../../files/saving/staging';
+import { DiskContent } from '../../files/reading/content';
+import { FileChunkReader } from '../../chunks/serve/readers';
 import { bothEnd, deliver, hashTree, KIB, makeTree, MIB, offer, reaches, transferOf, type Tree } from './testing/drops';
 
 afterEach(() => void vi.restoreAllMocks());
@@ -44,7 +44,7 @@ describe('resuming', () => {
     const { alice, bob, id, finish } = await underWay();
     await bob.stop();
     await alice.stop();
-    const served = vi.spyOn(OwnShelf.prototype, 'read');
+    const served = vi.spyOn(FileChunkReader.prototype, 'read');
     await bob.start();
     const { bytes } = (await transferOf(bob, id))!;
     await alice.start();
@@ -181,8 +181,12 @@ describe('a source that changes', () => {
 
 describe('a source that misbehaves', () => {
   function damage(times: number) {
-    const { read } = OwnShelf.prototype;
-    vi.spyOn(OwnShelf.prototype, 'read').mockImplementation(async function (this: OwnShelf, index, codecs) {
+    const { read } = FileChunkReader.prototype;
+    vi.spyOn(FileChunkReader.prototype, 'read').mockImplementation(async function (
+      this: FileChunkReader,
+      index,
+      codecs,
+    ) {
       const reply = await read.call(this, index, codecs);
       if (reply.kind === 'chunk' && index === 2 && times-- > 0) reply.sealed[40] ^= 1;
       return reply;

@@ -2,8 +2,8 @@ import type { Clock } from '../../base/clock';
 import type { Link } from '../../link/link';
 import type { Store } from '../../store/store';
 import type { Tx } from '../../store/table';
-import { controlFrame } from './format/frames';
-import { hasEnded, Ledger, type Outgoing } from './ledger';
+import { controlFrame } from './frames';
+import { hasEnded, TransferRecords, type Outgoing } from './records';
 import { recordTable } from './tables';
 
 const LEFT_BEHIND = 'It was under way when the backup was made, and its files are not part of a backup.';
@@ -20,10 +20,10 @@ export async function leaveFilesBehind(tx: Tx, parts: { store: Store; channel: L
       if (group === undefined && message) await channel.blank(job, peer, message);
     },
   };
-  const ledger = new Ledger(store, outgoing, clock);
+  const records = new TransferRecords(store, outgoing, clock);
   for (const { value } of await tx.list(recordTable)) {
     const { id, direction, phase, target } = value;
-    const draft = await ledger.open(tx, id);
+    const draft = await records.open(tx, id);
     if (!draft || (direction === 'in' && phase === 'offered')) continue;
     if (!hasEnded(value)) await draft.cancel({ problem: LEFT_BEHIND });
     // Without its offer, a group's drop is no longer served.

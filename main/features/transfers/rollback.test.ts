@@ -3,7 +3,7 @@ import { cp, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { startPair, type TestUser } from '../../testing/engines';
-import { DiskContent } from './send/content';
+import { DiskContent } from '../../files/reading/content';
 import { bothEnd, hashTree, KIB, makeTree, MIB, offer, reaches } from './testing/drops';
 
 const OUT_OF_STEP = { state: 'failed', problem: expect.stringContaining('older copy') };

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { bytes, count } from '../../base/bytes';
-import { shownSchema } from '../../media/shown';
+import { shownSchema } from '../../media/checked-picture';
 import { addressSchema } from '../../sam/address';
 import { defineTable, type Reader, type Table, type Tx } from '../../store/table';
 import { lastStates, transferSchema, transferSettingsSchema } from './contract';
-import { holdSchema, offerSchema } from './format/frames';
-import { answerSchema, SALT_BYTES } from './group/frames';
+import { holdSchema, offerSchema } from './frames';
+import { answerSchema, SALT_BYTES } from '../groups/drops/frames';
 
 const recordSchema = transferSchema
   .pick({

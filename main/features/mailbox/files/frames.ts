@@ -3,7 +3,7 @@ import { KEY_BYTES } from '../../../base/aead';
 import { bytes, count } from '../../../base/bytes';
 import { defineFrame } from '../../../link/channel';
 import { addressSchema } from '../../../sam/address';
-import { MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from '../../transfers/format/layout';
+import { MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from '../../../files/layout';
 
 const id = z.string().regex(/^[0-9a-f]{32}$/);
 

@@ -1,21 +1,21 @@
 import { decode, encode } from '../../../base/bytes';
 import { Alarm } from '../../../base/clock';
 import type { Context } from '../context';
-import { type Offer, progressFrame } from '../format/frames';
-import { type Manifest, TOP } from '../format/manifest';
-import { isFailure, Mark, outcomeOf, spreadMarks } from '../format/marks';
+import { type Offer, progressFrame } from '../frames';
+import { type Manifest, TOP } from '../../../files/manifest';
+import { isFailure, Mark, outcomeOf, spreadMarks } from '../../../files/marks';
 import { notePlaces } from '../group/holding';
-import type { Draft } from '../ledger';
-import { albumAt } from '../pictures';
-import type { Origin } from '../send/scan';
+import type { TransferDraft } from '../records';
+import { albumAt } from '../../../files/albums';
+import type { Origin } from '../../../files/reading/scan';
 import type { TransferRecord } from '../tables';
 import { inParallel, until } from '../tasks';
-import { Assembly } from './assembly';
-import { keepReserve } from './disk';
-import { ContentJob } from './jobs';
-import { type Folders, foldersSchema, land } from './landing';
-import { markAsDownloaded } from './quarantine';
-import { Staging } from './staging';
+import { PartialFiles } from '../../../files/saving/partial-files';
+import { keepReserve } from '../../../files/saving/disk';
+import { ContentJob } from '../../../chunks/jobs';
+import { type Folders, foldersSchema, land } from '../../../files/saving/landing';
+import { markAsDownloaded } from '../../../files/saving/quarantine';
+import { Staging } from '../../../files/saving/staging';
 
 const REPORT_MS = 250;
 /** Every so many reports also go to the sender. */
@@ -40,7 +40,7 @@ export class Download {
 
   async run(): Promise<void> {
     const { id, target } = this.record;
-    const marks = (await this.context.ledger.read(id, 'marks')) ?? new Uint8Array(this.manifest.entries.length);
+    const marks = (await this.context.records.read(id, 'marks')) ?? new Uint8Array(this.manifest.entries.length);
     spreadMarks(this.manifest.entries, marks);
     let tops: string[] = [];
     if (target.step !== 'landed') {
@@ -54,17 +54,17 @@ export class Download {
   }
 
   private async fill(marks: Uint8Array): Promise<void> {
-    const { ledger, clock, log } = this.context;
+    const { records, clock, log } = this.context;
     const { manifest, staging } = this;
-    let assembly: Assembly;
+    let partial: PartialFiles;
     do {
-      assembly = new Assembly(manifest, staging, marks);
-      const have = await ledger.read(this.record.id, 'have');
-      await assembly.resume(have, this.signal);
+      partial = new PartialFiles(manifest, staging, marks);
+      const have = await records.read(this.record.id, 'have');
+      await partial.resume(have, this.signal);
       // A file that was lost is about to be made again, and must not pass for what it held.
-      if (have) await this.save(assembly);
-      await this.pull(assembly);
-    } while (!(await assembly.isIntact()));
+      if (have) await this.save(partial);
+      await this.pull(partial);
+    } while (!(await partial.isIntact()));
 
     const empty = [...manifest.entries.entries()].filter(
       ([index, { kind, size }]) => kind === 'file' && size === 0 && marks[index] === Mark.wanted,
@@ -73,34 +73,34 @@ export class Download {
     await markAsDownloaded(staging.path, clock.wall()).catch((error: unknown) =>
       log.error('downloads not marked', error),
     );
-    await this.save(assembly, (draft) => draft.set(this.at('landing')));
+    await this.save(partial, (draft) => draft.set(this.at('landing')));
   }
 
-  private async pull(assembly: Assembly): Promise<void> {
+  private async pull(partial: PartialFiles): Promise<void> {
     const { relays, groupDrops, board, channel, clock, log } = this.context;
     const { manifest, staging } = this;
     const { id, peer, group, offer, size, target } = this.record;
-    const job = new ContentJob(offer, this.manifest, assembly);
-    const pull = groupDrops.pull(this.record, offer, job, { manifest, assembly, staging }) ?? relays.pull(job, peer);
+    const job = new ContentJob(offer, this.manifest, partial);
+    const pull = groupDrops.pull(this.record, offer, job, { manifest, partial, staging }) ?? relays.pull(job, peer);
 
     let reports = 0;
     const reporter = new Alarm(clock, () => {
-      const progress = { bytes: assembly.bytes, streams: pull.streams(), map: assembly.map() };
+      const progress = { bytes: partial.bytes, streams: pull.streams(), map: partial.map() };
       board.report(id, progress);
       if (reports++ % REPORTS_PER_SIGNAL === 1 && progress.streams > 0 && group === undefined)
         channel.signal(peer, progressFrame, { id, ...progress });
       reporter.set(REPORT_MS);
     });
     let saving = Promise.resolve();
-    let savedBytes = assembly.bytes;
+    let savedBytes = partial.bytes;
     const checkpoint = async (): Promise<void> => {
-      if (assembly.bytes === savedBytes) return;
-      savedBytes = assembly.bytes;
-      await this.save(assembly);
+      if (partial.bytes === savedBytes) return;
+      savedBytes = partial.bytes;
+      await this.save(partial);
     };
     const saver = new Alarm(clock, () => {
       saving = checkpoint()
-        .then(() => keepReserve(target.folder, size - assembly.bytes))
+        .then(() => keepReserve(target.folder, size - partial.bytes))
         .then(
           () => saver.set(CHECKPOINT_MS),
           (error: unknown) => job.abort(error),
@@ -124,9 +124,9 @@ export class Download {
     }
   }
 
-  private async save(assembly: Assembly, also?: (draft: Draft) => Promise<void>): Promise<void> {
-    const { bytes } = assembly;
-    const { have, marks } = await assembly.checkpoint();
+  private async save(partial: PartialFiles, also?: (draft: TransferDraft) => Promise<void>): Promise<void> {
+    const { bytes } = partial;
+    const { have, marks } = await partial.checkpoint();
     await this.whileAccepted(async (draft) => {
       await draft.write('have', have);
       await draft.write('marks', marks);
@@ -179,14 +179,14 @@ export class Download {
 
   /** The folders that this drop has made, or else those of the drop that it completes. */
   private async ownFolders(): Promise<Folders> {
-    const { ledger } = this.context;
+    const { records } = this.context;
     const { id, retryOf, target } = this.record;
     const read = async (of: string): Promise<Folders | undefined> => {
-      const saved = await ledger.read(of, 'folders');
+      const saved = await records.read(of, 'folders');
       return saved && decode(foldersSchema, saved);
     };
     const own = await read(id);
-    if (own || retryOf === undefined || ledger.get(retryOf)?.target?.folder !== target.folder) return own ?? [];
+    if (own || retryOf === undefined || records.get(retryOf)?.target?.folder !== target.folder) return own ?? [];
     const earlier = new Map((await read(retryOf))?.map((top) => [top.name, top.saved]));
     const folders = [...this.manifest.entries.entries()].flatMap(([entry, { parent, kind, name }]) => {
       const saved = parent === TOP && kind === 'folder' ? earlier.get(name) : undefined;
@@ -200,8 +200,8 @@ export class Download {
     return { target: { ...this.record.target, step } };
   }
 
-  private whileAccepted(change: (draft: Draft) => Promise<void>): Promise<void> {
-    return this.context.ledger.edit(this.record.id, async (draft) => {
+  private whileAccepted(change: (draft: TransferDraft) => Promise<void>): Promise<void> {
+    return this.context.records.edit(this.record.id, async (draft) => {
       if (draft.record.phase === 'accepted') await change(draft);
     });
   }

@@ -1,11 +1,11 @@
 import type { Context } from '../context';
-import { manifestFor, type Offer } from '../format/frames';
-import type { Manifest } from '../format/manifest';
-import { hasEnded } from '../ledger';
+import { manifestFor, type Offer } from '../frames';
+import type { Manifest } from '../../../files/manifest';
+import { hasEnded } from '../records';
 import type { TransferRecord } from '../tables';
 import { until } from '../tasks';
-import { ManifestJob } from './jobs';
-import { refuse } from './limits';
+import { ManifestJob } from '../../../chunks/jobs';
+import { refuse } from './quotas';
 
 /** Manifests from the store or else from the sender, in one pull however many wait for it. */
 export class Manifests {
@@ -18,7 +18,7 @@ export class Manifests {
   async saved({ id, offer }: TransferRecord): Promise<Manifest | undefined> {
     const held = this.latest?.id === id ? this.latest.manifest.deref() : undefined;
     if (held) return held;
-    const data = await this.context.ledger.read(id, 'manifest');
+    const data = await this.context.records.read(id, 'manifest');
     const manifest = offer && data && manifestFor(offer, data);
     if (manifest) this.latest = { id, manifest: new WeakRef(manifest) };
     return manifest;
@@ -28,7 +28,7 @@ export class Manifests {
   async get(record: TransferRecord, signal: AbortSignal): Promise<Manifest | undefined> {
     const { id, offer } = record;
     const saved = this.pulls.has(id) ? undefined : await this.saved(record);
-    const current = this.context.ledger.get(id);
+    const current = this.context.records.get(id);
     signal.throwIfAborted();
     if (saved || !offer || !current || hasEnded(current)) return saved;
     let pull = this.pulls.get(id);
@@ -45,7 +45,7 @@ export class Manifests {
   }
 
   private async pull(record: TransferRecord, offer: Offer, signal: AbortSignal): Promise<Manifest | undefined> {
-    const { relays, groupDrops, ledger } = this.context;
+    const { relays, groupDrops, records } = this.context;
     const { id, peer } = record;
     const job = new ManifestJob(offer);
     const pull = groupDrops.pull(record, offer, job) ?? relays.pull(job, peer);
@@ -58,7 +58,7 @@ export class Manifests {
       pull.release();
     }
     const manifest = manifestFor(offer, job.data);
-    await ledger.edit(id, async (draft) => {
+    await records.edit(id, async (draft) => {
       if (manifest) await draft.write('manifest', job.data);
       else if (!hasEnded(draft.record)) await refuse(draft, 'manifest');
     });

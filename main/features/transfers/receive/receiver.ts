@@ -6,21 +6,21 @@ import type { LinkEvent } from '../../../link/channel';
 import type { Tx } from '../../../store/table';
 import { type Context, RECHECK_MS } from '../context';
 import { OUT_OF_STEP } from '../controls';
-import { chosenTops, headingOf, type Tops } from '../format/choice';
-import { type DatedOffer, type Offer, progressFrame } from '../format/frames';
-import type { Manifest } from '../format/manifest';
-import { isFailure, Mark, spreadMarks, tally } from '../format/marks';
-import { safeName } from '../format/names';
-import { type Draft, hasEnded, isHeld, type Patch } from '../ledger';
+import { chosenTops, headingOf, type Tops } from '../../../files/choice';
+import { type DatedOffer, type Offer, progressFrame } from '../frames';
+import type { Manifest } from '../../../files/manifest';
+import { isFailure, Mark, spreadMarks, tally } from '../../../files/marks';
+import { safeName } from '../../../files/names';
+import { type TransferDraft, hasEnded, isHeld, type Patch } from '../records';
 import { retitle } from '../retitle';
-import { peerSource } from '../stream/client';
+import { peerSource } from '../../../chunks/pull/client';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
-import { freeBytes, holdFor, isPresent, openFolder, requireRoom } from './disk';
+import { freeBytes, holdFor, isPresent, openFolder, requireRoom } from '../../../files/saving/disk';
 import { Download, type Target } from './download';
-import { refusalOf, refuse, surplusOf } from './limits';
+import { refusalOf, refuse, surplusOf } from './quotas';
 import { Manifests } from './manifests';
-import { Staging } from './staging';
+import { Staging } from '../../../files/saving/staging';
 
 /** A manifest up to this size is fetched before the user answers, so that browsing and accepting need not wait. */
 export const PREFETCH_BYTES = 256 * 1024;
@@ -43,36 +43,36 @@ export class Receiver {
 
   /** An offer in a `group` is shown in the chat by the caller. */
   async offered(tx: Tx, { peer, id: event, body }: LinkEvent<DatedOffer>, group?: string): Promise<void> {
-    const { ledger, chats, clock } = this.context;
+    const { records, chats, clock } = this.context;
     const { manifest: inline, at: sentAt = Infinity, ...offer } = body;
     const { id, kind, size, files } = offer;
-    const known = await ledger.open(tx, id);
+    const known = await records.open(tx, id);
     if (known) return this.offeredAgain(known, peer, offer);
-    const earlier = offer.retryOf === undefined ? undefined : (await ledger.open(tx, offer.retryOf))?.record;
+    const earlier = offer.retryOf === undefined ? undefined : (await records.open(tx, offer.retryOf))?.record;
     const completes =
       earlier?.peer === peer && earlier.group === group && earlier.direction === 'in' && earlier.phase === 'failed';
-    const theirs = ledger.allWithin(tx).filter((record) => record.peer === peer && record.direction === 'in');
+    const theirs = records.allWithin(tx).filter((record) => record.peer === peer && record.direction === 'in');
     const refusal = refusalOf(body, theirs);
     const at = Math.min(sentAt, clock.wall());
     const name = safeName(offer.name);
     const fresh = { id, peer, group, direction: 'in', name, kind, size, files, at, message: event } as const;
     if (refusal) {
-      await refuse(await ledger.create(tx, { ...fresh, phase: 'preparing' }), refusal);
+      await refuse(await records.create(tx, { ...fresh, phase: 'preparing' }), refusal);
     } else {
       tx.onCommit(() => this.unannounced.add(id));
-      const draft = await ledger.create(tx, {
+      const draft = await records.create(tx, {
         ...fresh,
         phase: 'offered',
         offer,
         retryOf: completes ? earlier.id : undefined,
       });
       if (inline) await draft.write('manifest', inline);
-      if (completes) await (await ledger.open(tx, earlier.id))?.set({ canRetry: false });
+      if (completes) await (await records.open(tx, earlier.id))?.set({ canRetry: false });
     }
     if (group === undefined)
       await chats.addFile(tx, { peer, id: event, direction: 'in', transfer: id, text: name, at });
     for (const old of surplusOf(theirs)) {
-      const draft = await ledger.open(tx, old.id);
+      const draft = await records.open(tx, old.id);
       if (draft && hasEnded(draft.record)) await draft.erase();
     }
   }
@@ -82,15 +82,15 @@ export class Receiver {
     choice: { folder?: string | undefined; skip?: number[] | undefined },
     signal: AbortSignal,
   ): Promise<void> {
-    const { ledger, chats, downloads } = this.context;
+    const { records, chats, downloads } = this.context;
     const { id, offer, retryOf } = record;
     if (record.phase === 'accepted') return;
     if (record.phase !== 'offered' || !offer) throw notOpen();
     const choosing = choice.skip?.length ? choose(await this.browse(record, signal), choice.skip) : undefined;
     const { size, files } = choosing ?? offer;
-    const earlier = retryOf === undefined ? undefined : ledger.get(retryOf)?.target?.folder;
+    const earlier = retryOf === undefined ? undefined : records.get(retryOf)?.target?.folder;
     const target = await this.targetIn(choice.folder ?? earlier ?? resolve(downloads()), size);
-    await ledger.edit(id, async (draft) => {
+    await records.edit(id, async (draft) => {
       if (draft.record.phase === 'accepted') return;
       if (draft.record.phase !== 'offered') throw notOpen();
       if (choosing) await draft.write('marks', choosing.marks);
@@ -102,15 +102,15 @@ export class Receiver {
 
   /** Asks again for the files that failed, as they were offered. A changed file is only the sender's to offer anew. */
   async retry(record: TransferRecord): Promise<void> {
-    const { ledger } = this.context;
-    const [manifest, old] = await Promise.all([this.manifests.saved(record), ledger.read(record.id, 'marks')]);
+    const { records } = this.context;
+    const [manifest, old] = await Promise.all([this.manifests.saved(record), records.read(record.id, 'marks')]);
     if (!manifest || !old || !record.target) throw new CloveError('refused', 'Only the sender can try that again.');
     const marks = Uint8Array.from(manifest.entries, ({ kind }, index) =>
       isFailure(old[index]) || (kind === 'folder' && old[index] === Mark.wanted) ? Mark.wanted : Mark.skipped,
     );
     const { size, files } = tally(manifest.entries, marks, (mark) => mark === Mark.wanted);
     const target = await this.targetIn(record.target.folder, size);
-    await ledger.edit(record.id, async (draft) => {
+    await records.edit(record.id, async (draft) => {
       if (!draft.record.canRetry) return;
       await draft.write('marks', marks);
       await eraseSlot(draft.tx, draft.rowId, 'have');
@@ -158,7 +158,7 @@ export class Receiver {
   }
 
   /** A sender that went back to a copy made while it was preparing offers the same id under a new key. */
-  private async offeredAgain(draft: Draft, peer: string, { id, key }: Offer): Promise<void> {
+  private async offeredAgain(draft: TransferDraft, peer: string, { id, key }: Offer): Promise<void> {
     const { record } = draft;
     if (record.peer !== peer || record.direction !== 'in' || (record.offer && sameBytes(record.offer.key, key))) return;
     if (!hasEnded(record)) await draft.end({ phase: 'failed', problem: OUT_OF_STEP });
@@ -167,7 +167,7 @@ export class Receiver {
 
   private async targetIn(folder: string, size: number): Promise<Target> {
     const device = await openFolder(folder);
-    const promised = this.context.ledger
+    const promised = this.context.records
       .all()
       .filter((other) => other.phase === 'accepted' && other.target?.device === device)
       .reduce((sum, other) => sum + other.size - other.bytes, 0);
@@ -176,7 +176,7 @@ export class Receiver {
   }
 
   private async consider(record: TransferRecord, signal: AbortSignal): Promise<void> {
-    const { ledger, board, puller, settings, acceptAll } = this.context;
+    const { records, board, puller, settings, acceptAll } = this.context;
     const { id, peer, size, offer } = record;
     // Nothing is fetched ahead in a group, where every member would call on the author at once.
     const ahead = record.group === undefined;
@@ -185,25 +185,25 @@ export class Receiver {
       if (acceptAll || size <= (settings.autoAcceptLimit(peer) ?? -1)) await this.accept(record, {}, signal);
     } catch (error) {
       if (!(error instanceof CloveError)) throw error;
-      await ledger.edit(id, async (draft) => {
+      await records.edit(id, async (draft) => {
         if (draft.record.phase === 'offered') await draft.set({ problem: error.message });
       });
     }
-    const current = ledger.get(id);
+    const current = records.get(id);
     if (this.unannounced.delete(id) && current) board.events.emit({ type: 'offer', transfer: board.view(current) });
     if (ahead && offer && offer.manifestSize <= PREFETCH_BYTES && !signal.aborted)
       await this.manifests.get(record, signal);
   }
 
   private async download(id: string, signal: AbortSignal): Promise<void> {
-    const { ledger, board, log } = this.context;
-    const record = ledger.get(id);
+    const { records, board, log } = this.context;
+    const record = records.get(id);
     const manifest = record && (await this.manifests.get(record, signal));
     if (!manifest || !record.offer || !record.target) return;
     const { offer, target } = record;
     const staging = new Staging(target.folder, id);
     try {
-      if (record.bytes > 0 && !(await isPresent(staging.path, target))) await ledger.holdFor(id, 'drive-gone');
+      if (record.bytes > 0 && !(await isPresent(staging.path, target))) await records.holdFor(id, 'drive-gone');
       else await new Download(this.context, { ...record, offer, target }, manifest, signal).run();
     } catch (error) {
       if (error === signal.reason) throw error;
@@ -213,12 +213,12 @@ export class Receiver {
       if (!why) throw error;
       log.error('download held', error);
       board.showHold(id, why);
-      await ledger.holdFor(id, why);
+      await records.holdFor(id, why);
     }
   }
 
   private async awaitDisk(record: TransferRecord, target: Target, signal: AbortSignal): Promise<void> {
-    const { ledger, clock } = this.context;
+    const { records, clock } = this.context;
     const full = record.hold === 'disk-full';
     const isMended = async (): Promise<boolean> =>
       full
@@ -226,7 +226,7 @@ export class Receiver {
         : isPresent(new Staging(target.folder, record.id).path, target);
     do await sleep(clock, full ? FULL_DISK_RECHECK_MS : RECHECK_MS, signal);
     while (!(await isMended()));
-    await ledger.holdFor(record.id, null);
+    await records.holdFor(record.id, null);
   }
 
   /** Deletes a transfer's partial files. */
@@ -236,7 +236,7 @@ export class Receiver {
     if (!(await isPresent(staging.path, target))) return;
     await staging.remove().catch((error: unknown) => this.context.log.error('partial files not cleared', error));
     if (await staging.exists()) return;
-    await this.context.ledger.edit(id, async (draft) => {
+    await this.context.records.edit(id, async (draft) => {
       if (hasEnded(draft.record)) await draft.set({ target: { ...target, step: 'clean' } });
     });
   }

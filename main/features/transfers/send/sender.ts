@@ -3,31 +3,31 @@ import { asBuffer, decode, encode, hex } from '../../../base/bytes';
 import { Alarm, sleep } from '../../../base/clock';
 import { CloveError } from '../../../base/errors';
 import { cleaningOf } from '../../../media/examine';
-import { follow } from '../../../media/recipe';
+import { applyPlan } from '../../../media/cleaning-plan';
 import type { Address } from '../../../sam/address';
 import type { Tx } from '../../../store/table';
 import { type Context, RECHECK_MS } from '../context';
 import { MAX_NOTICES } from '../contract';
-import { headingOf, type Tops } from '../format/choice';
-import { type Control, INLINE_MANIFEST_BYTES, type Offer, offerFrame } from '../format/frames';
-import { decodeManifest, hashPages, MAX_NAME_BYTES, namesTo, summarize, TOP } from '../format/manifest';
-import { isFailure, outcomeOf } from '../format/marks';
-import { safeName, shownPath } from '../format/names';
-import { ID_BYTES } from '../format/seal';
-import { dropIdFor, SALT_BYTES } from '../group/frames';
-import { type Draft, hasEnded, type Patch } from '../ledger';
-import { albumAt, pastedAlbum } from '../pictures';
-import { REFUSALS } from '../receive/limits';
+import { headingOf, type Tops } from '../../../files/choice';
+import { type Control, INLINE_MANIFEST_BYTES, type Offer, offerFrame } from '../frames';
+import { decodeManifest, hashPages, MAX_NAME_BYTES, namesTo, summarize, TOP } from '../../../files/manifest';
+import { isFailure, outcomeOf } from '../../../files/marks';
+import { safeName, shownPath } from '../../../files/names';
+import { ID_BYTES } from '../../../chunks/seal';
+import { dropIdFor, SALT_BYTES } from '../../groups/drops/frames';
+import { type TransferDraft, hasEnded, type Patch } from '../records';
+import { albumAt, pastedAlbum } from '../../../files/albums';
+import { REFUSALS } from '../receive/quotas';
 import { retitle } from '../retitle';
-import type { Shelf } from '../stream/server';
+import type { ChunkReader } from '../../../chunks/serve/server';
 import { eraseSlot, type TransferRecord } from '../tables';
 import type { Task } from '../tasks';
-import { DiskContent, pastedContent } from './content';
-import { Cutter, UNCLEANABLE } from './photos';
-import { prepare } from './prepare';
-import { readingAhead } from './read-ahead';
-import { originsSchema, scan, type Scan, type Source, sourcesSchema } from './scan';
-import { loadStock, OwnShelf } from './shelf';
+import { DiskContent, pastedContent } from '../../../files/reading/content';
+import { PhotoCleaner, UNCLEANABLE } from '../../../files/reading/photos';
+import { prepare } from '../../../files/reading/prepare';
+import { readingAhead } from '../../../files/reading/read-ahead';
+import { originsSchema, scan, type Scan, type Source, sourcesSchema } from '../../../files/reading/scan';
+import { loadStock, FileChunkReader } from '../../../chunks/serve/readers';
 
 /** A drop's manifest stays in memory this long after it was last asked for. */
 const SHELF_MS = 60_000;
@@ -39,7 +39,7 @@ type Material = ({ sources: Source[]; found?: Scan } | { name: string; paste: Bu
 
 /** The sending half: from paths to an offer, and from the receiver's answers to an outcome. */
 export class Sender {
-  private readonly shelves = new Map<string, { shelf: Shelf; expiry: Alarm }>();
+  private readonly shelves = new Map<string, { shelf: ChunkReader; expiry: Alarm }>();
   /** What `sendSources` has just listed, until preparing takes it. */
   private readonly scans = new Map<string, Scan>();
 
@@ -57,17 +57,17 @@ export class Sender {
   sendPaste(to: Recipient, name: string, given: Buffer, original?: boolean): Promise<string> {
     // Only the cleaned bytes are stored. A photo that cannot be cleaned is refused when it is prepared.
     const recipe = original ? 'clean' : cleaningOf(given);
-    const paste = typeof recipe === 'string' ? given : follow(recipe, given);
+    const paste = typeof recipe === 'string' ? given : applyPlan(recipe, given);
     return this.context.store.write((tx) => this.create(tx, to, { name, paste, original }));
   }
 
   /** Offers again whatever did not arrive, as it is now. */
   async retry(record: TransferRecord): Promise<string> {
-    const { ledger, store } = this.context;
-    const paste = await ledger.read(record.id, 'paste');
+    const { records, store } = this.context;
+    const paste = await records.read(record.id, 'paste');
     const material = paste ? { name: record.name, paste } : { sources: await this.missingFrom(record) };
     return store.write(async (tx) => {
-      const old = await ledger.open(tx, record.id);
+      const old = await records.open(tx, record.id);
       if (!old?.record.canRetry) throw new CloveError('refused', 'That transfer has already been tried again.');
       await old.set({ canRetry: false });
       const retryOf = record.failureCount > 0 ? record.id : record.retryOf;
@@ -76,13 +76,13 @@ export class Sender {
     });
   }
 
-  shelf(peer: Address, id: string): Shelf | undefined {
-    const { ledger, clock } = this.context;
-    const record = ledger.get(id);
+  shelf(peer: Address, id: string): ChunkReader | undefined {
+    const { records, clock } = this.context;
+    const record = records.get(id);
     if (!record?.offer || record.direction !== 'out' || record.peer !== peer) return undefined;
     if (hasEnded(record) || record.hold !== null) return undefined;
     const entry = this.shelves.get(id) ?? {
-      shelf: new OwnShelf(record.offer, ledger),
+      shelf: new FileChunkReader(record.offer, records),
       expiry: new Alarm(clock, () => this.unshelve(id)),
     };
     this.shelves.set(id, entry);
@@ -99,17 +99,17 @@ export class Sender {
     const { id, offer, phase, hold } = record;
     if (phase === 'preparing') return { name: 'prepare', run: (signal) => this.prepareOrFail(record, signal) };
     if (!offer || hold !== 'drive-gone') return undefined;
-    const { ledger, clock } = this.context;
+    const { records, clock } = this.context;
     const run = async (signal: AbortSignal): Promise<void> => {
-      const { content } = await loadStock(ledger, offer);
+      const { content } = await loadStock(records, offer);
       do await sleep(clock, RECHECK_MS, signal);
       while (await content.isAway());
-      await ledger.holdFor(id, null);
+      await records.holdFor(id, null);
     };
     return { name: 'await drive', run };
   }
 
-  async answer(draft: Draft, control: Control): Promise<void> {
+  async answer(draft: TransferDraft, control: Control): Promise<void> {
     const { id, phase, offer, failureCount, canRetry } = draft.record;
     if (!offer) return;
     if (control.action === 'accept') {
@@ -130,7 +130,7 @@ export class Sender {
     }
   }
 
-  private async finish(draft: Draft, offer: Offer, marks: Uint8Array | undefined): Promise<void> {
+  private async finish(draft: TransferDraft, offer: Offer, marks: Uint8Array | undefined): Promise<void> {
     const pages = marks && (await draft.read('manifest'));
     const entries = pages && decodeManifest(pages, offer.chunkSize)?.entries;
     if (marks && entries) {
@@ -144,13 +144,13 @@ export class Sender {
   }
 
   private async create(tx: Tx, to: Recipient, material: Material, retryOf?: string): Promise<string> {
-    const { ledger, random, channel } = this.context;
+    const { records, random, channel } = this.context;
     const ends = typeof to === 'string' ? { peer: to } : { peer: channel.address, ...to, salt: random(SALT_BYTES) };
     const id = 'group' in ends ? dropIdFor(ends.group, ends.peer, ends.salt) : hex(random(ID_BYTES));
     const base = { id, ...ends, direction: 'out', phase: 'preparing', retryOf, original: material.original } as const;
     if ('paste' in material) {
       const name = safeName(material.name, { windows: false, maxBytes: MAX_NAME_BYTES });
-      const draft = await ledger.create(tx, { ...base, name, kind: 'file', size: material.paste.length, files: 1 });
+      const draft = await records.create(tx, { ...base, name, kind: 'file', size: material.paste.length, files: 1 });
       await draft.write('paste', material.paste);
     } else {
       const { sources, found } = material;
@@ -159,22 +159,22 @@ export class Sender {
       const path = first ? asBuffer(first.path).toString() : null;
       const name = safeName(first?.names[0] ?? '');
       const kind = second ? 'many' : 'file';
-      const draft = await ledger.create(tx, { ...base, name, kind, path, ...(found && totalsOf(found)) });
+      const draft = await records.create(tx, { ...base, name, kind, path, ...(found && totalsOf(found)) });
       await draft.write('sources', encode(sources));
     }
     return id;
   }
 
   private async sourcesOf(id: string): Promise<Source[]> {
-    const saved = await this.context.ledger.read(id, 'sources');
+    const saved = await this.context.records.read(id, 'sources');
     return (saved && decode(sourcesSchema, saved)) ?? [];
   }
 
   private async missingFrom({ id, offer, failureCount }: TransferRecord): Promise<Source[]> {
-    const { ledger } = this.context;
-    const marks = await ledger.read(id, 'marks');
+    const { records } = this.context;
+    const marks = await records.read(id, 'marks');
     if (!offer || !marks || failureCount === 0) return this.sourcesOf(id);
-    const { manifest, content } = await loadStock(ledger, offer);
+    const { manifest, content } = await loadStock(records, offer);
     if (!(content instanceof DiskContent)) return [];
     // The marks are the peer's word, and a folder that they named would be listed afresh.
     return [...manifest.entries.keys()]
@@ -193,16 +193,16 @@ export class Sender {
 
   private async offer(record: TransferRecord, signal: AbortSignal): Promise<void> {
     const { id, peer, group, salt, name, at, retryOf, original = false } = record;
-    const { ledger, board, channel, chats, groups, random, clock, dir } = this.context;
+    const { records, board, channel, chats, groups, random, clock, dir } = this.context;
     const listed = this.scans.get(id);
     this.scans.delete(id);
-    const paste = await ledger.read(id, 'paste');
+    const paste = await records.read(id, 'paste');
     const found = paste ? pastedScan(name, paste, at) : (listed ?? (await scan(await this.sourcesOf(id), dir, signal)));
     const { origins } = found;
     if (!paste && !listed) await this.whilePreparing(id, (draft) => draft.set(totalsOf(found)));
 
     const source = paste ? pastedContent(paste) : readingAhead(new DiskContent(found.entries, origins), found.entries);
-    const content = new Cutter(source, { original, now: at });
+    const content = new PhotoCleaner(source, { original, now: at });
     const progress = (bytes: number): void => board.report(id, { bytes, streams: 0, map: '' });
     const { entries, manifest, chunkSize } = await prepare(found.entries, content, { signal, progress });
     const offer: Offer = {
@@ -241,15 +241,15 @@ export class Sender {
     });
   }
 
-  private whilePreparing(id: string, change: (draft: Draft) => Promise<void>): Promise<void> {
-    return this.context.ledger.edit(id, async (draft) => {
+  private whilePreparing(id: string, change: (draft: TransferDraft) => Promise<void>): Promise<void> {
+    return this.context.records.edit(id, async (draft) => {
       if (draft.record.phase === 'preparing') await change(draft);
     });
   }
 }
 
 /** The path goes with the name, or opening the drop would open another file than the one that it shows. */
-async function headingFor(draft: Draft, { chunkSize }: Offer, tops: Tops): Promise<Patch | undefined> {
+async function headingFor(draft: TransferDraft, { chunkSize }: Offer, tops: Tops): Promise<Patch | undefined> {
   const [pages, origins] = [await draft.read('manifest'), await draft.read('origins')];
   const heading = pages && headingOf(decodeManifest(pages, chunkSize)?.entries ?? [], tops);
   const origin = origins && decode(originsSchema, origins)?.find(({ entry }) => entry === tops.first);

@@ -5,7 +5,7 @@ import { messageKey } from '../../../features/chat/tables';
 import { currentTerm, fellows } from '../../../features/groups/context';
 import { isGroupId } from '../../../features/groups/names';
 import type { GroupRecord } from '../../../features/groups/tables';
-import { hasEnded } from '../../../features/transfers/ledger';
+import { hasEnded } from '../../../features/transfers/records';
 import type { TransferRecord } from '../../../features/transfers/tables';
 import type { Account, Promises } from './promises';
 

@@ -1,0 +1,40 @@
+import type { DropAccess } from '../seal';
+import type { Reply } from '../frames';
+import type { Schedule } from './schedule';
+
+/** One ordered path to a source. It serves every drop that the source holds for us. */
+export interface ChunkStream {
+  /** Gives `undefined` if the stream closes first. */
+  request(drop: DropAccess, index: number): Promise<Reply | undefined>;
+  close(): void;
+}
+
+/** None is called before `open` has returned. */
+export interface ChunkStreamEvents {
+  /** The source has answered. */
+  ready(): void;
+  received(bytes: number): void;
+  closed(): void;
+}
+
+/** Anything that hands out sealed chunks. It need not be their author, nor able to read them. */
+export interface ChunkSource {
+  /** Equal for equal sources, which then share their streams. */
+  readonly id: string;
+  reachable(): boolean;
+  open(events: ChunkStreamEvents): ChunkStream;
+  /** Asks for a sample of the chat's round trip, which comes back through `Puller.roundTrip`. */
+  probe(): void;
+}
+
+/** What one source sees of a schedule. A source that holds only some chunks sees only those. */
+export type Claims = Pick<Schedule, 'remaining' | 'unclaimed' | 'needs' | 'claim' | 'duplicate' | 'release'>;
+
+/** Chunks to be pulled. Every source of a job draws on its one schedule. */
+export interface Job {
+  readonly drop: DropAccess;
+  readonly chunkSize: number;
+  readonly schedule: Claims;
+  /** Checks and saves a chunk, and tells the schedule. It gives false for a bad one, and never rejects. */
+  keep(index: number, chunk: Extract<Reply, { kind: 'chunk' }>, from: ChunkSource): Promise<boolean>;
+}

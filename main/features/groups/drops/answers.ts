@@ -1,0 +1,77 @@
+import type { Address } from '../../../sam/address';
+import type { TransferDraft, Patch } from '../../transfers/records';
+import type { TransferRecord } from '../../transfers/tables';
+import type { Answer } from './frames';
+
+const IN_PART = 'Members took only part of it.';
+
+/** Whether an outgoing drop can still turn out otherwise, as when a member tries again or someone new joins. */
+function isOpenToAnswers({ direction, offer, phase, problem }: TransferRecord): boolean {
+  return direction === 'out' && offer !== undefined && phase !== 'cancelled' && (phase !== 'done' || problem !== null);
+}
+
+/** A member has verified and saved all of our drop. */
+export async function noteWhole(draft: TransferDraft): Promise<void> {
+  const { offer } = draft.record;
+  if (!offer || !isOpenToAnswers(draft.record)) return;
+  await draft.end({
+    phase: 'done',
+    bytes: offer.size,
+    size: offer.size,
+    files: offer.files,
+    answers: undefined,
+    unanswered: undefined,
+  });
+}
+
+/** Keeps only the answers of those who are `members` now or took a part, so that the list stays as short as a group. */
+export async function noteAnswer(
+  draft: TransferDraft,
+  member: Address,
+  answer: Answer,
+  members: readonly Address[],
+): Promise<void> {
+  const { offer, answers = [] } = draft.record;
+  if (!offer || !isOpenToAnswers(draft.record)) return;
+  const [size, files] = [Math.min(answer.size, offer.size), Math.min(answer.files, offer.files)];
+  const best = largestPart(answers);
+  const others = answers.filter(
+    (other) => other.member !== member && (other === best || members.includes(other.member)),
+  );
+  await draft.set({ answers: [...others, { member, outcome: answer.outcome, size, files }] });
+  await settle(draft, members);
+}
+
+export async function settle(draft: TransferDraft, members: readonly Address[]): Promise<void> {
+  const ending = endingOf(draft.record, members);
+  if (ending) await draft.end(ending);
+}
+
+/** How a drop that nobody has whole ends, once it is over for every other member, unless it has ended so already. */
+export function endingOf(
+  record: TransferRecord,
+  members: readonly Address[],
+): (Patch & { phase: 'done' | 'failed' | 'declined' }) | undefined {
+  const { answers = [], phase } = record;
+  if (!isOpenToAnswers(record) || (answers.length === 0 && phase !== 'accepted')) return undefined;
+  if (!members.every((member) => answers.some((answer) => answer.member === member))) return undefined;
+  const part = largestPart(answers);
+  if (part) {
+    const { size, files } = part;
+    return phase === 'done' && record.size === size
+      ? undefined
+      : { phase: 'done', problem: IN_PART, bytes: size, size, files };
+  }
+  if (answers.length > 0 && answers.every(({ outcome }) => outcome === 'declined'))
+    return phase === 'declined' ? undefined : { phase: 'declined' };
+  if (phase === 'failed') return undefined;
+  const tooLate = answers.some(({ outcome }) => outcome === 'expired');
+  const problem = tooLate
+    ? 'Its message disappeared before any member had it.'
+    : 'It did not arrive whole for any member.';
+  return { phase: 'failed', problem, unanswered: (tooLate && phase === 'offered') || undefined };
+}
+
+function largestPart<T extends Omit<Answer, 'id'>>(answers: readonly T[]): T | undefined {
+  return answers.filter(({ outcome }) => outcome === 'part').sort((a, b) => b.size - a.size)[0];
+}

@@ -1,0 +1,72 @@
+import { MAX_NOTICES, type Notice } from '../features/transfers/contract';
+import { type Entry, namesTo } from './manifest';
+import { shownPath } from './names';
+
+/** What has become of each entry of a drop, one byte an entry. Every value past `skipped` is a failure. */
+export const Mark = {
+  wanted: 0,
+  skipped: 1,
+  unreadable: 2,
+  changed: 3,
+  deleted: 4,
+  corrupt: 5,
+  unsaveable: 6,
+} as const;
+
+export const isFailure = (mark: number | undefined): boolean => mark !== undefined && mark > Mark.skipped;
+
+const REASONS: Partial<Record<number, string>> = {
+  [Mark.unreadable]: 'It could not be read on the sender’s computer.',
+  [Mark.changed]: 'It was changed after it was offered.',
+  [Mark.deleted]: 'It was moved or deleted after it was offered.',
+  [Mark.corrupt]: 'It kept arriving damaged.',
+  [Mark.unsaveable]: 'The receiver’s drive cannot hold a file of that size or path.',
+};
+
+export const reasonFor = (mark: number): string => REASONS[mark] ?? 'It could not be sent.';
+
+/** A file that a source cannot supply. Its bytes in the chunk are zeros. */
+export interface Fault {
+  entry: number;
+  mark: number;
+}
+
+/** Marks what a skipped folder holds, and what the manifest itself calls unreadable. */
+export function spreadMarks(entries: readonly Entry[], marks: Uint8Array): void {
+  for (const [index, { parent, kind }] of entries.entries()) {
+    if (marks[parent] === Mark.skipped) marks[index] = Mark.skipped;
+    else if (kind === 'unreadable' && marks[index] === Mark.wanted) marks[index] = Mark.unreadable;
+  }
+}
+
+export function tally(
+  entries: readonly Entry[],
+  marks: Uint8Array,
+  counts: (mark: number) => boolean,
+): { size: number; files: number } {
+  const files = entries.filter((entry, index) => entry.kind !== 'folder' && counts(marks[index] ?? Mark.wanted));
+  return { size: files.reduce((sum, file) => sum + file.size, 0), files: files.length };
+}
+
+export interface Outcome {
+  phase: 'done' | 'failed';
+  problem: string | null;
+  failures: Notice[];
+  failureCount: number;
+  bytes: number;
+}
+
+/** How a drop ended, in the same words on both sides. */
+export function outcomeOf(entries: readonly Entry[], marks: Uint8Array): Outcome {
+  const failed = [...entries.keys()].filter((index) => isFailure(marks[index]));
+  const failures = failed
+    .slice(0, MAX_NOTICES)
+    .map((index) => ({ path: shownPath(namesTo(entries, index)), reason: reasonFor(marks[index] ?? 0) }));
+  const arrived = tally(entries, marks, (mark) => mark === Mark.wanted);
+  const [first] = failures;
+  if (!first) return { phase: 'done', problem: null, failures, failureCount: 0, bytes: arrived.size };
+  const what =
+    failed.length === 1 ? `“${first.path}” did not arrive. ${first.reason}` : `${failed.length} files did not arrive.`;
+  const problem = arrived.files > 0 ? `${what} The rest arrived.` : what;
+  return { phase: 'failed', problem, failures, failureCount: failed.length, bytes: arrived.size };
+}

@@ -1,0 +1,68 @@
+import { CloveError } from '../../base/errors';
+import { chunkSizeFor, HASH_BYTES, MAX_CHUNK_BYTES, sha256 } from '../layout';
+import { encodeManifest, type Entry, MAX_MANIFEST_BYTES, summarize } from '../manifest';
+import { Mark, reasonFor } from '../marks';
+import { safeName } from '../names';
+import type { ReadResult } from './content';
+import { type PhotoCleaner, UNCLEANABLE } from './photos';
+
+export interface Prepared {
+  entries: Entry[];
+  manifest: Buffer;
+  chunkSize: number;
+}
+
+/** Reads and hashes a drop, a block at a time so that nothing else waits long. A file that fails is left empty. */
+export async function prepare(
+  scanned: readonly Entry[],
+  content: PhotoCleaner,
+  { signal, progress }: { signal: AbortSignal; progress: (bytes: number) => void },
+): Promise<Prepared> {
+  const { size } = summarize(scanned);
+  const chunkSize = chunkSizeFor(size);
+  const hashes = Buffer.alloc((Math.ceil(size / chunkSize) + scanned.length) * HASH_BYTES);
+  const block = Buffer.allocUnsafe(MAX_CHUNK_BYTES);
+  const entries: Entry[] = [];
+  let hashed = 0;
+  let offset = 0;
+
+  const hashFile = async (index: number, fileSize: number): Promise<ReadResult> => {
+    for (let position = 0; position < fileSize;) {
+      signal.throwIfAborted();
+      // A block ends where a chunk does, so that no piece lies in two blocks.
+      const data = block.subarray(0, Math.min(fileSize - position, block.length - ((offset + position) % chunkSize)));
+      const result = await content.read(index, position, data);
+      if (result !== Mark.wanted) return result;
+      for (let at = 0; at < data.length;) {
+        const end = at + chunkSize - ((offset + position + at) % chunkSize);
+        hashed += sha256(data.subarray(at, end)).copy(hashes, hashed);
+        at = end;
+      }
+      position += data.length;
+      progress(offset + position);
+    }
+    return Mark.wanted;
+  };
+
+  for (const [index, listed] of scanned.entries()) {
+    const before = hashed;
+    const opened = listed.kind === 'unreadable' ? Mark.unreadable : await content.open(index, listed);
+    const entry = typeof opened === 'object' ? opened : listed;
+    const result = typeof opened === 'object' ? await hashFile(index, entry.size) : opened;
+    if (result === 'away') throw new CloveError('disk', 'The drive or folder went away while it was being read.');
+    if (result === Mark.wanted) {
+      entries.push(entry);
+      offset += entry.size;
+    } else if (scanned.length > 1) {
+      entries.push({ ...entry, kind: 'unreadable', size: 0 });
+      hashed = before;
+    } else {
+      const unread = content.refused.length > 0 ? UNCLEANABLE : reasonFor(Mark.unreadable);
+      const why = result === Mark.changed ? 'It changed while it was being read.' : unread;
+      throw new CloveError('disk', `“${safeName(entry.name)}” was not sent. ${why}`);
+    }
+  }
+  const manifest = encodeManifest(entries, hashes.subarray(0, hashed));
+  if (manifest.length <= MAX_MANIFEST_BYTES) return { entries, manifest, chunkSize };
+  throw new CloveError('too-large', 'The list of this drop’s files is longer than 64 MiB. Send it in parts.');
+}

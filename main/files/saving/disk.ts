@@ -1,0 +1,99 @@
+import { constants } from 'node:fs';
+import { access, mkdir, mkdtemp, rmdir, stat, statfs } from 'node:fs/promises';
+import { dirname, isAbsolute, join } from 'node:path';
+import { CloveError, systemCodeOf } from '../../base/errors';
+import type { Hold } from '../../features/transfers/frames';
+
+/** Left free, since the profile may be on the same disk and chat needs it. */
+export const RESERVE_BYTES = 16 * 1024 * 1024;
+
+const NOT_A_FOLDER = 'it is a file, or lies below one';
+const NOT_ALLOWED = 'it is read-only for you';
+const FOLDER_FAULTS: Partial<Record<string, string>> = {
+  EEXIST: NOT_A_FOLDER,
+  ENOTDIR: NOT_A_FOLDER,
+  EACCES: NOT_ALLOWED,
+  EPERM: NOT_ALLOWED,
+  EROFS: 'its drive is read-only',
+  ENOSPC: 'its drive is full',
+};
+
+/** Infinity where the file system does not say. */
+export async function freeBytes(folder: string): Promise<number> {
+  const info = await statfs(folder).catch(() => undefined);
+  return info && info.blocks > 0 ? Math.max(0, info.bavail * info.bsize - RESERVE_BYTES) : Infinity;
+}
+
+export async function deviceOf(folder: string): Promise<number | undefined> {
+  return (await stat(folder).catch(() => undefined))?.dev;
+}
+
+/** Makes the folder if need be and gives its device, or throws why nothing can be saved there. */
+export async function openFolder(folder: string): Promise<number> {
+  if (!isAbsolute(folder)) throw new CloveError('invalid', `“${folder}” is not a full path.`);
+  try {
+    await mkdir(folder, { recursive: true });
+    await access(folder, constants.W_OK);
+    return (await stat(folder)).dev;
+  } catch (cause) {
+    throw unusable(folder, cause);
+  }
+}
+
+/** Throws why nothing could be saved in a folder, which need not exist yet. It leaves nothing behind. */
+export async function checkFolder(folder: string): Promise<void> {
+  if (!isAbsolute(folder)) throw new CloveError('invalid', `“${folder}” is not a full path.`);
+  for (let nearest = folder; ; nearest = dirname(nearest)) {
+    try {
+      await stat(nearest);
+    } catch (cause) {
+      if (systemCodeOf(cause) === 'ENOENT' && nearest !== dirname(nearest)) continue;
+      throw unusable(folder, cause);
+    }
+    // Permissions alone do not tell: a drive may be read-only, and some folders refuse even root.
+    return mkdtemp(join(nearest, '.clove-')).then(rmdir, (cause: unknown) => {
+      throw unusable(folder, cause);
+    });
+  }
+}
+
+function unusable(folder: string, cause: unknown): CloveError {
+  const code = systemCodeOf(cause) ?? 'unknown error';
+  return new CloveError(
+    'disk',
+    `Files cannot be saved in ${folder} (${FOLDER_FAULTS[code] ?? code}). Choose another folder.`,
+    { cause },
+  );
+}
+
+/** Whether a download's drive is there. An empty mount point is a folder too, but on another device. */
+export async function isPresent(
+  staging: string,
+  { folder, device }: { folder: string; device: number },
+): Promise<boolean> {
+  return (await deviceOf(staging)) !== undefined || (await deviceOf(folder)) === device;
+}
+
+export async function requireRoom(folder: string, bytes: number): Promise<void> {
+  const short = Math.ceil((bytes - (await freeBytes(folder))) / 2 ** 20);
+  if (short <= 0) return;
+  throw new CloveError(
+    'disk',
+    `There is not enough free space in ${folder}. Free ${short.toLocaleString('en')} MiB, or choose another folder.`,
+  );
+}
+
+/** Fails as a full disk does once only the reserve is left, so that a download stops before chat has to. */
+export async function keepReserve(folder: string, bytesToCome: number): Promise<void> {
+  if (bytesToCome <= 0 || (await freeBytes(folder)) > 0) return;
+  throw Object.assign(new Error('Only the reserve is free'), { code: 'ENOSPC' });
+}
+
+/** What a failure of the receiver's disk means, or `undefined` for an error of another kind. */
+export function holdFor(error: unknown, drivePresent: boolean): Hold | undefined {
+  const code = systemCodeOf(error) ?? '';
+  if (!/^(E[A-Z]+|UNKNOWN)$/.test(code) || code === 'EMFILE' || code === 'ENFILE') return undefined;
+  if (code === 'ENOSPC' || code === 'EDQUOT') return 'disk-full';
+  // Partial files that someone deleted are fetched again as soon as the folder is seen to be there.
+  return !drivePresent || code === 'ENOENT' ? 'drive-gone' : 'disk-error';
+}
