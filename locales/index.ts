@@ -2,6 +2,7 @@ import { IntlMessageFormat } from 'intl-messageformat';
 import api from './en/api.json';
 import backup from './en/backup.json';
 import chat from './en/chat.json';
+import check from './en/check.json';
 import common from './en/common.json';
 import connection from './en/connection.json';
 import contacts from './en/contacts.json';
@@ -17,7 +18,7 @@ import transfers from './en/transfers.json';
 
 /** Every sentence of the engine, in ICU MessageFormat. Profiles store ids and parameters, so neither is ever renamed. */
 export const ENGLISH = {
-  ...{ ...common, ...sam, ...router, ...store, ...link, ...files },
+  ...{ ...common, ...check, ...sam, ...router, ...store, ...link, ...files },
   ...{ ...profile, ...connection, ...contacts, ...chat, ...transfers, ...groups, ...mailbox, ...backup, ...api },
 };
 
@@ -34,6 +35,10 @@ export interface Phrase {
 
 const sentences = new Map(Object.entries(ENGLISH));
 const compiled = new Map<string, IntlMessageFormat>();
+
+export function isPhraseId(text: string): text is PhraseId {
+  return sentences.has(text);
+}
 
 export function inEnglish({ id, params = {} }: Phrase): string {
   const sentence = sentences.get(id);

@@ -30,8 +30,9 @@ import { presumeLosses } from './link/renewal';
 import { linkTables } from './link/tables';
 import type { mailboxContract, MailboxEvent } from './features/mailbox/contract';
 import { mailboxTables } from './features/mailbox/tables';
-import type { ProfileEvent, profileContract } from './features/profile/contract';
-import { createProfile, isPlaceholder } from './features/profile/origin';
+import type { StatusEvent, statusContract } from './features/status/contract';
+import { createProfile } from './features/profile/origin';
+import { isPlaceholder } from './features/backup/placeholder';
 import { Profile } from './features/profile/profile';
 import { StatusReporter } from './features/status/status';
 import { profileTables } from './features/profile/tables';
@@ -68,11 +69,11 @@ export interface EngineOptions extends Overrides {
   keyRestMs?: number;
 }
 
-export type EngineEvent = ProfileEvent | ContactsEvent | ChatEvent | TransferEvent | GroupsEvent | MailboxEvent;
+export type EngineEvent = StatusEvent | ContactsEvent | ChatEvent | TransferEvent | GroupsEvent | MailboxEvent;
 
 export interface Engine {
   readonly handlers: Handlers<
-    typeof profileContract &
+    typeof statusContract &
       typeof connectionContract &
       typeof contactsContract &
       typeof chatContract &
@@ -158,8 +159,9 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const about = (): About => ({ name: profile.name, hidden: !profile.settings.sharePresence });
   const steady = await SteadyClock.load(clock, store, log);
   const features = { ...basics, steady, self, network, about, mailboxFor: options.mailboxFor };
-  const { link, contacts, chats } = await loadMessaging(features);
-  const { groups, mailboxes } = await loadGroupsAndMailboxes(features, { link, contacts, chats });
+  const messaging = await loadMessaging(features);
+  const { link, contacts, people, chats } = messaging;
+  const { groups, mailboxes } = await loadGroupsAndMailboxes(features, messaging);
   const { directory } = contacts;
   const connection = system.openConnection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
   const takeover = new RestoreTakeover({ ...basics, profile, link, connection, network });
@@ -191,7 +193,8 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   contacts.handleGreeting((tx, address) => transfers.confirmRunning(tx, address));
   contacts.handleRemoval((tx, address) => transfers.eraseAllWith(tx, address));
   steady.start();
-  await chats.expiry.start((id) => transfers.isMoving(id));
+  chats.expiry.handleHold((id) => transfers.isMoving(id));
+  await chats.start();
 
   const events = new Emitter<EngineEvent>();
   const sources: Source<EngineEvent>[] = [
@@ -240,7 +243,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     ...status.handlers,
     ...connection.handlers,
     ...contactsHandlers(contacts, network),
-    ...chatHandlers({ chats, store, link, downloads, settings: () => profile.settings }),
+    ...chatHandlers({ chats, store, people, downloads, settings: () => profile.settings }),
     ...transfers.handlers,
     ...groupsHandlers(groups),
     ...mailboxes.handlers,

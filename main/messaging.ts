@@ -2,6 +2,7 @@ import { Chats } from './features/chat/chats';
 import { Contacts } from './features/contacts/contacts';
 import type { About } from './features/contacts/contacts';
 import { Groups } from './features/groups/groups';
+import { People } from './features/people/people';
 import type { LinkOptions } from './link/context';
 import { Link } from './link/link';
 import { Mailboxes } from './features/mailbox/mailboxes';
@@ -18,6 +19,7 @@ export interface FeatureOptions extends LinkOptions {
 export interface Messaging {
   link: Link;
   contacts: Contacts;
+  people: People;
   chats: Chats;
 }
 
@@ -25,8 +27,9 @@ export interface Messaging {
 export async function loadMessaging(options: FeatureOptions): Promise<Messaging> {
   const link = await Link.load(options);
   const contacts = await Contacts.load({ ...options, link });
-  const chats = await Chats.load({ ...options, link, contacts });
-  return { link, contacts, chats };
+  const people = new People(link, options.random);
+  const chats = await Chats.load({ ...options, people, contacts });
+  return { link, contacts, people, chats };
 }
 
 export async function loadGroupsAndMailboxes(

@@ -1,4 +1,4 @@
-import { defaultSettings } from '../../main/features/profile/contract';
+import { defaultSettings } from '../../main/features/profile/defaults';
 import { bareRoundTrips, startBarePair } from '../rig/bare';
 import { deliver, startPair, withRig } from '../rig/network';
 import type { Pair, Rig } from '../rig/network';

@@ -1,4 +1,4 @@
-import { defaultSettings } from '../../main/features/profile/contract';
+import { defaultSettings } from '../../main/features/profile/defaults';
 import { BULK_OPTIONS } from '../../main/sam/session';
 import { startBarePair } from '../rig/bare';
 import { type Pair, type Rig, startPair } from '../rig/network';

@@ -3,7 +3,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { connectApi } from '../../main/api/socket-client';
 import { until, User } from '../../main/cli/testing/driver';
-import { defaultSettings } from '../../main/features/profile/contract';
+import { defaultSettings } from '../../main/features/profile/defaults';
 import { MIB } from '../files/drops';
 import { bareRoundTrips, startBarePair } from '../rig/bare';
 import { HOPS, type Rig, withRig } from '../rig/network';

@@ -7,13 +7,13 @@ import { contactsContract, contactsEvents } from '../features/contacts/contract'
 import { groupsContract, groupsEvents } from '../features/groups/contract';
 import { hostContract, hostEvents } from './lock-contract';
 import { mailboxContract, mailboxEvents } from '../features/mailbox/contract';
-import { profileContract, profileEvents } from '../features/profile/contract';
+import { statusContract, statusEvents } from '../features/status/contract';
 import { transferContract, transferEvents } from '../features/transfers/contract';
 
 /** Every method of the engine. The window's IPC and the local socket serve this one contract. */
 export const contract = {
   ...hostContract,
-  ...profileContract,
+  ...statusContract,
   ...connectionContract,
   ...contactsContract,
   ...chatContract,
@@ -44,7 +44,7 @@ export function isMethod(name: string): name is Method {
 
 export const eventSchema = z.discriminatedUnion('type', [
   ...hostEvents,
-  ...profileEvents,
+  ...statusEvents,
   ...contactsEvents,
   ...chatEvents,
   ...transferEvents,

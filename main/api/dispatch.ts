@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CloveError, systemCodeOf } from '../base/errors';
 import type { Log } from '../base/log';
+import { phrase } from '../base/phrase';
 import { check, quoted } from './check';
 import { isMethod, schemas } from './contract';
 import type { ApiHandlers, Method, Reply, Result } from './contract';
@@ -10,7 +11,7 @@ const requestSchema = z.object({ method: z.string(), params: z.unknown().optiona
 /** Checks `{method, params}` and runs it. It never rejects: every failure is a reply. */
 export async function dispatch(handlers: ApiHandlers, request: unknown, signal: AbortSignal, log: Log): Promise<Reply> {
   try {
-    const { method, params } = check(requestSchema, request, 'The request');
+    const { method, params } = check(requestSchema, request, phrase('check.request'));
     if (!isMethod(method)) {
       throw new CloveError(
         'not-found',
@@ -34,7 +35,7 @@ function run<M extends Method>(
   params: unknown,
   signal: AbortSignal,
 ): Result<M> | Promise<Result<M>> {
-  return handlers[method](check(schemas[method].params, params, `The request for ${method}`), signal);
+  return handlers[method](check(schemas[method].params, params, phrase('check.requestFor', { method })), signal);
 }
 
 /** Only a CloveError's message is written for the user. Any other may hold a path or a key, and stays here. */

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import type { Source, Unsubscribe } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
+import { phrase } from '../base/phrase';
 import { check } from './check';
 import type { ApiEvent, ApiHandlers, Reply } from './contract';
 import { dispatch, failure } from './dispatch';
@@ -149,7 +150,7 @@ export class Connection {
         return { ok: true, result: null };
       case 'socket.show':
         if (!onShow) throw new CloveError('refused', 'This Clove runs without a window.');
-        onShow(check(showParams, request.params ?? {}, 'The request for socket.show').args);
+        onShow(check(showParams, request.params ?? {}, phrase('check.requestFor', { method: 'socket.show' })).args);
         return { ok: true, result: null };
       default:
         return dispatch(engine.handlers, request, this.ending.signal, log);

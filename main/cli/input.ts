@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { LineSplitter } from '../api/lines';
 import { utf16Of } from '../base/encoding';
 import { CloveError } from '../base/errors';
-import { MAX_MESSAGE_BYTES } from '../features/chat/contract';
+import { MAX_MESSAGE_BYTES } from '../features/chat/limits';
 
 /** A byte order mark is not part of the message. */
 const MAX_INPUT_BYTES = MAX_MESSAGE_BYTES + 3;

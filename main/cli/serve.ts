@@ -1,3 +1,4 @@
+import { inEnglish } from '../../locales';
 import { connectApi } from '../api/socket-client';
 import { serveApi } from '../api/socket-server';
 import { CloveError } from '../base/errors';
@@ -5,7 +6,7 @@ import type { Log } from '../base/log';
 import { JOIN_NOTICE } from '../features/connection/contract';
 import type { EngineOptions } from '../engine';
 import { EngineHost } from '../api/engine-host';
-import type { Status } from '../features/profile/contract';
+import type { Status } from '../features/status/contract';
 import { withOffer } from './commands/router';
 import { remark, write } from './context';
 import type { GlobalFlags } from './context';
@@ -102,7 +103,7 @@ async function reportChanges(engine: EngineHost): Promise<() => void> {
       );
     }
     const { builtIn, warnings } = status.connection;
-    if (builtIn && !last?.connection.builtIn) say(`Clove is running its built-in router. ${JOIN_NOTICE}`);
+    if (builtIn && !last?.connection.builtIn) say(`Clove is running its built-in router. ${inEnglish(JOIN_NOTICE)}`);
     for (const warning of warnings) if (!last?.connection.warnings.includes(warning)) say(warning);
     if (describe(status) !== (last && describe(last))) say(describe(status));
     if (status.storageProblem !== (last?.storageProblem ?? null)) {

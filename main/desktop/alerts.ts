@@ -2,7 +2,7 @@ import type { ApiEvent } from '../api/contract';
 import { Alarm } from '../base/clock';
 import type { Clock } from '../base/clock';
 import { clip, oneLine } from '../base/text';
-import { isGroupId } from '../features/groups/names';
+import { isGroupId } from '../features/chat/ids';
 import type { Settings } from '../features/profile/contract';
 import type { Transfer } from '../features/transfers/contract';
 

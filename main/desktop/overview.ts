@@ -5,11 +5,13 @@ import type { ChatSummary } from '../features/chat/contract';
 import { countUnread } from '../features/chat/unread';
 import type { Contact } from '../features/contacts/contract';
 import type { Group } from '../features/groups/contract';
-import { isGroupId, namesIn } from '../features/groups/names';
+import { namesIn } from '../features/groups/names';
+import { isGroupId } from '../features/chat/ids';
 import type { Lock } from '../api/lock-contract';
 import type { EngineHost } from '../api/engine-host';
-import { defaultSettings } from '../features/profile/contract';
-import type { Settings, Status } from '../features/profile/contract';
+import { defaultSettings } from '../features/profile/defaults';
+import type { Settings } from '../features/profile/contract';
+import type { Status } from '../features/status/contract';
 import type { Transfer } from '../features/transfers/contract';
 
 export type Connection = 'online' | 'connecting' | 'offline';

@@ -5,6 +5,7 @@ import type { ApiHandlers, Reply } from '../api/contract';
 import { dispatch, failure } from '../api/dispatch';
 import { CloveError, messageOf } from '../base/errors';
 import type { Log } from '../base/log';
+import { phrase } from '../base/phrase';
 import type { Transfer } from '../features/transfers/contract';
 import { pathsToForward } from './contract';
 import type { Picked, Purpose } from './contract';
@@ -73,7 +74,7 @@ export class PageApi {
   }
 
   private async answer(request: unknown, refunds: (() => void)[], signal: AbortSignal): Promise<Reply> {
-    const given = check(requestSchema, request, 'The request');
+    const given = check(requestSchema, request, phrase('check.request'));
     const method = PAGE_METHODS.find((listed) => listed === given.method);
     if (!method) throw new CloveError('not-found', `The window has no method ${quoted(given.method)}.`);
     const { params, used } = this.withPaths(method, given.params);

@@ -1,6 +1,8 @@
+import { inEnglish } from '../../locales';
 import { schemas } from '../api/contract';
 import type { ApiHandlers } from '../api/contract';
 import { check } from '../api/check';
+import { phrase } from '../base/phrase';
 import { describeHops, JOIN_NOTICE } from '../features/connection/contract';
 import type { Settings } from '../features/profile/contract';
 import { cleanChange } from '../features/profile/settings';
@@ -16,7 +18,7 @@ export async function questionFor(
   engine: ApiHandlers,
   signal: AbortSignal,
 ): Promise<Question | undefined> {
-  const subject = `The request for ${method}`;
+  const subject = phrase('check.requestFor', { method });
   switch (method) {
     case 'backup.save':
       return backupQuestion(check(schemas[method].params, params, subject).path);
@@ -57,7 +59,7 @@ export function forwardQuestion(folder: string): Question {
 
 function routerQuestion(builtIn: boolean): Question {
   return builtIn
-    ? { message: 'Start the built-in router?', detail: `${JOIN_NOTICE} ${UNASKED}`, action: 'Start it' }
+    ? { message: 'Start the built-in router?', detail: `${inEnglish(JOIN_NOTICE)} ${UNASKED}`, action: 'Start it' }
     : {
         message: 'Turn off the built-in router?',
         detail: `Clove will connect through the SAM bridge in its settings, or else the default one. ${UNASKED}`,
@@ -70,7 +72,7 @@ function settingsQuestion(given: Partial<Settings>, saved: Settings): Question |
   const changes = (key: keyof Settings): boolean => next[key] !== undefined && next[key] !== saved[key];
   const { bridge, controlAddress, builtInRouter, hops = saved.hops } = next;
   const risks = [
-    changes('builtInRouter') && (builtInRouter ? JOIN_NOTICE : 'The built-in router is turned off.'),
+    changes('builtInRouter') && (builtInRouter ? inEnglish(JOIN_NOTICE) : 'The built-in router is turned off.'),
     changes('bridge') &&
       `The bridge becomes ${bridge ? bridge : 'the default one'}. Whoever runs it gets your address’s private key, and sees your IP address and whom you talk to.`,
     (changes('udpPort') || changes('bridgeUser') || changes('bridgePassword')) &&
@@ -78,7 +80,7 @@ function settingsQuestion(given: Partial<Settings>, saved: Settings): Question |
     changes('controlAddress') &&
       controlAddress !== '' &&
       `Clove will call ${controlAddress} directly, not through I2P, so that machine sees your IP address.`,
-    hops < saved.hops && `The tunnel length goes from ${saved.hops} to ${hops}. ${describeHops(hops)}`,
+    hops < saved.hops && `The tunnel length goes from ${saved.hops} to ${hops}. ${inEnglish(describeHops(hops))}`,
   ].filter((risk) => risk !== false);
   if (risks.length === 0) return undefined;
   return { message: 'Change how Clove reaches I2P?', detail: [...risks, UNASKED].join('\n\n'), action: 'Change' };

@@ -1,4 +1,5 @@
 import { Command, CommanderError, Option } from 'commander';
+import { inEnglish } from '../../locales';
 import { CloveError } from '../base/errors';
 import { JOIN_NOTICE } from '../features/connection/contract';
 import { parseBridge } from '../sam/bridge-address';
@@ -44,7 +45,7 @@ export function addServeOptions(command: Command): Command {
   return command
     .addOption(passphraseOption())
     .option('--sam <HOST:PORT>', "the router's SAM bridge", bridge)
-    .option('--built-in-router', `if no router answers, run Clove's own. ${JOIN_NOTICE}`)
+    .option('--built-in-router', `if no router answers, run Clove's own. ${inEnglish(JOIN_NOTICE)}`)
     .option('--hops <N>', `tunnel length, 0 to ${MAX_HOPS}; fewer is faster and less anonymous`, hops)
     .option('--downloads <DIR>', 'where received files go', folder('--downloads'))
     .option('--mailbox-for <ADDRESS>', 'be the mailbox of that address', (text) => given('--mailbox-for', text))

@@ -59,8 +59,11 @@ export interface EventHandler<T> {
 /** What features see of the link. */
 export interface Channel {
   readonly address: Address;
-  /** Queues an event in the caller's transaction and gives its id. It waits on disk for as long as it takes. */
-  send<T>(tx: Tx, to: Address, frame: Frame<T>, body: T): Promise<string>;
+  /**
+   * Queues an event in the caller's transaction and gives its id. It waits on disk for as long as it takes.
+   * What a person says comes with its `id`. An event that concerns only these two devices gets a random one.
+   */
+  send<T>(tx: Tx, to: Address, frame: Frame<T>, body: T, id?: string): Promise<string>;
   handle<T>(frame: Frame<T>, handler: EventHandler<T>): void;
   /** A short frame that is sent once if the peer is online, and never stored. */
   signal<T>(to: Address, frame: Frame<T>, body: T): void;

@@ -1,5 +1,6 @@
 import { sameBytes } from '../base/bytes';
 import { CloveError } from '../base/errors';
+import { phrase } from '../base/phrase';
 import type { Address } from '../sam/address';
 import type { Destination } from '../sam/destination';
 import type { Reader, Tx } from '../store/table';
@@ -43,10 +44,7 @@ export class KnownPeers {
     const old = peers.within(tx, address)?.value ?? newPeer(address);
     const known = old.identity ?? theirs?.identity;
     if (fingerprint && known && !sameBytes(fingerprint, fingerprintOf(known))) {
-      throw new CloveError(
-        'refused',
-        'The key in that invitation does not match the one that this address has shown. Someone may be posing as them. Check with them another way.',
-      );
+      throw new CloveError('refused', phrase('link.wrongFingerprint'));
     }
     const roles = [...new Set([...old.roles, role])];
     await peers.save(tx, {

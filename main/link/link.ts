@@ -154,8 +154,8 @@ export class Link implements Channel {
     this.parting.stop();
   }
 
-  send<T>(tx: Tx, to: Address, frame: Frame<T>, body: T): Promise<string> {
-    return enqueue(this.context, tx, to, frame, body);
+  send<T>(tx: Tx, to: Address, frame: Frame<T>, body: T, id?: string): Promise<string> {
+    return enqueue(this.context, tx, to, frame, body, id);
   }
 
   /** Whether there is a link to that address whose outbox would take another event. */

@@ -1,5 +1,6 @@
 import { decode, encode, fromHex, hex, sameBytes } from '../base/bytes';
 import { CloveError } from '../base/errors';
+import { phrase } from '../base/phrase';
 import type { Address } from '../sam/address';
 import type { Reader, Row, Tx } from '../store/table';
 import { MAX_CARRIER_BYTES, MAX_EVENT_BYTES } from './channel';
@@ -31,23 +32,21 @@ export async function enqueue<T>(
   to: Address,
   frame: Frame<T>,
   value: T,
+  id?: string,
 ): Promise<string> {
   const row = context.positions.within(tx, to);
-  if (!row) throw new CloveError('not-found', 'That address is not a contact.');
+  if (!row) throw new CloveError('not-found', phrase('link.notContact'));
   const { queued, confirmed } = row.value;
   const isOwn = frame.kind.startsWith('link.');
   // Only a peer that prompts these without ever confirming one gets this far.
   if (isOwn && queued.seq - confirmed.seq >= MAX_OUTBOX_EVENTS + RESERVE_EVENTS) return '';
   if (!isOwn && !hasRoom(context, tx, to)) {
-    throw new CloveError(
-      'too-large',
-      `${MAX_OUTBOX_EVENTS.toLocaleString('en')} messages are already waiting for this contact. Send more once they have been online.`,
-    );
+    throw new CloveError('too-large', phrase('link.outboxFull', { limit: MAX_OUTBOX_EVENTS }));
   }
   const body = encode(frame.schema.parse(value));
   if (body.length > (frame.carrier ? MAX_CARRIER_BYTES : MAX_EVENT_BYTES))
-    throw new CloveError('too-large', 'That is too long to send as one message.');
-  const next = { seq: queued.seq + 1, id: context.random(EVENT_ID_BYTES) };
+    throw new CloveError('too-large', phrase('link.eventTooLong'));
+  const next = { seq: queued.seq + 1, id: id === undefined ? context.random(EVENT_ID_BYTES) : fromHex(id) };
   await tx.insert(outboxTable, { ...next, link: row.id, previous: queued.id, kind: frame.kind, body });
   await context.positions.patch(tx, to, { queued: next });
   return hex(next.id);

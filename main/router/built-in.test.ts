@@ -1,6 +1,7 @@
 import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { inEnglish } from '../../locales';
 import { systemClock, systemRandom } from '../base/clock';
 import { silentLog } from '../base/log';
 import { scratchFolder, until } from '../testing/engines';
@@ -45,7 +46,7 @@ test('a router that keeps ending is started again, ever more slowly, up to a min
   router.start(256);
   await until(() => failures.length >= 8);
   expect(failures.slice(0, 8).map(({ retryInMs }) => retryInMs / 1000)).toEqual([1, 2, 4, 8, 16, 32, 60, 60]);
-  expect(failures[0].message).toContain('stopped (code 3)');
+  expect(inEnglish(failures[0].cause)).toBe('The built-in router stopped (code 3). Clove is starting it again.');
 });
 
 test.each([
@@ -54,14 +55,14 @@ test.each([
 ])('the line %j is explained', async (line, advice) => {
   const { router } = await routerOf(`echo '${line}'; exec sleep 60`);
   router.start(256);
-  expect(await until(() => router.symptom)).toMatch(advice);
+  expect(inEnglish(await until(() => router.symptom))).toMatch(advice);
   expect(router.state.phase).toBe('starting');
 });
 
 test('a router that lost its port to another program is not used', async () => {
   const { router, failures } = await routerOf("echo 'Clients: Exception in SAM bridge: bind'; exec sleep 60");
   router.start(256);
-  expect((await until(() => failures[0])).message).toContain('took its port');
+  expect(inEnglish((await until(() => failures[0])).cause)).toContain('took its port');
 });
 
 test('a router that ignores the request to stop is killed', async () => {
@@ -76,5 +77,7 @@ test('extra options that cannot be read stop the start, since they may be what k
   const { router, dir, failures } = await routerOf('exit 3');
   mkdirSync(join(dir, 'extra.conf'), { recursive: true });
   router.start(256);
-  expect((await until(() => failures[0])).message).toMatch(/^router\/extra\.conf in the profile must be a file/);
+  expect(inEnglish((await until(() => failures[0])).cause)).toBe(
+    'router/extra.conf in the profile must be a file of at most 262144 bytes. Correct or remove it.',
+  );
 });

@@ -1,8 +1,9 @@
 import { hex } from '../base/bytes';
 import { type Clock, type Random, sleep } from '../base/clock';
 import { Emitter } from '../base/emitter';
-import { CloveError, systemCodeOf } from '../base/errors';
+import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
+import { type Phrase, phrase } from '../base/phrase';
 import { Child } from './child';
 import type { Access } from './config';
 import { ControlClient, type ControlTarget } from './control';
@@ -10,6 +11,7 @@ import { RouterFolder } from './folder';
 import type { I2pd } from './locate';
 import { freePorts } from './ports';
 import { symptomIn } from './symptoms';
+import { systemCause } from './system-cause';
 
 const FIRST_RETRY_MS = 1000;
 const LAST_RETRY_MS = 60_000;
@@ -19,14 +21,13 @@ const READY_POLL_MS = 200;
 /** How long a line of the router's output still explains a failure. */
 const SYMPTOM_MS = 5 * 60_000;
 
-export const NO_I2PD =
-  'This copy of Clove has no router of its own. Install i2pd with its certificates, or use the packaged Clove.';
+export const NO_I2PD = phrase('router.builtIn.noI2pd');
 
 export type BuiltInState =
   | { phase: 'off' }
   | { phase: 'starting' }
   | { phase: 'running'; samPort: number; control: ControlTarget }
-  | { phase: 'failed'; message: string; retryInMs: number };
+  | { phase: 'failed'; cause: Phrase; retryInMs: number };
 
 export interface BuiltInOptions {
   /** The router's data folder, which it shares with nothing. */
@@ -44,7 +45,7 @@ export class BuiltInRouter {
   private readonly folder: RouterFolder;
   private run: { life: AbortController; shareKiB: number } | undefined;
   private finished: Promise<void>;
-  private noticed: { advice: string; at: number } | undefined;
+  private noticed: { advice: Phrase; at: number } | undefined;
 
   constructor(private readonly options: BuiltInOptions) {
     this.folder = new RouterFolder(options.dir);
@@ -55,7 +56,7 @@ export class BuiltInRouter {
   }
 
   /** What the router has lately complained of, as a cause and what to do about it. */
-  get symptom(): string | undefined {
+  get symptom(): Phrase | undefined {
     const { noticed } = this;
     return noticed && this.options.clock.now() - noticed.at < SYMPTOM_MS ? noticed.advice : undefined;
   }
@@ -91,21 +92,21 @@ export class BuiltInRouter {
     const { clock, log } = this.options;
     for (let retryInMs = FIRST_RETRY_MS; ; retryInMs = Math.min(2 * retryInMs, LAST_RETRY_MS)) {
       const began = clock.now();
-      const message = await this.runOnce(shareKiB, signal).catch((error: unknown) => {
+      const cause = await this.runOnce(shareKiB, signal).catch((error: unknown) => {
         if (!signal.aborted) log.error('the built-in router did not start', error);
-        if (error instanceof CloveError) return error.message;
-        return `The built-in router cannot be started (${systemCodeOf(error) ?? 'unknown error'}). Check that the profile's disk has room and can be written.`;
+        if (error instanceof CloveError) return error.phrase;
+        return phrase('router.builtIn.cannotStart', { cause: systemCause(error) });
       });
       if (signal.aborted) return;
       if (clock.now() - began > STEADY_MS) retryInMs = FIRST_RETRY_MS;
-      this.enter({ phase: 'failed', message, retryInMs });
+      this.enter({ phase: 'failed', cause, retryInMs });
       // It rejects only on an abort, which the next run notices at once.
       await sleep(clock, retryInMs, signal).catch(() => undefined);
     }
   }
 
   /** Resolves, with the cause, when the router has ended. */
-  private async runOnce(shareKiB: number, signal: AbortSignal): Promise<string> {
+  private async runOnce(shareKiB: number, signal: AbortSignal): Promise<Phrase> {
     const { clock, random, log, locate } = this.options;
     signal.throwIfAborted();
     const i2pd = locate();
@@ -122,7 +123,7 @@ export class BuiltInRouter {
     const child = new Child(i2pd.program, args, (line) => {
       const symptom = symptomIn(line);
       if (!symptom || signal.aborted) return;
-      const isNews = symptom.advice !== this.symptom;
+      const isNews = symptom.advice.id !== this.symptom?.id;
       this.noticed = { advice: symptom.advice, at: clock.now() };
       if (symptom.fatal) end();
       else if (isNews) this.changed.emit();
@@ -138,7 +139,10 @@ export class BuiltInRouter {
     await ready;
     await this.folder.forgetRun();
     log.info('built-in router ended', { asked: signal.aborted });
-    return `The built-in router stopped (${how}). ${this.symptom ?? 'Clove is starting it again.'}`;
+    const { symptom } = this;
+    return symptom
+      ? phrase('router.builtIn.stoppedWithSymptom', { how, symptom })
+      : phrase('router.builtIn.stopped', { how });
   }
 
   /**

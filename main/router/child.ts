@@ -1,7 +1,8 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
-import { systemCodeOf } from '../base/errors';
+import { type Phrase, phrase, verbatim } from '../base/phrase';
+import { systemCause } from './system-cause';
 
 /** i2pd stops in about a second. The desktop app allows 8 for all of its parts. */
 const STOP_GRACE_S = 4;
@@ -15,7 +16,7 @@ const TETHER = `(trap '' TERM; read -r _ <&3 || { kill -TERM 0; sleep ${STOP_GRA
 /** A child process that does not outlive Clove, however Clove ends. */
 export class Child {
   /** Resolves to how it ended, such as `code 1` or `SIGKILL`, once all its output has been read. */
-  readonly ended: Promise<string>;
+  readonly ended: Promise<Phrase>;
   private readonly process: ChildProcess;
 
   constructor(program: string, args: string[], onLine: (line: string) => void) {
@@ -36,8 +37,10 @@ export class Child {
       child.once('exit', () => tether.end('\n'));
     }
     this.ended = new Promise((resolve) => {
-      child.on('error', (error) => resolve(systemCodeOf(error) ?? 'unknown error'));
-      child.once('close', (code, signal) => resolve(signal ?? `code ${code}`));
+      child.on('error', (error) => resolve(systemCause(error)));
+      child.once('close', (code, signal) => {
+        resolve(signal ? verbatim(signal) : phrase('router.exitCode', { code: String(code) }));
+      });
     });
   }
 

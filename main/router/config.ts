@@ -1,4 +1,5 @@
 import { CloveError } from '../base/errors';
+import { phrase } from '../base/phrase';
 
 export const LOOPBACK = '127.0.0.1';
 /** In the router's folder. It is the user's file: Clove reads it at each start and never writes it. */
@@ -23,8 +24,6 @@ export function parseExtra(text: string): I2pdOptions {
   const options = new Map<string, string>();
   let section = '';
   for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {
-    const refuse = (cause: string): CloveError =>
-      new CloveError('invalid', `Line ${index + 1} of router/${EXTRA_FILE} in the profile ${cause}`);
     const line = (raw.split('#', 1)[0] ?? '').trim();
     if (line === '') continue;
     const heading = /^\[(\w+)\]$/.exec(line)?.[1];
@@ -33,9 +32,12 @@ export function parseExtra(text: string): I2pdOptions {
       continue;
     }
     const key = /^([\w.]+)\s*=/.exec(line)?.[1];
-    if (key === undefined || /(?!\t)\p{Cc}/u.test(line)) throw refuse('is not of the form "name = value". Correct it.');
-    if (RESERVED.test(section + key)) throw refuse(`sets ${section + key}, which Clove must set itself. Remove it.`);
-    options.set(section + key, line.slice(line.indexOf('=') + 1).trim());
+    if (key === undefined || /(?!\t)\p{Cc}/u.test(line))
+      throw new CloveError('invalid', phrase('router.extra.malformed', { line: index + 1, file: EXTRA_FILE }));
+    const option = section + key;
+    if (RESERVED.test(option))
+      throw new CloveError('invalid', phrase('router.extra.reserved', { line: index + 1, file: EXTRA_FILE, option }));
+    options.set(option, line.slice(line.indexOf('=') + 1).trim());
   }
   return Object.fromEntries(options);
 }

@@ -1,8 +1,7 @@
 import { z } from 'zod';
+import { phraseSchema } from '../base/phrase-schema';
 
-/** So many samples of a router's bandwidth are kept, this far apart. */
-export const BANDWIDTH_SAMPLES = 60;
-export const SAMPLE_SECONDS = 5;
+export { BANDWIDTH_SAMPLES, SAMPLE_SECONDS } from './limits';
 
 const dialectSchema = z.enum(['i2pd', 'java']);
 export type Dialect = z.output<typeof dialectSchema>;
@@ -19,7 +18,10 @@ const routerFactsSchema = z.object({
     code: z.string(),
     tone: z.enum(['good', 'warn', 'bad']),
     title: z.string(),
+    titlePhrase: phraseSchema.optional(),
+    /** Empty, with no phrase, where there is nothing to do. */
     advice: z.string(),
+    advicePhrase: phraseSchema.nullish(),
   }),
   knownPeers: figure,
   activePeers: figure,
@@ -36,6 +38,7 @@ export const routerInfoSchema = z.object({
   control: z.enum(['ok', 'off', 'unreachable', 'password', 'certificate', 'protocol']),
   /** Unless all is well, the cause and what to do about it. */
   message: z.string(),
+  phrase: phraseSchema.nullish(),
   /** With `certificate`, the SHA-256 fingerprint of the one that was refused. */
   certificate: z.string().nullable(),
   facts: routerFactsSchema.nullable(),

@@ -4,30 +4,30 @@ import { connect, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { z } from 'zod';
 import { CloveError } from '../base/errors';
+import { phrase } from '../base/phrase';
 
 /** A router answers in milliseconds, from memory. */
 const REPLY_MS = 5000;
 /** The answers that Clove asks for have under 1 KiB. */
 const MAX_REPLY_BYTES = 64 * 1024;
 
-const MESSAGES = {
-  unreachable: 'I2PControl does not answer. Check its address, and that it is turned on in the router.',
-  password: 'I2PControl refused the password. Enter the one that your router has in the router settings.',
-  certificate:
-    "I2PControl's certificate is not the one that Clove saw first, so the password was not sent. If you have reinstalled or changed your router, trust the new one. If not, another program may be posing as it.",
-  protocol: 'Something answers there, but not as I2PControl does. Check its address.',
+const PHRASES = {
+  unreachable: phrase('router.control.unreachable'),
+  password: phrase('router.control.password'),
+  certificate: phrase('router.control.certificate'),
+  protocol: phrase('router.control.protocol'),
 };
 
 export class ControlError extends CloveError {
   override readonly name: string = 'ControlError';
 
   constructor(
-    readonly kind: keyof typeof MESSAGES,
+    readonly kind: keyof typeof PHRASES,
     /** The fingerprint of a certificate that was refused. */
     readonly certificate?: string,
     options?: ErrorOptions,
   ) {
-    super('offline', MESSAGES[kind], options);
+    super('offline', PHRASES[kind], options);
   }
 }
 

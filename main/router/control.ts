@@ -1,6 +1,5 @@
-import type { RouterFacts } from './contract';
 import { callControl, ControlError, type Endpoint } from './control-rpc';
-import { FACT_KEYS, readFacts } from './facts';
+import { FACT_KEYS, type Facts, readFacts } from './facts';
 
 /** Both routers have this one until it is changed. */
 export const USUAL_CONTROL_PASSWORD = 'itoopie';
@@ -25,7 +24,7 @@ export class ControlClient {
     this.pin = target.pin;
   }
 
-  async facts(signal: AbortSignal): Promise<RouterFacts> {
+  async facts(signal: AbortSignal): Promise<Facts> {
     const answer = await this.call('RouterInfo', Object.fromEntries(this.keys.map((key) => [key, null])), signal);
     const facts = readFacts(answer);
     if (!facts) throw new ControlError('protocol');

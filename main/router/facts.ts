@@ -1,41 +1,85 @@
+import { type Phrase, phrase } from '../base/phrase';
 import type { Dialect, RouterFacts } from './contract';
 
-export const CLOCK_ADVICE =
-  "This computer's clock differs from other routers' by over a minute, so they refuse to talk to it. Set the date, time and time zone, best by turning on automatic time.";
-const STILL_WORKS = 'Clove works all the same.';
+export const CLOCK_ADVICE = phrase('router.network.clockSkew.advice');
 
-type Words = [tone: RouterFacts['network']['tone'], title: string, advice: string];
+interface NetworkVerdict {
+  tone: RouterFacts['network']['tone'];
+  title: Phrase;
+  advice?: Phrase;
+}
+
+/** What a router says of itself, not yet in any language. */
+export interface Facts extends Omit<RouterFacts, 'network'> {
+  network: NetworkVerdict & { code: string };
+}
 
 const NETWORK = {
-  ok: ['good', 'OK', ''],
-  testing: ['good', 'Testing', 'The router is finding out whether others can call it. That takes a few minutes.'],
-  unknown: ['good', 'Not known yet', `The router does not know whether others can call it. ${STILL_WORKS}`],
-  firewalled: [
-    'warn',
-    'Behind a firewall',
-    `Other routers cannot call yours. ${STILL_WORKS} Opening the router's port in your firewall can make it faster.`,
-  ],
-  hidden: ['good', 'Hidden', `The router does not publish its IP address or relay for others. ${STILL_WORKS}`],
-  proxy: ['good', 'Through a proxy', ''],
-  mesh: ['good', 'On a mesh network', ''],
-  reseeding: ['warn', 'Fetching peers', 'The router is downloading its first list of other routers.'],
-  'symmetric-nat': [
-    'warn',
-    'Behind a strict NAT',
-    "Your network changes the router's port for each peer, which makes tunnels less reliable. Forward that port if you can.",
-  ],
-  'private-address': [
-    'warn',
-    'Wrong public address',
-    "The router publishes a private IP address. Correct the host name in the router's network settings.",
-  ],
-  'clock-skew': ['bad', 'The clock is wrong', CLOCK_ADVICE],
-  'no-peers': ['bad', 'No peers', 'The router reaches no other router. Check your internet connection and firewall.'],
-  'no-clients': ['bad', 'Closed to programs', 'The router could not open its I2CP port, which SAM needs. Restart it.'],
-  'port-in-use': ['bad', 'Port in use', "Another program holds the router's UDP port. Stop it, or change the port."],
-  'no-transport': ['bad', 'No way in or out', "UDP is off and TCP is not set up. See the router's network settings."],
-  'no-descriptors': ['bad', 'Out of files', "Raise the router's limit on open files, and restart it."],
-} satisfies Record<string, Words>;
+  ok: { tone: 'good', title: phrase('router.network.ok.title') },
+  testing: {
+    tone: 'good',
+    title: phrase('router.network.testing.title'),
+    advice: phrase('router.network.testing.advice'),
+  },
+  unknown: {
+    tone: 'good',
+    title: phrase('router.network.unknown.title'),
+    advice: phrase('router.network.unknown.advice'),
+  },
+  firewalled: {
+    tone: 'warn',
+    title: phrase('router.network.firewalled.title'),
+    advice: phrase('router.network.firewalled.advice'),
+  },
+  hidden: {
+    tone: 'good',
+    title: phrase('router.network.hidden.title'),
+    advice: phrase('router.network.hidden.advice'),
+  },
+  proxy: { tone: 'good', title: phrase('router.network.proxy.title') },
+  mesh: { tone: 'good', title: phrase('router.network.mesh.title') },
+  reseeding: {
+    tone: 'warn',
+    title: phrase('router.network.reseeding.title'),
+    advice: phrase('router.network.reseeding.advice'),
+  },
+  'symmetric-nat': {
+    tone: 'warn',
+    title: phrase('router.network.symmetricNat.title'),
+    advice: phrase('router.network.symmetricNat.advice'),
+  },
+  'private-address': {
+    tone: 'warn',
+    title: phrase('router.network.privateAddress.title'),
+    advice: phrase('router.network.privateAddress.advice'),
+  },
+  'clock-skew': { tone: 'bad', title: phrase('router.network.clockSkew.title'), advice: CLOCK_ADVICE },
+  'no-peers': {
+    tone: 'bad',
+    title: phrase('router.network.noPeers.title'),
+    advice: phrase('router.network.noPeers.advice'),
+  },
+  'no-clients': {
+    tone: 'bad',
+    title: phrase('router.network.noClients.title'),
+    advice: phrase('router.network.noClients.advice'),
+  },
+  'port-in-use': {
+    tone: 'bad',
+    title: phrase('router.network.portInUse.title'),
+    advice: phrase('router.network.portInUse.advice'),
+  },
+  'no-transport': {
+    tone: 'bad',
+    title: phrase('router.network.noTransport.title'),
+    advice: phrase('router.network.noTransport.advice'),
+  },
+  'no-descriptors': {
+    tone: 'bad',
+    title: phrase('router.network.noDescriptors.title'),
+    advice: phrase('router.network.noDescriptors.advice'),
+  },
+} satisfies Record<string, NetworkVerdict>;
 type Code = keyof typeof NETWORK;
 
 /** `net.status` by number. i2pd dropped `testing` from its list in 2.49, and the rest moved up. */
@@ -85,14 +129,14 @@ function networkCode(dialect: Dialect, version: string, figure: Figure): Code {
   const isOld = major < 2 || (major === 2 && minor < 49);
   const statuses = dialect === 'java' ? JAVA_STATUS : isOld ? OLD_I2PD_STATUS : I2PD_STATUS;
   const code = I2PD_ERRORS[figure('net.error') ?? 0] ?? statuses[figure('net.status') ?? -1] ?? 'unknown';
-  if (NETWORK[code][0] === 'bad') return code;
+  if (NETWORK[code].tone === 'bad') return code;
   if (figure('netdb.isreseeding')) return 'reseeding';
   if (figure('netdb.activepeers') === 0 && (figure('uptime') ?? 0) > LONELY_MS) return 'no-peers';
   return figure('net.testing') ? 'testing' : code;
 }
 
 /** Reads an answer to RouterInfo, in either dialect. Gives `undefined` if it is not one. */
-export function readFacts(answer: Record<string, unknown>): RouterFacts | undefined {
+export function readFacts(answer: Record<string, unknown>): Facts | undefined {
   const figure: Figure = (name) => {
     const given = answer[PREFIX + name];
     const value = ['number', 'string', 'boolean'].includes(typeof given) && given !== '' ? Number(given) : NaN;
@@ -104,12 +148,11 @@ export function readFacts(answer: Record<string, unknown>): RouterFacts | undefi
   // The two number their releases alike, but only i2pd has this key.
   const dialect = `${PREFIX}net.tunnels.successrate` in answer ? 'i2pd' : 'java';
   const code = networkCode(dialect, version, figure);
-  const [tone, title, advice] = NETWORK[code];
   return {
     dialect,
     version,
     uptimeMs: figure('uptime'),
-    network: { code, tone, title, advice },
+    network: { code, ...NETWORK[code] },
     knownPeers: figure('netdb.knownpeers'),
     activePeers: figure('netdb.activepeers'),
     relayedTunnels: figure('net.tunnels.participating'),

@@ -4,8 +4,10 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { savedText } from '../base/encoding';
 import { CloveError, systemCodeOf } from '../base/errors';
+import { phrase } from '../base/phrase';
 import { type Access, configText, EXTRA_FILE, LOOPBACK, MAX_EXTRA_BYTES, parseExtra } from './config';
 import type { ControlTarget } from './control';
+import { systemCause } from './system-cause';
 
 const PRIVATE = { mode: 0o600 };
 /** i2pd makes these on its first start, for I2PControl. */
@@ -78,17 +80,18 @@ export class RouterFolder {
   /** The file may be all that keeps the router behind a proxy, so one that cannot be read stops the start. */
   private async readExtra(): Promise<string> {
     const path = this.path(EXTRA_FILE);
-    const refuse = (cause: string): CloveError =>
-      new CloveError('invalid', `router/${EXTRA_FILE} in the profile ${cause}. Correct or remove it.`);
     try {
       const file = await stat(path);
       if (!file.isFile() || file.size > MAX_EXTRA_BYTES)
-        throw refuse(`must be a file of at most ${MAX_EXTRA_BYTES} bytes`);
+        throw new CloveError('invalid', phrase('router.extra.tooLarge', { file: EXTRA_FILE, limit: MAX_EXTRA_BYTES }));
       return savedText(await readFile(path));
     } catch (error) {
       if (error instanceof CloveError) throw error;
       if (systemCodeOf(error) === 'ENOENT') return '';
-      throw refuse(`cannot be read (${systemCodeOf(error) ?? 'unknown error'})`);
+      throw new CloveError(
+        'invalid',
+        phrase('router.extra.unreadable', { file: EXTRA_FILE, cause: systemCause(error) }),
+      );
     }
   }
 

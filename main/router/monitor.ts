@@ -1,15 +1,24 @@
 import { Alarm, type Clock } from '../base/clock';
 import { Emitter } from '../base/emitter';
-import { BANDWIDTH_SAMPLES, type RouterInfo, SAMPLE_SECONDS } from './contract';
+import { type Phrase, phrase } from '../base/phrase';
+import type { RouterInfo } from './contract';
 import { ControlClient, type ControlTarget } from './control';
 import { ControlError } from './control-rpc';
+import type { Facts } from './facts';
+import { BANDWIDTH_SAMPLES, SAMPLE_SECONDS } from './limits';
 
 const RETRY_MS = 30_000;
 
-const OFF: RouterInfo = {
+/** What came of asking I2PControl, not yet in any language. */
+export interface ControlReading extends Pick<RouterInfo, 'control' | 'certificate' | 'samples'> {
+  /** Unless all is well, the cause and what to do about it. */
+  problem: Phrase | null;
+  facts: Facts | null;
+}
+
+const OFF: ControlReading = {
   control: 'off',
-  message:
-    'Clove works without I2PControl, which only adds the router\'s own figures. To get them, set "enabled = true" under [i2pcontrol] in i2pd.conf, or start "jsonrpc" under Web Apps in Java I2P\'s console. If they still do not show, give its address in the settings.',
+  problem: phrase('router.control.off'),
   certificate: null,
   facts: null,
   samples: [],
@@ -64,7 +73,7 @@ export class RouterMonitor {
     if (signal !== this.run.signal) await this.asking;
   }
 
-  private record(info: RouterInfo): void {
+  private record(info: ControlReading): void {
     const { facts, control } = info;
     // An answer between two ticks adds no sample, which keeps them evenly spaced.
     const isTick = !this.alarm.isSet || this.info.control !== 'ok';
@@ -80,7 +89,7 @@ export class RouterMonitor {
     if (isNew) this.pinned.emit(pin);
   }
 
-  private async ask(signal: AbortSignal): Promise<RouterInfo> {
+  private async ask(signal: AbortSignal): Promise<ControlReading> {
     const { targets, guessed } = this.watched;
     const clients = this.client ? [this.client] : targets.map((target) => new ControlClient(target));
     for (const client of clients) {
@@ -88,14 +97,15 @@ export class RouterMonitor {
         const facts = await client.facts(signal);
         signal.throwIfAborted();
         this.client = client;
-        return { ...OFF, control: 'ok', message: '', facts };
+        return { ...OFF, control: 'ok', problem: null, facts };
       } catch (error) {
         if (signal.aborted) break;
         // The router may come back as another version, which knows other keys.
         this.client = undefined;
-        const { kind, message, certificate } = error instanceof ControlError ? error : new ControlError('protocol');
+        const failure = error instanceof ControlError ? error : new ControlError('protocol');
+        const { kind, certificate } = failure;
         if (guessed && (kind === 'unreachable' || kind === 'protocol')) continue;
-        return { ...OFF, control: kind, message, certificate: certificate ?? null };
+        return { ...OFF, control: kind, problem: failure.phrase, certificate: certificate ?? null };
       }
     }
     return OFF;

@@ -2,6 +2,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect, createServer, type Server } from 'node:net';
 import { CloveError } from '../base/errors';
+import { phrase } from '../base/phrase';
 import { LOOPBACK } from './config';
 
 const MAX_TRIES = 50;
@@ -35,7 +36,7 @@ export async function freePorts(): Promise<{ samPort: number; controlPort: numbe
       const samPort = await hold(held);
       if (await isFreeForUdp(samPort - 1)) return { samPort, controlPort };
     }
-    throw new CloveError('offline', 'No free port was found for the built-in router. Check your firewall.');
+    throw new CloveError('offline', phrase('router.builtIn.noPort'));
   } finally {
     await Promise.all(held.map((server) => new Promise((resolve) => server.close(resolve))));
   }

@@ -1,9 +1,10 @@
+import { type Phrase, phrase } from '../base/phrase';
 import { EXTRA_FILE } from './config';
 import { CLOCK_ADVICE } from './facts';
 
 export interface Symptom {
   /** The cause and what to do, in Clove's words: i2pd's lines name peers and paths, and are neither shown nor kept. */
-  advice: string;
+  advice: Phrase;
   /** The router runs on, but is of no use until it is started again. */
   fatal?: boolean;
 }
@@ -11,27 +12,18 @@ export interface Symptom {
 const SYMPTOMS: [RegExp, Symptom][] = [
   [
     /unrecogni[sz]ed option|the argument .* for option .* is invalid/,
-    { advice: `i2pd refuses an option. Check router/${EXTRA_FILE} in the profile, and that i2pd is 2.45 or later.` },
+    { advice: phrase('router.symptom.badOption', { file: EXTRA_FILE }) },
   ],
-  [
-    /Could not lock pid file/,
-    { advice: "Another i2pd is using the profile's router folder. If this lasts, stop that one." },
-  ],
+  [/Could not lock pid file/, { advice: phrase('router.symptom.folderInUse') }],
   [
     /Unable to start (SAM|I2PControl)|Exception in SAM bridge|Failed to start I2PControl/,
-    { advice: 'Another program took its port.', fatal: true },
+    { advice: phrase('router.symptom.portTaken'), fatal: true },
   ],
   [
     /error while loading shared libraries|GLIBC\w*_[\d.]+' not found|Exec format error/,
-    { advice: 'This i2pd does not run on this system. Reinstall Clove, or install i2pd.' },
+    { advice: phrase('router.symptom.cannotRun') },
   ],
-  [
-    /Reseed: Failed to reseed from servers after/,
-    {
-      advice:
-        'The router could not download its first list of peers. Check your internet connection and your clock. Some networks block that download.',
-    },
-  ],
+  [/Reseed: Failed to reseed from servers after/, { advice: phrase('router.symptom.reseedFailed') }],
   // SessionCreated answers our own call. A wrong time in a caller's SessionRequest is more likely the caller's fault.
   [/SessionCreated time difference .* exceeds clock skew/, { advice: CLOCK_ADVICE }],
 ];

@@ -1,5 +1,6 @@
 import { isIP, isIPv6 } from 'node:net';
 import { CloveError } from '../base/errors';
+import { type Phrase, phrase } from '../base/phrase';
 
 export interface BridgeAddress {
   host: string;
@@ -12,13 +13,13 @@ export const DEFAULT_BRIDGE: Readonly<BridgeAddress> = { host: '127.0.0.1', port
 const MAX_TEXT_CHARS = 300;
 const HOST_LABEL = /^[a-z0-9_]([a-z0-9_-]{0,61}[a-z0-9_])?$/;
 
-function invalid(cause: string): CloveError {
-  return new CloveError('invalid', `${cause} Write the SAM bridge as host:port, such as 127.0.0.1:7656.`);
+function invalid(cause: Phrase): CloveError {
+  return new CloveError('invalid', phrase('sam.address.invalid', { cause }));
 }
 
 /** Reads `host`, `host:port`, `[::1]:port`, `::1` or a bare port, with or without `tcp://`, quotes and spaces. */
 export function parseBridge(text: string): BridgeAddress {
-  if (text.length > MAX_TEXT_CHARS) throw invalid('That address is too long.');
+  if (text.length > MAX_TEXT_CHARS) throw invalid(phrase('sam.address.tooLong'));
   const clean = text
     .normalize('NFKC')
     .replace(/\p{Cf}/gu, '')
@@ -28,11 +29,11 @@ export function parseBridge(text: string): BridgeAddress {
     .toLowerCase();
   const scheme = /^([a-z][a-z0-9+]*):\/\//.exec(clean)?.[1];
   if (scheme !== undefined && scheme !== 'tcp' && scheme !== 'sam') {
-    throw invalid(`A SAM bridge is reached by plain TCP, not by ${scheme}://.`);
+    throw invalid(phrase('sam.address.scheme', { scheme }));
   }
   const rest = clean.replace(/^(tcp|sam):\/\//, '').replace(/\/$/, '');
-  if (rest === '') throw invalid('The address is empty.');
-  if (rest.includes('@')) throw invalid('The user name and password have settings of their own.');
+  if (rest === '') throw invalid(phrase('sam.address.empty'));
+  if (rest.includes('@')) throw invalid(phrase('sam.address.hasLogin'));
   const [host, port] = split(rest);
   return { host: parseHost(host.trim()), port: parsePort(port.trim()) };
 }
@@ -42,7 +43,7 @@ function split(text: string): [host: string, port: string] {
   if (isIPv6(text)) return [text, ''];
   const parts =
     /^\[([^\]]+)\]\s*(?::(.*))?$/.exec(text) ?? /^([^:\s]+)\s+(\d+)$/.exec(text) ?? /^([^:]*)(?::([^:]*))?$/.exec(text);
-  if (!parts) throw invalid('The address has too many colons. An IPv6 address goes in brackets, as in [::1]:7656.');
+  if (!parts) throw invalid(phrase('sam.address.colons'));
   return [parts[1] ?? '', parts[2] ?? ''];
 }
 
@@ -51,17 +52,16 @@ function parseHost(host: string): string {
   if (host === '' || host === '0.0.0.0') return DEFAULT_BRIDGE.host;
   if (host === '::') return '::1';
   if (isIP(host)) return host;
-  if (/^[\d.]+$/.test(host)) throw invalid('That is not an IP address, which has four numbers from 0 to 255.');
+  if (/^[\d.]+$/.test(host)) throw invalid(phrase('sam.address.badIp'));
   const name = host.replace(/\.$/, '');
-  if (name.endsWith('.i2p')) throw invalid("That is an address inside I2P. The bridge is your own router's.");
-  if (!name.split('.').every((label) => HOST_LABEL.test(label)))
-    throw invalid('That is not a host name or an IP address.');
+  if (name.endsWith('.i2p')) throw invalid(phrase('sam.address.insideI2p'));
+  if (!name.split('.').every((label) => HOST_LABEL.test(label))) throw invalid(phrase('sam.address.badHost'));
   return name;
 }
 
 function parsePort(text: string): number {
   if (text === '') return DEFAULT_BRIDGE.port;
   const port = /^\d+$/.test(text) ? Number(text) : 0;
-  if (port < 1 || port > 65535) throw invalid('The port must be a number from 1 to 65535.');
+  if (port < 1 || port > 65535) throw invalid(phrase('sam.address.badPort'));
   return port;
 }

@@ -29,3 +29,11 @@ export function udpPortOf(config: SamConfig, style: SessionStyle): number {
 export function formatBridge({ host, port }: { host: string; port: number }): string {
   return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
 }
+
+export function isSameConfig(a: SamConfig, b: SamConfig): boolean {
+  return fingerprint(a) === fingerprint(b);
+}
+
+function fingerprint({ host, port, udpPort, user, password, hops, quantity, options = {} }: SamConfig): string {
+  return JSON.stringify([host, port, udpPort, user, password, hops, quantity, Object.entries(options).sort()]);
+}

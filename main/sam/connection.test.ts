@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createLog } from '../base/log';
-import { KEY_REST_MS } from './connection';
+import { KEY_REST_MS } from './key-rest';
 import { never } from './testing/peer';
 import { createWorld } from './testing/world';
 

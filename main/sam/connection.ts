@@ -1,32 +1,18 @@
 import type { Socket } from 'node:net';
-import { Alarm, type Clock, type Random, sleep } from '../base/clock';
+import { type Clock, type Random, sleep } from '../base/clock';
 import { Emitter, type Source } from '../base/emitter';
 import type { Log } from '../base/log';
-import { type SamConfig, type SessionStyle, sessionStyles } from './config';
+import { isSameConfig, type SamConfig, type SessionStyle, sessionStyles } from './config';
 import { addressOf, type Destination, type DestinationKeys, destinationOf } from './destination';
 import { SamError } from './errors';
+import { KeyRest } from './key-rest';
 import { Liveness } from './liveness';
 import { Nap } from './nap';
 import type { Datagram, IncomingStream, Network } from './network';
 import { Session } from './session';
+import { failedStep, type SamState } from './state';
 import { callIfListed, throwawaySession } from './throwaway';
-
-export type { SamConfig, SessionStyle } from './config';
-export { SamError, type SamErrorKind } from './errors';
-
-/** What must hold, in turn, for a destination to be online. */
-export type SamStep = 'router' | 'tunnels' | 'published' | 'reachable';
-
-export type SamState =
-  | { phase: 'stopped' }
-  | { phase: 'connecting' }
-  /** Waiting for the router to let go of the keys. `untilMs` is on the wall clock. */
-  | { phase: 'cooling'; untilMs: number }
-  | { phase: 'building' }
-  /** `published` turns true if the check is slow and the router can look the address up. */
-  | { phase: 'checking'; published: boolean }
-  | { phase: 'online'; style: SessionStyle; version: string }
-  | { phase: 'failed'; step: SamStep; error: SamError; retryInMs: number };
+import { watchTimeJumps } from './time-jumps';
 
 export interface SamConnectionOptions {
   keys: DestinationKeys;
@@ -40,18 +26,10 @@ export interface SamConnectionOptions {
   keyRestMs?: number;
 }
 
-/**
- * i2pd destroys a destination 5 s after its session closes. A session made on the same keys meanwhile is told OK,
- * and then carries nothing. Other routers answer DUPLICATED_DEST, which is retried like any failure.
- */
-export const KEY_REST_MS = 10_000;
 const FIRST_RETRY_MS = 500;
 const LAST_RETRY_MS = 15_000;
 /** A check that is answered shows that the address is published. One that takes this long asks the router. */
 const LOOK_UP_SELF_MS = 10_000;
-const TICK_MS = 2000;
-/** A tick this far off means that the machine slept or its clock was set. */
-const TIME_JUMP_MS = 10_000;
 
 /** A destination's lasting connection to I2P: it makes a session, watches it, and makes another when it is lost. */
 export class SamConnection implements Network {
@@ -69,10 +47,9 @@ export class SamConnection implements Network {
 
   private readonly streamListeners = new Set<(stream: IncomingStream) => void>();
   private readonly clock: Clock;
-  private readonly ticker: Alarm;
+  private readonly keyRest: KeyRest;
   private config: SamConfig;
   private current: SamState = { phase: 'stopped' };
-  private keysUsedAt: number | undefined;
   private workingStyle: SessionStyle | undefined;
   private retryMs = FIRST_RETRY_MS;
   private backoff: Nap | undefined;
@@ -80,24 +57,16 @@ export class SamConnection implements Network {
   private run: AbortController | undefined;
   private finished: Promise<void> = Promise.resolve();
   private forOtherHolder: Uint8Array | undefined;
-  private lastTick = { now: 0, wall: 0 };
 
   constructor(private readonly options: SamConnectionOptions) {
     this.clock = options.clock;
     this.config = options.config;
-    this.ticker = new Alarm(this.clock, () => this.tick());
-    if (options.lastUsedAgoMs !== undefined)
-      this.keysUsedAt = this.clock.now() - Math.max(-this.lingerMs, options.lastUsedAgoMs);
+    this.keyRest = new KeyRest(options.clock, options.lastUsedAgoMs, options.keyRestMs);
   }
 
   /** What to pass as `lastUsedAgoMs` next time, once stopped. It is negative while the router may still be using them. */
   get lastUsedAgoMs(): number | undefined {
-    return this.keysUsedAt === undefined ? undefined : this.clock.now() - this.keysUsedAt;
-  }
-
-  /** i2pd does not notice that a session was given up until it has built its tunnels, which takes up to some 20 s. */
-  private get lingerMs(): number {
-    return 2 * (this.options.keyRestMs ?? KEY_REST_MS);
+    return this.keyRest.lastUsedAgoMs;
   }
 
   get state(): SamState {
@@ -112,7 +81,8 @@ export class SamConnection implements Network {
     if (this.run) return;
     const run = (this.run = new AbortController());
     this.retryMs = FIRST_RETRY_MS;
-    this.scheduleTick();
+    const stopWatching = watchTimeJumps(this.clock, () => this.wake());
+    run.signal.addEventListener('abort', stopWatching);
     this.finished = this.finished.then(() => this.stayOnline(run.signal));
     this.enter({ phase: 'connecting' });
   }
@@ -140,7 +110,7 @@ export class SamConnection implements Network {
   }
 
   isConfigured(config: SamConfig): boolean {
-    return fingerprint(config) === fingerprint(this.config);
+    return isSameConfig(config, this.config);
   }
 
   /** Takes effect at once. Settings that equal the present ones leave the session alone. */
@@ -188,7 +158,12 @@ export class SamConnection implements Network {
   private halt(): void {
     this.run?.abort(new SamError('offline'));
     this.run = this.live = undefined;
-    this.ticker.clear();
+  }
+
+  private wake(): void {
+    this.options.log.info('Time jumped');
+    this.check();
+    this.notify(this.woke, undefined);
   }
 
   private async stayOnline(signal: AbortSignal): Promise<void> {
@@ -211,61 +186,58 @@ export class SamConnection implements Network {
 
   /** Routers are told apart by what they accept, never by their version or their words. */
   private async attempt(signal: AbortSignal): Promise<void> {
-    const { keys, clock, random, log } = this.options;
     let firstRefusal: SamError | undefined;
     signal.throwIfAborted();
     this.enter({ phase: 'connecting' });
     for (const style of new Set([this.workingStyle ?? sessionStyles[0], ...sessionStyles])) {
       if (this.forOtherHolder) await this.callOtherHolder(this.forOtherHolder, style, signal);
-      signal.throwIfAborted();
-      const session = new Session({ keys, config: this.config, style, clock, random, log });
-      const abort = (): void => session.close(signal.reason);
-      signal.addEventListener('abort', abort);
+      const refusal = await this.runSession(style, signal);
+      firstRefusal ??= refusal;
+    }
+    throw firstRefusal ?? new SamError('i2p-error');
+  }
+
+  /** Gives the router's refusal of this style. A session that is accepted runs until it is lost, and then rejects. */
+  private async runSession(style: SessionStyle, signal: AbortSignal): Promise<SamError> {
+    const { keys, clock, random, log } = this.options;
+    const session = new Session({ keys, config: this.config, style, clock, random, log });
+    return session.closeAfter(signal, async () => {
       let opened = false;
       try {
         const outcome = await this.open(session);
         opened = true;
-        if (outcome instanceof SamError) firstRefusal ??= outcome;
-        else await this.serve(session, outcome);
+        return outcome instanceof SamError ? outcome : await this.serve(session, outcome);
       } finally {
         this.live = undefined;
-        signal.removeEventListener('abort', abort);
-        session.close(new SamError('offline'));
-        if (session.usedKeys) this.keysUsedAt = clock.now() + (signal.aborted && !opened ? this.lingerMs : 0);
+        if (session.usedKeys) this.keyRest.begin({ givenUp: signal.aborted && !opened });
       }
-    }
-    throw firstRefusal ?? new SamError('i2p-error');
+    });
   }
 
   /** The call is still to be made if there is no bridge, which rejects, or if the router refuses this style. */
   private async callOtherHolder(payload: Uint8Array, style: SessionStyle, signal: AbortSignal): Promise<void> {
     const { keys, clock, random, log } = this.options;
-    signal.throwIfAborted();
     const session = throwawaySession({ config: this.config, style, clock, random, log });
-    const abort = (): void => session.close(signal.reason);
-    signal.addEventListener('abort', abort);
-    let greeted = false;
-    try {
+    const isSettled = await session.closeAfter(signal, async () => {
       await session.greet();
-      greeted = true;
-      this.advance(session, { phase: 'building' });
-      await callIfListed(session, destinationOf(keys), payload);
-    } catch (error) {
-      if (signal.aborted || !greeted) throw error;
-      if (error instanceof SamError && error.kind === 'i2p-error') return;
-      log.error('own address not called', error);
-    } finally {
-      signal.removeEventListener('abort', abort);
-      session.close(new SamError('offline'));
-    }
-    this.forOtherHolder = undefined;
+      try {
+        this.advance(session, { phase: 'building' });
+        await callIfListed(session, destinationOf(keys), payload);
+      } catch (error) {
+        if (signal.aborted) throw error;
+        if (error instanceof SamError && error.kind === 'i2p-error') return false;
+        log.error('own address not called', error);
+      }
+      return true;
+    });
+    if (isSettled) this.forOtherHolder = undefined;
   }
 
   /** Gives the SAM version, or the router's refusal of this style of session. */
   private async open(session: Session): Promise<string | SamError> {
     // Greeting comes first, so that a missing router is reported without the wait.
     const version = await session.greet();
-    const restMs = (this.keysUsedAt ?? -Infinity) + (this.options.keyRestMs ?? KEY_REST_MS) - this.clock.now();
+    const restMs = this.keyRest.remainingMs;
     if (restMs > 0) {
       this.advance(session, { phase: 'cooling', untilMs: this.clock.wall() + restMs });
       await sleep(this.clock, restMs, session.signal);
@@ -341,28 +313,4 @@ export class SamConnection implements Network {
       this.options.log.error('SAM listener failed', error);
     }
   }
-
-  private scheduleTick(): void {
-    this.lastTick = { now: this.clock.now(), wall: this.clock.wall() };
-    this.ticker.set(TICK_MS);
-  }
-
-  /** The steady clock stands still during sleep on some systems and runs on in others, so both clocks are read. */
-  private tick(): void {
-    const elapsed = [this.clock.now() - this.lastTick.now, this.clock.wall() - this.lastTick.wall];
-    this.scheduleTick();
-    if (elapsed.every((ms) => Math.abs(ms - TICK_MS) < TIME_JUMP_MS)) return;
-    this.options.log.info('Time jumped');
-    this.check();
-    this.notify(this.woke, undefined);
-  }
-}
-
-function failedStep(last: SamState, error: SamError): SamStep {
-  if (error.kind === 'dead') return last.phase === 'checking' && !last.published ? 'published' : 'reachable';
-  return error.isRefusal && last.phase !== 'connecting' ? 'tunnels' : 'router';
-}
-
-function fingerprint({ host, port, udpPort, user, password, hops, quantity, options = {} }: SamConfig): string {
-  return JSON.stringify([host, port, udpPort, user, password, hops, quantity, Object.entries(options).sort()]);
 }

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
 import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
+import { phrase } from '../base/phrase';
 import { type Destination, destinationSchema, MAX_DESTINATION_CHARS } from './destination';
 import { SamError } from './errors';
 import type { Datagram } from './network';
@@ -72,7 +73,7 @@ export class DatagramPort {
   /** i2pd takes only a full destination here, not a b32 address. */
   send(to: Destination, payload: Uint8Array): void {
     if (payload.length > MAX_DATAGRAM_BYTES)
-      throw new CloveError('too-large', `A datagram holds at most ${MAX_DATAGRAM_BYTES} bytes.`);
+      throw new CloveError('too-large', phrase('sam.datagramTooLarge', { limit: MAX_DATAGRAM_BYTES }));
     if (this.closed) return;
     const { sessionId, bridgePort, bridgeHost } = this.route;
     this.socket.send(Buffer.concat([Buffer.from(`3.0 ${sessionId} ${to}\n`), payload]), bridgePort, bridgeHost);

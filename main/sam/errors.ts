@@ -1,52 +1,49 @@
 import { CloveError } from '../base/errors';
+import { type Phrase, phrase } from '../base/phrase';
 
 /** What each result code of SAM v3 means for the user. */
-const RESULT_MESSAGES = {
-  'already-accepting': 'The router is already waiting for a stream on this session. Reconnect if this lasts.',
-  'cant-reach-peer': 'The router cannot reach the other side. They may be offline.',
-  'connection-refused': 'The other side refused the connection. Try again later.',
-  'duplicated-dest':
-    'This address is still in use on the router. Close any other copy of this profile; after a crash the router frees it within 6 minutes.',
-  'duplicated-id': 'The router already has a session with this name. The next attempt uses another.',
-  'i2p-error': "The router reported an error. If this lasts, look at the router's log or restart it.",
-  'invalid-id': 'The router no longer knows this session. It may have been restarted.',
-  'invalid-key': 'The router refused a key or an address. Check the address, and update the router if it is old.',
-  'key-not-found': 'The router does not know that name. Check its spelling, or use the b32 address.',
-  'leaseset-not-found': 'The other side is not published on the network. They may be offline.',
-  'no-version': 'The router does not speak SAM 3.1 or later. Update the router.',
-  'peer-not-found': 'The router cannot find the other side. They may be offline.',
-  timeout: 'The other side did not answer in time. They may be offline.',
+const RESULT_PHRASES = {
+  'already-accepting': phrase('sam.result.alreadyAccepting'),
+  'cant-reach-peer': phrase('sam.result.cantReachPeer'),
+  'connection-refused': phrase('sam.result.connectionRefused'),
+  'duplicated-dest': phrase('sam.result.duplicatedDest'),
+  'duplicated-id': phrase('sam.result.duplicatedId'),
+  'i2p-error': phrase('sam.result.i2pError'),
+  'invalid-id': phrase('sam.result.invalidId'),
+  'invalid-key': phrase('sam.result.invalidKey'),
+  'key-not-found': phrase('sam.result.keyNotFound'),
+  'leaseset-not-found': phrase('sam.result.leasesetNotFound'),
+  'no-version': phrase('sam.result.noVersion'),
+  'peer-not-found': phrase('sam.result.peerNotFound'),
+  timeout: phrase('sam.result.timeout'),
 };
 
-const CLIENT_MESSAGES = {
-  'no-bridge': 'No I2P router answers. Start your router and check the bridge address.',
-  'not-sam':
-    "Something answers there, but it is not a SAM bridge. Check the port: SAM's is usually 7656, and 7657 and 7070 are web consoles.",
-  authentication:
-    'The SAM bridge needs a user name and password, and did not get ones that it accepts. Enter them in the router settings.',
-  silent:
-    'The router keeps the connection open but does not answer. Check that the port is its SAM port, and restart it if this lasts.',
-  closed: 'The router closed the connection. It may have stopped or be restarting.',
-  dead: "Nothing gets through the router's tunnels. Check your internet connection, your clock and the bridge's UDP port.",
-  protocol: 'The router gave an answer that is not valid SAM. Update or restart the router.',
-  config: 'A router setting cannot be sent to the bridge. Correct it in the router settings.',
-  udp: 'No UDP port could be opened for datagrams from the router. Check your firewall and the limit on open files.',
-  busy: 'The router is busy with other look-ups. Try again in a moment.',
-  offline: 'There is no connection to I2P yet. Wait until it is online.',
+const CLIENT_PHRASES = {
+  'no-bridge': phrase('sam.noBridge'),
+  'not-sam': phrase('sam.notSam'),
+  authentication: phrase('sam.authentication'),
+  silent: phrase('sam.silent'),
+  closed: phrase('sam.closed'),
+  dead: phrase('sam.dead'),
+  protocol: phrase('sam.protocol'),
+  config: phrase('sam.config'),
+  udp: phrase('sam.udp'),
+  busy: phrase('sam.busy'),
+  offline: phrase('sam.offline'),
 };
 
-const MESSAGES = { ...RESULT_MESSAGES, ...CLIENT_MESSAGES };
-export type SamErrorKind = keyof typeof MESSAGES;
+const PHRASES = { ...RESULT_PHRASES, ...CLIENT_PHRASES };
+export type SamErrorKind = keyof typeof PHRASES;
 
 export class SamError extends CloveError {
   override readonly name: string = 'SamError';
 
   constructor(
     readonly kind: SamErrorKind,
-    message: string = MESSAGES[kind],
+    told: Phrase = PHRASES[kind],
     options?: ErrorOptions,
   ) {
-    super(kind === 'config' ? 'invalid' : 'offline', message, options);
+    super(kind === 'config' ? 'invalid' : 'offline', told, options);
   }
 
   /** Whether the router itself said no, as opposed to being absent or broken. */
@@ -55,8 +52,8 @@ export class SamError extends CloveError {
   }
 }
 
-function isResultKind(kind: string): kind is keyof typeof RESULT_MESSAGES {
-  return Object.hasOwn(RESULT_MESSAGES, kind);
+function isResultKind(kind: string): kind is keyof typeof RESULT_PHRASES {
+  return Object.hasOwn(RESULT_PHRASES, kind);
 }
 
 const MAX_QUOTED_CHARS = 160;
@@ -71,15 +68,12 @@ export function errorOfResult(result: string, routerMessage: string = ''): SamEr
     .replace(/\p{C}/gu, ' ')
     .slice(0, MAX_QUOTED_CHARS)
     .trim();
-  return new SamError(kind, quoted ? `${MESSAGES[kind]} The router says: ${quoted}` : MESSAGES[kind]);
+  const cause = PHRASES[kind];
+  return new SamError(kind, quoted ? phrase('sam.routerSays', { cause, quoted }) : cause);
 }
 
 export function noBridgeError(bridge: string, code: string | undefined): SamError {
-  if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') {
-    return new SamError('no-bridge', `The host name in ${bridge} was not found. Check the bridge address.`);
-  }
-  return new SamError(
-    'no-bridge',
-    `No I2P router answers at ${bridge}. Start your router, and check that its SAM bridge is on and has that address.`,
-  );
+  const isUnknownHost = code === 'ENOTFOUND' || code === 'EAI_AGAIN';
+  const told = isUnknownHost ? phrase('sam.hostNotFound', { bridge }) : phrase('sam.noBridgeAt', { bridge });
+  return new SamError('no-bridge', told);
 }

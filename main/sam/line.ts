@@ -1,3 +1,4 @@
+import { phrase } from '../base/phrase';
 import { errorOfResult, SamError } from './errors';
 
 /** Both routers refuse a longer line, and write none. */
@@ -28,19 +29,14 @@ export function formatLine(verb: string, fields: Fields): string {
   for (const [key, value] of Object.entries(fields)) {
     if (value === undefined) continue;
     const text = String(value);
-    if (!/^[\w.]+$/.test(key))
-      throw new SamError('config', 'A session option has a name that SAM cannot carry. Correct or remove it.');
-    if (/\p{Cc}/u.test(text))
-      throw new SamError('config', `The router setting ${key} holds a line break or control character. Remove it.`);
+    if (!/^[\w.]+$/.test(key)) throw new SamError('config', phrase('sam.option.name'));
+    if (/\p{Cc}/u.test(text)) throw new SamError('config', phrase('sam.option.controlCharacter', { key }));
     // i2pd parses no quotes, so only what needs them gets them: in practice a password, which only Java I2P reads.
     parts.push(`${key}=${/^[^\s"\\]+$/.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`}`);
   }
   const line = parts.join(' ');
   if (Buffer.byteLength(line) >= MAX_LINE_BYTES) {
-    throw new SamError(
-      'config',
-      `The router settings exceed SAM's limit of ${MAX_LINE_BYTES} bytes a line. Shorten them.`,
-    );
+    throw new SamError('config', phrase('sam.option.tooLong', { limit: MAX_LINE_BYTES }));
   }
   return line;
 }

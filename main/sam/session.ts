@@ -3,6 +3,7 @@ import { hex } from '../base/bytes';
 import { type Clock, type Random, sleep } from '../base/clock';
 import { Emitter } from '../base/emitter';
 import type { Log } from '../base/log';
+import { phrase } from '../base/phrase';
 import { BridgeSocket, LOCAL_REPLY_MS } from './bridge-socket';
 import { type SamConfig, type SessionStyle, udpPortOf } from './config';
 import { DatagramPort } from './datagram-port';
@@ -38,10 +39,7 @@ export interface SessionOptions {
 
 function sessionFields({ hops, quantity, options = {} }: SamConfig): Fields {
   if (Object.entries(options).some(([key, value]) => !key.includes('.') || /[\s"\\]/.test(String(value)))) {
-    throw new SamError(
-      'config',
-      'A session option needs a dotted name, and a value without spaces or quotes. Correct or remove it.',
-    );
+    throw new SamError('config', phrase('sam.option.form'));
   }
   return {
     ...BULK_OPTIONS,
@@ -92,6 +90,19 @@ export class Session {
   /** A number that grows whenever anything arrives from the network, by datagram or by stream. */
   get progress(): number {
     return [...this.streams].reduce((sum, socket) => sum + socket.bytesRead, this.received);
+  }
+
+  /** Runs `work` as the session's whole life: it is closed when the work ends, or as soon as the signal aborts. */
+  async closeAfter<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+    const abort = (): void => this.close(signal.reason);
+    signal.addEventListener('abort', abort);
+    try {
+      signal.throwIfAborted();
+      return await work();
+    } finally {
+      signal.removeEventListener('abort', abort);
+      this.close(new SamError('offline'));
+    }
   }
 
   /** Gives the SAM version. */

@@ -1,7 +1,7 @@
 import { Ellipsis, Forward, Reply, SmilePlus, Timer } from 'lucide-react';
 import { memo, useRef, useState, type FocusEvent, type KeyboardEvent, type MouseEvent, type ReactNode } from 'react';
 import type { Message } from '../../main/features/chat/contract';
-import { isGroupId } from '../../main/features/groups/names';
+import { isGroupId } from '../../main/features/chat/ids';
 import { Byline } from '../groups/Byline';
 import { useMirror } from '../state/engine';
 import { TransferCard } from '../transfers/TransferCard';

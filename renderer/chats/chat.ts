@@ -1,6 +1,6 @@
 import { shortAddress } from '../../main/base/text';
 import type { ChatSummary } from '../../main/features/chat/contract';
-import { fold } from '../../main/features/chat/fold';
+import { fold } from '../../main/base/fold';
 import { unreadIn } from '../../main/features/chat/unread';
 import type { Contact } from '../../main/features/contacts/contract';
 import type { Group } from '../../main/features/groups/contract';

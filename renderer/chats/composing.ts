@@ -1,5 +1,6 @@
 import { create } from 'zustand';
-import { MAX_DRAFT_LENGTH, type Message } from '../../main/features/chat/contract';
+import { type Message } from '../../main/features/chat/contract';
+import { MAX_DRAFT_LENGTH } from '../../main/features/chat/limits';
 import { call } from '../state/call';
 import { focusComposer } from '../state/navigation';
 import { attempt } from '../ui/Toasts';

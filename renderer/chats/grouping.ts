@@ -1,4 +1,5 @@
-import { countsAsUnread, type Message } from '../../main/features/chat/contract';
+import { type Message } from '../../main/features/chat/contract';
+import { countsAsUnread } from '../../main/features/chat/unread';
 import { dayNumber } from '../ui/format';
 
 /** Messages further apart than this are separate thoughts. */

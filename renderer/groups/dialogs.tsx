@@ -1,5 +1,6 @@
 import { useCallback, useState, type ReactNode } from 'react';
-import { MAX_MEMBERS, type Group } from '../../main/features/groups/contract';
+import { type Group } from '../../main/features/groups/contract';
+import { MAX_MEMBERS } from '../../main/features/groups/limits';
 import type { Chat } from '../chats/chat';
 import { ChatPicker } from '../chats/pickers';
 import { call } from '../state/call';

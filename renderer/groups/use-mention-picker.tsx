@@ -1,5 +1,5 @@
 import { useId, useState, type KeyboardEvent, type ReactNode, type TextareaHTMLAttributes } from 'react';
-import { fold } from '../../main/features/chat/fold';
+import { fold } from '../../main/base/fold';
 import type { Group } from '../../main/features/groups/contract';
 import { useMirror } from '../state/engine';
 import { Avatar } from '../ui/Avatar';

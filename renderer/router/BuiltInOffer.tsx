@@ -1,5 +1,6 @@
 import { Power } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { inEnglish } from '../../locales';
 import { JOIN_NOTICE } from '../../main/features/connection/contract';
 import { call } from '../state/call';
 import { Button } from '../ui/Button';
@@ -12,7 +13,7 @@ export function BuiltInOffer({ title = 'Clove can run an I2P router for you' }: 
     <div className="built-in-offer">
       <div className="grow">
         <strong>{title}</strong>
-        <p className="soft small">{JOIN_NOTICE}</p>
+        <p className="soft small">{inEnglish(JOIN_NOTICE)}</p>
       </div>
       <Button look="primary" icon={Power} onPress={() => attempt(call('router.use', { builtIn: true }))}>
         Start built-in router

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
+import { inEnglish } from '../../locales';
 import { describeHops } from '../../main/features/connection/contract';
-import { MAX_ROUTER_SHARE } from '../../main/features/profile/contract';
+import { MAX_ROUTER_SHARE } from '../../main/features/profile/limits';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';
@@ -52,7 +53,7 @@ export function RouterSettings(): ReactNode {
         )}
         <NumberField
           label="Tunnel length"
-          hint={describeHops(form.hops)}
+          hint={inEnglish(describeHops(form.hops))}
           min={0}
           max={7}
           value={form.hops}

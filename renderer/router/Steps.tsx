@@ -1,5 +1,6 @@
 import { Check, CircleHelp, LoaderCircle, X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { inEnglish } from '../../locales';
 import { STEP_TITLES, type ConnectionStatus, type StepName } from '../../main/features/connection/contract';
 
 const DETAILS: Record<StepName, string> = {
@@ -27,7 +28,7 @@ export function Steps({ steps }: Pick<ConnectionStatus, 'steps'>): ReactNode {
             {MARKS[state].icon ?? index + 1}
           </span>
           <div>
-            <h3>{STEP_TITLES[name]}</h3>
+            <h3>{inEnglish(STEP_TITLES[name])}</h3>
             <p className="soft small">{state === 'untested' ? UNTESTED : DETAILS[name]}</p>
           </div>
         </li>

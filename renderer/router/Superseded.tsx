@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
-import { SUPERSEDED } from '../../main/features/profile/contract';
+import { inEnglish } from '../../locales';
+import { phrase } from '../../main/base/phrase';
 import { call } from '../state/call';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
@@ -22,7 +23,7 @@ export function Superseded(): ReactNode {
       title="This copy has been replaced"
       actions={<Button onPress={takeOver}>Use this copy…</Button>}
     >
-      {SUPERSEDED}
+      {inEnglish(phrase('profile.superseded'))}
     </Banner>
   );
 }

@@ -2,7 +2,8 @@ import type { ApiEvent } from '../../main/api/contract';
 import type { ChatSummary } from '../../main/features/chat/contract';
 import type { Contact } from '../../main/features/contacts/contract';
 import type { Group } from '../../main/features/groups/contract';
-import type { Settings, Status } from '../../main/features/profile/contract';
+import type { Settings } from '../../main/features/profile/contract';
+import type { Status } from '../../main/features/status/contract';
 import type { Transfer, TransferSettings } from '../../main/features/transfers/contract';
 
 /** The window's copy of the engine's state. Only a snapshot or an event changes it. */

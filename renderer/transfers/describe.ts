@@ -1,4 +1,4 @@
-import { isGroupId } from '../../main/features/groups/names';
+import { isGroupId } from '../../main/features/chat/ids';
 import { isOver, type Transfer } from '../../main/features/transfers/contract';
 import { formatBytes, formatDuration, formatSpeed, plural } from '../ui/format';
 

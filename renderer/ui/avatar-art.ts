@@ -1,4 +1,4 @@
-import { isGroupId } from '../../main/features/groups/names';
+import { isGroupId } from '../../main/features/chat/ids';
 
 const BASE32 = 'abcdefghijklmnopqrstuvwxyz234567';
 

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { ConnectionLost } from '../../api/socket-client';
 import type { ApiClient } from '../../api/socket-client';
 import { CloveError, messageOf } from '../../base/errors';
-import { MAX_MESSAGES_AT_ONCE } from '../../features/chat/contract';
+import { MAX_MESSAGES_AT_ONCE } from '../../features/chat/limits';
 import type { Message } from '../../features/chat/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';

@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import type { ApiClient } from '../../api/socket-client';
 import { shortAddress } from '../../base/text';
 import type { Message } from '../../features/chat/contract';
-import { isGroupId, namesIn } from '../../features/groups/names';
+import { namesIn } from '../../features/groups/names';
+import { isGroupId } from '../../features/chat/ids';
 import { remark, withInstance, write } from '../context';
 import { formatTime, indented, plain, toJson } from '../terminal';
 

@@ -1,10 +1,11 @@
 import { Option } from 'commander';
 import type { Command } from 'commander';
+import { inEnglish } from '../../../locales';
 import { quoted } from '../../api/check';
 import type { ApiClient } from '../../api/socket-client';
 import { CloveError } from '../../base/errors';
-import { MAX_TIMER_SECONDS } from '../../features/chat/contract';
-import { duration } from '../../features/chat/duration';
+import { MAX_TIMER_SECONDS } from '../../features/chat/limits';
+import { duration } from '../../features/chat/notices';
 import { confirm } from '../confirm';
 import { withInstance } from '../context';
 import { folder } from '../../launch/flags';
@@ -94,7 +95,9 @@ export function addMessageCommands(program: Command): void {
       withInstance(program, async (api) => {
         const seconds = parseTime(time);
         const done =
-          seconds === 0 ? 'New messages stay.' : `New messages disappear ${duration(seconds)} after delivery.`;
+          seconds === 0
+            ? 'New messages stay.'
+            : `New messages disappear ${inEnglish(duration(seconds))} after delivery.`;
         return { value: await api.call('chat.setTimer', { chat, seconds }), lines: [done] };
       }),
     );

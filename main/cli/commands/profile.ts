@@ -3,7 +3,7 @@ import type { ApiEvent } from '../../api/contract';
 import type { ApiClient } from '../../api/socket-client';
 import { MAX_EVENT_BACKLOG_BYTES } from '../../api/socket-protocol';
 import { CloveError } from '../../base/errors';
-import type { Status } from '../../features/profile/contract';
+import type { Status } from '../../features/status/contract';
 import type { RouterInfo } from '../../router/contract';
 import { print, withInstance } from '../context';
 import type { GlobalFlags } from '../context';

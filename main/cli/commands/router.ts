@@ -1,4 +1,5 @@
 import { Argument, type Command } from 'commander';
+import { inEnglish } from '../../../locales';
 import type { ApiClient } from '../../api/socket-client';
 import { connectApi } from '../../api/socket-client';
 import {
@@ -16,7 +17,7 @@ import { counted, formatDuration, formatSize, table } from '../terminal';
 const ACTIONS = {
   start: async (api) => ({
     value: await api.call('router.use', { builtIn: true }),
-    lines: [`Starting the built-in router. ${JOIN_NOTICE}`],
+    lines: [`Starting the built-in router. ${inEnglish(JOIN_NOTICE)}`],
   }),
   stop: async (api) => ({
     value: await api.call('router.use', { builtIn: false }),
@@ -34,7 +35,7 @@ export function addRouterCommands(program: Command): void {
     .command('router')
     .addArgument(new Argument('<ACTION>').choices(Object.keys(ACTIONS)))
     .description('start, stop or restart the built-in router, or test the tunnels')
-    .addHelpText('after', `\nAbout "start": ${JOIN_NOTICE}`)
+    .addHelpText('after', `\nAbout "start": ${inEnglish(JOIN_NOTICE)}`)
     .action((action: keyof typeof ACTIONS) => withInstance(program, ACTIONS[action]));
 
   program
@@ -57,7 +58,7 @@ async function examine(profile: string): Promise<Report> {
 }
 
 export function withOffer({ message, offerBuiltIn }: ConnectionStatus): string {
-  return offerBuiltIn ? `${message} Or run Clove's own with "clove router start". ${JOIN_NOTICE}` : message;
+  return offerBuiltIn ? `${message} Or run Clove's own with "clove router start". ${inEnglish(JOIN_NOTICE)}` : message;
 }
 
 function factRows(facts: RouterFacts): string[][] {
@@ -80,9 +81,9 @@ export function connectionRows(connection: ConnectionStatus, { facts, control, m
   const noFacts = builtIn && control === 'off' ? [] : [['I2PControl', message + trust]];
   return [
     ['Connection', phase === 'online' ? 'Online' : `Offline. ${withOffer(connection)}`],
-    ['Steps', steps.map(({ name, state }) => `${STEP_TITLES[name]}: ${state}`).join(', ')],
+    ['Steps', steps.map(({ name, state }) => `${inEnglish(STEP_TITLES[name])}: ${state}`).join(', ')],
     ['Router', builtIn ? `built-in${bridge && `, at ${bridge}`}` : bridge],
-    ['Tunnels', `${tunnels} each way, of ${counted(hops, 'hop')}. ${describeHops(hops)}`],
+    ['Tunnels', `${tunnels} each way, of ${counted(hops, 'hop')}. ${inEnglish(describeHops(hops))}`],
     ...(facts ? factRows(facts) : noFacts),
     ...(flags.length > 0 ? [['Flags', `In this run the settings give way to ${flags.join(', ')}.`]] : []),
     ...warnings.map((warning) => ['Warning', warning]),

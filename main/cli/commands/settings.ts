@@ -3,6 +3,7 @@ import { check, quoted } from '../../api/check';
 import { contract } from '../../api/contract';
 import type { ApiClient } from '../../api/socket-client';
 import { CloveError } from '../../base/errors';
+import { verbatim } from '../../base/phrase';
 import { withInstance } from '../context';
 import type { Output } from '../context';
 import { readText } from '../input';
@@ -34,8 +35,8 @@ async function settings(api: ApiClient, wanted: string | undefined, text: string
   if (text !== undefined) {
     const change = { [key]: parseValue(key, all[key], text === '-' ? await readText(process.stdin) : text) };
     const configure = contract['transfers.configure'].params;
-    if (key in configure.shape) await api.call('transfers.configure', check(configure, change, key));
-    else await api.call('settings.set', check(contract['settings.set'].params, change, key));
+    if (key in configure.shape) await api.call('transfers.configure', check(configure, change, verbatim(key)));
+    else await api.call('settings.set', check(contract['settings.set'].params, change, verbatim(key)));
   }
   const value = (await readAll(api))[key] ?? null;
   return { value, lines: [show(value)] };

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { MAX_PAGE, type Message } from '../../features/chat/contract';
+import { type Message } from '../../features/chat/contract';
+import { MAX_PAGE } from '../../features/chat/limits';
 import { until, type User } from './driver';
 
 const GAP_MS = 200;

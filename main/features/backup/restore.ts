@@ -1,5 +1,6 @@
 import { systemRandom } from '../../base/clock';
-import { createProfile, isPlaceholder, markRestored } from '../profile/origin';
+import { createProfile, markRestored } from '../profile/origin';
+import { isPlaceholder } from './placeholder';
 import type { Address } from '../../sam/address';
 import { addressOf, destinationOf } from '../../sam/destination';
 import type { DestinationKeys } from '../../sam/destination';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { rm, rmdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CloveError } from '../../base/errors';
-import { isPlaceholder } from '../profile/origin';
+import { isPlaceholder } from './placeholder';
 import { syncFolderOf } from '../../store/key-file';
 import { createInFolder, openStore, type OpenOptions } from '../../store/open';
 

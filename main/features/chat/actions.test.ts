@@ -150,7 +150,9 @@ describe('what is deleted or has expired', () => {
     await world.befriend(a, b);
     b.kill();
     const { chats, store } = a.running;
-    await world.time.wait(store.write((tx) => chats.act(tx, chats.resolve('B'), { action: 'timer', seconds: 60 })));
+    await world.time.wait(
+      store.write((tx) => chats.act(tx, chats.conversations.resolve('B'), { action: 'timer', seconds: 60 })),
+    );
     const [message] = await a.send(b, 'fleeting');
     await world.time.run(10 * MINUTE);
     await world.time.wait(b.boot());
@@ -169,7 +171,8 @@ describe('what is deleted or has expired', () => {
     await world.befriend(a, b);
     b.kill();
     const { chats, store } = a.running;
-    const act = (action: Action) => world.time.wait(store.write((tx) => chats.act(tx, chats.resolve('B'), action)));
+    const act = (action: Action) =>
+      world.time.wait(store.write((tx) => chats.act(tx, chats.conversations.resolve('B'), action)));
     await act({ action: 'timer', seconds: 60 });
     const [message] = await a.send(b, 'regretted');
     await act({ action: 'delete', id: message!.id });

@@ -1,14 +1,16 @@
+import type { Phrase } from '../../../locales';
 import type { Clock } from '../../base/clock';
 import type { Address } from '../../sam/address';
 import type { Row, Tx } from '../../store/table';
 import type { Message } from './contract';
 import type { Conversation, Origin } from './conversation';
-import { duration } from './duration';
+import { timerNotice, YOU } from './notices';
 import type { Action } from './frames';
-import type { StoredMessage } from './tables';
+import type { Subject } from './notices';
+import type { MessageRecord, StoredMessage } from './tables';
 import type { Timeline } from './timeline';
 
-type Content = Pick<Message, 'kind' | 'text'> & Partial<Omit<Message, 'position'>>;
+type Content = Pick<MessageRecord, 'kind' | 'text'> & Partial<Omit<MessageRecord, 'position'>>;
 
 export type Erasure = 'deleted' | 'expired';
 
@@ -76,6 +78,11 @@ export class Actions {
     );
   }
 
+  /** Puts Clove's own words in a chat. */
+  notice(tx: Tx, origin: Origin, notice: Phrase): Promise<Message | undefined> {
+    return this.add(tx, origin, { kind: 'notice', text: '', notice });
+  }
+
   /** Removes messages of one chat from this device alone. */
   async erase(
     tx: Tx,
@@ -131,7 +138,7 @@ export class Actions {
     return this.timeline.change(tx, row, { reactions: reactions.length > 0 ? reactions : undefined });
   }
 
-  private async read(tx: Tx, { chat, position, direction }: Message): Promise<void> {
+  private async read(tx: Tx, { chat, position, direction }: MessageRecord): Promise<void> {
     const { summaries } = this.timeline;
     if (direction === 'out' && position > summaries.of(tx, chat).theyReadUpTo)
       await summaries.patch(tx, chat, { theyReadUpTo: position });
@@ -139,12 +146,8 @@ export class Actions {
 
   private async setTimer(tx: Tx, origin: Origin, timer: number): Promise<Message | undefined> {
     const { chat, author } = origin;
-    const who = author === this.self ? 'You' : chat.nameOf(author);
-    const text =
-      timer === 0
-        ? `${who} turned off disappearing messages.`
-        : `${who} set messages to disappear ${duration(timer)} after delivery.`;
-    const notice = await this.add(tx, origin, { kind: 'notice', text });
+    const subject: Subject = author === this.self ? YOU : { who: 'other', name: chat.nameOf(author) };
+    const notice = await this.notice(tx, origin, timerNotice(subject, timer));
     if (!notice) return undefined;
     const { summaries } = this.timeline;
     const timerSetAt = origin.turn ?? notice.position;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { startPair, until } from '../../testing/engines';
-import { MAX_MESSAGE_BYTES } from './contract';
+import { MAX_MESSAGE_BYTES } from './limits';
 
 describe('a chat', () => {
   it('shows a message as waiting, sent and delivered, and as unread until it is read', async () => {

@@ -1,58 +1,67 @@
-import type { Clock, Random } from '../../base/clock';
+import type { Clock } from '../../base/clock';
 import { CloveError } from '../../base/errors';
 import type { Log } from '../../base/log';
+import { phrase } from '../../base/phrase';
 import type { Contacts } from '../contacts/contacts';
-import type { Link } from '../../link/link';
-import { addressSchema } from '../../sam/address';
 import type { SteadyClock } from '../../store/steady-clock';
 import type { Store } from '../../store/store';
 import type { Row, Tx } from '../../store/table';
+import type { People } from '../people/people';
 import { Actions } from './actions';
-import { MAX_MESSAGE_BYTES } from './contract';
+import { Conversations } from './conversations';
+import { MAX_MESSAGE_BYTES } from './limits';
 import type { Message } from './contract';
-import type { Conversation, Conversations } from './conversation';
+import type { Conversation } from './conversation';
 import { DirectChats } from './direct';
 import { ERASED_PER_JOB, Expiry } from './expiry';
 import type { Action, Text } from './frames';
+import { SearchIndex } from './search-index';
 import { messageKey } from './tables';
 import type { Deadline, StoredMessage } from './tables';
 import { Timeline } from './timeline';
 import { Typing } from './typing';
 
+const REMOVED_IN_ONE_JOB = 1000;
+
 export interface ChatsOptions {
   store: Store;
-  link: Link;
+  people: People;
   contacts: Contacts;
   clock: Clock;
   steady: SteadyClock;
-  random: Random;
+
   log: Log;
 }
 
 type Extras = Pick<Text, 'replyTo' | 'forwarded' | 'mentions'>;
 
-/** Finds chats, and does in them what the user asks. Each action is saved together with its event, or not at all. */
+/** Does in a chat what the user asks. Each action is saved together with its event, or not at all. */
 export class Chats {
+  readonly index: SearchIndex;
   readonly timeline: Timeline;
   readonly actions: Actions;
   readonly direct: DirectChats;
+  readonly conversations: Conversations;
   readonly typing: Typing;
   readonly expiry: Expiry;
-  private groups: Conversations | undefined;
 
   private constructor(private readonly options: ChatsOptions) {
-    const { link, contacts, clock, steady } = options;
-    const timeline = (this.timeline = new Timeline(steady));
-    const actions = (this.actions = new Actions(timeline, link.address, clock));
-    this.direct = new DirectChats({ ...options, timeline, actions });
-    this.typing = new Typing(link, clock, timeline.events);
+    const { store, people, contacts, clock, steady, log } = options;
+    this.index = new SearchIndex(store, clock, log);
+    const timeline = (this.timeline = new Timeline(steady, this.index));
+    const actions = (this.actions = new Actions(timeline, people.self, clock));
+    this.direct = new DirectChats({ people, contacts, timeline, actions });
+    this.conversations = new Conversations(this.direct, contacts.directory);
+    this.typing = new Typing(people, clock, timeline.events);
     this.expiry = new Expiry({
-      ...options,
+      store,
+      log,
       clock: steady,
       deadlines: timeline.deadlines,
       erase: (tx, due) => this.expire(tx, due),
       postpone: (tx, deadline, ms) => timeline.postpone(tx, deadline, ms),
     });
+    contacts.beforeRemoval((address) => this.shrink(address));
     contacts.handleRemoval((tx, address) => timeline.remove(tx, address));
   }
 
@@ -62,28 +71,16 @@ export class Chats {
     return chats;
   }
 
-  includeGroups(groups: Conversations): void {
-    this.groups = groups;
-  }
-
-  /** The chat meant by an id, an address or a name. */
-  resolve(who: string): Conversation {
-    const { directory } = this.options.contacts;
-    const group = addressSchema.safeParse(who).success ? undefined : this.groups?.find(who);
-    if (!group) return this.direct.with(directory.resolve(who).address);
-    if (group.id !== who && directory.named(who).length > 0) {
-      throw new CloveError(
-        'invalid',
-        `Both a group and a contact are called "${group.name}". Use the id or the address, or rename one.`,
-      );
-    }
-    return group;
+  /** Resolves once what fell due while Clove was closed is gone. Every feature must have registered by then. */
+  start(): Promise<void> {
+    this.index.start();
+    return this.expiry.start();
   }
 
   /** Saves all of the messages or none. */
   send(who: string, texts: readonly string[], extras: Extras = {}): Promise<Message[]> {
     return this.options.store.write(async (tx) => {
-      const chat = this.resolve(who);
+      const chat = this.conversations.resolve(who);
       const timer = this.timeline.summaries.of(tx, chat.id).timer || undefined;
       const messages: Message[] = [];
       for (const text of texts.map(sendable)) {
@@ -99,7 +96,7 @@ export class Chats {
     const stamp = await chat.post(tx, action);
     if ((action.action === 'edit' || action.action === 'delete') && !stamp.inPlace)
       await this.timeline.follow(tx, chat.id, action.id, stamp.id);
-    return this.actions.apply(tx, { ...stamp, chat, author: this.options.link.address }, action);
+    return this.actions.apply(tx, { ...stamp, chat, author: this.options.people.self }, action);
   }
 
   /** Runs a job on a message that the user has picked. */
@@ -109,17 +106,16 @@ export class Chats {
     job: (tx: Tx, chat: Conversation, row: Row<StoredMessage>) => Promise<T>,
   ): Promise<T> {
     return this.options.store.write(async (tx) => {
-      const chat = this.resolve(who);
+      const chat = this.conversations.resolve(who);
       const row = await this.timeline.row(tx, chat.id, id);
-      if (!row) throw new CloveError('not-found', 'That message is no longer in the chat.');
+      if (!row) throw new CloveError('not-found', phrase('chat.messageGone'));
       return job(tx, chat, row);
     });
   }
 
   /** Erases the messages that the chat holds now, a few to a job so that other chats carry on meanwhile. */
-  async clear(who: string): Promise<void> {
+  async clear(chat: Conversation): Promise<void> {
     const { store } = this.options;
-    const chat = this.resolve(who);
     const end = await store.read((reader) => Promise.resolve(this.timeline.summaries.of(reader, chat.id).end));
     const eraseSome = async (tx: Tx): Promise<number> => {
       const rows = await this.timeline.rows(tx, chat.id, { after: -1, before: end + 1, limit: ERASED_PER_JOB });
@@ -129,15 +125,23 @@ export class Chats {
     while ((await store.write(eraseSome)) === ERASED_PER_JOB);
   }
 
+  /** Call it before removing a chat, which is one job. A long chat is cleared first, or that job would hold up all others. */
+  async shrink(id: string): Promise<void> {
+    const page = { after: -1, limit: REMOVED_IN_ONE_JOB };
+    const rows = await this.options.store.read((reader) => this.timeline.rows(reader, id, page));
+    const chat = this.conversations.get(id);
+    if (chat && rows.length === REMOVED_IN_ONE_JOB) await this.clear(chat);
+  }
+
   stop(): void {
+    this.index.stop();
     this.typing.stop();
     this.expiry.stop();
   }
 
   private async expire(tx: Tx, { chat, id }: Deadline): Promise<void> {
     const row = await this.timeline.row(tx, chat, id);
-    const peer = addressSchema.safeParse(chat).data;
-    if (row) await this.actions.erase(tx, peer ? this.direct.with(peer) : this.groups?.get(chat), [row], 'expired');
+    if (row) await this.actions.erase(tx, this.conversations.get(chat), [row], 'expired');
     else await this.timeline.deadlines.delete(tx, messageKey(chat, id));
   }
 }
@@ -148,9 +152,9 @@ export function sendable(text: string): string {
   if (size > MAX_MESSAGE_BYTES) {
     throw new CloveError(
       'too-large',
-      `That message is ${Math.ceil(size / 1024)} KB, and the limit is ${MAX_MESSAGE_BYTES / 1024} KB. Send it as a file.`,
+      phrase('chat.messageTooLong', { size: Math.ceil(size / 1024), limit: MAX_MESSAGE_BYTES / 1024 }),
     );
   }
-  if (text.trim() === '') throw new CloveError('invalid', 'There is nothing to send: the message is empty.');
+  if (text.trim() === '') throw new CloveError('invalid', phrase('chat.messageEmpty'));
   return Buffer.from(text).toString();
 }

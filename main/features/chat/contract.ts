@@ -1,34 +1,26 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
+import { refusal } from '../../base/phrase';
+import { phraseSchema } from '../../base/phrase-schema';
 import { whoSchema } from '../contacts/contract';
-import { isGroupId } from '../groups/names';
 import { addressSchema } from '../../sam/address';
+import {
+  MAX_DRAFT_LENGTH,
+  MAX_EMOJI_LENGTH,
+  MAX_ID_LENGTH,
+  MAX_MENTIONS,
+  MAX_MESSAGES_AT_ONCE,
+  MAX_PAGE,
+  MAX_QUERY_LENGTH,
+  MAX_TIMER_SECONDS,
+  MAX_UNFINISHED_EDITS,
+  ONE_EMOJI,
+} from './limits';
 
-/** In UTF-8. Anything longer is better sent as a file. */
-export const MAX_MESSAGE_BYTES = 100 * 1024;
-/** In UTF-16 units. A draft may be too long to send, and is kept all the same. */
-export const MAX_DRAFT_LENGTH = 2 * 1024 * 1024;
-export const MAX_PAGE = 1000;
-export const MAX_MESSAGES_AT_ONCE = 1000;
-export const MAX_MENTIONS = 50;
-export const MAX_TIMER_SECONDS = 365 * 24 * 60 * 60;
-export const MAX_QUERY_LENGTH = 256;
-/** Edits that were begun in one chat and not finished. */
-export const MAX_UNFINISHED_EDITS = 20;
-/** Of what others have put in one chat, at 512 bytes a message and its text: four million short ones. */
-export const MAX_CHAT_BYTES = 2 * 1024 ** 3;
-
-export const messageIdSchema = z.string().max(64);
+const messageIdSchema = z.string().max(MAX_ID_LENGTH);
 /** How long messages last once delivered. 0 is for ever. */
-export const timerSchema = z.number().int().min(0).max(MAX_TIMER_SECONDS);
-const PICTURE = String.raw`\p{Extended_Pictographic}\ufe0f?\p{Emoji_Modifier}?`;
-/** By its shape and not from a list, so that a newer system's emoji pass: a flag, a keycap, or joined pictures. */
-const ONE_EMOJI = new RegExp(
-  String.raw`^(?:\p{Regional_Indicator}{2}|[\d#*]\ufe0f?\u20e3|\u{1f3f4}[\u{e0030}-\u{e007a}]{2,7}\u{e007f}|${PICTURE}(?:\u200d${PICTURE}){0,3})$`,
-  'u',
-);
-/** The longest emoji, a kiss with two skin tones, is 15 UTF-16 units. */
-export const emojiSchema = z.string().max(32).regex(ONE_EMOJI, 'A reaction must be one emoji.');
+const timerSchema = z.number().int().min(0).max(MAX_TIMER_SECONDS);
+const emojiSchema = z.string().max(MAX_EMOJI_LENGTH).regex(ONE_EMOJI, refusal('chat.notOneEmoji'));
 
 export const messageSchema = z.object({
   id: z.string(),
@@ -41,6 +33,8 @@ export const messageSchema = z.object({
   /** A `file` stands for the transfer with the id in `transfer`. A `notice` is Clove's own words. */
   kind: z.enum(['text', 'file', 'notice']),
   text: z.string(),
+  /** What a notice says, of which `text` is the English. One that the first release stored has only its text. */
+  phrase: phraseSchema.optional(),
   transfer: z.string().optional(),
   /** `delivered` means in the other side's chat. Every incoming message is `delivered`. */
   state: z.enum(['waiting', 'sent', 'mailbox', 'delivered']),
@@ -67,14 +61,6 @@ export const messageSchema = z.object({
 });
 export type Message = z.output<typeof messageSchema>;
 
-/** The position of the note that came with a request, which the user has read there. */
-export const START_OF_CHAT = 0;
-
-/** A notice in a contact's chat may warn of lost messages. A group's only say who came, went or changed what. */
-export function countsAsUnread({ chat, direction, kind, deleted, position }: Message): boolean {
-  return direction === 'in' && !deleted && position !== START_OF_CHAT && (kind !== 'notice' || !isGroupId(chat));
-}
-
 const marksSchema = z.object({ pinned: z.boolean(), muted: z.boolean(), archived: z.boolean() });
 
 /** A contact with no messages and no draft may have no summary yet. */
@@ -100,15 +86,12 @@ export const chatSchema = z.object({
 export type ChatSummary = z.output<typeof chatSchema>;
 
 /** What the user has begun in a chat besides its draft. */
-export const composerSchema = z.object({
+const composerSchema = z.object({
   replyTo: messageIdSchema.optional(),
   editing: messageIdSchema.optional(),
   edits: z
     .array(z.object({ id: messageIdSchema, text: z.string().max(MAX_DRAFT_LENGTH) }))
-    .max(
-      MAX_UNFINISHED_EDITS,
-      `A chat can keep at most ${MAX_UNFINISHED_EDITS} unfinished edits. Finish or cancel one.`,
-    )
+    .max(MAX_UNFINISHED_EDITS, refusal('chat.tooManyEdits'))
     .default([]),
 });
 export type Composer = z.output<typeof composerSchema>;
@@ -166,17 +149,17 @@ export const chatContract = {
   'chat.saveComposer': { params: one.extend(composerSchema.shape), result: z.null() },
   /** Call it on each keystroke, and with false when the composer is emptied. The engine limits what is sent. */
   'chat.typing': { params: one.extend({ typing: z.boolean() }), result: z.null() },
-  /** Messages that hold every word, newest first. The first search waits for the index to be built. */
+  /** Messages that hold every word, newest first. */
   'chat.search': {
     params: z.strictObject({
-      words: z.string().max(MAX_QUERY_LENGTH, `A search can have at most ${MAX_QUERY_LENGTH} characters.`),
+      words: z.string().max(MAX_QUERY_LENGTH, refusal('chat.queryTooLong')),
       chat: whoSchema.optional(),
       offset: z.number().int().min(0).default(0),
       limit: z.number().int().min(1).max(MAX_PAGE).default(50),
     }),
     result: z.array(messageSchema),
   },
-  /** Returns once the index is built. Call it when a search looks likely. */
+  /** Returns once the index covers every message. A search does not wait for that, and is slower without it. */
   'chat.warmSearch': { params: z.strictObject({}), result: z.null() },
   /** Writes a new, unencrypted file in the folder, by default the downloads folder, and gives its path. */
   'chat.export': {

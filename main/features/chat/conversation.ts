@@ -24,7 +24,8 @@ export interface Conversation {
   blank(tx: Tx, id: string): Promise<void>;
 }
 
-export interface Conversations {
+/** A feature with chats of its own kind, such as groups. */
+export interface ConversationKind {
   /** By a chat's id. */
   get(id: string): Conversation | undefined;
   /** By an id or a name, as a person gives it. */

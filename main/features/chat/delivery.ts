@@ -1,7 +1,9 @@
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import type { Store } from '../../store/store';
 import type { Message } from './contract';
 import type { Timeline } from './timeline';
+import { messageView } from './views';
 
 /** Resolves once the message is delivered. */
 export async function delivery(
@@ -16,11 +18,11 @@ export async function delivery(
   try {
     return await new Promise<Message>((resolve, reject) => {
       const check = (message: Message | undefined): void => {
-        if (!message || message.deleted) reject(new CloveError('not-found', 'That message is no longer in the chat.'));
+        if (!message || message.deleted) reject(new CloveError('not-found', phrase('chat.messageGone')));
         else if (message.state === 'delivered') resolve(message);
-        else if (message.withdrawn) reject(new CloveError('refused', 'That offer was cancelled.'));
+        else if (message.withdrawn) reject(new CloveError('refused', phrase('chat.offerCancelled')));
       };
-      const abort = (): void => reject(new CloveError('offline', 'The wait was called off. The message stays queued.'));
+      const abort = (): void => reject(new CloveError('offline', phrase('chat.waitCalledOff')));
       signal.addEventListener('abort', abort);
       cleanUps.push(
         () => signal.removeEventListener('abort', abort),
@@ -31,7 +33,9 @@ export async function delivery(
           if (event.type === 'chat-removed' && event.id === chat) check(undefined);
         }),
       );
-      store.read((reader) => timeline.find(reader, chat, id)).then(check, reject);
+      store
+        .read((reader) => timeline.find(reader, chat, id))
+        .then((record) => check(record && messageView(record)), reject);
     });
   } finally {
     for (const cleanUp of cleanUps) cleanUp();

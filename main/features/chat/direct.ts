@@ -1,41 +1,38 @@
-import { hex } from '../../base/bytes';
-import type { Random } from '../../base/clock';
+import type { Phrase } from '../../../locales';
+import { phrase } from '../../base/phrase';
 import type { Contacts } from '../contacts/contacts';
-import type { EventHandler, LinkEvent } from '../../link/channel';
 import type { Loss } from '../../link/frames';
-import type { Link } from '../../link/link';
-import { EVENT_ID_BYTES } from '../../link/wire';
 import type { Address } from '../../sam/address';
 import type { Reader, Tx } from '../../store/table';
+import type { People, Person, PersonEvent, PersonHandler } from '../people/people';
 import { shorter } from './actions';
 import type { Actions } from './actions';
-import { MAX_CHAT_BYTES, START_OF_CHAT } from './contract';
-import type { Message } from './contract';
+import type { MessageRecord } from './tables';
+import { START_OF_CHAT } from './unread';
+import { MAX_CHAT_BYTES } from './limits';
 import type { Conversation, Stamp } from './conversation';
 import { changeFrame, crossedFrame, textFrame } from './frames';
 import type { Action } from './frames';
 import { SharedTimer } from './shared-timer';
 import type { Timeline } from './timeline';
 
-const LOSS_NOTICES: Record<Loss, string> = {
-  received:
-    'This profile is older than your contact remembers, as after a restore. Messages that were delivered to you since then are not on this device.',
-  sent: 'This profile is older than your contact remembers, as after a restore. Messages that you sent since then are not on this device.',
-  peer: "Your contact's profile went back to an earlier state, as after a restore. Some messages that were delivered are no longer on their device.",
+const LOSS_NOTICES: Record<Loss, Phrase> = {
+  received: phrase('chat.lostReceived'),
+  sent: phrase('chat.lostSent'),
+  peer: phrase('chat.lostByContact'),
 };
 
-const FULL = `This chat has reached its limit of ${MAX_CHAT_BYTES / 1024 ** 3} GB. Further messages wait with your contact until you delete some.`;
+const FULL = phrase('chat.full', { limit: MAX_CHAT_BYTES / 1024 ** 3 });
 
 export interface DirectOptions {
-  link: Link;
+  people: People;
   contacts: Contacts;
   timeline: Timeline;
   actions: Actions;
-  random: Random;
 }
 
 export interface FileOffer {
-  peer: Address;
+  peer: Person;
   id: string;
   direction: 'in' | 'out';
   transfer: string;
@@ -44,99 +41,100 @@ export interface FileOffer {
   at?: number | undefined;
 }
 
-/** Chats with contacts: each action is one event on that contact's link. */
+/** Chats with contacts: each action is one event to that person. */
 export class DirectChats {
   maxBytes = MAX_CHAT_BYTES;
   private readonly timer: SharedTimer;
 
   constructor(private readonly options: DirectOptions) {
-    const { link, contacts, actions, timeline } = options;
+    const { people, contacts, actions, timeline } = options;
     const receive = async (tx: Tx, author: Address, stamp: Stamp, action: Action): Promise<void> => {
       await this.watchingSize(tx, author, () =>
         actions.apply(tx, { ...stamp, chat: this.with(author), author }, action),
       );
     };
     this.timer = new SharedTimer({
-      link,
+      people,
       contacts,
       summaries: timeline.summaries,
-      adopt: (tx, peer, stamp, seconds) => receive(tx, peer, stamp, { action: 'timer', seconds }),
+      adopt: (tx, person, stamp, seconds) => receive(tx, person, stamp, { action: 'timer', seconds }),
     });
-    link.handle(textFrame, {
-      receive: async (tx, { peer, id, body }) =>
-        receive(tx, peer, { id }, { ...body, action: 'text', timer: await this.timerFor(tx, peer, id, body.timer) }),
+    people.handle(textFrame, {
+      receive: async (tx, { person, id, body }) =>
+        receive(
+          tx,
+          person,
+          { id },
+          { ...body, action: 'text', timer: await this.timerFor(tx, person, id, body.timer) },
+        ),
       ...this.marking(({ id }) => id),
     });
-    link.handle(changeFrame, {
-      receive: (tx, { peer, id, body }) => receive(tx, peer, { id }, body),
+    people.handle(changeFrame, {
+      receive: (tx, { person, id, body }) => receive(tx, person, { id }, body),
       ...this.marking(({ body }) => (body.action === 'edit' || body.action === 'delete' ? body.id : undefined)),
     });
-    link.handle(crossedFrame, {
+    people.handle(crossedFrame, {
       // The timer itself has come first, and has left its notice.
-      receive: async (tx, { peer, body: { id, seconds } }) => {
-        const { timer } = timeline.summaries.of(tx, peer);
-        if (timer && (await timeline.find(tx, peer, id))?.direction === 'out')
-          await actions.crossed(tx, peer, id, Math.max(timer, seconds));
+      receive: async (tx, { person, body: { id, seconds } }) => {
+        const { timer } = timeline.summaries.of(tx, person);
+        if (timer && (await timeline.find(tx, person, id))?.direction === 'out')
+          await actions.crossed(tx, person, id, Math.max(timer, seconds));
       },
     });
-    link.limitIntake((reader, peer) => this.isFull(reader, peer));
-    contacts.handleNews((tx, peer, { text, opening }) =>
-      this.notice(tx, peer, text, opening ? START_OF_CHAT : undefined),
+    people.limitIntake((reader, person) => this.isFull(reader, person));
+    contacts.handleNews((tx, person, { notice, opening }) =>
+      this.notice(tx, person, notice, opening ? START_OF_CHAT : undefined),
     );
-    link.handleLoss(async (tx, author, loss) => {
-      if (link.hasRole(author, 'contact')) await this.notice(tx, author, LOSS_NOTICES[loss]);
+    people.handleLoss(async (tx, author, loss) => {
+      if (people.isContact(author)) await this.notice(tx, author, LOSS_NOTICES[loss]);
     });
   }
 
-  with(peer: Address): Conversation {
-    const { link, contacts } = this.options;
+  with(person: Person): Conversation {
+    const { people, contacts } = this.options;
     const { directory } = contacts;
     return {
-      id: peer,
-      name: directory.nameOf(peer),
+      id: person,
+      name: directory.nameOf(person),
       nameOf: (person) => directory.nameOf(person),
-      assertWritable: () => void directory.recipient(peer),
+      assertWritable: () => void directory.recipient(person),
       post: async (tx, action) => {
-        if (action.action === 'timer') return this.timer.post(tx, peer, action.seconds);
-        if (action.action === 'text') return { id: await link.send(tx, peer, textFrame, action) };
+        if (action.action === 'timer') return this.timer.post(tx, person, action.seconds);
+        if (action.action === 'text') return { id: await people.send(tx, person, textFrame, action) };
         // The edit goes as well, since a profile that was rolled back cannot know what has left.
         const inPlace =
           action.action === 'edit' &&
-          (await link.rewrite(tx, peer, textFrame, action.id, (first) => ({ ...first, text: action.text })));
-        return { id: await link.send(tx, peer, changeFrame, action), inPlace };
+          (await people.rewrite(tx, person, textFrame, action.id, (first) => ({ ...first, text: action.text })));
+        return { id: await people.send(tx, person, changeFrame, action), inPlace };
       },
-      blank: (tx, id) => link.blank(tx, peer, id),
+      blank: (tx, id) => people.blank(tx, person, id),
     };
   }
 
   /** Puts Clove's own words in a contact's chat, as unread. */
-  async notice(tx: Tx, peer: Address, text: string, position?: number): Promise<void> {
-    const { actions, random } = this.options;
+  async notice(tx: Tx, person: Person, notice: Phrase, position?: number): Promise<void> {
+    const { actions, people } = this.options;
     // A contact can prompt notices without any event, so the limit holds for those too.
-    if (text !== FULL && this.isFull(tx, peer)) return;
-    await actions.add(
-      tx,
-      { chat: this.with(peer), author: peer, id: hex(random(EVENT_ID_BYTES)), position },
-      { kind: 'notice', text },
-    );
+    if (notice !== FULL && this.isFull(tx, person)) return;
+    await actions.notice(tx, { chat: this.with(person), author: person, id: people.newId(), position }, notice);
   }
 
-  async addFile(tx: Tx, { peer, id, direction, ...file }: FileOffer): Promise<void> {
-    const { link, actions, timeline } = this.options;
-    const author = direction === 'in' ? peer : link.address;
+  async addFile(tx: Tx, { peer: person, id, direction, ...file }: FileOffer): Promise<void> {
+    const { people, actions, timeline } = this.options;
+    const author = direction === 'in' ? person : people.self;
     // An offer does not say which timer it went under.
     const timer =
-      direction === 'in' ? await this.timerFor(tx, peer, id, undefined) : timeline.summaries.of(tx, peer).timer;
-    await this.watchingSize(tx, peer, () =>
-      actions.add(tx, { chat: this.with(peer), author, id }, { ...file, kind: 'file', timer: timer || undefined }),
+      direction === 'in' ? await this.timerFor(tx, person, id, undefined) : timeline.summaries.of(tx, person).timer;
+    await this.watchingSize(tx, person, () =>
+      actions.add(tx, { chat: this.with(person), author, id }, { ...file, kind: 'file', timer: timer || undefined }),
     );
   }
 
   /** Our offer has been cancelled. If it has not arrived, it is kept from arriving and its message waits no more. */
-  async withdraw(tx: Tx, peer: Address, id: string): Promise<void> {
-    const { link, timeline } = this.options;
-    await link.blank(tx, peer, id);
-    const row = await timeline.row(tx, peer, id);
+  async withdraw(tx: Tx, person: Person, id: string): Promise<void> {
+    const { people, timeline } = this.options;
+    await people.blank(tx, person, id);
+    const row = await timeline.row(tx, person, id);
     if (row && row.value.message.state !== 'delivered') await timeline.change(tx, row, { withdrawn: true });
   }
 
@@ -146,37 +144,42 @@ export class DirectChats {
     if (row?.value.message.kind === 'file') await timeline.change(tx, row, { text });
   }
 
-  advance(tx: Tx, peer: Address, id: string, state: 'sent' | 'mailbox' | 'delivered'): Promise<void> {
-    return this.options.timeline.advance(tx, peer, id, state);
+  advance(tx: Tx, person: Person, id: string, state: 'sent' | 'mailbox' | 'delivered'): Promise<void> {
+    return this.options.timeline.advance(tx, person, id, state);
   }
 
   /** Moves the mark of the message that an event of ours carries or changes. */
-  private marking<T>(messageOf: (event: LinkEvent<T>) => string | undefined): Omit<EventHandler<T>, 'receive'> {
+  private marking<T>(messageOf: (event: PersonEvent<T>) => string | undefined): Omit<PersonHandler<T>, 'receive'> {
+    const { timeline } = this.options;
     const to =
-      (state: Message['state']) =>
-      async (tx: Tx, event: LinkEvent<T>): Promise<void> => {
+      (state: MessageRecord['state']) =>
+      async (tx: Tx, event: PersonEvent<T>): Promise<void> => {
         const id = messageOf(event);
-        if (id !== undefined) await this.options.timeline.advance(tx, event.peer, id, state, event.id);
+        if (id === undefined) return;
+        const changed = state === 'delivered' && id !== event.id ? await timeline.row(tx, event.person, id) : undefined;
+        // A contact has no use for the edit of a message that they threw away.
+        if (changed && changed.value.arrivedAt === undefined && !changed.value.message.deleted) return;
+        await timeline.advance(tx, event.person, id, state, event.id);
       };
     return { sent: to('sent'), deposited: to('mailbox'), delivered: to('delivered') };
   }
 
   /** The contact's own changes come before their messages, so a longer timer than ours was set before ours reached them. */
-  private async timerFor(tx: Tx, peer: Address, id: string, theirs: number | undefined): Promise<number | undefined> {
-    const { link, timeline } = this.options;
-    const seconds = shorter(theirs, timeline.summaries.of(tx, peer).timer);
-    if (seconds && seconds !== theirs && link.hasRoom(tx, peer))
-      await link.send(tx, peer, crossedFrame, { id, seconds });
+  private async timerFor(tx: Tx, person: Person, id: string, theirs: number | undefined): Promise<number | undefined> {
+    const { people, timeline } = this.options;
+    const seconds = shorter(theirs, timeline.summaries.of(tx, person).timer);
+    if (seconds && seconds !== theirs && people.hasRoom(tx, person))
+      await people.send(tx, person, crossedFrame, { id, seconds });
     return seconds;
   }
 
-  private isFull(reader: Reader, peer: Address): boolean {
-    return this.options.timeline.summaries.of(reader, peer).bytes >= this.maxBytes;
+  private isFull(reader: Reader, person: Person): boolean {
+    return this.options.timeline.summaries.of(reader, person).bytes >= this.maxBytes;
   }
 
-  private async watchingSize(tx: Tx, peer: Address, add: () => Promise<unknown>): Promise<void> {
-    const wasFull = this.isFull(tx, peer);
+  private async watchingSize(tx: Tx, person: Person, add: () => Promise<unknown>): Promise<void> {
+    const wasFull = this.isFull(tx, person);
     await add();
-    if (!wasFull && this.isFull(tx, peer)) await this.notice(tx, peer, FULL);
+    if (!wasFull && this.isFull(tx, person)) await this.notice(tx, person, FULL);
   }
 }

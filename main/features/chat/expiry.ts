@@ -29,7 +29,7 @@ export class Expiry {
   private readonly alarm: Alarm;
   private running = false;
   private sweeping = false;
-  private isMoving: (transfer: string) => boolean = () => false;
+  private readonly holds: ((transfer: string) => boolean)[] = [];
 
   constructor(private readonly options: ExpiryOptions) {
     this.alarm = new Alarm(options.clock, () => void this.sweep());
@@ -41,9 +41,13 @@ export class Expiry {
     });
   }
 
-  /** Resolves once what fell due while Clove was closed is gone. A file's message waits while the file is moving. */
-  start(isMoving: (transfer: string) => boolean): Promise<void> {
-    this.isMoving = isMoving;
+  /** A file's message outlasts its timer for as long as this is true of its transfer. */
+  handleHold(isMoving: (transfer: string) => boolean): void {
+    this.holds.push(isMoving);
+  }
+
+  /** Resolves once what fell due while Clove was closed is gone. */
+  start(): Promise<void> {
     this.running = true;
     return this.sweep();
   }
@@ -63,7 +67,9 @@ export class Expiry {
   private async sweep(): Promise<void> {
     const { store, clock, log, deadlines } = this.options;
     const now = clock.wall();
-    const due = deadlines.all().filter(({ at, transfer }) => at <= now && !(transfer && this.isMoving(transfer)));
+    const due = deadlines
+      .all()
+      .filter(({ at, transfer }) => at <= now && !(transfer && this.holds.some((holds) => holds(transfer))));
     this.sweeping = true;
     try {
       while (due.length > 0 && this.running) {

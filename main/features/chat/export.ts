@@ -1,7 +1,9 @@
 import { mkdir, open, rm } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
+import { inEnglish } from '../../../locales';
 import { CloveError, systemCodeOf } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import type { Store } from '../../store/store';
 import type { Reader } from '../../store/table';
 import type { Message } from './contract';
@@ -19,8 +21,7 @@ interface Format {
 
 const escape = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
-const leftOutNote = (count: number): string =>
-  count === 1 ? 'One disappearing message was left out.' : `${count} disappearing messages were left out.`;
+const leftOutNote = (count: number): string => inEnglish(phrase('chat.exportLeftOut', { count }));
 
 /** The first form is the same for every user, so that it tells nothing of where they are. */
 const TIMES = {
@@ -45,19 +46,22 @@ const FORMATS: Record<'html' | 'json', Format> = {
       `<meta name="viewport" content="width=device-width">\n<title>${escape(name)}</title>\n<style>${STYLE}\n</style>\n<h1 dir="auto">${escape(name)}</h1>\n`,
     message: (message, { author, time }) => {
       const { kind, direction, state, withdrawn, quote, text, deleted, edited, forwarded, reactions = [] } = message;
+      const undelivered = message.followsChange
+        ? phrase('chat.exportChangeUndelivered')
+        : phrase('chat.exportUndelivered');
       const notes = [
-        kind === 'file' && 'file',
-        forwarded && 'forwarded',
-        edited && 'edited',
-        deleted && 'deleted',
-        withdrawn ? 'cancelled' : state !== 'delivered' && `${message.followsChange ? 'change ' : ''}not delivered`,
-        ...reactions.map(({ emoji }) => emoji),
-      ];
+        kind === 'file' && phrase('chat.exportFile'),
+        forwarded && phrase('chat.exportForwarded'),
+        edited && phrase('chat.exportEdited'),
+        deleted && phrase('chat.exportDeleted'),
+        withdrawn ? phrase('chat.exportCancelled') : state !== 'delivered' && undelivered,
+      ].flatMap((note) => (note ? [inEnglish(note)] : []));
+      notes.push(...reactions.map(({ emoji }) => emoji));
       return [
         `<article class="${kind === 'notice' ? kind : direction}">`,
         kind === 'notice' ? '' : `<header><bdi>${escape(author)}</bdi> · ${escape(time)}</header>`,
         quote ? `<blockquote dir="auto">${escape(quote.text)}</blockquote>` : '',
-        `<p dir="auto">${escape(text)}</p><footer>${escape(notes.filter(Boolean).join(' · '))}</footer></article>\n`,
+        `<p dir="auto">${escape(text)}</p><footer>${escape(notes.join(' · '))}</footer></article>\n`,
       ].join('');
     },
     tail: (leftOut) => (leftOut === 0 ? '' : `<article class="notice"><p>${leftOutNote(leftOut)}</p></article>\n`),
@@ -65,7 +69,8 @@ const FORMATS: Record<'html' | 'json', Format> = {
   json: {
     head: ({ id, name }) => `{"chat":${JSON.stringify(id)},"name":${JSON.stringify(name)},"messages":[`,
     message: (message, { author, first }) => `${first ? '' : ','}\n${JSON.stringify({ ...message, author })}`,
-    tail: (leftOut) => (leftOut === 0 ? '\n]}\n' : `\n],"leftOut":${leftOut},"note":"${leftOutNote(leftOut)}"}\n`),
+    tail: (leftOut) =>
+      leftOut === 0 ? '\n]}\n' : `\n],"leftOut":${leftOut},"note":${JSON.stringify(leftOutNote(leftOut))}}\n`,
   },
 };
 
@@ -82,11 +87,11 @@ export async function exportChat(
   timeline: Timeline,
   { chat, format, folder, timeZone }: Export,
 ): Promise<string> {
-  if (!isAbsolute(folder)) throw new CloveError('invalid', 'Give the folder as a full path.');
+  if (!isAbsolute(folder)) throw new CloveError('invalid', phrase('chat.exportNotFullPath'));
   const writer = FORMATS[format];
   const names = new Map<string, string>();
   const authorOf = ({ direction, from }: Message): string => {
-    const name = direction === 'out' ? 'You' : (names.get(from) ?? chat.nameOf(from));
+    const name = direction === 'out' ? inEnglish(phrase('chat.exportYou')) : (names.get(from) ?? chat.nameOf(from));
     names.set(from, name);
     return name;
   };
@@ -145,7 +150,7 @@ function explain(cause: unknown): never {
   if (cause instanceof CloveError) throw cause;
   throw new CloveError(
     'disk',
-    `The export could not be written (${systemCodeOf(cause) ?? 'unknown error'}). Choose a folder that has space and lets you write.`,
+    phrase('chat.exportFailed', { code: systemCodeOf(cause) ?? phrase('common.unknownError') }),
     { cause },
   );
 }

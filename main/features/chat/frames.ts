@@ -3,7 +3,11 @@ import { count } from '../../base/bytes';
 import { defineFrame } from '../../link/channel';
 import type { Frame } from '../../link/channel';
 import { addressSchema } from '../../sam/address';
-import { emojiSchema, MAX_MENTIONS, messageIdSchema, timerSchema } from './contract';
+import { MAX_EMOJI_LENGTH, MAX_ID_LENGTH, MAX_MENTIONS, MAX_TIMER_SECONDS, ONE_EMOJI } from './limits';
+
+const messageIdSchema = z.string().max(MAX_ID_LENGTH);
+export const timerSchema = z.number().int().min(0).max(MAX_TIMER_SECONDS);
+const emojiSchema = z.string().max(MAX_EMOJI_LENGTH).regex(ONE_EMOJI);
 
 export const textSchema = z.object({
   text: z.string(),

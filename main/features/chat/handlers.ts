@@ -1,7 +1,8 @@
 import type { Handlers } from '../../base/contract';
 import { CloveError } from '../../base/errors';
-import { isGroupId } from '../groups/names';
-import type { Link } from '../../link/link';
+import { phrase } from '../../base/phrase';
+import type { People } from '../people/people';
+import { isGroupId } from './ids';
 import { addressSchema } from '../../sam/address';
 import type { Store } from '../../store/store';
 import type { Reader, Tx } from '../../store/table';
@@ -13,6 +14,8 @@ import { delivery } from './delivery';
 import { exportChat } from './export';
 import { changeFrame } from './frames';
 import { Search } from './search';
+import type { MessageRecord } from './tables';
+import { messageView } from './views';
 
 /** Looking further back than this for the last message that the contact wrote is not worth a receipt. */
 const RECEIPT_REACH = 50;
@@ -20,17 +23,17 @@ const RECEIPT_REACH = 50;
 export interface ChatHandlerOptions {
   chats: Chats;
   store: Store;
-  link: Link;
+  people: People;
   settings(): { readReceipts: boolean; shareTyping: boolean };
   downloads(): string;
 }
 
 export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatContract> {
-  const { chats, store, link } = options;
+  const { chats, store, people } = options;
   const { timeline, actions } = chats;
   const { summaries } = timeline;
-  const search = new Search(store, timeline);
-  const idOf = (who: string): string => chats.resolve(who).id;
+  const search = new Search(store, chats.index);
+  const idOf = (who: string): string => chats.conversations.resolve(who).id;
   const write = (job: (tx: Tx) => Promise<unknown>): Promise<null> => store.write(job).then(() => null);
 
   const sendOne = async (...[who, text, extras]: [string, string, Parameters<Chats['send']>[2]]): Promise<Message> => {
@@ -43,18 +46,18 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
     const { unread, end, readings } = summaries.of(tx, chat);
     if (unread === 0) return;
     await summaries.patch(tx, chat, { unread: 0, readUpTo: end, readings: readings + 1 });
-    const peer = addressSchema.safeParse(chat).data;
-    if (!peer || !link.hasRole(peer, 'contact') || !options.settings().readReceipts) return;
+    const person = addressSchema.safeParse(chat).data;
+    if (!person || !people.isContact(person) || !options.settings().readReceipts) return;
     const recent = await timeline.page(tx, chat, { limit: RECEIPT_REACH });
     const last = recent.findLast(({ direction, kind }) => direction === 'in' && kind !== 'notice');
-    if (last) await link.send(tx, peer, changeFrame, { action: 'read', id: last.id });
+    if (last) await people.send(tx, person, changeFrame, { action: 'read', id: last.id });
   };
 
   const living = async (reader: Reader, chat: string, ids: (string | undefined)[]): Promise<Message[]> => {
     const messages: Message[] = [];
     for (const id of new Set(ids)) {
       const message = id === undefined ? undefined : await timeline.find(reader, chat, id);
-      if (message && !message.deleted) messages.push(message);
+      if (message && !message.deleted) messages.push(messageView(message));
     }
     return messages;
   };
@@ -89,11 +92,11 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
         else await actions.erase(tx, conversation, [row]);
         return null;
       }),
-    'chat.clear': ({ chat }) => chats.clear(chat).then(() => null),
+    'chat.clear': ({ chat }) => chats.clear(chats.conversations.resolve(chat)).then(() => null),
     'chat.cancel': ({ chat, id }) =>
       chats.withMessage(chat, id, async (tx, conversation, row) => {
         if (!isUnseen(own(row.value.message))) {
-          throw new CloveError('refused', 'That message has already left. Delete it for everyone instead.');
+          throw new CloveError('refused', phrase('chat.alreadyLeft'));
         }
         await actions.erase(tx, conversation, [row]);
         return null;
@@ -101,7 +104,7 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
     'chat.setTimer': ({ chat, seconds }) =>
       write(async (tx) => {
         if (summaries.of(tx, idOf(chat)).timer !== seconds)
-          await chats.act(tx, chats.resolve(chat), { action: 'timer', seconds });
+          await chats.act(tx, chats.conversations.resolve(chat), { action: 'timer', seconds });
       }),
     'chat.mark': ({ chat, pinned, muted, archived }) =>
       write((tx) => {
@@ -128,28 +131,36 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
         await saveComposer(tx, idOf(chat), without(composer, gone));
       }),
     'chat.typing': ({ chat, typing }) => {
-      const peer = addressSchema.safeParse(idOf(chat)).data;
-      if (peer && link.hasRole(peer, 'contact') && options.settings().shareTyping) chats.typing.tell(peer, typing);
+      const person = addressSchema.safeParse(idOf(chat)).data;
+      if (person && people.isContact(person) && options.settings().shareTyping) chats.typing.tell(person, typing);
       return null;
     },
-    'chat.search': ({ chat, ...query }) => search.find({ ...query, chat: chat === undefined ? undefined : idOf(chat) }),
+    'chat.search': async ({ chat, ...query }, signal) => {
+      if (chat === undefined) return search.find(query, signal);
+      const chatRow = await store.read((reader) => Promise.resolve(summaries.rowOf(reader, idOf(chat))));
+      return chatRow === undefined ? [] : search.find({ ...query, chatRow }, signal);
+    },
     'chat.warmSearch': () => search.warm().then(() => null),
     'chat.export': ({ chat, folder, ...choices }) =>
-      exportChat(store, timeline, { ...choices, chat: chats.resolve(chat), folder: folder ?? options.downloads() }),
+      exportChat(store, timeline, {
+        ...choices,
+        chat: chats.conversations.resolve(chat),
+        folder: folder ?? options.downloads(),
+      }),
   };
 }
 
 /** Nothing of it has left. In a group even a waiting message has its place in everyone's history. */
-function isUnseen({ chat, state, followsChange }: Message): boolean {
+function isUnseen({ chat, state, followsChange }: MessageRecord): boolean {
   return state === 'waiting' && !followsChange && !isGroupId(chat);
 }
 
-function own(message: Message): Message {
+function own(message: MessageRecord): MessageRecord {
   if (message.direction === 'out' && message.kind !== 'notice') return message;
-  throw new CloveError('refused', 'Only your own messages can be changed for others.');
+  throw new CloveError('refused', phrase('chat.notYourMessage'));
 }
 
-function wordsOf(message: Message): Message {
+function wordsOf(message: MessageRecord): MessageRecord {
   if (message.kind === 'text' && !message.deleted) return message;
-  throw new CloveError('refused', 'That works only on a message with text.');
+  throw new CloveError('refused', phrase('chat.needsText'));
 }

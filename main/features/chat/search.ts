@@ -1,99 +1,96 @@
+import { asBuffer } from '../../base/bytes';
+import { fold } from '../../base/fold';
 import type { Store } from '../../store/store';
+import type { Row } from '../../store/table';
 import type { Message } from './contract';
-import { fold } from './fold';
-import { messagesTable } from './tables';
-import type { Timeline } from './timeline';
+import { lineOf, linesIn } from './search-index';
+import type { Line, SearchIndex } from './search-index';
+import { messagesTable, searchTable } from './tables';
+import type { SearchBlock, StoredMessage } from './tables';
+import { messageView } from './views';
 
-/** Messages opened in one job while the index warms. That is a few milliseconds, so other jobs never wait long. */
-const PER_JOB = 64;
+/** What one job opens. Either takes a few milliseconds, so other jobs never wait long. */
+const BLOCKS_PER_JOB = 16;
+const MESSAGES_PER_JOB = 64;
 
 export interface Query {
   words: string;
-  chat?: string | undefined;
+  /** The row of the one chat to look in. */
+  chatRow?: number | undefined;
   offset: number;
   limit: number;
 }
 
-function holdsAll(text: string, words: readonly string[]): boolean {
-  for (const word of words) if (!text.includes(word)) return false;
-  return true;
-}
+/** A run of messages' rows, and its block if the index has one. */
+type Stretch = Pick<SearchBlock, 'after' | 'through'> & { block?: SearchBlock };
 
 /**
- * Search over every message. The index is their folded text, in memory only, and is built on first use. A scan for
- * substrings is quick enough at this size, and needs no word breaks, which Chinese and Japanese do not have.
+ * Search over every message, from the newest, until a page is full. It scans for substrings, which needs no word
+ * breaks: Chinese and Japanese have none. It keeps nothing in memory between searches.
  */
 export class Search {
-  /** In order of row, so that a search goes from the newest and stops at a full page. */
-  private entries: { row: number; chat: string; text: string }[] = [];
-  private readonly chatIds = new Map<string, string>();
-  private warming: Promise<void> | undefined;
-
   constructor(
     private readonly store: Store,
-    timeline: Timeline,
-  ) {
-    timeline.texts.on(({ row, chat, text }) => this.warming && this.index(row, chat, text));
-    timeline.events.on((event) => event.type === 'chat-removed' && this.forget(event.id));
-  }
+    private readonly index: SearchIndex,
+  ) {}
 
-  warm(): Promise<void> {
-    this.warming ??= this.readAll().catch((error: unknown) => {
-      this.warming = undefined;
-      this.entries = [];
-      this.chatIds.clear();
-      throw error;
-    });
-    return this.warming;
-  }
-
-  async find({ words, chat, offset, limit }: Query): Promise<Message[]> {
+  async find({ words, chatRow, offset, limit }: Query, signal: AbortSignal): Promise<Message[]> {
     const wanted = [...new Set(fold(words).split(/\s+/))].filter(Boolean).sort((a, b) => b.length - a.length);
     if (wanted.length === 0) return [];
-    await this.warm();
-    const hits: number[] = [];
-    for (let at = this.entries.length - 1; at >= 0 && hits.length < offset + limit; at--) {
-      const entry = this.entries[at];
-      if (entry && (chat === undefined || chat === entry.chat) && holdsAll(entry.text, wanted)) hits.push(entry.row);
-    }
-    const rows = hits.slice(offset);
-    return this.store.read(async (reader) => {
-      const messages: Message[] = [];
-      for (const id of rows) {
-        const row = await reader.get(messagesTable, id);
-        if (row) messages.push(row.value.message);
+    const holdsAll = (text: string | Buffer): boolean => wanted.every((word) => text.includes(word));
+    const found: Message[] = [];
+    let skipped = 0;
+    for await (const lines of this.linesNewestFirst(holdsAll)) {
+      signal.throwIfAborted();
+      for (const line of lines) {
+        if ((chatRow ?? line.chatRow) !== line.chatRow || !holdsAll(line.text) || skipped++ < offset) continue;
+        const row = await this.store.read((reader) => reader.get(messagesTable, line.row));
+        // It may have been edited or deleted since its line was read.
+        if (row && holdsAll(lineOf(row).text)) found.push(messageView(row.value.message));
+        if (found.length === limit) return found;
       }
-      return messages;
-    });
+    }
+    return found;
   }
 
-  /** Each page is indexed inside its job, so a change to one of its messages comes wholly before or after. */
-  private async readAll(): Promise<void> {
-    for (let after: number | undefined = 0; after !== undefined;) {
-      after = await this.store.read(async (reader): Promise<number | undefined> => {
-        const rows = await reader.list(messagesTable, { after, limit: PER_JOB });
-        for (const { id, value } of rows)
-          if (value.message.kind !== 'notice') this.index(id, value.message.chat, value.message.text);
-        return rows.at(-1)?.id;
-      });
+  /** Looks for every gap in the index, and resolves once they are filled. */
+  async warm(): Promise<void> {
+    for await (const { block, through } of this.stretches())
+      if (!block && through < Infinity) this.index.noteGap(through);
+    await this.index.catchUp();
+  }
+
+  private async *linesNewestFirst(mayHold: (text: Buffer) => boolean): AsyncGenerator<Line[]> {
+    for await (const { block, after, through } of this.stretches()) {
+      if (block) {
+        yield mayHold(asBuffer(block.text)) ? linesIn(block).reverse() : [];
+        continue;
+      }
+      if (through < Infinity) this.index.noteGap(through);
+      for (let before: number | undefined = Math.min(through + 1, Number.MAX_SAFE_INTEGER); before !== undefined;) {
+        const range = { after, before, limit: MESSAGES_PER_JOB, descending: true };
+        const rows: Row<StoredMessage>[] = await this.store.read((reader) => reader.list(messagesTable, range));
+        yield rows.map(lineOf);
+        before = rows.at(-1)?.id;
+      }
     }
   }
 
-  private index(row: number, chat: string, text: string): void {
-    let [at, end] = [0, this.entries.length];
-    while (at < end) {
-      const middle = (at + end) >>> 1;
-      if ((this.entries[middle]?.row ?? row) < row) at = middle + 1;
-      else end = middle;
+  /** Covers every row once, from the newest, even while blocks come and go. */
+  private async *stretches(): AsyncGenerator<Stretch> {
+    for (let through = Infinity; through > 0;) {
+      const before = Math.min(through + 1, Number.MAX_SAFE_INTEGER);
+      const range = { owner: 0, before, limit: BLOCKS_PER_JOB, descending: true };
+      const blocks = await this.store.read((reader) => reader.list(searchTable, range));
+      if (blocks.length === 0) {
+        yield { after: 0, through };
+        return;
+      }
+      for (const { value: block } of blocks) {
+        if (block.through < through) yield { after: block.through, through };
+        yield { after: block.after, through: block.through, block };
+        through = block.after;
+      }
     }
-    // Each row brings its own copy of the chat's id, which is as long as most messages.
-    const id = this.chatIds.get(chat) ?? chat;
-    this.chatIds.set(id, id);
-    const entry = text === '' ? [] : [{ row, chat: id, text: fold(text) }];
-    this.entries.splice(at, this.entries[at]?.row === row ? 1 : 0, ...entry);
-  }
-
-  private forget(chat: string): void {
-    if (this.chatIds.delete(chat)) this.entries = this.entries.filter((entry) => entry.chat !== chat);
   }
 }

@@ -12,7 +12,7 @@ async function pair() {
     const { chats, store } = machine.running;
     for (const seconds of times) {
       await world.time.wait(
-        store.write((tx) => chats.act(tx, chats.resolve(other(machine)), { action: 'timer', seconds })),
+        store.write((tx) => chats.act(tx, chats.conversations.resolve(other(machine)), { action: 'timer', seconds })),
       );
     }
   };

@@ -3,21 +3,20 @@ import { clip } from '../../base/text';
 import { Mirror } from '../../store/mirror';
 import type { Reader, Row, Tx } from '../../store/table';
 import { saveComposer } from './composers';
-import { chatSchema, countsAsUnread } from './contract';
-import type { ChatEvent, ChatSummary, Message } from './contract';
+import { countsAsUnread } from './unread';
+import type { ChatEvent, ChatSummary } from './contract';
 import { chatsTable, draftsTable } from './tables';
-import type { StoredChat, StoredMessage } from './tables';
+import type { MessageRecord, StoredChat, StoredMessage } from './tables';
+import { chatView, PREVIEW_LENGTH } from './views';
 
-export const PREVIEW_LENGTH = 160;
-
-export function preview(message: Message): Message {
-  return { ...message, quote: undefined, text: clip(message.text, PREVIEW_LENGTH) };
+export function preview(message: MessageRecord): MessageRecord {
+  return { ...message, text: clip(message.text, PREVIEW_LENGTH) };
 }
 
 /** What a row costs besides its text. */
 const ROW_BYTES = 512;
 
-export function weightOf({ direction, text }: Message): number {
+export function weightOf({ direction, text }: MessageRecord): number {
   return direction === 'in' ? ROW_BYTES + Buffer.byteLength(text) : 0;
 }
 
@@ -47,7 +46,7 @@ export class Summaries {
   list(): ChatSummary[] {
     return this.chats
       .all()
-      .map((chat) => chatSchema.parse(chat))
+      .map(chatView)
       .sort((a, b) => b.activity - a.activity);
   }
 
@@ -69,7 +68,7 @@ export class Summaries {
   }
 
   /** Takes note of a new message. */
-  added(tx: Tx, message: Message): Promise<Row<StoredChat>> {
+  added(tx: Tx, message: MessageRecord): Promise<Row<StoredChat>> {
     const old = this.of(tx, message.chat);
     const end = Math.max(old.end, message.position);
     const unread = old.unread + Number(countsAsUnread(message));
@@ -108,7 +107,7 @@ export class Summaries {
     this.unannounced.clear();
     for (const id of ids) {
       const chat = this.chats.get(id);
-      this.events.emit(chat ? { type: 'chat', chat: chatSchema.parse(chat) } : { type: 'chat-removed', id });
+      this.events.emit(chat ? { type: 'chat', chat: chatView(chat) } : { type: 'chat-removed', id });
     }
   }
 }

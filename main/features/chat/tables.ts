@@ -1,9 +1,51 @@
 import { z } from 'zod';
-import { count } from '../../base/bytes';
+import { bytes, count } from '../../base/bytes';
+import { phraseSchema } from '../../base/phrase-schema';
+import { addressSchema } from '../../sam/address';
 import { defineTable } from '../../store/table';
-import { chatSchema, composerSchema, messageSchema } from './contract';
 
-const storedChatSchema = chatSchema.extend({
+/** The fields mean what those of the API's message do. `views.ts` makes that from this. */
+const messageRecordSchema = z.object({
+  id: z.string(),
+  chat: z.string(),
+  position: z.number(),
+  from: addressSchema,
+  direction: z.enum(['in', 'out']),
+  kind: z.enum(['text', 'file', 'notice']),
+  /** Empty for a notice, unless format 1 stored it. */
+  text: z.string(),
+  notice: phraseSchema.optional(),
+  transfer: z.string().optional(),
+  state: z.enum(['waiting', 'sent', 'mailbox', 'delivered']),
+  followsChange: z.boolean().optional(),
+  withdrawn: z.boolean().optional(),
+  at: z.number(),
+  replyTo: z.string().optional(),
+  forwarded: z.boolean().optional(),
+  mentions: z.array(addressSchema).optional(),
+  edited: z.boolean().optional(),
+  deleted: z.boolean().optional(),
+  reactions: z.array(z.object({ from: addressSchema, emoji: z.string() })).optional(),
+  timer: z.number().optional(),
+  expiresAt: z.number().optional(),
+});
+export type MessageRecord = z.output<typeof messageRecordSchema>;
+/** In the order in which a message goes through them. */
+export const MESSAGE_STATES = messageRecordSchema.shape.state.options;
+
+const storedChatSchema = z.object({
+  id: z.string(),
+  unread: z.number(),
+  readUpTo: z.number(),
+  theyReadUpTo: z.number().default(0),
+  /** The newest message and the draft, with their text cut short. */
+  last: messageRecordSchema.nullable(),
+  draft: z.string().default(''),
+  activity: z.number(),
+  timer: count.default(0),
+  pinned: z.boolean().default(false),
+  muted: z.boolean().default(false),
+  archived: z.boolean().default(false),
   /** The highest position ever used, which a deletion does not lower. */
   end: z.number().default(0),
   /** The turn of the change that set the timer, or in a group its position. Of two that cross, the higher wins. */
@@ -23,7 +65,7 @@ export const chatsTable = defineTable<StoredChat>({
 
 const storedMessageSchema = z.object({
   chatRow: count,
-  message: messageSchema.omit({ quote: true }),
+  message: messageRecordSchema,
   /** The event of its latest edit, which holds its text too. */
   editId: z.string().optional(),
   /** The event of our edit or deletion, whose way the message's state follows. */
@@ -53,7 +95,13 @@ export const draftsTable = defineTable<z.output<typeof draftSchema>>({
   key: (draft) => draft.chat,
 });
 
-const storedComposerSchema = composerSchema.extend({ chat: z.string() });
+const storedComposerSchema = z.object({
+  chat: z.string(),
+  replyTo: z.string().optional(),
+  editing: z.string().optional(),
+  edits: z.array(z.object({ id: z.string(), text: z.string() })),
+});
+export type Unfinished = Omit<z.output<typeof storedComposerSchema>, 'chat'>;
 
 export const composersTable = defineTable<z.output<typeof storedComposerSchema>>({
   name: 'composers',
@@ -81,4 +129,23 @@ export const deadlinesTable = defineTable<Deadline>({
   key: ({ chat, id }) => messageKey(chat, id),
 });
 
-export const chatTables = [chatsTable, messagesTable, draftsTable, composersTable, deadlinesTable];
+const searchBlockSchema = z.object({
+  /** It covers the rows of messages after the first id, up to and including the second. */
+  after: count,
+  through: count,
+  /** One line of folded text for each message that has any, in UTF-8. */
+  text: bytes(0, Infinity),
+  /** For each line, its message's row and its chat's, in CBOR. Only a block with a hit has this decoded. */
+  rows: bytes(1, Infinity),
+});
+export type SearchBlock = z.output<typeof searchBlockSchema>;
+
+export const searchTable = defineTable<SearchBlock>({
+  name: 'search_blocks',
+  since: 2,
+  backup: false,
+  schema: searchBlockSchema,
+  rank: (block) => block.through,
+});
+
+export const chatTables = [searchTable, chatsTable, messagesTable, draftsTable, composersTable, deadlinesTable];

@@ -1,17 +1,17 @@
 import { Emitter } from '../../base/emitter';
-import { clip } from '../../base/text';
-import { isGroupId } from '../groups/names';
 import { Mirror } from '../../store/mirror';
 import type { SteadyClock } from '../../store/steady-clock';
 import type { Reader, Row, Tx } from '../../store/table';
 import { dropFromComposer } from './composers';
-import { messageSchema } from './contract';
 import type { ChatEvent, Message } from './contract';
-import { isUnread, preview, PREVIEW_LENGTH, Summaries, weightOf } from './summaries';
-import { deadlinesTable, messageKey, messagesTable } from './tables';
-import type { Deadline, StoredMessage } from './tables';
+import type { SearchIndex } from './search-index';
+import { isUnread, preview, Summaries, weightOf } from './summaries';
+import { messageView } from './views';
+import { deadlinesTable, MESSAGE_STATES, messageKey, messagesTable } from './tables';
+import type { Deadline, MessageRecord, StoredMessage } from './tables';
 
-const STATES = messageSchema.shape.state.options;
+/** Rows read at a time while a whole chat goes. */
+const REMOVAL_PAGE = 256;
 
 export interface Page {
   before?: number | undefined;
@@ -24,10 +24,10 @@ export class Timeline {
   readonly events = new Emitter<ChatEvent>();
   readonly summaries = new Summaries(this.events);
   readonly deadlines = new Mirror(deadlinesTable);
-  /** Emits a message's row as its text now stands, which is empty once it is gone. */
-  readonly texts = new Emitter<{ row: number; chat: string; text: string }>();
-
-  constructor(private readonly clock: SteadyClock) {}
+  constructor(
+    private readonly clock: SteadyClock,
+    private readonly index: SearchIndex,
+  ) {}
 
   async load(reader: Reader): Promise<void> {
     await this.summaries.load(reader);
@@ -38,7 +38,7 @@ export class Timeline {
     return reader.find(messagesTable, messageKey(chat, id));
   }
 
-  async find(reader: Reader, chat: string, id: string): Promise<Message | undefined> {
+  async find(reader: Reader, chat: string, id: string): Promise<MessageRecord | undefined> {
     return (await this.row(reader, chat, id))?.value.message;
   }
 
@@ -52,19 +52,20 @@ export class Timeline {
 
   async page(reader: Reader, chat: string, page: Page): Promise<Message[]> {
     const messages: Message[] = [];
-    for (const row of await this.rows(reader, chat, page)) messages.push(await this.quoted(reader, row.value.message));
+    for (const row of await this.rows(reader, chat, page)) messages.push(await this.view(reader, row.value.message));
     return messages;
   }
 
   /** Without a position, the message goes at the end of its chat. */
-  async append(tx: Tx, content: Omit<Message, 'position'>, position?: number): Promise<Message> {
+  async append(tx: Tx, content: Omit<MessageRecord, 'position'>, position?: number): Promise<Message> {
     const placed = { ...content, position: position ?? this.summaries.of(tx, content.chat).end + 1 };
     const arrivedAt = placed.state === 'delivered' ? this.clock.wall() : undefined;
     const stored = await this.timed(tx, placed, arrivedAt !== undefined);
     const { id: chatRow, value: chat } = await this.summaries.added(tx, stored);
     const unreadAt = stored.position <= chat.readUpTo ? chat.readings : undefined;
-    this.indexed(tx, await tx.insert(messagesTable, { chatRow, message: stored, arrivedAt, unreadAt }));
-    const message = await this.quoted(tx, stored);
+    await tx.insert(messagesTable, { chatRow, message: stored, arrivedAt, unreadAt });
+    this.index.added();
+    const message = await this.view(tx, stored);
     tx.onCommit(() => this.events.emit({ type: 'message', message }));
     return message;
   }
@@ -72,7 +73,7 @@ export class Timeline {
   async change(
     tx: Tx,
     { id, value }: Row<StoredMessage>,
-    change: Partial<Message>,
+    change: Partial<MessageRecord>,
     kept: Pick<StoredMessage, 'editId' | 'follows' | 'arrivedAt'> = {},
   ): Promise<void> {
     const changed = { ...value, ...kept };
@@ -80,7 +81,7 @@ export class Timeline {
     const row = await tx.update(messagesTable, id, { ...changed, message: stored });
     const chat = this.summaries.of(tx, stored.chat);
     if (change.text !== undefined) {
-      this.indexed(tx, row);
+      await this.index.forget(tx, [id]);
       tx.scrub();
       await this.summaries.patch(tx, chat.id, {
         unread: Math.max(0, chat.unread - Number(isUnread(chat, value)) + Number(isUnread(chat, row.value))),
@@ -89,19 +90,17 @@ export class Timeline {
     }
     if (change.deleted) await dropFromComposer(tx, chat.id, [stored.id]);
     if (chat.last?.id === stored.id) await this.summaries.patch(tx, chat.id, { last: preview(stored) });
-    const message = await this.quoted(tx, stored);
+    const message = await this.view(tx, stored);
     tx.onCommit(() => this.events.emit({ type: 'message-changed', message }));
   }
 
   /** The event that carries one of our messages, or a change to it, has come further. Only the latest moves the mark. */
-  async advance(tx: Tx, chat: string, id: string, state: Message['state'], event: string = id): Promise<void> {
+  async advance(tx: Tx, chat: string, id: string, state: MessageRecord['state'], event: string = id): Promise<void> {
     const row = await this.row(tx, chat, id);
     if (!row || row.value.message.withdrawn) return;
     const { message, follows = id, arrivedAt } = row.value;
-    // A contact has no use for the edit of a message that they threw away. In a group, an edit can stand alone.
-    if (state === 'delivered' && event !== id && arrivedAt === undefined && !message.deleted && !isGroupId(chat))
-      return;
-    const moves = event === follows && STATES.indexOf(state) > STATES.indexOf(message.state);
+
+    const moves = event === follows && MESSAGE_STATES.indexOf(state) > MESSAGE_STATES.indexOf(message.state);
     const arrives = state === 'delivered' && arrivedAt === undefined && message.state !== 'delivered';
     if (moves || arrives)
       await this.change(tx, row, moves ? { state } : {}, arrives ? { arrivedAt: this.clock.wall() } : {});
@@ -137,11 +136,12 @@ export class Timeline {
       const { id } = row.value.message;
       await tx.delete(messagesTable, row.id);
       await this.deadlines.delete(tx, messageKey(chat, id));
-      tx.onCommit(() => {
-        this.texts.emit({ row: row.id, chat, text: '' });
-        this.events.emit({ type: 'message-removed', chat, id });
-      });
+      tx.onCommit(() => this.events.emit({ type: 'message-removed', chat, id }));
     }
+    await this.index.forget(
+      tx,
+      rows.map(({ id }) => id),
+    );
     await dropFromComposer(
       tx,
       chat,
@@ -149,9 +149,9 @@ export class Timeline {
     );
     const summary = this.summaries.of(tx, chat);
     const wereUnread = rows.filter(({ value }) => isUnread(summary, value));
-    const [last] = await this.page(tx, chat, { limit: 1 });
+    const [last] = await this.rows(tx, chat, { limit: 1 });
     await this.summaries.patch(tx, chat, {
-      last: last ? preview(last) : null,
+      last: last ? preview(last.value.message) : null,
       unread: Math.max(0, summary.unread - wereUnread.length),
       bytes: Math.max(
         0,
@@ -163,6 +163,14 @@ export class Timeline {
 
   async remove(tx: Tx, chat: string): Promise<void> {
     const owner = this.summaries.rowOf(tx, chat);
+    for (let after: number | undefined = -1; after !== undefined;) {
+      const rows: Row<StoredMessage>[] = await this.rows(tx, chat, { after, limit: REMOVAL_PAGE });
+      await this.index.forget(
+        tx,
+        rows.map(({ id }) => id),
+      );
+      after = rows.at(-1)?.value.message.position;
+    }
     if (owner !== undefined) await tx.deleteOwned(messagesTable, owner);
     for (const deadline of this.deadlines.allWithin(tx)) {
       if (deadline.chat === chat) await this.deadlines.delete(tx, messageKey(chat, deadline.id));
@@ -172,7 +180,7 @@ export class Timeline {
   }
 
   /** Starts the timer of a disappearing message that has arrived, or was deleted or withdrawn and so never will. */
-  private async timed(tx: Tx, message: Message, arrived: boolean): Promise<Message> {
+  private async timed(tx: Tx, message: MessageRecord, arrived: boolean): Promise<MessageRecord> {
     const { chat, id, transfer, timer, deleted, withdrawn, expiresAt } = message;
     if (!timer || !(arrived || deleted || withdrawn) || expiresAt !== undefined) return message;
     const { clock } = this;
@@ -181,18 +189,8 @@ export class Timeline {
     return { ...message, expiresAt: clock.shown(at) };
   }
 
-  /** A reply stores no copy of what it quotes, or that would outlive a deletion. */
-  private async quoted(reader: Reader, message: Message): Promise<Message> {
-    const original = message.replyTo === undefined ? undefined : await this.find(reader, message.chat, message.replyTo);
-    if (!original || original.deleted) return message;
-    return {
-      ...message,
-      quote: { from: original.from, text: clip(original.text, PREVIEW_LENGTH), position: original.position },
-    };
-  }
-
-  private indexed(tx: Tx, { id, value: { message } }: Row<StoredMessage>): void {
-    if (message.kind !== 'notice')
-      tx.onCommit(() => this.texts.emit({ row: id, chat: message.chat, text: message.text }));
+  private async view(reader: Reader, message: MessageRecord): Promise<Message> {
+    const { chat, replyTo } = message;
+    return messageView(message, replyTo === undefined ? undefined : await this.find(reader, chat, replyTo));
   }
 }

@@ -3,8 +3,8 @@ import { expect, it } from 'vitest';
 import emoji from 'emojibase-data/en/compact.json';
 import { nameSchema } from '../contacts/contract';
 import { startPair } from '../../testing/engines';
-import { emojiSchema } from './contract';
-import { fold } from './fold';
+import { chatContract } from './contract';
+import { fold } from '../../base/fold';
 
 it.each(['\u3164', '\u2800\u2800', '\u115f\u1160', '\uffa0', '\u200d\ufe0f', '\u00ad', '\u{e0041}'])(
   'the name %j is refused as empty',
@@ -21,7 +21,8 @@ it.each([
 ])('search takes %s for %s', (one, other) => expect(fold(one)).toBe(fold(other)));
 
 it('a reaction is exactly one emoji, and may be any of them', () => {
-  const refused = (texts: string[]) => texts.filter((text) => !emojiSchema.safeParse(text).success);
+  const refused = (texts: string[]) =>
+    texts.filter((text) => !chatContract['chat.react'].params.shape.emoji.safeParse(text).success);
   const several = ['👍123', '👍👍', '1👍', '#', '🇫🇮🇸🇪', '🇫', '👍\u200d', '👍 '];
   expect(refused(several)).toEqual(several);
   // Those without a group are the letters of flags, and group 2 holds skin tones and hair.

@@ -1,7 +1,7 @@
 import type { Cancel, Clock } from '../../base/clock';
 import type { Emitter } from '../../base/emitter';
-import type { Channel } from '../../link/channel';
 import type { Address } from '../../sam/address';
+import type { People } from '../people/people';
 import type { ChatEvent } from './contract';
 import { typingFrame } from './frames';
 
@@ -14,11 +14,11 @@ export class Typing {
   private readonly shown = new Map<Address, Cancel>();
 
   constructor(
-    private readonly channel: Channel,
+    private readonly people: People,
     private readonly clock: Clock,
     private readonly events: Emitter<ChatEvent>,
   ) {
-    channel.handleSignal(typingFrame, (from, { typing }) => this.show(from, typing));
+    people.handleSignal(typingFrame, (from, { typing }) => this.show(from, typing));
     events.on((event) => {
       if (event.type === 'message' && event.message.chat === event.message.from) this.show(event.message.from, false);
     });
@@ -29,7 +29,7 @@ export class Typing {
     if (typing ? since < REPEAT_MS : since > SHOWN_MS) return;
     if (typing) this.toldAt.set(to, this.clock.now());
     else this.toldAt.delete(to);
-    this.channel.signal(to, typingFrame, { typing });
+    this.people.signal(to, typingFrame, { typing });
   }
 
   private show(from: Address, typing: boolean): void {

@@ -1,9 +1,30 @@
-import type { Contact } from '../contacts/contract';
-import type { Group } from '../groups/contract';
-import type { ChatSummary } from './contract';
+import { isGroupId } from './ids';
 
-type Owner = Pick<Contact | Group, 'state'>;
-type Summary = Pick<ChatSummary, 'unread' | 'muted'>;
+/** The position of the note that came with a request, which the user has read there. */
+export const START_OF_CHAT = 0;
+
+interface Countable {
+  chat: string;
+  position: number;
+  direction: 'in' | 'out';
+  kind: string;
+  deleted?: boolean | undefined;
+}
+
+/** A notice in a contact's chat may warn of lost messages. A group's only say who came, went or changed what. */
+export function countsAsUnread({ chat, direction, kind, deleted, position }: Countable): boolean {
+  return direction === 'in' && !deleted && position !== START_OF_CHAT && (kind !== 'notice' || !isGroupId(chat));
+}
+
+/** A contact or a group. */
+interface Owner {
+  state: string;
+}
+
+interface Summary {
+  unread: number;
+  muted: boolean;
+}
 
 function awaitsAnswer({ state }: Owner): boolean {
   return state === 'pending' || state === 'invited';

@@ -1,10 +1,11 @@
+import { type Phrase, phrase } from '../../base/phrase';
 import type { Settings } from '../profile/contract';
 import { LOOPBACK } from '../../router/config';
 import { USUAL_CONTROL_PASSWORD } from '../../router/control';
 import { isOnThisMachine, isUsualBridge, USUAL_CONTROL_ADDRESSES } from '../../router/discover';
 import type { Watched } from '../../router/monitor';
 import { DEFAULT_BRIDGE, parseBridge } from '../../sam/bridge-address';
-import type { SamConfig } from '../../sam/connection';
+import type { SamConfig } from '../../sam/config';
 
 /** Flags of this run. They win over the settings, and are not saved. */
 export interface Overrides {
@@ -41,15 +42,12 @@ export function controlOf(bridge: SamConfig, settings: Settings): Watched {
   return { targets: urls.map((url) => ({ url, password, pin })), guessed: !settings.controlAddress };
 }
 
-export function warningsOf({ host, hops }: SamConfig, controlAddress: string): string[] {
+export function warningsOf({ host, hops }: SamConfig, controlAddress: string): Phrase[] {
   const control = controlAddress ? new URL(controlAddress) : undefined;
   const warnings = [
-    !isOnThisMachine(host) &&
-      "The bridge is not on this machine's loopback, and SAM is not encrypted. Anyone on the way can take your address's private key and see whom you talk to. Use it only inside a VPN.",
-    control?.protocol === 'http:' &&
-      !isOnThisMachine(control.hostname) &&
-      "I2PControl's password goes to another machine unencrypted. Use its HTTPS address.",
-    hops === 0 && 'Tunnels of 0 hops hide nothing: the people you talk to can learn your IP address.',
+    !isOnThisMachine(host) && phrase('connection.warning.remoteBridge'),
+    control?.protocol === 'http:' && !isOnThisMachine(control.hostname) && phrase('connection.warning.plainControl'),
+    hops === 0 && phrase('connection.warning.noHops'),
   ];
   return warnings.filter((warning) => warning !== false);
 }

@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
+import { inEnglish } from '../../../locales';
 import { builtInRouterFolder } from '../../../scripts/setup';
 import { ScriptedControl } from '../../router/testing/scripted-control';
 import { befriend, startUser, testBridge, type TestUser, until } from '../../testing/engines';
@@ -49,6 +50,7 @@ test('on Java I2P, behind a login, two people chat and send a file, and no more 
   expect(await alice.call('connection.test', {})).toEqual({
     roundTripMs: null,
     message: expect.stringContaining('were not tested'),
+    phrase: { id: 'connection.test.notThroughTunnels' },
   });
 });
 
@@ -81,7 +83,7 @@ test('each failure names its step, and the flags that win are named', async () =
 test('a bridge or I2PControl on another machine, and 0 hops, get a warning', () => {
   const config = { host: '127.0.0.1', port: 7656, hops: 3, quantity: 3 };
   expect(warningsOf(config, 'https://nas:7650/')).toEqual([]);
-  expect(warningsOf({ ...config, host: 'nas', hops: 0 }, 'http://nas:7657/jsonrpc/')).toEqual([
+  expect(warningsOf({ ...config, host: 'nas', hops: 0 }, 'http://nas:7657/jsonrpc/').map(inEnglish)).toEqual([
     expect.stringContaining('SAM is not encrypted'),
     expect.stringContaining('password goes to another machine'),
     expect.stringContaining('hide nothing'),
@@ -140,6 +142,24 @@ test('clock skew is explained in the status, and the report names nobody and not
   expect(report).toMatch(/clock differs.*java 2\.8\.2-0/);
   for (const mine of ['Alice', user.address.slice(0, 8), user.root, '127.0.0.1', 'login-of-mine', '341', '3120'])
     expect(report).not.toContain(mine);
+});
+
+test('each English sentence of the connection and the router comes with its phrase', async () => {
+  const { control, user } = await withControl('http');
+  await infoOf(user);
+  control.figures['net.status'] = 9;
+  const { facts, ...info } = await infoOf(user);
+  expect(info).toMatchObject({ message: '', phrase: null });
+  expect(facts.network).toMatchObject({
+    title: 'The clock is wrong',
+    titlePhrase: { id: 'router.network.clockSkew.title' },
+    advice: expect.stringContaining('clock differs'),
+    advicePhrase: { id: 'router.network.clockSkew.advice' },
+  });
+  await user.online();
+  const connection = await connectionOf(user);
+  expect(connection).toMatchObject({ message: 'Connected to I2P.', phrase: { id: 'connection.phase.online' } });
+  expect(connection.warningPhrases.map(inEnglish)).toEqual(connection.warnings);
 });
 
 test('on the default ports, a running router is used, and one with SAM off is named', async () => {

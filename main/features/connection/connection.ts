@@ -4,6 +4,7 @@ import type { Handlers } from '../../base/contract';
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
 import type { Log } from '../../base/log';
+import { phrase } from '../../base/phrase';
 import type { Settings } from '../profile/contract';
 import type { Profile } from '../profile/profile';
 import { BuiltInRouter, NO_I2PD } from '../../router/built-in';
@@ -11,9 +12,11 @@ import type { Dialect } from '../../router/contract';
 import { findConsole, isUsualBridge } from '../../router/discover';
 import { type I2pd, locateI2pd } from '../../router/locate';
 import { RouterMonitor } from '../../router/monitor';
-import { formatBridge } from '../../sam/config';
-import type { SamConfig, SamConnection, SamState } from '../../sam/connection';
+import { formatBridge, type SamConfig } from '../../sam/config';
+import type { SamConnection } from '../../sam/connection';
+import type { SamState } from '../../sam/state';
 import type { Store } from '../../store/store';
+import { asMessage, asRouterInfo, asWarnings } from './api-shapes';
 import { builtInConfig, controlOf, type Overrides, samConfig, warningsOf } from './choice';
 import type { connectionContract, ConnectionStatus } from './contract';
 import { explain, type Situation } from './explain';
@@ -34,9 +37,6 @@ export interface ConnectionOptions {
 
 /** So many calls to I2PControl in a row go unanswered before the built-in router counts as hung. */
 const MAX_MISSED_ANSWERS = 3;
-
-const NOT_THROUGH_TUNNELS =
-  'The router answers, but Java I2P keeps a call to your own address out of the tunnels, so they were not tested. A contact who shows as online proves that they work.';
 
 /** Chooses the router, runs the built-in one if that is the choice, and keeps the SAM connection pointed at it. */
 export class Connection {
@@ -89,8 +89,10 @@ export class Connection {
     const flags = Object.entries(given).flatMap(([flag, value]) => (value === undefined ? [] : [flag]));
     const builtInAvailable = this.i2pd !== undefined;
     const isMissing = situation.sam.phase === 'failed' && situation.sam.error.kind === 'no-bridge';
+    const explanation = explain(situation);
     return {
-      ...explain(situation),
+      ...explanation,
+      ...asMessage(explanation.phrase),
       builtIn,
       builtInAvailable,
       offerBuiltIn: builtInAvailable && !builtIn && isMissing,
@@ -99,7 +101,7 @@ export class Connection {
       hops: config.hops,
       tunnels: config.quantity,
       flags: this.fallback === 'taken' ? [...flags, '--built-in-router'] : flags,
-      warnings: warningsOf(config, builtIn ? '' : this.settings.controlAddress),
+      ...asWarnings(warningsOf(config, builtIn ? '' : this.settings.controlAddress)),
     };
   }
 
@@ -115,18 +117,20 @@ export class Connection {
       },
       'connection.test': async (_params, signal) => {
         const measured = await network.selfTest(signal);
-        if (measured === undefined) return { roundTripMs: null, message: NOT_THROUGH_TUNNELS };
+        if (measured === undefined)
+          return { roundTripMs: null, ...asMessage(phrase('connection.test.notThroughTunnels')) };
         const roundTripMs = Math.ceil(measured);
-        return { roundTripMs, message: `A call to your address came back through the tunnels in ${roundTripMs} ms.` };
+        return { roundTripMs, ...asMessage(phrase('connection.test.passed', { roundTripMs })) };
       },
       'connection.report': async () => {
         await this.monitor.refresh();
         const { situation, status, config } = this;
-        return [...systemReport(), ...connectionReport({ situation, status, config, info: this.monitor.info })];
+        const info = asRouterInfo(this.monitor.info);
+        return [...systemReport(), ...connectionReport({ situation, status, config, info })];
       },
       'router.info': async ({ fresh }) => {
         if (fresh) await this.monitor.refresh();
-        return this.monitor.info;
+        return asRouterInfo(this.monitor.info);
       },
       'router.use': async ({ builtIn }) => {
         if (builtIn && !this.locate()) throw new CloveError('not-found', NO_I2PD);
@@ -137,9 +141,7 @@ export class Connection {
         return null;
       },
       'router.restart': () => {
-        if (!this.usesBuiltIn) {
-          throw new CloveError('refused', 'Clove restarts only its built-in router, and that one is not in use.');
-        }
+        if (!this.usesBuiltIn) throw new CloveError('refused', phrase('connection.notBuiltIn'));
         this.router.restart();
         return null;
       },

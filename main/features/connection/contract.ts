@@ -1,25 +1,16 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
+import { phraseSchema } from '../../base/phrase-schema';
 import { routerInfoSchema } from '../../router/contract';
+import { STEPS } from './phrases';
 
-/** Shown before the built-in router is first started, wherever that is asked for. */
-export const JOIN_NOTICE =
-  "This joins the I2P network. Your computer will relay other people's encrypted traffic, and your internet provider and other routers can see that you use I2P.";
-
-export const STEPS = ['router', 'tunnels', 'published', 'reachable'] as const;
-export type StepName = (typeof STEPS)[number];
-
-export const STEP_TITLES: Record<StepName, string> = {
-  router: 'Router',
-  tunnels: 'Tunnels',
-  published: 'Address published',
-  reachable: 'Reachable',
-};
+export { describeHops, JOIN_NOTICE, STEP_TITLES, type StepName } from './phrases';
 
 export const connectionSchema = z.object({
   phase: z.enum(['stopped', 'starting', 'connecting', 'cooling', 'building', 'checking', 'online', 'failed']),
   /** What Clove is waiting for, or the cause of a failure and what to do about it. */
   message: z.string(),
+  phrase: phraseSchema.optional(),
   /** The step that is under way or has failed. */
   step: z.enum(STEPS).nullable(),
   /** An `untested` step is one that this kind of router gives no way to test. */
@@ -39,6 +30,7 @@ export const connectionSchema = z.object({
   flags: z.array(z.string()),
   /** Risks to privacy in the present set-up. */
   warnings: z.array(z.string()),
+  warningPhrases: z.array(phraseSchema).optional(),
 });
 export type ConnectionStatus = z.output<typeof connectionSchema>;
 
@@ -50,8 +42,11 @@ const nothing = z.strictObject({});
 export const connectionContract = {
   'connection.reconnect': { params: nothing, result: z.null() },
   /** `roundTripMs` is null where the router keeps the call out of its tunnels. */
-  'connection.test': { params: nothing, result: z.object({ roundTripMs: z.number().nullable(), message: z.string() }) },
-  /** Holds nothing that names the user, their contacts or their machines. */
+  'connection.test': {
+    params: nothing,
+    result: z.object({ roundTripMs: z.number().nullable(), message: z.string(), phrase: phraseSchema.optional() }),
+  },
+  /** Always in English, for whoever gives support. Holds nothing that names the user, their contacts or their machines. */
   'connection.report': { params: nothing, result: reportSchema },
   /** What I2PControl last said, or with `fresh` what it says now. */
   'router.info': { params: z.strictObject({ fresh: z.boolean().optional() }), result: routerInfoSchema },
@@ -59,11 +54,3 @@ export const connectionContract = {
   'router.use': { params: z.strictObject({ builtIn: z.boolean() }), result: z.null() },
   'router.restart': { params: nothing, result: z.null() },
 } satisfies Contract;
-
-export function describeHops(hops: number): string {
-  if (hops === 0) return 'No anonymity: the people you talk to can learn your IP address.';
-  if (hops === 1) return 'Fast, with weak anonymity: a single relay stands between you and the rest.';
-  if (hops === 2) return 'Faster than the usual 3, and easier to trace.';
-  if (hops === 3) return 'The usual length on I2P.';
-  return 'Slower and less reliable than the usual 3, for little gain.';
-}

@@ -1,10 +1,12 @@
+import { inEnglish } from '../../../locales';
 import { version } from '../../../package.json';
 import { isOnThisMachine, isUsualBridge } from '../../router/discover';
 import type { RouterInfo } from '../../router/contract';
 import type { SamConfig } from '../../sam/config';
 import { SamError } from '../../sam/errors';
-import { type ConnectionStatus, type Report, STEP_TITLES } from './contract';
+import type { ConnectionStatus, Report } from './contract';
 import { explain, type Situation } from './explain';
+import { STEP_TITLES } from './phrases';
 
 export interface Findings {
   situation: Situation;
@@ -36,15 +38,18 @@ function describeBridge(config: SamConfig): string {
   return `on ${place}, ${isUsualBridge(config) ? 'at the usual address' : 'at an address of its own'}${config.user ? ', with a login' : ''}`;
 }
 
-/** Made only of Clove's own phrases, versions and rough figures, so that it is safe to post in public. */
+/**
+ * Made only of Clove's own sentences, versions and rough figures, so that it is safe to post in public. It is English
+ * whatever the user's language, since it is written for whoever gives support.
+ */
 export function connectionReport({ situation, status, config, info }: Findings): Report {
   const { sam } = situation;
   const { facts } = info;
   // A failure's own message may quote the bridge's address or the router's words.
   const plain = sam.phase === 'failed' ? { ...sam, error: new SamError(sam.error.kind) } : sam;
   return report({
-    Connection: `${status.phase}. ${explain({ ...situation, sam: plain }).message}`,
-    Steps: status.steps.map(({ name, state }) => `${STEP_TITLES[name]}: ${state}`).join(', '),
+    Connection: `${status.phase}. ${inEnglish(explain({ ...situation, sam: plain }).phrase)}`,
+    Steps: status.steps.map(({ name, state }) => `${inEnglish(STEP_TITLES[name])}: ${state}`).join(', '),
     Bridge: status.builtIn ? 'the built-in router' : describeBridge(config),
     'Built-in router': status.builtInAvailable ? situation.builtIn.phase : 'no i2pd found',
     SAM: sam.phase === 'online' ? `${sam.version}, ${sam.style} session` : undefined,

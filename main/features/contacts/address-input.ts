@@ -1,5 +1,7 @@
 import { base32nopad } from '@scure/base';
+import type { Phrase } from '../../../locales';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { addressSchema } from '../../sam/address';
 import type { Address } from '../../sam/address';
 import { fromBase64, toBase64 } from '../../sam/base64';
@@ -16,7 +18,7 @@ const BLINDED_LETTERS = 56;
 /** Shorter runs of letters are taken for words rather than for broken addresses. */
 const LOOKS_LIKE_ADDRESS = 30;
 
-const invalid = (message: string): CloveError => new CloveError('invalid', message);
+const invalid = (why: Phrase): CloveError => new CloveError('invalid', why);
 
 /** Finds the address in what a person typed or pasted, or throws what is wrong with it. */
 export function parseAddressInput(input: string): AddressInput {
@@ -26,15 +28,14 @@ export function parseAddressInput(input: string): AddressInput {
     .replace(/\p{Cf}/gu, '')
     .replaceAll('。', '.')
     .trim();
-  if (text === '') throw invalid('Enter an address. It has 52 letters and digits, and ends in .b32.i2p.');
+  if (text === '') throw invalid(phrase('contacts.addressEmpty'));
   const destination = findDestination(text);
   if (destination) return { kind: 'address', address: addressOf(destination), destination };
   const address = findHash(text) ?? findB32(text.toLowerCase());
   if (address) return { kind: 'address', address };
 
   const host = hostIn(text.toLowerCase());
-  if (host.endsWith('.onion'))
-    throw invalid('That is a Tor address. Clove needs an I2P address, which ends in .b32.i2p.');
+  if (host.endsWith('.onion')) throw invalid(phrase('contacts.torAddress'));
   if (/^([a-z0-9-]+\.)+i2p$/.test(host) && !host.endsWith('.b32.i2p')) return { kind: 'name', name: host };
   throw invalid(whatIsWrong(host));
 }
@@ -48,13 +49,10 @@ function findDestination(text: string): Destination | undefined {
     const destination = destinationFromBytes(bytes);
     if (destination) return destination;
     if (destinationKeysSchema.safeParse(toBase64(bytes)).success) {
-      throw invalid(
-        'That is a private key, which should never be shared. Ask for the address, which ends in .b32.i2p.',
-      );
+      throw invalid(phrase('contacts.privateKey'));
     }
   }
-  if (runs.length > 0)
-    throw invalid('That destination is cut short or has something added. Copy it again, or use its .b32.i2p address.');
+  if (runs.length > 0) throw invalid(phrase('contacts.damagedDestination'));
   return undefined;
 }
 
@@ -67,7 +65,7 @@ function findHash(text: string): Address | undefined {
 function findB32(text: string): Address | undefined {
   for (const form of [text, text.replace(/-?\s+/g, '')]) {
     const found = new Set(form.match(/(?<![a-z0-9])[a-z2-7]{51}[aq](?![a-z0-9])/g));
-    if (found.size > 1) throw invalid('There is more than one address in that text. Add them one at a time.');
+    if (found.size > 1) throw invalid(phrase('contacts.severalAddresses'));
     const [letters] = found;
     if (letters) return addressSchema.parse(`${letters}.b32.i2p`);
   }
@@ -82,22 +80,21 @@ function hostIn(text: string): string {
     .replace(/(:\d+)?([/?#].*)?$/s, '');
 }
 
-function whatIsWrong(host: string): string {
+function whatIsWrong(host: string): Phrase {
   const suffix = /\.b32(\.i2p)?$/;
   const letters = host
     .split(/\s+/)
     .reduce((a, b) => (b.length > a.length ? b : a))
     .replace(suffix, '');
   if (letters.length < LOOKS_LIKE_ADDRESS && !suffix.test(host)) {
-    return 'That is not an I2P address. An address has 52 letters and digits, and ends in .b32.i2p.';
+    return phrase('contacts.notAddress');
   }
   const odd = /[^a-z2-7]/u.exec(letters)?.[0];
-  if (odd)
-    return `An address has only the letters a to z and the digits 2 to 7, but this one has ${JSON.stringify(odd)}. Copy it again.`;
-  if (letters.length >= BLINDED_LETTERS)
-    return 'That is too long for an address, or is that of an encrypted lease set, which Clove does not use.';
+  if (odd) return phrase('contacts.addressOddLetter', { letter: JSON.stringify(odd) });
+  if (letters.length >= BLINDED_LETTERS) return phrase('contacts.addressBlinded');
   const off = Math.abs(letters.length - LETTERS);
-  if (off === 0) return 'The last letter of that address is wrong: it is always a or q. Copy it again.';
-  const amount = off === 1 ? 'one letter' : `${off} letters`;
-  return `That address is ${amount} too ${letters.length < LETTERS ? 'short' : 'long'}: it should have ${LETTERS} before .b32.i2p. Copy it again.`;
+  if (off === 0) return phrase('contacts.addressLastLetter');
+  return letters.length < LETTERS
+    ? phrase('contacts.addressShort', { off, letters: LETTERS })
+    : phrase('contacts.addressLong', { off, letters: LETTERS });
 }

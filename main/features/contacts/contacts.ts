@@ -1,7 +1,9 @@
+import type { Phrase } from '../../../locales';
 import { encode } from '../../base/bytes';
 import type { Clock } from '../../base/clock';
 import { CloveError } from '../../base/errors';
 import type { Log } from '../../base/log';
+import { phrase } from '../../base/phrase';
 import type { Link } from '../../link/link';
 import type { Address } from '../../sam/address';
 import type { Destination } from '../../sam/destination';
@@ -49,23 +51,20 @@ type Listener = (tx: Tx, address: Address) => Promise<void>;
 
 /** What the chat with a contact should say of them. An `opening` stands at its start. */
 export interface News {
-  text: string;
+  notice: Phrase;
   opening?: boolean;
 }
 
 const KEY_ANSWERS = {
-  approve: 'You approved a new identity key for this contact.',
-  reject:
-    'You rejected a new identity key for this contact. If they really have changed it, nothing will arrive until you add their address again.',
+  approve: phrase('contacts.keyApproved'),
+  reject: phrase('contacts.keyRejected'),
 };
-
-const RESTORED =
-  'Your contact’s address has been taken over by a copy that was restored from a backup. If they did not do that themselves, someone else has their backup. Ask them some other way.';
 
 /** Every change to who is a contact. Each keeps the record and the link's roles in step, in one transaction. */
 export class Contacts {
   readonly directory: Directory;
   private readonly records = new Mirror(contactsTable);
+  private readonly preparations: ((address: Address) => Promise<void>)[] = [];
   private readonly removalListeners: Listener[] = [];
   private readonly greetingListeners: Listener[] = [];
   private readonly newsListeners: ((tx: Tx, address: Address, news: News) => Promise<void>)[] = [];
@@ -87,7 +86,7 @@ export class Contacts {
       const wasVerified = this.records.within(tx, peer)?.value.verifiedKey !== undefined;
       await this.records.patch(tx, peer, { verifiedKey: undefined });
       await this.report(tx, peer, {
-        text: wasVerified ? `${RESTORED} They are no longer marked as verified.` : RESTORED,
+        notice: wasVerified ? phrase('contacts.restoredUnverified') : phrase('contacts.restored'),
       });
     });
     link.handle(withdrawalFrame, { receive: (tx, { peer }) => requests.withdraw(tx, peer) });
@@ -110,6 +109,11 @@ export class Contacts {
     return contacts;
   }
 
+  /** Lets a feature do first, in jobs of its own, whatever would make the removal's one job long. */
+  beforeRemoval(prepare: (address: Address) => Promise<void>): void {
+    this.preparations.push(prepare);
+  }
+
   /** Lets a feature delete what it holds of a contact, in the transaction that removes them. */
   handleRemoval(listener: Listener): void {
     this.removalListeners.push(listener);
@@ -127,12 +131,12 @@ export class Contacts {
   /** Asks for contact, or accepts that address's request. Doing it again changes nothing but the name. */
   async add({ address, destination, name, note = '', theirName, fingerprint }: NewContact): Promise<void> {
     const { store, link, clock } = this.options;
-    if (address === link.address) throw new CloveError('invalid', "That is your own address. Enter your friend's.");
+    if (address === link.address) throw new CloveError('invalid', phrase('contacts.addOwnAddress'));
     await store.write(async (tx) => {
       const old = this.records.within(tx, address)?.value;
-      if (old?.state === 'blocked') throw new CloveError('refused', 'You have blocked that address. Unblock it first.');
+      if (old?.state === 'blocked') throw new CloveError('refused', phrase('contacts.addBlocked'));
       if (!old && this.records.allWithin(tx).length >= MAX_CONTACTS) {
-        throw new CloveError('too-large', `Clove holds up to ${MAX_CONTACTS} contacts. Remove one first.`);
+        throw new CloveError('too-large', phrase('contacts.tooMany', { limit: MAX_CONTACTS }));
       }
       const request = old?.request;
       const isNew = old?.state !== 'accepted' && old?.state !== 'requested';
@@ -167,8 +171,7 @@ export class Contacts {
 
   decline(address: Address): Promise<void> {
     return this.change(address, async (tx, record) => {
-      if (record.state !== 'pending')
-        throw new CloveError('refused', 'There is no request from that address to decline.');
+      if (record.state !== 'pending') throw new CloveError('refused', phrase('contacts.nothingToDecline'));
       await this.records.patch(tx, address, { state: 'declined' });
     });
   }
@@ -177,7 +180,7 @@ export class Contacts {
   undecline(address: Address): Promise<boolean> {
     return this.options.store.write(async (tx) => {
       const record = this.records.within(tx, address)?.value;
-      if (record?.state !== 'declined') throw new CloveError('not-found', 'No request from that address was declined.');
+      if (record?.state !== 'declined') throw new CloveError('not-found', phrase('contacts.notDeclined'));
       if (record.withdrawn) await this.records.delete(tx, address);
       else await this.records.patch(tx, address, { state: 'pending' });
       return !record.withdrawn;
@@ -188,7 +191,7 @@ export class Contacts {
   block(address: Address): Promise<void> {
     const { store, link, clock } = this.options;
     return store.write(async (tx) => {
-      if (address === link.address) throw new CloveError('invalid', 'That is your own address.');
+      if (address === link.address) throw new CloveError('invalid', phrase('contacts.ownAddress'));
       const old = this.records.within(tx, address)?.value;
       if (old?.state === 'blocked') return;
       const beforeBlock = old?.state === 'accepted' || old?.state === 'requested' ? old.state : undefined;
@@ -222,8 +225,9 @@ export class Contacts {
     });
   }
 
-  remove(address: Address): Promise<void> {
-    return this.change(address, async (tx, { state, beforeBlock }) => {
+  async remove(address: Address): Promise<void> {
+    for (const prepare of this.preparations) await prepare(address);
+    await this.change(address, async (tx, { state, beforeBlock }) => {
       for (const listener of this.removalListeners) await listener(tx, address);
       const { link } = this.options;
       const unanswered =
@@ -246,9 +250,9 @@ export class Contacts {
     const { peers } = this.options.link;
     return this.change(address, async (tx) => {
       if (!(await (answer === 'approve' ? peers.approveIdentity(tx, address) : peers.rejectIdentity(tx, address)))) {
-        throw new CloveError('refused', "That contact's identity key has not changed.");
+        throw new CloveError('refused', phrase('contacts.keyUnchanged'));
       }
-      await this.report(tx, address, { text: KEY_ANSWERS[answer] });
+      await this.report(tx, address, { notice: KEY_ANSWERS[answer] });
     });
   }
 
@@ -258,7 +262,7 @@ export class Contacts {
 
   safetyNumber(address: Address): string {
     const number = this.options.link.safetyNumber(address);
-    if (!number) throw new CloveError('refused', 'There is no safety number until the two of you have connected.');
+    if (!number) throw new CloveError('refused', phrase('contacts.noSafetyNumber'));
     return number;
   }
 
@@ -292,7 +296,7 @@ export class Contacts {
       nameTurn: renamed ? this.nextNameTurn(tx) : old.nameTurn,
     });
     if (opening) await this.report(tx, address, openingOf(opening));
-    if (renamed && old.theirName) await this.report(tx, address, { text: renaming(old.theirName, name) });
+    if (renamed && old.theirName) await this.report(tx, address, { notice: renaming(old.theirName, name) });
     if (!renamed && !ask && !hidden === !old.hidesPresence)
       await this.options.link.peers.discardBefore(tx, address, undefined);
   }
@@ -312,18 +316,16 @@ export class Contacts {
   private change(address: Address, job: (tx: Tx, record: ContactRecord) => Promise<void>): Promise<void> {
     return this.options.store.write(async (tx) => {
       const record = this.records.within(tx, address)?.value;
-      if (!record) throw new CloveError('not-found', 'That contact has just been removed.');
+      if (!record) throw new CloveError('not-found', phrase('contacts.justRemoved'));
       await job(tx, record);
     });
   }
 }
 
 function openingOf(note: string): News {
-  return { text: `Their request came with a note: ${note}`, opening: true };
+  return { notice: phrase('contacts.requestNote', { note }), opening: true };
 }
 
-function renaming(before: string, after: string): string {
-  return after
-    ? `Your contact changed their name from "${before}" to "${after}".`
-    : `Your contact no longer goes by "${before}".`;
+function renaming(before: string, after: string): Phrase {
+  return after ? phrase('contacts.renamed', { before, after }) : phrase('contacts.nameDropped', { before });
 }

@@ -1,26 +1,22 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
+import { refusal } from '../../base/phrase';
 import { oneLine } from '../../base/text';
 import { addressSchema } from '../../sam/address';
+import { MAX_NAME_LENGTH, MAX_NOTE_LENGTH } from './limits';
 
-/** In UTF-16 units. With a pre-key bundle, the longest name and note still fit one datagram. */
-export const MAX_NAME_LENGTH = 64;
-export const MAX_NOTE_LENGTH = 280;
 /** Room for the longest destination in base64, with whatever was copied around it. */
 const MAX_WHO_LENGTH = 4096;
 
 export const nameSchema = z
   .string()
   .overwrite(oneLine)
-  .min(1, 'A name cannot be empty.')
-  .max(MAX_NAME_LENGTH, `A name can have at most ${MAX_NAME_LENGTH} characters.`);
-const noteSchema = z
-  .string()
-  .overwrite(oneLine)
-  .max(MAX_NOTE_LENGTH, `A note can have at most ${MAX_NOTE_LENGTH} characters.`);
+  .min(1, refusal('contacts.nameEmpty'))
+  .max(MAX_NAME_LENGTH, refusal('contacts.nameTooLong'));
+const noteSchema = z.string().overwrite(oneLine).max(MAX_NOTE_LENGTH, refusal('contacts.noteTooLong'));
 
 /** An address in any form that people pass one on, or a contact's name. */
-export const whoSchema = z.string().max(MAX_WHO_LENGTH, 'That is too long to be an address or a name.');
+export const whoSchema = z.string().max(MAX_WHO_LENGTH, refusal('contacts.whoTooLong'));
 
 const contactSchema = z.object({
   address: addressSchema,

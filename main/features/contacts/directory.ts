@@ -1,9 +1,10 @@
 import { sameBytes } from '../../base/bytes';
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { Recent } from '../../base/recent';
 import { oneLine, shortAddress } from '../../base/text';
-import { closest } from '../chat/fold';
+import { closest } from '../../base/names';
 import type { Link } from '../../link/link';
 import type { Address } from '../../sam/address';
 import type { Mirror } from '../../store/mirror';
@@ -21,8 +22,7 @@ const PROMPTS_REMEMBERED = 1000;
 export class Directory {
   readonly events = new Emitter<ContactsEvent>();
   readonly dropped = new Emitter<{ address: Address; how: 'blocked' | 'removed' }>();
-  /** Whether a mailbox would take messages for that contact now. */
-  hasMailbox: (address: Address) => boolean = () => false;
+  private readonly mailboxChecks: ((address: Address) => boolean)[] = [];
   private names: Map<Address, string> | undefined;
   private readonly prompted = new Recent<Address, true>(PROMPTS_REMEMBERED);
 
@@ -32,6 +32,11 @@ export class Directory {
   ) {
     records.changed.on(({ before, after }) => this.changed(before, after));
     for (const source of [link.presenceChanged, link.identityChanged]) source.on((address) => this.announce(address));
+  }
+
+  /** Takes a way to tell whether a mailbox would accept messages for a contact now. */
+  handleMailboxCheck(check: (address: Address) => boolean): void {
+    this.mailboxChecks.push(check);
   }
 
   list(): Contact[] {
@@ -53,7 +58,7 @@ export class Directory {
 
   get(address: Address): Contact {
     const contact = this.view(this.records.get(address));
-    if (!contact) throw new CloveError('not-found', 'That address is not among your contacts. Add it first.');
+    if (!contact) throw new CloveError('not-found', phrase('contacts.unknownAddress'));
     return contact;
   }
 
@@ -89,25 +94,17 @@ export class Directory {
       }
     }
     const [match, ...others] = this.named(who);
-    if (!match) throw new CloveError('not-found', `No contact is called "${oneLine(who)}".`);
-    if (others.length > 0)
-      throw new CloveError(
-        'invalid',
-        `More than one contact is called "${oneLine(who)}". Use the address, or rename one of them.`,
-      );
+    if (!match) throw new CloveError('not-found', phrase('contacts.unknownName', { name: oneLine(who) }));
+    if (others.length > 0) throw new CloveError('invalid', phrase('contacts.ambiguousName', { name: oneLine(who) }));
     return match;
   }
 
   /** The contact meant, if one may write to them. */
   recipient(who: string): Address {
     const { address, name, state, identityChanged } = this.resolve(who);
-    if (state === 'pending') throw new CloveError('refused', `Accept the request from ${name} first.`);
-    if (state === 'blocked') throw new CloveError('refused', `You have blocked ${name}. Unblock them first.`);
-    if (identityChanged)
-      throw new CloveError(
-        'refused',
-        `The identity key of ${name} has changed. Check with them another way, then approve or reject the new key.`,
-      );
+    if (state === 'pending') throw new CloveError('refused', phrase('contacts.acceptFirst', { name }));
+    if (state === 'blocked') throw new CloveError('refused', phrase('contacts.unblockFirst', { name }));
+    if (identityChanged) throw new CloveError('refused', phrase('contacts.keyChanged', { name }));
     return address;
   }
 
@@ -117,14 +114,14 @@ export class Directory {
    */
   named(who: string): Contact[] {
     const shown = this.list();
-    const bare = this.records.all().map((record) => ({ address: record.address, name: bareName(record) }));
-    const bareMatches = new Set(closest(bare, who).map(({ address }) => address));
     const matches = closest(shown, who);
-    const plain = matches.filter(({ name }) => name.toLowerCase() === oneLine(who).toLowerCase());
-    if (plain.length > 0) return plain;
-    const exact = shown.filter(({ address }) => bareMatches.has(address));
-    const holders = exact.filter((contact) => matches.includes(contact));
-    return [holders, exact].find((tier) => tier.length > 0) ?? matches;
+    const asShown = matches.filter(({ name }) => name.toLowerCase() === oneLine(who).toLowerCase());
+    if (asShown.length > 0) return asShown;
+    const bare = this.records.all().map((record) => ({ address: record.address, name: bareName(record) }));
+    const bearers = new Set(closest(bare, who).map(({ address }) => address));
+    const bearsName = ({ address }: Contact): boolean => bearers.has(address);
+    if (matches.some(bearsName)) return matches.filter(bearsName);
+    return shown.some(bearsName) ? shown.filter(bearsName) : matches;
   }
 
   private allNames(): Map<Address, string> {
@@ -149,7 +146,11 @@ export class Directory {
       name: this.nameOf(address),
       state,
       note,
-      presence: hidesPresence ? 'unknown' : presence !== 'online' && this.hasMailbox(address) ? 'mailbox' : presence,
+      presence: hidesPresence
+        ? 'unknown'
+        : presence !== 'online' && this.mailboxChecks.some((check) => check(address))
+          ? 'mailbox'
+          : presence,
       lastSeen: hidesPresence ? null : (this.link.lastSeen(address) ?? null),
       verified: verifiedKey !== undefined && identity !== undefined && sameBytes(verifiedKey, identity),
       identityChanged: this.link.hasNewIdentity(address),

@@ -1,7 +1,8 @@
 import type { Handlers } from '../../base/contract';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { oneLine } from '../../base/text';
-import { closest } from '../chat/fold';
+import { closest } from '../../base/names';
 import type { Address } from '../../sam/address';
 import { addressOf } from '../../sam/destination';
 import type { DatagramNetwork } from '../../sam/network';
@@ -26,7 +27,7 @@ export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): 
     },
     'contacts.readInvitation': ({ text }) => {
       const invitation = findInvitation(text);
-      if (!invitation) throw new CloveError('invalid', 'That is not an invitation. One starts with "clove:".');
+      if (!invitation) throw new CloveError('invalid', phrase('contacts.notInvitation'));
       return {
         address: invitation.address,
         name: invitation.name ?? '',
@@ -36,7 +37,7 @@ export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): 
     'contacts.accept': ({ contact }) => {
       const { address, state } = directory.resolve(contact);
       if (state === 'accepted') return directory.get(address);
-      if (state !== 'pending') throw new CloveError('refused', 'There is no request from that address to accept.');
+      if (state !== 'pending') throw new CloveError('refused', phrase('contacts.nothingToAccept'));
       return viewAfter(address, contacts.add({ address }));
     },
     'contacts.decline': ({ contact }) => contacts.decline(addressOfContact(contact)).then(() => null),
@@ -73,9 +74,8 @@ export function contactsHandlers(contacts: Contacts, network: DatagramNetwork): 
 
 function declinedNamed(declined: Declined[], who: string): Address {
   const [match, other] = closest(declined, who);
-  if (!match) throw new CloveError('not-found', `No declined request is from "${oneLine(who)}".`);
-  if (other)
-    throw new CloveError('invalid', `More than one declined request is from "${other.name}". Use the address.`);
+  if (!match) throw new CloveError('not-found', phrase('contacts.unknownDeclined', { name: oneLine(who) }));
+  if (other) throw new CloveError('invalid', phrase('contacts.ambiguousDeclined', { name: other.name }));
   return match.address;
 }
 
@@ -96,13 +96,9 @@ async function locate(text: string, network: DatagramNetwork, signal: AbortSigna
   const input = parseAddressInput(text);
   if (input.kind === 'address') return { address: input.address, destination: input.destination };
   if (!network.online) {
-    throw new CloveError(
-      'offline',
-      `Only the router can look up ${input.name}, and Clove is not online yet. Wait, or use the .b32.i2p address.`,
-    );
+    throw new CloveError('offline', phrase('contacts.lookupOffline', { name: input.name }));
   }
   const destination = await network.lookup(input.name, signal);
-  if (!destination)
-    throw new CloveError('not-found', `Your router's address book has no ${input.name}. Ask for the .b32.i2p address.`);
+  if (!destination) throw new CloveError('not-found', phrase('contacts.notInAddressBook', { name: input.name }));
   return { address: addressOf(destination), destination };
 }

@@ -1,9 +1,10 @@
 import { base32nopad } from '@scure/base';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { clip, oneLine } from '../../base/text';
 import type { Address } from '../../sam/address';
 import { parseAddressInput } from './address-input';
-import { MAX_NAME_LENGTH } from './contract';
+import { MAX_NAME_LENGTH } from './limits';
 
 /** What a `clove:` link says. Only the address must be there. */
 export interface Invitation {
@@ -35,5 +36,5 @@ export function findInvitation(text: string): Invitation | undefined {
 }
 
 function damaged(): CloveError {
-  return new CloveError('invalid', 'That invitation is cut short or damaged. Copy the whole link again.');
+  return new CloveError('invalid', phrase('contacts.damagedInvitation'));
 }

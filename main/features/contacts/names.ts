@@ -1,5 +1,5 @@
 import { shortAddress } from '../../base/text';
-import { likeness, withAddress } from '../groups/names';
+import { likeness, withAddress } from '../../base/names';
 import type { Address } from '../../sam/address';
 import type { ContactRecord } from './tables';
 

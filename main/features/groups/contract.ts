@@ -1,10 +1,9 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
+import { refusal } from '../../base/phrase';
 import { nameSchema, whoSchema } from '../contacts/contract';
 import { addressSchema } from '../../sam/address';
-
-/** The creator included. */
-export const MAX_MEMBERS = 50;
+import { MAX_MEMBERS } from './limits';
 
 const personSchema = z.object({
   address: addressSchema,
@@ -31,7 +30,7 @@ export const groupSchema = z.object({
 export type Group = z.output<typeof groupSchema>;
 
 const one = z.strictObject({ group: whoSchema });
-const people = z.array(whoSchema).max(MAX_MEMBERS - 1, `A group can have at most ${MAX_MEMBERS} members.`);
+const people = z.array(whoSchema).max(MAX_MEMBERS - 1, refusal('groups.tooManyMembers'));
 
 export const groupsContract = {
   'groups.list': { params: z.strictObject({}), result: z.array(groupSchema) },

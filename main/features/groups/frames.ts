@@ -4,7 +4,7 @@ import { theirNameSchema } from '../contacts/frames';
 import { defineFrame } from '../../link/channel';
 import { addressSchema } from '../../sam/address';
 import { cardSchema, nonceSchema } from './card';
-import { MAX_MEMBERS } from './contract';
+import { MAX_MEMBERS } from './limits';
 import { hashSchema, signedEventSchema } from './event';
 
 /** Events and hashes in one batch. */

@@ -1,9 +1,10 @@
 import { hex } from '../../base/bytes';
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { oneLine } from '../../base/text';
-import type { Conversation, Conversations } from '../chat/conversation';
-import { closest } from '../chat/fold';
+import type { Conversation, ConversationKind } from '../chat/conversation';
+import { closest } from '../../base/names';
 import { parseAddressInput } from '../contacts/address-input';
 import { fingerprintOf } from '../../link/handshake';
 import type { Address } from '../../sam/address';
@@ -21,7 +22,7 @@ import { feedKey, groupsTable } from './tables';
 import type { Entry, GroupRecord } from './tables';
 
 /** Joins the parts of groups, and keeps our own standing, the feeds and the link's roles in step with each roster. */
-export class Groups implements Conversations {
+export class Groups implements ConversationKind {
   readonly events = new Emitter<GroupsEvent>();
   readonly context: GroupsContext;
   readonly history: History;
@@ -50,7 +51,7 @@ export class Groups implements Conversations {
       this.events.emit(group ? { type: 'group', group } : { type: 'group-removed', id: key });
       if (group?.state === 'invited' && before?.state !== 'invited') this.events.emit({ type: 'invitation', group });
     });
-    options.chats.includeGroups(this);
+    options.chats.conversations.register(this);
     options.link.declare(showsEditsAlone);
     options.link.handleKinds(async (tx, peer) => {
       for (const group of context.records.allWithin(tx))
@@ -89,7 +90,7 @@ export class Groups implements Conversations {
     const best = matches.filter(({ state }) => state === preferred);
     const [match, other] = best.length > 0 ? best : matches;
     const direct = records.get(oneLine(who).toLowerCase());
-    if (other && !direct) throw new CloveError('invalid', `More than one group is called "${other.name}". Use its id.`);
+    if (other && !direct) throw new CloveError('invalid', phrase('groups.ambiguousName', { name: other.name }));
     return direct ?? match;
   }
 

@@ -1,7 +1,8 @@
 import type { Handlers } from '../../base/contract';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { oneLine } from '../../base/text';
-import { closest } from '../chat/fold';
+import { closest } from '../../base/names';
 import type { Tx } from '../../store/table';
 import { currentTerm } from './context';
 import type { Group, groupsContract } from './contract';
@@ -20,7 +21,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
 
   const resolve = (who: string, preferred?: Group['state']): GroupRecord => {
     const record = groups.named(who, preferred);
-    if (!record) throw new CloveError('not-found', `No group is called "${oneLine(who)}".`);
+    if (!record) throw new CloveError('not-found', phrase('groups.unknownName', { name: oneLine(who) }));
     return record;
   };
   const within = (tx: Tx, id: string): GroupRecord => records.within(tx, id)?.value ?? resolve(id);
@@ -36,8 +37,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
   const asCreator = (who: string, job: (tx: Tx, group: GroupRecord) => Promise<void>): Promise<Group> =>
     change(who, (tx, group) => {
       assertMember(group);
-      if (group.creator !== self.address)
-        throw new CloveError('refused', 'Only the creator of a group can change its members or its name.');
+      if (group.creator !== self.address) throw new CloveError('refused', phrase('groups.creatorOnly'));
       return job(tx, group);
     });
   const invite = async (tx: Tx, id: string, members: string[]): Promise<void> => {
@@ -49,7 +49,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
     'groups.create': async ({ name, members }) => {
       const id = await store.write(async (tx) => {
         if (records.allWithin(tx).length >= MAX_GROUPS)
-          throw new CloveError('too-large', `Clove holds up to ${MAX_GROUPS} groups. Delete one first.`);
+          throw new CloveError('too-large', phrase('groups.tooMany', { limit: MAX_GROUPS }));
         const id = await invitations.create(tx, name);
         await invite(tx, id, members);
         return id;
@@ -61,7 +61,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
       const join = async (tx: Tx, group: GroupRecord): Promise<void> => {
         if (group.state === 'invited') await invitations.agree(tx, group);
         else if (group.state !== 'joining' && group.state !== 'member')
-          throw new CloveError('refused', 'Ask the creator of the group for a new invitation.');
+          throw new CloveError('refused', phrase('groups.needsInvitation'));
       };
       const group = await change(who, join, 'invited');
       return group.state === 'joining' && link.presenceOf(group.creator) === 'online'
@@ -77,9 +77,9 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
     'groups.remove': ({ group, member }) =>
       asCreator(group, (tx, record) => {
         const address = personIn(groups.view(record), member) ?? directory.resolve(member).address;
-        if (address === self.address) throw new CloveError('refused', 'To go yourself, leave the group.');
+        if (address === self.address) throw new CloveError('refused', phrase('groups.removeSelf'));
         if (!currentTerm(record, address) && !record.invited.some((each) => each.address === address))
-          throw new CloveError('not-found', 'That person is not in the group.');
+          throw new CloveError('not-found', phrase('groups.notMember'));
         return invitations.dismiss(tx, record.id, address);
       }),
     'groups.rename': ({ group, name }) =>
@@ -89,7 +89,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
     'groups.delete': ({ group }) =>
       store.write(async (tx) => {
         const record = within(tx, resolve(group, 'invited').id);
-        if (record.state === 'member') throw new CloveError('refused', 'Leave the group first.');
+        if (record.state === 'member') throw new CloveError('refused', phrase('groups.leaveFirst'));
         // The creator may have our card, or may not have heard of our leaving.
         if (record.state !== 'left' && record.state !== 'removed')
           await invitations.decline(tx, record.creator, record.id);

@@ -1,5 +1,7 @@
+import type { Phrase } from '../../../locales';
 import { fromHex, hex, sameBytes } from '../../base/bytes';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import type { Conversation } from '../chat/conversation';
 import type { Action } from '../chat/frames';
 import type { Row, Tx } from '../../store/table';
@@ -21,12 +23,12 @@ import type { VoidingPort } from './voiding';
 import { Wordings } from './wordings';
 import type { WordingsPort } from './wordings';
 
-const NOT_WRITABLE: Record<Exclude<GroupRecord['state'], 'member'>, string> = {
-  invited: 'Join the group first.',
-  joining: 'You can write once the creator of the group has been online to let you in.',
-  leaving: 'You have left this group.',
-  left: 'You have left this group.',
-  removed: 'You are no longer a member of this group.',
+const NOT_WRITABLE: Record<Exclude<GroupRecord['state'], 'member'>, Phrase> = {
+  invited: phrase('groups.joinFirst'),
+  joining: phrase('groups.awaitingCreator'),
+  leaving: phrase('groups.youLeft'),
+  left: phrase('groups.youLeft'),
+  removed: phrase('groups.youWereRemoved'),
 };
 
 /** `early` means that something the event needs has yet to come. */
@@ -63,8 +65,8 @@ export class History {
     this.projection = new Projection(context, this.wordings);
     this.voiding = new Voiding(context, this.projection, port);
     this.roster = new Roster(context, {
-      tell: (tx, group, event, text) =>
-        context.chats.actions.add(tx, originOf(this.conversation(group), event), { kind: 'notice', text }),
+      tell: (tx, group, event, notice) =>
+        context.chats.actions.notice(tx, originOf(this.conversation(group), event), notice),
     });
   }
 
@@ -162,12 +164,15 @@ export class History {
     if (usage.bytes >= maxBytes) return false;
     if (usage.bytes + (event.signed.body?.length ?? 0) < maxBytes) return true;
     const chat = this.conversation(group);
-    const text = `${chat.nameOf(usage.author)} has filled their ${MAX_MEMBER_BYTES / 1024 ** 3} GB of this group. Their further messages are not shown until you delete some.`;
+    const notice = phrase('groups.memberFull', {
+      name: chat.nameOf(usage.author),
+      limit: MAX_MEMBER_BYTES / 1024 ** 3,
+    });
     const origin = originOf(chat, event);
-    await this.context.chats.actions.add(
+    await this.context.chats.actions.notice(
       tx,
       { ...origin, id: hex(this.context.random(16)), position: positionOf(event) + 1 },
-      { kind: 'notice', text },
+      notice,
     );
     return true;
   }
@@ -220,6 +225,6 @@ function withoutBody(event: GroupEvent): GroupEvent {
 }
 
 export function assertMember(record: GroupRecord | undefined): asserts record is GroupRecord {
-  if (!record) throw new CloveError('not-found', 'That group has been deleted.');
+  if (!record) throw new CloveError('not-found', phrase('groups.deleted'));
   if (record.state !== 'member') throw new CloveError('refused', NOT_WRITABLE[record.state]);
 }

@@ -48,7 +48,7 @@ it("a group that is named after a contact's address does not get what is sent to
   await world.befriend(b, c);
   const bare = c.address.slice(0, 52);
   await ask(creator, 'groups.rename', { name: bare });
-  expect([viewOf(b).name, b.running.chats.resolve(bare).id]).toEqual([bare, c.address]);
+  expect([viewOf(b).name, b.running.chats.conversations.resolve(bare).id]).toEqual([bare, c.address]);
 });
 
 describe('after a restore', () => {

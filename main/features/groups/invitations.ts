@@ -1,5 +1,7 @@
+import type { Phrase } from '../../../locales';
 import { fromHex, sameBytes } from '../../base/bytes';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import type { Address } from '../../sam/address';
 import { addressOf } from '../../sam/destination';
 import type { Tx } from '../../store/table';
@@ -7,7 +9,7 @@ import { isGenuine, nameOn, NONCE_BYTES, signCard } from './card';
 import type { Card } from './card';
 import { currentTerm, isCurrent } from './context';
 import type { GroupsContext } from './context';
-import { MAX_MEMBERS } from './contract';
+import { MAX_MEMBERS } from './limits';
 import { contentOf, groupIdOf, isSignedBy, readEvent, signEvent } from './event';
 import type { GroupEvent, SignedEvent } from './event';
 import { answerFrame, endFrame, inviteFrame, rosterChangeSchema, startFrame } from './frames';
@@ -26,7 +28,7 @@ export interface InvitationsPort {
   delete(tx: Tx, group: string): Promise<void>;
 }
 
-const withoutGroups = (name: string): string => `${name} has a version of Clove without groups.`;
+const withoutGroups = (name: string): Phrase => phrase('groups.oldClove', { name });
 
 /**
  * What passes between a group's creator and one person, over their link as contacts. The creator asks, adds only the
@@ -68,10 +70,7 @@ export class Invitations {
     if (currentTerm(group, address) || group.invited.some((invited) => invited.address === address)) return;
     const members = group.terms.filter(isCurrent).map(({ address, card }) => ({ address, name: nameOn(card) }));
     if (members.length + group.invited.length >= MAX_MEMBERS) {
-      throw new CloveError(
-        'too-large',
-        `A group can have at most ${MAX_MEMBERS} members, counting those who are invited.`,
-      );
+      throw new CloveError('too-large', phrase('groups.full', { limit: MAX_MEMBERS }));
     }
     if (link.lacks(address, inviteFrame)) throw new CloveError('refused', withoutGroups(directory.nameOf(address)));
     const first = await events.find(tx, group.id, group.terms[0]?.id ?? '');
@@ -195,8 +194,11 @@ export class Invitations {
     const { records, chats, directory } = this.context;
     for (const { id, name } of records.allWithin(tx)) {
       if (!(await this.dropInvitation(tx, id, peer))) continue;
-      const why = withoutGroups(directory.nameOf(peer));
-      await chats.direct.notice(tx, peer, `${why} The invitation to "${name}" was taken back.`);
+      await chats.direct.notice(
+        tx,
+        peer,
+        phrase('groups.invitationTakenBack', { name: directory.nameOf(peer), group: name }),
+      );
     }
   }
 

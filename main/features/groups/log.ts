@@ -1,5 +1,6 @@
 import { fromHex, hex } from '../../base/bytes';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { Mirror } from '../../store/mirror';
 import type { Reader, Row, Tx } from '../../store/table';
 import { MAX_DEPTH, MAX_PARENTS, readEvent } from './event';
@@ -20,7 +21,7 @@ export const lacksBody = ({ value }: Row<Entry>): boolean => !value.signed.body 
 
 export function eventIn({ value }: Row<Entry>): GroupEvent {
   const event = readEvent(value.signed);
-  if (!event) throw new CloveError('profile', "The profile is damaged: a group's event cannot be read.");
+  if (!event) throw new CloveError('profile', phrase('groups.damagedEvent'));
   return event;
 }
 
@@ -41,8 +42,7 @@ export class EventLog {
   next(reader: Reader, group: string): Pick<Header, 'parents' | 'depth'> {
     const heads = deepest(this.tips.within(reader, group)?.value.heads ?? [], MAX_PARENTS);
     const depth = (heads[0]?.depth ?? -1) + 1;
-    if (depth > MAX_DEPTH)
-      throw new CloveError('too-large', 'This group has reached its two millionth message. Start a new one.');
+    if (depth > MAX_DEPTH) throw new CloveError('too-large', phrase('groups.tooDeep'));
     return { parents: heads.map(({ id }) => fromHex(id)), depth };
   }
 

@@ -1,24 +1,6 @@
 import unhomoglyph from 'unhomoglyph';
-import { shortAddress } from '../../base/text';
-import { fold } from '../chat/fold';
+import { likeness, withAddress } from '../../base/names';
 import type { Group } from './contract';
-
-export const GROUP_PREFIX = 'group:';
-
-export function isGroupId(chat: string): boolean {
-  return chat.startsWith(GROUP_PREFIX);
-}
-
-/** The same for names that a reader could take for each other, as with a Cyrillic letter among Latin ones. */
-export function likeness(name: string): string {
-  const visible = name.replace(/[\s\p{Cf}\p{Default_Ignorable_Code_Point}]/gu, '');
-  // Some letters look alike only as capitals, as I and l do, and others only as small ones, as m and rn do.
-  return unhomoglyph(fold(unhomoglyph(fold(visible).toUpperCase())));
-}
-
-export function withAddress(name: string, address: string): string {
-  return `${name} (${shortAddress(address)})`;
-}
 
 type Contacts = ReadonlyMap<string, { name: string }>;
 

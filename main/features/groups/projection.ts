@@ -14,8 +14,8 @@ import { changesTable, entriesTable, entryKey } from './tables';
 import type { Entry } from './tables';
 import type { Wordings } from './wordings';
 
-/** Shows an event of kind `file`, whose body only transfers can read. */
-export type FileListener = (tx: Tx, origin: Origin, event: GroupEvent) => Promise<void>;
+/** Shows an event whose body only another part can read. */
+export type KindHandler = (tx: Tx, origin: Origin, event: GroupEvent) => Promise<void>;
 
 type Change = Extract<Action, { id: string }>;
 
@@ -30,12 +30,16 @@ export function originOf(chat: Conversation, event: GroupEvent): Origin {
  * they came, which is what gives every member the same history.
  */
 export class Projection {
-  fileListener: FileListener | undefined;
+  private readonly kinds = new Map<string, KindHandler>();
 
   constructor(
     private readonly context: GroupsContext,
     private readonly wordings: Wordings,
   ) {}
+
+  handleKind(kind: string, handler: KindHandler): void {
+    this.kinds.set(kind, handler);
+  }
 
   /** Call it when an event arrives, when its missing body does, and when it turns out void. */
   async show(tx: Tx, chat: Conversation, row: Row<Entry>): Promise<void> {
@@ -54,8 +58,8 @@ export class Projection {
       await chat.blank(tx, event.id);
     } else if (event.signed.body) {
       const action = actionIn(event);
-      if (kind === 'file') await this.fileListener?.(tx, originOf(chat, event), event);
-      else if (action?.action === 'text' || action?.action === 'timer')
+      await this.kinds.get(kind)?.(tx, originOf(chat, event), event);
+      if (action?.action === 'text' || action?.action === 'timer')
         await actions.apply(tx, originOf(chat, event), action);
       if (row.value.crossed) await actions.crossed(tx, chat.id, event.id, row.value.crossed);
       await this.replayChanges(tx, chat, event.id);

@@ -1,12 +1,16 @@
+import type { Phrase } from '../../../locales';
 import { hex, sameBytes } from '../../base/bytes';
+import { phrase } from '../../base/phrase';
 import type { Address } from '../../sam/address';
 import { addressOf } from '../../sam/destination';
 import type { Tx } from '../../store/table';
+import { YOU } from '../chat/notices';
+import type { Subject } from '../chat/notices';
 import { isGenuine } from './card';
 import type { Card } from './card';
 import { noticeNameIn } from './context';
 import type { GroupsContext } from './context';
-import { MAX_MEMBERS } from './contract';
+import { MAX_MEMBERS } from './limits';
 import { contentOf, positionOf } from './event';
 import type { GroupEvent } from './event';
 import { rosterChangeSchema } from './frames';
@@ -19,7 +23,7 @@ const MAX_TERMS = 1000;
 
 export interface RosterPort {
   /** Shows a notice in the event's place. */
-  tell(tx: Tx, group: string, event: GroupEvent, text: string): Promise<unknown>;
+  tell(tx: Tx, group: string, event: GroupEvent, notice: Phrase): Promise<unknown>;
 }
 
 /** Keeps a group's name and terms in step with its events of kinds `roster` and `leave`. */
@@ -46,18 +50,20 @@ export class Roster {
   }
 
   /** Gives the notice, if there is one. */
-  private async apply(tx: Tx, group: GroupRecord, event: GroupEvent): Promise<string | undefined> {
+  private async apply(tx: Tx, group: GroupRecord, event: GroupEvent): Promise<Phrase | undefined> {
     if (event.header.kind === 'leave') return this.leave(tx, group, event);
     const change = contentOf(event, rosterChangeSchema);
     switch (change?.change) {
-      case 'create':
-        return group.terms.length === 0
-          ? `${await this.add(tx, group, event, change.card)} created the group.`
-          : undefined;
-      case 'add':
-        return mayAdd(group, change.card)
-          ? `${await this.add(tx, group, event, change.card)} joined the group.`
-          : undefined;
+      case 'create': {
+        if (group.terms.length > 0) return undefined;
+        const { who, name } = await this.add(tx, group, event, change.card);
+        return phrase('groups.created', { who, name });
+      }
+      case 'add': {
+        if (!mayAdd(group, change.card)) return undefined;
+        const { who, name } = await this.add(tx, group, event, change.card);
+        return phrase('groups.joined', { who, name });
+      }
       case 'remove':
         return this.remove(tx, group, event, hex(change.term));
       case 'rename':
@@ -67,33 +73,36 @@ export class Roster {
     }
   }
 
-  /** Gives the new member's name. */
-  private async add(tx: Tx, group: GroupRecord, event: GroupEvent, card: Card): Promise<string> {
+  /** Gives the new member. */
+  private async add(tx: Tx, group: GroupRecord, event: GroupEvent, card: Card): Promise<Subject> {
     const term = termFrom(event, card);
     const terms = [...group.terms, term];
     // A creator who was restored from a backup still has the invitation.
     const invited = group.invited.filter(({ nonce }) => !sameBytes(nonce, card.nonce));
     await this.context.records.patch(tx, group.id, { terms, invited });
-    return this.nameOf({ ...group, terms }, term.address);
+    return this.subject({ ...group, terms }, term.address);
   }
 
-  private async leave(tx: Tx, group: GroupRecord, { header }: GroupEvent): Promise<string> {
+  private async leave(tx: Tx, group: GroupRecord, { header }: GroupEvent): Promise<Phrase> {
     if (header.term) await this.amend(tx, group, hex(header.term), { left: true });
-    return `${this.nameOf(group, header.author)} left the group.`;
+    const { who, name } = this.subject(group, header.author);
+    return phrase('groups.left', { who, name });
   }
 
-  private async remove(tx: Tx, group: GroupRecord, event: GroupEvent, id: string): Promise<string | undefined> {
+  private async remove(tx: Tx, group: GroupRecord, event: GroupEvent, id: string): Promise<Phrase | undefined> {
     const term = group.terms.slice(1).find((term) => term.id === id);
     if (!term) return undefined;
     await this.amend(tx, group, id, { removed: true });
     if (await this.leftBefore(tx, group.id, term, event)) return undefined;
-    return `${this.nameOf(group, group.creator)} removed ${this.nameOf(group, term.address, 'you')}.`;
+    const [{ who, name }, member] = [this.subject(group, group.creator), this.subject(group, term.address)];
+    return phrase('groups.removed', { who, name, whom: member.who, member: member.name });
   }
 
-  private async rename(tx: Tx, group: GroupRecord, event: GroupEvent, name: string): Promise<string> {
+  private async rename(tx: Tx, group: GroupRecord, event: GroupEvent, name: string): Promise<Phrase> {
     const namedAt = positionOf(event);
     if (namedAt > group.namedAt) await this.context.records.patch(tx, group.id, { name, namedAt });
-    return `${this.nameOf(group, group.creator)} named the group "${name}".`;
+    const creator = this.subject(group, group.creator);
+    return phrase('groups.renamed', { who: creator.who, name: creator.name, group: name });
   }
 
   private amend(tx: Tx, group: GroupRecord, id: string, change: Partial<Term>): Promise<void> {
@@ -110,8 +119,10 @@ export class Roster {
     return !crossed.some((event) => event.kind === 'leave' && event.term === term.id);
   }
 
-  private nameOf(group: GroupRecord, address: Address, self: string = 'You'): string {
-    return address === this.context.self.address ? self : noticeNameIn(this.context, group, address);
+  private subject(group: GroupRecord, address: Address): Subject {
+    return address === this.context.self.address
+      ? YOU
+      : { who: 'other', name: noticeNameIn(this.context, group, address) };
   }
 }
 

@@ -3,7 +3,6 @@ import { count } from '../../base/bytes';
 import { addressSchema } from '../../sam/address';
 import { defineTable } from '../../store/table';
 import { cardSchema, nonceSchema } from './card';
-import { groupSchema } from './contract';
 import { signedEventSchema } from './event';
 
 /** One stretch of membership. Someone who is removed and added again has two. */
@@ -20,7 +19,11 @@ const termSchema = z.object({
 });
 export type Term = z.output<typeof termSchema>;
 
-const recordSchema = groupSchema.pick({ id: true, name: true, creator: true, state: true }).extend({
+const recordSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  creator: addressSchema,
+  state: z.enum(['invited', 'joining', 'member', 'leaving', 'left', 'removed']),
   /** The position of the event that gave the name. */
   namedAt: z.number(),
   /** That of our invitation, which our card repeats. */

@@ -1,4 +1,5 @@
 import { Alarm } from '../../base/clock';
+import { verbatim } from '../../base/phrase';
 import { RateLimit } from '../../base/rate';
 import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
@@ -128,7 +129,7 @@ export class MailboxClient {
     }
     const tellsFull = result === 'full' && through > after && !route.toldFull;
     await records.patch(tx, to, { deposit: undefined, refusedAt: clock.wall(), toldFull: tellsFull || route.toldFull });
-    if (tellsFull) await chats.direct.notice(tx, to, FULL);
+    if (tellsFull) await chats.direct.notice(tx, to, verbatim(FULL));
   }
 
   async open(tx: Tx, { from, key, data }: { from: Address; key: number; data: Uint8Array }): Promise<void> {

@@ -35,7 +35,7 @@ export class Mailboxes {
       },
       delivered: async (tx, { id }) => host?.collected(tx, id),
     });
-    directory.hasMailbox = (contact) => routes.through(contact) !== undefined;
+    directory.handleMailboxCheck((contact) => routes.through(contact) !== undefined);
     link.presenceChanged.on((peer) => {
       if (!link.hasRole(peer, 'mailbox')) return;
       for (const { contact, told, theirMailbox } of routes.records.all())

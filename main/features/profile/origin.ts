@@ -1,9 +1,8 @@
 import type { Random } from '../../base/clock';
-import { contactsTable } from '../contacts/tables';
 import { createIdentity } from '../../link/ratchet';
 import { createKeys } from '../../sam/destination';
 import type { DestinationKeys } from '../../sam/destination';
-import type { Reader, Tx } from '../../store/table';
+import type { Tx } from '../../store/table';
 import type { Settings } from './contract';
 import { FRESH, identityTable, ONLY, preferencesTable } from './tables';
 
@@ -29,13 +28,6 @@ export async function createProfile(
 ): Promise<void> {
   await tx.insert(identityTable, { keys: keys ?? createKeys(random), identity: createIdentity() });
   await tx.insert(preferencesTable, { ...FRESH, placeholder, keysUsed: keys ? 'running' : 'never' });
-}
-
-/** Whether this is only what the window made in order to show its first screen. Nothing else is ever replaced. */
-export async function isPlaceholder(reader: Reader): Promise<boolean> {
-  const preferences = (await reader.find(preferencesTable, ONLY))?.value;
-  if (preferences?.placeholder !== true || preferences.name !== '') return false;
-  return (await reader.list(contactsTable, { limit: 1 })).length === 0;
 }
 
 export async function markRestored(tx: Tx): Promise<void> {

@@ -1,6 +1,6 @@
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
-import { invitationLink } from '../contacts/invitation';
+import { phrase } from '../../base/phrase';
 import { fingerprintOf } from '../../link/handshake';
 import type { Self } from '../../link/handshake';
 import { identityKeyOf } from '../../link/ratchet';
@@ -8,7 +8,7 @@ import { addressOf, destinationOf } from '../../sam/destination';
 import { Mirror } from '../../store/mirror';
 import type { Store } from '../../store/store';
 import type { Tx } from '../../store/table';
-import { defaultSettings } from './contract';
+import { defaultSettings } from './defaults';
 import type { Settings } from './contract';
 import { FRESH, identityTable, ONLY, preferencesTable } from './tables';
 import type { Preferences } from './tables';
@@ -28,10 +28,7 @@ export class Profile {
     return store.read(async (reader) => {
       const identity = (await reader.find(identityTable, ONLY))?.value;
       if (!identity) {
-        throw new CloveError(
-          'profile',
-          "The profile's identity cannot be read: the profile is damaged, or its key.json belongs to another. Clove will not replace it. Restore the folder from a copy.",
-        );
+        throw new CloveError('profile', phrase('profile.identityUnreadable'));
       }
       const preferences = new Mirror(preferencesTable);
       await preferences.load(reader);
@@ -44,8 +41,8 @@ export class Profile {
     return this.saved.name;
   }
 
-  get invitation(): string {
-    return invitationLink(this.self.address, this.name, fingerprintOf(identityKeyOf(this.self.identity)));
+  get fingerprint(): Uint8Array {
+    return fingerprintOf(identityKeyOf(this.self.identity));
   }
 
   get settings(): Settings {

@@ -1,9 +1,11 @@
 import { isAbsolute } from 'node:path';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { parseControlAddress } from '../../router/control-address';
 import { parseBridge } from '../../sam/bridge-address';
 import { formatBridge } from '../../sam/config';
-import { HIDDEN, type Settings } from './contract';
+import { type Settings } from './contract';
+import { HIDDEN } from './limits';
 
 const SECRETS = ['bridgePassword', 'controlPassword'] as const;
 
@@ -17,13 +19,13 @@ export function withoutSecrets(settings: Settings): Settings {
 function parseFingerprint(text: string): string {
   const digits = text.replace(/^.*=|[\s:]/g, '').toUpperCase();
   if (/^([\dA-F]{64})?$/.test(digits)) return digits.replace(/..(?!$)/g, '$&:');
-  throw new CloveError('invalid', "Give the certificate's SHA-256 fingerprint, or nothing to trust the next one seen.");
+  throw new CloveError('invalid', phrase('profile.badFingerprint'));
 }
 
 /** Checks a change, and gives it in the form that is saved. */
 export function cleanChange(change: Partial<Settings>, saved: Settings): Partial<Settings> {
   if (change.downloads && !isAbsolute(change.downloads))
-    throw new CloveError('invalid', 'Give the downloads folder as a full path.');
+    throw new CloveError('invalid', phrase('profile.downloadsNotFullPath'));
   const bridge = change.bridge?.trim() && formatBridge(parseBridge(change.bridge));
   const controlAddress = change.controlAddress?.trim() && parseControlAddress(change.controlAddress);
   // A pin belongs to one address.

@@ -3,7 +3,6 @@ import { bytes } from '../../base/bytes';
 import { copySchema } from '../../link/wire';
 import { destinationKeysSchema } from '../../sam/destination';
 import { defineTable } from '../../store/table';
-import { settingsSchema } from './contract';
 
 /** The key of a table's one row. */
 export const ONLY = 'only';
@@ -19,10 +18,33 @@ export const identityTable = defineTable<Identity>({
   key: () => ONLY,
 });
 
+/** The API's settings say what each means, and check its range. */
+const storedSettingsSchema = z.object({
+  builtInRouter: z.boolean(),
+  routerShare: z.number(),
+  bridge: z.string(),
+  udpPort: z.number(),
+  bridgeUser: z.string(),
+  bridgePassword: z.string(),
+  controlAddress: z.string(),
+  controlPassword: z.string(),
+  controlCertificate: z.string(),
+  hops: z.number(),
+  tunnels: z.number(),
+  downloads: z.string(),
+  doNotDisturb: z.boolean(),
+  notificationContent: z.enum(['all', 'sender', 'none']),
+  readReceipts: z.boolean(),
+  shareTyping: z.boolean(),
+  sharePresence: z.boolean(),
+  lockAfterMinutes: z.number(),
+  theme: z.enum(['system', 'light', 'dark']),
+});
+
 const preferencesSchema = z.object({
   name: z.string(),
   /** Only what the user has changed, so that a new setting needs no migration. */
-  settings: settingsSchema.partial(),
+  settings: storedSettingsSchema.partial(),
   /** When the keys were last in a SAM session. `running` outlives a crash, when that time is unknown. */
   keysUsed: z.union([z.number(), z.enum(['never', 'running'])]),
   /** Made by the window on its first start, and never served since. */

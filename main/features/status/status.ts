@@ -1,13 +1,15 @@
+import { inEnglish } from '../../../locales';
 import { version } from '../../../package.json';
 import type { Handlers } from '../../base/contract';
 import { Emitter } from '../../base/emitter';
+import { phrase } from '../../base/phrase';
 import type { Overrides } from '../connection/choice';
 import type { Connection } from '../connection/connection';
 import type { Contacts } from '../contacts/contacts';
 import type { OpenedStore } from '../../store/open';
 import { checkFolder } from '../../files/saving/disk';
-import { SUPERSEDED } from '../profile/contract';
-import type { profileContract, ProfileEvent, Status } from '../profile/contract';
+import { invitationLink } from '../contacts/invitation';
+import type { statusContract, StatusEvent, Status } from './contract';
 import type { Profile } from '../profile/profile';
 import { cleanChange, withoutSecrets } from '../profile/settings';
 
@@ -21,7 +23,7 @@ export interface StatusOptions extends OpenedStore {
 
 /** What the user sees of their own profile and connection, and the methods that change those. */
 export class StatusReporter {
-  readonly events = new Emitter<ProfileEvent>();
+  readonly events = new Emitter<StatusEvent>();
 
   constructor(private readonly options: StatusOptions) {
     const { profile, connection, store } = options;
@@ -41,14 +43,14 @@ export class StatusReporter {
   get status(): Status {
     const { profile, connection, overrides, vault, store, defaultDownloads } = this.options;
     const superseded = profile.saved.supersededBy !== undefined;
-    const message = `${SUPERSEDED} To go on with this one instead, run "clove take-over".`;
+    const why = phrase('profile.supersededHowTo');
     const status: Status['connection'] = superseded
-      ? { ...connection.status, phase: 'stopped', message }
+      ? { ...connection.status, phase: 'stopped', message: inEnglish(why), phrase: why }
       : connection.status;
     return {
       address: profile.self.address,
       name: profile.name,
-      invitation: profile.invitation,
+      invitation: invitationLink(profile.self.address, profile.name, profile.fingerprint),
       online: status.phase === 'online',
       connection: status,
       protection: vault.protection,
@@ -59,7 +61,7 @@ export class StatusReporter {
     };
   }
 
-  get handlers(): Handlers<typeof profileContract> {
+  get handlers(): Handlers<typeof statusContract> {
     const { profile, contacts, store } = this.options;
     return {
       status: () => this.status,

@@ -1,3 +1,4 @@
+import { verbatim } from '../../base/phrase';
 import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
 import type { Context } from './context';
@@ -41,14 +42,16 @@ async function cancelErased({ channel, chats, groups }: Context, draft: Transfer
   const expired = erasing === 'expired' || undefined;
   const tooLate = expired && direction === 'out' && (phase === 'offered' || unanswered);
   if (tooLate) {
-    await (group === undefined ? chats.notice(draft.tx, peer, DID_NOT_GO) : groups.notice(draft.tx, group, DID_NOT_GO));
+    await (group === undefined
+      ? chats.notice(draft.tx, peer, verbatim(DID_NOT_GO))
+      : groups.notice(draft.tx, group, verbatim(DID_NOT_GO)));
     await draft.set({ unanswered: undefined });
   }
   // Only in a group does a message disappear while its file is moving. The members' copies may have gone just before.
   const cutShort =
     phase === 'accepted' || (phase === 'failed' && answers?.some(({ outcome }) => outcome === 'expired'));
   if (expired && direction === 'out' && group && cutShort && !tooLate)
-    await groups.notice(draft.tx, group, DID_NOT_FINISH);
+    await groups.notice(draft.tx, group, verbatim(DID_NOT_FINISH));
   // A kill before the transfer is erased must not bring either notice again.
   if (answers) await draft.set({ answers: undefined });
   if (hasEnded(draft.record)) return;

@@ -1,3 +1,4 @@
+import type { Phrase } from '../../../locales';
 import type { Source } from '../../base/emitter';
 import type { Address } from '../../sam/address';
 import type { Tx } from '../../store/table';
@@ -24,7 +25,7 @@ export interface TransferChats {
   withdraw(tx: Tx, peer: Address, id: string): Promise<void>;
   /** Changes the name in a file's message, in a contact's chat or a group's. */
   renameFile(tx: Tx, chat: string, id: string, text: string): Promise<void>;
-  notice(tx: Tx, peer: Address, text: string): Promise<void>;
+  notice(tx: Tx, peer: Address, notice: Phrase): Promise<void>;
 }
 
 /** Hears of other members' drops. */
@@ -51,6 +52,6 @@ export interface TransferGroups {
   withdraw(tx: Tx, group: string, id: string): Promise<void>;
   /** Tells the members, if we still are one, that we take back a drop. */
   cancel(tx: Tx, group: string, id: string): Promise<void>;
-  notice(tx: Tx, group: string, text: string): Promise<void>;
+  notice(tx: Tx, group: string, notice: Phrase): Promise<void>;
   handleDrops(listener: DropListener): void;
 }

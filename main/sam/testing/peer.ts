@@ -1,8 +1,10 @@
 import { systemClock, systemRandom } from '../../base/clock';
 import { silentLog } from '../../base/log';
 import type { Address } from '../address';
-import { type SamConfig, SamConnection, type SamConnectionOptions, type SamState } from '../connection';
+import type { SamConfig } from '../config';
+import { SamConnection, type SamConnectionOptions } from '../connection';
 import { addressOf, createKeys, type Destination, type DestinationKeys, destinationOf } from '../destination';
+import type { SamState } from '../state';
 
 export const never: AbortSignal = new AbortController().signal;
 

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { onTestFinished } from 'vitest';
-import type { SamConfig, SamConnectionOptions } from '../connection';
+import type { SamConfig } from '../config';
+import type { SamConnectionOptions } from '../connection';
 import { type BridgeOptions, type ScriptedBridge, startBridge } from './bridge';
 import { TestPeer } from './peer';
 import { SteppedClock } from './stepped-clock';

@@ -154,7 +154,9 @@ class GroupScenario {
     const { id } = this.world.dice.pick(candidates);
     for (const entry of this.written) entry.touched ||= own && entry.id === id;
     await this.world.time.wait(
-      store.write((tx) => chats.act(tx, chats.resolve(this.group.address), action(id))).catch(unlessJustRemoved),
+      store
+        .write((tx) => chats.act(tx, chats.conversations.resolve(this.group.address), action(id)))
+        .catch(unlessJustRemoved),
     );
   }
 

@@ -5,6 +5,7 @@ import type { Log } from '../../base/log';
 import type { Chats } from '../../features/chat/chats';
 import type { ChatEvent } from '../../features/chat/contract';
 import type { Contacts } from '../../features/contacts/contacts';
+import type { People } from '../../features/people/people';
 import { loadGroupsAndMailboxes, loadMessaging } from '../../messaging';
 import type { Groups } from '../../features/groups/groups';
 import { groupsHandlers } from '../../features/groups/handlers';
@@ -41,6 +42,7 @@ export interface Running {
   store: Store;
   link: Link;
   contacts: Contacts;
+  people: People;
   chats: Chats;
   groups: Groups;
   groupsApi: ReturnType<typeof groupsHandlers>;
@@ -152,14 +154,15 @@ export class Machine {
     const about = () => ({ name, hidden: false });
     const steady = await SteadyClock.load(clock, store, log);
     const options = { store, clock, steady, random: dice.bytes, log, self, network: port, about, mailboxFor };
-    const { link, contacts, chats } = await loadMessaging(options);
-    const loaded = this.plain ? undefined : await loadGroupsAndMailboxes(options, { link, contacts, chats });
+    const messaging = await loadMessaging(options);
+    const { link, chats } = messaging;
+    const loaded = this.plain ? undefined : await loadGroupsAndMailboxes(options, messaging);
     const extras = loaded && { ...loaded, groupsApi: groupsHandlers(loaded.groups) };
     chats.timeline.events.on((event) => this.events.emit(event));
     steady.start();
-    await chats.expiry.start(() => false);
+    await chats.start();
     link.start();
-    this.app = { store, link, contacts, chats, port, ...extras } as Running;
+    this.app = { store, ...messaging, port, ...extras } as Running;
     port.setOnline(true);
   }
 

@@ -1,5 +1,5 @@
 import data from 'emojibase-data/en/data.json';
-import { fold } from '../../../main/features/chat/fold';
+import { fold } from '../../../main/base/fold';
 
 export interface Emoji {
   id: string;

@@ -10,10 +10,10 @@ import { chatHandlers } from '../handlers';
 /** Calls a method of chats or contacts on a simulated machine. Its parameters' defaults are the caller's to give. */
 export function caller(world: World) {
   return (machine: Machine, method: string, params: object = {}) => {
-    const { chats, store, link, contacts, port } = machine.running;
+    const { chats, store, people, contacts, port } = machine.running;
     const settings = () => ({ readReceipts: true, shareTyping: true });
     const handlers = {
-      ...chatHandlers({ chats, store, link, settings, downloads: () => '' }),
+      ...chatHandlers({ chats, store, people, settings, downloads: () => '' }),
       ...contactsHandlers(contacts, port),
     };
     return world.call(Promise.resolve().then(() => handlers[method](params, NEVER)));

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { bytes, count, hex } from '../../../base/bytes';
-import { timerSchema } from '../../chat/contract';
+import { timerSchema } from '../../chat/frames';
 import { defineFrame } from '../../../link/channel';
 import type { Address } from '../../../sam/address';
 import { type Offer, offerSchema, pageCount } from '../../transfers/frames';

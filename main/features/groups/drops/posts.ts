@@ -1,3 +1,4 @@
+import type { Phrase } from '../../../../locales';
 import { hex } from '../../../base/bytes';
 import { Emitter } from '../../../base/emitter';
 import type { Origin } from '../../chat/conversation';
@@ -22,7 +23,7 @@ export class GroupFiles implements TransferGroups {
 
   recipient(who: string): string | undefined {
     const { records, chats } = this.groups.context;
-    const chat = this.groups.find(who) && chats.resolve(who);
+    const chat = this.groups.find(who) && chats.conversations.resolve(who);
     if (!chat || !records.get(chat.id)) return undefined;
     chat.assertWritable();
     return chat.id;
@@ -68,7 +69,7 @@ export class GroupFiles implements TransferGroups {
       await history.write(tx, group, 'file', { cancel: id });
   }
 
-  async notice(tx: Tx, group: string, text: string): Promise<void> {
+  async notice(tx: Tx, group: string, notice: Phrase): Promise<void> {
     const { history, context } = this.groups;
     if (!context.records.within(tx, group)) return;
     const origin = {
@@ -76,18 +77,18 @@ export class GroupFiles implements TransferGroups {
       author: context.self.address,
       id: hex(context.random(EVENT_ID_BYTES)),
     };
-    await context.chats.actions.add(tx, origin, { kind: 'notice', text });
+    await context.chats.actions.notice(tx, origin, notice);
   }
 
   handleDrops(listener: DropListener): void {
-    this.groups.history.projection.fileListener = async (tx, origin, event) => {
+    this.groups.history.projection.handleKind('file', async (tx, origin, event) => {
       const { chat, author, id } = origin;
       const cancel = contentOf(event, cancelSchema)?.cancel;
       const post = contentOf(event, postSchema);
       if (!post) return cancel === undefined ? undefined : listener.cancelled(tx, chat.id, author, cancel);
       if (await this.groups.context.chats.timeline.find(tx, chat.id, id)) return;
       await this.show(tx, origin, post, await listener.offered(tx, chat.id, author, id, post));
-    };
+    });
   }
 
   /** An offer that has no transfer here keeps its place as a name, so that every member has the same history. */

@@ -1,4 +1,5 @@
 import { Alarm } from '../../../base/clock';
+import { verbatim } from '../../../base/phrase';
 import type { Address } from '../../../sam/address';
 import { Mirror } from '../../../store/mirror';
 import type { Tx } from '../../../store/table';
@@ -145,7 +146,7 @@ export class MailboxFileClient implements Relay {
     } else if (loan?.mailbox === mailbox) {
       await this.loans.patch(tx, id, { state: result === 'held' ? 'held' : 'refused', warned: result === 'full' });
       if (result === 'held' && record.message) await chats.direct.advance(tx, record.peer, record.message, 'mailbox');
-      if (result === 'full' && !loan.warned) await chats.direct.notice(tx, record.peer, FULL);
+      if (result === 'full' && !loan.warned) await chats.direct.notice(tx, record.peer, verbatim(FULL));
     }
   }
 }

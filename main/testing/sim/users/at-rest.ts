@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import type { Message } from '../../../features/chat/contract';
 import { messageKey } from '../../../features/chat/tables';
 import { currentTerm, fellows } from '../../../features/groups/context';
-import { isGroupId } from '../../../features/groups/names';
+import { isGroupId } from '../../../features/chat/ids';
 import type { GroupRecord } from '../../../features/groups/tables';
 import { hasEnded } from '../../../features/transfers/records';
 import type { TransferRecord } from '../../../features/transfers/tables';

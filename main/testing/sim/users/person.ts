@@ -4,6 +4,7 @@ import { type ApiEvent, type Method, type Params, type Reply, type Result, schem
 import { dispatch } from '../../../api/dispatch';
 import { Emitter } from '../../../base/emitter';
 import type { Log } from '../../../base/log';
+import { verbatim } from '../../../base/phrase';
 import { assemble, type Engine, profileSchema } from '../../../engine';
 import { markRestored } from '../../../features/profile/origin';
 import { FRESH, identityTable, ONLY, preferencesTable } from '../../../features/profile/tables';
@@ -88,8 +89,9 @@ export class Person extends Machine {
       handlers: {},
       get status() {
         const unused = { builtIn: false, builtInAvailable: false, offerBuiltIn: false, samIsOff: false };
-        const setUp = { message: '', step: null, steps: [], bridge: '', hops: 0, tunnels: 0, flags: [], warnings: [] };
-        return { phase: port.online ? 'online' : 'connecting', ...unused, ...setUp };
+        const told = { message: '', phrase: verbatim(''), warnings: [], warningPhrases: [] };
+        const setUp = { step: null, steps: [], bridge: '', hops: 0, tunnels: 0, flags: [] };
+        return { phase: port.online ? 'online' : 'connecting', ...unused, ...told, ...setUp };
       },
       start: () => port.setOnline(true),
       stop: async () => port.setOnline(false),

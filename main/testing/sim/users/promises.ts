@@ -1,6 +1,7 @@
-import { countsAsUnread, type Message } from '../../../features/chat/contract';
+import { type Message } from '../../../features/chat/contract';
+import { countsAsUnread } from '../../../features/chat/unread';
 import { messageKey } from '../../../features/chat/tables';
-import { isGroupId } from '../../../features/groups/names';
+import { isGroupId } from '../../../features/chat/ids';
 import { SECOND, type World } from '../world';
 import type { Person } from './person';
 import { LABEL, Stored } from './stored';

@@ -1,5 +1,3 @@
-import { oneLine } from '../../base/text';
-
 /** Accents of Latin, Greek and Cyrillic, and Hebrew and Arabic vowel marks. Other scripts' marks change the word. */
 // eslint-disable-next-line no-misleading-character-class
 const MARKS = /[\u0300-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u065f\u0670\u0640\u00ad\u200b-\u200f\ufe0f]/g;
@@ -22,17 +20,4 @@ export function fold(text: string): string {
     .replace(IRREGULAR, (letter) => PLAIN[letter] ?? letter)
     .replace(DIGITS, (digit) => String(digit.charCodeAt(0) % 16))
     .normalize('NFC');
-}
-
-/** The ways in which a typed name can match, closest first. */
-export const NAME_FORMS: readonly ((name: string) => string)[] = [(name) => name, (name) => name.toLowerCase(), fold];
-
-/** Those whose name is closest to what was typed. An exact match always wins. */
-export function closest<T extends { name: string }>(candidates: readonly T[], typed: string): T[] {
-  for (const form of NAME_FORMS) {
-    const wanted = form(oneLine(typed));
-    const matches = candidates.filter(({ name }) => form(name) === wanted);
-    if (matches.length > 0) return matches;
-  }
-  return [];
 }

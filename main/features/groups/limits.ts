@@ -1,0 +1,2 @@
+/** The creator included. */
+export const MAX_MEMBERS = 50;
