@@ -9,7 +9,7 @@ import { fold } from '../../base/fold';
 it.each(['\u3164', '\u2800\u2800', '\u115f\u1160', '\uffa0', '\u200d\ufe0f', '\u00ad', '\u{e0041}'])(
   'the name %j is refused as empty',
   (name) => {
-    expect(nameSchema.safeParse(name).error?.message).toMatch(/cannot be empty/);
+    expect(nameSchema.safeParse(name).error?.message).toMatch(/contacts.nameEmpty/);
   },
 );
 

@@ -16,7 +16,7 @@ export interface Situation {
   complaint: Phrase | undefined;
 }
 
-type Explanation = Pick<ConnectionStatus, 'phase' | 'phrase' | 'step' | 'steps'>;
+type Explanation = Pick<ConnectionStatus, 'phase' | 'step' | 'steps'> & { phrase: Phrase };
 type Progress = [phase: Explanation['phase'], step: StepName | null, told: Phrase];
 
 const SAM_IS_OFF: Record<Dialect, Phrase> = {
