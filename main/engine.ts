@@ -182,7 +182,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     contacts: directory,
     chats: chats.direct,
     chatEvents: chats.timeline.events,
-    groups: new GroupFiles(groups),
+    groups: new GroupFiles(groups, chats, people),
     downloads,
     acceptAll: options.acceptFiles ?? false,
     dir,
@@ -245,7 +245,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     ...contactsHandlers(contacts, network),
     ...chatHandlers({ chats, store, people, downloads, settings: () => profile.settings }),
     ...transfers.handlers,
-    ...groupsHandlers(groups),
+    ...groupsHandlers({ groups, store, link, directory, chats, clock }),
     ...mailboxes.handlers,
   };
   return {

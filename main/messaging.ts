@@ -37,7 +37,7 @@ export async function loadGroupsAndMailboxes(
   messaging: Messaging,
 ): Promise<{ groups: Groups; mailboxes: Mailboxes }> {
   const parts = { ...options, ...messaging };
-  const { directory } = messaging.contacts;
-  const groups = await Groups.load({ ...parts, directory, ownName: () => options.about().name });
+
+  const groups = await Groups.load({ ...parts, ownName: () => options.about().name });
   return { groups, mailboxes: await Mailboxes.load({ ...parts, clock: options.steady }, options.mailboxFor) };
 }

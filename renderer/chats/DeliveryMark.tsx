@@ -11,8 +11,8 @@ const MARKS = {
   mailbox: {
     Icon: Inbox,
     size: 13,
-    label: 'In their mailbox',
-    meaning: 'In their mailbox, until they are next online.',
+    label: 'In a mailbox',
+    meaning: 'In their mailbox or yours, until they are next online.',
   },
   delivered: { Icon: CheckCheck, size: 14, label: 'Delivered', meaning: 'It is in their chat.' },
   read: { Icon: CheckCheck, size: 12, label: 'Read', meaning: 'They have seen it.' },
@@ -26,7 +26,7 @@ const IN_GROUPS: Partial<Record<Delivery, string>> = {
 const OF_CHANGES: Record<Message['state'], string> = {
   waiting: 'is saved here and has not left. They may still see the message as it was.',
   sent: 'is sent, and not yet confirmed. They may still see the message as it was.',
-  mailbox: 'is in their mailbox. They may still see the message as it was.',
+  mailbox: 'is in a mailbox. They may still see the message as it was.',
   delivered: 'has arrived.',
 };
 

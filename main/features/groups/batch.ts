@@ -1,13 +1,15 @@
 import { fromHex } from '../../base/bytes';
 import { MAX_EVENT_BYTES } from '../../link/channel';
+import type { Link } from '../../link/link';
+import type { Mirror } from '../../store/mirror';
 import type { Reader, Row } from '../../store/table';
-import { fellows } from './context';
-import type { GroupsContext } from './context';
+import type { EventLog } from './log';
+import { fellows } from './terms';
 import type { SignedEvent } from './event';
 import { MAX_BATCH, showsEditsAlone } from './frames';
 import { eventIn, lacksBody } from './log';
 import { entriesTable } from './tables';
-import type { Entry, Feed } from './tables';
+import type { Entry, Feed, GroupRecord } from './tables';
 
 const ROWS_PER_READ = 16;
 /** Framing and the signature of a whole event, and all of a hash. */
@@ -29,7 +31,7 @@ export interface Batch {
  * So do those whose body we lack, so that a hash always says that its sender needs nothing more of that event.
  */
 export async function nextBatch(
-  { self, events, link, records }: GroupsContext,
+  { events, link, records }: { events: EventLog; link: Link; records: Mirror<GroupRecord> },
   reader: Reader,
   feed: Feed,
 ): Promise<Batch> {
@@ -39,7 +41,7 @@ export async function nextBatch(
   // Anyone may have to pass a first wording on to a member on the first release.
   const needsWordings =
     !link.peers.supports(reader, feed.member, showsEditsAlone) ||
-    (group && fellows(group, self.address).some(({ address }) => link.peers.lacks(reader, address, showsEditsAlone)));
+    (group && fellows(group, link.address).some(({ address }) => link.peers.lacks(reader, address, showsEditsAlone)));
   const add = ({ id, value }: Row<Entry>, entire: boolean): boolean => {
     room -= ITEM_COST + (entire ? value.signed.header.length + (value.signed.body?.length ?? 0) : 0);
     if (room < 0 || batch.items.length === MAX_BATCH) return false;
@@ -58,7 +60,7 @@ export async function nextBatch(
   for (;;) {
     const rows = await reader.list(entriesTable, { owner, after: batch.through, limit: ROWS_PER_READ });
     for (const row of rows) {
-      if (!known.has(row.id) && !add(row, lacksBody(row) || eventIn(row).header.author === self.address)) return batch;
+      if (!known.has(row.id) && !add(row, lacksBody(row) || eventIn(row).header.author === link.address)) return batch;
       batch.through = row.id;
     }
     if (rows.length < ROWS_PER_READ) return { ...batch, full: false };

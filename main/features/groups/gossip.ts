@@ -1,20 +1,26 @@
 import { fromHex, hex } from '../../base/bytes';
 import { Alarm } from '../../base/clock';
+import type { Clock } from '../../base/clock';
+import type { Log } from '../../base/log';
 import type { LinkEvent } from '../../link/channel';
+import type { Link } from '../../link/link';
 import type { Address } from '../../sam/address';
 import { Mirror } from '../../store/mirror';
+import type { Store } from '../../store/store';
 import type { Row, Tx } from '../../store/table';
 import { nextBatch } from './batch';
 import type { Item } from './batch';
-import { currentTerm, fellows } from './context';
-import type { GroupsContext } from './context';
+import type { Feeds } from './feeds';
+import type { EventLog } from './log';
+import type { History } from './history';
+import type { Membership } from './membership';
+import { currentTerm } from './terms';
 import { readEvent } from './event';
-import type { GroupEvent } from './event';
 import { batchFrame, gotFrame, MAX_BATCH, startFrame } from './frames';
-import type { Verdict } from './history';
 import { lacksBody } from './log';
-import { entriesTable, feedKey, feedsTable } from './tables';
+import { entriesTable, feedKey } from './tables';
 import type { Entry, Feed, GroupRecord } from './tables';
+import type { Wordings } from './wordings';
 
 /**
  * An author sends its own events to everyone online at once. Others' events are offered by hash and only this often,
@@ -30,12 +36,17 @@ const RETRY_DELAY_MS = 2000;
 /** Past this, a member is told of some events that they hold. */
 const MAX_KNOWN = 4 * MAX_BATCH;
 
-export interface GossipPort {
-  admit(tx: Tx, group: string, event: GroupEvent): Promise<Verdict>;
-  /** Another member holds this event. */
-  confirmed(tx: Tx, group: string, row: Row<Entry>): Promise<void>;
-  /** We have learned more of what a member holds. */
-  heard(tx: Tx, group: string): Promise<void>;
+export interface GossipParts {
+  store: Store;
+  link: Link;
+  clock: Clock;
+  log: Log;
+  records: Mirror<GroupRecord>;
+  events: EventLog;
+  feeds: Feeds;
+  wordings: Wordings;
+  membership: Membership;
+  history: History;
 }
 
 /**
@@ -43,7 +54,7 @@ export interface GossipPort {
  * while online, and asks for what it lacks. That needs no counters, so an author who forks cannot hide a branch.
  */
 export class Gossip {
-  readonly feeds = new Mirror(feedsTable);
+  private readonly feeds: Mirror<Feed>;
   private readonly queued = new Set<string>();
   /** Feeds whose next batch goes as soon as the last is answered. Any other waits for its turn to offer. */
   private readonly due = new Set<string>();
@@ -51,22 +62,23 @@ export class Gossip {
   private readonly alarms: Record<'higher' | 'lower', Alarm>;
   private running = false;
 
-  constructor(
-    private readonly context: GroupsContext,
-    private readonly port: GossipPort,
-  ) {
-    const { link, clock } = context;
+  constructor(private readonly parts: GossipParts) {
+    const { link, clock, feeds } = parts;
+    this.feeds = feeds.table;
+    feeds.due.on((concerned) => this.feedEach(concerned));
+    feeds.recalled.on(() => this.feedWithin(RELAY_DELAY_MS));
+    feeds.table.changed.on(({ key, after }) => after ?? this.due.delete(key));
     this.alarms = {
       higher: new Alarm(clock, () => this.feedEach(({ member }) => member > link.address)),
       lower: new Alarm(clock, () => this.feedEach(({ member }) => member < link.address)),
     };
     link.handle(startFrame, {
       receive: (tx, { peer, body }) =>
-        this.startOver(tx, ({ group, member }) => group === body.group && member === peer),
+        feeds.startOver(tx, ({ group, member }) => group === body.group && member === peer),
     });
     link.handle(batchFrame, { receive: (tx, event) => this.receiveBatch(tx, event) });
     link.handle(gotFrame, { receive: (tx, event) => this.receiveAnswer(tx, event) });
-    link.handleLoss((tx, peer) => this.startOver(tx, (feed) => feed.member === peer));
+    link.handleLoss((tx, peer) => feeds.startOver(tx, (feed) => feed.member === peer));
     link.presenceChanged.on((peer) => this.feedEach(({ member }) => member === peer));
   }
 
@@ -77,67 +89,6 @@ export class Gossip {
   stop(): void {
     this.running = false;
     for (const alarm of Object.values(this.alarms)) alarm.clear();
-  }
-
-  /** Sends what there is to every member who is online and not still busy with the last batch. */
-  feedGroup(id: string): void {
-    this.feedEach(({ group }) => group === id);
-  }
-
-  /** Keeps a feed for exactly the present members. Whatever still waits for anyone else is destroyed. */
-  async keepFeeds(tx: Tx, id: string, group: GroupRecord | undefined): Promise<void> {
-    const { link } = this.context;
-    const members = new Set(group ? fellows(group, link.address).map(({ address }) => address) : []);
-    for (const feed of this.feedsOf(tx, id)) {
-      if (members.delete(feed.member)) continue;
-      await this.recall(tx, feed);
-      await this.feeds.delete(tx, feedKey(id, feed.member));
-      tx.onCommit(() => this.due.delete(feedKey(id, feed.member)));
-    }
-    for (const member of members) {
-      await this.feeds.save(tx, { group: id, member, told: 0, wanted: [], known: [] });
-      if (link.hasRoom(tx, member)) await link.send(tx, member, startFrame, { group: id });
-    }
-    tx.onCommit(() => this.feedEach((feed) => feed.group === id && members.has(feed.member)));
-  }
-
-  async erased(tx: Tx, group: string, row: number): Promise<void> {
-    for (const feed of this.feedsOf(tx, group)) if (feed.batch?.whole.includes(row)) await this.recall(tx, feed);
-    tx.onCommit(() => this.feedWithin(RELAY_DELAY_MS));
-  }
-
-  /** Those who were told of the event while we lacked its body are told again. */
-  async filled(tx: Tx, group: string, row: number): Promise<void> {
-    for (const feed of this.feedsOf(tx, group)) {
-      const batch = feed.batch && { ...feed.batch, through: Math.min(feed.batch.through, row - 1) };
-      await this.feeds.save(tx, { ...feed, told: Math.min(feed.told, row - 1), batch });
-    }
-  }
-
-  /** Has every member walk their log for us again. */
-  async askAgain(tx: Tx, group: string): Promise<void> {
-    const { link } = this.context;
-    for (const { member } of this.feedsOf(tx, group))
-      if (link.hasRoom(tx, member)) await link.send(tx, member, startFrame, { group });
-  }
-
-  /** For when we no longer know what a member holds, as after a rollback on either side. */
-  private async startOver(tx: Tx, concerned: (feed: Feed) => boolean): Promise<void> {
-    for (const feed of this.feeds.allWithin(tx).filter(concerned)) {
-      await this.recall(tx, feed);
-      await this.feeds.save(tx, { ...feed, told: 0, wanted: [], known: [], batch: undefined });
-      tx.onCommit(() => this.feed(feed.group, feed.member));
-    }
-  }
-
-  private feedsOf(tx: Tx, group: string): Feed[] {
-    return this.feeds.allWithin(tx).filter((feed) => feed.group === group);
-  }
-
-  private async recall(tx: Tx, feed: Feed): Promise<void> {
-    if (!feed.batch) return;
-    await this.context.link.blank(tx, feed.member, feed.batch.id);
-    await this.feeds.save(tx, { ...feed, batch: undefined });
   }
 
   private feedWithin(ms: number, lowerMs: number = ms): void {
@@ -151,7 +102,7 @@ export class Gossip {
   }
 
   private feed(group: string, member: Address): void {
-    const { link, store, events, log } = this.context;
+    const { link, store, events, log } = this.parts;
     const key = feedKey(group, member);
     const feed = this.feeds.get(key);
     if (feed?.batch) this.due.add(key);
@@ -174,9 +125,9 @@ export class Gossip {
     const feed = this.feeds.within(tx, key)?.value;
     if (feed?.batch) this.due.add(key);
     if (!feed || feed.batch) return;
-    const { items, through, whole, full } = await nextBatch(this.context, tx, feed);
+    const { items, through, whole, full } = await nextBatch(this.parts, tx, feed);
     if (items.length === 0) return this.feeds.patch(tx, key, toldThrough(feed, through));
-    const id = await this.context.link.send(tx, feed.member, batchFrame, { group: feed.group, items });
+    const id = await this.parts.link.send(tx, feed.member, batchFrame, { group: feed.group, items });
     await this.feeds.save(tx, { ...feed, batch: { id, through, whole } });
     if (full) this.due.add(key);
     else this.due.delete(key);
@@ -186,7 +137,7 @@ export class Gossip {
     tx: Tx,
     { peer, id: batch, body: { group, items } }: LinkEvent<{ group: string; items: Item[] }>,
   ): Promise<void> {
-    const { records, events, link } = this.context;
+    const { records, events, link } = this.parts;
     const record = records.within(tx, group)?.value;
     if (!record || !['joining', 'member', 'leaving'].includes(record.state) || isRemoved(record, peer)) return;
     const want: Uint8Array[] = [];
@@ -202,7 +153,7 @@ export class Gossip {
       const event = readEvent(item);
       if (!event) continue;
       const end = events.tips.within(tx, group)?.value.end;
-      const verdict = await this.port.admit(tx, group, event);
+      const verdict = await this.parts.history.admit(tx, group, event);
       if (verdict === 'early') want.push(fromHex(event.id));
       const row = verdict === 'held' && item.body && (await events.find(tx, group, event.id));
       if (row) theirs.push(row);
@@ -223,8 +174,8 @@ export class Gossip {
     if (!feed || untold.length === 0) return;
     const known = [...new Set([...feed.known, ...untold.map(({ id }) => id)])].slice(0, MAX_KNOWN);
     await this.feeds.save(tx, { ...feed, known });
-    for (const row of untold) await this.port.confirmed(tx, feed.group, row);
-    await this.port.heard(tx, feed.group);
+    for (const row of untold) await this.parts.membership.confirmed(tx, feed.group, row);
+    await this.parts.wordings.review(tx, feed.group);
   }
 
   private async receiveAnswer(
@@ -237,7 +188,7 @@ export class Gossip {
     const { whole, through } = feed.batch;
     const asked: number[] = [];
     for (const hash of body.want) {
-      const row = await this.context.events.find(tx, group, hex(hash));
+      const row = await this.parts.events.find(tx, group, hex(hash));
       if (row) asked.push(row.id);
     }
     const wanted = [...new Set([...feed.wanted.filter((row) => !whole.includes(row)), ...asked])].sort((a, b) => a - b);
@@ -249,9 +200,9 @@ export class Gossip {
     });
     for (const id of whole) {
       const row = asked.includes(id) ? undefined : await tx.get(entriesTable, id);
-      if (row) await this.port.confirmed(tx, group, row);
+      if (row) await this.parts.membership.confirmed(tx, group, row);
     }
-    await this.port.heard(tx, group);
+    await this.parts.wordings.review(tx, group);
     // A member who asks for nothing but what it was just sent is not served again at full speed.
     const stalled = asked.length > 0 && asked.every((row) => whole.includes(row));
     tx.onCommit(() => {

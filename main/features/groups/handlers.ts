@@ -1,13 +1,18 @@
+import type { Clock } from '../../base/clock';
 import type { Handlers } from '../../base/contract';
 import { CloveError } from '../../base/errors';
 import { phrase } from '../../base/phrase';
 import { oneLine } from '../../base/text';
 import { closest } from '../../base/names';
+import type { Link } from '../../link/link';
+import type { Store } from '../../store/store';
 import type { Tx } from '../../store/table';
-import { currentTerm } from './context';
+import type { Chats } from '../chat/chats';
+import type { Directory } from '../contacts/directory';
+import { currentTerm } from './terms';
 import type { Group, groupsContract } from './contract';
 import type { Groups } from './groups';
-import { assertMember } from './history';
+import { assertMember } from './terms';
 import type { GroupRecord } from './tables';
 
 /** How long joining waits for a creator who is online. */
@@ -15,9 +20,18 @@ const JOIN_WAIT_MS = 30_000;
 /** Groups that the user is in or invited to. Each costs links to up to 49 others. */
 const MAX_GROUPS = 500;
 
-export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> {
-  const { context, history, invitations } = groups;
-  const { store, records, directory, self, link } = context;
+export interface GroupsHandlerOptions {
+  groups: Groups;
+  store: Store;
+  link: Link;
+  directory: Directory;
+  chats: Pick<Chats, 'shrink'>;
+  clock: Clock;
+}
+
+export function groupsHandlers(options: GroupsHandlerOptions): Handlers<typeof groupsContract> {
+  const { groups, store, link, directory, chats, clock } = options;
+  const { records, history, invitations, membership } = groups;
 
   const resolve = (who: string, preferred?: Group['state']): GroupRecord => {
     const record = groups.named(who, preferred);
@@ -37,7 +51,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
   const asCreator = (who: string, job: (tx: Tx, group: GroupRecord) => Promise<void>): Promise<Group> =>
     change(who, (tx, group) => {
       assertMember(group);
-      if (group.creator !== self.address) throw new CloveError('refused', phrase('groups.creatorOnly'));
+      if (group.creator !== link.address) throw new CloveError('refused', phrase('groups.creatorOnly'));
       return job(tx, group);
     });
   const invite = async (tx: Tx, id: string, members: string[]): Promise<void> => {
@@ -65,7 +79,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
       };
       const group = await change(who, join, 'invited');
       return group.state === 'joining' && link.presenceOf(group.creator) === 'online'
-        ? admission(groups, group, signal)
+        ? admission(groups, clock, group, signal)
         : group;
     },
     'groups.leave': ({ group }) =>
@@ -77,7 +91,7 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
     'groups.remove': ({ group, member }) =>
       asCreator(group, (tx, record) => {
         const address = personIn(groups.view(record), member) ?? directory.resolve(member).address;
-        if (address === self.address) throw new CloveError('refused', phrase('groups.removeSelf'));
+        if (address === link.address) throw new CloveError('refused', phrase('groups.removeSelf'));
         if (!currentTerm(record, address) && !record.invited.some((each) => each.address === address))
           throw new CloveError('not-found', phrase('groups.notMember'));
         return invitations.dismiss(tx, record.id, address);
@@ -86,17 +100,20 @@ export function groupsHandlers(groups: Groups): Handlers<typeof groupsContract> 
       asCreator(group, async (tx, record) => {
         if (name !== record.name) await history.changeRoster(tx, record.id, { change: 'rename', name });
       }),
-    'groups.delete': ({ group }) =>
-      store.write(async (tx) => {
-        const record = within(tx, resolve(group, 'invited').id);
+    'groups.delete': async ({ group }) => {
+      const { id, state } = resolve(group, 'invited');
+      if (state === 'leaving' || state === 'left' || state === 'removed') await chats.shrink(id);
+      return store.write(async (tx) => {
+        const record = within(tx, id);
         if (record.state === 'member') throw new CloveError('refused', phrase('groups.leaveFirst'));
         // The creator may have our card, or may not have heard of our leaving.
         if (record.state !== 'left' && record.state !== 'removed')
           await invitations.decline(tx, record.creator, record.id);
         if (record.state === 'invited' || record.state === 'joining') await invitations.drop(tx, record);
-        else await groups.delete(tx, record.id);
+        else await membership.delete(tx, record.id);
         return null;
-      }),
+      });
+    },
   };
 }
 
@@ -107,7 +124,7 @@ function personIn({ members }: Group, who: string): Group['creator'] | undefined
   return (members.find(({ address }) => address === wanted) ?? (named.length === 1 ? named[0] : undefined))?.address;
 }
 
-function admission({ events, context }: Groups, joining: Group, signal: AbortSignal): Promise<Group> {
+function admission({ events }: Groups, clock: Clock, joining: Group, signal: AbortSignal): Promise<Group> {
   return new Promise((resolve) => {
     const finish = (group: Group): void => {
       unsubscribe();
@@ -116,7 +133,7 @@ function admission({ events, context }: Groups, joining: Group, signal: AbortSig
       resolve(group);
     };
     const giveUp = (): void => finish(joining);
-    const cancel = context.clock.after(JOIN_WAIT_MS, giveUp);
+    const cancel = clock.after(JOIN_WAIT_MS, giveUp);
     const unsubscribe = events.on((event) => {
       if (event.type === 'group' && event.group.id === joining.id && event.group.state !== 'joining')
         finish(event.group);

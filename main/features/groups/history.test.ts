@@ -36,9 +36,7 @@ it('the text of an edit that comes after a later one is not kept', async () => {
   await world.time.run(SECOND);
   await hand(b, c, await craft(b, b, 'edit', edit(id, 'third'), id), older);
   const { store, groups } = c.running;
-  const row = await world.time.wait(
-    store.read((reader) => groups.context.events.find(reader, group.address, older.id)),
-  );
+  const row = await world.time.wait(store.read((reader) => groups.eventLog.find(reader, group.address, older.id)));
   expect([row?.value.signed.body, row?.value.erased, await c.texts(group)]).toEqual([
     undefined,
     true,

@@ -1,14 +1,21 @@
 import type { Phrase } from '../../../locales';
 import { fromHex, sameBytes } from '../../base/bytes';
+import type { Random } from '../../base/clock';
 import { CloveError } from '../../base/errors';
 import { phrase } from '../../base/phrase';
+import type { Self } from '../../link/handshake';
+import type { Link } from '../../link/link';
 import type { Address } from '../../sam/address';
 import { addressOf } from '../../sam/destination';
+import type { Mirror } from '../../store/mirror';
 import type { Tx } from '../../store/table';
+import type { DirectChats } from '../chat/direct';
+import type { Contacts } from '../contacts/contacts';
 import { isGenuine, nameOn, NONCE_BYTES, signCard } from './card';
 import type { Card } from './card';
-import { currentTerm, isCurrent } from './context';
-import type { GroupsContext } from './context';
+import type { EventLog } from './log';
+import type { Membership } from './membership';
+import { currentTerm, isCurrent } from './terms';
 import { MAX_MEMBERS } from './limits';
 import { contentOf, groupIdOf, isSignedBy, readEvent, signEvent } from './event';
 import type { GroupEvent, SignedEvent } from './event';
@@ -23,9 +30,17 @@ const MAX_INVITATIONS = 20;
 
 type Invitation = Pick<GroupRecord, 'name' | 'nonce'> & { first: SignedEvent; members: GroupRecord['announced'] };
 
-export interface InvitationsPort {
-  changed(tx: Tx, group: string): Promise<void>;
-  delete(tx: Tx, group: string): Promise<void>;
+export interface InvitationsParts {
+  self: Self;
+  random: Random;
+  ownName: () => string;
+  link: Link;
+  contacts: Contacts;
+  direct: DirectChats;
+  records: Mirror<GroupRecord>;
+  events: EventLog;
+  membership: Membership;
+  history: History;
 }
 
 const withoutGroups = (name: string): Phrase => phrase('groups.oldClove', { name });
@@ -35,12 +50,9 @@ const withoutGroups = (name: string): Phrase => phrase('groups.oldClove', { name
  * card that comes back, and says when it is over.
  */
 export class Invitations {
-  constructor(
-    private readonly context: GroupsContext,
-    private readonly history: History,
-    private readonly port: InvitationsPort,
-  ) {
-    const { link } = context;
+  constructor(private readonly parts: InvitationsParts) {
+    const { link, contacts, records, membership } = parts;
+    membership.handleLeaver((tx, group, leaver) => this.dismiss(tx, group, leaver));
     link.handle(inviteFrame, { receive: (tx, { peer, body }) => this.invited(tx, peer, body) });
     link.handle(answerFrame, {
       receive: (tx, { peer, body: { group, card } }) =>
@@ -48,8 +60,8 @@ export class Invitations {
     });
     link.handle(endFrame, { receive: (tx, { peer, body }) => this.ended(tx, peer, body.group, body.nonce) });
     link.handleLoss((tx, peer) => this.repeatEnds(tx, peer));
-    context.contacts.handleRemoval(async (tx, address) => {
-      for (const { id } of context.records.allWithin(tx)) await this.cancel(tx, id, address);
+    contacts.handleRemoval(async (tx, address) => {
+      for (const { id } of records.allWithin(tx)) await this.cancel(tx, id, address);
     });
     link.handleKinds(async (tx, peer, kinds) => {
       if (!kinds.includes(inviteFrame.kind)) await this.takeBack(tx, peer);
@@ -57,22 +69,23 @@ export class Invitations {
   }
 
   async create(tx: Tx, name: string): Promise<string> {
-    const { self, random } = this.context;
+    const { self, random } = this.parts;
     const nonce = random(NONCE_BYTES);
-    const card = signCard(self, '', this.context.ownName(), nonce);
+    const card = signCard(self, '', this.parts.ownName(), nonce);
     const first = signEvent(self, random, { parents: [], depth: 0, kind: 'roster' }, { change: 'create', name, card });
     await this.open(tx, first, { name, nonce, state: 'member', announced: [] });
     return groupIdOf(first);
   }
 
   async invite(tx: Tx, group: GroupRecord, address: Address): Promise<void> {
-    const { link, directory, records, events, random } = this.context;
+    const { link, contacts, records, events, random } = this.parts;
     if (currentTerm(group, address) || group.invited.some((invited) => invited.address === address)) return;
     const members = group.terms.filter(isCurrent).map(({ address, card }) => ({ address, name: nameOn(card) }));
     if (members.length + group.invited.length >= MAX_MEMBERS) {
       throw new CloveError('too-large', phrase('groups.full', { limit: MAX_MEMBERS }));
     }
-    if (link.lacks(address, inviteFrame)) throw new CloveError('refused', withoutGroups(directory.nameOf(address)));
+    if (link.lacks(address, inviteFrame))
+      throw new CloveError('refused', withoutGroups(contacts.directory.nameOf(address)));
     const first = await events.find(tx, group.id, group.terms[0]?.id ?? '');
     if (!first) throw new Error('A group has no first event');
     const nonce = random(NONCE_BYTES);
@@ -87,43 +100,43 @@ export class Invitations {
 
   /** The creator's part: ends whatever invitation or membership that person has. They are told, and get nothing more. */
   async dismiss(tx: Tx, id: string, address: Address): Promise<void> {
-    const { records } = this.context;
+    const { records } = this.parts;
     await this.cancel(tx, id, address);
     // A creator who was restored from a backup may have let someone in twice.
     const isTheirs = (term: Term): boolean => term.address === address && !term.removed;
     for (let term; (term = records.within(tx, id)?.value.terms.slice(1).find(isTheirs));) {
       // The link may end with the membership or with the contact, and its outbox with it.
-      await this.context.link.peers.part(tx, address);
+      await this.parts.link.peers.part(tx, address);
       await this.tellEnd(tx, id, address, term.card.nonce);
-      await this.history.changeRoster(tx, id, { change: 'remove', term: fromHex(term.id) });
+      await this.parts.history.changeRoster(tx, id, { change: 'remove', term: fromHex(term.id) });
     }
   }
 
   async agree(tx: Tx, { id, creator, nonce }: GroupRecord): Promise<void> {
-    const { self, link, records } = this.context;
+    const { self, link, records } = this.parts;
     // If we were restored from a backup, the creator may have let us in long ago.
     await link.send(tx, creator, startFrame, { group: id });
-    await link.send(tx, creator, answerFrame, { group: id, card: signCard(self, id, this.context.ownName(), nonce) });
+    await link.send(tx, creator, answerFrame, { group: id, card: signCard(self, id, this.parts.ownName(), nonce) });
     await records.patch(tx, id, { state: 'joining' });
   }
 
   /** Tells the creator that we want no part in the group, even if we have agreed before. */
   async decline(tx: Tx, creator: Address, group: string): Promise<void> {
-    const { link } = this.context;
+    const { link } = this.parts;
     if (link.hasRoom(tx, creator)) await link.send(tx, creator, answerFrame, { group });
   }
 
   /** Forgets an invitation that will lead nowhere. A former member keeps the group's history. */
   async drop(tx: Tx, { id, terms }: GroupRecord): Promise<void> {
-    const former = terms.findLast(({ address }) => address === this.context.self.address);
-    if (!former) return this.port.delete(tx, id);
-    await this.context.records.patch(tx, id, { state: former.left ? 'left' : 'removed' });
-    await this.port.changed(tx, id);
+    const former = terms.findLast(({ address }) => address === this.parts.self.address);
+    if (!former) return this.parts.membership.delete(tx, id);
+    await this.parts.records.patch(tx, id, { state: former.left ? 'left' : 'removed' });
+    await this.parts.membership.settle(tx, id);
   }
 
   /** Takes an invitation back. If it has not left, the person never learns of the group. */
   private async cancel(tx: Tx, id: string, address: Address): Promise<void> {
-    const { link } = this.context;
+    const { link } = this.parts;
     const invitation = await this.dropInvitation(tx, id, address);
     if (!invitation) return;
     const { event, nonce } = invitation;
@@ -132,7 +145,7 @@ export class Invitations {
   }
 
   private async invited(tx: Tx, from: Address, { first: signed, nonce, name, members }: Invitation): Promise<void> {
-    const { records, link } = this.context;
+    const { records, link } = this.parts;
     const first = readEvent(signed);
     if (!first || !isFirstEventBy(first, from, link.peers.pinnedIdentity(tx, from))) return;
     const group = groupIdOf(first);
@@ -141,14 +154,14 @@ export class Invitations {
     if (known && hasCreatorLeft(known)) return;
     if (known) {
       await records.patch(tx, group, fields);
-      return this.port.changed(tx, group);
+      return this.parts.membership.settle(tx, group);
     }
     const waiting = records.allWithin(tx).filter(({ state, creator }) => state === 'invited' && creator === from);
     return waiting.length < MAX_INVITATIONS ? this.open(tx, first, fields) : this.decline(tx, from, group);
   }
 
   private async agreed(tx: Tx, from: Address, id: string, card: Card): Promise<void> {
-    const { records, link } = this.context;
+    const { records, link } = this.parts;
     const group = records.within(tx, id)?.value;
     const isThis = ({ nonce }: { nonce: Uint8Array }): boolean => sameBytes(nonce, card.nonce);
     if (group?.terms.some((term) => term.address === from && isCurrent(term) && isThis(term.card))) return;
@@ -157,19 +170,19 @@ export class Invitations {
       const pinned = link.peers.pinnedIdentity(tx, from);
       const theirs = addressOf(card.destination) === from && pinned !== undefined && sameBytes(pinned, card.identity);
       if (theirs && group.state === 'member' && mayAdd(group, card))
-        return this.history.changeRoster(tx, id, { change: 'add', card });
+        return this.parts.history.changeRoster(tx, id, { change: 'add', card });
     }
     if (link.peers.has(tx, from, 'contact')) await this.tellEnd(tx, id, from, card.nonce);
   }
 
   private async declined(tx: Tx, from: Address, id: string): Promise<void> {
-    const group = this.context.records.within(tx, id)?.value;
+    const group = this.parts.records.within(tx, id)?.value;
     await this.dropInvitation(tx, id, from);
-    if (group?.creator === this.context.self.address && group.state === 'member') await this.dismiss(tx, id, from);
+    if (group?.creator === this.parts.self.address && group.state === 'member') await this.dismiss(tx, id, from);
   }
 
   private async ended(tx: Tx, from: Address, id: string, nonce: Uint8Array): Promise<void> {
-    const { records, link } = this.context;
+    const { records, link } = this.parts;
     const group = records.within(tx, id)?.value;
     if (group?.creator !== from || !sameBytes(group.nonce, nonce) || hasCreatorLeft(group)) return;
     // Kept, these would pile up past the limit on invitations.
@@ -177,13 +190,13 @@ export class Invitations {
     // Or the link would end before it has confirmed this, and the creator would go on calling.
     if (!link.peers.has(tx, from, 'contact')) await link.peers.part(tx, from);
     await records.patch(tx, id, { state: group.state === 'leaving' || group.state === 'left' ? 'left' : 'removed' });
-    await this.port.changed(tx, id);
+    await this.parts.membership.settle(tx, id);
   }
 
   /** A former member who has been restored from a backup would otherwise write to a group that no longer listens. */
   private async repeatEnds(tx: Tx, peer: Address): Promise<void> {
-    for (const { id, creator, terms } of this.context.records.allWithin(tx)) {
-      if (creator !== this.context.self.address) continue;
+    for (const { id, creator, terms } of this.parts.records.allWithin(tx)) {
+      if (creator !== this.parts.self.address) continue;
       for (const { address, removed, card } of terms)
         if (address === peer && removed) await this.tellEnd(tx, id, peer, card.nonce);
     }
@@ -191,13 +204,13 @@ export class Invitations {
 
   /** Someone who was invited before we knew their capabilities has skipped the invitation. */
   private async takeBack(tx: Tx, peer: Address): Promise<void> {
-    const { records, chats, directory } = this.context;
+    const { records, direct, contacts } = this.parts;
     for (const { id, name } of records.allWithin(tx)) {
       if (!(await this.dropInvitation(tx, id, peer))) continue;
-      await chats.direct.notice(
+      await direct.notice(
         tx,
         peer,
-        phrase('groups.invitationTakenBack', { name: directory.nameOf(peer), group: name }),
+        phrase('groups.invitationTakenBack', { name: contacts.directory.nameOf(peer), group: name }),
       );
     }
   }
@@ -207,7 +220,7 @@ export class Invitations {
     id: string,
     address: Address,
   ): Promise<GroupRecord['invited'][number] | undefined> {
-    const { records } = this.context;
+    const { records } = this.parts;
     const invited = records.within(tx, id)?.value.invited ?? [];
     const invitation = invited.find((each) => each.address === address);
     if (invitation) await records.patch(tx, id, { invited: invited.filter((each) => each !== invitation) });
@@ -215,7 +228,7 @@ export class Invitations {
   }
 
   private async tellEnd(tx: Tx, group: string, address: Address, nonce: Uint8Array): Promise<void> {
-    const { link } = this.context;
+    const { link } = this.parts;
     if (link.hasRoom(tx, address)) await link.send(tx, address, endFrame, { group, nonce });
   }
 
@@ -224,7 +237,7 @@ export class Invitations {
     first: GroupEvent,
     fields: Pick<GroupRecord, 'name' | 'nonce' | 'state' | 'announced'>,
   ): Promise<void> {
-    await this.context.records.save(tx, {
+    await this.parts.records.save(tx, {
       ...fields,
       id: groupIdOf(first),
       creator: first.header.author,
@@ -232,7 +245,7 @@ export class Invitations {
       terms: [],
       invited: [],
     });
-    await this.history.begin(tx, first);
+    await this.parts.history.begin(tx, first);
   }
 }
 

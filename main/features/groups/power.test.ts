@@ -12,7 +12,7 @@ import { entriesTable } from './tables';
 import { gathered, namesAt, viewOf } from './testing/circle';
 
 const termOf = (machine: Machine, member: Machine) =>
-  fromHex(machine.running.groups.context.records.all()[0]!.terms.find(({ address }) => address === member.address)!.id);
+  fromHex(machine.running.groups.records.all()[0]!.terms.find(({ address }) => address === member.address)!.id);
 
 describe('a creator who has left', () => {
   it.each(['before', 'after'])('changes nothing with events that arrive %s the leaving', async (when) => {
@@ -203,7 +203,7 @@ it("an edited message's first wording is erased everywhere, and a later member s
 
 it('a member past their quota fills no more, and the others go on', async () => {
   const { world, group, creator, b, c } = await gathered();
-  c.running.groups.history.quota.maxBytes = 9000;
+  c.running.groups.quota.maxBytes = 9000;
   await b.send(group, 'x'.repeat(9000), 'past the limit');
   await world.time.run(MINUTE);
   await creator.send(group, 'from another');

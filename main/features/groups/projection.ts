@@ -1,10 +1,14 @@
 import type { z } from 'zod';
 import { hex } from '../../base/bytes';
+import type { Actions } from '../chat/actions';
 import type { Conversation, Origin } from '../chat/conversation';
 import { actionSchema, textSchema } from '../chat/frames';
 import type { Action } from '../chat/frames';
 import type { Row, Tx } from '../../store/table';
-import type { GroupsContext } from './context';
+import type { Timeline } from '../chat/timeline';
+import { recordChange } from './changes';
+import type { Change } from './changes';
+import type { EventLog } from './log';
 import { contentOf, positionOf } from './event';
 import type { GroupEvent } from './event';
 import { editSchema, particularsSchema } from './frames';
@@ -17,7 +21,12 @@ import type { Wordings } from './wordings';
 /** Shows an event whose body only another part can read. */
 export type KindHandler = (tx: Tx, origin: Origin, event: GroupEvent) => Promise<void>;
 
-type Change = Extract<Action, { id: string }>;
+export interface ProjectionParts {
+  events: EventLog;
+  wordings: Wordings;
+  timeline: Timeline;
+  actions: Actions;
+}
 
 const CHANGE_KINDS: readonly string[] = ['edit', 'react', 'delete'];
 
@@ -32,10 +41,7 @@ export function originOf(chat: Conversation, event: GroupEvent): Origin {
 export class Projection {
   private readonly kinds = new Map<string, KindHandler>();
 
-  constructor(
-    private readonly context: GroupsContext,
-    private readonly wordings: Wordings,
-  ) {}
+  constructor(private readonly parts: ProjectionParts) {}
 
   handleKind(kind: string, handler: KindHandler): void {
     this.kinds.set(kind, handler);
@@ -43,12 +49,13 @@ export class Projection {
 
   /** Call it when an event arrives, when its missing body does, and when it turns out void. */
   async show(tx: Tx, chat: Conversation, row: Row<Entry>): Promise<void> {
-    const { actions, timeline } = this.context.chats;
+    const { actions, timeline } = this.parts;
     const event = eventIn(row);
     const { kind } = event.header;
     if (CHANGE_KINDS.includes(kind)) {
       const change = changeIn(row);
-      if (change && (await this.record(tx, chat.id, change, event))) await this.change(tx, chat, change, event);
+      if (change && (await recordChange(tx, this.parts.events.ownerOf(tx, chat.id), change, event)))
+        await this.change(tx, chat, change, event);
       else if (kind === 'edit' && event.signed.body) await chat.blank(tx, event.id);
     } else if (row.value.void) {
       const shown = await timeline.row(tx, chat.id, event.id);
@@ -71,40 +78,22 @@ export class Projection {
    * the timer. Call it for an event that has just been added to the log and shown.
    */
   async cross(tx: Tx, group: string, row: Row<Entry>): Promise<void> {
-    const { chats, events } = this.context;
-    const { timer } = chats.timeline.summaries.of(tx, group);
+    const { timeline, actions, events } = this.parts;
+    const { timer } = timeline.summaries.of(tx, group);
     if (!timer) return;
     const isTimer = eventIn(row).header.kind === 'timer';
     for (const each of isTimer ? await events.concurrentWith(tx, group, row.value.id, false) : [row]) {
       // Showing the event may have changed its row.
       const current = !isTimer && lacksBody(each) ? await tx.get(entriesTable, each.id) : undefined;
       if (current) await tx.update(entriesTable, current.id, { ...current.value, crossed: timer });
-      else await chats.actions.crossed(tx, group, each.value.id, timer);
+      else await actions.crossed(tx, group, each.value.id, timer);
     }
-  }
-
-  /** Records a change, or gives false if its author has made a later one of that kind to that message. */
-  async record(tx: Tx, group: string, { action: kind, id: target }: Change, event: GroupEvent): Promise<boolean> {
-    const log = this.context.events.ownerOf(tx, group);
-    const { author } = event.header;
-    const position = positionOf(event);
-    const old = (await tx.find(changesTable, entryKey(log, target)))?.value;
-    const all = old?.latest ?? [];
-    const rival = all.find((change) => change.author === author && change.kind === kind);
-    if (rival && rival.position > position) return false;
-    await tx.put(changesTable, {
-      ...old,
-      log,
-      target,
-      latest: [...all.filter((change) => change !== rival), { author, kind, id: event.id, position }],
-    });
-    return true;
   }
 
   private async change(tx: Tx, chat: Conversation, change: Change, event: GroupEvent): Promise<void> {
     if (change.action === 'delete') await this.keepPlace(tx, chat, change.id, event);
     if (change.action === 'edit') await this.edit(tx, chat, change, event);
-    else await this.context.chats.actions.apply(tx, originOf(chat, event), change);
+    else await this.parts.actions.apply(tx, originOf(chat, event), change);
   }
 
   private async edit(
@@ -113,7 +102,7 @@ export class Projection {
     change: Change & { action: 'edit' },
     event: GroupEvent,
   ): Promise<void> {
-    const { events, chats } = this.context;
+    const { events, actions } = this.parts;
     const first = await events.find(tx, chat.id, change.id);
     const message = first && eventIn(first);
     if (!first || message?.header.kind !== 'text' || message.header.author !== event.header.author)
@@ -121,12 +110,12 @@ export class Projection {
     const of = contentOf(event, editSchema)?.of;
     if (lacksBody(first)) {
       await this.showFromEdit(tx, chat, message, of, change.text);
-      if (first.value.crossed) await chats.actions.crossed(tx, chat.id, change.id, first.value.crossed);
+      if (first.value.crossed) await actions.crossed(tx, chat.id, change.id, first.value.crossed);
       await this.replayChanges(tx, chat, change.id, 'edit');
     }
-    await chats.actions.apply(tx, originOf(chat, event), change);
+    await actions.apply(tx, originOf(chat, event), change);
     // The first release's edits do not repeat the timer. Their first wording then goes when the message does.
-    if (of ?? !contentOf(message, textSchema)?.timer) await this.wordings.replaced(tx, chat.id, first);
+    if (of ?? !contentOf(message, textSchema)?.timer) await this.parts.wordings.replaced(tx, chat.id, first);
   }
 
   /** For a message whose first wording was erased before it reached us. Without particulars, it takes those of the message before it. */
@@ -137,7 +126,7 @@ export class Projection {
     of: z.output<typeof particularsSchema> | undefined,
     text: string,
   ): Promise<void> {
-    const { actions, timeline } = this.context.chats;
+    const { actions, timeline } = this.parts;
     if (await timeline.find(tx, chat.id, message.id)) return;
     const [before] = of ? [] : await timeline.page(tx, chat.id, { before: positionOf(message), limit: 1 });
     await actions.apply(tx, originOf(chat, message), {
@@ -149,16 +138,16 @@ export class Projection {
 
   /** A message that was deleted before it reached us leaves the same mark as one deleted after. */
   private async keepPlace(tx: Tx, chat: Conversation, id: string, deletion: GroupEvent): Promise<void> {
-    const row = await this.context.events.find(tx, chat.id, id);
+    const row = await this.parts.events.find(tx, chat.id, id);
     if (!row || !lacksBody(row)) return;
     const message = eventIn(row);
     const { author, kind } = message.header;
     if (author !== deletion.header.author || (kind !== 'text' && kind !== 'file')) return;
-    await this.context.chats.actions.add(tx, originOf(chat, message), { kind: 'text', text: '', state: 'delivered' });
+    await this.parts.actions.add(tx, originOf(chat, message), { kind: 'text', text: '', state: 'delivered' });
   }
 
   private async replayChanges(tx: Tx, chat: Conversation, target: string, except?: string): Promise<void> {
-    const { events } = this.context;
+    const { events } = this.parts;
     const changes = await tx.find(changesTable, entryKey(events.ownerOf(tx, chat.id), target));
     for (const { id } of changes?.value.latest.filter(({ kind }) => kind !== except) ?? []) {
       const row = await events.find(tx, chat.id, id);
@@ -170,13 +159,13 @@ export class Projection {
   /** Falls back on the last valid word on the timer. */
   private async restoreTimer(tx: Tx, group: string): Promise<void> {
     let last = { timer: 0, timerSetAt: 0 };
-    for await (const row of this.context.events.newestFirst(tx, group)) {
+    for await (const row of this.parts.events.newestFirst(tx, group)) {
       const event = eventIn(row);
       const action = event.header.kind === 'timer' ? actionIn(event) : undefined;
       if (action?.action === 'timer' && positionOf(event) > last.timerSetAt)
         last = { timer: action.seconds, timerSetAt: positionOf(event) };
     }
-    await this.context.chats.timeline.summaries.patch(tx, group, last);
+    await this.parts.timeline.summaries.patch(tx, group, last);
   }
 }
 

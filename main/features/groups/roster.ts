@@ -3,13 +3,18 @@ import { hex, sameBytes } from '../../base/bytes';
 import { phrase } from '../../base/phrase';
 import type { Address } from '../../sam/address';
 import { addressOf } from '../../sam/destination';
+import type { Mirror } from '../../store/mirror';
 import type { Tx } from '../../store/table';
+import type { Actions } from '../chat/actions';
 import { YOU } from '../chat/notices';
 import type { Subject } from '../chat/notices';
+import type { Directory } from '../contacts/directory';
 import { isGenuine } from './card';
 import type { Card } from './card';
-import { noticeNameIn } from './context';
-import type { GroupsContext } from './context';
+import type { GroupChats } from './group-chats';
+import type { EventLog } from './log';
+import { originOf } from './projection';
+import { noticeNameIn } from './views';
 import { MAX_MEMBERS } from './limits';
 import { contentOf, positionOf } from './event';
 import type { GroupEvent } from './event';
@@ -21,32 +26,33 @@ import { vertexOf } from './validity';
 /** Twenty times a full group. Each is kept for good, since old messages are checked against it. */
 const MAX_TERMS = 1000;
 
-export interface RosterPort {
-  /** Shows a notice in the event's place. */
-  tell(tx: Tx, group: string, event: GroupEvent, notice: Phrase): Promise<unknown>;
+export interface RosterParts {
+  self: Address;
+  records: Mirror<GroupRecord>;
+  events: EventLog;
+  chats: GroupChats;
+  actions: Actions;
+  directory: Directory;
 }
 
 /** Keeps a group's name and terms in step with its events of kinds `roster` and `leave`. */
 export class Roster {
-  constructor(
-    private readonly context: GroupsContext,
-    private readonly port: RosterPort,
-  ) {}
+  constructor(private readonly parts: RosterParts) {}
 
   /** The event must be in the log, with its signature checked. */
   async follow(tx: Tx, id: string, event: GroupEvent): Promise<void> {
-    const group = this.context.records.within(tx, id)?.value;
+    const group = this.parts.records.within(tx, id)?.value;
     const notice = group && (await this.apply(tx, group, event));
-    if (notice) await this.port.tell(tx, id, event, notice);
+    if (notice) await this.parts.actions.notice(tx, originOf(this.parts.chats.with(id), event), notice);
   }
 
   /** A void event lets nobody in. But valid events may descend from those of the person whom it names. */
   async followVoid(tx: Tx, id: string, event: GroupEvent): Promise<void> {
-    const group = this.context.records.within(tx, id)?.value;
+    const group = this.parts.records.within(tx, id)?.value;
     const change = contentOf(event, rosterChangeSchema);
     if (!group || change?.change !== 'add' || !mayAdd(group, change.card)) return;
     const term = { ...termFrom(event, change.card), removed: true, void: true };
-    await this.context.records.patch(tx, id, { terms: [...group.terms, term] });
+    await this.parts.records.patch(tx, id, { terms: [...group.terms, term] });
   }
 
   /** Gives the notice, if there is one. */
@@ -79,7 +85,7 @@ export class Roster {
     const terms = [...group.terms, term];
     // A creator who was restored from a backup still has the invitation.
     const invited = group.invited.filter(({ nonce }) => !sameBytes(nonce, card.nonce));
-    await this.context.records.patch(tx, group.id, { terms, invited });
+    await this.parts.records.patch(tx, group.id, { terms, invited });
     return this.subject({ ...group, terms }, term.address);
   }
 
@@ -100,29 +106,29 @@ export class Roster {
 
   private async rename(tx: Tx, group: GroupRecord, event: GroupEvent, name: string): Promise<Phrase> {
     const namedAt = positionOf(event);
-    if (namedAt > group.namedAt) await this.context.records.patch(tx, group.id, { name, namedAt });
+    if (namedAt > group.namedAt) await this.parts.records.patch(tx, group.id, { name, namedAt });
     const creator = this.subject(group, group.creator);
     return phrase('groups.renamed', { who: creator.who, name: creator.name, group: name });
   }
 
   private amend(tx: Tx, group: GroupRecord, id: string, change: Partial<Term>): Promise<void> {
     const terms = group.terms.map((term) => (term.id === id ? { ...term, ...change } : term));
-    return this.context.records.patch(tx, group.id, { terms });
+    return this.parts.records.patch(tx, group.id, { terms });
   }
 
   /** Whether the removal only confirms a leaving. One that crossed with the removal is void, and does not count. */
   private async leftBefore(tx: Tx, group: string, term: Term, removal: GroupEvent): Promise<boolean> {
     if (!term.left) return false;
-    const crossed = (await this.context.events.concurrentWith(tx, group, removal.id, true)).map((row) =>
+    const crossed = (await this.parts.events.concurrentWith(tx, group, removal.id, true)).map((row) =>
       vertexOf(eventIn(row)),
     );
     return !crossed.some((event) => event.kind === 'leave' && event.term === term.id);
   }
 
   private subject(group: GroupRecord, address: Address): Subject {
-    return address === this.context.self.address
+    return address === this.parts.self
       ? YOU
-      : { who: 'other', name: noticeNameIn(this.context, group, address) };
+      : { who: 'other', name: noticeNameIn(this.parts.directory, group, address) };
   }
 }
 

@@ -1,22 +1,29 @@
-import type { Message } from '../chat/contract';
+import type { Link } from '../../link/link';
+import type { Mirror } from '../../store/mirror';
 import type { Reader, Row, Tx } from '../../store/table';
-import { fellows } from './context';
-import type { GroupsContext } from './context';
-import type { GroupEvent, Header } from './event';
+import type { MessageRecord } from '../chat/tables';
+import type { Timeline } from '../chat/timeline';
+import type { EventLog } from './log';
+import { fellows } from './terms';
+import type { Header } from './event';
 import { particularsSchema, showsEditsAlone } from './frames';
 import { changesTable, entryKey } from './tables';
-import type { Changes, Entry } from './tables';
+import type { Changes, GroupRecord } from './tables';
+import type { Wordings } from './wordings';
+import type { EventWriter } from './writer';
 
 const PAGE = 256;
 
 /** A text that names another message is a stand-in. Only the first release shows it. */
 export const isStandIn = ({ kind, target }: Header): boolean => kind === 'text' && target !== undefined;
 
-export interface StandInsPort {
-  write(tx: Tx, group: string, kind: string, content: unknown, target: string): Promise<GroupEvent>;
-  /** Keeps that text only until the members who need it have it. */
-  keepBriefly(tx: Tx, group: string, row: Row<Entry>): Promise<void>;
-  erase(tx: Tx, group: string, id: string): Promise<void>;
+export interface StandInsParts {
+  link: Link;
+  records: Mirror<GroupRecord>;
+  events: EventLog;
+  writer: EventWriter;
+  wordings: Wordings;
+  timeline: Timeline;
 }
 
 /**
@@ -24,14 +31,11 @@ export interface StandInsPort {
  * author says it again for them. Nothing is said again while an earlier member on that release can pass it on.
  */
 export class StandIns {
-  constructor(
-    private readonly context: GroupsContext,
-    private readonly port: StandInsPort,
-  ) {}
+  constructor(private readonly parts: StandInsParts) {}
 
   /** Call it when the members change, or what is known of their Cloves. */
   async review(tx: Tx, id: string): Promise<void> {
-    const { records, events, link, chats } = this.context;
+    const { records, events, link, timeline } = this.parts;
     const group = records.within(tx, id)?.value;
     if (group?.state !== 'member') return;
     const earliest = fellows(group, link.address).find(({ address }) => link.peers.lacks(tx, address, showsEditsAlone));
@@ -47,7 +51,7 @@ export class StandIns {
         after = row;
         const edit = value.latest.find(({ author, kind }) => author === link.address && kind === 'edit');
         const said = edit && (await events.find(tx, id, value.standIn ?? edit.id));
-        const message = said && said.id < joined.id ? await chats.timeline.find(tx, id, value.target) : undefined;
+        const message = said && said.id < joined.id ? await timeline.find(tx, id, value.target) : undefined;
         const first = message?.from === link.address && !message.deleted && (await events.find(tx, id, message.id));
         if (first && first.value.erased) await this.replace(tx, id, message.id, message);
       }
@@ -55,7 +59,7 @@ export class StandIns {
   }
 
   /** Our message has been edited to this, or deleted. */
-  async changed(tx: Tx, group: string, target: string, message: Message | undefined): Promise<void> {
+  async changed(tx: Tx, group: string, target: string, message: MessageRecord | undefined): Promise<void> {
     if (await this.of(tx, group, target)) await this.replace(tx, group, target, message);
   }
 
@@ -64,22 +68,23 @@ export class StandIns {
     return (await this.changesOf(reader, group, target))?.value.standIn;
   }
 
-  private async replace(tx: Tx, group: string, target: string, message: Message | undefined): Promise<void> {
+  private async replace(tx: Tx, group: string, target: string, message: MessageRecord | undefined): Promise<void> {
     const changes = await this.changesOf(tx, group, target);
     if (!changes) return;
     const old = changes.value.standIn;
     if (old !== undefined) {
-      await this.port.erase(tx, group, old);
-      await this.port.write(tx, group, 'delete', { action: 'delete', id: old }, old);
+      await this.parts.writer.erase(tx, group, old);
+      await this.parts.writer.write(tx, group, 'delete', { action: 'delete', id: old }, old);
     }
     const content = message && { ...particularsSchema.parse(message), action: 'text', text: message.text };
-    const event = content && (await this.port.write(tx, group, 'text', content, target));
+    const event = content && (await this.parts.writer.write(tx, group, 'text', content, target));
     await tx.update(changesTable, changes.id, { ...changes.value, standIn: event?.id });
-    const row = event && (await this.context.events.find(tx, group, event.id));
-    if (row) await this.port.keepBriefly(tx, group, row);
+    const row = event && (await this.parts.events.find(tx, group, event.id));
+    // Like a first wording, it is kept only until the members who need it have it.
+    if (row) await this.parts.wordings.replaced(tx, group, row);
   }
 
   private changesOf(reader: Reader, group: string, target: string): Promise<Row<Changes> | undefined> {
-    return reader.find(changesTable, entryKey(this.context.events.ownerOf(reader, group), target));
+    return reader.find(changesTable, entryKey(this.parts.events.ownerOf(reader, group), target));
   }
 }

@@ -1,8 +1,11 @@
 import { hex } from '../../base/bytes';
+import type { Address } from '../../sam/address';
+import type { Mirror } from '../../store/mirror';
 import type { Conversation } from '../chat/conversation';
 import type { Row, Tx } from '../../store/table';
-import { ownTerm } from './context';
-import type { GroupsContext } from './context';
+import type { Feeds } from './feeds';
+import type { EventLog } from './log';
+import { ownTerm } from './terms';
 import { positionOf } from './event';
 import type { GroupEvent } from './event';
 import { eventIn } from './log';
@@ -12,37 +15,29 @@ import type { Entry, GroupRecord } from './tables';
 import { vertexOf, voidEvents } from './validity';
 import type { Vertex } from './validity';
 
-export interface VoidingPort {
-  /** The body of that row is gone. */
-  erased(tx: Tx, group: string, row: number): Promise<void>;
-  /** We lack bodies that we had turned away, and must be offered everything again. */
-  wanted(tx: Tx, group: string): Promise<void>;
+export interface VoidingParts {
+  self: Address;
+  records: Mirror<GroupRecord>;
+  events: EventLog;
+  feeds: Feeds;
+  projection: Projection;
 }
 
 type Placed = Vertex & { row: number; position: number; wasVoid: boolean };
 
 /** Keeps the log's void marks, and the roster that follows from them, in step with the rules of `voidEvents`. */
 export class Voiding {
-  constructor(
-    private readonly context: GroupsContext,
-    private readonly projection: Projection,
-    private readonly port: VoidingPort,
-  ) {}
+  constructor(private readonly parts: VoidingParts) {}
 
   /**
    * Call it for each new event of the creator's, which alone can change what is void. Among honest members that is a
    * removal, and needs only the events beside it. Anything else takes the whole graph.
    */
   async after(tx: Tx, chat: Conversation, event: GroupEvent, isVoid: boolean): Promise<void> {
-    const group = this.context.records.within(tx, chat.id)?.value;
+    const group = this.parts.records.within(tx, chat.id)?.value;
     const { term: creator, kind, change } = vertexOf(event);
     if (!group || (kind !== 'leave' && !group.terms.some(({ removed }) => removed))) return;
-    const beside = await this.context.events.concurrentWith(
-      tx,
-      chat.id,
-      event.id,
-      kind === 'roster' || kind === 'leave',
-    );
+    const beside = await this.parts.events.concurrentWith(tx, chat.id, event.id, kind === 'roster' || kind === 'leave');
     const termOf = (row: Row<Entry>): string => vertexOf(eventIn(row)).term;
     if (beside.some((row) => termOf(row) === creator)) return this.reconsider(tx, chat, group);
     const removed = change?.change === 'remove' && !isVoid ? hex(change.term) : creator;
@@ -51,32 +46,33 @@ export class Voiding {
 
   private async reconsider(tx: Tx, chat: Conversation, group: GroupRecord): Promise<void> {
     const graph: Placed[] = [];
-    for await (const row of this.context.events.newestFirst(tx, chat.id)) {
+    for await (const row of this.parts.events.newestFirst(tx, chat.id)) {
       const event = eventIn(row);
       graph.push({ ...vertexOf(event), row: row.id, position: positionOf(event), wasVoid: row.value.void });
     }
     const voided = voidEvents(graph.reverse());
     const changed = graph.filter(({ id, wasVoid }) => wasVoid !== voided.has(id));
     const mended = { ...group, ...rosterFrom(group, graph, voided) };
-    const { address } = this.context.self;
+    const address = this.parts.self;
     const reinstated =
       group.state === 'removed' && ownTerm(group, address)?.removed && !ownTerm(mended, address)?.removed;
-    await this.context.records.save(tx, reinstated ? { ...mended, state: 'member' } : mended);
+    await this.parts.records.save(tx, reinstated ? { ...mended, state: 'member' } : mended);
     for (const { row: id, wasVoid } of changed) {
       const row = await tx.get(entriesTable, id);
       if (row && wasVoid) await tx.update(entriesTable, id, { ...row.value, void: false, erased: false });
       else if (row) await this.annul(tx, chat, row);
     }
-    if (changed.some(({ wasVoid }) => wasVoid)) await this.port.wanted(tx, chat.id);
+    // We lack bodies that we had turned away.
+    if (changed.some(({ wasVoid }) => wasVoid)) await this.parts.feeds.askAgain(tx, chat.id);
   }
 
   private async annul(tx: Tx, chat: Conversation, row: Row<Entry>): Promise<void> {
     const annulled =
       eventIn(row).header.kind === 'roster'
         ? await tx.update(entriesTable, row.id, { ...row.value, void: true })
-        : await this.context.events.eraseBody(tx, row, { void: true });
-    await this.projection.show(tx, chat, annulled);
-    await this.port.erased(tx, chat.id, row.id);
+        : await this.parts.events.eraseBody(tx, row, { void: true });
+    await this.parts.projection.show(tx, chat, annulled);
+    await this.parts.feeds.erased(tx, chat.id, row.id);
   }
 }
 

@@ -1,17 +1,23 @@
+import type { Link } from '../../link/link';
+import type { Mirror } from '../../store/mirror';
 import { textSchema } from '../chat/frames';
-import type { Address } from '../../sam/address';
 import type { Row, Tx } from '../../store/table';
-import { fellows } from './context';
-import type { GroupsContext } from './context';
+import type { Feeds } from './feeds';
+import type { EventLog } from './log';
+import { fellows } from './terms';
 import { contentOf } from './event';
 import { showsEditsAlone } from './frames';
 import { eventIn } from './log';
 import { changesTable, entriesTable, entryKey, wordingsTable } from './tables';
-import type { Entry, Feed } from './tables';
+import type { Entry, GroupRecord } from './tables';
+import type { EventWriter } from './writer';
 
-export interface WordingsPort {
-  feedOf(tx: Tx, group: string, member: Address): Feed | undefined;
-  erase(tx: Tx, group: string, id: string): Promise<void>;
+export interface WordingsParts {
+  link: Link;
+  records: Mirror<GroupRecord>;
+  events: EventLog;
+  feeds: Feeds;
+  writer: EventWriter;
 }
 
 /**
@@ -19,32 +25,29 @@ export interface WordingsPort {
  * it is kept until every member who may be on that release has it. In a group without such members it is never sent.
  */
 export class Wordings {
-  constructor(
-    private readonly context: GroupsContext,
-    private readonly port: WordingsPort,
-  ) {}
+  constructor(private readonly parts: WordingsParts) {}
 
   async replaced(tx: Tx, group: string, row: Row<Entry>): Promise<void> {
     if (row.value.erased || row.value.replaced) return;
     if (row.value.signed.body && this.isNeeded(tx, group, row.id)) await keep(tx, row);
-    else await this.port.erase(tx, group, row.value.id);
+    else await this.parts.writer.erase(tx, group, row.value.id);
   }
 
   /** Call it when a member has answered, has gone, or has told their capabilities. */
   async review(tx: Tx, group: string): Promise<void> {
-    for (const { id, value } of await tx.list(wordingsTable, { owner: this.context.events.ownerOf(tx, group) })) {
+    for (const { id, value } of await tx.list(wordingsTable, { owner: this.parts.events.ownerOf(tx, group) })) {
       if (this.isNeeded(tx, group, value.entry)) continue;
       await tx.delete(wordingsTable, id);
       const row = await tx.get(entriesTable, value.entry);
-      if (row) await this.port.erase(tx, group, row.value.id);
+      if (row) await this.parts.writer.erase(tx, group, row.value.id);
     }
   }
 
   private isNeeded(tx: Tx, id: string, row: number): boolean {
-    const { records, link } = this.context;
+    const { records, link } = this.parts;
     const group = records.within(tx, id)?.value;
     return (group ? fellows(group, link.address) : []).some(({ address }) => {
-      const feed = this.port.feedOf(tx, id, address);
+      const feed = this.parts.feeds.of(tx, id, address);
       const hasIt = feed && (feed.told >= row ? !feed.wanted.includes(row) : feed.known.includes(row));
       return !hasIt && !link.peers.supports(tx, address, showsEditsAlone);
     });

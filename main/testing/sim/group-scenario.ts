@@ -130,7 +130,7 @@ class GroupScenario {
       const { groups, store } = machine.running;
       await this.world.time.wait(
         store.write(async (tx) => {
-          const [group] = groups.context.records.allWithin(tx);
+          const [group] = groups.records.allWithin(tx);
           if (group?.state === 'invited') await groups.invitations.agree(tx, group);
         }),
       );

@@ -157,7 +157,10 @@ export class Machine {
     const messaging = await loadMessaging(options);
     const { link, chats } = messaging;
     const loaded = this.plain ? undefined : await loadGroupsAndMailboxes(options, messaging);
-    const extras = loaded && { ...loaded, groupsApi: groupsHandlers(loaded.groups) };
+    const extras = loaded && {
+      ...loaded,
+      groupsApi: groupsHandlers({ ...loaded, store, link, directory: messaging.contacts.directory, chats, clock }),
+    };
     chats.timeline.events.on((event) => this.events.emit(event));
     steady.start();
     await chats.start();

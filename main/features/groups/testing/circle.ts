@@ -29,7 +29,7 @@ export async function gathered(size = 3) {
 
   /** An event signed by `signer`, in the name and under the membership of `as`. It is in nobody's log. */
   const craft = (signer: Machine, as: Machine, kind: string, content: unknown, target?: string) => {
-    const { records, events } = signer.running.groups.context;
+    const { records, eventLog: events } = signer.running.groups;
     const term = fromHex(records.get(group.address)!.terms.find(({ address }) => address === as.address)!.id);
     return world.time.wait(
       signer.running.store.read(async (reader) => {

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Message } from '../../../features/chat/contract';
 import { messageKey } from '../../../features/chat/tables';
-import { currentTerm, fellows } from '../../../features/groups/context';
+import { currentTerm, fellows } from '../../../features/groups/terms';
 import { isGroupId } from '../../../features/chat/ids';
 import type { GroupRecord } from '../../../features/groups/tables';
 import { hasEnded } from '../../../features/transfers/records';

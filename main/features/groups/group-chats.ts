@@ -1,0 +1,61 @@
+import type { Mirror } from '../../store/mirror';
+import type { Tx } from '../../store/table';
+import type { Action } from '../chat/frames';
+import type { Conversation, Stamp } from '../chat/conversation';
+import type { Timeline } from '../chat/timeline';
+import type { Directory } from '../contacts/directory';
+import { recordChange } from './changes';
+import { positionOf } from './event';
+import { particularsSchema } from './frames';
+import type { EventLog } from './log';
+import type { StandIns } from './stand-ins';
+import type { GroupRecord } from './tables';
+import { assertMember } from './terms';
+import { noticeNameIn } from './views';
+import type { Wordings } from './wordings';
+import type { EventWriter } from './writer';
+
+export interface GroupChatsParts {
+  records: Mirror<GroupRecord>;
+  events: EventLog;
+  writer: EventWriter;
+  wordings: Wordings;
+  standIns: StandIns;
+  timeline: Timeline;
+  directory: Directory;
+}
+
+/** Chats in groups: each action is one event in that group's log. */
+export class GroupChats {
+  constructor(private readonly parts: GroupChatsParts) {}
+
+  with(id: string): Conversation {
+    const { records, directory, standIns, writer } = this.parts;
+    return {
+      id,
+      name: records.get(id)?.name ?? '',
+      nameOf: (person) => noticeNameIn(directory, records.get(id), person),
+      assertWritable: () => assertMember(records.get(id)),
+      post: (tx, action) => this.post(tx, id, action),
+      blank: async (tx, event) => {
+        const standIn = await standIns.of(tx, id, event);
+        for (const each of standIn === undefined ? [event] : [event, standIn]) await writer.erase(tx, id, each);
+      },
+    };
+  }
+
+  private async post(tx: Tx, group: string, action: Action): Promise<Stamp> {
+    const { timeline, events, writer, wordings, standIns } = this.parts;
+    const target = 'id' in action ? action.id : undefined;
+    const edited = action.action === 'edit' ? await timeline.find(tx, group, action.id) : undefined;
+    const of = edited && particularsSchema.parse(edited);
+    const event = await writer.write(tx, group, action.action, { ...action, of }, target);
+    if ('id' in action) await recordChange(tx, events.ownerOf(tx, group), action, event);
+    const first = edited && (await events.find(tx, group, edited.id));
+    if (first) await wordings.replaced(tx, group, first);
+    if (action.action === 'edit')
+      await standIns.changed(tx, group, action.id, edited && { ...edited, text: action.text });
+    if (action.action === 'delete') await standIns.changed(tx, group, action.id, undefined);
+    return { id: event.id, position: positionOf(event) };
+  }
+}
