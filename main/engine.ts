@@ -42,9 +42,9 @@ import { watchNetwork } from './sam/network-watch';
 import type { Keyring } from './store/key-file';
 import { openStore } from './store/open';
 import type { OpenedStore, Schema } from './store/open';
+import type { ProgressListener } from './store/progress';
 import { clockTable, SteadyClock } from './store/steady-clock';
 import type { Tx } from './store/table';
-import { Traces } from './store/traces';
 import type { Vault } from './store/vault';
 import { startTransfers, transferTables } from './features/transfers/transfers';
 import type { TransferEvent, transferContract } from './features/transfers/contract';
@@ -64,6 +64,8 @@ export interface EngineOptions extends Overrides {
   passphrase?: string | undefined;
   /** A profile made for the window may give way to a restore, until its user picks a name. */
   placeholder?: boolean | undefined;
+  /** Hears how far a migration has come. */
+  onProgress?: ProgressListener | undefined;
   log: Log;
   /** For tests on a scripted bridge, which need not wait for a router to let go of the keys. */
   keyRestMs?: number;
@@ -153,7 +155,6 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const profile = await Profile.load(store);
   const { self, keysUsed } = profile;
   const lastUsedAgoMs = keysUsed === 'never' ? undefined : keysUsed === 'running' ? 0 : clock.wall() - keysUsed;
-  const traces = new Traces(opened, clock, log);
   const config = samConfig(options, profile.settings, process.env);
   const network = system.openNetwork({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
   const about = (): About => ({ name: profile.name, hidden: !profile.settings.sharePresence });
@@ -212,7 +213,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     store
       .write((tx) => profile.save(tx, { keysUsed, placeholder: options.placeholder && profile.saved.placeholder }))
       .catch((error: unknown) => log.error('use of keys not saved', error));
-  if (keysUsed === 'running') traces.suspect();
+  await store.mend();
   await noteKeys('running');
   network.woke.on(() => link.wake());
   link.start();
@@ -234,7 +235,6 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     link.stop();
     steady.stop();
     await connection.stop();
-    await traces.stop();
     await noteKeys(network.lastUsedAgoMs === undefined ? 'never' : clock.wall() - network.lastUsedAgoMs);
     await store.close();
   };

@@ -3,9 +3,9 @@ import { KEY_BYTES } from '../../main/base/aead';
 import { hex } from '../../main/base/bytes';
 import { systemRandom as random } from '../../main/base/clock';
 import { silentLog } from '../../main/base/log';
-import type { Message } from '../../main/features/chat/contract';
 import { preview } from '../../main/features/chat/summaries';
 import { chatsTable, messagesTable, type StoredMessage } from '../../main/features/chat/tables';
+import type { MessageRecord } from '../../main/features/chat/tables';
 import { contactsTable } from '../../main/features/contacts/tables';
 import { profileSchema } from '../../main/engine';
 import { createIdentity, identityKeyOf } from '../../main/link/ratchet';
@@ -14,9 +14,13 @@ import { EVENT_ID_BYTES, START, TOKEN_BYTES } from '../../main/link/wire';
 import { Profile } from '../../main/features/profile/profile';
 import type { Address } from '../../main/sam/address';
 import { addressOf, createKeys, destinationOf } from '../../main/sam/destination';
-import { writeRows } from '../../main/store/bulk';
-import { keyPath, readKeyFile, unwrapKey } from '../../main/store/key-file';
+import type { NewRow } from '../../main/store/backend';
+import { databasePath } from '../../main/store/database-file';
+import { keyPath, readKeyFile, unwrapKeys } from '../../main/store/key-file';
 import { openStore } from '../../main/store/open';
+import { RowSecrets } from '../../main/store/row-secrets';
+import { newRow } from '../../main/store/rows';
+import { COLUMNS, SealedTables } from '../../main/store/sealed-tables';
 import { Sealer } from '../../main/store/sealer';
 import { Sqlite } from '../../main/store/sqlite';
 import type { Tx } from '../../main/store/table';
@@ -66,60 +70,68 @@ async function addContact(tx: Tx, name: string): Promise<Address> {
   return address;
 }
 
-async function addChat(
-  tx: Tx,
-  self: Address,
-  chat: Address,
-  count: number,
-  activity: number,
-): Promise<StoredMessage[]> {
-  const messageAt = (position: number): Message => {
+interface SeededChat {
+  row: number;
+  count: number;
+  messageAt(position: number): MessageRecord;
+}
+
+async function addChat(tx: Tx, self: Address, chat: Address, count: number, activity: number): Promise<SeededChat> {
+  const now = Date.now();
+  const make = (position: number): MessageRecord => {
     const text = textOf(activity * MESSAGES + position);
     const direction = text.length % 2 === 0 ? 'in' : 'out';
-    const at = Date.now() - (count - position + CONTACTS - activity) * MESSAGE_GAP_MS;
+    const at = now - (count - position + CONTACTS - activity) * MESSAGE_GAP_MS;
     const from = direction === 'in' ? chat : self;
-    return {
-      id: hex(random(EVENT_ID_BYTES)),
-      chat,
-      position,
-      from,
-      direction,
-      kind: 'text',
-      text,
-      state: 'delivered',
-      at,
-    };
+    const id = hex(random(EVENT_ID_BYTES));
+    return { id, chat, position, from, direction, kind: 'text', text, state: 'delivered', at };
   };
-  const last = messageAt(count);
+  const last = make(count);
   const summary = { id: chat, unread: 0, readUpTo: count, end: count, last: preview(last), activity };
-  const { id: chatRow } = await tx.insert(chatsTable, chatsTable.schema.parse(summary));
-  return Array.from({ length: count }, (_, at) => ({ chatRow, message: at + 1 === count ? last : messageAt(at + 1) }));
+  const { id: row } = await tx.insert(chatsTable, chatsTable.schema.parse(summary));
+  return { row, count, messageAt: (position) => (position === count ? last : make(position)) };
+}
+
+/** The chats grow side by side, as they do in use, so that no chat's rows lie together. */
+function* messagesOf(chats: readonly SeededChat[]): Generator<StoredMessage> {
+  const longest = Math.max(...chats.map(({ count }) => count));
+  for (let step = 1; step <= longest; step++) {
+    for (const [index, chat] of chats.entries()) {
+      const reached = (at: number): number =>
+        Math.floor((at * chat.count + (longest * index) / chats.length) / longest);
+      if (reached(step) > reached(step - 1)) yield { chatRow: chat.row, message: chat.messageAt(reached(step)) };
+    }
+  }
 }
 
 /** Many rows to a statement, as a restore writes them. */
-async function addMessages(dir: string, messages: StoredMessage[]): Promise<void> {
+async function addMessages(dir: string, messages: Iterable<StoredMessage>): Promise<void> {
   const file = await readKeyFile(keyPath(dir));
   if (!file) throw new Error('The profile has no key.');
-  const sealer = new Sealer(await unwrapKey(file, {}));
-  const rows = messages.map((message, index) => sealer.seal(messagesTable, index + 1, message));
-  const db = await Sqlite.open(join(dir, 'clove.db'));
-  await db.exec('BEGIN');
-  await writeRows(db, messagesTable.name, rows);
+  const db = await Sqlite.open(databasePath(dir));
+  const tables = new SealedTables(db, new Sealer(await unwrapKeys(file, {})), new RowSecrets(db));
+  const statement = (values: string): string => `INSERT INTO ${messagesTable.name} (${COLUMNS}) VALUES ${values}`;
+  const rows: NewRow[] = [];
+  const flush = async (): Promise<void> => db.forRows(statement, await tables.seal(messagesTable, rows.splice(0)));
+  await db.exec('PRAGMA cache_size = -65536; BEGIN');
+  let id = 0;
+  for (const message of messages) if (rows.push(newRow(messagesTable, ++id, message)) === 256) await flush();
+  await flush();
   await db.exec('COMMIT');
   await db.close();
 }
 
-/** Makes the profile through the store's own tables, in two transactions. */
-export async function seedProfile(dir: string): Promise<void> {
-  const top = [LONG, SHORT, THIRD];
+/** Makes the profile through the store's own tables, in two transactions. The longest chat has half of the messages. */
+export async function seedProfile(dir: string, total: number = MESSAGES): Promise<void> {
+  const top = [{ ...LONG, messages: total / 2 }, SHORT, THIRD];
   const others = CONTACTS - top.length;
-  const left = top.reduce((rest, { messages }) => rest - messages, MESSAGES);
+  const left = top.reduce((rest, { messages }) => rest - messages, total);
   const rest = Array.from({ length: others }, (_, index) => ({
     name: `Contact ${index + 1}`,
     messages: Math.floor((left + index) / others),
   }));
   const { store } = await openStore({ dir, schema: profileSchema, log: silentLog });
-  const chats: StoredMessage[][] = [];
+  const chats: SeededChat[] = [];
   try {
     const profile = await Profile.load(store);
     await store.write(async (tx) => {
@@ -130,5 +142,5 @@ export async function seedProfile(dir: string): Promise<void> {
   } finally {
     await store.close();
   }
-  await addMessages(dir, chats.flat());
+  await addMessages(dir, messagesOf(chats));
 }

@@ -12,7 +12,8 @@ import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { profileSchema, startEngine } from '../engine';
 import type { Engine, EngineOptions } from '../engine';
-import { holdProfile, occupied } from '../store/open';
+import { occupied } from '../store/errors';
+import { holdProfile } from '../store/open';
 import type { OpenOptions } from '../store/open';
 import { lockContract } from './lock-contract';
 import type { hostContract, Lock } from './lock-contract';
@@ -202,6 +203,7 @@ export class EngineHost {
     if (!placeholder) await assertFinished({ ...this.options, passphrase, schema: profileSchema });
     const engine = await startEngine({ ...this.options, passphrase });
     this.attach(engine);
+    void engine.vault.replaceKey();
     this.enter('open');
     this.inTurn(async () => {
       if (unfinishedIn(dir) && !(await engine.isPlaceholder())) await forgetUnfinished(dir);

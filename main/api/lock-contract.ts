@@ -45,7 +45,8 @@ export const hostContract = {
   /** Without `replace`, another identity's backup that opens with this passphrase is refused with `other-identity`. */
   'backup.save': {
     params: z.strictObject({ path, passphrase, replace: z.boolean().optional() }),
-    result: z.object({ path, bytes: z.number() }),
+    /** `skipped` counts the damaged rows that were left out, if there are any. */
+    result: z.object({ path, bytes: z.number(), skipped: z.number().optional() }),
   },
   /** Checks a backup and says whose it is, and changes nothing. */
   'backup.inspect': { params: z.strictObject({ path, passphrase }), result: backupSummary },

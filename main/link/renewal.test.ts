@@ -7,8 +7,7 @@ import { decrypt, identityKeyOf } from './ratchet';
 import { keysTable } from './tables';
 import { classify, openPacket } from './wire';
 
-const sessionOn = ({ disk, sealer }: Machine) =>
-  sealer.open(keysTable, [...disk.table(keysTable.name).rows.values()][0]!).value.current;
+const sessionOn = ({ disk }: Machine) => disk.values(keysTable)[0]!.current;
 
 /** A message's first packet is recorded and lost. Gives whether the receiver's profile, as it is then, opens it. */
 async function recorded() {

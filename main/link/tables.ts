@@ -76,6 +76,7 @@ export const keysTable = defineTable<Keys>({
   name: 'link_keys',
   since: 1,
   backup: false,
+  ratchet: true,
   schema: keysSchema,
   key: byAddress,
 });

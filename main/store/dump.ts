@@ -1,56 +1,46 @@
 import { z } from 'zod';
-import { bytes, count, decode } from '../base/bytes';
-import { CloveError } from '../base/errors';
-import { pagesOf, setLastId, writeRows } from './bulk';
-import type { Sealer } from './sealer';
-import type { Sqlite } from './sqlite';
-import { SqliteBackend } from './sqlite-backend';
-import type { Table } from './table';
+import { bytes, count, encode } from '../base/bytes';
+import { reportsTable } from './damage';
+import type { DamageReport } from './damage';
 
-/** A profile's content, unsealed: each table, followed by its rows as ids and CBOR values. */
+/** A profile's content, unsealed: a table, followed by rows of it as ids and CBOR values. A table may come again. */
 export const dumpPartSchema = z.discriminatedUnion('type', [
   z.object({ type: z.literal('table'), name: z.string(), lastId: count }),
   z.object({ type: z.literal('rows'), rows: z.array(z.tuple([count, bytes(1, Infinity)])) }),
 ]);
 export type DumpPart = z.output<typeof dumpPartSchema>;
 
-export async function* dump(db: Sqlite, sealer: Sealer, tables: readonly Table<unknown>[]): AsyncGenerator<DumpPart> {
-  for (const table of tables) {
-    if (table.backup === false) continue;
-    yield { type: 'table', name: table.name, lastId: await new SqliteBackend(db).lastId(table.name) };
-    for await (const page of pagesOf(db, table.name)) {
-      yield { type: 'rows', rows: page.map((row) => [row.id, sealer.plaintext(table, row)]) };
-    }
-  }
-}
+/** Past this many in one table, lost rows are only counted. */
+const MAX_REPORTS = 1000;
 
-/** Fills empty tables. Rows keep their ids, by which others refer to them. */
-export async function load(
-  db: Sqlite,
-  sealer: Sealer,
-  tables: readonly Table<unknown>[],
-  parts: AsyncIterable<DumpPart>,
-): Promise<void> {
-  let table: Table<unknown> | undefined;
-  for await (const part of parts) {
-    if (part.type === 'table') table = tables.find(({ name }) => name === part.name);
-    const into = table;
-    if (!into) throw unreadable();
-    if (part.type === 'table') await setLastId(db, into.name, part.lastId);
-    else if (into.backup !== false) {
-      const rows = part.rows.map(([id, plaintext]) => {
-        const value = decode(into.schema, plaintext);
-        if (value === undefined) throw unreadable();
-        return sealer.seal(into, id, value);
-      });
-      await writeRows(db, into.name, rows);
-    }
-  }
-}
+/** The rows that a dump had to leave out. They go into it last, so that a profile made from it is mended. */
+export class SkippedRows {
+  private readonly named = new Map<string, DamageReport[]>();
+  private readonly unnamed = new Map<string, DamageReport>();
 
-function unreadable(): CloveError {
-  return new CloveError(
-    'invalid',
-    'This backup holds records that this Clove cannot read. Update Clove to restore it.',
-  );
+  get reports(): DamageReport[] {
+    return [...[...this.named.values()].flat(), ...this.unnamed.values()];
+  }
+
+  get count(): number {
+    return this.reports.reduce((sum, report) => sum + (report.count ?? 0), 0);
+  }
+
+  add(report: DamageReport): void {
+    const { table } = report;
+    const named = this.named.get(table) ?? [];
+    this.named.set(table, named);
+    if (report.id !== undefined && named.length < MAX_REPORTS) return void named.push(report);
+    const before = this.unnamed.get(table)?.count;
+    this.unnamed.set(table, { table, count: report.count === undefined ? before : report.count + (before ?? 0) });
+  }
+
+  /** `lastId` is that of the reports which the dump holds already. */
+  *parts(lastId: number): Generator<DumpPart> {
+    const rows = this.reports.map((report, index): [number, Uint8Array] => [lastId + 1 + index, encode(report)]);
+    if (rows.length === 0) return;
+    yield { type: 'table', name: reportsTable.name, lastId: lastId + rows.length };
+    for (let at = 0; at < rows.length; at += MAX_REPORTS)
+      yield { type: 'rows', rows: rows.slice(at, at + MAX_REPORTS) };
+  }
 }

@@ -1,11 +1,14 @@
-import { open, readFile, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { open, readFile, rename } from 'node:fs/promises';
+import { join } from 'node:path';
 import { z } from 'zod';
-import { KEY_BYTES, seal, SEAL_OVERHEAD, unseal } from '../base/aead';
+import { deriveKey, KEY_BYTES, seal, SEAL_OVERHEAD, unseal } from '../base/aead';
 import { asBuffer } from '../base/bytes';
 import { CloveError, systemCodeOf } from '../base/errors';
+import { phrase } from '../base/phrase';
+import { damagedKey } from './errors';
 import { COST, costSchema, newSalt, stretch } from './passphrase';
-import type { ProfileKey } from './sealer';
+import type { ProfileKey, ProfileKeys } from './sealer';
+import { shred, syncFolderOf } from './shred';
 
 /** The operating system's secret store. Only the desktop app has one. */
 export interface Keyring {
@@ -19,7 +22,9 @@ export interface Guards {
   passphrase?: string | undefined;
 }
 
-const common = { generation: z.number().int().positive(), key: z.base64() };
+const keySchema = z.object({ generation: z.number().int().positive(), key: z.base64() });
+/** `former` holds the keys that are still being replaced, sealed under the newest. */
+const common = { ...keySchema.shape, former: z.array(keySchema).optional() };
 const keyFileSchema = z.discriminatedUnion('protection', [
   z.object({ ...common, protection: z.enum(['none', 'keyring']) }),
   z.object({ ...common, protection: z.literal('passphrase'), scrypt: costSchema, salt: z.base64() }),
@@ -34,8 +39,28 @@ export const nextKeyPath = (dir: string): string => join(dir, 'key.next.json');
 
 const labelOf = (generation: number): Buffer => Buffer.from(`clove profile key ${generation}`);
 const base64 = (bytes: Uint8Array): string => asBuffer(bytes).toString('base64');
+const keyOfFormer = ({ key }: ProfileKey): Buffer => deriveKey(key, 'clove former keys');
 
-export async function wrapKey({ generation, key }: ProfileKey, { keyring, passphrase }: Guards): Promise<KeyFile> {
+export async function wrapKeys([current, ...former]: ProfileKeys, guards: Guards): Promise<KeyFile> {
+  const sealed = former.map(({ generation, key }) => ({
+    generation,
+    key: base64(seal(keyOfFormer(current), key, labelOf(generation))),
+  }));
+  return { ...(await wrapKey(current, guards)), former: sealed.length > 0 ? sealed : undefined };
+}
+
+/** A passphrase that is missing or wrong is a CloveError with code `passphrase`. */
+export async function unwrapKeys(file: KeyFile, guards: Guards): Promise<ProfileKeys> {
+  const current = await unwrapKey(file, guards);
+  const former = (file.former ?? []).map(({ generation, key: sealed }) => {
+    const key = unseal(keyOfFormer(current), Buffer.from(sealed, 'base64'), labelOf(generation));
+    if (!key) throw damagedKey();
+    return { generation, key };
+  });
+  return [current, ...former];
+}
+
+async function wrapKey({ generation, key }: ProfileKey, { keyring, passphrase }: Guards): Promise<KeyFile> {
   if (passphrase === undefined) {
     return {
       generation,
@@ -50,7 +75,6 @@ export async function wrapKey({ generation, key }: ProfileKey, { keyring, passph
   return { generation, protection: 'passphrase', scrypt: COST, salt: base64(salt), key: base64(sealed) };
 }
 
-/** A passphrase that is missing or wrong is a CloveError with code `passphrase`. */
 export async function unwrapKey(file: KeyFile, { keyring, passphrase }: Guards): Promise<ProfileKey> {
   const { generation } = file;
   const stored = Buffer.from(file.key, 'base64');
@@ -60,37 +84,21 @@ export async function unwrapKey(file: KeyFile, { keyring, passphrase }: Guards):
     return { generation, key };
   }
   if (stored.length !== KEY_BYTES + SEAL_OVERHEAD) throw damagedKey();
-  if (passphrase === undefined) throw new CloveError('passphrase', 'This profile needs its passphrase.');
+  if (passphrase === undefined) throw new CloveError('passphrase', phrase('store.needsPassphrase'));
   const outer = await stretch(passphrase, Buffer.from(file.salt, 'base64'), file.scrypt);
   const key = unseal(outer, stored, labelOf(generation));
   outer.fill(0);
-  if (!key) throw new CloveError('passphrase', "That is not this profile's passphrase.");
+  if (!key) throw new CloveError('passphrase', phrase('store.wrongPassphrase'));
   return { generation, key };
 }
 
 async function fromKeyring(wrapped: Uint8Array, keyring: Keyring | undefined): Promise<Uint8Array> {
-  if (!keyring) {
-    throw new CloveError(
-      'profile',
-      'This profile\'s key is in the desktop keyring, which is not available here. Open Clove in the desktop that made the profile, with its keyring unlocked: commands work while it runs. To use it with "clove serve", give it a passphrase in the window\'s settings.',
-    );
-  }
+  if (!keyring) throw new CloveError('profile', phrase('store.noKeyring'));
   try {
     return await keyring.unwrap(wrapped);
   } catch (cause) {
-    throw new CloveError(
-      'profile',
-      "The desktop keyring could not unlock this profile's key. Your data is untouched. Unlock the keyring, or bring back the one that was in use when the profile was made, and start Clove again.",
-      { cause },
-    );
+    throw new CloveError('profile', phrase('store.keyringRefused'), { cause });
   }
-}
-
-export function damagedKey(): CloveError {
-  return new CloveError(
-    'profile',
-    "The profile's key.json is missing or damaged, and the profile cannot be read without it. Clove has left the folder as it is. Restore key.json from a copy.",
-  );
 }
 
 /** `undefined` if there is no such file or it holds no key. */
@@ -103,6 +111,17 @@ export async function readKeyFile(path: string): Promise<KeyFile | undefined> {
     if (error instanceof SyntaxError || systemCodeOf(error) === 'ENOENT') return undefined;
     throw error;
   }
+}
+
+/** The key file in force. A change that was cut short is finished if the database names its generation, or else dropped. */
+export async function settleKeyFile(dir: string, generations: readonly number[]): Promise<KeyFile> {
+  const next = await readKeyFile(nextKeyPath(dir));
+  if (next && (generations.includes(next.generation) || !(await readKeyFile(keyPath(dir)))))
+    await adoptStagedKeyFile(dir);
+  const file = await readKeyFile(keyPath(dir));
+  if (!file) throw damagedKey();
+  await shred(nextKeyPath(dir));
+  return file;
 }
 
 export async function stageKeyFile(dir: string, file: KeyFile): Promise<void> {
@@ -120,26 +139,4 @@ export async function adoptStagedKeyFile(dir: string): Promise<void> {
   await shred(keyPath(dir));
   await rename(nextKeyPath(dir), keyPath(dir));
   await syncFolderOf(keyPath(dir));
-}
-
-/** Overwrites a key file, if there is one, before deleting it. */
-export async function shred(path: string): Promise<void> {
-  const handle = await open(path, 'r+').catch((error: unknown) => {
-    // One that its owner has made read-only can still be deleted.
-    if (!['ENOENT', 'EACCES'].includes(systemCodeOf(error) ?? '')) throw error;
-  });
-  try {
-    await handle?.write(Buffer.alloc((await handle.stat()).size));
-    await handle?.sync();
-  } finally {
-    await handle?.close();
-  }
-  await rm(path, { force: true });
-}
-
-export async function syncFolderOf(path: string): Promise<void> {
-  // Windows cannot open a folder, and journals its names by itself.
-  if (process.platform === 'win32') return;
-  const handle = await open(dirname(path), 'r');
-  await handle.sync().finally(() => handle.close());
 }

@@ -13,6 +13,7 @@ export class Mirror<T> {
   constructor(private readonly table: KeyedTable<T>) {}
 
   async load(reader: Reader): Promise<void> {
+    reader.keepCopy(this.table, (id) => [...this.latest.values()].find((row) => row.id === id)?.value);
     let rows: Row<T>[] = [];
     do {
       rows = await reader.list(this.table, { after: rows.at(-1)?.id ?? -1, limit: PAGE_ROWS });
@@ -45,6 +46,13 @@ export class Mirror<T> {
     const old = this.latest.get(key);
     const row = await (old ? tx.update(this.table, old.id, value) : tx.insert(this.table, value));
     this.stage(tx, key, row);
+    return row;
+  }
+
+  /** Saves a row under the id of one that damage has cost. */
+  async reinstate(tx: Tx, id: number, value: T): Promise<Row<T>> {
+    const row = await tx.reinstate(this.table, id, value);
+    this.stage(tx, this.table.key(value), row);
     return row;
   }
 

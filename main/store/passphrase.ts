@@ -2,6 +2,7 @@ import { randomBytes, scrypt } from 'node:crypto';
 import { z } from 'zod';
 import { KEY_BYTES } from '../base/aead';
 import { CloveError } from '../base/errors';
+import { phrase } from '../base/phrase';
 import { normalisePassphrase } from '../base/text';
 
 export const SALT_BYTES = 16;
@@ -21,7 +22,7 @@ export const newSalt = (): Buffer => randomBytes(SALT_BYTES);
 
 export async function stretch(passphrase: string, salt: Uint8Array, { logN, r, p }: Cost): Promise<Buffer> {
   const text = normalisePassphrase(passphrase);
-  if (text === '') throw new CloveError('invalid', 'The passphrase is empty.');
+  if (text === '') throw new CloveError('invalid', phrase('store.emptyPassphrase'));
   const N = 2 ** logN;
   return new Promise((resolve, reject) => {
     scrypt(text, salt, KEY_BYTES, { N, r, p, maxmem: 256 * N * r }, (error, key) =>

@@ -1,9 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { deriveKey, seal, unseal } from '../base/aead';
-import { asBuffer, decode, encode } from '../base/bytes';
-import { CloveError } from '../base/errors';
-import type { SealedRow, StoredRow } from './backend';
-import type { Row, Table } from './table';
+import { asBuffer } from '../base/bytes';
 
 export interface ProfileKey {
   /** Counts the profile's keys, from 1. */
@@ -11,71 +8,94 @@ export interface ProfileKey {
   key: Uint8Array;
 }
 
+/** The key in force, and those before it under which rows may still be sealed. */
+export type ProfileKeys = [current: ProfileKey, ...former: ProfileKey[]];
+
+interface Derived extends ProfileKey {
+  mark: Buffer;
+  sealKey: Buffer;
+  lookupKey: Buffer;
+}
+
 const GENERATION_BYTES = 4;
 const LOOKUP_BYTES = 16;
 
-/** Seals values under the profile key, each bound to its table and row so that it cannot be moved to another. */
+/** Shows that a database belongs to a key, and tells nothing about the key. */
+export const checkOf = ({ key }: ProfileKey): Buffer => deriveKey(key, 'clove store check');
+
+/**
+ * Seals values, each bound to its table and row so that it cannot be moved to another. A row's key comes from the
+ * profile key and the row's `secret`, so destroying either makes it unreadable. Format 1 and vital rows have no secret.
+ */
 export class Sealer {
-  private readonly sealKey: Buffer;
-  private readonly lookupKey: Buffer;
-  private readonly generation = Buffer.alloc(GENERATION_BYTES);
+  private current: Derived;
+  private former: Derived[];
 
-  constructor({ generation, key }: ProfileKey) {
-    this.sealKey = deriveKey(key, 'clove store seal');
-    this.lookupKey = deriveKey(key, 'clove store lookup');
-    this.generation.writeUInt32BE(generation);
+  /** It wipes the keys that it is given, when it is done with them. */
+  constructor([current, ...former]: ProfileKeys) {
+    this.current = derive(current);
+    this.former = former.map(derive);
   }
 
-  lookup(table: Table<unknown>, key: string): Uint8Array {
-    return createHmac('sha256', this.lookupKey).update(`${table.name}\0${key}`).digest().subarray(0, LOOKUP_BYTES);
+  get keys(): ProfileKeys {
+    return [this.current, ...this.former];
   }
 
-  seal<T>(table: Table<T>, id: number, value: T): StoredRow {
-    // A value that would fail its schema on load must fail now, while nothing is lost.
-    const plaintext = encode(table.schema.parse(value));
-    return {
-      id,
-      key: table.key ? this.lookup(table, table.key(value)) : null,
-      owner: table.owner?.(value) ?? 0,
-      rank: table.rank?.(value) ?? id,
-      sealed: Buffer.concat([this.generation, seal(this.sealKey, plaintext, place(table, id))]),
-    };
+  lookup(table: string, key: string): Buffer {
+    return lookupUnder(this.current, table, key);
   }
 
-  open<T>(table: Table<T>, row: SealedRow): Row<T> {
-    const value = decode(table.schema, this.plaintext(table, row));
-    if (value === undefined) throw damaged(table, row.id);
-    return { id: row.id, value };
+  /** All that a row with this key may be filed under, while the profile key is being replaced. */
+  lookups(table: string, key: string): Buffer[] {
+    return [this.current, ...this.former].map((keys) => lookupUnder(keys, table, key));
   }
 
-  /** The row's value, still encoded. */
-  plaintext(table: Table<unknown>, { id, sealed }: SealedRow): Buffer {
-    const current = asBuffer(sealed).subarray(0, GENERATION_BYTES).equals(this.generation);
-    const plaintext = current ? unseal(this.sealKey, sealed.subarray(GENERATION_BYTES), place(table, id)) : undefined;
-    if (!plaintext) throw damaged(table, id);
-    return plaintext;
+  seal(table: string, id: number, plaintext: Uint8Array, secret: Uint8Array | undefined): Buffer {
+    return seal(rowKey(this.current, secret), plaintext, place(table, id), this.current.mark);
   }
 
-  /** Takes over another's keys, overwriting its own. */
-  become(other: Sealer): void {
-    other.sealKey.copy(this.sealKey);
-    other.lookupKey.copy(this.lookupKey);
-    other.generation.copy(this.generation);
-    other.wipe();
+  open(table: string, id: number, sealed: Uint8Array, secret: Uint8Array | undefined): Buffer | undefined {
+    if (sealed.length < GENERATION_BYTES) return undefined;
+    const generation = asBuffer(sealed).readUInt32BE();
+    const keys = [this.current, ...this.former].find((each) => each.generation === generation);
+    return keys && unseal(rowKey(keys, secret), sealed.subarray(GENERATION_BYTES), place(table, id));
+  }
+
+  /** Seals under this key from now on. */
+  advance(next: ProfileKey): void {
+    this.former.unshift(this.current);
+    this.current = derive(next);
+  }
+
+  dropFormerKeys(): void {
+    this.former.splice(0).forEach(wipe);
   }
 
   wipe(): void {
-    for (const key of [this.sealKey, this.lookupKey]) key.fill(0);
+    this.dropFormerKeys();
+    wipe(this.current);
   }
 }
 
-function damaged(table: Table<unknown>, id: number): CloveError {
-  return new CloveError(
-    'profile',
-    `The profile is damaged: record ${id} of "${table.name}" cannot be read. Clove has left it as it is. Restore the folder from a copy.`,
-  );
+function derive({ generation, key }: ProfileKey): Derived {
+  const mark = Buffer.alloc(GENERATION_BYTES);
+  mark.writeUInt32BE(generation);
+  const [sealKey, lookupKey] = [deriveKey(key, 'clove store seal'), deriveKey(key, 'clove store lookup')];
+  return { generation, key, mark, sealKey, lookupKey };
 }
 
-function place(table: Table<unknown>, id: number): Buffer {
-  return Buffer.from(`${table.name}.sealed.${id}`);
+function wipe({ key, sealKey, lookupKey }: Derived): void {
+  for (const each of [key, sealKey, lookupKey]) each.fill(0);
+}
+
+function rowKey({ sealKey }: Derived, secret: Uint8Array | undefined): Buffer {
+  return secret ? createHmac('sha256', sealKey).update(secret).digest() : sealKey;
+}
+
+function lookupUnder({ lookupKey }: Derived, table: string, key: string): Buffer {
+  return createHmac('sha256', lookupKey).update(`${table}\0${key}`).digest().subarray(0, LOOKUP_BYTES);
+}
+
+function place(table: string, id: number): Buffer {
+  return Buffer.from(`${table}.sealed.${id}`);
 }

@@ -1,100 +1,184 @@
 import { z } from 'zod';
-import type { Backend, SealedRow, Step, StoredRow } from './backend';
-import type { Sqlite } from './sqlite';
-import type { Range } from './table';
+import { asError, systemCodeOf } from '../base/errors';
+import type { Log } from '../base/log';
+import type { Backend, FoundRow, NewRow, Step } from './backend';
+import { Eraser } from './eraser';
+import { isDamagedDatabase } from './errors';
+import { PAGE_BYTES } from './layout';
+import type { Reserve } from './reserve';
+import { RowSecrets } from './row-secrets';
+import { COLUMNS, SealedTables } from './sealed-tables';
+import type { Sealer } from './sealer';
+import type { Snapshot } from './snapshot';
+import type { Sqlite, Value } from './sqlite';
+import type { Range, Table } from './table';
 
 const STEPS: Record<Step, string> = {
   begin: 'BEGIN IMMEDIATE',
-  commit: 'COMMIT',
   rollback: 'ROLLBACK',
   savepoint: 'SAVEPOINT job',
   release: 'RELEASE job',
   undo: 'ROLLBACK TO job; RELEASE job',
-  scrub: 'PRAGMA wal_checkpoint(TRUNCATE)',
 };
 
-// A value of the wrong type becomes an empty seal, which the sealer reports as damage.
-const sealedRows = z.array(z.object({ id: z.number(), sealed: z.instanceof(Buffer).catch(Buffer.alloc(0)) }));
-const sequenceRows = z.array(z.object({ seq: z.number() }));
+export const EMPTY_LOG_SQL = 'PRAGMA wal_checkpoint(TRUNCATE)';
+/** Free pages that one erasure gives back to the disk. Each costs the move of another, which the reserve must cover. */
+const RETURNED_PAGES = 256;
+/** How often the reserve is made to fit the database again. */
+const COMMITS_PER_TOP_UP = 64;
 
-/** Every table has this one shape. AUTOINCREMENT keeps the highest id after its row is gone. */
-export function createTableSql(table: string): string {
-  return `
-    CREATE TABLE ${table} (
-      id INTEGER PRIMARY KEY AUTOINCREMENT, key BLOB UNIQUE,
-      owner INTEGER NOT NULL, rank INTEGER NOT NULL, sealed BLOB NOT NULL);
-    CREATE INDEX ${table}_by_owner ON ${table} (owner, rank);`;
+const idRows = z.array(z.object({ id: z.number() }));
+
+export interface BackendParts {
+  db: Sqlite;
+  sealer: Sealer;
+  tables: readonly Table<unknown>[];
+  log: Log;
+  /** A database that is still being built has none. */
+  reserve?: Reserve;
+  /** For reading a database of the first release, which has no row secrets. */
+  isFirstLayout?: boolean;
 }
 
-/** Table names come from the source alone, and every value is bound. */
+/** Keeps rows sealed in SQLite. Closing it wipes the sealer's keys. */
 export class SqliteBackend implements Backend {
-  constructor(private readonly db: Sqlite) {}
+  readonly secrets: RowSecrets;
+  readonly rows: SealedTables;
+  /** Those that are being read, and must hear of each change first. */
+  readonly snapshots = new Set<Snapshot>();
+  private readonly db: Sqlite;
+  private readonly eraser: Eraser;
+  private commitsToTopUp = 0;
+  private toppingUp: Promise<void> = Promise.resolve();
+  private lastCommitFailed = false;
+
+  constructor(private readonly parts: BackendParts) {
+    this.db = parts.db;
+    this.secrets = new RowSecrets(parts.db);
+    this.rows = new SealedTables(parts.db, parts.sealer, parts.isFirstLayout ? undefined : this.secrets);
+    this.eraser = new Eraser(parts.db, this.rows, parts.tables);
+  }
 
   step(step: Step): Promise<void> {
+    if (step === 'undo' || step === 'rollback') this.secrets.rolledBack();
+    if (step === 'rollback') this.eraser.rolledBack();
     return this.db.exec(STEPS[step]);
   }
 
-  async lastId(table: string): Promise<number> {
-    const rows = await this.db.query('SELECT seq FROM sqlite_sequence WHERE name = ?', table);
-    return sequenceRows.parse(rows)[0]?.seq ?? 0;
+  async commit(erase: boolean): Promise<void> {
+    const { db, reserve, log } = this.parts;
+    await this.secrets.beforeCommit();
+    await this.eraser.beforeCommit(erase);
+    // A quota does not show in the disk's free space.
+    const usesReserve = erase && reserve !== undefined && (this.lastCommitFailed || (await reserve.isNeeded()));
+    try {
+      if (usesReserve) await this.toppingUp.then(() => reserve.release());
+      this.lastCommitFailed = true;
+      await db.exec(erase ? `PRAGMA incremental_vacuum(${RETURNED_PAGES}); COMMIT` : 'COMMIT');
+      this.lastCommitFailed = false;
+      this.secrets.committed();
+      // The old secrets are in the database until the log is copied into it, and in the log until that is emptied.
+      if (erase) await db.exec(EMPTY_LOG_SQL).catch((error: unknown) => log.error('log not emptied', error));
+    } finally {
+      if (usesReserve || this.commitsToTopUp-- <= 0) await this.topUp(usesReserve);
+    }
   }
 
-  async get(table: string, id: number): Promise<SealedRow | undefined> {
-    return sealedRows.parse(await this.db.query(`SELECT id, sealed FROM ${table} WHERE id = ?`, id))[0];
+  lastId(table: Table<unknown>): Promise<number> {
+    return this.rows.lastId(table);
   }
 
-  async find(table: string, key: Uint8Array): Promise<SealedRow | undefined> {
-    return sealedRows.parse(await this.db.query(`SELECT id, sealed FROM ${table} WHERE key = ?`, key))[0];
+  async get(table: Table<unknown>, id: number): Promise<FoundRow | undefined> {
+    return (await this.rows.select(table, 'id = ?', id))[0];
   }
 
-  async list(table: string, range: Range): Promise<SealedRow[]> {
+  async find(table: Table<unknown>, key: string): Promise<FoundRow | undefined> {
+    for (const lookup of this.parts.sealer.lookups(table.name, key)) {
+      const [row] = await this.rows.select(table, 'key = ?', lookup);
+      if (row) return row;
+    }
+    return undefined;
+  }
+
+  list(table: Table<unknown>, range: Range): Promise<FoundRow[]> {
     const { owner, after = -1, before = Number.MAX_SAFE_INTEGER, limit = -1 } = range;
     const way = range.descending ? 'DESC' : 'ASC';
-    const select = `SELECT id, sealed FROM ${table} WHERE`;
-    const rows =
-      owner === undefined
-        ? this.db.query(`${select} id > ? AND id < ? ORDER BY id ${way} LIMIT ?`, after, before, limit)
-        : this.db.query(
-            `${select} owner = ? AND rank > ? AND rank < ? ORDER BY rank ${way}, id ${way} LIMIT ?`,
-            owner,
-            after,
-            before,
-            limit,
-          );
-    return sealedRows.parse(await rows);
+    if (owner === undefined)
+      return this.rows.select(table, `id > ? AND id < ? ORDER BY id ${way} LIMIT ?`, after, before, limit);
+    const where = `owner = ? AND rank > ? AND rank < ? ORDER BY rank ${way}, id ${way} LIMIT ?`;
+    return this.rows.select(table, where, owner, after, before, limit);
   }
 
-  async insert(table: string, { id, key, owner, rank, sealed }: StoredRow): Promise<void> {
-    await this.db.query(
-      `INSERT INTO ${table} (id, key, owner, rank, sealed) VALUES (?, ?, ?, ?, ?)`,
-      id,
-      key,
-      owner,
-      rank,
-      sealed,
+  /** It steps through the index from one owner to the next, and so does not visit every row. */
+  async owners({ name }: Table<unknown>): Promise<number[]> {
+    const next = (after: string): string => `SELECT min(owner) FROM ${name} WHERE owner > ${after}`;
+    const owners = await this.db.query(
+      `WITH RECURSIVE found(number) AS (${next('-1')} UNION ALL SELECT (${next('number')}) FROM found WHERE number NOTNULL)
+       SELECT number AS id FROM found WHERE typeof(number) = 'integer'`,
     );
+    return idRows.parse(owners).map(({ id }) => id);
   }
 
-  async update(table: string, { id, key, owner, rank, sealed }: StoredRow): Promise<void> {
-    await this.db.query(
-      `UPDATE ${table} SET key = ?, owner = ?, rank = ?, sealed = ? WHERE id = ?`,
-      key,
-      owner,
-      rank,
-      sealed,
-      id,
-    );
+  async insert(table: Table<unknown>, row: NewRow): Promise<boolean> {
+    // SQLite cannot see that a look-up under a former profile key stands for the same key.
+    if (row.key !== null && this.parts.sealer.keys.length > 1 && (await this.find(table, row.key))) return false;
+    const [values = []] = await this.rows.seal(table, [row]);
+    try {
+      await this.db.query(`INSERT INTO ${table.name} (${COLUMNS}) VALUES (?, ?, ?, ?, ?)`, ...values);
+      return true;
+    } catch (error) {
+      if (systemCodeOf(error) === 'SQLITE_CONSTRAINT') return false;
+      throw error;
+    }
   }
 
-  async delete(table: string, id: number): Promise<void> {
-    await this.db.query(`DELETE FROM ${table} WHERE id = ?`, id);
+  async update(table: Table<unknown>, row: NewRow): Promise<void> {
+    for (const snapshot of this.snapshots) await snapshot.beforeChange(table, 'id = ?', row.id);
+    const [values = []] = await this.rows.seal(table, [row]);
+    const sql = `UPDATE ${table.name} SET key = ?2, owner = ?3, rank = ?4, sealed = ?5 WHERE id = ?1`;
+    await this.change(table, sql, values);
+    this.eraser.note(table, row.id);
   }
 
-  async deleteOwned(table: string, owner: number, before: number): Promise<void> {
-    await this.db.query(`DELETE FROM ${table} WHERE owner = ? AND rank < ?`, owner, before);
+  delete(table: Table<unknown>, id: number): Promise<void> {
+    return this.deleteWhere(table, 'id = ?', id);
   }
 
-  close(): Promise<void> {
-    return this.db.close();
+  deleteOwned(table: Table<unknown>, owner: number, before: number): Promise<void> {
+    return this.deleteWhere(table, 'owner = ? AND rank < ?', owner, before);
+  }
+
+  async close(): Promise<void> {
+    await this.toppingUp;
+    await this.db.close().finally(() => this.parts.sealer.wipe());
+  }
+
+  private async deleteWhere(table: Table<unknown>, where: string, ...values: number[]): Promise<void> {
+    for (const snapshot of this.snapshots) await snapshot.beforeChange(table, where, ...values);
+    const gone = await this.change(table, `DELETE FROM ${table.name} WHERE ${where} RETURNING id`, values);
+    for (const { id } of idRows.parse(gone)) this.eraser.note(table, id);
+  }
+
+  /** SQLite refuses to change a row whose plain columns differ from its indexes, as they do after a flipped bit. */
+  private async change(table: Table<unknown>, sql: string, values: Value[]): Promise<unknown[]> {
+    try {
+      return await this.db.query(sql, ...values);
+    } catch (error) {
+      if (!isDamagedDatabase(error)) throw error;
+      await this.db.exec(`REINDEX ${table.name}`).catch(() => Promise.reject(asError(error)));
+      return this.db.query(sql, ...values);
+    }
+  }
+
+  /** It never rejects, since the commit before it has been made. */
+  private async topUp(wait: boolean): Promise<void> {
+    const { db, reserve, log } = this.parts;
+    this.commitsToTopUp = COMMITS_PER_TOP_UP;
+    if (!reserve) return;
+    const pages = await db.pragma('page_count').catch(() => 0);
+    this.toppingUp = this.toppingUp
+      .then(() => reserve.take(pages * PAGE_BYTES))
+      .catch((error: unknown) => log.error('no room reserved', error));
+    if (wait) await this.toppingUp;
   }
 }

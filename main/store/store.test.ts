@@ -1,62 +1,21 @@
-import { readdir, readFile, rm, stat, truncate, writeFile } from 'node:fs/promises';
+import { cp, readdir, rm, stat, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
 import { silentLog } from '../base/log';
 import { scratchFolder } from '../testing/engines';
-import type { Keyring } from './key-file';
+import { createTableSql, OWN_TABLES_SQL } from './layout';
 import { Mirror } from './mirror';
-import { openStore } from './open';
 import type { Schema } from './open';
 import { Sealer } from './sealer';
 import { Sqlite } from './sqlite';
-import { createTableSql, SqliteBackend } from './sqlite-backend';
+import { SqliteBackend } from './sqlite-backend';
 import { Store } from './store';
 import { defineTable } from './table';
+import { sql } from './testing/damage';
+import { contents, filled, note, notes, openNotes as open, schema } from './testing/notes';
 
-const notes = defineTable({
-  name: 'notes',
-  since: 1,
-  schema: z.object({ title: z.string(), text: z.string(), shelf: z.number() }),
-  key: (note) => note.title,
-  owner: (note) => note.shelf,
-});
 const tags = defineTable({ name: 'tags', since: 2, schema: z.string() });
-const first: Schema = { version: 1, tables: [notes], migrations: {} };
-const note = (title: string, text = '', shelf = 1) => ({ title, text, shelf });
-
-async function open(dir: string, schema = first, keyring?: Keyring) {
-  const { store, vault } = await openStore({ dir, schema, keyring, log: silentLog });
-  let closing: Promise<void> | undefined;
-  const close = () => (closing ??= store.close());
-  onTestFinished(close);
-  return {
-    store,
-    protection: vault.protection,
-    close,
-    titles: async () => (await store.read((r) => r.list(notes))).map(({ value }) => value.title),
-  };
-}
-
-async function filled(keyring?: Keyring) {
-  const dir = join(await scratchFolder(), 'profile');
-  const { store, close } = await open(dir, first, keyring);
-  await store.write(async (tx) => [await tx.insert(notes, note('one')), await tx.insert(notes, note('two'))]);
-  await close();
-  return dir;
-}
-
-async function contents(dir: string) {
-  const names = (await readdir(dir)).sort();
-  return Object.fromEntries(
-    await Promise.all(names.map(async (name) => [name, await readFile(join(dir, name), 'latin1')])),
-  );
-}
-
-async function sql(dir: string, statement: string) {
-  const db = await Sqlite.open(join(dir, 'clove.db'));
-  await db.exec(statement).finally(() => db.close());
-}
 
 describe('the store', () => {
   it('keeps values and keys out of the files, which only the user can open', async () => {
@@ -90,8 +49,11 @@ describe('the store', () => {
 
   it('abandons the whole batch on a full disk, still reads, and carries on when there is space', async () => {
     const db = await Sqlite.open(join(await scratchFolder(), 'small.db'));
-    await db.exec(`PRAGMA journal_mode = WAL; ${createTableSql('notes')}; PRAGMA max_page_count = 12`);
-    const store = new Store(new SqliteBackend(db), new Sealer({ generation: 1, key: new Uint8Array(32) }), silentLog);
+    await db.exec(
+      `PRAGMA journal_mode = WAL; ${OWN_TABLES_SQL}; ${createTableSql('notes')}; PRAGMA max_page_count = 20`,
+    );
+    const sealer = new Sealer([{ generation: 1, key: new Uint8Array(32) }]);
+    const store = new Store(new SqliteBackend({ db, sealer, tables: [notes], log: silentLog }), silentLog);
     onTestFinished(() => store.close());
     const committed: string[] = [];
     const add = (title: string, size: number) =>
@@ -110,7 +72,7 @@ describe('the store', () => {
       { reason: { code: 'disk' } },
       { value: [{ id: 1 }] },
     ]);
-    expect(store.problem).toMatch(/full/);
+    expect(store.problem).toEqual({ id: 'store.diskFull' });
 
     await db.exec('PRAGMA max_page_count = 1000');
     await add('after', 100_000);
@@ -128,6 +90,7 @@ describe('the store', () => {
     expect(await page({ owner: 0 })).toBe('ace');
     expect(await page({ owner: 1, before: 6, descending: true, limit: 1 })).toBe('d');
     expect(await page({ after: 4 })).toBe('ef');
+    expect(await store.read((reader) => reader.owners(notes))).toEqual([0, 1]);
   });
 
   it('never uses an id twice, and leaves no trace of a scrubbed row', async () => {
@@ -147,10 +110,10 @@ describe('the store', () => {
     expect((await (await open(dir)).store.write((tx) => tx.insert(notes, note('three')))).id).toBe(3);
   });
 
-  it('reports a sealed value that was moved to another row', async () => {
+  it('does not take a sealed value that was moved to another row', async () => {
     const dir = await filled();
     await sql(dir, 'UPDATE notes SET sealed = (SELECT sealed FROM notes WHERE id = 1) WHERE id = 2');
-    await expect((await open(dir)).titles()).rejects.toThrow(/damaged: record 2/);
+    expect(await (await open(dir)).titles()).toEqual(['one']);
   });
 });
 
@@ -167,7 +130,7 @@ describe('opening a profile', () => {
     const dir = await filled();
     const second = (fail: boolean): Schema => ({
       version: 2,
-      tables: [notes, tags],
+      tables: [...schema.tables, tags],
       migrations: {
         2: async (tx) => {
           for (const { id, value } of await tx.list(notes)) {
@@ -178,11 +141,11 @@ describe('opening a profile', () => {
         },
       },
     });
-    await expect(open(dir, second(true))).rejects.toThrow('half way');
+    await expect(open(dir, { schema: second(true) })).rejects.toThrow('half way');
     const old = await open(dir);
     expect(await old.titles()).toEqual(['one', 'two']);
     await old.close();
-    const { store, titles } = await open(dir, second(false));
+    const { store, titles } = await open(dir, { schema: second(false) });
     expect(await titles()).toEqual(['ONE', 'TWO']);
     expect(await store.read((reader) => reader.list(tags))).toMatchObject([{ value: 'one' }, { value: 'two' }]);
   });
@@ -193,6 +156,11 @@ describe('opening a profile', () => {
     ['an empty database', (dir) => truncate(join(dir, 'clove.db')), /will not replace your identity/],
     ['a missing database', (dir) => rm(join(dir, 'clove.db')), /will not replace your identity/],
     ['a missing key', (dir) => rm(join(dir, 'key.json')), /key.json is missing or damaged/],
+    [
+      "another profile's key",
+      async (dir) => cp(join(await filled(), 'key.json'), join(dir, 'key.json')),
+      /belongs to another/,
+    ],
     ['a key cut short', (dir) => truncate(join(dir, 'key.json'), 30), /key.json is missing or damaged/],
   ])('with %s names the cause and changes nothing', async (_, damage, cause) => {
     const dir = await filled();
@@ -204,14 +172,14 @@ describe('opening a profile', () => {
 
   it('needs the keyring that wrapped its key, and explains the way out without it', async () => {
     const flip = async (bytes: Uint8Array) => bytes.map((byte) => ~byte);
-    const dir = await filled({ wrap: flip, unwrap: flip });
+    const dir = await filled(undefined, { keyring: { wrap: flip, unwrap: flip } });
     const before = await contents(dir);
     await expect(open(dir)).rejects.toThrow(/desktop keyring, which is not available here/);
-    await expect(open(dir, first, { wrap: flip, unwrap: () => Promise.reject(new Error()) })).rejects.toThrow(
+    await expect(open(dir, { keyring: { wrap: flip, unwrap: () => Promise.reject(new Error()) } })).rejects.toThrow(
       /data is untouched/,
     );
     expect(await contents(dir)).toEqual(before);
-    const { protection, titles } = await open(dir, first, { wrap: flip, unwrap: flip });
-    expect([protection, await titles()]).toEqual(['keyring', ['one', 'two']]);
+    const { vault, titles } = await open(dir, { keyring: { wrap: flip, unwrap: flip } });
+    expect([vault.protection, await titles()]).toEqual(['keyring', ['one', 'two']]);
   });
 });

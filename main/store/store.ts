@@ -1,9 +1,14 @@
 import { Emitter } from '../base/emitter';
+import type { Source } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
+import type { Phrase } from '../base/phrase';
+import { phrase } from '../base/phrase';
 import type { Backend } from './backend';
-import type { Sealer } from './sealer';
-import type { Reader, Tx } from './table';
+import { DamageReports } from './damage';
+import type { DamageHandler, Loss } from './damage';
+import { isDamagedDatabase } from './errors';
+import type { Reader, Table, Tx } from './table';
 import { Transaction } from './transaction';
 
 /** Jobs that share one commit. More would save little syncing and keep the first of them waiting. */
@@ -18,27 +23,49 @@ interface Job {
 
 /** The one queue in front of the database. Jobs run one at a time, in order, and each is all or nothing. */
 export class Store {
-  /** Why writes are failing, or `undefined` once one succeeds again. */
-  problem: string | undefined;
+  /** Why writes are failing, or `undefined` once one succeeds again. A database that needs repair stays a problem. */
+  problem: Phrase | undefined;
   readonly problemChanged = new Emitter();
-  /** Emits after a commit that has destroyed something for good. */
-  readonly scrubbed = new Emitter();
+  readonly lossesChanged: Source<void>;
 
+  private readonly damage: DamageReports;
   private readonly queue: Job[] = [];
   private readonly lastIds = new Map<string, number>();
   private draining: Promise<void> | undefined;
   private inTransaction = false;
+  private diskFails = false;
+  private needsRepair: Phrase | undefined;
   private closed = false;
 
   constructor(
     private readonly backend: Backend,
-    private readonly sealer: Sealer,
     private readonly log: Log,
-    private readonly onClosed?: () => void,
-  ) {}
+  ) {
+    this.damage = new DamageReports(backend, (job) => this.write(job), log);
+    this.lossesChanged = this.damage.changed;
+  }
 
   get busy(): boolean {
     return this.draining !== undefined;
+  }
+
+  /** What damage has cost this profile, until `forgetLosses`. It is known once `mend` has been called. */
+  get losses(): Loss[] {
+    return this.damage.losses;
+  }
+
+  /** Reads skip a row that is damaged. The handler hears of it once it has left its table. */
+  handleDamage(table: Table<unknown>, handler: DamageHandler): void {
+    this.damage.handle(table, handler);
+  }
+
+  /** Call it once every handler is registered. Until then damaged rows stay where they are, and nobody hears of them. */
+  mend(): Promise<void> {
+    return this.damage.start();
+  }
+
+  forgetLosses(): Promise<void> {
+    return this.damage.forget();
   }
 
   /** Resolves once the job's changes are on disk. */
@@ -56,11 +83,10 @@ export class Store {
     this.closed = true;
     await this.draining;
     await this.backend.close();
-    this.onClosed?.();
   }
 
   private enqueue<T>(job: (tx: Tx) => Promise<T>, writes: boolean): Promise<T> {
-    if (this.closed) return Promise.reject(new CloveError('offline', 'Clove is shutting down.'));
+    if (this.closed) return Promise.reject(new CloveError('offline', phrase('store.shuttingDown')));
     return new Promise((resolve, reject) => {
       const run = async (tx: Tx): Promise<() => void> => {
         const result = await job(tx);
@@ -86,9 +112,10 @@ export class Store {
         if (outcome) finished.push(outcome);
       }
       if (this.inTransaction) {
-        await this.backend.step('commit');
-        this.inTransaction = false;
+        await this.backend.commit(finished.some(({ tx }) => tx.scrubs));
+        this.inTransaction = this.diskFails = false;
         this.setProblem(undefined);
+        if (!this.closed) void this.damage.resume();
       }
     } catch (error) {
       for (const { tx } of finished.reverse()) tx.rolledBack();
@@ -96,10 +123,7 @@ export class Store {
       for (const job of started) job.reject(error);
       return;
     }
-    if (finished.some(({ tx }) => tx.scrubs)) {
-      await this.backend.step('scrub').catch((error: unknown) => this.log.error('log not truncated', error));
-      this.runListener(() => this.scrubbed.emit());
-    }
+
     for (const { tx, resolve } of finished) {
       for (const run of tx.committed) this.runListener(run);
       resolve();
@@ -107,25 +131,27 @@ export class Store {
   }
 
   private nextInBatch(size: number): Job | undefined {
-    return this.inTransaction && size < BATCH_JOBS && this.queue[0]?.writes ? this.queue.shift() : undefined;
+    // On a full disk only a job that deletes may use the reserve, so no other shares its commit.
+    const shares = this.inTransaction && !this.diskFails && size < BATCH_JOBS;
+    return shares && this.queue[0]?.writes ? this.queue.shift() : undefined;
   }
 
   private async runJob(job: Job): Promise<{ tx: Transaction; resolve: () => void } | undefined> {
-    const { backend, sealer, lastIds } = this;
+    const { backend, lastIds } = this;
     const beforeFirstWrite = async (): Promise<void> => {
       if (!this.inTransaction) await backend.step('begin');
       this.inTransaction = true;
       await backend.step('savepoint');
     };
-    const tx = new Transaction({ backend, sealer, lastIds, beforeFirstWrite });
+    const tx = new Transaction({ backend, watcher: this.damage, lastIds, beforeFirstWrite });
     try {
       const resolve = await job.run(tx);
       if (tx.wrote) await backend.step('release');
       return { tx, resolve };
     } catch (error) {
       tx.rolledBack();
-      // After a disk error SQLite may have rolled back the whole transaction, savepoints included.
-      if (error instanceof CloveError && error.code === 'disk') throw error;
+      // After a disk error SQLite may have rolled back the whole transaction, and after damage it takes no more writes.
+      if (isDamagedDatabase(error) || (error instanceof CloveError && error.code === 'disk')) throw error;
       if (tx.wrote) await backend.step('undo');
       job.reject(error);
       return undefined;
@@ -138,11 +164,15 @@ export class Store {
       await this.backend.step('rollback').catch((cause: unknown) => this.log.error('already rolled back', cause));
     }
     this.inTransaction = false;
-    if (error instanceof CloveError) this.setProblem(error.message);
+    if (!(error instanceof CloveError)) return;
+    if (isDamagedDatabase(error)) this.needsRepair = error.phrase;
+    else this.diskFails = true;
+    this.setProblem(error.phrase);
   }
 
-  private setProblem(problem: string | undefined): void {
-    if (problem === this.problem) return;
+  private setProblem(latest: Phrase | undefined): void {
+    const problem = this.needsRepair ?? latest;
+    if (problem?.id === this.problem?.id) return;
     this.problem = problem;
     this.runListener(() => this.problemChanged.emit());
   }

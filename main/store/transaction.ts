@@ -1,14 +1,21 @@
-import type { Backend } from './backend';
-import type { Sealer } from './sealer';
+import type { Backend, FoundRow, NewRow } from './backend';
+import { isFiledRight, isInPlace, newRow, valueIn } from './rows';
 import type { Range, Row, Table, Tx } from './table';
+
+/** Hears what jobs learn about the state of rows. */
+export interface RowWatcher {
+  /** The row cannot be read, or its plain columns do not match its value. */
+  suspect(table: Table<unknown>, row: FoundRow): void;
+  keepCopy<T>(table: Table<T>, copyOf: (id: number) => T | undefined): void;
+}
 
 export interface TransactionContext {
   backend: Backend;
-  sealer: Sealer;
+  watcher?: RowWatcher;
   /** Ids are chosen before the insert, because a seal is bound to its id. */
   lastIds: Map<string, number>;
   /** Opens the job's savepoint, so that a job that only reads costs no transaction. */
-  beforeFirstWrite(): Promise<void>;
+  beforeFirstWrite?(): Promise<void>;
 }
 
 export class Transaction implements Tx {
@@ -20,48 +27,66 @@ export class Transaction implements Tx {
   constructor(private readonly context: TransactionContext) {}
 
   async get<T>(table: Table<T>, id: number): Promise<Row<T> | undefined> {
-    const row = await this.context.backend.get(table.name, id);
-    return row && this.context.sealer.open(table, row);
+    const row = await this.context.backend.get(table, id);
+    return row && this.open(table, row, isFiledRight);
   }
 
   async find<T>(table: Table<T>, key: string): Promise<Row<T> | undefined> {
-    const { backend, sealer } = this.context;
-    const row = await backend.find(table.name, sealer.lookup(table, key));
-    return row && sealer.open(table, row);
+    const found = await this.context.backend.find(table, key);
+    const row = found && this.open(table, found, (...args) => isInPlace(...args) && table.key?.(args[2]) === key);
+    return row && table.key?.(row.value) === key ? row : undefined;
   }
 
   async list<T>(table: Table<T>, range: Range = {}): Promise<Row<T>[]> {
-    const rows = await this.context.backend.list(table.name, range);
-    return rows.map((row) => this.context.sealer.open(table, row));
+    const { owner, limit } = range;
+    // Callers take a short page for the end, so rows that are skipped must be made up for.
+    for (let extra = 0; ;) {
+      const found = await this.context.backend.list(table, extra ? { ...range, limit: (limit ?? 0) + extra } : range);
+      const rows = found.flatMap((each) => {
+        // Hashing every key would slow the start, which lists whole tables.
+        const row = this.open(table, each, owner === undefined ? isInPlace : isFiledRight);
+        return row && (owner === undefined || owner === (table.owner?.(row.value) ?? 0)) ? [row] : [];
+      });
+      if (limit === undefined || rows.length >= limit || found.length < limit + extra) return rows.slice(0, limit);
+      extra = 2 * (found.length - rows.length);
+    }
+  }
+
+  owners(table: Table<unknown>): Promise<number[]> {
+    return this.context.backend.owners(table);
+  }
+
+  keepCopy<T>(table: Table<T>, copyOf: (id: number) => T | undefined): void {
+    this.context.watcher?.keepCopy(table, copyOf);
   }
 
   async insert<T>(table: Table<T>, value: T): Promise<Row<T>> {
-    const { sealer, lastIds } = this.context;
-    const backend = await this.writable();
-    const id = (lastIds.get(table.name) ?? (await backend.lastId(table.name))) + 1;
-    lastIds.set(table.name, id);
-    await backend.insert(table.name, sealer.seal(table, id, value));
-    return { id, value };
+    return this.add(table, (await this.lastId(table)) + 1, value);
+  }
+
+  async reinstate<T>(table: Table<T>, id: number, value: T): Promise<Row<T>> {
+    if (await this.get(table, id)) throw new Error(`Row ${id} of ${table.name} is in use`);
+    await this.delete(table, id);
+    return this.add(table, id, value);
   }
 
   async update<T>(table: Table<T>, id: number, value: T): Promise<Row<T>> {
-    await (await this.writable()).update(table.name, this.context.sealer.seal(table, id, value));
+    await (await this.writable()).update(table, newRow(table, id, value));
     return { id, value };
   }
 
   async put<T>(table: Table<T>, value: T): Promise<Row<T>> {
     if (!table.key) throw new Error(`Table ${table.name} has no key`);
-    const { backend, sealer } = this.context;
-    const old = await backend.find(table.name, sealer.lookup(table, table.key(value)));
+    const old = await this.find(table, table.key(value));
     return old ? this.update(table, old.id, value) : this.insert(table, value);
   }
 
   async delete(table: Table<unknown>, id: number): Promise<void> {
-    await (await this.writable()).delete(table.name, id);
+    await (await this.writable()).delete(table, id);
   }
 
   async deleteOwned(table: Table<unknown>, owner: number, before: number = Number.MAX_SAFE_INTEGER): Promise<void> {
-    await (await this.writable()).deleteOwned(table.name, owner, before);
+    await (await this.writable()).deleteOwned(table, owner, before);
   }
 
   scrub(): void {
@@ -80,8 +105,37 @@ export class Transaction implements Tx {
     for (const undo of this.undoes.splice(0).reverse()) undo();
   }
 
+  private open<T>(table: Table<T>, row: FoundRow, isSound: typeof isFiledRight<T>): Row<T> | undefined {
+    const value = valueIn(table, row);
+    if (value === undefined || !isSound(table, row, value)) this.context.watcher?.suspect(table, row);
+    return value === undefined ? undefined : { id: row.id, value };
+  }
+
+  private async lastId(table: Table<unknown>): Promise<number> {
+    return this.context.lastIds.get(table.name) ?? this.context.backend.lastId(table);
+  }
+
+  private async add<T>(table: Table<T>, id: number, value: T): Promise<Row<T>> {
+    const backend = await this.writable();
+    this.context.lastIds.set(table.name, Math.max(id, await this.lastId(table)));
+    const row = newRow(table, id, value);
+    if (await backend.insert(table, row)) return { id, value };
+    if ((await this.freeKey(table, row)) && (await backend.insert(table, row))) return { id, value };
+    throw new Error(`UNIQUE constraint failed: ${table.name}.key`);
+  }
+
+  /** Takes a key from a row that is damaged or has it by mistake, and says whether it could. */
+  private async freeKey(table: Table<unknown>, { key }: NewRow): Promise<boolean> {
+    const holder = key === null ? undefined : await this.context.backend.find(table, key);
+    if (!holder) return false;
+    const value = this.open(table, holder, isFiledRight)?.value;
+    if (value === undefined) await this.delete(table, holder.id);
+    else await this.update(table, holder.id, value);
+    return true;
+  }
+
   private async writable(): Promise<Backend> {
-    if (!this.wrote) await this.context.beforeFirstWrite();
+    if (!this.wrote) await this.context.beforeFirstWrite?.();
     this.wrote = true;
     return this.context.backend;
   }

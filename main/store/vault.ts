@@ -3,20 +3,25 @@ import { KEY_BYTES } from '../base/aead';
 import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import type { Log } from '../base/log';
-import { pagesOf, rebuild, writeRows } from './bulk';
-import { currentKey, finishKeyChange } from './current-key';
-import { dump } from './dump';
-import type { DumpPart } from './dump';
-import { stageKeyFile, unwrapKey, wrapKey } from './key-file';
+import { phrase } from '../base/phrase';
+import { explainFileError } from './errors';
+import { adoptStagedKeyFile, settleKeyFile, stageKeyFile, unwrapKey, wrapKeys } from './key-file';
 import type { KeyFile, Keyring, Protection } from './key-file';
-import { Sealer } from './sealer';
+import { tablesOf, writeKeyRecords } from './layout';
+import type { Meter } from './progress';
+import { rekeyNextPage } from './rekey';
+import type { ProfileKey, Sealer } from './sealer';
+import { Snapshot } from './snapshot';
 import type { Sqlite } from './sqlite';
+import { EMPTY_LOG_SQL } from './sqlite-backend';
+import type { SqliteBackend } from './sqlite-backend';
 import type { Store } from './store';
-import type { Schema } from './table';
+import type { Schema, Table } from './table';
 
 export interface VaultParts {
   dir: string;
   db: Sqlite;
+  backend: SqliteBackend;
   store: Store;
   sealer: Sealer;
   schema: Schema;
@@ -24,9 +29,12 @@ export interface VaultParts {
   log: Log;
 }
 
-/** An open profile as a whole: its key, and all of its rows at once. Other jobs wait while one of these runs. */
+/** An open profile as a whole: its key, and all of its rows at one moment. */
 export class Vault {
+  /** Also emits when `replacingKey` changes. */
   readonly protectionChanged = new Emitter();
+  private replacing: Promise<void> | undefined;
+  private changes = 0;
 
   constructor(
     private readonly parts: VaultParts,
@@ -37,8 +45,17 @@ export class Vault {
     return this.parts.store;
   }
 
+  get format(): number {
+    return this.parts.schema.version;
+  }
+
   get protection(): Protection {
     return this.file.protection;
+  }
+
+  /** Whether rows are left that a copy of an earlier key file would open. */
+  get replacingKey(): boolean {
+    return this.file.former !== undefined;
   }
 
   /** Rejects unless this is the passphrase, or the profile has none. */
@@ -47,70 +64,117 @@ export class Vault {
   }
 
   /**
-   * Seals every row under a new key, so that a copy of the old key file opens nothing written from now on.
-   * With `next` undefined, the new key goes to the keyring if there is one. Make one change at a time.
-   * An abort before the commit leaves the old key in force, and one after it is too late.
+   * Gives the profile a new key, so that a copy of the old key file opens nothing written from now on. The rows that
+   * exist follow in the background. With `next` undefined, the new key goes to the keyring if there is one.
+   * Make one change at a time. An abort before the commit leaves the old key in force, and one after it is too late.
    */
   async changePassphrase(current: string | undefined, next: string | undefined, signal?: AbortSignal): Promise<void> {
-    const { dir, db, sealer, keyring, log } = this.parts;
-    if (next === undefined && this.protection !== 'passphrase') {
-      throw new CloveError('refused', 'This profile has no passphrase.');
-    }
+    const { sealer, keyring } = this.parts;
+    if (next === undefined && this.protection !== 'passphrase')
+      throw new CloveError('refused', phrase('store.noPassphrase'));
     await this.check(current);
     const key = { generation: this.file.generation + 1, key: randomBytes(KEY_BYTES) };
-    const file = await wrapKey(key, { keyring, passphrase: next });
-    const fresh = new Sealer(key);
-    key.key.fill(0);
-    await this.alone(async () => {
-      signal?.throwIfAborted();
-      await currentKey(dir, db);
-      await stageKeyFile(dir, file);
-      await this.reseal(fresh, file.generation, signal);
-      sealer.become(fresh);
-      this.file = file;
-      // The change has been made, so a failure here must not tell the user that their old passphrase still holds.
-      await finishKeyChange(dir, db).catch((error: unknown) => log.error('old key not cleared', error));
-    });
+    this.changes++;
+    try {
+      const file = await wrapKeys([key, ...sealer.keys], { keyring, passphrase: next });
+      await this.alone(() => this.adopt(key, file, signal));
+    } finally {
+      this.changes--;
+      void this.replaceKey();
+    }
     this.protectionChanged.emit();
   }
 
-  /** Hands `use` the profile as it is at one moment. */
-  snapshot<T>(use: (version: number, parts: AsyncIterable<DumpPart>) => Promise<T>): Promise<T> {
-    const { db, sealer, schema } = this.parts;
-    return this.alone(() => use(schema.version, dump(db, sealer, schema.tables)));
+  /** Goes on with the replacement of the key, if one is unfinished. It resolves when that ends, or can go no further. */
+  replaceKey(): Promise<void> {
+    if (this.replacingKey) this.replacing ??= this.rekey().finally(() => (this.replacing = undefined));
+    return this.replacing ?? Promise.resolve();
   }
 
-  rebuild(): Promise<void> {
-    return this.alone(() => rebuild(this.parts.db));
+  /** Hands `use` the tables that a backup holds, as they are now. Other jobs go on while it reads them. */
+  async snapshot<T>(use: (snapshot: Snapshot) => Promise<T>, meter?: Meter): Promise<T> {
+    const { backend, store, schema } = this.parts;
+    const tables = tablesOf(schema).filter(({ backup }) => backup !== false);
+    const inTurn = <R>(job: () => Promise<R>): Promise<R> => store.read(job);
+    // An ordinary read of the row has the store deal with it.
+    const suspect = (table: Table<unknown>, id: number): void =>
+      void store.read((reader) => reader.get(table, id)).catch(() => undefined);
+    const snapshot = await inTurn(async () => {
+      const taken = await Snapshot.take({ rows: backend.rows, inTurn, suspect, meter }, tables);
+      backend.snapshots.add(taken);
+      return taken;
+    });
+    return use(snapshot).finally(() => backend.snapshots.delete(snapshot));
   }
 
-  private async reseal(fresh: Sealer, generation: number, signal: AbortSignal | undefined): Promise<void> {
-    const { db, sealer, schema, log } = this.parts;
+  private async adopt(key: ProfileKey, file: KeyFile, signal: AbortSignal | undefined): Promise<void> {
+    const { dir, db, sealer, schema, log } = this.parts;
+    signal?.throwIfAborted();
+    await this.stage(file);
     await db.exec('BEGIN IMMEDIATE');
     try {
-      for (const table of schema.tables) {
-        for await (const page of pagesOf(db, table.name)) {
-          signal?.throwIfAborted();
-          const rows = page.map((row) => fresh.seal(table, row.id, sealer.open(table, row).value));
-          await writeRows(db, table.name, rows);
-        }
-      }
-      await db.query('UPDATE profile_key SET generation = ?', generation);
+      await writeKeyRecords(db, key, schema.version);
       signal?.throwIfAborted();
       await db.exec('COMMIT');
     } catch (error) {
       await db.exec('ROLLBACK').catch((cause: unknown) => log.error('already rolled back', cause));
       throw error;
     }
+    sealer.advance(key);
+    this.file = file;
+    // The change has been made, so a failure here must not tell the user that their old passphrase still holds.
+    await adoptStagedKeyFile(dir).catch((error: unknown) => log.error('old key not cleared', error));
   }
 
-  /** A failure passes the queue by, which would take a full backup drive for a fault of the profile's own disk. */
+  private async stage(file: KeyFile): Promise<void> {
+    const { dir } = this.parts;
+    // After a failure, the file that is staged already may be the one in force.
+    await settleKeyFile(dir, [this.file.generation]);
+    await stageKeyFile(dir, file);
+  }
+
+  private async rekey(): Promise<void> {
+    const { store, backend, schema, log } = this.parts;
+    try {
+      while (this.replacingKey) {
+        const { generation } = this.file;
+        if (await store.write((tx) => rekeyNextPage(tx, backend.rows, tablesOf(schema), generation))) continue;
+        // A change that is under way has wrapped the former keys again, and starts this anew.
+        if (this.changes > 0) return;
+        await this.alone(() => this.dropFormerKeys(generation));
+      }
+      this.protectionChanged.emit();
+    } catch (error) {
+      if (error instanceof CloveError && error.code === 'offline') return;
+      log.error('key not replaced yet', error);
+      const stop = store.problemChanged.on(() => {
+        if (store.problem) return;
+        stop();
+        void this.replaceKey();
+      });
+    }
+  }
+
+  private async dropFormerKeys(generation: number): Promise<void> {
+    const { dir, db, sealer } = this.parts;
+    if (generation !== this.file.generation) return;
+    await db.exec(EMPTY_LOG_SQL);
+    const file = { ...this.file, former: undefined };
+    await this.stage(file);
+    await adoptStagedKeyFile(dir);
+    this.file = file;
+    sealer.dropFormerKeys();
+  }
+
+  /** Runs while no other job does. Its failure is its caller's to report, so it passes the queue by. */
   private async alone<T>(job: () => Promise<T>): Promise<T> {
     const { outcome } = await this.parts.store.read(async () => {
       const running = job();
       await Promise.allSettled([running]);
       return { outcome: running };
     });
-    return outcome;
+    return outcome.catch((error: unknown) => {
+      throw explainFileError(error);
+    });
   }
 }

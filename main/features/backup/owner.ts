@@ -30,7 +30,7 @@ export async function summaryOf(backup: Backup): Promise<BackupSummary> {
 }
 
 export function ownerOf(vault: Vault): Promise<Owner> {
-  return vault.snapshot((_version, parts) => ownerIn(parts));
+  return vault.snapshot((snapshot) => ownerIn(snapshot.parts()));
 }
 
 export async function defaultBackupName(vault: Vault): Promise<string> {

@@ -1,23 +1,32 @@
 import { existsSync } from 'node:fs';
 import { open, rename } from 'node:fs/promises';
 import { CloveError, systemCodeOf } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { oneLine } from '../../base/text';
-import { syncFolderOf } from '../../store/key-file';
+import { meterFor } from '../../store/progress';
+import type { ProgressListener } from '../../store/progress';
+import { syncFolderOf } from '../../store/shred';
 import type { Vault } from '../../store/vault';
 import { encodeBackup, MAGIC, newEnvelope, peekBackup } from './format';
 import { openInput, readAt } from './input-file';
 import { ownerIn, ownerOf } from './owner';
 import { withPartial } from './partials';
 
+/** Some file systems make the profile's commits wait for this file's unwritten data, so there is never much of it. */
+const SYNC_BYTES = 4 * 1024 * 1024;
+
 export interface Saved {
   path: string;
   bytes: number;
+  /** How many damaged rows were left out, if any. */
+  skipped?: number;
 }
 
 export interface SaveOptions {
   /** Replaces a backup at that path even if it is another identity's. */
   replace?: boolean | undefined;
   signal?: AbortSignal;
+  onProgress?: ProgressListener;
 }
 
 /** The file gets its name only once it is whole and on disk, so a failure leaves an earlier backup as it was. */
@@ -25,38 +34,50 @@ export async function saveBackup(
   vault: Vault,
   path: string,
   passphrase: string,
-  { replace, signal }: SaveOptions = {},
+  { replace, signal, onProgress }: SaveOptions = {},
 ): Promise<Saved> {
   if (existsSync(path)) {
     await assertBackup(path);
     if (!replace) await assertNotAnothers(vault, path, passphrase);
   }
   const envelope = await newEnvelope(passphrase);
-  let bytes = 0;
+  const meter = meterFor('backup', onProgress);
   try {
-    await withPartial(vault.store, path, async (partial) => {
-      const file = await open(partial, 'wx', 0o600);
-      try {
-        await vault.snapshot(async (profile, parts) => {
-          for await (const chunk of encodeBackup(envelope, { type: 'start', profile, madeAt: Date.now() }, parts)) {
-            signal?.throwIfAborted();
-            await file.appendFile(chunk);
-            bytes += chunk.length;
-          }
-        });
-        await file.sync();
-      } finally {
-        await file.close();
-      }
+    const { bytes, skipped } = await withPartial(vault.store, path, async (partial) => {
+      const written = await vault.snapshot(async (snapshot) => {
+        const start = { type: 'start', profile: vault.format, madeAt: Date.now() } as const;
+        const bytes = await writeNewFile(partial, encodeBackup(envelope, start, snapshot.parts()), signal);
+        return { bytes, skipped: snapshot.skipped.count };
+      }, meter);
       await rename(partial, path);
+      return written;
     });
     await syncFolderOf(path);
-    return { path, bytes };
+    meter(1);
+    return skipped > 0 ? { path, bytes, skipped } : { path, bytes };
   } catch (cause) {
     const code = systemCodeOf(cause);
     if (cause instanceof CloveError || code === undefined) throw cause;
-    const why = { ENOSPC: 'the disk is full', ENOENT: 'there is no such folder' }[code] ?? code;
-    throw new CloveError('disk', `The backup cannot be written to ${path} (${why}).`, { cause });
+    throw new CloveError('disk', phrase('backup.unwritable', { path, code }), { cause });
+  }
+}
+
+async function writeNewFile(path: string, chunks: AsyncIterable<Buffer>, signal?: AbortSignal): Promise<number> {
+  const file = await open(path, 'wx', 0o600);
+  let [bytes, synced] = [0, 0];
+  try {
+    for await (const chunk of chunks) {
+      signal?.throwIfAborted();
+      await file.appendFile(chunk);
+      bytes += chunk.length;
+      if (bytes - synced < SYNC_BYTES) continue;
+      await file.datasync();
+      synced = bytes;
+    }
+    await file.sync();
+    return bytes;
+  } finally {
+    await file.close();
   }
 }
 
@@ -65,13 +86,12 @@ async function assertNotAnothers(vault: Vault, path: string, passphrase: string)
   const theirs = await peekBackup(path, passphrase, (parts) =>
     ownerIn(parts).catch((cause: unknown) => {
       if (!(cause instanceof CloveError)) throw cause;
-      const message = `${path} is damaged or from a newer Clove, and may be the backup of another identity.`;
-      throw new CloveError('other-identity', message, { cause });
+      throw new CloveError('other-identity', phrase('backup.maybeAnothers', { path }), { cause });
     }),
   );
   if (!theirs || theirs.address === (await ownerOf(vault)).address) return;
   const who = theirs.name ? `${oneLine(theirs.name)} (${theirs.address})` : theirs.address;
-  throw new CloveError('other-identity', `${path} is the backup of another identity, ${who}.`);
+  throw new CloveError('other-identity', phrase('backup.anothers', { path, who }));
 }
 
 async function assertBackup(path: string): Promise<void> {

@@ -3,8 +3,9 @@ import { rm, rmdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CloveError } from '../../base/errors';
 import { isPlaceholder } from './placeholder';
-import { syncFolderOf } from '../../store/key-file';
-import { createInFolder, openStore, type OpenOptions } from '../../store/open';
+import { createInFolder } from '../../store/database-file';
+import { syncFolderOf } from '../../store/shred';
+import { openStore, type OpenOptions } from '../../store/open';
 
 /** The ways to make a profile with an address that exists. Each has an empty file in the folder while it runs. */
 const JOBS = [

@@ -14,6 +14,7 @@ export type Identity = z.output<typeof identitySchema>;
 export const identityTable = defineTable<Identity>({
   name: 'identity',
   since: 1,
+  vital: true,
   schema: identitySchema,
   key: () => ONLY,
 });

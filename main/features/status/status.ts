@@ -55,7 +55,7 @@ export class StatusReporter {
       connection: status,
       protection: vault.protection,
       superseded,
-      storageProblem: store.problem ?? null,
+      storageProblem: store.problem ? inEnglish(store.problem) : null,
       downloads: overrides.downloads ?? (profile.settings.downloads || defaultDownloads),
       version,
     };

@@ -14,13 +14,9 @@ interface Entry {
 
 const label = (text: string) => text.slice(0, 24);
 
-const opened = new WeakMap<object, string>();
-
 /** Read from the disk itself, since a process may die before it can say what it saved. */
-function textsOn({ disk, sealer }: Machine): Set<string | undefined> {
-  const rows = [...disk.table(messagesTable.name).rows.values()];
-  for (const row of rows) if (!opened.has(row)) opened.set(row, sealer.open(messagesTable, row).value.message.text);
-  return new Set(rows.map((row) => opened.get(row)));
+function textsOn({ disk }: Machine): Set<string | undefined> {
+  return new Set(disk.values(messagesTable).map(({ message }) => message.text));
 }
 
 /** Everything written from one machine to another, and the promises that must hold of it. */

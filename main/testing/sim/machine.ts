@@ -16,7 +16,6 @@ import type { Mailboxes } from '../../features/mailbox/mailboxes';
 import type { Address } from '../../sam/address';
 import { addressOf, createKeys, destinationOf } from '../../sam/destination';
 import type { Destination } from '../../sam/destination';
-import { Sealer } from '../../store/sealer';
 import { SteadyClock } from '../../store/steady-clock';
 import { Store } from '../../store/store';
 import { MemoryBackend, MemoryDisk } from '../../store/testing/memory-backend';
@@ -56,7 +55,7 @@ export class Machine {
   readonly address: Address;
   readonly destination: Destination;
   readonly disk = new MemoryDisk();
-  readonly sealer: Sealer;
+
   readonly events = new Emitter<ChatEvent>();
   /** Emits just before and just after each commit reaches the disk. */
   readonly committing = new Emitter<'before' | 'after'>();
@@ -81,7 +80,6 @@ export class Machine {
     this.destination = destinationOf(keys);
     this.address = addressOf(this.destination);
     this.self = { keys, address: this.address, identity: createIdentity() };
-    this.sealer = new Sealer({ generation: 1, key: world.dice.bytes(32) });
   }
 
   get working(): boolean {
@@ -141,7 +139,7 @@ export class Machine {
         });
       });
     });
-    const store = new Store(backend, this.sealer, log);
+    const store = new Store(backend, log);
     this.process = { store, backend, waitsForDisk: false };
     const { process } = this;
     await this.launch({ store, clock, log, port: network.attach(this.destination) });
@@ -164,6 +162,7 @@ export class Machine {
     chats.timeline.events.on((event) => this.events.emit(event));
     steady.start();
     await chats.start();
+    await store.mend();
     link.start();
     this.app = { store, ...messaging, port, ...extras } as Running;
     port.setOnline(true);

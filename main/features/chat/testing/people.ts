@@ -42,10 +42,8 @@ export async function marks(machine: Machine, chat: Chat) {
 }
 
 /** Whether any row of the machine's store holds these words. */
-export function holds({ disk, sealer }: Machine, words: string) {
+export function holds({ disk }: Machine, words: string) {
   return profileSchema.tables.some((table) =>
-    [...disk.table(table.name).rows.values()].some((row) =>
-      Buffer.from(encode(sealer.open(table, row).value)).includes(words),
-    ),
+    disk.values(table).some((value) => Buffer.from(encode(value)).includes(words)),
   );
 }

@@ -96,7 +96,7 @@ export class Person extends Machine {
       start: () => port.setOnline(true),
       stop: async () => port.setOnline(false),
     };
-    const vault = { protection: 'none', protectionChanged: new Emitter(), rebuild: async () => {} };
+    const vault = { protection: 'none', protectionChanged: new Emitter(), replacingKey: false };
     const system = {
       clock,
       random: dice.bytes,

@@ -3,7 +3,7 @@ import { chatsTable, messageKey, messagesTable, type StoredChat } from '../../..
 import { contactsTable } from '../../../features/contacts/tables';
 import { profileSchema } from '../../../engine';
 import { groupsTable } from '../../../features/groups/tables';
-import type { StoredRow } from '../../../store/backend';
+import type { MemoryRow } from '../../../store/testing/memory-backend';
 import type { Table } from '../../../store/table';
 import { recordTable, type TransferRecord } from '../../../features/transfers/tables';
 import type { Person } from './person';
@@ -16,8 +16,7 @@ export class Stored {
   readonly messages = new Map<string, Message>();
   readonly chats = new Map<string, StoredChat>();
   readonly transfers = new Map<string, TransferRecord>();
-  private readonly values = new WeakMap<StoredRow, unknown>();
-  private readonly labels = new WeakMap<StoredRow, string[]>();
+  private readonly labels = new WeakMap<MemoryRow, string[]>();
 
   constructor(private readonly person: Person) {}
 
@@ -41,12 +40,17 @@ export class Stored {
 
   /** Each label that is anywhere in the profile, with a table that holds it. */
   labelsAnywhere(): Map<string, string> {
-    const { disk, sealer } = this.person;
+    const { disk } = this.person;
     const found = new Map<string, string>();
     for (const table of profileSchema.tables) {
       for (const row of disk.table(table.name).rows.values()) {
         if (!this.labels.has(row))
-          this.labels.set(row, sealer.plaintext(table, row).toString('latin1').match(LABEL) ?? []);
+          this.labels.set(
+            row,
+            Buffer.from(row.plaintext ?? [])
+              .toString('latin1')
+              .match(LABEL) ?? [],
+          );
         for (const label of this.labels.get(row)!) found.set(label, table.name);
       }
     }
@@ -54,10 +58,6 @@ export class Stored {
   }
 
   private all<T>(table: Table<T>): T[] {
-    const { disk, sealer } = this.person;
-    return Array.from(disk.table(table.name).rows.values(), (row) => {
-      if (!this.values.has(row)) this.values.set(row, sealer.open(table, row).value);
-      return this.values.get(row) as T;
-    });
+    return this.person.disk.values(table);
   }
 }
