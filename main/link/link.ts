@@ -1,4 +1,5 @@
 import { encode, sameBytes } from '../base/bytes';
+import type { Chore } from '../base/chore';
 import { Emitter } from '../base/emitter';
 import type { Source, Unsubscribe } from '../base/emitter';
 import { addressSchema } from '../sam/address';
@@ -51,8 +52,7 @@ export class Link implements Channel {
   private readonly pacer: Pacer;
   private readonly dialer: Dialer;
   private readonly strangers: Strangers;
-  private readonly renewal: Renewal;
-  private readonly parting: Parting;
+  private readonly chores: Chore[];
   private readonly kindsListeners: KindsListener[] = [];
   private subscriptions: Unsubscribe[] = [];
 
@@ -81,8 +81,8 @@ export class Link implements Channel {
         this.outboxChanged.emit(after.address);
     });
     this.peers = new KnownPeers(this.context, this.strangers);
-    this.renewal = new Renewal(this.context, (peer) => this.active.get(peer)?.renewSession());
-    this.parting = new Parting(this.context, this.peers);
+    const renewal = new Renewal(this.context, (peer) => this.active.get(peer)?.renewSession());
+    this.chores = [renewal.chore, new Parting(this.context, this.peers).chore];
     this.handleRecall((tx, peer) => {
       tx.onCommit(() => this.active.get(peer)?.recall());
       return Promise.resolve();
@@ -129,8 +129,7 @@ export class Link implements Channel {
       ),
     ];
     for (const { address } of peers.all()) if (isActive(peers.get(address))) this.activate(address);
-    this.renewal.start();
-    this.parting.start();
+    for (const chore of this.chores) chore.start(0);
     this.wake();
     this.announceKinds();
   }
@@ -150,8 +149,7 @@ export class Link implements Channel {
     this.pause();
     this.active.clear();
     this.strangers.stop();
-    this.renewal.stop();
-    this.parting.stop();
+    for (const chore of this.chores) chore.stop();
   }
 
   send<T>(tx: Tx, to: Address, frame: Frame<T>, body: T, id?: string): Promise<string> {

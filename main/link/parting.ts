@@ -1,4 +1,4 @@
-import { Alarm } from '../base/clock';
+import { Chore } from '../base/chore';
 import type { LinkContext } from './context';
 import type { KnownPeers } from './known-peers';
 import type { PeerRecord, Positions } from './tables';
@@ -10,33 +10,22 @@ export const MAX_PARTING_MS = 30 * 24 * 60 * 60_000;
 
 /** Ends the role `parting`, which keeps a link until all that was said on it is confirmed. */
 export class Parting {
-  private readonly alarm: Alarm;
-  private running = false;
+  readonly chore: Chore;
 
   constructor(
     private readonly context: LinkContext,
     private readonly peers: KnownPeers,
   ) {
-    this.alarm = new Alarm(context.clock, () => this.review());
+    this.chore = new Chore(context.clock, () => this.review());
     context.peers.changed.on(({ after }) => {
-      if (this.running && after?.roles.includes('parting')) this.alarm.setWithin(MIN_PARTING_MS);
+      if (after?.roles.includes('parting')) this.chore.runWithin(MIN_PARTING_MS);
     });
-  }
-
-  start(): void {
-    this.running = true;
-    this.review();
-  }
-
-  stop(): void {
-    this.running = false;
-    this.alarm.clear();
   }
 
   private review(): void {
     const { store, peers, positions, log } = this.context;
     for (const peer of peers.all().filter(({ roles }) => roles.includes('parting'))) {
-      this.alarm.setWithin(MIN_PARTING_MS);
+      this.chore.runWithin(MIN_PARTING_MS);
       const { address } = peer;
       if (!this.isOver(peer, positions.get(address))) continue;
       store

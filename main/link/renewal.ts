@@ -1,5 +1,5 @@
 import { sameBytes } from '../base/bytes';
-import { Alarm } from '../base/clock';
+import { Chore } from '../base/chore';
 import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import type { LinkContext } from './context';
@@ -18,27 +18,16 @@ const RECHECK_MS = 60_000;
  * events again under a new key, so the old one can only open a recording. Ending the session destroys it.
  */
 export class Renewal {
-  private readonly alarm: Alarm;
-  private running = false;
+  readonly chore: Chore;
 
   constructor(
     private readonly context: LinkContext,
     private readonly renew: (peer: Address) => void,
   ) {
-    this.alarm = new Alarm(context.clock, () => this.review());
+    this.chore = new Chore(context.clock, () => this.review());
     context.keys.changed.on(({ after }) => {
-      if (this.running && after?.current?.lossAt !== undefined) this.alarm.setWithin(RECHECK_MS);
+      if (after?.current?.lossAt !== undefined) this.chore.runWithin(RECHECK_MS);
     });
-  }
-
-  start(): void {
-    this.running = true;
-    this.review();
-  }
-
-  stop(): void {
-    this.running = false;
-    this.alarm.clear();
   }
 
   private review(): void {
@@ -50,7 +39,7 @@ export class Renewal {
       const overdue = now - lossAt - RENEW_AFTER_MS;
       if (overdue >= RENEW_WITHIN_MS) this.destroy(each);
       else if (overdue >= 0) this.renew(each.address);
-      this.alarm.setWithin(RECHECK_MS);
+      this.chore.runWithin(RECHECK_MS);
     }
   }
 

@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
+import { ApiUser } from './caller';
 import type { ApiEvent, Method, Params, Result } from '../api/contract';
 import { dispatch } from '../api/dispatch';
 import { CloveError } from '../base/errors';
@@ -25,7 +26,7 @@ export async function scratchFolder() {
 }
 
 /** A real engine in this process, on a fresh profile, called through the API's own border. */
-export class TestUser {
+export class TestUser extends ApiUser {
   address!: Address;
   readonly events: ApiEvent[] = [];
   readonly logLines: string[] = [];
@@ -39,6 +40,7 @@ export class TestUser {
     readonly root: string,
     readonly options: Partial<EngineOptions>,
   ) {
+    super();
     this.dir = join(root, 'profile');
     this.downloads = join(root, 'downloads');
   }
@@ -73,24 +75,6 @@ export class TestUser {
 
   async online(timeout?: number) {
     await until(async () => (await this.call('status', {})).online, timeout);
-  }
-
-  async contact(other: { address: Address }) {
-    return (await this.call('contacts.list', {})).find(({ address }) => address === other.address);
-  }
-
-  history(other: { address: Address }) {
-    return this.call('chat.history', { chat: other.address, limit: 1000 });
-  }
-
-  async texts(other: { address: Address }) {
-    return (await this.history(other)).filter(({ kind }) => kind === 'text').map(({ text }) => text);
-  }
-
-  /** Sends a message and waits until it is delivered. */
-  async tell(other: { address: Address }, text: string) {
-    const { id } = await this.call('chat.send', { chat: other.address, text });
-    return this.call('chat.waitDelivered', { chat: other.address, id });
   }
 }
 

@@ -23,24 +23,6 @@ export class ReleasedUser extends User {
     return super.start(args, this.upgraded ? options : { command: releasedCommand(), ...options });
   }
 
-  async contact(other: { address: string }) {
-    return (await this.call('contacts.list', {})).find(({ address }) => address === other.address);
-  }
-
-  history(other: { address: string }) {
-    return this.call('chat.history', { chat: other.address, limit: 1000 });
-  }
-
-  async texts(other: { address: string }) {
-    return (await this.history(other)).filter(({ kind }) => kind === 'text').map(({ text }) => text);
-  }
-
-  /** Sends a message and waits until it is delivered. */
-  async tell(other: { address: string }, text: string) {
-    const { id } = await this.call('chat.send', { chat: other.address, text });
-    return this.call('chat.waitDelivered', { chat: other.address, id });
-  }
-
   /** Today's client checks results against today's schemas, which may ask for fields that the release lacks. */
   protected override async connect(): Promise<Caller> {
     const endpoint = await findEndpoint(this.profile);

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { ApiUser } from '../../testing/caller';
 import type { ApiEvent, Method, Params, Result } from '../../api/contract';
 import { connectApi, type ApiClient } from '../../api/socket-client';
 import { builtCommand } from './build';
@@ -88,7 +89,7 @@ export function clove(args: string[], options?: RunOptions): Promise<Outcome> {
 export type Caller = Pick<ApiClient, 'call' | 'close'>;
 
 /** One person at the command line, with a profile, a downloads folder and a router. Always `dispose` of it. */
-export class User {
+export class User extends ApiUser {
   /** A folder for the test's own files. */
   readonly home = mkdtempSync(join(tmpdir(), 'clove-user-'));
   readonly profile = join(this.home, 'profile');
@@ -103,7 +104,9 @@ export class User {
   constructor(
     readonly sam: string,
     readonly flags: string[] = ['--hops', '1'],
-  ) {}
+  ) {
+    super();
+  }
 
   /** Starts a command on this profile, without waiting for it. */
   start(args: string[], options?: RunOptions): Running {

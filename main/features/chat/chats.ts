@@ -134,7 +134,7 @@ export class Chats {
   }
 
   stop(): void {
-    this.index.stop();
+    this.index.chore.stop();
     this.typing.stop();
     this.expiry.stop();
   }

@@ -1,4 +1,4 @@
-import { Alarm } from '../../base/clock';
+import { Chore } from '../../base/chore';
 import type { Log } from '../../base/log';
 import type { Mirror } from '../../store/mirror';
 import type { SteadyClock } from '../../store/steady-clock';
@@ -26,13 +26,12 @@ export interface ExpiryOptions {
 
 /** Erases disappearing messages when their time is up. */
 export class Expiry {
-  private readonly alarm: Alarm;
-  private running = false;
+  private readonly chore: Chore;
   private sweeping = false;
   private readonly holds: ((transfer: string) => boolean)[] = [];
 
   constructor(private readonly options: ExpiryOptions) {
-    this.alarm = new Alarm(options.clock, () => void this.sweep());
+    this.chore = new Chore(options.clock, () => void this.sweep());
     options.deadlines.changed.on(({ after }) => after && this.expect(after.at));
     options.clock.leapt.on(() => this.expect(0));
     options.clock.handleAbsence(async (tx, ms) => {
@@ -48,20 +47,19 @@ export class Expiry {
 
   /** Resolves once what fell due while Clove was closed is gone. */
   start(): Promise<void> {
-    this.running = true;
+    this.chore.start();
     return this.sweep();
   }
 
   stop(): void {
-    this.running = false;
-    this.alarm.clear();
+    this.chore.stop();
   }
 
   private expect(at: number): void {
     const { clock } = this.options;
     // A sweep ends by looking at every deadline.
-    if (!this.running || this.sweeping) return;
-    this.alarm.setWithin(Math.min(RECHECK_MS, Math.max(GATHER_MS, at - clock.wall())));
+    if (this.sweeping) return;
+    this.chore.runWithin(Math.min(RECHECK_MS, Math.max(GATHER_MS, at - clock.wall())));
   }
 
   private async sweep(): Promise<void> {
@@ -72,7 +70,7 @@ export class Expiry {
       .filter(({ at, transfer }) => at <= now && !(transfer && this.holds.some((holds) => holds(transfer))));
     this.sweeping = true;
     try {
-      while (due.length > 0 && this.running) {
+      while (due.length > 0 && this.chore.running) {
         const batch = due.splice(0, ERASED_PER_JOB);
         await store.write(async (tx) => {
           for (const deadline of batch) {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { asBuffer, count, decode, encode } from '../../base/bytes';
-import { Alarm } from '../../base/clock';
+import { Chore } from '../../base/chore';
 import type { Clock } from '../../base/clock';
 import { fold } from '../../base/fold';
 import type { Log } from '../../base/log';
@@ -43,9 +43,9 @@ export function linesIn(block: SearchBlock): Line[] {
 export class SearchIndex {
   /** Rows of messages that are known to lie between blocks. */
   private readonly gaps = new Set<number>();
-  private readonly alarm: Alarm;
+  readonly chore: Chore;
   private newMessages = 0;
-  private running = false;
+
   private work: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -53,23 +53,17 @@ export class SearchIndex {
     clock: Clock,
     log: Log,
   ) {
-    this.alarm = new Alarm(clock, () => {
-      this.catchUp().catch((error: unknown) => this.running && log.error('messages not indexed', error));
+    this.chore = new Chore(clock, () => {
+      this.catchUp().catch((error: unknown) => this.chore.running && log.error('messages not indexed', error));
     });
   }
 
   start(): void {
-    this.running = true;
-    this.alarm.set(DELAY_MS);
-  }
-
-  stop(): void {
-    this.running = false;
-    this.alarm.clear();
+    this.chore.start(DELAY_MS);
   }
 
   added(): void {
-    if (++this.newMessages % BLOCK_ROWS === 0 && this.running) this.alarm.setWithin(DELAY_MS);
+    if (++this.newMessages % BLOCK_ROWS === 0) this.chore.runWithin(DELAY_MS);
   }
 
   /** Call it in the job that changes or erases the text of these rows. */
@@ -89,7 +83,7 @@ export class SearchIndex {
 
   noteGap(row: number): void {
     this.gaps.add(row);
-    if (this.running) this.alarm.set(DELAY_MS);
+    this.chore.runAfter(DELAY_MS);
   }
 
   /** Fills the known gaps, and indexes the newest messages but for less than a block of them. */
@@ -97,7 +91,7 @@ export class SearchIndex {
     const done = this.work.then(async () => {
       for (const gap of [...this.gaps, Number.MAX_SAFE_INTEGER]) {
         this.gaps.delete(gap);
-        for (let next: number | undefined = gap; this.running && next !== undefined;) {
+        for (let next: number | undefined = gap; this.chore.running && next !== undefined;) {
           const row: number = next;
           next = await this.store.write((tx) => addBlock(tx, row));
         }

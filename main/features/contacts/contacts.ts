@@ -78,7 +78,8 @@ export class Contacts {
     });
     // What was lost may have held their acceptance or their new name.
     link.handleLoss(async (tx, peer, loss) => {
-      if (loss === 'received' && link.hasRole(peer, 'contact')) await this.greet(tx, peer, true);
+      if (loss === 'received' && link.hasRole(peer, 'contact') && link.hasRoom(tx, peer))
+        await this.greet(tx, peer, true);
     });
     // The safety number stays the same, so it can no longer vouch for who is there.
     link.handleRestore(async (tx, peer) => {
@@ -278,7 +279,7 @@ export class Contacts {
   /** Tells every contact of a change to what they know of the user. */
   async tell(tx: Tx, change: Partial<About>): Promise<void> {
     for (const { address, state } of this.records.allWithin(tx)) {
-      if (state === 'accepted' || state === 'requested')
+      if ((state === 'accepted' || state === 'requested') && this.options.link.hasRoom(tx, address))
         await this.options.link.send(tx, address, contactFrame, { ...this.options.about(), ...change, ask: false });
     }
   }

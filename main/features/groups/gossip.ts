@@ -1,5 +1,5 @@
 import { fromHex, hex } from '../../base/bytes';
-import { Alarm } from '../../base/clock';
+import { Chore } from '../../base/chore';
 import type { Clock } from '../../base/clock';
 import type { Log } from '../../base/log';
 import type { LinkEvent } from '../../link/channel';
@@ -59,8 +59,7 @@ export class Gossip {
   /** Feeds whose next batch goes as soon as the last is answered. Any other waits for its turn to offer. */
   private readonly due = new Set<string>();
   /** Each feeds the members whose addresses are on that side of ours. */
-  private readonly alarms: Record<'higher' | 'lower', Alarm>;
-  private running = false;
+  private readonly offers: Record<'higher' | 'lower', Chore>;
 
   constructor(private readonly parts: GossipParts) {
     const { link, clock, feeds } = parts;
@@ -68,9 +67,9 @@ export class Gossip {
     feeds.due.on((concerned) => this.feedEach(concerned));
     feeds.recalled.on(() => this.feedWithin(RELAY_DELAY_MS));
     feeds.table.changed.on(({ key, after }) => after ?? this.due.delete(key));
-    this.alarms = {
-      higher: new Alarm(clock, () => this.feedEach(({ member }) => member > link.address)),
-      lower: new Alarm(clock, () => this.feedEach(({ member }) => member < link.address)),
+    this.offers = {
+      higher: new Chore(clock, () => this.feedEach(({ member }) => member > link.address)),
+      lower: new Chore(clock, () => this.feedEach(({ member }) => member < link.address)),
     };
     link.handle(startFrame, {
       receive: (tx, { peer, body }) =>
@@ -83,18 +82,16 @@ export class Gossip {
   }
 
   start(): void {
-    this.running = true;
+    for (const chore of Object.values(this.offers)) chore.start();
   }
 
   stop(): void {
-    this.running = false;
-    for (const alarm of Object.values(this.alarms)) alarm.clear();
+    for (const chore of Object.values(this.offers)) chore.stop();
   }
 
   private feedWithin(ms: number, lowerMs: number = ms): void {
-    if (!this.running) return;
-    this.alarms.higher.setWithin(ms);
-    this.alarms.lower.setWithin(lowerMs);
+    this.offers.higher.runWithin(ms);
+    this.offers.lower.runWithin(lowerMs);
   }
 
   private feedEach(concerned: (feed: Feed) => boolean): void {
@@ -106,7 +103,14 @@ export class Gossip {
     const key = feedKey(group, member);
     const feed = this.feeds.get(key);
     if (feed?.batch) this.due.add(key);
-    if (!this.running || !feed || feed.batch || this.queued.has(key) || link.presenceOf(member) !== 'online') return;
+    if (
+      !this.offers.higher.running ||
+      !feed ||
+      feed.batch ||
+      this.queued.has(key) ||
+      link.presenceOf(member) !== 'online'
+    )
+      return;
     if (feed.wanted.length === 0 && feed.told >= (events.tips.get(group)?.end ?? 0)) return;
     this.queued.add(key);
     store
