@@ -115,8 +115,7 @@ export const profileSchema: Schema = {
     clockTable,
     ...profileTables,
     ...linkTables,
-    contactsTable,
-    ...chatTables,
+    ...contactsTables, ...chatTables,
     ...transferTables,
     ...groupTables,
     ...mailboxTables,
@@ -125,6 +124,9 @@ export const profileSchema: Schema = {
   migrations: {
     1: (tx) => createProfile(tx, systemRandom, {}),
     2: async (tx) => {
+      await doubleIdentity(tx);
+      await noteLinks(tx);
+      await copyHeaders(tx);
       await recountUnread(tx);
       await listWordings(tx);
       await presumeLosses(tx, systemClock.wall());
@@ -152,7 +154,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const { clock, random } = system;
   const basics = { store, clock, random, log };
 
-  const profile = await Profile.load(store);
+  const profile = await Profile.load(store, log);
   const { self, keysUsed } = profile;
   const lastUsedAgoMs = keysUsed === 'never' ? undefined : keysUsed === 'running' ? 0 : clock.wall() - keysUsed;
   const config = samConfig(options, profile.settings, process.env);

@@ -87,8 +87,11 @@ it('the first wording of what a member on the first release has edited is erased
 it('what a contact on the first release wrote while blocked can be discarded', async () => {
   const { alice, olga } = await withOldMember();
   await alice.call('contacts.block', { contact: 'Olga' });
-  await olga.call('chat.send', { chat: 'Alice', text: 'meanwhile' });
+  // The clock that dates the unblock moves in steps of 10 ms.
+  const wellAfter = (time: number) => until(() => Date.now() > time + 50);
+  await wellAfter((await olga.call('chat.send', { chat: 'Alice', text: 'meanwhile' })).at);
   await alice.call('contacts.unblock', { contact: 'Olga', discard: true });
+  await wellAfter(Date.now());
   await olga.tell(alice, 'after');
   expect(await alice.texts(olga)).toEqual(['after']);
 });

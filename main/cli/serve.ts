@@ -109,6 +109,7 @@ async function reportChanges(engine: EngineHost): Promise<() => void> {
     if (status.storageProblem !== (last?.storageProblem ?? null)) {
       say(status.storageProblem ?? 'The profile can be written again.');
     }
+    if (status.damage && status.damage.message !== last?.damage?.message) say(status.damage.message);
     last = status;
   };
   report(await engine.handlers.status({}, new AbortController().signal));

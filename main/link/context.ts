@@ -22,7 +22,7 @@ export interface LinkOptions {
 
 /** What the parts of the link share. */
 export interface LinkContext extends LinkOptions {
-  peers: Mirror<PeerRecord>;
+  peers: DoubledMirror<PeerRecord>;
   keys: Mirror<Keys>;
   positions: Mirror<Positions>;
   frames: Frames;

@@ -31,8 +31,18 @@ export const takenFrame = defineFrame(
 /** Hears of a peer, inside the transaction. */
 export type PeerListener = (tx: Tx, peer: Address) => Promise<void>;
 
-/** `received` and `sent` say which events this profile has lost. `peer` means that the peer lost some of ours. */
-export type Loss = 'received' | 'sent' | 'peer';
+/**
+ * After a rollback, `received` and `sent` say which events this profile has lost, and `peer` that the peer lost some
+ * of ours. After damage, `outbox` says that some of ours may never go, and `position` that none was lost.
+ */
+export type Loss = 'received' | 'sent' | 'peer' | 'outbox' | 'position';
+
+/** Gives those of a feature's events, oldest first, that it can make again and that the peer may still lack. */
+export type Recovery = (reader: Reader, peer: Address, limit: number) => Promise<RawEvent[]>;
+
+export function rawEvent<T>(frame: Frame<T>, id: string, body: T): RawEvent {
+  return { id: fromHex(id), kind: frame.kind, body: encode(frame.schema.parse(body)) };
+}
 export type LossListener = (tx: Tx, peer: Address, loss: Loss) => Promise<void>;
 
 /** Hears the kinds of frame that a peer handles, and those that it was last known to. */
@@ -62,6 +72,7 @@ export class Frames {
   private readonly forContacts = new Map<string, (body: Uint8Array) => Traits>();
   private readonly awaitingDelivery = new Map<string, (body: Uint8Array) => Uint8Array | undefined>();
   private readonly abilities = new Set<string>();
+  readonly recoveries: Recovery[] = [];
   private readonly lossListeners: LossListener[] = [];
 
   get kinds(): string[] {

@@ -49,8 +49,7 @@ export class KnownPeers {
     const roles = [...new Set([...old.roles, role])];
     await peers.save(tx, {
       ...old,
-      roles,
-      destination: old.destination ?? destination,
+      roles, link: positions.within(tx, address)?.id, destination: old.destination ?? destination,
       intro: intro ?? old.intro,
       fingerprint: fingerprint ?? old.fingerprint,
     });
@@ -90,6 +89,10 @@ export class KnownPeers {
 
   pinnedIdentity(reader: Reader, address: Address): Uint8Array | undefined {
     return this.context.peers.within(reader, address)?.value.identity;
+  }
+
+  isBlocked(reader: Reader, address: Address): boolean {
+    return this.context.peers.within(reader, address)?.value.blocked === true;
   }
 
   /** A blocked peer's link falls silent, whatever its roles, but keeps its keys and outbox. */

@@ -58,7 +58,7 @@ export class Link implements Channel {
 
   private constructor(options: LinkOptions) {
     const frames = new Frames();
-    const peers = new Mirror(peersTable);
+    const peers = new DoubledMirror(peersTable, peersSpare);
     this.context = {
       ...options,
       frames,
@@ -105,6 +105,8 @@ export class Link implements Channel {
     await options.store.read(async (reader) => {
       for (const mirror of [peers, keys, positions]) await mirror.load(reader);
     });
+    await peers.keepWhole(options.store, options.log);
+    await mendLinks(link.context);
     return link;
   }
 
@@ -124,15 +126,16 @@ export class Link implements Channel {
         const [old, current] = [before?.current, after?.current];
         if (current && !(old && sameBytes(old.id, current.id))) this.active.get(key)?.sessionBegan();
       }),
-      positions.changed.on(({ key, before, after }) =>
-        this.active.get(key)?.outboxChanged(before?.queued !== after?.queued),
-      ),
+      positions.changed.on(({ key, before, after }) => {
+        if (before && after && before.epoch !== after.epoch) this.active.get(key)?.recall();
+        this.active.get(key)?.outboxChanged(before?.queued !== after?.queued);
+      }),
     ];
     for (const { address } of peers.all()) if (isActive(peers.get(address))) this.activate(address);
     for (const chore of this.chores) chore.start(0);
     this.wake();
     this.announceKinds();
-  }
+    tellOfRebuilt(this.context); }
 
   /** Greets every peer with backoffs reset: first those for whom something waits, then the most recently seen. */
   wake(): void {
@@ -210,9 +213,14 @@ export class Link implements Channel {
     this.context.frames.handleSignal(frame, receive);
   }
 
-  /** Hears, inside the transaction that notices it, of delivered events that went with a rollback. */
+  /** Hears, inside the transaction that notices it, of events that went with a rollback or with damage. */
   handleLoss(listener: LossListener): void {
     this.context.frames.handleLoss(listener);
+  }
+
+  /** Takes a way to make a feature's events again, for when damage has cost the outbox some. */
+  handleRecovery(recover: Recovery): void {
+    this.context.frames.recoveries.push(recover);
   }
 
   /** Hears that a peer with whom we have talked now speaks from a restored backup. */

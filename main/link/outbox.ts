@@ -18,8 +18,7 @@ import type { Position } from './wire';
 export const MAX_OUTBOX_EVENTS = 100_000;
 /** Room for the link's own events on top, or a full outbox would keep the session that drains it from starting. */
 const RESERVE_EVENTS = 1000;
-/** Rows read at a time, which bounds memory at this many of the longest events. */
-const PAGE = 128;
+
 
 export function hasRoom(context: LinkContext, reader: Reader, to: Address): boolean {
   const positions = context.positions.within(reader, to)?.value;
@@ -62,19 +61,7 @@ async function rowOf(
   return link === undefined ? undefined : reader.find(outboxTable, eventKey({ link, id: fromHex(id) }));
 }
 
-/** The outbox's events between two sequence numbers, without the first. */
-export async function* eventsIn(
-  reader: Reader,
-  owner: number,
-  start: number,
-  through: number,
-): AsyncGenerator<Row<OutboxEvent>> {
-  for (let after = start; after < through; after += PAGE) {
-    const rows = await reader.list(outboxTable, { owner, after, before: through + 1, limit: PAGE });
-    if (rows.length === 0) return;
-    yield* rows;
-  }
-}
+
 
 async function* waiting(context: LinkContext, reader: Reader, to: Address): AsyncGenerator<Row<OutboxEvent>> {
   const row = context.positions.within(reader, to);
@@ -158,22 +145,27 @@ export async function confirm(context: LinkContext, tx: Tx, address: Address, ha
   const row = positions.within(tx, address);
   const peer = peers.within(tx, address)?.value;
   if (!row || !peer || !sameBytes(have.epoch, row.value.epoch) || have.seq < row.value.confirmed.seq) return true;
-  const { confirmed, left } = row.value;
+  const { confirmed, queued, left } = row.value;
   const ours =
     have.seq === confirmed.seq
       ? confirmed
       : (await tx.list(outboxTable, { owner: row.id, after: have.seq - 1, limit: 1 }))[0]?.value;
+  if (ours?.seq !== have.seq && have.seq <= queued.seq) return mendOutbox(context, tx, address).then(() => true);
   if (!ours || !sameBytes(ours.id, have.id)) return false;
   if (have.seq === confirmed.seq) return true;
+  let reached = confirmed;
   for await (const { value } of eventsIn(tx, row.id, confirmed.seq, have.seq)) {
     const { seq, id, kind } = value;
+    if (seq !== reached.seq + 1) break;
+    reached = { seq, id };
     const isWithheld = frames.isForContacts(kind) && covers(have.withheld ?? [], seq);
     const body = isWithheld ? frames.keptForReceipt(value) : undefined;
     if (body) await tx.put(withheldTable, { link: row.id, id, kind, body });
     if (!isWithheld) await frames.event(tx, 'delivered', peer, value);
   }
-  await tx.deleteOwned(outboxTable, row.id, have.seq + 1);
-  await positions.patch(tx, address, { confirmed: { seq: have.seq, id: have.id }, left: Math.max(left, have.seq) });
+  await tx.deleteOwned(outboxTable, row.id, reached.seq + 1);
+  await positions.patch(tx, address, { confirmed: reached, left: Math.max(left, have.seq) });
+  if (reached.seq < have.seq) await mendOutbox(context, tx, address);
   return true;
 }
 

@@ -6,7 +6,8 @@ import { MAX_EVENT_BYTES } from './channel';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { admit, isFull } from './inbox';
-import { confirm, eventsIn } from './outbox';
+import { confirm } from './outbox';
+import { eventsIn } from './outbox-mending';
 import { createBundle, decrypt, encrypt, startSession } from './ratchet';
 import type { Bundle, BundleSecrets, Parties } from './ratchet';
 import { envelopeSchema, markSchema, withheldSchema } from './wire';
@@ -79,6 +80,8 @@ export class Parcels {
     const events: Envelope[] = [];
     let size = 0;
     for await (const { value: event } of eventsIn(tx, row.id, first - 1, row.value.queued.seq)) {
+      // The store has found the damage, and the outbox is about to be mended.
+      if (event.seq !== first + events.length) return undefined;
       size += event.body.length + ENVELOPE_COST;
       if (events.length > 0 && size > MAX_EVENT_BYTES) break;
       events.push([event.id, event.previous, event.kind, event.body]);

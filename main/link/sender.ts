@@ -127,7 +127,7 @@ export class Sender {
     else this.alarm.set(wait);
   }
 
-  /** Gives false if the session cannot be used. */
+  /** Gives false if the session or the outbox cannot be used as it is. */
   private async fill(tx: Tx, window: SendWindow): Promise<boolean> {
     const { peers, keys, self, clock } = this.context;
     const peer = peers.within(tx, this.address)?.value;
@@ -135,7 +135,7 @@ export class Sender {
     if (window !== this.window || !isActive(peer) || !peer.identity || !session) return false;
     const budget = session.heard ? PACKET_BUDGET : OPENING_PACKET_BUDGET;
     const packets = Math.min(window.room, PACKETS_PER_JOB);
-    await this.load(tx, window, packets * budget);
+    if (!(await this.load(tx, window, packets * budget))) return mendOutbox(this.context, tx, this.address).then(() => false);
 
     let { ratchet, made = 0 } = session;
     for (let count = 0; count < packets; count++) {
@@ -157,12 +157,15 @@ export class Sender {
     return true;
   }
 
-  /** Brings events into the window until about `bytes` wait to be sent, and tells their features that they are leaving. */
-  private async load(tx: Tx, window: SendWindow, bytes: number): Promise<void> {
+  /**
+   * Brings events into the window until about `bytes` wait to be sent, and tells their features that they are leaving.
+   * Gives false if the next one is damaged.
+   */
+  private async load(tx: Tx, window: SendWindow, bytes: number): Promise<boolean> {
     const { positions, peers, frames } = this.context;
     const row = positions.within(tx, this.address);
     const peer = peers.within(tx, this.address)?.value;
-    if (!row || !peer) return;
+    if (!row || !peer) return true;
     const { queued, confirmed, left } = row.value;
     window.confirmed(confirmed.seq);
     let wanted = bytes - window.unsentBytes;
@@ -170,9 +173,9 @@ export class Sender {
     // Events may be tiny or huge, so the reads start small and grow.
     for (let limit = 2; !satisfied(); limit = Math.min(4 * limit, MAX_ROWS_PER_READ)) {
       const rows = await tx.list(outboxTable, { owner: row.id, after: window.newest, limit });
-      if (rows.length === 0) throw new Error('The outbox ends before its last event');
+      if (rows[0]?.value.seq !== window.newest + 1) break;
       for (const { value: event } of rows) {
-        if (satisfied()) break;
+        if (satisfied() || event.seq !== window.newest + 1) break;
         const envelope = encode([event.id, event.previous, event.kind, event.body] satisfies Envelope);
         window.add(event.seq, envelope);
         wanted -= envelope.length;
@@ -180,6 +183,7 @@ export class Sender {
       }
     }
     if (window.newest > left) await positions.patch(tx, this.address, { left: window.newest });
+    return satisfied();
   }
 
   private leaving(window: SendWindow, flight: Flight, n: number): boolean {

@@ -34,6 +34,8 @@ const peerSchema = z.object({
   theirKinds: z.array(kindSchema),
   toldKinds: z.array(kindSchema),
   lastSeen: z.number().optional(),
+  /** The id of its row of positions, which owns its events. It finds them again if that row is damaged. */
+  link: count.optional(),
   /** Outranks every role. */
   blocked: z.boolean().optional(),
   /** The number of its rows among the held events. */
@@ -95,6 +97,8 @@ const positionsSchema = z.object({
   withholding: z.boolean().optional(),
   /** How many ids have been noted since the row of seen ids that is kept from, when those before it go. */
   seen: z.object({ since: count, count }).optional(),
+  /** This row was damaged and made anew, and the features have yet to hear of that. */
+  rebuilt: z.boolean().optional(),
   /** Our newest event when this copy took over. If the peer has later ones, another copy sent them. */
   former: z.object({ epoch: token, seq: count }).optional(),
 });
@@ -161,4 +165,6 @@ export const withheldTable = defineTable<z.output<typeof heldSchema>>({
   owner: (event) => event.link,
 });
 
-export const linkTables = [withheldTable, heldTable, peersTable, keysTable, positionsTable, outboxTable, seenTable];
+export const peersSpare = spareOf(peersTable);
+
+export const linkTables = [peersSpare,withheldTable, heldTable, peersTable, keysTable, positionsTable, outboxTable, seenTable];

@@ -10,17 +10,14 @@ export class Mirror<T> {
   private readonly committed = new Map<string, Row<T>>();
   private readonly latest = new Map<string, Row<T>>();
 
-  constructor(private readonly table: KeyedTable<T>) {}
+  constructor(protected readonly table: KeyedTable<T>) {}
 
   async load(reader: Reader): Promise<void> {
     reader.keepCopy(this.table, (id) => [...this.latest.values()].find((row) => row.id === id)?.value);
     let rows: Row<T>[] = [];
     do {
       rows = await reader.list(this.table, { after: rows.at(-1)?.id ?? -1, limit: PAGE_ROWS });
-      for (const row of rows) {
-        this.committed.set(this.table.key(row.value), row);
-        this.latest.set(this.table.key(row.value), row);
-      }
+      for (const row of rows) this.hold(row);
     } while (rows.length === PAGE_ROWS);
   }
 
@@ -67,6 +64,15 @@ export class Mirror<T> {
     if (!old) return;
     await tx.delete(this.table, old.id);
     this.stage(tx, key, undefined);
+  }
+
+  protected hold(row: Row<T>): void {
+    this.committed.set(this.table.key(row.value), row);
+    this.latest.set(this.table.key(row.value), row);
+  }
+
+  protected rows(): Row<T>[] {
+    return [...this.latest.values()];
   }
 
   private stage(tx: Tx, key: string, row: Row<T> | undefined): void {

@@ -64,6 +64,7 @@ function Shell(): ReactNode {
             {storageProblem}
           </Banner>
         )}
+        <DamageNotice />
         {view !== 'router' && <ConnectionBar />}
         {view !== 'router' && <UnsavedSettings />}
         <Suspense fallback={<div className="page" />}>

@@ -59,7 +59,7 @@ export function addProfileCommands(program: Command): void {
 }
 
 function describeStatus(status: Status, router: RouterInfo): string[] {
-  const { address, name, connection, protection, storageProblem, downloads } = status;
+  const { address, name, connection, protection, storageProblem, damage, downloads } = status;
   return table([
     ['Address', address],
     ['Name', name || 'none yet; set one with "clove name NAME"'],
@@ -67,6 +67,7 @@ function describeStatus(status: Status, router: RouterInfo): string[] {
     ['Downloads', downloads],
     ['Profile key', protection === 'none' ? 'unprotected, in a file in the profile' : `protected by the ${protection}`],
     ...(storageProblem ? [['Storage', storageProblem]] : []),
+    ...(damage ? [['Damage', `${damage.message} "clove status --dismiss" clears this.`]] : []),
   ]);
 }
 

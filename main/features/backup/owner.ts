@@ -37,20 +37,22 @@ export async function defaultBackupName(vault: Vault): Promise<string> {
   return `clove-${new Date().toISOString().slice(0, 10)}-${(await ownerOf(vault)).tag}.clovebackup`;
 }
 
-/** Reads no further than the two tables that say it. */
+/** Reads no further than the tables that say it. A row that was damaged has left its spare. */
 export async function ownerIn(parts: AsyncIterable<DumpPart>): Promise<Owner> {
   const firstRows = new Map<string, Uint8Array>();
+  const first = <T>(table: Table<T>): T | undefined => {
+    const row = firstRows.get(table.name);
+    return row && decode(table.schema, row);
+  };
   let table = '';
   for await (const part of parts) {
     if (part.type === 'table') table = part.name;
     else if (part.rows[0]) firstRows.set(table, part.rows[0][1]);
-    const [identityRow, preferencesRow] = [firstRows.get(identityTable.name), firstRows.get(preferencesTable.name)];
-    if (!identityRow || !preferencesRow) continue;
-    const own = decode(identityTable.schema, identityRow);
-    if (!own) break;
+    const own = first(identityTable) ?? first(identitySpare)?.value;
+    if (!own || profileTables.some(({ name }) => name === table)) continue;
     return {
       address: addressOf(destinationOf(own.keys)),
-      name: decode(preferencesTable.schema, preferencesRow)?.name ?? '',
+      name: (first(preferencesTable) ?? first(preferencesSpare)?.value)?.name ?? '',
       tag: hex(deriveKey(own.identity, 'clove backup name').subarray(0, TAG_BYTES)),
     };
   }

@@ -17,7 +17,7 @@ export async function restoreBackup(options: OpenOptions, backup: Backup): Promi
   if (version > options.schema.version) throw newer();
   const seed: Seed = { version, parts: backup.parts(), finish: markRestored, mayReplace: isPlaceholder };
   const { store } = await openStore(options, seed);
-  const { self, name } = await Profile.load(store).finally(() => store.close());
+  const { self, name } = await Profile.load(store, options.log).finally(() => store.close());
   return { address: self.address, name, madeAt };
 }
 

@@ -67,8 +67,8 @@ export class Actions {
 
   async add(tx: Tx, { chat, author, id, position }: Origin, content: Content): Promise<Message | undefined> {
     const ours = author === this.self;
-    // A peer picks its events' ids, and could pick that of one of ours.
-    if (!ours && (await this.timeline.find(tx, chat.id, id))) return undefined;
+    // A peer picks its events' ids, and could pick that of one of ours. A group may hand back one of ours.
+    if ((!ours || position !== undefined) && (await this.timeline.find(tx, chat.id, id))) return undefined;
     const state = ours && content.kind !== 'notice' ? 'waiting' : 'delivered';
     const at = Math.min(content.at ?? Infinity, this.now);
     return this.timeline.append(

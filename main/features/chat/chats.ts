@@ -52,6 +52,8 @@ export class Chats {
     const actions = (this.actions = new Actions(timeline, people.self, clock));
     this.direct = new DirectChats({ people, contacts, timeline, actions });
     this.conversations = new Conversations(this.direct, contacts.directory);
+    const { index, conversations } = this;
+    new ChatDamage({ store, people, clock: steady, index, timeline, actions, conversations });
     this.typing = new Typing(people, clock, timeline.events);
     this.expiry = new Expiry({
       store,
@@ -141,8 +143,11 @@ export class Chats {
 
   private async expire(tx: Tx, { chat, id }: Deadline): Promise<void> {
     const row = await this.timeline.row(tx, chat, id);
-    if (row) await this.actions.erase(tx, this.conversations.get(chat), [row], 'expired');
-    else await this.timeline.deadlines.delete(tx, messageKey(chat, id));
+    const conversation = this.conversations.get(chat);
+    if (row) return this.actions.erase(tx, conversation, [row], 'expired');
+    // The message was damaged, and its event may still hold the words.
+    await conversation?.blank(tx, id);
+    await this.timeline.deadlines.delete(tx, messageKey(chat, id));
   }
 }
 

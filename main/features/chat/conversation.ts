@@ -20,6 +20,8 @@ export interface Conversation {
   /** Throws the cause if the user may not write here now. */
   assertWritable(): void;
   post(tx: Tx, action: Action): Promise<Stamp>;
+  /** Has the timer's setting taken again from the others or from the history, because ours may be wrong. */
+  confirmTimer(tx: Tx): Promise<void>;
   /** Destroys whatever copy of that event's content is kept for passing on. */
   blank(tx: Tx, id: string): Promise<void>;
 }

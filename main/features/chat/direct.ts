@@ -16,7 +16,7 @@ import type { Action } from './frames';
 import { SharedTimer } from './shared-timer';
 import type { Timeline } from './timeline';
 
-const LOSS_NOTICES: Record<Loss, Phrase> = {
+const LOSS_NOTICES: Record<Loss, Phrase> = { outbox: phrase('chat.outboxMended'), position: phrase('chat.positionMended'),
   received: phrase('chat.lostReceived'),
   sent: phrase('chat.lostSent'),
   peer: phrase('chat.lostByContact'),
@@ -81,6 +81,7 @@ export class DirectChats {
           await actions.crossed(tx, person, id, Math.max(timer, seconds));
       },
     });
+    people.handleRecovery((reader, person, waiting) => undelivered(timeline, reader, person, waiting));
     people.limitIntake((reader, person) => this.isFull(reader, person));
     contacts.handleNews((tx, person, { notice, opening }) =>
       this.notice(tx, person, notice, opening ? START_OF_CHAT : undefined),
@@ -107,6 +108,7 @@ export class DirectChats {
           (await people.rewrite(tx, person, textFrame, action.id, (first) => ({ ...first, text: action.text })));
         return { id: await people.send(tx, person, changeFrame, action), inPlace };
       },
+      confirmTimer: (tx) => this.timer.restate(tx, person),
       blank: (tx, id) => people.blank(tx, person, id),
     };
   }

@@ -36,7 +36,7 @@ export class SharedTimer {
     });
     // A change of our own may be among what we lost. If so, this is outranked, and the contact restates theirs.
     people.handleLoss(async (tx, person, loss) => {
-      if (loss === 'sent' && people.isContact(person)) await this.restate(tx, person);
+      if ((loss === 'sent' || loss === 'outbox') && people.isContact(person)) await this.restate(tx, person);
     });
   }
 
@@ -50,7 +50,7 @@ export class SharedTimer {
     return { seconds: timer, turn: timerSetAt };
   }
 
-  private async restate(tx: Tx, person: Person): Promise<void> {
+  async restate(tx: Tx, person: Person): Promise<void> {
     const { people } = this.options;
     if (people.hasRoom(tx, person)) await people.send(tx, person, timerFrame, this.setting(tx, person));
   }

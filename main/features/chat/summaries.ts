@@ -55,6 +55,19 @@ export class Summaries {
     return this.chats.within(reader, chat)?.id;
   }
 
+  chatAt(reader: Reader, row: number): string | undefined {
+    return this.chats.allWithin(reader).find(({ id }) => this.rowOf(reader, id) === row)?.id;
+  }
+
+  /** Makes anew a summary that damage has cost, as that of a chat which has been read. */
+  async reinstate(tx: Tx, row: number, last: MessageRecord, timer: number): Promise<void> {
+    const { chat, position } = last;
+    await this.chats.delete(tx, chat);
+    const draft = clip(await this.draft(tx, chat), PREVIEW_LENGTH);
+    const known = { end: position, readUpTo: position, last: preview(last), draft, timer };
+    await this.chats.reinstate(tx, row, { ...this.of(tx, chat), ...known });
+  }
+
   /** A chat that has no summary yet reads as an empty one. */
   of(reader: Reader, id: string): StoredChat {
     return (

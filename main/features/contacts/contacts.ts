@@ -63,7 +63,7 @@ const KEY_ANSWERS = {
 /** Every change to who is a contact. Each keeps the record and the link's roles in step, in one transaction. */
 export class Contacts {
   readonly directory: Directory;
-  private readonly records = new Mirror(contactsTable);
+  private readonly records = new DoubledMirror(contactsTable, contactsSpare);
   private readonly preparations: ((address: Address) => Promise<void>)[] = [];
   private readonly removalListeners: Listener[] = [];
   private readonly greetingListeners: Listener[] = [];
@@ -78,7 +78,7 @@ export class Contacts {
     });
     // What was lost may have held their acceptance or their new name.
     link.handleLoss(async (tx, peer, loss) => {
-      if (loss === 'received' && link.hasRole(peer, 'contact') && link.hasRoom(tx, peer))
+      if ((loss === 'received' || loss === 'outbox') && link.hasRole(peer, 'contact') && link.hasRoom(tx, peer))
         await this.greet(tx, peer, true);
     });
     // The safety number stays the same, so it can no longer vouch for who is there.
@@ -90,6 +90,7 @@ export class Contacts {
         notice: wasVerified ? phrase('contacts.restoredUnverified') : phrase('contacts.restored'),
       });
     });
+    for (const table of [contactsTable, peersTable]) store.handleDamage(table, (tx) => this.mend(tx));
     link.handle(withdrawalFrame, { receive: (tx, { peer }) => requests.withdraw(tx, peer) });
     link.handle(contactFrame, {
       receive: async (tx, { peer, body }) => {
@@ -107,6 +108,7 @@ export class Contacts {
   static async load(options: ContactsOptions): Promise<Contacts> {
     const contacts = new Contacts(options);
     await options.store.read((reader) => contacts.records.load(reader));
+    await contacts.records.keepWhole(options.store, options.log);
     return contacts;
   }
 
@@ -300,6 +302,27 @@ export class Contacts {
     if (renamed && old.theirName) await this.report(tx, address, { notice: renaming(old.theirName, name) });
     if (!renamed && !ask && !hidden === !old.hidesPresence)
       await this.options.link.peers.discardBefore(tx, address, undefined);
+  }
+
+  /** If both copies of a contact's record are lost, or both of their link's, the other says who they were. */
+  private async mend(tx: Tx): Promise<void> {
+    const { link, clock } = this.options;
+    for (const { address, state, beforeBlock } of this.records.allWithin(tx)) {
+      const linked = (beforeBlock ?? state) === 'accepted' || (beforeBlock ?? state) === 'requested';
+      if (linked && !link.peers.has(tx, address, 'contact')) {
+        await link.peers.grant(tx, address, 'contact', { intro: encode({ name: this.options.about().name, note: '' }) });
+        await this.report(tx, address, { notice: phrase('contacts.keyLost') });
+      }
+      if (state === 'blocked' && !link.peers.isBlocked(tx, address)) await link.peers.setBlocked(tx, address, true);
+    }
+    for (const address of link.peers.holders(tx, 'contact')) {
+      if (this.records.within(tx, address)) continue;
+      const state = link.peers.pinnedIdentity(tx, address) ? 'accepted' : 'requested';
+      const standing = link.peers.isBlocked(tx, address) ? ({ state: 'blocked', beforeBlock: state } as const) : ({ state } as const);
+      await this.records.save(tx, { ...standing, address, note: '', addedAt: clock.wall() });
+      if (link.hasRoom(tx, address)) await this.greet(tx, address, true);
+      await this.report(tx, address, { notice: phrase('contacts.recordMended') });
+    }
   }
 
   private nextNameTurn(tx: Tx): number {

@@ -33,3 +33,7 @@ export const contactsTable = defineTable<ContactRecord>({
   schema: recordSchema,
   key: (contact) => contact.address,
 });
+
+export const contactsSpare = spareOf(contactsTable);
+
+export const contactsTables = [contactsTable, contactsSpare];

@@ -20,3 +20,9 @@ export async function recordChange(tx: Tx, log: number, change: Change, event: G
   await tx.put(changesTable, { ...old, log, target, latest });
   return true;
 }
+
+/** The body must say what the header says, since others act on the header alone once the body is erased. */
+export function actionIn(event: GroupEvent): Action | undefined {
+  const action = contentOf(event, actionSchema);
+  return action?.action === event.header.kind ? action : undefined;
+}

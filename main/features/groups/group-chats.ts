@@ -37,11 +37,24 @@ export class GroupChats {
       nameOf: (person) => noticeNameIn(directory, records.get(id), person),
       assertWritable: () => assertMember(records.get(id)),
       post: (tx, action) => this.post(tx, id, action),
+      confirmTimer: (tx) => this.restoreTimer(tx, id),
       blank: async (tx, event) => {
         const standIn = await standIns.of(tx, id, event);
         for (const each of standIn === undefined ? [event] : [event, standIn]) await writer.erase(tx, id, each);
       },
     };
+  }
+
+  /** Takes the last valid word on the timer. */
+  private async restoreTimer(tx: Tx, group: string): Promise<void> {
+    let last = { timer: 0, timerSetAt: 0 };
+    for await (const row of this.parts.events.newestFirst(tx, group)) {
+      const event = eventIn(row);
+      const action = event.header.kind === 'timer' ? actionIn(event) : undefined;
+      if (action?.action === 'timer' && positionOf(event) > last.timerSetAt)
+        last = { timer: action.seconds, timerSetAt: positionOf(event) };
+    }
+    await this.parts.timeline.summaries.patch(tx, group, last);
   }
 
   private async post(tx: Tx, group: string, action: Action): Promise<Stamp> {

@@ -47,7 +47,7 @@ export interface GroupsOptions {
 /** Builds the parts of groups, each from those before it, and finds and shows a group. */
 export class Groups implements ConversationKind {
   readonly events = new Emitter<GroupsEvent>();
-  readonly records = new Mirror(groupsTable);
+  readonly records = new DoubledMirror(groupsTable, groupsSpare);
   readonly eventLog = new EventLog();
   readonly quota = new Quota(this.eventLog);
   readonly writer: EventWriter;
@@ -108,6 +108,7 @@ export class Groups implements ConversationKind {
       membership,
       history,
     });
+    new GroupDamage({ store, self: self.address, random, records, events, feeds, chats, voiding, membership, timeline, actions });
     records.changed.on(({ key, before, after }) => {
       const group = after && this.view(after);
       this.events.emit(group ? { type: 'group', group } : { type: 'group-removed', id: key });
@@ -121,6 +122,7 @@ export class Groups implements ConversationKind {
     await options.store.read(async (reader) => {
       for (const mirror of [groups.records, groups.eventLog.tips, groups.feeds.table]) await mirror.load(reader);
     });
+    await groups.records.keepWhole(options.store, options.log);
     groups.gossip.start();
     return groups;
   }

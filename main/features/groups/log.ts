@@ -72,10 +72,8 @@ export class EventLog {
       erased,
       void: isVoid,
     });
-    const parents = new Set(header.parents.map(hex));
-    const heads = [...tip.value.heads.filter((head) => !parents.has(head.id)), { id, depth: header.depth }];
-    const pruned = heads.length > MAX_HEADS || tip.value.pruned;
-    await this.tips.save(tx, { group, heads: deepest(heads, MAX_HEADS), end: row.id, pruned });
+    await copyHeader(tx, row);
+    await this.tips.save(tx, advanced(tip.value, row.id, id, header));
     return row;
   }
 
@@ -122,11 +120,25 @@ export class EventLog {
   }
 
   async remove(tx: Tx, group: string): Promise<void> {
-    for (const table of [entriesTable, changesTable, wordingsTable, usageTable])
+    for (const table of [entriesTable, headersTable, changesTable, wordingsTable, usageTable])
       await tx.deleteOwned(table, this.ownerOf(tx, group));
     await this.tips.delete(tx, group);
     tx.scrub();
   }
+}
+
+/** The tip once that event has been added as that row. */
+export function advanced(tip: Tip, row: number, id: string, header: Header): Tip {
+  const parents = new Set(header.parents.map(hex));
+  const heads = [...tip.heads.filter((head) => !parents.has(head.id)), { id, depth: header.depth }];
+  const pruned = heads.length > MAX_HEADS || tip.pruned;
+  return { group: tip.group, heads: deepest(heads, MAX_HEADS), end: row, pruned };
+}
+
+export async function copyHeader(tx: Tx, row: Row<Entry>): Promise<void> {
+  const { log, signed } = row.value;
+  const body = eventIn(row).header.kind === 'roster' ? signed.body : undefined;
+  await tx.insert(headersTable, { log, row: row.id, signed: { ...signed, body } });
 }
 
 function deepest(heads: Tip['heads'], limit: number): Tip['heads'] {

@@ -60,7 +60,7 @@ export class Projection {
     } else if (row.value.void) {
       const shown = await timeline.row(tx, chat.id, event.id);
       if (shown) await actions.erase(tx, undefined, [shown]);
-      if (kind === 'timer') await this.restoreTimer(tx, chat.id);
+      if (kind === 'timer') await chat.confirmTimer(tx);
     } else if (isStandIn(event.header)) {
       await chat.blank(tx, event.id);
     } else if (event.signed.body) {
@@ -156,17 +156,7 @@ export class Projection {
     }
   }
 
-  /** Falls back on the last valid word on the timer. */
-  private async restoreTimer(tx: Tx, group: string): Promise<void> {
-    let last = { timer: 0, timerSetAt: 0 };
-    for await (const row of this.parts.events.newestFirst(tx, group)) {
-      const event = eventIn(row);
-      const action = event.header.kind === 'timer' ? actionIn(event) : undefined;
-      if (action?.action === 'timer' && positionOf(event) > last.timerSetAt)
-        last = { timer: action.seconds, timerSetAt: positionOf(event) };
-    }
-    await this.parts.timeline.summaries.patch(tx, group, last);
-  }
+  
 }
 
 /**
@@ -184,8 +174,4 @@ function changeIn(row: Row<Entry>): Change | undefined {
   return action && 'id' in action && action.id === id ? action : undefined;
 }
 
-/** The body must say what the header says, since others act on the header alone once the body is erased. */
-function actionIn(event: GroupEvent): Action | undefined {
-  const action = contentOf(event, actionSchema);
-  return action?.action === event.header.kind ? action : undefined;
-}
+

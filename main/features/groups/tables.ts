@@ -83,6 +83,20 @@ export const entriesTable = defineTable<Entry>({
   owner: (entry) => entry.log,
 });
 
+const headerSchema = z.object({ log: count, row: count, signed: signedEventSchema });
+
+/**
+ * A second copy of what holds the graph together: each event without its body, unless it changes the roster. Nobody
+ * else may have an event of ours yet, and all our later ones descend from it.
+ */
+export const headersTable = defineTable<z.output<typeof headerSchema>>({
+  name: 'group_headers',
+  since: 2,
+  schema: headerSchema,
+  owner: (header) => header.log,
+  rank: (header) => header.row,
+});
+
 const changesSchema = z.object({
   log: count,
   target: z.string(),
@@ -142,4 +156,6 @@ export const usageTable = defineTable<Usage>({
   owner: (usage) => usage.log,
 });
 
-export const groupTables = [wordingsTable, usageTable, groupsTable, tipsTable, entriesTable, changesTable, feedsTable];
+export const groupsSpare = spareOf(groupsTable);
+
+export const groupTables = [groupsSpare, headersTable,wordingsTable, usageTable, groupsTable, tipsTable, entriesTable, changesTable, feedsTable];

@@ -44,7 +44,8 @@ export class Voiding {
     for (const row of beside) if (termOf(row) === removed && !row.value.void) await this.annul(tx, chat, row);
   }
 
-  private async reconsider(tx: Tx, chat: Conversation, group: GroupRecord): Promise<void> {
+  /** Works out from the whole graph what is void. */
+  async reconsider(tx: Tx, chat: Conversation, group: GroupRecord): Promise<void> {
     const graph: Placed[] = [];
     for await (const row of this.parts.events.newestFirst(tx, chat.id)) {
       const event = eventIn(row);

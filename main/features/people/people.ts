@@ -94,6 +94,10 @@ export class People {
     this.link.handleLoss((tx, device, loss) => listener(tx, this.ownerOf(device), loss));
   }
 
+  handleRecovery(recover: Recovery): void {
+    this.link.handleRecovery((reader, device, limit) => recover(reader, this.ownerOf(device), limit));
+  }
+
   /** While that is true of a person, nothing more is taken from them, and it waits on their side. */
   limitIntake(isReached: (reader: Reader, person: Person) => boolean): void {
     this.link.limitIntake((reader, device) => isReached(reader, this.ownerOf(device)));

@@ -30,10 +30,19 @@ export async function createProfile(
   await tx.insert(preferencesTable, { ...FRESH, placeholder, keysUsed: keys ? 'running' : 'never' });
 }
 
+/** Format 1 stored the identity once. */
+export async function doubleIdentity(tx: Tx): Promise<void> {
+  const identities = new DoubledMirror(identityTable, identitySpare);
+  await identities.load(tx);
+  await identities.mend(tx);
+}
+
 export async function markRestored(tx: Tx): Promise<void> {
-  const old = (await tx.find(preferencesTable, ONLY))?.value ?? FRESH;
+  const preferences = new DoubledMirror(preferencesTable, preferencesSpare);
+  await preferences.load(tx);
+  const old = preferences.get(ONLY) ?? FRESH;
   const portable = Object.entries<unknown>(old.settings).filter(([key]) => !MACHINE_SETTINGS.includes(key));
-  await tx.put(preferencesTable, {
+  await preferences.save(tx, {
     ...old,
     settings: Object.fromEntries(portable),
     // The old copy may have left this same router a moment ago.

@@ -24,17 +24,17 @@ export class Profile {
     preferences.changed.on(() => this.changed.emit());
   }
 
-  static load(store: Store): Promise<Profile> {
-    return store.read(async (reader) => {
-      const identity = (await reader.find(identityTable, ONLY))?.value;
-      if (!identity) {
-        throw new CloveError('profile', phrase('profile.identityUnreadable'));
-      }
-      const preferences = new Mirror(preferencesTable);
-      await preferences.load(reader);
-      const address = addressOf(destinationOf(identity.keys));
-      return new Profile({ ...identity, address, copy: preferences.get(ONLY)?.copy }, preferences);
+  static async load(store: Store, log: Log): Promise<Profile> {
+    const identities = new DoubledMirror(identityTable, identitySpare);
+    const preferences = new DoubledMirror(preferencesTable, preferencesSpare);
+    await store.read(async (reader) => {
+      for (const mirror of [identities, preferences]) await mirror.load(reader);
     });
+    const identity = identities.get(ONLY);
+    if (!identity) throw new CloveError('profile', phrase('profile.identityUnreadable'));
+    for (const mirror of [identities, preferences]) await mirror.keepWhole(store, log);
+    const address = addressOf(destinationOf(identity.keys));
+    return new Profile({ ...identity, address, copy: preferences.get(ONLY)?.copy }, preferences);
   }
 
   get name(): string {

@@ -65,4 +65,7 @@ export const preferencesTable = defineTable<Preferences>({
   key: () => ONLY,
 });
 
-export const profileTables = [identityTable, preferencesTable];
+export const identitySpare = spareOf(identityTable);
+export const preferencesSpare = spareOf(preferencesTable);
+
+export const profileTables = [identityTable, identitySpare, preferencesTable, preferencesSpare];

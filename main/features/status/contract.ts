@@ -18,6 +18,10 @@ const statusSchema = z.object({
   superseded: z.boolean(),
   /** Set while the profile cannot be written, as on a full disk. */
   storageProblem: z.string().nullable(),
+  /** What damage on disk has cost, until `profile.dismissDamage`. A count of 0 means that the number is unknown. */
+  damage: z
+    .object({ message: z.string(), phrase: phraseSchema, tables: z.array(z.object({ table: z.string(), count: z.number() })) })
+    .nullish(),
   downloads: z.string(),
   version: z.string(),
 });
@@ -28,6 +32,7 @@ const nothing = z.strictObject({});
 export const statusContract = {
   status: { params: nothing, result: statusSchema },
   'profile.setName': { params: z.strictObject({ name: nameSchema }), result: statusSchema },
+  'profile.dismissDamage': { params: nothing, result: z.null() },
   'settings.get': { params: nothing, result: settingsSchema },
   'settings.set': { params: z.strictObject(settingsFields).partial(), result: settingsSchema },
 } satisfies Contract;

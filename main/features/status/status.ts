@@ -30,6 +30,7 @@ export class StatusReporter {
     const announce = (): void => this.events.emit({ type: 'status', status: this.status });
     connection.changed.on(announce);
     store.problemChanged.on(announce);
+    store.lossesChanged.on(announce);
     options.vault.protectionChanged.on(announce);
     let told = JSON.stringify(profile.settings);
     profile.changed.on(() => {
@@ -47,6 +48,7 @@ export class StatusReporter {
     const status: Status['connection'] = superseded
       ? { ...connection.status, phase: 'stopped', message: inEnglish(why), phrase: why }
       : connection.status;
+    const damage = damageNotice(store.losses);
     return {
       address: profile.self.address,
       name: profile.name,
@@ -56,6 +58,7 @@ export class StatusReporter {
       protection: vault.protection,
       superseded,
       storageProblem: store.problem ? inEnglish(store.problem) : null,
+      damage: damage ? { message: inEnglish(damage), phrase: damage, tables: store.losses } : null,
       downloads: overrides.downloads ?? (profile.settings.downloads || defaultDownloads),
       version,
     };
@@ -74,6 +77,7 @@ export class StatusReporter {
         }
         return this.status;
       },
+      'profile.dismissDamage': () => store.forgetLosses().then(() => null),
       'settings.get': () => withoutSecrets(profile.settings),
       'settings.set': async (change) => {
         const settings = cleanChange(change, profile.settings);
