@@ -19,7 +19,9 @@ import type { connectionContract } from './features/connection/contract';
 import type { About } from './features/contacts/contacts';
 import type { ContactsEvent, contactsContract } from './features/contacts/contract';
 import { contactsHandlers } from './features/contacts/handlers';
-import { contactsTable } from './features/contacts/tables';
+import { contactsTables } from './features/contacts/tables';
+import { copyHeaders } from './features/groups/damage';
+import { noteLinks } from './link/damage';
 import { loadGroupsAndMailboxes, loadMessaging } from './messaging';
 import type { groupsContract, GroupsEvent } from './features/groups/contract';
 import { GroupFiles } from './features/groups/drops/posts';
@@ -31,7 +33,7 @@ import { linkTables } from './link/tables';
 import type { mailboxContract, MailboxEvent } from './features/mailbox/contract';
 import { mailboxTables } from './features/mailbox/tables';
 import type { StatusEvent, statusContract } from './features/status/contract';
-import { createProfile } from './features/profile/origin';
+import { createProfile, doubleIdentity } from './features/profile/origin';
 import { isPlaceholder } from './features/backup/placeholder';
 import { Profile } from './features/profile/profile';
 import { StatusReporter } from './features/status/status';
@@ -115,7 +117,8 @@ export const profileSchema: Schema = {
     clockTable,
     ...profileTables,
     ...linkTables,
-    ...contactsTables, ...chatTables,
+    ...contactsTables,
+    ...chatTables,
     ...transferTables,
     ...groupTables,
     ...mailboxTables,

@@ -133,7 +133,7 @@ export async function seedProfile(dir: string, total: number = MESSAGES): Promis
   const { store } = await openStore({ dir, schema: profileSchema, log: silentLog });
   const chats: SeededChat[] = [];
   try {
-    const profile = await Profile.load(store, log);
+    const profile = await Profile.load(store, silentLog);
     await store.write(async (tx) => {
       await profile.save(tx, { name: 'Alice' });
       for (const [index, { name, messages }] of [...top, ...rest].toReversed().entries())

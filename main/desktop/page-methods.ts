@@ -5,6 +5,7 @@ import type { Purpose } from './contract';
 export const PAGE_METHODS = [
   'status',
   'profile.setName',
+  'profile.dismissDamage',
   'profile.isBlank',
   'profile.unfinished',
   'profile.takeOver',

@@ -2,6 +2,7 @@ import type { Clock, Random } from '../base/clock';
 import type { Log } from '../base/log';
 import type { Address } from '../sam/address';
 import type { DatagramNetwork } from '../sam/network';
+import type { DoubledMirror } from '../store/doubled-mirror';
 import type { Mirror } from '../store/mirror';
 import type { Store } from '../store/store';
 import type { Reader } from '../store/table';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { bytes, decode, encode, hex } from '../base/bytes';
+import { bytes, decode, encode, fromHex, hex } from '../base/bytes';
 import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import type { Reader, Tx } from '../store/table';
 import { defineFrame } from './channel';
 import type { EventHandler, Frame } from './channel';
 import type { PeerRecord } from './tables';

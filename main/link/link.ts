@@ -7,15 +7,17 @@ import type { Address } from '../sam/address';
 import { addressOf } from '../sam/destination';
 import type { Destination } from '../sam/destination';
 import type { Datagram } from '../sam/network';
+import { DoubledMirror } from '../store/doubled-mirror';
 import { Mirror } from '../store/mirror';
 import type { Reader, Tx } from '../store/table';
 import type { Channel, EventHandler, Frame, Presence, Role } from './channel';
 import { isActive, partiesOf } from './context';
 import type { LinkContext, LinkOptions } from './context';
 import { compare, hadFrame, rankOf, stampOf, takeOver } from './copies';
+import { mendLinks, tellOfRebuilt } from './damage';
 import { Dialer } from './dialer';
 import { Frames, helloFrame, lostFrame, takenFrame } from './frames';
-import type { KindsListener, LossListener, PeerListener } from './frames';
+import type { KindsListener, LossListener, PeerListener, Recovery } from './frames';
 import { blank, blankAll, enqueue, hasLeft, hasRoom, isWaiting, rewrite, taken, tellKinds } from './outbox';
 import { Pacer } from './pacer';
 import { Parcels } from './parcels';
@@ -26,7 +28,7 @@ import { Renewal } from './renewal';
 import { KnownPeers } from './known-peers';
 import { Strangers } from './strangers';
 import type { Knock } from './strangers';
-import { keysTable, peersTable, positionsTable } from './tables';
+import { keysTable, peersSpare, peersTable, positionsTable } from './tables';
 import { classify, MAX_SIGNAL_BYTES } from './wire';
 import type { Copy } from './wire';
 
@@ -135,7 +137,8 @@ export class Link implements Channel {
     for (const chore of this.chores) chore.start(0);
     this.wake();
     this.announceKinds();
-    tellOfRebuilt(this.context); }
+    tellOfRebuilt(this.context);
+  }
 
   /** Greets every peer with backoffs reset: first those for whom something waits, then the most recently seen. */
   wake(): void {

@@ -7,6 +7,7 @@ import { MAX_CARRIER_BYTES, MAX_EVENT_BYTES } from './channel';
 import type { Frame } from './channel';
 import type { LinkContext } from './context';
 import { helloFrame } from './frames';
+import { eventsIn, mendOutbox } from './outbox-mending';
 import { covers } from './ranges';
 import type { Span } from './ranges';
 import { eventKey, outboxTable, withheldTable } from './tables';
@@ -18,7 +19,6 @@ import type { Position } from './wire';
 export const MAX_OUTBOX_EVENTS = 100_000;
 /** Room for the link's own events on top, or a full outbox would keep the session that drains it from starting. */
 const RESERVE_EVENTS = 1000;
-
 
 export function hasRoom(context: LinkContext, reader: Reader, to: Address): boolean {
   const positions = context.positions.within(reader, to)?.value;
@@ -60,8 +60,6 @@ async function rowOf(
   const link = context.positions.within(reader, to)?.id;
   return link === undefined ? undefined : reader.find(outboxTable, eventKey({ link, id: fromHex(id) }));
 }
-
-
 
 async function* waiting(context: LinkContext, reader: Reader, to: Address): AsyncGenerator<Row<OutboxEvent>> {
   const row = context.positions.within(reader, to);

@@ -7,6 +7,7 @@ import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { confirm, renewEpoch } from './outbox';
 import type { Confirmation } from './outbox';
+import { mendOutbox } from './outbox-mending';
 import type { Span } from './ranges';
 import { encrypt } from './ratchet';
 import type { RoundTrip } from './round-trip';
@@ -135,7 +136,8 @@ export class Sender {
     if (window !== this.window || !isActive(peer) || !peer.identity || !session) return false;
     const budget = session.heard ? PACKET_BUDGET : OPENING_PACKET_BUDGET;
     const packets = Math.min(window.room, PACKETS_PER_JOB);
-    if (!(await this.load(tx, window, packets * budget))) return mendOutbox(this.context, tx, this.address).then(() => false);
+    if (!(await this.load(tx, window, packets * budget)))
+      return mendOutbox(this.context, tx, this.address).then(() => false);
 
     let { ratchet, made = 0 } = session;
     for (let count = 0; count < packets; count++) {

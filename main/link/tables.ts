@@ -3,6 +3,7 @@ import { KEY_BYTES } from '../base/aead';
 import { bytes, count, hex } from '../base/bytes';
 import { addressSchema } from '../sam/address';
 import { destinationSchema } from '../sam/destination';
+import { spareOf } from '../store/doubled-mirror';
 import { defineTable } from '../store/table';
 import { MAX_CARRIER_BYTES, roles } from './channel';
 import { FINGERPRINT_BYTES, MAX_INTRO_BYTES, offerIdSchema } from './handshake';
@@ -167,4 +168,13 @@ export const withheldTable = defineTable<z.output<typeof heldSchema>>({
 
 export const peersSpare = spareOf(peersTable);
 
-export const linkTables = [peersSpare,withheldTable, heldTable, peersTable, keysTable, positionsTable, outboxTable, seenTable];
+export const linkTables = [
+  peersSpare,
+  withheldTable,
+  heldTable,
+  peersTable,
+  keysTable,
+  positionsTable,
+  outboxTable,
+  seenTable,
+];

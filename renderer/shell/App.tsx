@@ -14,6 +14,7 @@ import { Button } from '../ui/Button';
 import { DialogHost } from '../ui/Dialog';
 import { Empty } from '../ui/layout';
 import { Toasts } from '../ui/Toasts';
+import { DamageNotice } from './DamageNotice';
 import { Rail } from './Rail';
 import { listenForShortcuts } from './shortcuts';
 import './App.css';

@@ -15,8 +15,10 @@ export function addProfileCommands(program: Command): void {
   program
     .command('status')
     .description('show your address and the state of the connection')
-    .action(() =>
+    .option('--dismiss', 'stop showing what damage to the profile has cost')
+    .action(({ dismiss }: { dismiss?: boolean }) =>
       withInstance(program, async (api) => {
+        if (dismiss) await api.call('profile.dismissDamage', {});
         const router = await api.call('router.info', { fresh: true });
         const status = await api.call('status', {});
         return { value: { ...status, router, instance: api.holder() }, lines: describeStatus(status, router) };

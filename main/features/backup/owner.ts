@@ -1,6 +1,7 @@
 import { deriveKey } from '../../base/aead';
 import { decode, hex } from '../../base/bytes';
-import { identityTable, preferencesTable } from '../profile/tables';
+import type { Table } from '../../store/table';
+import { identitySpare, identityTable, preferencesSpare, preferencesTable, profileTables } from '../profile/tables';
 import type { Address } from '../../sam/address';
 import { addressOf, destinationOf } from '../../sam/destination';
 import type { DumpPart } from '../../store/dump';

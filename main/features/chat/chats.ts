@@ -9,6 +9,7 @@ import type { Row, Tx } from '../../store/table';
 import type { People } from '../people/people';
 import { Actions } from './actions';
 import { Conversations } from './conversations';
+import { ChatDamage } from './damage';
 import { MAX_MESSAGE_BYTES } from './limits';
 import type { Message } from './contract';
 import type { Conversation } from './conversation';

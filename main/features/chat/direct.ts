@@ -7,6 +7,7 @@ import type { Reader, Tx } from '../../store/table';
 import type { People, Person, PersonEvent, PersonHandler } from '../people/people';
 import { shorter } from './actions';
 import type { Actions } from './actions';
+import { undelivered } from './recovery';
 import type { MessageRecord } from './tables';
 import { START_OF_CHAT } from './unread';
 import { MAX_CHAT_BYTES } from './limits';
@@ -16,7 +17,9 @@ import type { Action } from './frames';
 import { SharedTimer } from './shared-timer';
 import type { Timeline } from './timeline';
 
-const LOSS_NOTICES: Record<Loss, Phrase> = { outbox: phrase('chat.outboxMended'), position: phrase('chat.positionMended'),
+const LOSS_NOTICES: Record<Loss, Phrase> = {
+  outbox: phrase('chat.outboxMended'),
+  position: phrase('chat.positionMended'),
   received: phrase('chat.lostReceived'),
   sent: phrase('chat.lostSent'),
   peer: phrase('chat.lostByContact'),

@@ -5,9 +5,10 @@ import { CloveError } from '../../base/errors';
 import type { Log } from '../../base/log';
 import { phrase } from '../../base/phrase';
 import type { Link } from '../../link/link';
+import { peersTable } from '../../link/tables';
 import type { Address } from '../../sam/address';
 import type { Destination } from '../../sam/destination';
-import { Mirror } from '../../store/mirror';
+import { DoubledMirror } from '../../store/doubled-mirror';
 import type { SteadyClock } from '../../store/steady-clock';
 import type { Store } from '../../store/store';
 import type { Reader, Tx } from '../../store/table';
@@ -15,7 +16,7 @@ import { Directory } from './directory';
 import { contactFrame, withdrawalFrame } from './frames';
 import type { Hello } from './frames';
 import { Requests } from './requests';
-import { contactsTable } from './tables';
+import { contactsSpare, contactsTable } from './tables';
 import type { ContactRecord } from './tables';
 
 /** Ten times the 500 that Clove is measured with. */
@@ -310,7 +311,9 @@ export class Contacts {
     for (const { address, state, beforeBlock } of this.records.allWithin(tx)) {
       const linked = (beforeBlock ?? state) === 'accepted' || (beforeBlock ?? state) === 'requested';
       if (linked && !link.peers.has(tx, address, 'contact')) {
-        await link.peers.grant(tx, address, 'contact', { intro: encode({ name: this.options.about().name, note: '' }) });
+        await link.peers.grant(tx, address, 'contact', {
+          intro: encode({ name: this.options.about().name, note: '' }),
+        });
         await this.report(tx, address, { notice: phrase('contacts.keyLost') });
       }
       if (state === 'blocked' && !link.peers.isBlocked(tx, address)) await link.peers.setBlocked(tx, address, true);
@@ -318,7 +321,9 @@ export class Contacts {
     for (const address of link.peers.holders(tx, 'contact')) {
       if (this.records.within(tx, address)) continue;
       const state = link.peers.pinnedIdentity(tx, address) ? 'accepted' : 'requested';
-      const standing = link.peers.isBlocked(tx, address) ? ({ state: 'blocked', beforeBlock: state } as const) : ({ state } as const);
+      const standing = link.peers.isBlocked(tx, address)
+        ? ({ state: 'blocked', beforeBlock: state } as const)
+        : ({ state } as const);
       await this.records.save(tx, { ...standing, address, note: '', addedAt: clock.wall() });
       if (link.hasRoom(tx, address)) await this.greet(tx, address, true);
       await this.report(tx, address, { notice: phrase('contacts.recordMended') });

@@ -3,6 +3,7 @@ import { offerSchema } from '../../link/handshake';
 import { identityKeySchema } from '../../link/ratchet';
 import { addressSchema } from '../../sam/address';
 import { destinationSchema } from '../../sam/destination';
+import { spareOf } from '../../store/doubled-mirror';
 import { defineTable } from '../../store/table';
 
 const recordSchema = z.object({

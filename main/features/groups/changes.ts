@@ -1,6 +1,7 @@
 import type { Tx } from '../../store/table';
+import { actionSchema } from '../chat/frames';
 import type { Action } from '../chat/frames';
-import { positionOf } from './event';
+import { contentOf, positionOf } from './event';
 import type { GroupEvent } from './event';
 import { changesTable, entryKey } from './tables';
 

@@ -1,9 +1,24 @@
 import { hex } from '../../base/bytes';
+import type { Random } from '../../base/clock';
 import { phrase } from '../../base/phrase';
+import type { Address } from '../../sam/address';
+import type { Mirror } from '../../store/mirror';
 import type { Store } from '../../store/store';
 import type { Reader, Row, Table, Tx } from '../../store/table';
 import { peersTable } from '../../link/tables';
-import type { Tip } from './tables';
+import type { Actions } from '../chat/actions';
+import { GROUP_PREFIX } from '../chat/ids';
+import type { Timeline } from '../chat/timeline';
+import { groupIdOf, readEvent } from './event';
+import type { GroupEvent } from './event';
+import type { Feeds } from './feeds';
+import type { GroupChats } from './group-chats';
+import { advanced, copyHeader, eventIn } from './log';
+import type { EventLog } from './log';
+import type { Membership } from './membership';
+import { entriesTable, feedsTable, headersTable, tipsTable } from './tables';
+import type { GroupRecord, Tip } from './tables';
+import type { Voiding } from './voiding';
 
 const PAGE = 256;
 
@@ -27,7 +42,8 @@ export class GroupDamage {
     const { store, records, membership } = parts;
     for (const table of [entriesTable, headersTable, tipsTable]) {
       store.handleDamage(table, async (tx) => {
-        for (const log of new Set([...(await tx.owners(entriesTable)), ...(await tx.owners(headersTable))])) await this.mendLog(tx, log);
+        for (const log of new Set([...(await tx.owners(entriesTable)), ...(await tx.owners(headersTable))]))
+          await this.mendLog(tx, log);
       });
     }
     for (const table of [feedsTable, peersTable]) {
@@ -47,7 +63,13 @@ export class GroupDamage {
       const event = (await tx.get(entriesTable, copy.row)) ? undefined : readEvent(copy.signed);
       if (!event) continue;
       // Its body is not asked for again, since the user may have deleted it.
-      await tx.reinstate(entriesTable, copy.row, { log, id: event.id, signed: copy.signed, erased: !copy.signed.body, void: false });
+      await tx.reinstate(entriesTable, copy.row, {
+        log,
+        id: event.id,
+        signed: copy.signed,
+        erased: !copy.signed.body,
+        void: false,
+      });
       restored.push(event);
     }
     let tip: Tip | undefined;
@@ -75,12 +97,21 @@ export class GroupDamage {
     const row = header.author === self ? await timeline.row(tx, group, edited ? hex(edited) : id) : undefined;
     if (!row || row.value.message.state === 'delivered' || (row.value.follows ?? row.value.message.id) !== id) return;
     await timeline.change(tx, row, { withdrawn: true });
-    await actions.notice(tx, { chat: chats.with(group), author: self, id: hex(random(16)) }, phrase('groups.unsentDamaged'));
+    await actions.notice(
+      tx,
+      { chat: chats.with(group), author: self, id: hex(random(16)) },
+      phrase('groups.unsentDamaged'),
+    );
   }
 }
 
-async function* rowsOf<T>(reader: Reader, table: Table<T>, owner: number, rankOf: (row: Row<T>) => number): AsyncGenerator<Row<T>> {
-  for (let after: number | undefined = 0; after !== undefined; ) {
+async function* rowsOf<T>(
+  reader: Reader,
+  table: Table<T>,
+  owner: number,
+  rankOf: (row: Row<T>) => number,
+): AsyncGenerator<Row<T>> {
+  for (let after: number | undefined = 0; after !== undefined;) {
     const rows: Row<T>[] = await reader.list(table, { owner, after, limit: PAGE });
     yield* rows;
     const last = rows.at(-1);

@@ -6,13 +6,14 @@ import { phrase } from '../../base/phrase';
 import { oneLine } from '../../base/text';
 import type { Self } from '../../link/handshake';
 import type { Link } from '../../link/link';
+import { DoubledMirror } from '../../store/doubled-mirror';
 import type { Store } from '../../store/store';
 import type { Chats } from '../chat/chats';
 import type { Conversation, ConversationKind } from '../chat/conversation';
 import { closest } from '../../base/names';
 import { parseAddressInput } from '../contacts/address-input';
-import { Mirror } from '../../store/mirror';
 import type { Contacts } from '../contacts/contacts';
+import { GroupDamage } from './damage';
 import { Feeds } from './feeds';
 import { GroupChats } from './group-chats';
 import { Membership } from './membership';
@@ -25,7 +26,7 @@ import { Gossip } from './gossip';
 import { History } from './history';
 import { Invitations } from './invitations';
 import { EventLog } from './log';
-import { groupsTable } from './tables';
+import { groupsSpare, groupsTable } from './tables';
 import type { GroupRecord } from './tables';
 import { groupView } from './views';
 import { Voiding } from './voiding';
@@ -108,7 +109,19 @@ export class Groups implements ConversationKind {
       membership,
       history,
     });
-    new GroupDamage({ store, self: self.address, random, records, events, feeds, chats, voiding, membership, timeline, actions });
+    new GroupDamage({
+      store,
+      self: self.address,
+      random,
+      records,
+      events,
+      feeds,
+      chats,
+      voiding,
+      membership,
+      timeline,
+      actions,
+    });
     records.changed.on(({ key, before, after }) => {
       const group = after && this.view(after);
       this.events.emit(group ? { type: 'group', group } : { type: 'group-removed', id: key });

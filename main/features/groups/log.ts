@@ -5,7 +5,7 @@ import { Mirror } from '../../store/mirror';
 import type { Reader, Row, Tx } from '../../store/table';
 import { MAX_DEPTH, MAX_PARENTS, readEvent } from './event';
 import type { GroupEvent, Header } from './event';
-import { changesTable, entriesTable, entryKey, tipsTable, usageTable, wordingsTable } from './tables';
+import { changesTable, entriesTable, entryKey, headersTable, tipsTable, usageTable, wordingsTable } from './tables';
 import type { Entry, Tip } from './tables';
 
 /** Most walks end within a few events, so the reads start small and grow to this. */

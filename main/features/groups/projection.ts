@@ -2,11 +2,10 @@ import type { z } from 'zod';
 import { hex } from '../../base/bytes';
 import type { Actions } from '../chat/actions';
 import type { Conversation, Origin } from '../chat/conversation';
-import { actionSchema, textSchema } from '../chat/frames';
-import type { Action } from '../chat/frames';
+import { textSchema } from '../chat/frames';
 import type { Row, Tx } from '../../store/table';
 import type { Timeline } from '../chat/timeline';
-import { recordChange } from './changes';
+import { actionIn, recordChange } from './changes';
 import type { Change } from './changes';
 import type { EventLog } from './log';
 import { contentOf, positionOf } from './event';
@@ -155,8 +154,6 @@ export class Projection {
       if (change) await this.change(tx, chat, change, eventIn(row));
     }
   }
-
-  
 }
 
 /**
@@ -173,5 +170,3 @@ function changeIn(row: Row<Entry>): Change | undefined {
   const action = actionIn(event);
   return action && 'id' in action && action.id === id ? action : undefined;
 }
-
-

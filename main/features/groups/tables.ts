@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { count } from '../../base/bytes';
 import { addressSchema } from '../../sam/address';
+import { spareOf } from '../../store/doubled-mirror';
 import { defineTable } from '../../store/table';
 import { cardSchema, nonceSchema } from './card';
 import { signedEventSchema } from './event';
@@ -158,4 +159,14 @@ export const usageTable = defineTable<Usage>({
 
 export const groupsSpare = spareOf(groupsTable);
 
-export const groupTables = [groupsSpare, headersTable,wordingsTable, usageTable, groupsTable, tipsTable, entriesTable, changesTable, feedsTable];
+export const groupTables = [
+  groupsSpare,
+  headersTable,
+  wordingsTable,
+  usageTable,
+  groupsTable,
+  tipsTable,
+  entriesTable,
+  changesTable,
+  feedsTable,
+];

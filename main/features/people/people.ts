@@ -2,7 +2,7 @@ import { hex } from '../../base/bytes';
 import type { Random } from '../../base/clock';
 import type { Source } from '../../base/emitter';
 import type { EventHandler, Frame, LinkEvent, Presence } from '../../link/channel';
-import type { LossListener } from '../../link/frames';
+import type { LossListener, Recovery } from '../../link/frames';
 import type { Link } from '../../link/link';
 import { EVENT_ID_BYTES } from '../../link/wire';
 import type { Address } from '../../sam/address';

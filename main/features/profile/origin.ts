@@ -2,9 +2,10 @@ import type { Random } from '../../base/clock';
 import { createIdentity } from '../../link/ratchet';
 import { createKeys } from '../../sam/destination';
 import type { DestinationKeys } from '../../sam/destination';
+import { DoubledMirror } from '../../store/doubled-mirror';
 import type { Tx } from '../../store/table';
 import type { Settings } from './contract';
-import { FRESH, identityTable, ONLY, preferencesTable } from './tables';
+import { FRESH, identitySpare, identityTable, ONLY, preferencesSpare, preferencesTable } from './tables';
 
 /** They name one machine's router and folders. The built-in router is among them, since each machine must agree to it. */
 const MACHINE_SETTINGS: readonly string[] = [

@@ -1,16 +1,18 @@
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
+import type { Log } from '../../base/log';
 import { phrase } from '../../base/phrase';
 import { fingerprintOf } from '../../link/handshake';
 import type { Self } from '../../link/handshake';
 import { identityKeyOf } from '../../link/ratchet';
 import { addressOf, destinationOf } from '../../sam/destination';
+import { DoubledMirror } from '../../store/doubled-mirror';
 import { Mirror } from '../../store/mirror';
 import type { Store } from '../../store/store';
 import type { Tx } from '../../store/table';
 import { defaultSettings } from './defaults';
 import type { Settings } from './contract';
-import { FRESH, identityTable, ONLY, preferencesTable } from './tables';
+import { FRESH, identitySpare, identityTable, ONLY, preferencesSpare, preferencesTable } from './tables';
 import type { Preferences } from './tables';
 
 /** The user's own identity, name and settings. */

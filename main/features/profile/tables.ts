@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { bytes } from '../../base/bytes';
 import { copySchema } from '../../link/wire';
 import { destinationKeysSchema } from '../../sam/destination';
+import { spareOf } from '../../store/doubled-mirror';
 import { defineTable } from '../../store/table';
 
 /** The key of a table's one row. */

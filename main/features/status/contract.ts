@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
+import { phraseSchema } from '../../base/phrase-schema';
 import { addressSchema } from '../../sam/address';
 import { connectionSchema } from '../connection/contract';
 import { nameSchema } from '../contacts/contract';
@@ -20,7 +21,11 @@ const statusSchema = z.object({
   storageProblem: z.string().nullable(),
   /** What damage on disk has cost, until `profile.dismissDamage`. A count of 0 means that the number is unknown. */
   damage: z
-    .object({ message: z.string(), phrase: phraseSchema, tables: z.array(z.object({ table: z.string(), count: z.number() })) })
+    .object({
+      message: z.string(),
+      phrase: phraseSchema,
+      tables: z.array(z.object({ table: z.string(), count: z.number() })),
+    })
     .nullish(),
   downloads: z.string(),
   version: z.string(),

@@ -12,6 +12,7 @@ import { invitationLink } from '../contacts/invitation';
 import type { statusContract, StatusEvent, Status } from './contract';
 import type { Profile } from '../profile/profile';
 import { cleanChange, withoutSecrets } from '../profile/settings';
+import { damageNotice } from './damage';
 
 export interface StatusOptions extends OpenedStore {
   profile: Profile;

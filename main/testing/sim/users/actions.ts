@@ -107,6 +107,7 @@ const none = () => ({});
 export const ACTIONS: { [M in Method]?: [weight: number, params: (pick: Picker) => Params<M>] } = {
   status: [1, none],
   'profile.setName': [3, ({ dice }) => ({ name: dice.pick(['Ann', 'Bo', 'Cy']) })],
+  'profile.dismissDamage': [1, none],
   'settings.get': [1, none],
   'settings.set': [
     3,
