@@ -1,3 +1,4 @@
+import { ChunkExchange } from './chunks/exchange';
 import { followMoves } from './features/backup/follow-moves';
 import { refusingWhileReplaced } from './features/backup/replaced';
 import { RestoreTakeover } from './features/backup/takeover';
@@ -22,9 +23,12 @@ import { contactsHandlers } from './features/contacts/handlers';
 import { contactsTables } from './features/contacts/tables';
 import { copyHeaders } from './features/groups/damage';
 import { noteLinks } from './link/damage';
+import { GroupDrops } from './features/groups/drops/drops';
+import { startMailboxFiles } from './features/mailbox/files/files';
+import { mailboxApi } from './features/mailbox/handlers';
+import { loadTransfers } from './features/transfers/transfers';
 import { loadGroupsAndMailboxes, loadMessaging } from './messaging';
 import type { groupsContract, GroupsEvent } from './features/groups/contract';
-import { GroupFiles } from './features/groups/drops/posts';
 import { groupsHandlers } from './features/groups/handlers';
 import { groupTables } from './features/groups/tables';
 import { listWordings } from './features/groups/wordings';
@@ -48,7 +52,7 @@ import type { ProgressListener } from './store/progress';
 import { clockTable, SteadyClock } from './store/steady-clock';
 import type { Tx } from './store/table';
 import type { Vault } from './store/vault';
-import { startTransfers, transferTables } from './features/transfers/transfers';
+import { transferTables } from './features/transfers/tables';
 import type { TransferEvent, transferContract } from './features/transfers/contract';
 
 export interface EngineOptions extends Overrides {
@@ -181,25 +185,16 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     defaultDownloads,
   });
   const downloads = (): string => status.status.downloads;
-  const transfers = await startTransfers({
-    ...basics,
-    channel: link,
-    network,
-    contacts: directory,
-    chats: chats.direct,
-    chatEvents: chats.timeline.events,
-    groups: new GroupFiles(groups, chats, people),
-    downloads,
-    acceptAll: options.acceptFiles ?? false,
-    dir,
-  });
+  const chunks = new ChunkExchange({ link, network, clock, random, log });
+  const parts = { ...basics, ...messaging, network, chunks, dir };
+  const transfers = await loadTransfers({ ...parts, downloads, acceptAll: options.acceptFiles ?? false });
+  const groupDrops = new GroupDrops({ ...parts, groups, transfers });
+  const mailboxFiles = await startMailboxFiles({ ...parts, clock: steady, transfers, chats: chats.direct }, mailboxes);
+  const mailbox = mailboxApi(mailboxes, mailboxFiles);
 
-  await mailboxes.carryFiles(transfers.drops, dir);
-  chats.actions.handleFileErased((tx, id, why) => transfers.erase(tx, id, why));
-  contacts.handleGreeting((tx, address) => transfers.confirmRunning(tx, address));
-  contacts.handleRemoval((tx, address) => transfers.eraseAllWith(tx, address));
+  await transfers.start();
+  groupDrops.start();
   steady.start();
-  chats.expiry.handleHold((id) => transfers.isMoving(id));
   await chats.start();
 
   const events = new Emitter<EngineEvent>();
@@ -209,7 +204,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     chats.timeline.events,
     transfers.events,
     groups.events,
-    mailboxes.events,
+    mailbox.events,
   ];
   for (const source of sources) source.on((event) => events.emit(event));
 
@@ -234,7 +229,10 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     stopWatching();
     stopFollowing();
     mailboxes.stop();
+    mailboxFiles.stop();
+    groupDrops.stop();
     await transfers.stop();
+    chunks.stop();
     groups.stop();
     chats.stop();
     link.stop();
@@ -251,7 +249,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     ...chatHandlers({ chats, store, people, downloads, settings: () => profile.settings }),
     ...transfers.handlers,
     ...groupsHandlers({ groups, store, link, directory, chats, clock }),
-    ...mailboxes.handlers,
+    ...mailbox.handlers,
   };
   return {
     handlers: refusingWhileReplaced(handlers, () => profile.saved.supersededBy !== undefined),

@@ -1,3 +1,4 @@
+import { chunkFrames } from './chunks/frames';
 import { readFileSync } from 'node:fs';
 import { cp, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -10,7 +11,8 @@ import { never, TestPeer } from './sam/testing/peer';
 import { scratchFolder, testBridge, TestUser, until } from './testing/engines';
 import { contentOf, FORMAT_1, TEXTS, viewOf } from './testing/fixtures/content';
 import { ChunkServer } from './chunks/serve/server';
-import { FrameReader, MAX_PULLER_FRAME, MAX_SERVER_FRAME } from './chunks/frames';
+import { FrameReader } from './streams/framing';
+import { MAX_PULLER_FRAME, MAX_SERVER_FRAME } from './chunks/frames';
 import { bothEnd, reaches } from './features/transfers/testing/drops';
 
 const [saved, wire, circle] = ['alice.json', 'wire.json', 'grace.json'].map((name) =>
@@ -149,7 +151,7 @@ describe('the first wire format', () => {
     // The preamble and the hello.
     const greeting = server.subarray(0, 27);
     other.sam.streams.on(({ socket }) => {
-      const reader = new FrameReader(MAX_PULLER_FRAME);
+      const reader = new FrameReader(chunkFrames, MAX_PULLER_FRAME);
       socket.on('error', () => socket.destroy());
       socket.resume().on('data', (data) => {
         for (const { kind } of reader.push(data)) {
@@ -168,16 +170,16 @@ describe('the first wire format', () => {
   });
 
   test('a puller’s stream is answered with the chunk', async () => {
-    const [hello, chunk] = new FrameReader(MAX_SERVER_FRAME).push(bytesOf(wire.bobFetches.server));
+    const [hello, chunk] = new FrameReader(chunkFrames, MAX_SERVER_FRAME).push(bytesOf(wire.bobFetches.server));
     // The proof is bound to the server's random nonce, so that too is the one of the time.
-    const { accept } = ChunkServer.prototype;
-    vi.spyOn(ChunkServer.prototype, 'accept').mockImplementation(function (this: ChunkServer, ...args) {
+    const { serve } = ChunkServer.prototype;
+    vi.spyOn(ChunkServer.prototype, 'serve').mockImplementation(function (this: ChunkServer, ...args) {
       this.deps.random = () => hello.nonce;
-      accept.apply(this, args);
+      return serve.apply(this, args);
     });
     const { other, destination } = await meet(wire.bob.keys);
     const socket = await other.sam.connect(destination, never);
-    const reader = new FrameReader(MAX_SERVER_FRAME);
+    const reader = new FrameReader(chunkFrames, MAX_SERVER_FRAME);
     const frames = [];
     socket.on('error', () => socket.destroy()).on('data', (data) => frames.push(...reader.push(data)));
     socket.resume().write(bytesOf(wire.bobFetches.puller));

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { encodeFrame, FrameReader, PREAMBLE, type StreamFrame, WireError } from './frames';
+import { FrameReader, WireError } from '../streams/framing';
+import { chunkFrames, encodeFrame, PREAMBLE, type StreamFrame } from './frames';
 
 const SEEDED = { seed: 4, numRuns: 300 };
 const MAX_FRAME = 1024;
@@ -22,12 +23,12 @@ const frames: fc.Arbitrary<StreamFrame[]> = fc.array(
   ),
 );
 const stream = (list: StreamFrame[]) => Buffer.concat([PREAMBLE, ...list.map(encodeFrame)]);
-const read = (...parts: Uint8Array[]) => new FrameReader(MAX_FRAME).push(Buffer.concat(parts));
+const read = (...parts: Uint8Array[]) => new FrameReader(chunkFrames, MAX_FRAME).push(Buffer.concat(parts));
 
 test('frames come out the same however the bytes are split', () => {
   const property = fc.property(frames, fc.infiniteStream(fc.nat(40)), (list, sizes) => {
     const data = stream(list);
-    const reader = new FrameReader(MAX_FRAME);
+    const reader = new FrameReader(chunkFrames, MAX_FRAME);
     const seen = [];
     for (let at = 0; at < data.length;) seen.push(...reader.push(data.subarray(at, (at += sizes.next().value))));
     expect(seen).toEqual(list);

@@ -1,7 +1,8 @@
-import { asBuffer, fromHex } from '../base/bytes';
-import { MAX_DROP_ENTRIES } from '../features/transfers/contract';
+import { fromHex } from '../base/bytes';
 import { HASH_BYTES, MAX_CHUNK_BYTES } from '../files/layout';
+import { MAX_DROP_ENTRIES } from '../files/limits';
 import type { Fault } from '../files/marks';
+import { type FrameFormat, frameParts, uint32, WireError } from '../streams/framing';
 import { ID_BYTES } from './seal';
 
 /** A magic and a version, which each side sends first. */
@@ -12,13 +13,18 @@ export const EARLY_REQUESTS = 2;
 /** Unanswered requests on one stream. */
 export const MAX_REQUESTS = 64;
 
-const HEAD_BYTES = 5;
 const FAULT_BYTES = 5;
 export const MAX_PULLER_FRAME = 1024;
 export const MAX_SERVER_FRAME = MAX_CHUNK_BYTES + MAX_DROP_ENTRIES * FAULT_BYTES + 1024;
 
+export interface Chunk {
+  kind: 'chunk';
+  faults: Fault[];
+  sealed: Buffer;
+}
+
 export type Reply =
-  | { kind: 'chunk'; faults: Fault[]; sealed: Buffer }
+  | Chunk
   /** The drop is unknown, revoked or paused. Which of them is not told on a stream. */
   | { kind: 'refusal' };
 
@@ -30,17 +36,6 @@ export type StreamFrame =
   | Reply;
 
 const CODES = { hello: 1, proof: 2, request: 3, chunk: 4, refusal: 5, busy: 6 } as const;
-
-/** The peer broke the protocol. */
-export class WireError extends Error {
-  override readonly name = 'WireError';
-}
-
-function uint32(value: number): Buffer {
-  const data = Buffer.alloc(4);
-  data.writeUInt32BE(value);
-  return data;
-}
 
 function bodyOf(frame: StreamFrame): Uint8Array[] {
   switch (frame.kind) {
@@ -59,16 +54,6 @@ function bodyOf(frame: StreamFrame): Uint8Array[] {
       return [];
   }
 }
-
-/** A frame in parts, so that a chunk can be written without being copied. */
-export function frameParts(frame: StreamFrame): Uint8Array[] {
-  const body = bodyOf(frame);
-  const length = body.reduce((sum, part) => sum + part.length, 0);
-  const head = Buffer.concat([Buffer.of(CODES[frame.kind]), uint32(length), ...body.slice(0, -1)]);
-  return [head, ...body.slice(-1)];
-}
-
-export const encodeFrame = (frame: StreamFrame): Buffer => Buffer.concat(frameParts(frame));
 
 /** An unknown kind gives `undefined`, and bytes past the known fields are ignored, so that frames can grow. */
 function parseFrame(code: number, body: Buffer): StreamFrame | undefined {
@@ -101,42 +86,11 @@ function parseFrame(code: number, body: Buffer): StreamFrame | undefined {
   }
 }
 
-/** Bytes in, frames out. It holds one frame at most, and is of no use once it has thrown a WireError. */
-export class FrameReader {
-  private expecting: 'preamble' | 'head' | 'body' = 'preamble';
-  private part = Buffer.alloc(PREAMBLE.length);
-  private filled = 0;
-  private code = 0;
+export const chunkFrames: FrameFormat<StreamFrame> = {
+  preamble: PREAMBLE,
+  codeOf: ({ kind }) => CODES[kind],
+  bodyOf,
+  parse: parseFrame,
+};
 
-  constructor(private readonly maxFrame: number) {}
-
-  push(bytes: Uint8Array): StreamFrame[] {
-    const data = asBuffer(bytes);
-    const frames: StreamFrame[] = [];
-    for (let at = 0; ;) {
-      const copied = data.copy(this.part, this.filled, at);
-      at += copied;
-      this.filled += copied;
-      if (this.filled < this.part.length) return frames;
-      const frame = this.advance(this.part);
-      if (frame) frames.push(frame);
-    }
-  }
-
-  private advance(part: Buffer): StreamFrame | undefined {
-    this.filled = 0;
-    if (this.expecting === 'head') {
-      const length = part.readUInt32BE(1);
-      if (length > this.maxFrame) throw new WireError('A frame is too long');
-      this.code = part.readUInt8();
-      this.expecting = 'body';
-      this.part = Buffer.allocUnsafe(length);
-      return undefined;
-    }
-    if (this.expecting === 'preamble' && !part.equals(PREAMBLE)) throw new WireError('Not a file stream');
-    const frame = this.expecting === 'body' ? parseFrame(this.code, part) : undefined;
-    this.expecting = 'head';
-    this.part = Buffer.allocUnsafe(HEAD_BYTES);
-    return frame;
-  }
-}
+export const encodeFrame = (frame: StreamFrame): Buffer => Buffer.concat(frameParts(chunkFrames, frame));

@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import { deriveKey, seal, unseal } from '../base/aead';
 import { fromHex } from '../base/bytes';
+import type { ManifestDigest } from '../files/manifest-digest';
 import type { Address } from '../sam/address';
 
 export const ID_BYTES = 16;
@@ -14,6 +15,12 @@ export const CODECS = (1 << RAW) | (1 << DEFLATE);
 const SAMPLE_BYTES = 1024;
 /** Random bytes measure 7.8 in a sample of that size. Deflating them would cost more than sealing and hashing do. */
 const INCOMPRESSIBLE_BITS = 7.5;
+
+/** A drop as its two ends know it. */
+export interface Drop extends ManifestDigest {
+  id: string;
+  key: Uint8Array;
+}
 
 /** All that it takes to fetch a drop's sealed chunks, and not enough to read them. */
 export interface DropAccess {

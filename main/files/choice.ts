@@ -1,5 +1,4 @@
-import type { Transfer } from '../features/transfers/contract';
-import { type Entry, TOP } from './manifest';
+import { type Entry, type Summary, TOP } from './manifest';
 import { Mark } from './marks';
 import { safeName } from './names';
 
@@ -18,7 +17,7 @@ export function chosenTops(entries: readonly Entry[], marks: Uint8Array): Tops {
 export function headingOf(
   entries: readonly Entry[],
   { first, count }: Tops,
-): Pick<Transfer, 'name' | 'kind'> | undefined {
+): Pick<Summary, 'name' | 'kind'> | undefined {
   const entry = entries[first];
   if (entry?.parent !== TOP) return undefined;
   const single = entry.kind === 'folder' ? 'folder' : 'file';

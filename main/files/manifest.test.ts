@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MAX_DROP_BYTES, MAX_DROP_ENTRIES } from '../features/transfers/contract';
-import { isWithinLimits, manifestFor } from '../features/transfers/frames';
+import { CODECS, keysOf, openChunk, sealChunk } from '../chunks/seal';
 import { chunkSizeFor, HASH_BYTES, Layout, MIN_CHUNK_BYTES } from './layout';
+import { MAX_DROP_BYTES, MAX_DROP_ENTRIES } from './limits';
 import {
   decodeManifest,
   encodeManifest,
@@ -14,7 +14,7 @@ import {
   summarize,
   TOP,
 } from './manifest';
-import { CODECS, keysOf, openChunk, sealChunk } from '../chunks/seal';
+import { isWithinLimits, manifestFor } from './manifest-digest';
 
 const SEEDED = { seed: 4, numRuns: 500 };
 const file = (size: number, parent = TOP): Entry => ({ parent, kind: 'file', name: 'é', size, modified: -5000 });

@@ -1,6 +1,6 @@
 import { asBuffer, sameBytes } from '../base/bytes';
-import { MAX_DROP_BYTES, MAX_DROP_ENTRIES, type Transfer } from '../features/transfers/contract';
 import { HASH_BYTES, hashAt, Layout, type Piece, sha256 } from './layout';
+import { MAX_DROP_BYTES, MAX_DROP_ENTRIES } from './limits';
 
 /** The hashes of the largest drop take 35 MiB, which leaves over 250 bytes for each of its names. */
 export const MAX_MANIFEST_BYTES = 64 * 1024 * 1024;
@@ -29,7 +29,7 @@ export interface Entry {
 
 export interface Summary {
   name: string;
-  kind: Transfer['kind'];
+  kind: 'file' | 'folder' | 'many';
   size: number;
   files: number;
   entries: number;

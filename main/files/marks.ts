@@ -1,4 +1,6 @@
-import { MAX_NOTICES, type Notice } from '../features/transfers/contract';
+import type { Phrase } from '../../locales';
+import { phrase } from '../base/phrase';
+import { MAX_NOTICES } from './limits';
 import { type Entry, namesTo } from './manifest';
 import { shownPath } from './names';
 
@@ -15,15 +17,21 @@ export const Mark = {
 
 export const isFailure = (mark: number | undefined): boolean => mark !== undefined && mark > Mark.skipped;
 
-const REASONS: Partial<Record<number, string>> = {
-  [Mark.unreadable]: 'It could not be read on the sender’s computer.',
-  [Mark.changed]: 'It was changed after it was offered.',
-  [Mark.deleted]: 'It was moved or deleted after it was offered.',
-  [Mark.corrupt]: 'It kept arriving damaged.',
-  [Mark.unsaveable]: 'The receiver’s drive cannot hold a file of that size or path.',
+const REASONS: Partial<Record<number, Phrase>> = {
+  [Mark.unreadable]: phrase('files.unreadable'),
+  [Mark.changed]: phrase('files.changed'),
+  [Mark.deleted]: phrase('files.deleted'),
+  [Mark.corrupt]: phrase('files.corrupt'),
+  [Mark.unsaveable]: phrase('files.unsaveable'),
 };
 
-export const reasonFor = (mark: number): string => REASONS[mark] ?? 'It could not be sent.';
+export const reasonFor = (mark: number): Phrase => REASONS[mark] ?? phrase('files.unsent');
+
+/** Something to say of one entry. `path` is inside the drop, with `/` between its parts. */
+export interface EntryNotice {
+  path: string;
+  reason: Phrase;
+}
 
 /** A file that a source cannot supply. Its bytes in the chunk are zeros. */
 export interface Fault {
@@ -49,9 +57,8 @@ export function tally(
 }
 
 export interface Outcome {
-  phase: 'done' | 'failed';
-  problem: string | null;
-  failures: Notice[];
+  problem: Phrase | null;
+  failures: EntryNotice[];
   failureCount: number;
   bytes: number;
 }
@@ -64,9 +71,10 @@ export function outcomeOf(entries: readonly Entry[], marks: Uint8Array): Outcome
     .map((index) => ({ path: shownPath(namesTo(entries, index)), reason: reasonFor(marks[index] ?? 0) }));
   const arrived = tally(entries, marks, (mark) => mark === Mark.wanted);
   const [first] = failures;
-  if (!first) return { phase: 'done', problem: null, failures, failureCount: 0, bytes: arrived.size };
-  const what =
-    failed.length === 1 ? `“${first.path}” did not arrive. ${first.reason}` : `${failed.length} files did not arrive.`;
-  const problem = arrived.files > 0 ? `${what} The rest arrived.` : what;
-  return { phase: 'failed', problem, failures, failureCount: failed.length, bytes: arrived.size };
+  if (!first) return { problem: null, failures, failureCount: 0, bytes: arrived.size };
+  const problem =
+    failed.length === 1
+      ? phrase('files.oneFailed', { path: first.path, reason: first.reason, arrived: arrived.files })
+      : phrase('files.severalFailed', { count: failed.length, arrived: arrived.files });
+  return { problem, failures, failureCount: failed.length, bytes: arrived.size };
 }

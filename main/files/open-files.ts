@@ -1,4 +1,5 @@
 import type { FileHandle } from 'node:fs/promises';
+import { Semaphore } from './parallel';
 
 /** Short, so that no file is held against an eject, and one that is deleted or replaced is soon noticed. */
 const HOLD_MS = 250;
@@ -22,13 +23,13 @@ interface Held {
 /** Keeps files open for a moment, because opening one for every chunk costs more than reading or writing it. */
 export class OpenFiles {
   private readonly held = new Map<number, Held & { timer: NodeJS.Timeout }>();
-  private readonly large = new Turns(MAX_BUSY);
-  private readonly small = new Turns(MAX_BRIEF);
+  private readonly large = new Semaphore(MAX_BUSY);
+  private readonly small = new Semaphore(MAX_BRIEF);
 
   /** `open` is called unless the entry is open already. With `again` false it is not kept for a later use. */
   use<T>(entry: number, opening: Opening, work: (file: FileHandle) => Promise<T>): Promise<T> {
-    if (!opening.again) return this.small.take(() => this.withFile(entry, opening, work));
-    return this.withFile(entry, opening, (file) => this.large.take(() => work(file)));
+    if (!opening.again) return this.small.run(() => this.withFile(entry, opening, work));
+    return this.withFile(entry, opening, (file) => this.large.run(() => work(file)));
   }
 
   /** A file that is in use closes when that use ends. */
@@ -76,22 +77,4 @@ async function leave(held: Held): Promise<void> {
   // A failure to open has already reached those who wanted the file.
   const file = await held.file.catch(() => undefined);
   await file?.close();
-}
-
-/** Runs so many pieces of work at once, and the rest in the order they came. */
-class Turns {
-  private readonly waiting: (() => void)[] = [];
-  private wanted = 0;
-
-  constructor(private readonly limit: number) {}
-
-  async take<T>(work: () => Promise<T>): Promise<T> {
-    if (this.wanted++ >= this.limit) await new Promise<void>((resolve) => this.waiting.push(resolve));
-    try {
-      return await work();
-    } finally {
-      this.wanted--;
-      this.waiting.shift()?.();
-    }
-  }
 }

@@ -1,16 +1,20 @@
 import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
 import { open } from 'node:fs/promises';
-import type { z } from 'zod';
-import { bytes, sameBytes } from '../base/bytes';
+import { sameBytes } from '../base/bytes';
 import { systemCodeOf } from '../base/errors';
-import { MAX_SHOWN_BYTES, pictureFileSchema } from './contract';
 import { pictureOf } from './examine';
-import { HEAD_BYTES, imageTypeOf } from './formats';
+import { HEAD_BYTES, imageTypeOf, type Picture } from './formats';
+import { MAX_SHOWN_BYTES } from './limits';
 
 /** The hash ties a picture to the bytes that were checked, since another file may later take their place on disk. */
-export const shownSchema = pictureFileSchema.extend({ hash: bytes(32) });
-export type CheckedPicture = z.output<typeof shownSchema>;
+export interface CheckedPicture extends Picture {
+  name: string;
+  size: number;
+  /** One that was pasted has none. */
+  path: string | null;
+  hash: Uint8Array;
+}
 
 const hashOf = (file: Buffer): Buffer => createHash('sha256').update(file).digest();
 

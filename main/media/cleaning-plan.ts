@@ -7,9 +7,9 @@ export const MAX_PARTS = 1000;
 export const MAX_NEW_BYTES = 64;
 
 /** A cleaned file, as runs of the original's bytes and a few new ones. No cleaned copy is ever written. */
-export const recipeSchema = z.array(z.union([z.tuple([count, count]), bytes(1, MAX_NEW_BYTES)]));
-export type CleaningPlan = z.output<typeof recipeSchema>;
-export type Part = CleaningPlan[number];
+export type CleaningPlan = Part[];
+/** The start and end of a run of the original, or new bytes. */
+export type Part = [number, number] | Uint8Array;
 
 const lengthOf = (part: Part): number => (Array.isArray(part) ? part[1] - part[0] : part.length);
 

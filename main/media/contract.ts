@@ -1,13 +1,6 @@
 import { z } from 'zod';
 
-/** A larger image is shown as a file. A photo from a 50-megapixel camera takes about 20 MB. */
-export const MAX_SHOWN_BYTES = 32 * 1024 * 1024;
-/** Decoded, this many take 256 MiB. */
-export const MAX_SHOWN_PIXELS = 2 ** 26;
-/** A drop of more images than this is shown as files. */
-export const MAX_ALBUM = 32;
-/** A photo is held in memory while it is cleaned. */
-export const MAX_CLEANED_BYTES = 256 * 1024 * 1024;
+export { MAX_ALBUM, MAX_CLEANED_BYTES, MAX_SHOWN_BYTES, MAX_SHOWN_PIXELS } from './limits';
 
 export const pictureSchema = z.object({
   /** From the file's first bytes, never its name. */
@@ -16,7 +9,7 @@ export const pictureSchema = z.object({
   width: z.number(),
   height: z.number(),
 });
-export type Picture = z.output<typeof pictureSchema>;
+
 
 /** A picture that a chat shows. One that was pasted has no path. */
 export const pictureFileSchema = pictureSchema.extend({

@@ -1,11 +1,11 @@
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { MAX_SHOWN_BYTES } from './contract';
+import { applyPlan, MAX_NEW_BYTES, MAX_PARTS } from './cleaning-plan';
 import { cleaningOf, pictureOf } from './examine';
 import { whyUncleaned } from './formats';
+import { MAX_SHOWN_BYTES } from './limits';
 import { chunk } from './png';
-import { applyPlan, MAX_PARTS, recipeSchema } from './cleaning-plan';
 import * as made from './testing/samples';
 
 const { BARE, SECRET, insert, join, orientationOnly, segment } = made;
@@ -48,7 +48,7 @@ describe('cleaning', () => {
     expect(photo.includes(SECRET)).toBe(true);
     expect(clean(photo)).toEqual(insert(BARE.jpeg, 20, segment(0xe1, 'Exif\0\0', exif)));
     expect(cleaningOf(clean(photo))).toBe('clean');
-    expect(recipeSchema.safeParse(cleaningOf(photo)).success).toBe(true);
+    expect(Math.max(...cleaningOf(photo).map((part) => part.length))).toBeLessThanOrEqual(MAX_NEW_BYTES);
     expect(clean(made.extendedWebp(0x08, made.riffChunk('EXIF', made.PRINT_EXIF)))).toEqual(
       made.extendedWebp(0x08, made.riffChunk('EXIF', exif)),
     );
@@ -108,9 +108,9 @@ describe('cleaning', () => {
   });
 
   test('names what it cannot clean by its first bytes, or else by its name', () => {
-    expect(whyUncleaned('really-heic.jpg', made.HEIC)).toMatch(/photo/);
-    expect(whyUncleaned('IMG_1.RAF', join('FUJIFILMCCD-RAW '))).toMatch(/photo/);
-    expect(whyUncleaned('clip', join('\0\0\0\x14ftypqt  \0\0\0\0'))).toMatch(/video/);
+    expect(whyUncleaned('really-heic.jpg', made.HEIC)?.id).toMatch(/Photo/);
+    expect(whyUncleaned('IMG_1.RAF', join('FUJIFILMCCD-RAW '))?.id).toMatch(/Photo/);
+    expect(whyUncleaned('clip', join('\0\0\0\x14ftypqt  \0\0\0\0'))?.id).toMatch(/Video/);
     expect(whyUncleaned('really-jpeg.heic', BARE.jpeg)).toBeUndefined();
     expect(whyUncleaned('notes.txt', join('just some words here'))).toBeUndefined();
   });

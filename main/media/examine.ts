@@ -1,10 +1,10 @@
-import { MAX_SHOWN_BYTES, MAX_SHOWN_PIXELS, type Picture } from './contract';
-import { imageTypeOf } from './formats';
+import { type CleaningPlan, MAX_PARTS } from './cleaning-plan';
+import { imageTypeOf, type Picture } from './formats';
 import { walkGif } from './gif';
 import { walkJpeg } from './jpeg';
+import { MAX_SHOWN_BYTES, MAX_SHOWN_PIXELS } from './limits';
 import { KeptMetadata } from './metadata';
 import { walkPng } from './png';
-import { MAX_PARTS, type CleaningPlan } from './cleaning-plan';
 import type { Walk } from './walker';
 import { walkWebp } from './webp';
 

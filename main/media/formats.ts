@@ -1,4 +1,13 @@
-import type { Picture } from './contract';
+import type { Phrase } from '../../locales';
+import { phrase } from '../base/phrase';
+
+export interface Picture {
+  /** From the file's first bytes, never its name. */
+  type: 'image/jpeg' | 'image/png' | 'image/webp' | 'image/gif';
+  /** In pixels, once turned upright. */
+  width: number;
+  height: number;
+}
 
 /** Enough to tell every format here. A shorter file can hold neither a picture nor anything about one. */
 export const HEAD_BYTES = 16;
@@ -25,13 +34,13 @@ export function isNamedAsMedia(name: string): boolean {
 }
 
 /** Why a file would keep its location data, if it is of a kind that cameras write and Clove cannot clean. */
-export function whyUncleaned(name: string, head: Uint8Array): string | undefined {
+export function whyUncleaned(name: string, head: Uint8Array): Phrase | undefined {
   if (imageTypeOf(head)) return undefined;
   const text = textOf(head);
   const brand = text.startsWith('ftyp', 4) ? text.slice(8, 12) : undefined;
   const isTiff = text.startsWith('II*\0') || text.startsWith('MM\0*');
   if (isTiff || /^(hei.|hev.|mif1|msf1|avi[fs]|crx )$/.test(brand ?? '') || PHOTO_NAMES.test(name))
-    return 'Clove cannot clean this kind of photo.';
+    return phrase('files.cannotCleanPhoto');
   const isVideo = brand !== undefined && !/^M4[ABP]/.test(brand);
-  return isVideo || VIDEO_NAMES.test(name) ? 'Clove cannot clean videos.' : undefined;
+  return isVideo || VIDEO_NAMES.test(name) ? phrase('files.cannotCleanVideo') : undefined;
 }

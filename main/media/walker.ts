@@ -1,4 +1,4 @@
-import { MAX_NEW_BYTES, MAX_PARTS, type Part, type CleaningPlan } from './cleaning-plan';
+import { type CleaningPlan, MAX_NEW_BYTES, MAX_PARTS, type Part } from './cleaning-plan';
 
 /** What one pass over a file's structure finds. No pixel is decoded. */
 export interface Walk {

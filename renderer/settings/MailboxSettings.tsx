@@ -1,5 +1,8 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { EXPIRY_DAYS, MAILBOX_STATES, type MailboxStatus, UNTOLD } from '../../main/features/mailbox/contract';
+import { inEnglish } from '../../locales';
+import type { MailboxStatus } from '../../main/features/mailbox/contract';
+import { EXPIRY_DAYS } from '../../main/features/mailbox/limits';
+import { MAILBOX_STATES, UNTOLD } from '../../main/features/mailbox/states';
 import { ChatName } from '../chats/ChatName';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
@@ -70,7 +73,7 @@ export function MailboxSettings(): ReactNode {
               ? 'Your mailbox is working, but not yet for everyone'
               : TITLES[state]}
           </span>
-          <span className="field-hint">{MAILBOX_STATES[state]}</span>
+          <span className="field-hint">{inEnglish(MAILBOX_STATES[state])}</span>
         </div>
         {address === null ? (
           <Button onPress={setUp}>Set up a mailbox…</Button>
@@ -100,7 +103,7 @@ function Untold({ addresses }: { addresses: string[] }): ReactNode {
   return (
     <details className="mailbox-untold">
       <summary>Not told yet: {plural(addresses.length, 'contact')}</summary>
-      <p className="field-hint">{UNTOLD}</p>
+      <p className="field-hint">{inEnglish(UNTOLD)}</p>
       <ul className="small">
         {addresses.map((address) => (
           <li key={address}>

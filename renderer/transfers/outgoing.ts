@@ -2,7 +2,7 @@ import type { Result } from '../../main/api/contract';
 import { oneLine } from '../../main/base/text';
 import type { Picked } from '../../main/desktop/contract';
 import { HEAD_BYTES, imageTypeOf, whyUncleaned } from '../../main/media/formats';
-import { MAX_PASTE_BYTES } from '../../main/features/transfers/contract';
+import { MAX_PASTE_BYTES } from '../../main/features/transfers/limits';
 import { call } from '../state/call';
 import { formatBytes } from '../ui/format';
 import { report } from '../ui/Toasts';
@@ -43,7 +43,9 @@ export async function preview({ picked, loose }: Outgoing, signal: AbortSignal):
     const reason = whyUncleaned(file.name, head);
     if (imageTypeOf(head)) whole.photos++;
     if (reason) {
-      whole.uncleaned = [{ path: nameOf(file), reason }, ...whole.uncleaned];
+      // The catalogue is not needed to start the window.
+      const { inEnglish } = await import('../../locales');
+      whole.uncleaned = [{ path: nameOf(file), reason: inEnglish(reason), reasonPhrase: reason }, ...whole.uncleaned];
       whole.uncleanedCount++;
     }
   }

@@ -1,36 +1,41 @@
 import type { Socket } from 'node:net';
 import type { Random } from '../../base/clock';
 import type { Log } from '../../base/log';
-import type { Channel } from '../../link/channel';
 import type { Address } from '../../sam/address';
-import type { Network } from '../../sam/network';
+import type { Dialler } from '../../streams/dialler';
+import { FrameReader, readFrames, WireError } from '../../streams/framing';
+import {
+  chunkFrames,
+  encodeFrame,
+  MAX_SERVER_FRAME,
+  NONCE_BYTES,
+  PREAMBLE,
+  type Reply,
+  type StreamFrame,
+} from '../frames';
 import { CODECS, type DropAccess, prove } from '../seal';
 import type { ChunkSource, ChunkStream, ChunkStreamEvents } from './source';
-import { makeRoomForChunks } from '../../streams/heap';
-import { encodeFrame, FrameReader, MAX_SERVER_FRAME, NONCE_BYTES, PREAMBLE, WireError } from '../frames';
-import type { Reply, StreamFrame } from '../frames';
 
 export interface ClientDeps {
-  channel: Pick<Channel, 'address' | 'destinationOf' | 'presenceOf' | 'probe'>;
-  network: Pick<Network, 'online' | 'connect'>;
+  dialler: Dialler;
   random: Random;
   log: Log;
 }
 
-/** A peer as a source of chunks, with a SAM stream for each stream. */
+/** A peer as a source of chunks. */
 export function peerSource(deps: ClientDeps, peer: Address): ChunkSource {
-  const { channel, network } = deps;
+  const { dialler } = deps;
   return {
     id: peer,
-    reachable: () => network.online && channel.presenceOf(peer) !== 'unreachable',
+    reachable: () => dialler.reachable(peer),
     open: (events) => new PeerStream(deps, peer, events),
-    probe: () => channel.probe(peer),
+    probe: () => dialler.probe(peer),
   };
 }
 
 class PeerStream implements ChunkStream {
   private readonly closing = new AbortController();
-  private readonly reader = new FrameReader(MAX_SERVER_FRAME);
+
   private readonly nonce: Uint8Array;
   private readonly awaited: ((reply: Reply | undefined) => void)[] = [];
   private readonly proved = new Set<string>();
@@ -43,7 +48,6 @@ class PeerStream implements ChunkStream {
     private readonly peer: Address,
     private readonly events: ChunkStreamEvents,
   ) {
-    makeRoomForChunks();
     this.nonce = deps.random(NONCE_BYTES);
     this.unsent = [PREAMBLE, encodeFrame({ kind: 'hello', nonce: this.nonce, codecs: CODECS })];
     this.connect().catch((error: unknown) => this.fail('file stream not opened', error));
@@ -54,7 +58,7 @@ class PeerStream implements ChunkStream {
     const { id } = drop;
     if (!this.proved.has(id)) {
       const { serverNonce, nonce: pullerNonce, peer: server } = this;
-      const proof = prove(drop, { puller: this.deps.channel.address, server, pullerNonce, serverNonce });
+      const proof = prove(drop, { puller: this.deps.dialler.address, server, pullerNonce, serverNonce });
       this.send({ kind: 'proof', id, early: !serverNonce, proof });
       this.proved.add(id);
     }
@@ -71,18 +75,19 @@ class PeerStream implements ChunkStream {
   }
 
   private async connect(): Promise<void> {
-    const destination = this.deps.channel.destinationOf(this.peer);
-    if (!destination) throw new Error('The peer has no known destination');
-    const socket = await this.deps.network.connect(destination, this.closing.signal);
-    socket.on('error', (error) => this.fail('file stream broke', error));
+    const socket = await this.deps.dialler.dial(this.peer, this.closing.signal);
+    readFrames(socket, new FrameReader(chunkFrames, MAX_SERVER_FRAME), {
+      received: (bytes) => this.events.received(bytes),
+      frame: (frame) => this.handle(frame),
+      failed: (how, error) => this.fail(`file stream ${how}`, error),
+      ended: () => this.close(),
+    });
     if (this.closing.signal.aborted || socket.destroyed) {
       socket.destroy();
       this.close();
       return;
     }
-    this.socket = socket.setNoDelay(true);
-    socket.on('end', () => this.close()).on('close', () => this.close());
-    socket.on('data', (data: Buffer) => this.receive(data)).resume();
+    this.socket = socket;
     this.flush();
   }
 
@@ -95,15 +100,6 @@ class PeerStream implements ChunkStream {
     if (!this.socket?.writable) return;
     this.socket.write(Buffer.concat(this.unsent));
     this.unsent = [];
-  }
-
-  private receive(data: Buffer): void {
-    this.events.received(data.length);
-    try {
-      for (const frame of this.reader.push(data)) this.handle(frame);
-    } catch (error) {
-      this.fail('file stream malformed', error);
-    }
   }
 
   private handle(frame: StreamFrame): void {

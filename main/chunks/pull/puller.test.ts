@@ -2,11 +2,11 @@ import { expect, onTestFinished, test } from 'vitest';
 import { SteppedClock } from '../../sam/testing/stepped-clock';
 import type { Reply } from '../frames';
 import { SpeedLimit } from '../rates';
-import { LINGER_MS, STALL_MS } from './stream-pool';
 import { Puller } from './puller';
 import { Schedule } from './schedule';
-import type { ChunkSource, Job, ChunkStreamEvents } from './source';
+import type { ChunkSource, ChunkStreamEvents, Job } from './source';
 import { MAX_STREAMS } from './stream-count-tuner';
+import { LINGER_MS, STALL_MS } from './stream-pool';
 
 const CHUNK = 65_536;
 const ROUND_TRIP_MS = 250;

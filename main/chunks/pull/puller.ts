@@ -1,9 +1,9 @@
 import { Alarm, type Clock } from '../../base/clock';
 import type { Unsubscribe } from '../../base/emitter';
 import type { SpeedLimit } from '../rates';
-import { StreamPool } from './stream-pool';
 import type { ChunkSource, Job } from './source';
 import { MAX_STREAMS } from './stream-count-tuner';
+import { StreamPool } from './stream-pool';
 
 const TICK_MS = 100;
 /** With nothing to pull from, which can last for days. */

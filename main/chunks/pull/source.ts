@@ -1,5 +1,5 @@
+import type { Chunk, Reply } from '../frames';
 import type { DropAccess } from '../seal';
-import type { Reply } from '../frames';
 import type { Schedule } from './schedule';
 
 /** One ordered path to a source. It serves every drop that the source holds for us. */
@@ -36,5 +36,5 @@ export interface Job {
   readonly chunkSize: number;
   readonly schedule: Claims;
   /** Checks and saves a chunk, and tells the schedule. It gives false for a bad one, and never rejects. */
-  keep(index: number, chunk: Extract<Reply, { kind: 'chunk' }>, from: ChunkSource): Promise<boolean>;
+  keep(index: number, chunk: Chunk): Promise<boolean>;
 }

@@ -1,10 +1,10 @@
 import type { Clock } from '../../base/clock';
 import { MIN_CHUNK_BYTES } from '../../files/layout';
-import { Backoff } from './backoff';
-import { depthFor, depthLimit, MIN_DEPTH, overdueAfter, streamLimit } from './depth';
 import { RateMeter, type SpeedLimit } from '../rates';
-import { type Load, CongestionLimit } from './congestion-limit';
-import type { ChunkSource, Job, ChunkStream } from './source';
+import { Backoff } from './backoff';
+import { CongestionLimit, type Load } from './congestion-limit';
+import { depthFor, depthLimit, MIN_DEPTH, overdueAfter, streamLimit } from './depth';
+import type { ChunkSource, ChunkStream, Job } from './source';
 import { StreamCountTuner } from './stream-count-tuner';
 
 /** Streams stay open this long after the last job, so that the next one starts on a warm path. */
@@ -289,7 +289,7 @@ export class StreamPool {
     slot.owed++;
     const reply = await slot.stream.request(job.drop, index);
     slot.owed--;
-    if (reply?.kind === 'chunk' && this.jobs.has(job) && (await job.keep(index, reply, this.source))) {
+    if (reply?.kind === 'chunk' && this.jobs.has(job) && (await job.keep(index, reply))) {
       const ms = this.clock.now() - askedAt;
       this.usualChunkMs = 0.9 * (this.usualChunkMs ?? ms) + 0.1 * ms;
       this.jobs.get(job)?.reset();

@@ -6,10 +6,12 @@ import { systemClock, systemRandom } from '../../base/clock';
 import { silentLog } from '../../base/log';
 import type { Address } from '../../sam/address';
 import { addressOf, createKeys, destinationOf } from '../../sam/destination';
-import { type Binding, prove } from '../seal';
+import { FrameReader } from '../../streams/framing';
+import { MAX_STREAMS_PER_PEER, StreamListener } from '../../streams/listener';
+import { chunkFrames, EARLY_REQUESTS, encodeFrame, MAX_SERVER_FRAME, PREAMBLE, type StreamFrame } from '../frames';
 import { SpeedLimit } from '../rates';
-import { ChunkServer, MAX_STREAMS_PER_PEER } from './server';
-import { EARLY_REQUESTS, encodeFrame, FrameReader, MAX_SERVER_FRAME, PREAMBLE, type StreamFrame } from '../frames';
+import { type Binding, prove } from '../seal';
+import { ChunkServer } from './server';
 
 const [me, bob, carol, stranger] = [1, 2, 3, 4].map(() => addressOf(destinationOf(createKeys(systemRandom))));
 const drop = { id: 'ab'.repeat(16), fetchKey: randomBytes(32) };
@@ -17,20 +19,24 @@ const drop = { id: 'ab'.repeat(16), fetchKey: randomBytes(32) };
 /** A server with one drop for Bob, and Carol as another contact. */
 async function serve() {
   const state = { revoked: false };
-  const shelf = { ...drop, read: async () => ({ kind: 'chunk' as const, faults: [], sealed: Buffer.from('sealed') }) };
-  const server = new ChunkServer({
-    address: me,
+  const reader = { ...drop, read: async () => ({ kind: 'chunk' as const, faults: [], sealed: Buffer.from('sealed') }) };
+  const access = {
     admits: (peer) => peer !== stranger,
-    shelf: (peer, id) => (peer === bob && id === drop.id && !state.revoked ? shelf : undefined),
+    readerFor: (peer, id) => (peer === bob && id === drop.id && !state.revoked ? reader : undefined),
+  };
+  const service = new ChunkServer({
+    address: me,
+    access,
     speedLimit: new SpeedLimit(systemClock, () => null),
     clock: systemClock,
     random: systemRandom,
     log: silentLog,
   });
+  const server = new StreamListener(service);
   const listener = createServer({ pauseOnConnect: true }).listen(0, '127.0.0.1');
   await once(listener, 'listening');
   onTestFinished(() => {
-    server.disconnect();
+    server.stop();
     listener.close();
   });
 
@@ -38,7 +44,7 @@ async function serve() {
     const socket = connect((listener.address() as AddressInfo).port, '127.0.0.1').on('error', () => socket.destroy());
     const [served] = (await once(listener, 'connection')) as [Socket];
     server.accept(peer, served);
-    const reader = new FrameReader(MAX_SERVER_FRAME);
+    const reader = new FrameReader(chunkFrames, MAX_SERVER_FRAME);
     const heard: StreamFrame[] = [];
     socket.on('data', (data) => heard.push(...reader.push(data)));
     const next = () => vi.waitUntil(() => heard.shift(), { interval: 2, timeout: 10_000 });

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
+import { Bitfield } from '../../files/bitfield';
 import { Schedule } from '../pull/schedule';
-import { Bitfield } from '../bitfield';
-import { SHEET_CHUNKS } from '../../features/groups/drops/frames';
 import { ChunkPicker, type PeerClaims } from './picker';
+import { SHEET_CHUNKS } from './sheets';
 
 const NONE = new Uint8Array();
 
@@ -20,50 +20,50 @@ function claim(claims: PeerClaims, most = Infinity) {
   return claimed.sort((a, b) => a - b);
 }
 
-test('the author is asked only for what no member covers, until members prove too slow', () => {
+test('the origin is asked only for what no peer covers, until peers prove too slow', () => {
   const picker = pickerOf(6);
-  const [author, member] = [picker.add('author'), picker.add('member')];
-  picker.learn(member, 0, Uint8Array.of(0b000011), Uint8Array.of(0b000100));
-  expect(claim(author)).toEqual([3, 4, 5]);
-  expect(claim(member)).toEqual([0, 1]);
+  const [origin, peer] = [picker.add('origin'), picker.add('peer')];
+  picker.learn(peer, 0, Uint8Array.of(0b000011), Uint8Array.of(0b000100));
+  expect(claim(origin)).toEqual([3, 4, 5]);
+  expect(claim(peer)).toEqual([0, 1]);
   picker.sparing = false;
-  expect(claim(author)).toEqual([2]);
+  expect(claim(origin)).toEqual([2]);
 });
 
-test('a chunk that a member fails to claims goes back to the author, on any sheet', () => {
+test('a chunk that a peer fails to claims goes back to the origin, on any sheet', () => {
   const picker = pickerOf(SHEET_CHUNKS + 1);
-  const [author, member] = [picker.add('author'), picker.add('member')];
-  picker.learn(member, 0, new Uint8Array(SHEET_CHUNKS / 8).fill(0xff), NONE);
-  picker.learn(member, 1, Uint8Array.of(0xff, 0xff), NONE);
-  expect(claim(author)).toEqual([]);
-  expect(claim(member)).toHaveLength(SHEET_CHUNKS + 1);
-  member.release(SHEET_CHUNKS);
-  expect(claim(member)).toEqual([]);
-  expect(claim(author)).toEqual([SHEET_CHUNKS]);
+  const [origin, peer] = [picker.add('origin'), picker.add('peer')];
+  picker.learn(peer, 0, new Uint8Array(SHEET_CHUNKS / 8).fill(0xff), NONE);
+  picker.learn(peer, 1, Uint8Array.of(0xff, 0xff), NONE);
+  expect(claim(origin)).toEqual([]);
+  expect(claim(peer)).toHaveLength(SHEET_CHUNKS + 1);
+  peer.release(SHEET_CHUNKS);
+  expect(claim(peer)).toEqual([]);
+  expect(claim(origin)).toEqual([SHEET_CHUNKS]);
 });
 
-test('four members who hear of each other only every 32 chunks take under one and a half copies from the author', () => {
+test('four peers who hear of each other only every 32 chunks take under one and a half copies from the origin', () => {
   const size = 1024;
-  const members = [0, 1, 2, 3].map((seed) => {
+  const peers = [0, 1, 2, 3].map((seed) => {
     const picker = pickerOf(size, seed);
-    const others = [1, 2, 3].map((step) => ({ at: (seed + step) % 4, claims: picker.add('member') }));
-    return { picker, author: picker.add('author'), others, held: new Bitfield(size) };
+    const others = [1, 2, 3].map((step) => ({ at: (seed + step) % 4, claims: picker.add('peer') }));
+    return { picker, origin: picker.add('origin'), others, held: new Bitfield(size) };
   });
-  let fromAuthor = 0;
+  let fromOrigin = 0;
   for (let round = 0; round < size / 32; round++) {
-    for (const { picker, author, others, held } of members) {
-      for (const claims of [author, ...others.map((other) => other.claims)]) {
+    for (const { picker, origin, others, held } of peers) {
+      for (const claims of [origin, ...others.map((other) => other.claims)]) {
         for (const index of claim(claims, 32)) {
           picker.schedule.settle(index);
           claims.release(index);
           held.add(index);
-          if (claims === author) fromAuthor++;
+          if (claims === origin) fromOrigin++;
         }
       }
     }
-    for (const { picker, others } of members)
-      for (const { at, claims } of others) picker.learn(claims, 0, members[at].held.sheet(0), NONE);
+    for (const { picker, others } of peers)
+      for (const { at, claims } of others) picker.learn(claims, 0, sheetOf(peers[at].held, 0), NONE);
   }
-  expect(members.map(({ picker }) => picker.schedule.remaining)).toEqual([0, 0, 0, 0]);
-  expect(fromAuthor).toBeLessThan(1.5 * size);
+  expect(peers.map(({ picker }) => picker.schedule.remaining)).toEqual([0, 0, 0, 0]);
+  expect(fromOrigin).toBeLessThan(1.5 * size);
 });

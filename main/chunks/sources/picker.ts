@@ -1,32 +1,32 @@
+import { Bitfield, onesIn } from '../../files/bitfield';
 import type { Schedule } from '../pull/schedule';
 import type { Claims } from '../pull/source';
-import { Bitfield, onesIn } from '../bitfield';
-import { SHEET_BYTES, SHEET_CHUNKS } from '../../features/groups/drops/frames';
+import { setSheet, SHEET_BYTES, SHEET_CHUNKS, sheetOf } from './sheets';
 
-/** Random places tried before a search in order, which members would more often end at the same chunk. */
+/** Random places tried before a search in order, which peers would more often end at the same chunk. */
 const RANDOM_TRIES = 32;
 /** A source often has nothing new for us, so an idle stream says less here than at the end of a pull from one source. */
 const MIN_OVERDUE_MS = 1000;
-const AUTHOR_OVERDUE_FACTOR = 3;
+const ORIGIN_OVERDUE_FACTOR = 3;
 
 /** Eight chunks at a time: those among them that qualify. */
 type Filter = (byte: number) => number;
 
 /**
- * Chooses what to ask of whom. Members are asked for all that they hold. The author is asked only for what no member
- * holds or is fetching from the author, and at random, so that members who choose at the same moment seldom agree.
+ * Chooses what to ask of whom. Other peers are asked for all that they hold. The origin is asked only for what no peer
+ * holds or is fetching from the origin, and at random, so that peers who choose at the same moment seldom agree.
  */
 export class ChunkPicker {
   readonly needed: Bitfield;
   /** Needed, and asked of nobody. */
   readonly free: Bitfield;
-  /** Held by a member, or on its way to one. */
+  /** Held by a peer, or on its way to one. */
   readonly covered: Bitfield;
-  /** What we are fetching from the author. */
+  /** What we are fetching from the origin. */
   readonly coming: Bitfield;
   /** Sheets in which what we hold or fetch has changed. */
   readonly changed = new Set<number>();
-  /** Whether the author is spared what members cover. */
+  /** Whether the origin is spared what peers cover. */
   sparing = true;
   private readonly peers = new Set<PeerClaims>();
 
@@ -46,8 +46,8 @@ export class ChunkPicker {
     return Math.ceil(this.size / SHEET_CHUNKS);
   }
 
-  add(role: 'author' | 'member'): PeerClaims {
-    const claims = new PeerClaims(this, role === 'author');
+  add(role: 'origin' | 'peer'): PeerClaims {
+    const claims = new PeerClaims(this, role === 'origin');
     this.peers.add(claims);
     return claims;
   }
@@ -59,16 +59,16 @@ export class ChunkPicker {
 
   learn(claims: PeerClaims, sheet: number, held: Uint8Array, coming: Uint8Array): void {
     if (sheet >= this.sheets) return;
-    claims.held.setSheet(sheet, held);
-    claims.coming.setSheet(sheet, coming);
+    setSheet(claims.held, sheet, held);
+    setSheet(claims.coming, sheet, coming);
     claims.recount();
     this.cover(sheet);
   }
 
   cover(sheet: number): void {
-    const place = this.covered.sheet(sheet).fill(0);
-    for (const { isAuthor, held, coming } of this.peers) {
-      if (isAuthor) continue;
+    const place = sheetOf(this.covered, sheet).fill(0);
+    for (const { isOrigin, held, coming } of this.peers) {
+      if (isOrigin) continue;
       for (let at = 0, byte = sheet * SHEET_BYTES; at < place.length; at++, byte++)
         place[at] = (place[at] ?? 0) | held.at(byte) | coming.at(byte);
     }
@@ -95,11 +95,11 @@ export class PeerClaims implements Claims {
 
   constructor(
     private readonly picker: ChunkPicker,
-    readonly isAuthor: boolean,
+    readonly isOrigin: boolean,
   ) {
     this.held = new Bitfield(picker.size);
     this.coming = new Bitfield(picker.size);
-    if (isAuthor) this.held.bytes.fill(0xff);
+    if (isOrigin) this.held.bytes.fill(0xff);
   }
 
   get remaining(): number {
@@ -122,14 +122,14 @@ export class PeerClaims implements Claims {
     const { picker } = this;
     const counts = this.count();
     while (counts.unclaimed > 0) {
-      const rare = this.isAuthor ? this.find(this.rare) : undefined;
+      const rare = this.isOrigin ? this.find(this.rare) : undefined;
       const index = rare ?? (this.isSpared ? undefined : this.find(this.offered));
       counts.unclaimed = index === undefined ? 0 : counts.unclaimed - 1;
       if (index === undefined) break;
       const taken = picker.schedule.take(index, now);
       picker.review(index);
       if (!taken) continue;
-      if (this.isAuthor) {
+      if (this.isOrigin) {
         picker.coming.add(index);
         picker.changed.add(Math.floor(index / SHEET_CHUNKS));
       }
@@ -139,25 +139,25 @@ export class PeerClaims implements Claims {
   }
 
   duplicate(now: number, overdueMs: number): number | undefined {
-    const patience = Math.max(MIN_OVERDUE_MS, overdueMs) * (this.isAuthor ? AUTHOR_OVERDUE_FACTOR : 1);
+    const patience = Math.max(MIN_OVERDUE_MS, overdueMs) * (this.isOrigin ? ORIGIN_OVERDUE_FACTOR : 1);
     return this.picker.schedule.duplicate(now, patience, (index) => this.held.has(index));
   }
 
-  /** A member who did not supply a chunk is not asked for it again until they say anew that they hold it. */
+  /** A peer who did not supply a chunk is not asked for it again until they say anew that they hold it. */
   release(index: number): void {
     const { picker } = this;
     const sheet = Math.floor(index / SHEET_CHUNKS);
     picker.schedule.release(index);
     picker.review(index);
     picker.changed.add(sheet);
-    if (this.isAuthor) picker.coming.delete(index);
-    if (this.isAuthor || !picker.schedule.isFree(index)) return;
+    if (this.isOrigin) picker.coming.delete(index);
+    if (this.isOrigin || !picker.schedule.isFree(index)) return;
     this.held.delete(index);
     picker.cover(sheet);
   }
 
   private get isSpared(): boolean {
-    return this.isAuthor && this.picker.sparing;
+    return this.isOrigin && this.picker.sparing;
   }
 
   private readonly offered: Filter = (byte) => this.held.at(byte) & this.picker.free.at(byte);

@@ -1,86 +1,90 @@
-import { Emitter } from '../../base/emitter';
+import type { Source, Unsubscribe } from '../../base/emitter';
+import type { Log } from '../../base/log';
 import type { Address } from '../../sam/address';
+import type { Chunk } from '../frames';
+import type { ChunkJob } from '../jobs';
 import type { Puller } from '../pull/puller';
-import type { Job } from '../pull/source';
-import { type ClientDeps, peerSource } from '../pull/client';
-import type { ChunkReader } from '../serve/server';
+import type { ChunkSource, Claims, Job } from '../pull/source';
 
-/** A way for a drop's sealed chunks to pass through someone other than its two ends. */
-export interface Relay {
-  /** Whether this peer, who need not be a contact, may open streams. */
-  admits(peer: Address): boolean;
-  shelf(peer: Address, id: string): ChunkReader | undefined;
-  /** Those besides its sender who hold the whole of an incoming drop. */
-  holders(id: string): Address[];
+export interface PullDeps {
+  puller: Puller;
+  sourceOf(peer: Address): ChunkSource;
+  log: Log;
 }
 
-export interface Pull {
-  streams(): number;
-  release(): void;
-}
+/**
+ * One job's pull from any number of peers. The origin is the peer whose drop it is, and only its word can fail a file.
+ * Any other peer is banned at its first bad chunk.
+ */
+export class Pull {
+  protected readonly banned = new Set<Address>();
+  private readonly draws = new Map<Address, { job: Job; release: Unsubscribe }>();
 
-/** Pulls a drop from its sender and from whoever else holds it. */
-export class Relays implements Relay {
-  /** Emit a drop's id when it has gained a holder. */
-  readonly holdersChanged = new Emitter<string>();
-  private readonly relays: Relay[] = [];
-
-  constructor(
-    private readonly deps: ClientDeps,
-    private readonly puller: Puller,
+  protected constructor(
+    private readonly deps: PullDeps,
+    protected readonly job: ChunkJob,
+    protected readonly origin: Address,
   ) {}
 
-  add(relay: Relay): void {
-    this.relays.push(relay);
+  get streams(): number {
+    return [...this.draws.values()].reduce((sum, { job }) => sum + this.deps.puller.streamsOf(job), 0);
   }
 
-  admits(peer: Address): boolean {
-    return this.relays.some((relay) => relay.admits(peer));
+  /** Chunks that have arrived may still be on their way to the disk. The job's `drain` waits for those. */
+  stop(): void {
+    for (const { release } of this.draws.values()) release();
+    this.draws.clear();
   }
 
-  shelf(peer: Address, id: string): ChunkReader | undefined {
-    return this.relays.reduce<ChunkReader | undefined>((found, relay) => found ?? relay.shelf(peer, id), undefined);
+  /** Starts to ask a peer for the chunks that `schedule` gives out, unless it is asked already or banned. */
+  protected draw(peer: Address, schedule: Claims): void {
+    if (this.draws.has(peer) || this.banned.has(peer)) return;
+    const { drop, chunkSize } = this.job;
+    const job: Job = { drop, chunkSize, schedule, keep: (index, chunk) => this.keep(peer, index, chunk) };
+    this.draws.set(peer, { job, release: this.deps.puller.pull(job, this.deps.sourceOf(peer)) });
   }
 
-  holders(id: string): Address[] {
-    return this.relays.flatMap((relay) => relay.holders(id));
+  protected remove(peer: Address): void {
+    this.draws.get(peer)?.release();
+    this.draws.delete(peer);
   }
 
-  reachable({ id, peer }: { id: string; peer: Address }): boolean {
-    return [peer, ...this.holders(id)].some((source) => peerSource(this.deps, source).reachable());
+  protected ban(peer: Address): void {
+    if (!this.job.hasFailed) this.deps.log.info('chunk source dropped');
+    this.banned.add(peer);
+    this.remove(peer);
   }
 
-  pull(job: Job, sender: Address): Pull {
-    const { deps, puller } = this;
-    const pulls = new Map([[sender, { job, release: puller.pull(job, peerSource(deps, sender)) }]]);
-    const addHolders = (): void => {
-      for (const holder of this.holders(job.drop.id).filter((holder) => !pulls.has(holder))) {
-        const doubted = doubt(job, () => pulls.get(holder)?.release());
-        pulls.set(holder, { job: doubted, release: puller.pull(doubted, peerSource(deps, holder)) });
-      }
-    };
-    addHolders();
-    const unsubscribe = this.holdersChanged.on((id) => id === job.drop.id && addHolders());
-    return {
-      streams: () => [...pulls.values()].reduce((sum, pull) => sum + puller.streamsOf(pull.job), 0),
-      release: () => {
-        unsubscribe();
-        for (const pull of pulls.values()) pull.release();
-      },
-    };
+  protected async keep(peer: Address, index: number, chunk: Chunk): Promise<boolean> {
+    if (peer === this.origin) return this.job.keep(index, chunk);
+    const good = chunk.faults.length === 0 && (await this.job.keep(index, chunk));
+    if (!good) this.ban(peer);
+    return good;
   }
 }
 
-/** Only the sender may say that a file has failed. Any other source is dropped at its first bad chunk. */
-function doubt(job: Job, dropSource: () => void): Job {
-  return {
-    drop: job.drop,
-    chunkSize: job.chunkSize,
-    schedule: job.schedule,
-    async keep(index, chunk, from) {
-      const good = chunk.faults.length === 0 && (await job.keep(index, chunk, from));
-      if (!good) dropSource();
-      return good;
-    },
-  };
+/** Peers other than its origin that hold all of a drop. */
+export interface Mirrors {
+  of(id: string): readonly Address[];
+  /** Emits a drop's id. */
+  readonly changed: Source<string>;
+}
+
+/** Pulls in order, from peers that each hold every chunk: the origin, and the drop's mirrors as they appear. */
+export class WholeCopyPull extends Pull {
+  private readonly unsubscribe: Unsubscribe;
+
+  constructor(deps: PullDeps, job: ChunkJob, origin: Address, mirrors: Mirrors) {
+    super(deps, job, origin);
+    const drawOnAll = (): void => {
+      for (const peer of [origin, ...mirrors.of(job.drop.id)]) this.draw(peer, job.schedule);
+    };
+    drawOnAll();
+    this.unsubscribe = mirrors.changed.on((id) => id === job.drop.id && drawOnAll());
+  }
+
+  override stop(): void {
+    this.unsubscribe();
+    super.stop();
+  }
 }

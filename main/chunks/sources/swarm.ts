@@ -1,260 +1,232 @@
 import { asBuffer } from '../../base/bytes';
-import { Alarm } from '../../base/clock';
-import type { Unsubscribe } from '../../base/emitter';
+import { Alarm, type Clock, type Random } from '../../base/clock';
+import { Emitter } from '../../base/emitter';
 import type { Address } from '../../sam/address';
-import type { Context } from '../../features/transfers/context';
-import type { Offer } from '../../features/transfers/frames';
-import type { Job } from '../pull/source';
-import type { CheckedJob } from '../jobs';
-import { peerSource } from '../pull/client';
-import type { Reply } from '../frames';
-import { askFrame, chunkCount, type Have, haveFrame } from '../../features/groups/drops/frames';
-import type { Holding } from '../../features/transfers/group/holding';
+import type { Chunk } from '../frames';
+import type { ChunkJob } from '../jobs';
+import type { HeldChunkReader } from '../serve/readers';
 import { ChunkPicker, type PeerClaims } from './picker';
+import { Pull, type PullDeps } from './pull';
+import { type SheetNews, sheetOf } from './sheets';
 
 const TICK_MS = 200;
-/** Signals get lost, so members are asked again: this often while chunks arrive, and ever less often while none do. */
+/** Questions get lost, so peers are asked again: this often while chunks arrive, and ever less often while none do. */
 const ASK_MS = 3000;
 const MAX_ASK_MS = 30_000;
-/** A member who has asked is told of our changes for this long. */
+/** A peer who has asked is told of our changes for this long. */
 const LISTEN_MS = 2 * MAX_ASK_MS;
-/** Signals of changes in one tick, whatever the size of the group and of the drop. */
+/** News of changes in one tick, whatever the number of peers and the size of the drop. */
 const MAX_TELLS = 8;
-/** The author is spared only while members gave us this much in the last period, so that none can hold a drop back. */
+/** The origin is spared only while others gave us this much in the last period, so that none can hold a drop back. */
 const PERIOD_MS = 10_000;
-const MIN_MEMBER_BYTES = 1024 * 1024;
+const MIN_PEER_BYTES = 1024 * 1024;
 
-interface Source {
-  claims: PeerClaims;
-  job: Job;
-  /** Set once it has had something for us. */
-  release?: Unsubscribe;
+/** Those who may each hold any part of a drop, and the way to speak to them. */
+export interface SwarmPeers {
+  /** The origin is among them for as long as it could serve. */
+  all(): Address[];
+  /** One who is `barred` is neither asked, told nor waited for. */
+  standing(peer: Address): 'online' | 'away' | 'barred';
+  /** Asks what they hold of a sheet. The answer comes to `heard`. */
+  ask(peer: Address, sheet: number, streams: number): void;
+  tell(peer: Address, news: SheetNews): void;
 }
 
-export interface SwarmDrop {
-  group: string;
-  author: Address;
-  offer: Offer;
-  /** Called if the author no longer serves it, and every other member has said that they lack the rest. */
-  lost(): void;
-  /** Missing while only the manifest is being fetched. */
-  partial?: { holding: Holding; bytes(): number } | undefined;
+export interface SwarmOptions {
+  origin: Address;
+  /** How many the drop has, with the manifest's pages. */
+  chunks: number;
+  peers: SwarmPeers;
+  /** What we pass on meanwhile. */
+  reader?: HeldChunkReader | undefined;
 }
 
-/** One job's pull from all of a group's members who are there, and what it tells them in return. */
-export class Swarm {
+/** Pulls from peers that each hold some of the chunks, and tells them in return what we hold. */
+export class SwarmPull extends Pull {
+  /** The origin no longer serves the drop, and every other peer has said that they lack the rest. */
+  readonly exhausted = new Emitter();
+  readonly stopped = new Emitter();
+  private readonly clock: Clock;
   private readonly picker: ChunkPicker;
-  private readonly sources = new Map<Address, Source>();
-  private readonly dropped = new Set<Address>();
+  private readonly claims = new Map<Address, PeerClaims>();
   /** In the order of their turns, with the sheets that each has yet to be told of. */
   private readonly listeners = new Map<Address, { askedAt: number; untold: Set<number> }>();
-  /** Chunks that the author no longer has, which members may have all the same. */
+  /** Chunks that the origin no longer has, which others may have all the same. */
   private readonly lost = new Set<number>();
-  /** Those who have answered the latest round of asking. The author does so only once they no longer serve the drop. */
+  /** Those who have answered the latest round of asking. The origin does so only once it no longer serves the drop. */
   private readonly answered = new Set<Address>();
-  private authorIsGone = false;
+  private originIsGone = false;
   private believesLosses = false;
   private readonly ticker: Alarm;
   private readonly asker: Alarm;
   private askMs = ASK_MS;
   private sheet = -1;
-  private period: { began: number; fromMembers: number; fromAnyone: number };
-  private over = false;
+  private period: { began: number; fromOthers: number; fromAnyone: number };
+  private isOver = false;
 
   constructor(
-    private readonly context: Omit<Context, 'groupDrops'>,
-    private readonly drop: SwarmDrop,
-    private readonly job: CheckedJob,
+    deps: PullDeps & { clock: Clock; random: Random },
+    job: ChunkJob,
+    private readonly options: SwarmOptions,
   ) {
-    const { clock, random } = context;
+    super(deps, job, options.origin);
+    const { clock, random } = deps;
     // Bad copies end their source here, and must not add up to the end of a file.
     job.maxBadCopies = Infinity;
-    job.finished.catch(() => (this.over = true));
-    this.picker = new ChunkPicker(
-      job.schedule,
-      chunkCount(drop.offer),
-      () => asBuffer(random(4)).readUInt32BE() / 2 ** 32,
-    );
-    this.period = { began: clock.now(), fromMembers: 0, fromAnyone: 0 };
+    this.clock = clock;
+    this.picker = new ChunkPicker(job.schedule, options.chunks, () => asBuffer(random(4)).readUInt32BE() / 2 ** 32);
+    this.period = { began: clock.now(), fromOthers: 0, fromAnyone: 0 };
     this.ticker = new Alarm(clock, () => this.tick());
     this.asker = new Alarm(clock, () => this.askAll());
     this.askAll();
     this.tick();
   }
 
-  get streams(): number {
-    return [...this.sources.values()].reduce((sum, { job }) => sum + this.context.puller.streamsOf(job), 0);
-  }
-
   /** Whether nobody who is there holds anything that we need. */
   get isStarved(): boolean {
-    return this.job.schedule.remaining > 0 && [...this.sources.values()].every(({ claims }) => claims.remaining === 0);
+    return this.job.schedule.remaining > 0 && [...this.claims.values()].every(({ remaining }) => remaining === 0);
   }
 
   comingIn(sheet: number): Uint8Array {
-    return this.picker.coming.sheet(sheet);
+    return sheetOf(this.picker.coming, sheet);
   }
 
-  heard(member: Address, { sheet, held, coming, paused }: Have): void {
-    if (!this.isUsable(member)) return;
-    if (sheet === this.sheet && !paused) this.answered.add(member);
-    if (member === this.drop.author) {
-      this.authorIsGone = true;
-      this.remove(member);
+  heard(peer: Address, { sheet, held, coming, paused }: SheetNews): void {
+    if (!this.isUsable(peer)) return;
+    if (sheet === this.sheet && !paused) this.answered.add(peer);
+    if (peer === this.origin) {
+      this.originIsGone = true;
+      this.remove(peer);
       return;
     }
-    const source = this.sources.get(member) ?? this.add(member);
-    this.picker.learn(source.claims, sheet, held, coming);
-    this.engage(member, source);
+    const claims = this.claims.get(peer) ?? this.add(peer);
+    this.picker.learn(claims, sheet, held, coming);
+    if (claims.remaining > 0) this.draw(peer, claims);
   }
 
-  asked(member: Address): void {
-    const known = this.listeners.get(member);
-    this.listeners.set(member, { askedAt: this.context.clock.now(), untold: known?.untold ?? new Set() });
-    if (!known) this.greet(member);
+  asked(peer: Address): void {
+    const known = this.listeners.get(peer);
+    this.listeners.set(peer, { askedAt: this.clock.now(), untold: known?.untold ?? new Set() });
+    if (!known) this.greet(peer);
   }
 
-  /** A member has come, or has restarted. */
-  greet(member: Address): void {
-    this.ask(member);
+  /** A peer has come, or has restarted. */
+  greet(peer: Address): void {
+    this.ask(peer);
     if (this.askMs > 2 * ASK_MS) this.asker.set((this.askMs = ASK_MS));
   }
 
-  stop(): void {
+  override stop(): void {
     this.tell();
-    this.over = true;
+    this.isOver = true;
     this.ticker.clear();
     this.asker.clear();
-    for (const { release } of this.sources.values()) release?.();
-    this.sources.clear();
+    this.claims.clear();
+    super.stop();
+    this.stopped.emit();
   }
 
-  private isUsable(member: Address): boolean {
-    const { channel, groups } = this.context;
-    if (this.over || this.dropped.has(member) || !channel.hasRole(member, 'member')) return false;
-    return channel.presenceOf(member) === 'online' && groups.includes(this.drop.group, member);
+  protected override remove(peer: Address): void {
+    const claims = this.claims.get(peer);
+    this.claims.delete(peer);
+    super.remove(peer);
+    if (claims) this.picker.remove(claims);
   }
 
-  private add(member: Address): Source {
-    const claims = this.picker.add(member === this.drop.author ? 'author' : 'member');
-    const { drop, chunkSize } = this.job;
-    const keep: Job['keep'] = (index, chunk) => this.keep(member, claims, index, chunk);
-    const source = { claims, job: { drop, chunkSize, schedule: claims, keep } };
-    this.sources.set(member, source);
-    return source;
-  }
-
-  private engage(member: Address, source: Source): void {
-    if (source.release || source.claims.remaining === 0) return;
-    source.release = this.context.puller.pull(source.job, peerSource(this.context, member));
-  }
-
-  private remove(member: Address): void {
-    const source = this.sources.get(member);
-    if (!source) return;
-    this.sources.delete(member);
-    source.release?.();
-    this.picker.remove(source.claims);
-  }
-
-  private async keep(
-    member: Address,
-    claims: PeerClaims,
-    index: number,
-    chunk: Extract<Reply, { kind: 'chunk' }>,
-  ): Promise<boolean> {
-    const faulty = chunk.faults.length > 0;
-    if (faulty && claims.isAuthor && (!this.believesLosses || this.picker.covered.has(index))) {
-      claims.held.delete(index);
+  protected override async keep(peer: Address, index: number, chunk: Chunk): Promise<boolean> {
+    const isOrigin = peer === this.origin;
+    if (isOrigin && chunk.faults.length > 0 && (!this.believesLosses || this.picker.covered.has(index))) {
+      this.claims.get(peer)?.held.delete(index);
       this.lost.add(index);
       return true;
     }
-    // Only the author's word can fail a file.
-    if ((faulty && !claims.isAuthor) || !(await this.job.keep(index, chunk))) {
-      if (!this.over) this.context.log.info('group source dropped');
-      this.dropped.add(member);
-      this.remove(member);
+    if (!(await super.keep(peer, index, chunk))) {
+      if (isOrigin) this.ban(peer);
       return false;
     }
-    this.drop.partial?.holding.review(index);
+    this.options.reader?.review(index);
     this.period.fromAnyone += this.job.chunkSize;
-    if (!claims.isAuthor) this.period.fromMembers += this.job.chunkSize;
-    if (this.askMs > 2 * ASK_MS) this.asker.set(ASK_MS);
+    if (!isOrigin) this.period.fromOthers += this.job.chunkSize;
+    if (this.askMs > 2 * ASK_MS && !this.isOver) this.asker.set(ASK_MS);
     this.askMs = ASK_MS;
     return true;
   }
 
+  private isUsable(peer: Address): boolean {
+    if (this.isOver || this.job.hasFailed || this.banned.has(peer)) return false;
+    return this.options.peers.standing(peer) === 'online';
+  }
+
+  private add(peer: Address): PeerClaims {
+    const claims = this.picker.add(peer === this.origin ? 'origin' : 'peer');
+    this.claims.set(peer, claims);
+    return claims;
+  }
+
   private tick(): void {
-    const { author } = this.drop;
-    const now = this.context.clock.now();
-    for (const member of this.sources.keys()) if (!this.isUsable(member)) this.remove(member);
-    if (!this.sources.has(author) && !this.authorIsGone && this.isUsable(author)) this.add(author);
+    const { origin } = this;
+    const now = this.clock.now();
+    for (const peer of this.claims.keys()) if (!this.isUsable(peer)) this.remove(peer);
+    if (!this.claims.has(origin) && !this.originIsGone && this.isUsable(origin)) this.add(origin);
     if (now - this.period.began >= PERIOD_MS) this.endPeriod(now);
     this.picker.recount();
-    for (const [member, source] of this.sources) this.engage(member, source);
+    for (const [peer, claims] of this.claims) if (claims.remaining > 0) this.draw(peer, claims);
     this.tell();
     this.ticker.set(TICK_MS);
   }
 
   private endPeriod(now: number): void {
-    this.picker.sparing = this.period.fromMembers >= MIN_MEMBER_BYTES;
+    this.picker.sparing = this.period.fromOthers >= MIN_PEER_BYTES;
     if (this.period.fromAnyone === 0 && this.lost.size > 0) {
       this.believesLosses = true;
-      for (const index of this.lost) this.sources.get(this.drop.author)?.claims.held.add(index);
+      for (const index of this.lost) this.claims.get(this.origin)?.held.add(index);
       this.lost.clear();
     }
-    this.period = { began: now, fromMembers: 0, fromAnyone: 0 };
+    this.period = { began: now, fromOthers: 0, fromAnyone: 0 };
   }
 
   /** Each round is about the next sheet in which something is needed. */
   private askAll(): void {
     const { needed, sheets } = this.picker;
-    if (this.isLost()) this.drop.lost();
+    if (this.isExhausted()) this.exhausted.emit();
     this.answered.clear();
     for (let step = 0; step < sheets; step++) {
       this.sheet = (this.sheet + 1) % sheets;
-      if (needed.sheet(this.sheet).some((byte) => byte !== 0)) break;
+      if (sheetOf(needed, this.sheet).some((byte) => byte !== 0)) break;
     }
-    for (const member of this.context.groups.others(this.drop.group)) this.ask(member);
+    for (const peer of this.options.peers.all()) this.ask(peer);
     this.asker.set(this.askMs);
     this.askMs = Math.min(MAX_ASK_MS, 2 * this.askMs);
   }
 
-  /** Someone who is away, or has not answered, may have the rest. One who is blocked or has been dropped is not asked. */
-  private isLost(): boolean {
-    const { groups, channel } = this.context;
-    const { group } = this.drop;
-    if (this.sheet < 0 || !this.isStarved || !groups.includes(group, channel.address)) return false;
-    const isRuledOut = (member: Address): boolean =>
-      this.answered.has(member) || this.dropped.has(member) || !channel.hasRole(member, 'member');
-    return groups.others(group).every(isRuledOut);
+  /** Someone who is away, or has not answered, may have the rest. */
+  private isExhausted(): boolean {
+    const { peers } = this.options;
+    const isRuledOut = (peer: Address): boolean =>
+      this.answered.has(peer) || this.banned.has(peer) || peers.standing(peer) === 'barred';
+    return this.sheet >= 0 && this.isStarved && peers.all().every(isRuledOut);
   }
 
-  private ask(member: Address): void {
-    const { group, offer, partial, author } = this.drop;
-    if (!this.isUsable(member)) return;
-    const progress = partial && member === author ? { bytes: partial.bytes(), streams: this.streams } : undefined;
-    this.context.channel.signal(member, askFrame, { id: offer.id, group, sheet: this.sheet, progress });
+  private ask(peer: Address): void {
+    if (this.isUsable(peer)) this.options.peers.ask(peer, this.sheet, this.streams);
   }
 
   private tell(): void {
-    const { channel, clock, groups } = this.context;
-    const { offer, partial, group } = this.drop;
+    const { peers, reader } = this.options;
     const { changed } = this.picker;
     let left = MAX_TELLS;
-    for (const [member, listener] of [...this.listeners]) {
-      if (clock.now() - listener.askedAt > LISTEN_MS || !groups.includes(group, member)) {
-        this.listeners.delete(member);
+    for (const [peer, listener] of [...this.listeners]) {
+      if (this.clock.now() - listener.askedAt > LISTEN_MS || peers.standing(peer) === 'barred') {
+        this.listeners.delete(peer);
         continue;
       }
       for (const sheet of changed) listener.untold.add(sheet);
       const [sheet] = listener.untold;
-      if (!partial || sheet === undefined || left-- <= 0) continue;
+      if (!reader || sheet === undefined || left-- <= 0) continue;
       listener.untold.delete(sheet);
-      this.listeners.delete(member);
-      this.listeners.set(member, listener);
-      const held = partial.holding.bits.sheet(sheet);
-      channel.signal(member, haveFrame, { id: offer.id, sheet, held, coming: this.comingIn(sheet) });
+      this.listeners.delete(peer);
+      this.listeners.set(peer, listener);
+      peers.tell(peer, { sheet, held: sheetOf(reader.held, sheet), coming: this.comingIn(sheet) });
     }
     changed.clear();
   }

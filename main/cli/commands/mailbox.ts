@@ -1,3 +1,4 @@
+import { inEnglish } from '../../../locales';
 import type { Command } from 'commander';
 import type { ApiClient } from '../../api/socket-client';
 import { MAILBOX_STATES, UNTOLD } from '../../features/mailbox/contract';
@@ -11,13 +12,13 @@ export function addMailboxCommands(program: Command): void {
     withInstance(program, async (api) => {
       const value = await call(api);
       const { address, state, serving } = value;
-      const own = address ? [address, MAILBOX_STATES[state]] : [MAILBOX_STATES[state]];
+      const own = [...(address ? [address] : []), inEnglish(MAILBOX_STATES[state])];
 
       const untold = new Set(value.untold);
       const names = (await api.call('contacts.list', {})).flatMap((each) =>
         untold.has(each.address) ? `  ${each.name}` : [],
       );
-      if (names.length > 0) own.push(UNTOLD, ...names);
+      if (names.length > 0) own.push(inEnglish(UNTOLD), ...names);
       return {
         value,
         lines: serving

@@ -1,26 +1,34 @@
-import { Alarm } from '../../base/clock';
-import { verbatim } from '../../base/phrase';
+import { Alarm, type Clock } from '../../base/clock';
+import type { Log } from '../../base/log';
+import { phrase } from '../../base/phrase';
 import { RateLimit } from '../../base/rate';
+import type { Link } from '../../link/link';
 import type { Address } from '../../sam/address';
+import type { Store } from '../../store/store';
 import type { Tx } from '../../store/table';
-import { isRecent } from './context';
-import type { MailboxOptions } from './context';
+import type { DirectChats } from '../chat/direct';
 import { depositFrame, resultFrame } from './frames';
+import { REDEPOSIT_MS } from './limits';
 import type { Routes } from './routes';
 import type { Route } from './tables';
+import { isRecent } from './time';
 
 /** Lets a contact who is online answer a greeting first, and gathers a few messages into one parcel. */
 const GATHER_MS = 2000;
-/** What is still unconfirmed is left again this often, in case the mailbox has lost it or let it expire. */
-export const REDEPOSIT_MS = 12 * 60 * 60 * 1000;
+
 /** The wait for a deposit's result, and after a refusal. */
 const RETRY_MS = 30 * 60 * 1000;
 /** A mailbox can replay a report of a gap, and each one makes us leave everything again. */
 const GAPS_PER_SECOND = 1 / 60;
 const GAP_BURST = 5;
 
-const FULL =
-  "Your contact's mailbox is full. Your messages wait on this device, and go on when there is room or your contact is online.";
+export interface ClientDeps {
+  store: Store;
+  link: Link;
+  chats: Pick<DirectChats, 'notice'>;
+  clock: Clock;
+  log: Log;
+}
 
 /** Leaves parcels for absent contacts, and opens those left for us. The link keeps every event until it is confirmed. */
 export class MailboxClient {
@@ -29,7 +37,7 @@ export class MailboxClient {
   private running = true;
 
   constructor(
-    private readonly options: MailboxOptions,
+    private readonly options: ClientDeps,
     private readonly routes: Routes,
   ) {
     const { link, clock } = options;
@@ -129,7 +137,7 @@ export class MailboxClient {
     }
     const tellsFull = result === 'full' && through > after && !route.toldFull;
     await records.patch(tx, to, { deposit: undefined, refusedAt: clock.wall(), toldFull: tellsFull || route.toldFull });
-    if (tellsFull) await chats.direct.notice(tx, to, verbatim(FULL));
+    if (tellsFull) await chats.notice(tx, to, phrase('mailbox.full', { whose: this.routes.whose(mailbox) }));
   }
 
   async open(tx: Tx, { from, key, data }: { from: Address; key: number; data: Uint8Array }): Promise<void> {

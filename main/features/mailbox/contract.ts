@@ -1,13 +1,10 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { whoSchema } from '../contacts/contract';
 import { addressSchema } from '../../sam/address';
+import { whoSchema } from '../contacts/contract';
 
-/** Of messages from one person to another. That is thousands of short ones. */
-export const QUOTA_BYTES = 16 * 1024 * 1024;
-/** The same for files. */
-export const FILE_QUOTA_BYTES = 4 * 1024 ** 3;
-export const EXPIRY_DAYS = 30;
+export { EXPIRY_DAYS, FILE_QUOTA_BYTES, QUOTA_BYTES } from './limits';
+export { MAILBOX_STATES, UNTOLD } from './states';
 
 export const mailboxStatusSchema = z.object({
   /** The user's own mailbox. */
@@ -20,16 +17,6 @@ export const mailboxStatusSchema = z.object({
   serving: z.object({ owner: addressSchema, parcels: z.number(), bytes: z.number(), files: z.number() }).nullable(),
 });
 export type MailboxStatus = z.output<typeof mailboxStatusSchema>;
-
-export const MAILBOX_STATES: Record<MailboxStatus['state'], string> = {
-  none: 'You have no mailbox, so you and a contact must be online together.',
-  waiting: 'It has not answered yet. It answers only if it was started with --mailbox-for and your address.',
-  refused: 'That address is not a mailbox for you. Start one with --mailbox-for and your address.',
-  online: 'It is online, and holds messages and files while you are away.',
-  unreachable: 'It cannot be reached at the moment.',
-};
-
-export const UNTOLD = 'These contacts cannot use it until they have been online together with you once:';
 
 export const mailboxContract = {
   'mailbox.status': { params: z.strictObject({}), result: mailboxStatusSchema },

@@ -17,6 +17,8 @@ export const addressFrame = defineFrame(
     address: addressSchema.nullable(),
     destination: destinationSchema.optional(),
     voucher: bytes(64).optional(),
+    /** The sender has lost the recipient's address and key, and asks for both. */
+    again: z.boolean().optional(),
   }),
 );
 /** What to seal parcels for the sender with, from now on. */

@@ -3,9 +3,9 @@ import type { Link } from '../../link/link';
 import type { BundleSecrets } from '../../link/ratchet';
 import type { Address } from '../../sam/address';
 import type { Reader, Tx } from '../../store/table';
-import { isRecent } from './context';
 import { keyFrame } from './frames';
 import { keyringsTable } from './tables';
+import { isRecent } from './time';
 
 const ROTATION_MS = 7 * 24 * 60 * 60 * 1000;
 /** Five weeks' worth, which outlasts the oldest parcel that a mailbox keeps. */
@@ -29,6 +29,11 @@ export class ParcelKeys {
     await tx.put(keyringsTable, { contact, keys: [{ key, secrets, madeAt: now }, ...keys].slice(0, KEYS_KEPT) });
     await this.link.send(tx, contact, keyFrame, { key, bundle });
     if (keys.length >= KEYS_KEPT) tx.scrub();
+  }
+
+  /** After our keys for a contact were lost. A new one makes them leave their parcels afresh. */
+  async renewIfMissing(tx: Tx, contact: Address): Promise<void> {
+    if (!(await tx.find(keyringsTable, contact))) await this.renew(tx, contact, 0);
   }
 
   async secrets(reader: Reader, contact: Address, key: number): Promise<BundleSecrets | undefined> {

@@ -3,8 +3,8 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { startTestnet } from '../../../scripts/testnet';
-import type { Message } from '../chat/contract';
 import { befriend, until, User } from '../../cli/testing/driver';
+import type { Message } from '../chat/contract';
 
 it(
   'a message and a file pass through a mailbox that is killed in between, on real routers',

@@ -2,8 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
-import { startPair, startUser, until } from '../../testing/engines';
-import type { TestUser } from '../../testing/engines';
+import { startPair, startUser, type TestUser, until } from '../../testing/engines';
 import { mailboxWorld, runMailboxScenario } from '../../testing/sim/mailbox-scenario';
 import { DAY, MINUTE, SECOND } from '../../testing/sim/world';
 import { storedText } from '../../testing/stored-text';
@@ -125,7 +124,7 @@ describe('in the simulation, a mailbox', () => {
 
   it('tells the sender when it is full, and the rest follows once the owner has collected', async () => {
     const { world, owner, friend, mailbox } = await mailboxWorld(1);
-    mailbox.running.mailboxes.host!.quotaBytes = 250_000;
+    mailbox.running.mailboxes.server!.quotaBytes = 250_000;
     owner.kill();
     await friend.send(owner, ...['a', 'b', 'c'].map((letter) => letter.repeat(100_000)));
     await world.time.run(60 * MINUTE);
@@ -146,7 +145,7 @@ describe('in the simulation, a mailbox', () => {
     owner.kill();
     await friend.send(owner, 'patient');
     await world.time.run(2 * MINUTE);
-    const waiting = () => mailbox.running.mailboxes.status.serving?.parcels;
+    const waiting = () => mailbox.running.mailboxes.server?.status.parcels;
     expect(waiting()).toBe(1);
     for (const machine of [friend, mailbox]) machine.kill();
     await world.time.run(31 * DAY);
@@ -191,8 +190,8 @@ describe('in the simulation, a mailbox', () => {
       addressed.has(stranger.destination),
       addressed.has(owner.destination),
     ]).toEqual([false, false, true]);
-    expect(mailbox.running.mailboxes.status.serving?.parcels).toBe(0);
-    expect(stranger.running.mailboxes.status.state).toBe('waiting');
+    expect(mailbox.running.mailboxes.server?.status.parcels).toBe(0);
+    expect(stranger.running.mailboxes.routes.state).toBe('waiting');
   });
 
   it('that loses, replays, reorders and alters parcels breaks no promise', async () => {

@@ -1,39 +1,44 @@
-import type { Handlers } from '../../base/contract';
-import { Emitter } from '../../base/emitter';
+import type { Clock } from '../../base/clock';
 import { CloveError } from '../../base/errors';
-import { parseAddressInput } from '../contacts/address-input';
-import type { AddressInput } from '../contacts/address-input';
-import type { Drops } from '../transfers/transfers';
-import type { MailboxOptions } from './context';
-import type { mailboxContract, MailboxEvent, MailboxStatus } from './contract';
+import type { Log } from '../../base/log';
+import { phrase } from '../../base/phrase';
+import type { Self } from '../../link/handshake';
+import type { Link } from '../../link/link';
+import type { Store } from '../../store/store';
+import type { Chats } from '../chat/chats';
+import { type AddressInput, parseAddressInput } from '../contacts/address-input';
+import type { Contacts } from '../contacts/contacts';
 import { MailboxClient } from './client';
-import { MailboxFileStore } from './files/store';
-import { MailboxFileClient } from './files/client';
 import { parcelFrame } from './frames';
-import { MailboxServer } from './server';
 import { Routes } from './routes';
+import { MailboxServer } from './server';
 
-/** Joins the use of mailboxes and, if this profile is one, the serving of it. */
+export interface MailboxesDeps {
+  self: Self;
+  store: Store;
+  link: Link;
+  contacts: Contacts;
+  chats: Chats;
+  clock: Clock;
+  log: Log;
+}
+
+/** Messages through mailboxes: the use of them and, if this profile is one, the serving of it. */
 export class Mailboxes {
-  readonly events = new Emitter<MailboxEvent>();
   private readonly client: MailboxClient;
-  private loans: MailboxFileClient | undefined;
-  private depot: MailboxFileStore | undefined;
 
   private constructor(
-    private readonly options: MailboxOptions,
+    { store, link, contacts: { directory }, chats, clock, log }: MailboxesDeps,
     readonly routes: Routes,
-    readonly host: MailboxServer | undefined,
+    readonly server: MailboxServer | undefined,
   ) {
-    const { link } = options;
-    const { directory } = options.contacts;
-    this.client = new MailboxClient(options, routes);
+    this.client = new MailboxClient({ store, link, chats: chats.direct, clock, log }, routes);
     link.handle(parcelFrame, {
       receive: async (tx, { peer, body }) => {
         // A mailbox's own events come only over its link, whose position is in use while this runs.
         if (body.from !== peer) await this.client.open(tx, body);
       },
-      delivered: async (tx, { id }) => host?.collected(tx, id),
+      delivered: async (tx, { id }) => server?.collected(tx, id),
     });
     directory.handleMailboxCheck((contact) => routes.through(contact) !== undefined);
     link.presenceChanged.on((peer) => {
@@ -41,52 +46,24 @@ export class Mailboxes {
       for (const { contact, told, theirMailbox } of routes.records.all())
         if (told === peer || theirMailbox === peer) directory.announce(contact);
     });
-    for (const source of [routes.changed, host?.changed])
-      source?.on(() => this.events.emit({ type: 'mailbox', mailbox: this.status }));
   }
 
   /** `owner` is the address, in any form, whose mailbox this profile is to be. */
-  static async load(options: MailboxOptions, owner: string | undefined): Promise<Mailboxes> {
-    const host = await MailboxServer.load(options, owner === undefined ? undefined : addressIn(owner).address);
-    return new Mailboxes(options, await Routes.load(options), host);
-  }
-
-  /** Lets files pass through mailboxes too. A mailbox keeps them under its profile folder. */
-  async carryFiles(drops: Drops, profile: string): Promise<void> {
-    const { options, routes, host } = this;
-    this.loans = await MailboxFileClient.start(options, routes, drops);
-    this.depot = host && (await MailboxFileStore.start(options, host, drops, profile));
-    this.depot?.countChanged.on(() => this.events.emit({ type: 'mailbox', mailbox: this.status }));
-  }
-
-  get status(): MailboxStatus {
-    const serving = this.host?.status ? { ...this.host.status, files: this.depot?.count ?? 0 } : null;
-    const { own, state, untold } = this.routes;
-    return { address: own ?? null, state, untold, serving };
-  }
-
-  get handlers(): Handlers<typeof mailboxContract> {
-    return {
-      'mailbox.status': () => this.status,
-      'mailbox.use': async ({ address }) => {
-        const input = address === null ? undefined : addressIn(address);
-        await this.routes.use(input?.address, input?.destination);
-        return this.status;
-      },
-    };
+  static async load(deps: MailboxesDeps, owner: string | undefined): Promise<Mailboxes> {
+    const { self, store, link, contacts, clock, log } = deps;
+    const address = owner === undefined ? undefined : addressIn(owner).address;
+    const server = await MailboxServer.load({ self, store, link, clock, log }, address);
+    return new Mailboxes(deps, await Routes.load({ store, link, contacts, clock, log }), server);
   }
 
   stop(): void {
-    this.loans?.stop();
-    this.depot?.stop();
     this.client.stop();
-    this.host?.stop();
+    this.server?.stop();
   }
 }
 
-function addressIn(text: string): Extract<AddressInput, { kind: 'address' }> {
+export function addressIn(text: string): Extract<AddressInput, { kind: 'address' }> {
   const input = parseAddressInput(text);
-  if (input.kind !== 'address')
-    throw new CloveError('invalid', 'A mailbox and its owner go by their .b32.i2p addresses, not by names.');
+  if (input.kind !== 'address') throw new CloveError('invalid', phrase('mailbox.notByName'));
   return input;
 }

@@ -42,7 +42,7 @@ it('a mailbox that is run as an ordinary Clove for a while is not counted on, an
   await world.time.wait(owner.running.contacts.block(friend.address));
   await rest();
   await reboot(mailbox, { mailboxFor: owner.address });
-  expect([isUser(mailbox, friend), owner.running.mailboxes.status.state]).toEqual([false, 'online']);
+  expect([isUser(mailbox, friend), owner.running.mailboxes.routes.state]).toEqual([false, 'online']);
 });
 
 describe('after a restore', () => {

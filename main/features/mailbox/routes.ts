@@ -1,21 +1,32 @@
 import type { z } from 'zod';
+import type { Clock } from '../../base/clock';
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
+import type { Log } from '../../base/log';
+import { phrase } from '../../base/phrase';
+import type { Link } from '../../link/link';
 import type { Address } from '../../sam/address';
-import { addressOf } from '../../sam/destination';
-import type { Destination } from '../../sam/destination';
+import { addressOf, type Destination } from '../../sam/destination';
 import { Mirror } from '../../store/mirror';
+import type { Store } from '../../store/store';
 import type { Tx } from '../../store/table';
-import type { MailboxOptions } from './context';
-import type { MailboxStatus } from './contract';
+import type { Contacts } from '../contacts/contacts';
 import { addressFrame, allowFrame, depositFrame, givesVouchers, keyFrame, ownerFrame } from './frames';
 import { ParcelKeys } from './keys';
-import { choiceTable, ONLY, routesTable } from './tables';
-import type { Route } from './tables';
+import type { MailboxState } from './states';
+import { choiceTable, keyringsTable, ONLY, type Route, routesTable } from './tables';
 import { vouches } from './voucher';
 
 /** Addresses in one event. */
 const PER_EVENT = 1000;
+
+export interface RoutesDeps {
+  store: Store;
+  link: Link;
+  contacts: Contacts;
+  clock: Clock;
+  log: Log;
+}
 
 /** Which mailbox serves each contact. It tells contacts of ours, and our mailbox of the contacts. */
 export class Routes {
@@ -25,8 +36,8 @@ export class Routes {
   private readonly choice = new Mirror(choiceTable);
   private queued = false;
 
-  private constructor(private readonly options: MailboxOptions) {
-    const { link, contacts, clock } = options;
+  private constructor(private readonly options: RoutesDeps) {
+    const { store, link, contacts, clock } = options;
     this.keys = new ParcelKeys(link, clock);
     this.choice.changed.on(() => this.changed.emit());
     this.records.changed.on(({ before, after }) => isUntold(before) !== isUntold(after) && this.changed.emit());
@@ -67,6 +78,11 @@ export class Routes {
       const isNew = ({ kind }: { kind: string }): boolean => kinds.includes(kind) && !before.includes(kind);
       if (before.length > 0 && [addressFrame, allowFrame, givesVouchers].some(isNew)) await this.recover(tx, peer);
     });
+    store.handleDamage(routesTable, (tx) => this.askAgain(tx));
+    store.handleDamage(keyringsTable, async (tx) => {
+      for (const { contact } of this.records.allWithin(tx))
+        if (this.canTell(tx, contact)) await this.keys.renewIfMissing(tx, contact);
+    });
     contacts.handleRemoval((tx, address) => this.keys.forget(tx, address));
     contacts.directory.events.on((event) => {
       const { address } = event.type === 'contact-removed' ? event : event.contact;
@@ -78,7 +94,7 @@ export class Routes {
     contacts.directory.dropped.on(({ address }) => this.records.get(address) && this.reconcileSoon());
   }
 
-  static async load(options: MailboxOptions): Promise<Routes> {
+  static async load(options: RoutesDeps): Promise<Routes> {
     const routes = new Routes(options);
     await options.store.read(async (reader) => {
       for (const mirror of [routes.records, routes.choice]) await mirror.load(reader);
@@ -91,7 +107,7 @@ export class Routes {
     return this.choice.get(ONLY)?.address;
   }
 
-  get state(): MailboxStatus['state'] {
+  get state(): MailboxState {
     const { link } = this.options;
     const choice = this.choice.get(ONLY);
     if (!choice) return 'none';
@@ -115,9 +131,13 @@ export class Routes {
     );
   }
 
+  whose(mailbox: Address): 'own' | 'contact' {
+    return mailbox === this.own ? 'own' : 'contact';
+  }
+
   async use(address: Address | undefined, destination?: Destination): Promise<void> {
     const { store, link } = this.options;
-    if (address === link.address) throw new CloveError('invalid', "That is your own address. Enter the mailbox's.");
+    if (address === link.address) throw new CloveError('invalid', phrase('mailbox.ownAddress'));
     await store.write(async (tx) => {
       if (address === this.choice.within(tx, ONLY)?.value.address) return;
       if (address) {
@@ -197,11 +217,7 @@ export class Routes {
     const old = this.records.within(tx, contact)?.value;
     await this.patch(tx, contact, { told: mailbox, untold: old?.told === mailbox ? old?.untold : true });
     if (!isContact || !link.hasRoom(tx, contact)) return;
-    await link.send(tx, contact, addressFrame, {
-      address: mailbox ?? null,
-      destination: mailbox && link.destinationOf(mailbox),
-      voucher: mailbox && this.choice.within(tx, ONLY)?.value.voucher,
-    });
+    await link.send(tx, contact, addressFrame, this.addressFor(tx, mailbox));
     if (mailbox) await this.keys.renew(tx, contact, 0);
   }
 
@@ -234,7 +250,7 @@ export class Routes {
   private async learn(
     tx: Tx,
     contact: Address,
-    { address: named, voucher, ...body }: z.output<typeof addressFrame.schema>,
+    { address: named, voucher, again, ...body }: z.output<typeof addressFrame.schema>,
   ): Promise<void> {
     const { link } = this.options;
     const destination = body.destination && addressOf(body.destination) === named ? body.destination : undefined;
@@ -249,6 +265,26 @@ export class Routes {
       if (link.hasRoom(tx, contact)) await this.keys.renew(tx, contact, 0);
     }
     await this.reconcile(tx);
+    if (again) await this.recover(tx, contact);
+  }
+
+  /** A route was lost, and it is not known whose. So every contact whose key is missing is asked for theirs. */
+  private async askAgain(tx: Tx): Promise<void> {
+    const { link, contacts } = this.options;
+    await this.reconcile(tx);
+    for (const contact of contacts.accepted(tx)) {
+      const route = this.records.within(tx, contact)?.value;
+      if (!route?.theirKey && this.canTell(tx, contact))
+        await link.send(tx, contact, addressFrame, { ...this.addressFor(tx, route?.told), again: true });
+    }
+  }
+
+  private addressFor(tx: Tx, mailbox: Address | undefined): z.output<typeof addressFrame.schema> {
+    return {
+      address: mailbox ?? null,
+      destination: mailbox && this.options.link.destinationOf(mailbox),
+      voucher: mailbox && this.choice.within(tx, ONLY)?.value.voucher,
+    };
   }
 
   /** Says again all that a peer may have lost in a rollback on either side, or skipped while it could not use it. */

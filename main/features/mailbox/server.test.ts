@@ -6,7 +6,7 @@ import { depositFrame } from './frames';
 it("a contact who keeps replacing parcels cannot use up the room of the owner's other contacts", async () => {
   const { world, owner, friend, mailbox } = await mailboxWorld(1);
   const { link, mailboxes } = mailbox.running;
-  mailboxes.host!.maxDeposits = 5;
+  mailboxes.server!.maxDeposits = 5;
   const deposit = async (times: number) => {
     const before = link.parcels.span(owner.address).queued;
     const body = { to: owner.address, replace: true, key: 1, data: Uint8Array.of(1) };
@@ -20,7 +20,7 @@ it("a contact who keeps replacing parcels cannot use up the room of the owner's 
     return link.parcels.span(owner.address).queued - before;
   };
   owner.kill();
-  expect([await deposit(20), mailboxes.status.serving?.parcels]).toEqual([5, 1]);
+  expect([await deposit(20), mailboxes.server?.status.parcels]).toEqual([5, 1]);
   await world.time.wait(owner.boot());
   await world.time.run(5 * MINUTE);
   owner.kill();

@@ -1,26 +1,35 @@
 import type { z } from 'zod';
-import { Alarm } from '../../base/clock';
+import { Alarm, type Clock } from '../../base/clock';
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
-import { MAX_CONTACTS } from '../contacts/contacts';
+import type { Log } from '../../base/log';
+import { phrase } from '../../base/phrase';
 import type { LinkEvent } from '../../link/channel';
+import type { Self } from '../../link/handshake';
+import type { Link } from '../../link/link';
 import type { Address } from '../../sam/address';
 import { Mirror } from '../../store/mirror';
+import type { Store } from '../../store/store';
 import type { Reader, Tx } from '../../store/table';
-import type { MailboxOptions } from './context';
-import { EXPIRY_DAYS, QUOTA_BYTES } from './contract';
-import type { MailboxStatus } from './contract';
+import { MAX_CONTACTS } from '../contacts/contacts';
+import { QUOTA_BYTES } from './contract';
 import { allowFrame, depositFrame, givesVouchers, ownerFrame, parcelFrame, resultFrame } from './frames';
-import { storedTable, usersTable } from './tables';
-import type { Stored } from './tables';
+import { EXPIRY_MS, SWEEP_MS } from './limits';
+import { type Stored, storedTable, usersTable } from './tables';
 import { signVoucher } from './voucher';
 
-export const EXPIRY_MS = EXPIRY_DAYS * 24 * 60 * 60 * 1000;
-export const SWEEP_MS = 60 * 60 * 1000;
 /** A tiny parcel counts as this much, which bounds their number as well. */
 const MIN_CHARGE = 2048;
 /** A parcel that was replaced or has expired keeps its turn in the owner's outbox, which all contacts share. */
 const MAX_DEPOSITS = 10_000;
+
+export interface ServerDeps {
+  self: Self;
+  store: Store;
+  link: Link;
+  clock: Clock;
+  log: Log;
+}
 
 type Body<F extends { schema: z.ZodType }> = LinkEvent<z.output<F['schema']>>;
 type Deposit = z.output<typeof depositFrame.schema>;
@@ -40,7 +49,7 @@ export class MailboxServer {
   private readonly sweeper: Alarm;
 
   private constructor(
-    private readonly options: MailboxOptions,
+    private readonly options: ServerDeps,
     readonly owner: Address,
   ) {
     this.sweeper = new Alarm(options.clock, () => this.sweep());
@@ -48,30 +57,22 @@ export class MailboxServer {
   }
 
   /** Without an owner the profile is no mailbox for now, and keeps what it holds for the day it is one again. */
-  static async load(options: MailboxOptions, owner: Address | undefined): Promise<MailboxServer | undefined> {
+  static async load(options: ServerDeps, owner: Address | undefined): Promise<MailboxServer | undefined> {
     const { store, link } = options;
-    if (owner === link.address)
-      throw new CloveError(
-        'invalid',
-        "A mailbox needs a profile of its own. Give the owner's address, and another --profile.",
-      );
+    if (owner === link.address) throw new CloveError('invalid', phrase('mailbox.needsOwnProfile'));
     if (!owner) return undefined;
-    const host = new MailboxServer(options, owner);
+    const server = new MailboxServer(options, owner);
     await store.read(async (reader) => {
-      for (const mirror of [host.users, host.stored]) await mirror.load(reader);
+      for (const mirror of [server.users, server.stored]) await mirror.load(reader);
     });
-    const earlier = host.users.all().find(({ isOwner }) => isOwner);
-    if (earlier && earlier.address !== owner)
-      throw new CloveError(
-        'refused',
-        'This profile is the mailbox of another address. Use a new --profile for each owner.',
-      );
-    if (!earlier) await store.write((tx) => host.allow(tx, owner));
-    host.serve();
-    return host;
+    const earlier = server.users.all().find(({ isOwner }) => isOwner);
+    if (earlier && earlier.address !== owner) throw new CloveError('refused', phrase('mailbox.otherOwner'));
+    if (!earlier) await store.write((tx) => server.allow(tx, owner));
+    server.serve();
+    return server;
   }
 
-  get status(): Omit<NonNullable<MailboxStatus['serving']>, 'files'> {
+  get status(): { owner: Address; parcels: number; bytes: number } {
     const stored = this.stored.all();
     return { owner: this.owner, parcels: stored.length, bytes: stored.reduce((sum, { bytes }) => sum + bytes, 0) };
   }
@@ -93,7 +94,11 @@ export class MailboxServer {
   }
 
   private serve(): void {
-    const { link } = this.options;
+    const { store, link } = this.options;
+    // The link knows the users too, by their role.
+    store.handleDamage(usersTable, async (tx) => {
+      for (const address of link.peers.holders(tx, 'mailbox-user')) await this.allow(tx, address);
+    });
     link.declare(givesVouchers);
     link.handle(allowFrame, { receive: (tx, event) => this.changeUsers(tx, event) });
     link.handle(depositFrame, { receive: (tx, event) => this.deposit(tx, event) });
@@ -165,6 +170,7 @@ export class MailboxServer {
 
   private async discard(tx: Tx, which: (parcel: Stored) => boolean): Promise<void> {
     for (const { id, to } of this.stored.allWithin(tx).filter(which)) {
+      tx.scrub();
       await this.options.link.blank(tx, to, id);
       await this.stored.delete(tx, id);
     }

@@ -1,9 +1,8 @@
 import { expect, it } from 'vitest';
-import { marks, pair } from '../chat/testing/people';
 import type { Machine } from '../../testing/sim/machine';
 import { mailboxWorld } from '../../testing/sim/mailbox-scenario';
-import { MINUTE } from '../../testing/sim/world';
-import type { World } from '../../testing/sim/world';
+import { MINUTE, type World } from '../../testing/sim/world';
+import { marks, pair } from '../chat/testing/people';
 import { addressFrame, keyFrame } from './frames';
 
 async function claim(world: World, liar: Machine, victim: Machine, named: Machine, voucher?: Uint8Array) {
@@ -49,8 +48,8 @@ it('the status lists the contacts who have not heard of the mailbox', async () =
   b.kill();
   await world.time.wait(a.running.mailboxes.routes.use(mailbox.address));
   await world.time.run(3 * MINUTE);
-  expect(a.running.mailboxes.status).toMatchObject({ state: 'online', untold: [b.address] });
+  expect(a.running.mailboxes.routes).toMatchObject({ state: 'online', untold: [b.address] });
   await world.time.wait(b.boot());
   await world.time.run(3 * MINUTE);
-  expect(a.running.mailboxes.status.untold).toEqual([]);
+  expect(a.running.mailboxes.routes.untold).toEqual([]);
 });

@@ -1,7 +1,6 @@
 import type { Self } from '../../link/handshake';
 import type { Address } from '../../sam/address';
-import { addressOf, sign, verify } from '../../sam/destination';
-import type { Destination } from '../../sam/destination';
+import { addressOf, type Destination, sign, verify } from '../../sam/destination';
 
 const statement = (mailbox: Address, owner: Address): Buffer => Buffer.from(`clove mailbox 1\n${mailbox}\n${owner}`);
 

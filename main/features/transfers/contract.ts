@@ -1,23 +1,13 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { whoSchema } from '../contacts/contract';
+import { phraseSchema } from '../../base/phrase-schema';
+import { MAX_DROP_BYTES, MAX_DROP_ENTRIES } from '../../files/limits';
 import { imageSchema, pictureFileSchema } from '../../media/contract';
 import { addressSchema } from '../../sam/address';
+import { whoSchema } from '../contacts/contract';
+import { lastStates, MAX_ENTRIES_PAGE, MIN_SPEED_CAP } from './limits';
 
-export const MAX_DROP_BYTES = 2 ** 40;
-/** Files and folders together. */
-export const MAX_DROP_ENTRIES = 100_000;
-/** For `transfers.sendBytes`, before base64. */
-export const MAX_PASTE_BYTES = 32 * 1024 * 1024;
-export const MAX_ENTRIES_PAGE = 1000;
-/** A transfer lists this many failures and this many skipped entries, and counts the rest. */
-export const MAX_NOTICES = 100;
-/** The most cells in a transfer's `map`. */
-export const MAP_CELLS = 240;
-/** In bytes a second. Below it a single chunk would take long enough to pass for a stall. */
-export const MIN_SPEED_CAP = 16 * 1024;
-
-export const lastStates = ['done', 'failed', 'declined', 'cancelled'] as const;
+export * from './limits';
 export const transferStateSchema = z.enum([
   /** The sender is reading the files. `bytes` counts what it has read. */
   'preparing',
@@ -32,12 +22,8 @@ export const transferStateSchema = z.enum([
 ]);
 export type TransferState = z.output<typeof transferStateSchema>;
 
-export function isOver(state: TransferState): boolean {
-  return lastStates.some((last) => last === state);
-}
-
-/** `path` is inside the drop, with `/` between its parts. `reason` is a sentence. */
-export const noticeSchema = z.object({ path: z.string(), reason: z.string() });
+/** `path` is inside the drop, with `/` between its parts. `reason` is a sentence in English. */
+export const noticeSchema = z.object({ path: z.string(), reason: z.string(), reasonPhrase: phraseSchema.optional() });
 export type Notice = z.output<typeof noticeSchema>;
 
 /** What a drop could give away. `photos` counts those that are cleaned unless sent as originals. */
@@ -72,8 +58,10 @@ export const transferSchema = z.object({
   path: z.string().nullable(),
   /** Whether opening `path` would run a program, so that the user must be asked first. */
   program: z.boolean(),
-  /** Why it is paused, waiting or failed, in words for the user. */
+  /** Why it is paused, waiting or failed, in English. */
   problem: z.string().nullable(),
+  /** The same for any language. It is there whenever `problem` is. */
+  problemPhrase: phraseSchema.optional(),
   pausedBy: z.enum(['me', 'peer', 'problem']).nullable(),
   /** Files that did not arrive. The rest did, and `transfers.retry` sends only these. */
   failures: z.array(noticeSchema),

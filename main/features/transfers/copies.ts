@@ -1,66 +1,158 @@
+import { decode } from '../../base/bytes';
 import { Alarm, type Clock } from '../../base/clock';
+import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { keysOf } from '../../chunks/seal';
-import { hasEnded, type TransferRecords } from './records';
-import { FileChunkReader } from '../../chunks/serve/readers';
-import type { ChunkReader } from '../../chunks/serve/server';
-import type { TransferRecord } from './tables';
-import { Holding } from './group/holding';
+import {
+  type ChunkReader,
+  FileChunkReader,
+  HeldChunkReader,
+  type PlainDrop,
+  REFUSAL,
+} from '../../chunks/serve/readers';
+import type { Bitfield } from '../../files/bitfield';
+import { decodeManifest } from '../../files/manifest';
+import { Mark } from '../../files/marks';
+import { type Content, pastedContent } from '../../files/reading/content';
+import { CleanedContent } from '../../files/reading/photos';
+import type { Origin } from '../../files/reading/scan';
+import type { PartialFiles } from '../../files/saving/partial-files';
+import type { TransferRecords } from './records';
+import { hasEnded } from './state';
+import { cutsSchema, originsSchema, type StoredOffer, type TransferRecord } from './tables';
 
 /** What is on disk for good stays in memory this long after it was last asked for. */
-const SHELF_MS = 60_000;
+const KEEP_MS = 60_000;
 
-interface Entry {
-  shelf: ChunkReader;
+export const damagedError = (): CloveError => new CloveError('profile', phrase('transfers.damaged'));
+
+/** A drop of ours, or one that has landed in a group, as its slots describe it. */
+export async function loadPlainDrop(
+  records: TransferRecords,
+  { id, chunkSize }: StoredOffer,
+): Promise<PlainDrop & { origins: Origin[] }> {
+  const [pages, paste, savedOrigins, savedCuts] = await Promise.all([
+    records.read(id, 'manifest'),
+    records.read(id, 'paste'),
+    records.read(id, 'origins'),
+    records.read(id, 'cuts'),
+  ]);
+  const manifest = pages && decodeManifest(pages, chunkSize);
+  const origins = savedOrigins && decode(originsSchema, savedOrigins);
+  const cuts = savedCuts ? decode(cutsSchema, savedCuts) : [];
+  if (!pages || !manifest || !origins || !cuts) throw damagedError();
+  const cleaned = cuts.map(({ entry, size, recipe }) => ({ entry, size, plan: recipe }));
+  const content = paste ? pastedContent(paste) : new CleanedContent(manifest.entries, origins, cleaned);
+  return { pages, manifest, origins, content };
+}
+
+interface Copy {
+  reader: ChunkReader;
   /** Gives nothing for a drop of our own, all of which we are taken to hold. */
-  holding: Promise<Holding | undefined>;
+  held: Promise<Bitfield | undefined>;
   expiry?: Alarm;
 }
 
-/** What we serve of groups' drops: our own, those that we are downloading, and those that have landed. */
-export class Shelves {
-  private readonly entries = new Map<string, Entry>();
+/** What this machine can serve of each transfer: its own files, partial ones, or those that have landed. */
+export class LocalCopies {
+  private readonly copies = new Map<string, Copy>();
+  private stopped = false;
 
   constructor(
     private readonly records: TransferRecords,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    records.removed.on((id) => this.forget(id));
+    records.changed.on(({ record, before }) => {
+      const moved = record.phase !== before?.phase;
+      // What we offered stays the same once it is accepted, and a long manifest is not worth reading again.
+      const isStale = record.direction === 'out' ? moved && hasEnded(record) : moved || record.hold !== before.hold;
+      if (isStale || record.cleared !== before?.cleared) this.forget(record.id);
+    });
+  }
 
-  get(record: TransferRecord): Entry | undefined {
-    const { id, offer, hold, phase, direction } = record;
-    // Our own is still served when all have declined it, since someone may join later.
-    if (!offer || hold !== null || phase === 'cancelled' || (phase === 'declined' && direction === 'in'))
-      return undefined;
-    let entry = this.entries.get(id);
-    if (!entry && (direction === 'out' || hasEnded(record))) {
-      const own = direction === 'out';
-      const holding = own ? Promise.resolve(undefined) : Holding.landed(this.records, offer);
-      holding.catch(() => this.clear(id));
-      const shelf = own ? new FileChunkReader(offer, this.records) : shelfOf(offer, holding);
-      entry = { shelf, holding, expiry: new Alarm(this.clock, () => this.clear(id)) };
-      this.entries.set(id, entry);
+  /** It does not ask who is fetching. That is for the caller to decide. */
+  readerOf(record: TransferRecord): ChunkReader | undefined {
+    return this.copyOf(record)?.reader;
+  }
+
+  /** The chunks that we can pass on of someone else's drop. */
+  async heldOf(record: TransferRecord): Promise<Bitfield | undefined> {
+    return this.copyOf(record)?.held;
+  }
+
+  /** Serves a download's partial files, for as long as it stays accepted and is not held. */
+  sharePartial(offer: StoredOffer, partial: PartialFiles): HeldChunkReader {
+    const { manifest, staging } = partial;
+    const content: Content = {
+      read: (entry, position, into) =>
+        staging.read(entry, position, into.length).then(
+          (data) => (data.copy(into) === into.length ? Mark.wanted : Mark.changed),
+          () => Mark.unreadable,
+        ),
+      isAway: () => Promise.resolve(false),
+    };
+    const load = async (): Promise<PlainDrop> => {
+      const pages = await this.records.read(offer.id, 'manifest');
+      if (!pages) throw damagedError();
+      return { pages, manifest, content };
+    };
+    const reader = new HeldChunkReader(offer, load, manifest.layout, (chunk) => partial.holdsWhole(chunk));
+    if (this.records.get(offer.id)?.phase === 'accepted') {
+      this.forget(offer.id);
+      this.copies.set(offer.id, { reader, held: Promise.resolve(reader.held) });
     }
-    entry?.expiry?.set(SHELF_MS);
-    return entry;
-  }
-
-  /** Serves a download's partial files until `clear`. */
-  lend(offer: { id: string; key: Uint8Array }, unfinished: Holding): void {
-    const holding = Promise.resolve(unfinished);
-    this.clear(offer.id);
-    this.entries.set(offer.id, { shelf: shelfOf(offer, holding), holding });
-  }
-
-  clear(id: string): void {
-    this.entries.get(id)?.expiry?.clear();
-    this.entries.delete(id);
+    return reader;
   }
 
   stop(): void {
-    for (const id of this.entries.keys()) this.clear(id);
+    this.stopped = true;
+    for (const id of this.copies.keys()) this.forget(id);
   }
-}
 
-function shelfOf(offer: { id: string; key: Uint8Array }, holding: Promise<Holding | undefined>): ChunkReader {
-  const { id, fetchKey } = keysOf(offer);
-  return { id, fetchKey, read: async (index, codecs) => (await holding)?.read(index, codecs) ?? { kind: 'refusal' } };
+  private copyOf(record: TransferRecord): Copy | undefined {
+    const { id, offer, hold, phase, direction } = record;
+    if (this.stopped || !offer || hold !== null || phase === 'cancelled') return undefined;
+    // Our own can still be served when all have declined it, since someone may join a group later.
+    if (phase === 'declined' && direction === 'in') return undefined;
+    let copy = this.copies.get(id);
+    if (!copy && (direction === 'out' || hasEnded(record))) {
+      const expiry = new Alarm(this.clock, () => this.forget(id));
+      copy = { ...(direction === 'out' ? this.own(offer) : this.landed(offer)), expiry };
+      this.copies.set(id, copy);
+    }
+    copy?.expiry?.set(KEEP_MS);
+    return copy;
+  }
+
+  private own(offer: StoredOffer): Copy {
+    const { records } = this;
+    const driveGone = (): Promise<void> => records.holdFor(offer.id, 'drive-gone');
+    const reader = new FileChunkReader(offer, () => loadPlainDrop(records, offer), driveGone);
+    return { reader, held: Promise.resolve(undefined) };
+  }
+
+  private landed(offer: StoredOffer): Copy {
+    const { id, fetchKey } = keysOf(offer);
+    const loading = this.loadLanded(offer);
+    const held = loading.then((reader) => reader?.held);
+    held.catch(() => this.forget(id));
+    const read: ChunkReader['read'] = async (index, codecs) => (await loading)?.read(index, codecs) ?? REFUSAL;
+    return { reader: { id, fetchKey, read }, held };
+  }
+
+  /** Only paths that the landing itself made are ever read, whatever names the manifest has. */
+  private async loadLanded(offer: StoredOffer): Promise<HeldChunkReader | undefined> {
+    if (!(await this.records.read(offer.id, 'origins'))) return undefined;
+    const plain = await loadPlainDrop(this.records, offer);
+    const placed = new Set(plain.origins.map(({ entry }) => entry));
+    const { layout } = plain.manifest;
+    const holds = (chunk: number): boolean => layout.piecesOf(chunk).every(({ entry }) => placed.has(entry));
+    return new HeldChunkReader(offer, () => Promise.resolve(plain), layout, holds);
+  }
+
+  private forget(id: string): void {
+    this.copies.get(id)?.expiry?.clear();
+    this.copies.delete(id);
+  }
 }

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { BARE } from '../../media/testing/samples';
 import { befriend, startPair, startUser, testBridge, type TestUser, until } from '../../testing/engines';
 import { startReleased } from '../../testing/released';
 import { storedText } from '../../testing/stored-text';
-import { BARE } from '../../media/testing/samples';
 import { chat, gather } from '../groups/drops/testing/circle';
 import { LIMITS } from './receive/quotas';
 import { bothEnd, deliver, KIB, makeTree, MIB, offer, reaches, transferOf } from './testing/drops';

@@ -1,17 +1,10 @@
 import { z } from 'zod';
 import { KEY_BYTES } from '../../base/aead';
 import { bytes, count } from '../../base/bytes';
+import { HASH_BYTES, MIN_CHUNK_BYTES } from '../../files/layout';
+import { MAX_MANIFEST_BYTES, MAX_NAME_BYTES } from '../../files/manifest';
 import type { Frame } from '../../link/channel';
-import { MAP_CELLS, MAX_DROP_BYTES, MAX_DROP_ENTRIES } from './contract';
-import { HASH_BYTES, MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from '../../files/layout';
-import {
-  decodeManifest,
-  hashPages,
-  type Manifest,
-  MAX_MANIFEST_BYTES,
-  MAX_NAME_BYTES,
-  summarize,
-} from '../../files/manifest';
+import { MAP_CELLS, MAX_DROP_ENTRIES } from './contract';
 
 /** A manifest up to this size rides in the offer, which then still fits one datagram. */
 export const INLINE_MANIFEST_BYTES = 2048;
@@ -37,35 +30,8 @@ export const offerSchema = z.object({
 });
 export type Offer = z.output<typeof offerSchema>;
 
-export const pageCount = (offer: Offer): number => Math.ceil(offer.manifestSize / offer.chunkSize);
-
-export function isWithinLimits(offer: Offer): boolean {
-  const { size, files, entries, chunkSize, manifestSize } = offer;
-  return (
-    size <= MAX_DROP_BYTES &&
-    files <= entries &&
-    entries <= MAX_DROP_ENTRIES &&
-    chunkSize >= MIN_CHUNK_BYTES &&
-    chunkSize <= MAX_CHUNK_BYTES &&
-    manifestSize <= MAX_MANIFEST_BYTES &&
-    manifestSize > Math.ceil(size / chunkSize) * HASH_BYTES &&
-    offer.pages.length === pageCount(offer) * HASH_BYTES
-  );
-}
-
-/** The manifest, if it is the one that was offered and says what the offer said. */
-export function manifestFor(offer: Offer, data: Buffer): Manifest | undefined {
-  if (data.length !== offer.manifestSize || !hashPages(data, offer.chunkSize).equals(offer.pages)) return undefined;
-  const manifest = decodeManifest(data, offer.chunkSize);
-  if (!manifest) return undefined;
-  const summary = summarize(manifest.entries);
-  const fields = ['name', 'kind', 'size', 'files', 'entries'] as const;
-  return fields.every((field) => summary[field] === offer[field]) ? manifest : undefined;
-}
-
 /** Why one side holds a transfer. A reason from a later version reads as `disk-error`. */
-export const holdSchema = z.enum(['user', 'disk-full', 'drive-gone', 'disk-error']).catch('disk-error');
-export type Hold = z.output<typeof holdSchema>;
+const holdSchema = z.enum(['user', 'disk-full', 'drive-gone', 'disk-error']).catch('disk-error');
 
 /** Why an offer is refused. A reason from a later version reads as `limits`. */
 const refusalSchema = z.enum(['limits', 'manifest', 'unanswered', 'unfinished']).catch('limits');
@@ -106,11 +72,11 @@ const progressSchema = z.object({
   streams: count,
   map: z.string().max(MAP_CELLS).regex(/^\d*$/),
 });
-export type ProgressReport = z.output<typeof progressSchema>;
+type ProgressReport = z.output<typeof progressSchema>;
 
 /** `at` is the sender's wall clock, in milliseconds. It is shown, and orders nothing. */
 const datedOfferSchema = offerSchema.extend({ at: count.optional() });
-export type DatedOffer = z.output<typeof datedOfferSchema>;
+type DatedOffer = z.output<typeof datedOfferSchema>;
 
 export const offerFrame: Frame<DatedOffer> = {
   kind: 'file.offer',

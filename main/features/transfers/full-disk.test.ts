@@ -3,8 +3,8 @@ import { rm, statfs, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { serveOnSmallDisk } from '../../cli/testing/small-disk';
-import { startUser, testBridge, until } from '../../testing/engines';
 import { RESERVE_BYTES } from '../../files/saving/disk';
+import { startUser, testBridge, until } from '../../testing/engines';
 import { hashTree, KIB, makeTree, MIB, reaches } from './testing/drops';
 
 const DISK_BYTES = 40 * MIB;

@@ -1,22 +1,38 @@
 import type { Handlers } from '../../base/contract';
 import { CloveError } from '../../base/errors';
-import { readImage } from '../../media/checked-picture';
-import type { Context } from './context';
-import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
+import { phrase } from '../../base/phrase';
 import { type Manifest, namesTo, summarize } from '../../files/manifest';
 import { safeName, safePath } from '../../files/names';
-import { type TransferDraft, hasEnded } from './records';
-import { imageOf, previewOf } from '../../files/albums';
-import type { Receiver } from './receive/receiver';
 import { survey } from '../../files/reading/photos';
-import { scan, sourcesFrom } from '../../files/reading/scan';
-import type { Recipient, Sender } from './send/sender';
+import { sourcesFrom } from '../../files/reading/scan';
+import { readImage } from '../../media/checked-picture';
+import type { Contacts } from '../contacts/contacts';
+import { type Adapters, chatOf } from './adapter';
+import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
+import { damagedError } from './copies';
+import { imageOf, previewOf } from './pictures';
+import type { TransferProgress } from './progress';
+import type { Manifests } from './receive/manifests';
+import { notOpen, type Receiver } from './receive/receiver';
+import type { TransferDraft, TransferRecords } from './records';
+import type { Preparer } from './send/preparer';
+import type { Sender } from './send/sender';
+import type { SavedTransferSettings } from './settings';
+import { hasEnded } from './state';
 import type { TransferRecord } from './tables';
 import { type Tasks, until } from './tasks';
+import { noticeViews } from './views';
 
-export interface Halves {
+export interface HandlerDeps {
+  records: TransferRecords;
+  progress: TransferProgress;
+  adapters: Adapters;
+  settings: SavedTransferSettings;
+  contacts: Pick<Contacts['directory'], 'recipient'>;
+  preparer: Preparer;
   sender: Sender;
   receiver: Receiver;
+  manifests: Manifests;
   tasks: Tasks;
   /** Aborts when the engine stops. */
   stopping: AbortSignal;
@@ -24,71 +40,70 @@ export interface Halves {
 
 function decodePaste(base64: string): Buffer {
   if (Buffer.byteLength(base64, 'base64') > MAX_PASTE_BYTES) {
-    throw new CloveError('too-large', 'Up to 32 MiB can be sent this way. Save it as a file, and send that.');
+    throw new CloveError('too-large', phrase('transfers.pasteTooLarge'));
   }
-  if (/[^\w+/=\s-]/.test(base64)) throw new CloveError('invalid', 'The bytes are not in base64.');
+  if (/[^\w+/=\s-]/.test(base64)) throw new CloveError('invalid', phrase('transfers.notBase64'));
   return Buffer.from(base64, 'base64');
 }
 
 function incoming(record: TransferRecord): TransferRecord {
   if (record.direction === 'in') return record;
-  throw new CloveError('invalid', 'That is an offer of your own. You can cancel it.');
+  throw new CloveError('invalid', phrase('transfers.ownOffer'));
 }
 
-export function transferHandlers(context: Context, halves: Halves): Handlers<typeof transferContract> {
-  const { records, board, contacts, groups, settings } = context;
-  const { sender, receiver, tasks, stopping } = halves;
-  const view = (id: string): Transfer => board.view(records.resolve(id));
-  const recipient = (who: string): Recipient => {
-    const group = groups.recipient(who);
-    return group === undefined ? contacts.recipient(who) : { group };
-  };
+export function transferHandlers(deps: HandlerDeps): Handlers<typeof transferContract> {
+  const { records, progress, adapters, settings, contacts, preparer, sender, receiver, manifests, tasks, stopping } =
+    deps;
+  const view = (id: string): Transfer => progress.view(records.resolve(id));
 
   const change = async (typed: string, edit: (draft: TransferDraft) => Promise<void>): Promise<Transfer> => {
     const { id } = records.resolve(typed);
     await records.edit(id, edit);
     const record = records.resolve(id);
     if (hasEnded(record)) await tasks.settled(id);
-    return board.view(records.get(id) ?? record);
+    return progress.view(records.get(id) ?? record);
   };
 
   const requireRunning = ({ record }: TransferDraft): void => {
     if (record.phase === 'accepted') return;
-    throw new CloveError('refused', hasEnded(record) ? 'That transfer is over.' : 'That transfer has not started yet.');
+    throw new CloveError('refused', hasEnded(record) ? phrase('transfers.over') : phrase('transfers.notStarted'));
   };
 
   const manifestOf = async (record: TransferRecord, signal: AbortSignal): Promise<Manifest> => {
-    if (record.cleared) throw new CloveError('not-found', 'That transfer has been cleared from the list.');
+    if (record.cleared) throw new CloveError('not-found', phrase('transfers.cleared'));
     if (record.direction === 'in') return receiver.browse(record, signal);
-    const manifest = await receiver.manifests.saved(record);
+    const manifest = await manifests.saved(record);
     if (manifest) return manifest;
-    throw new CloveError('not-found', 'That drop has no list of files, since it has not been offered.');
+    throw record.offer ? damagedError() : new CloveError('not-found', phrase('transfers.noList'));
   };
 
   return {
     'transfers.list': ({ cleared }) =>
-      records.all().flatMap((record) => (record.cleared && !cleared ? [] : [board.view(record)])),
+      records.all().flatMap((record) => (record.cleared && !cleared ? [] : [progress.view(record)])),
 
     async 'transfers.preview'({ paths }, signal) {
-      const found = await scan(await sourcesFrom(paths), context.dir, signal);
+      const found = await preparer.list(await sourcesFrom(paths), signal);
       const { entries, skipped, skippedCount } = found;
       const { name, kind, size, files } = summarize(entries);
-      const totals = { kind, size, files, folders: entries.length - files, skipped, skippedCount };
-      return { name: safeName(name), ...totals, ...(await survey(found, signal)) };
+      const { photos, uncleaned, uncleanedCount } = await survey(found, signal);
+      return {
+        ...{ name: safeName(name), kind, size, files, folders: entries.length - files },
+        ...{ skipped: noticeViews(skipped), skippedCount, photos, uncleaned: noticeViews(uncleaned), uncleanedCount },
+      };
     },
 
     'transfers.send': async ({ chat, paths, original }, signal) =>
-      view(await sender.sendSources(recipient(chat), await sourcesFrom(paths), signal, original)),
+      view(await sender.sendSources(adapters.recipient(chat), await sourcesFrom(paths), signal, original)),
 
     'transfers.sendBytes': async ({ chat, name, bytes, original }) =>
-      view(await sender.sendPaste(recipient(chat), name, decodePaste(bytes), original)),
+      view(await sender.sendPaste(adapters.recipient(chat), name, decodePaste(bytes), original)),
 
     'transfers.image': ({ id, index }) => imageOf(records, records.resolve(id), index),
 
     async 'transfers.previewImage'(from, signal) {
       if ('bytes' in from) return previewOf(decodePaste(from.bytes));
       // Whatever could not be sent, such as the profile's own files, is not opened either.
-      await scan(await sourcesFrom([from.path]), context.dir, signal);
+      await preparer.list(await sourcesFrom([from.path]), signal);
       return previewOf(await readImage(from.path));
     },
 
@@ -114,8 +129,8 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
       change(id, async (draft) => {
         const { phase } = incoming(draft.record);
         if (phase === 'declined') return;
-        if (phase !== 'offered') throw new CloveError('refused', 'That offer is no longer waiting for an answer.');
-        await draft.end({ phase: 'declined' });
+        if (phase !== 'offered') throw notOpen();
+        await draft.take('decline');
         await draft.tell({ id: draft.record.id, action: 'decline' });
       }),
 
@@ -129,8 +144,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
       change(id, (draft) => {
         requireRunning(draft);
         const { hold, peerHold } = draft.record;
-        if (!hold && peerHold)
-          throw new CloveError('refused', 'The other side paused it, and only they can resume it.');
+        if (!hold && peerHold) throw new CloveError('refused', phrase('transfers.peerPaused'));
         return draft.hold(null);
       }),
 
@@ -138,7 +152,9 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
       change(id, async (draft) => {
         const { phase } = draft.record;
         if (phase === 'cancelled') return;
-        if (hasEnded(draft.record)) throw new CloveError('refused', 'That transfer is over.');
+        if (hasEnded(draft.record)) throw new CloveError('refused', phrase('transfers.over'));
+        // Cancelling a download is one way to make room, so it has to work on a full disk.
+        draft.tx.scrub();
         await draft.cancel();
       }),
 
@@ -146,10 +162,10 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
       const record = records.resolve(id);
       if (!record.canRetry) {
         const theirs = record.direction === 'in' && hasEnded(record) && record.phase !== 'done';
-        throw new CloveError('refused', theirs ? 'Ask the sender to send it again.' : 'There is nothing to try again.');
+        throw new CloveError('refused', theirs ? phrase('transfers.askSender') : phrase('transfers.nothingToRetry'));
       }
-      recipient(record.group ?? record.peer);
-      if (record.direction === 'out') return view(await sender.retry(record));
+      const to = adapters.recipient(chatOf(record));
+      if (record.direction === 'out') return view(await sender.retry(to, record));
       await tasks.settled(record.id);
       await receiver.retry(record);
       return view(record.id);
@@ -170,7 +186,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
         unsubscribe();
       }
       await tasks.settled(id);
-      return board.view(record);
+      return progress.view(record);
     },
 
     async 'transfers.remove'({ id }) {
@@ -178,7 +194,7 @@ export function transferHandlers(context: Context, halves: Halves): Handlers<typ
         id === undefined
           ? records.all().filter((record) => hasEnded(record) && !record.cleared)
           : [records.resolve(id)];
-      if (!over.every(hasEnded)) throw new CloveError('refused', 'That transfer is not over. Cancel it first.');
+      if (!over.every(hasEnded)) throw new CloveError('refused', phrase('transfers.notOver'));
       const clear = async (record: TransferRecord): Promise<void> => {
         await tasks.settled(record.id);
         await records.edit(record.id, async (draft) => {

@@ -1,36 +1,20 @@
+import type { Phrase } from '../../../locales';
 import { Alarm, type Clock } from '../../base/clock';
 import { Emitter } from '../../base/emitter';
-import { pictureFileSchema } from '../../media/contract';
-import type { Transfer, TransferEvent, TransferState } from './contract';
-import type { Hold } from './frames';
-import { isProgram } from '../../files/programs';
-import { hasEnded, isHeld, type TransferRecords } from './records';
+import { phrase } from '../../base/phrase';
 import { RateMeter } from '../../chunks/rates';
-import type { TransferRecord } from './tables';
+import type { Network } from '../../sam/network';
+import type { Adapters, Progress } from './adapter';
+import type { Transfer, TransferEvent } from './contract';
+import type { TransferRecords } from './records';
+import { hasEnded, isHeld } from './state';
+import type { Hold, TransferRecord } from './tables';
+import { transferView } from './views';
 
 const PUBLISH_MS = 250;
 const SPEED_MEMORY_MS = 3000;
 /** A receiver reports every second, so a transfer with no news for this long is waiting. */
 const STALE_MS = 15_000;
-
-const OWN_HOLDS: Record<Hold, string | null> = {
-  user: null,
-  'disk-full': 'The disk is full. Free some space, and the transfer will go on.',
-  'drive-gone': 'The drive or folder is no longer there. Bring it back, and the transfer will go on.',
-  'disk-error': 'The folder cannot be written to. Check the drive and its permissions, then resume.',
-};
-const PEER_HOLDS: Record<Hold, string | null> = {
-  user: null,
-  'disk-full': 'The other side’s disk is full.',
-  'drive-gone': 'The other side’s drive or folder is no longer there.',
-  'disk-error': 'The other side has trouble with their disk.',
-};
-
-export interface Progress {
-  bytes: number;
-  streams: number;
-  map: string;
-}
 
 interface Live extends Progress {
   at: number;
@@ -48,7 +32,8 @@ export class TransferProgress {
   constructor(
     private readonly records: TransferRecords,
     private readonly clock: Clock,
-    private readonly whyUnreachable: (record: TransferRecord) => string | null,
+    private readonly adapters: Adapters,
+    private readonly network: Pick<Network, 'online'>,
   ) {
     this.alarm = new Alarm(clock, () => this.refresh());
     records.changed.on(({ record, before }) => {
@@ -93,31 +78,23 @@ export class TransferProgress {
     this.publish(record);
   }
 
-  view(saved: TransferRecord): Transfer {
-    const record = { ...saved, hold: saved.hold ?? this.unsavedHolds.get(saved.id) ?? null };
-    const { id, peer, name, kind, direction, size, files, path, hold, peerHold } = record;
-    const { failures, failureCount, skipped, skippedCount, canRetry, at, endedAt } = record;
-    const live = this.live.get(id);
+  view(record: TransferRecord): Transfer {
+    const live = this.live.get(record.id);
     const now = this.clock.now();
-    const state = this.stateOf(record, live !== undefined && live.streams > 0 && now - live.at < STALE_MS);
-    const bytes = Math.min(size, live?.bytes ?? record.bytes);
-    const moving = state === 'active' || state === 'preparing';
-    const speed = moving && live ? Math.round(live.meter.rate(now)) : 0;
-    const byUser = hold ? 'me' : 'peer';
-    const held = hold ? OWN_HOLDS[hold] : peerHold && PEER_HOLDS[peerHold];
-    return {
-      ...{ id, chat: record.group ?? peer, peer, name, kind, direction, state, bytes, size, files, speed },
-      secondsLeft: speed > 0 ? Math.ceil((size - bytes) / speed) : null,
-      streams: state === 'active' ? (live?.streams ?? 0) : 0,
-      map: live?.map ?? '',
-      path,
-      program: kind !== 'many' && isProgram(name),
-      problem: held ?? record.problem ?? (state === 'waiting' ? this.whyUnreachable(record) : null),
-      pausedBy: state !== 'paused' ? null : hold && hold !== 'user' ? 'problem' : byUser,
-      ...{ failures, failureCount, skipped, skippedCount, canRetry, at, endedAt },
-      ...(record.cleared && { cleared: true }),
-      ...(record.album && { pictures: record.album.map((shown) => pictureFileSchema.parse(shown)) }),
-    };
+    return transferView(
+      { ...record, hold: record.hold ?? this.unsavedHolds.get(record.id) ?? null },
+      {
+        progress: live,
+        moving: live !== undefined && live.streams > 0 && now - live.at < STALE_MS,
+        bytesPerSecond: live?.meter.rate(now) ?? 0,
+        whyWaiting: record.phase === 'accepted' ? this.whyWaiting(record) : null,
+      },
+    );
+  }
+
+  /** Tells of an incoming offer, once it is known whether it was accepted unasked. */
+  announceOffer(record: TransferRecord): void {
+    this.events.emit({ type: 'offer', transfer: this.view(record) });
   }
 
   /** Publishes whatever has changed with time or with the network. */
@@ -132,10 +109,8 @@ export class TransferProgress {
     this.alarm.clear();
   }
 
-  private stateOf(record: TransferRecord, moving: boolean): TransferState {
-    if (record.phase !== 'accepted') return record.phase;
-    if (isHeld(record)) return 'paused';
-    return moving && this.whyUnreachable(record) === null ? 'active' : 'waiting';
+  private whyWaiting(record: TransferRecord): Phrase | null {
+    return this.network.online ? this.adapters.of(record).whyWaiting(record) : phrase('transfers.offline');
   }
 
   private publish(record: TransferRecord): void {

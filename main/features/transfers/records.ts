@@ -1,57 +1,51 @@
+import { isDeepStrictEqual } from 'node:util';
+import { encode } from '../../base/bytes';
 import type { Clock } from '../../base/clock';
 import { Emitter } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
+import { Mirror } from '../../store/mirror';
 import type { Store } from '../../store/store';
-import type { Row, Tx } from '../../store/table';
-import { lastStates } from './contract';
-import type { Control, Hold } from './frames';
-import { eraseRecord, eraseSlots, readSlot, recordTable, type Slot, type TransferRecord, writeSlot } from './tables';
-
-export type Patch = Partial<TransferRecord>;
-type Fresh = Pick<TransferRecord, 'id' | 'peer' | 'direction' | 'phase' | 'name' | 'kind'> & Patch;
-
-export const hasEnded = ({ phase }: TransferRecord): boolean => lastStates.some((last) => last === phase);
-/** Whether it is between us and that contact alone. */
-export const isWith = (record: TransferRecord, peer: string): boolean =>
-  record.peer === peer && record.group === undefined;
-export const isHeld = (record: TransferRecord): boolean => record.hold !== null || record.peerHold !== null;
-
-/** How a change to a transfer reaches the other side, in the same transaction. */
-export interface Outgoing {
-  tell(tx: Tx, record: TransferRecord, control: Control): Promise<void>;
-  /** Keeps an offer of ours that has ended from arriving, if it still waits. */
-  withdraw(tx: Tx, record: TransferRecord): Promise<void>;
-}
+import type { Reader, Row, Tx } from '../../store/table';
+import type { OtherSide } from './adapter';
+import type { Control } from './frames';
+import { deleteSlot, eraseSlots, readSlot, type Slot, writeSlot } from './slots';
+import { advance, begin, hasEnded, type NewTransfer, type Patch, type Phase, type Step } from './state';
+import { type Hold, type Outline, recordTable, type TransferRecord } from './tables';
 
 /** Every transfer's record. Memory follows the disk, and all else follows `changed`. */
 export class TransferRecords {
   readonly changed = new Emitter<{ record: TransferRecord; before: TransferRecord | undefined }>();
   readonly removed = new Emitter<string>();
-  private readonly rows = new Map<string, Row<TransferRecord>>();
-  /** Records that a job has made and that are not committed yet. */
-  private readonly fresh = new Set<TransferRecord>();
+  private readonly mirror = new Mirror(recordTable);
+  private readonly drafting: Drafting;
 
   constructor(
     private readonly store: Store,
-    private readonly outgoing: Outgoing,
-    private readonly clock: Clock,
-  ) {}
+    otherSide: OtherSide,
+    clock: Clock,
+  ) {
+    this.drafting = { mirror: this.mirror, otherSide, clock };
+    this.mirror.changed.on(({ key, before, after }) =>
+      after ? this.changed.emit({ record: after, before }) : this.removed.emit(key),
+    );
+  }
 
-  async load(): Promise<void> {
-    for (const row of await this.store.read((reader) => reader.list(recordTable))) this.rows.set(row.value.id, row);
+  load(reader: Reader): Promise<void> {
+    return this.mirror.load(reader);
   }
 
   all(): TransferRecord[] {
-    return [...this.rows.values()].map((row) => row.value);
+    return this.mirror.all();
   }
 
-  /** With those that the jobs before this one have made, as offers that come together do. */
-  allWithin(_job: Tx): TransferRecord[] {
-    return [...this.all(), ...this.fresh];
+  /** With the changes of the jobs before this one, such as offers that came together. */
+  allWithin(job: Reader): TransferRecord[] {
+    return this.mirror.allWithin(job);
   }
 
   get(id: string): TransferRecord | undefined {
-    return this.rows.get(id)?.value;
+    return this.mirror.get(id);
   }
 
   /** By an id as a person types it. */
@@ -59,55 +53,41 @@ export class TransferRecords {
     const id = typed.trim().toLowerCase();
     const exact = this.get(id);
     const [match, other] = exact ? [exact] : this.all().filter((record) => id !== '' && record.id.startsWith(id));
-    if (!match) throw new CloveError('not-found', 'There is no transfer with that id.');
-    if (other) throw new CloveError('invalid', 'Several transfers have an id that starts like that. Give more of it.');
+    if (!match) throw new CloveError('not-found', phrase('transfers.unknownId'));
+    if (other) throw new CloveError('invalid', phrase('transfers.ambiguousId'));
     return match;
   }
 
-  async read(id: string, slot: Slot): Promise<Buffer | undefined> {
-    const row = this.rows.get(id);
-    return row && this.store.read((reader) => readSlot(reader, row.id, slot));
+  read(id: string, slot: Slot): Promise<Buffer | undefined> {
+    return this.store.read(async (reader) => {
+      const row = this.mirror.within(reader, id);
+      return row && readSlot(reader, row.id, slot);
+    });
   }
 
-  async create(tx: Tx, fresh: Fresh): Promise<TransferDraft> {
-    const row = await tx.insert(recordTable, {
-      bytes: 0,
-      size: 0,
-      files: 0,
-      path: null,
-      problem: null,
-      failures: [],
-      failureCount: 0,
-      skipped: [],
-      skippedCount: 0,
-      canRetry: false,
-      at: this.clock.wall(),
-      endedAt: null,
-      hold: null,
-      peerHold: null,
-      ...fresh,
-    });
-    this.fresh.add(row.value);
-    tx.onRollback(() => this.fresh.delete(row.value));
-    tx.onCommit(() => {
-      this.fresh.delete(row.value);
-      this.adopt(row);
-    });
-    return this.draft(tx, row);
+  async create(tx: Tx, fields: NewTransfer): Promise<TransferDraft> {
+    const row = await this.mirror.save(tx, begin(fields, this.drafting.clock.wall()));
+    await keepOutline(tx, row, undefined);
+    return new TransferDraft(tx, row, this.drafting);
   }
 
-  /** The record as this transaction sees it, which may be ahead of memory. */
-  async open(tx: Tx, id: string): Promise<TransferDraft | undefined> {
-    const row = await tx.find(recordTable, id);
-    return row && this.draft(tx, row);
+  /** The record as this transaction sees it, which may be ahead of `get`. */
+  open(tx: Tx, id: string): TransferDraft | undefined {
+    const row = this.mirror.within(tx, id);
+    return row && new TransferDraft(tx, row, this.drafting);
   }
 
   /** Runs `change` in a transaction of its own, unless the transfer has been removed. */
-  edit(id: string, change: (draft: TransferDraft) => Promise<void>): Promise<void> {
+  edit(id: string, change: (draft: TransferDraft) => Promise<unknown>): Promise<void> {
     return this.store.write(async (tx) => {
-      const draft = await this.open(tx, id);
+      const draft = this.open(tx, id);
       if (draft) await change(draft);
     });
+  }
+
+  /** The same, and only if the transfer is still in that phase. */
+  editWhile(id: string, phase: Phase, change: (draft: TransferDraft) => Promise<unknown>): Promise<void> {
+    return this.edit(id, async (draft) => draft.record.phase === phase && change(draft));
   }
 
   /** Holds a transfer for a problem, or with null lifts such a hold. A user's own pause outranks both. */
@@ -116,73 +96,40 @@ export class TransferRecords {
       if (!hasEnded(draft.record) && draft.record.hold !== 'user') await draft.hold(problem);
     });
   }
-
-  private draft(tx: Tx, row: Row<TransferRecord>): TransferDraft {
-    return new TransferDraft(tx, row, {
-      outgoing: this.outgoing,
-      clock: this.clock,
-      saved: (saved) => this.adopt(saved),
-      erased: () => {
-        this.rows.delete(row.value.id);
-        this.removed.emit(row.value.id);
-      },
-    });
-  }
-
-  private adopt(row: Row<TransferRecord>): void {
-    const before = this.get(row.value.id);
-    this.rows.set(row.value.id, row);
-    this.changed.emit({ record: row.value, before });
-  }
 }
 
-/** One record inside one transaction, so that a change and the word to the peer are saved together. */
+interface Drafting {
+  mirror: Mirror<TransferRecord>;
+  otherSide: OtherSide;
+  clock: Clock;
+}
+
+/** One record inside one transaction, so that a change and the word to the other side are saved together. */
 export class TransferDraft {
   constructor(
     readonly tx: Tx,
     private row: Row<TransferRecord>,
-    private readonly records: {
-      outgoing: Outgoing;
-      clock: Clock;
-      saved(row: Row<TransferRecord>): void;
-      erased(): void;
-    },
+    private readonly parts: Drafting,
   ) {}
 
   get record(): TransferRecord {
     return this.row.value;
   }
 
+  /** What its slots are filed under. */
   get rowId(): number {
     return this.row.id;
   }
 
-  async set(patch: Patch): Promise<void> {
-    const row = await this.tx.update(recordTable, this.row.id, { ...this.record, ...patch });
-    this.row = row;
-    this.tx.onCommit(() => this.records.saved(row));
+  set(patch: Patch): Promise<void> {
+    return this.save({ ...this.record, ...patch, phase: this.record.phase });
   }
 
-  end(patch: Patch & { phase: (typeof lastStates)[number] }): Promise<void> {
-    const canRetry = this.record.direction === 'out' && patch.phase !== 'done';
-    const { bytes, size, files, earlier = { size: 0, files: 0 } } = { ...this.record, ...patch };
-    return this.set({
-      hold: null,
-      peerHold: null,
-      problem: null,
-      canRetry,
-      endedAt: this.records.clock.wall(),
-      ...patch,
-      ...{ bytes: bytes + earlier.size, size: size + earlier.size, files: files + earlier.files, earlier: undefined },
-    });
-  }
-
-  /** Takes a failed transfer up again. */
-  reopen(patch: Patch): Promise<void> {
-    const blank = { problem: null, failures: [], failureCount: 0, canRetry: false, endedAt: null, bytes: 0 };
-    const { bytes, files, failureCount } = this.record;
-    const earlier = { size: bytes, files: Math.max(0, files - failureCount) };
-    return this.set({ phase: 'accepted', ...blank, earlier, ...patch });
+  /** Takes a step of the table in `state.ts`. If it cannot happen now, nothing changes and the result is false. */
+  async take(step: Step, patch: Patch = {}): Promise<boolean> {
+    const next = advance(this.record, step, patch, this.parts.clock.wall());
+    if (next) await this.save(next);
+    return next !== undefined;
   }
 
   async hold(why: Hold | null): Promise<void> {
@@ -196,19 +143,19 @@ export class TransferDraft {
   async cancel(patch: Patch = {}, { expired }: { expired?: boolean } = {}): Promise<void> {
     const { id, direction, phase, message } = this.record;
     const offer = direction === 'out' && phase === 'offered' ? message : undefined;
-    await this.abandon(patch);
-    if (phase !== 'preparing') await this.tell({ id, action: 'cancel', expired, offer });
+    if ((await this.abandon(patch)) && phase !== 'preparing') await this.tell({ id, action: 'cancel', expired, offer });
   }
 
-  /** Cancels it without a word to the other side. */
-  async abandon(patch: Patch): Promise<void> {
+  /** Cancels it without a word to the other side. Gives false if it was over already. */
+  async abandon(patch: Patch): Promise<boolean> {
     const { direction, phase } = this.record;
-    await this.end({ ...patch, phase: 'cancelled' });
-    if (direction === 'out' && phase === 'offered') await this.records.outgoing.withdraw(this.tx, this.record);
+    if (!(await this.take('cancel', patch))) return false;
+    if (direction === 'out' && phase === 'offered') await this.parts.otherSide.withdraw(this.tx, this.record);
+    return true;
   }
 
   tell(control: Control): Promise<void> {
-    return this.records.outgoing.tell(this.tx, this.record, control);
+    return this.parts.otherSide.tell(this.tx, this.record, control);
   }
 
   read(slot: Slot): Promise<Buffer | undefined> {
@@ -219,10 +166,15 @@ export class TransferDraft {
     return writeSlot(this.tx, this.row.id, slot, data);
   }
 
+  async eraseSlot(slot: Slot): Promise<void> {
+    if (await deleteSlot(this.tx, this.row.id, slot)) this.tx.scrub();
+  }
+
   /** Takes a transfer that is over off the list. Of one that has a card in a chat, what the card shows is kept. */
   async clear(): Promise<void> {
     const { group, direction, offer, message, phase, album, cleared } = this.record;
     if (cleared) return;
+    this.tx.scrub();
     if (direction === 'out' && !offer && !message && phase !== 'done') return this.erase();
     // Members who are away still count on a group's drop, so it is served until its message goes.
     const isServed = group !== undefined && phase !== 'cancelled' && (direction === 'out' || phase !== 'declined');
@@ -232,7 +184,26 @@ export class TransferDraft {
   }
 
   async erase(): Promise<void> {
-    await eraseRecord(this.tx, this.row.id);
-    this.tx.onCommit(() => this.records.erased());
+    await eraseSlots(this.tx, this.row.id);
+    await this.parts.mirror.delete(this.tx, this.record.id);
   }
+
+  private async save(record: TransferRecord): Promise<void> {
+    const before = this.record;
+    this.row = await this.parts.mirror.save(this.tx, record);
+    await keepOutline(this.tx, this.row, before);
+  }
+}
+
+/** One that is over or being erased has none, so damage can neither undo an ending nor bring back a name. */
+function outlineOf(record: TransferRecord | undefined): Outline | undefined {
+  if (!record || hasEnded(record) || record.erasing) return undefined;
+  const { id, peer, group, direction, name, kind, at, message, target } = record;
+  return { id, peer, group, direction, name, kind, at, message, target: target && { ...target, step: 'filling' } };
+}
+
+async function keepOutline(tx: Tx, row: Row<TransferRecord>, before: TransferRecord | undefined): Promise<void> {
+  const outline = outlineOf(row.value);
+  if (isDeepStrictEqual(outline, outlineOf(before))) return;
+  await (outline ? writeSlot(tx, row.id, 'outline', encode(outline)) : deleteSlot(tx, row.id, 'outline'));
 }

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { cp, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { startPair, type TestUser } from '../../testing/engines';
 import { DiskContent } from '../../files/reading/content';
+import { startPair, type TestUser } from '../../testing/engines';
 import { bothEnd, hashTree, KIB, makeTree, MIB, offer, reaches } from './testing/drops';
 
 const OUT_OF_STEP = { state: 'failed', problem: expect.stringContaining('older copy') };

@@ -1,36 +1,36 @@
+import { Emitter } from '../../base/emitter';
 import type { Address } from '../../sam/address';
+import { Mirror } from '../../store/mirror';
 import type { Store } from '../../store/store';
-import type { TransferSettings } from './contract';
-import { settingsTable } from './tables';
+import type { Reader } from '../../store/table';
+import { SETTINGS_KEY, settingsTable, type StoredSettings } from './tables';
 
-const DEFAULTS: TransferSettings = { speedCap: null, keepAwake: true, autoAccept: [] };
+const DEFAULTS: StoredSettings = { speedCap: null, keepAwake: true, autoAccept: [] };
 
-export class Settings {
-  current = DEFAULTS;
+export class SavedTransferSettings {
+  readonly changed = new Emitter<StoredSettings>();
+  private readonly mirror = new Mirror(settingsTable);
 
-  constructor(
-    private readonly store: Store,
-    private readonly changed: (settings: TransferSettings) => void,
-  ) {}
-
-  async load(): Promise<void> {
-    const [row] = await this.store.read((reader) => reader.list(settingsTable));
-    this.current = row?.value ?? DEFAULTS;
+  constructor(private readonly store: Store) {
+    this.mirror.changed.on(() => this.changed.emit(this.current));
   }
 
-  change(edit: (old: TransferSettings) => TransferSettings): Promise<TransferSettings> {
+  get current(): StoredSettings {
+    return this.mirror.get(SETTINGS_KEY) ?? DEFAULTS;
+  }
+
+  load(reader: Reader): Promise<void> {
+    return this.mirror.load(reader);
+  }
+
+  change(edit: (old: StoredSettings) => StoredSettings): Promise<StoredSettings> {
     return this.store.write(async (tx) => {
-      const [row] = await tx.list(settingsTable);
-      const { value } = await tx.put(settingsTable, edit(row?.value ?? DEFAULTS));
-      tx.onCommit(() => {
-        this.current = value;
-        this.changed(value);
-      });
-      return value;
+      const old = this.mirror.within(tx, SETTINGS_KEY)?.value ?? DEFAULTS;
+      return (await this.mirror.save(tx, edit(old))).value;
     });
   }
 
-  setAutoAccept(address: Address, maxBytes: number | null): Promise<TransferSettings> {
+  setAutoAccept(address: Address, maxBytes: number | null): Promise<StoredSettings> {
     return this.change((old) => {
       const others = old.autoAccept.filter((rule) => rule.address !== address);
       return { ...old, autoAccept: maxBytes === null ? others : [...others, { address, maxBytes }] };

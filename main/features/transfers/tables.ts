@@ -1,63 +1,106 @@
 import { z } from 'zod';
 import { bytes, count } from '../../base/bytes';
-import { shownSchema } from '../../media/checked-picture';
+import { phrase } from '../../base/phrase';
+import { storedPhrase } from '../../base/phrase-schema';
+import { MAX_NEW_BYTES } from '../../media/cleaning-plan';
 import { addressSchema } from '../../sam/address';
-import { defineTable, type Reader, type Table, type Tx } from '../../store/table';
-import { lastStates, transferSchema, transferSettingsSchema } from './contract';
-import { holdSchema, offerSchema } from './frames';
-import { answerSchema, SALT_BYTES } from '../groups/drops/frames';
+import { defineTable, type Table } from '../../store/table';
 
-const recordSchema = transferSchema
-  .pick({
-    id: true,
-    name: true,
-    kind: true,
-    direction: true,
-    bytes: true,
-    size: true,
-    files: true,
-    path: true,
-    problem: true,
-    failures: true,
-    failureCount: true,
-    skipped: true,
-    skippedCount: true,
-    canRetry: true,
-    cleared: true,
-    at: true,
-    endedAt: true,
-  })
-  .extend({
-    /** In a group it is the author, who may be the user. */
-    peer: addressSchema,
-    group: z.string().optional(),
-    /** Outgoing in a group: what binds its id to us. */
-    salt: bytes(SALT_BYTES).optional(),
-    phase: z.enum(['preparing', 'offered', 'accepted', ...lastStates]),
-    hold: holdSchema.nullable(),
-    peerHold: holdSchema.nullable(),
-    /** Without its manifest. It is missing while preparing, and if the offer was past a limit. */
-    offer: offerSchema.optional(),
-    retryOf: z.string().optional(),
-    /** The id of its message in the chat. */
-    message: z.string().optional(),
-    /** Its message is gone, for this reason, and it is to be cancelled and forgotten. */
-    erasing: z.enum(['deleted', 'expired', 'removed']).optional(),
-    /** Outgoing: the other side ended it without accepting or declining. */
-    unanswered: z.boolean().optional(),
-    /** Outgoing in a group: how it ended for each member who does not have all of it. */
-    answers: z.array(answerSchema.omit({ id: true }).extend({ member: addressSchema })).optional(),
-    /** Outgoing: its photos go with their location and camera data. */
-    original: z.boolean().optional(),
-    album: z.array(shownSchema).optional(),
-    /** While a retry runs, its totals are those of the missing files, and this is what had arrived before. */
-    earlier: z.object({ size: count, files: count }).optional(),
-    /** Incoming and accepted. Partial files grow while `filling`, get names while `landing`, and are gone by `clean`. */
-    target: z
-      .object({ folder: z.string(), device: z.number(), step: z.enum(['filling', 'landing', 'landed', 'clean']) })
-      .optional(),
-  });
+const kindSchema = z.enum(['file', 'folder', 'many']);
+const holdSchema = z.enum(['user', 'disk-full', 'drive-gone', 'disk-error']);
+/** Why one side holds a transfer. */
+export type Hold = z.output<typeof holdSchema>;
+
+const noticesSchema = z.array(z.object({ path: z.string(), reason: storedPhrase }));
+
+/** This one cause is acted on, so the sentence that was stored for it must still be known as that cause. */
+const outOfGroup = z.literal('You are no longer in the group.').transform(() => phrase('transfers.outOfGroup'));
+
+const offerSchema = z.object({
+  id: z.string(),
+  key: bytes(32),
+  name: z.string(),
+  kind: kindSchema,
+  size: count,
+  files: count,
+  entries: count,
+  chunkSize: count,
+  manifestSize: count,
+  pages: bytes(0, Infinity),
+  retryOf: z.string().optional(),
+});
+export type StoredOffer = z.output<typeof offerSchema>;
+
+const pictureSchema = z.object({
+  type: z.enum(['image/jpeg', 'image/png', 'image/webp', 'image/gif']),
+  width: z.number(),
+  height: z.number(),
+  name: z.string(),
+  size: z.number(),
+  path: z.string().nullable(),
+  hash: bytes(32),
+});
+
+const recordSchema = z.object({
+  id: z.string(),
+  /** In a group it is the author, who may be the user. */
+  peer: addressSchema,
+  group: z.string().optional(),
+  /** Outgoing in a group: what binds its id to us. */
+  salt: bytes(16).optional(),
+  name: z.string(),
+  kind: kindSchema,
+  direction: z.enum(['in', 'out']),
+  /** Only `state.ts` changes it. */
+  phase: z.enum(['preparing', 'offered', 'accepted', 'done', 'failed', 'declined', 'cancelled']),
+  hold: holdSchema.nullable(),
+  peerHold: holdSchema.nullable(),
+  bytes: z.number(),
+  size: z.number(),
+  files: z.number(),
+  path: z.string().nullable(),
+  problem: z.union([outOfGroup, storedPhrase]).nullable(),
+  failures: noticesSchema,
+  failureCount: z.number(),
+  skipped: noticesSchema,
+  skippedCount: z.number(),
+  canRetry: z.boolean(),
+  /** It is off the list, and kept for its card in the chat. */
+  cleared: z.boolean().optional(),
+  at: z.number(),
+  endedAt: z.number().nullable(),
+  /** It is missing while preparing, and if the offer was past a limit. */
+  offer: offerSchema.optional(),
+  retryOf: z.string().optional(),
+  /** The id of its message in the chat. */
+  message: z.string().optional(),
+  /** Its message is gone, for this reason, and it is to be cancelled and forgotten. */
+  erasing: z.enum(['deleted', 'expired', 'removed']).optional(),
+  /** Outgoing: the other side ended it without accepting or declining. */
+  unanswered: z.boolean().optional(),
+  /** Outgoing in a group: how it ended for each member who does not have all of it. */
+  answers: z
+    .array(
+      z.object({
+        member: addressSchema,
+        outcome: z.enum(['part', 'declined', 'expired', 'failed']),
+        size: count,
+        files: count,
+      }),
+    )
+    .optional(),
+  /** Outgoing: its photos go with their location and camera data. */
+  original: z.boolean().optional(),
+  album: z.array(pictureSchema).optional(),
+  /** While a retry runs, its totals are those of the missing files, and this is what had arrived before. */
+  earlier: z.object({ size: count, files: count }).optional(),
+  /** Incoming and accepted. Partial files grow while `filling`, get names while `landing`, and are gone by `clean`. */
+  target: z
+    .object({ folder: z.string(), device: z.number(), step: z.enum(['filling', 'landing', 'landed', 'clean']) })
+    .optional(),
+});
 export type TransferRecord = z.output<typeof recordSchema>;
+export type Target = NonNullable<TransferRecord['target']>;
 
 export const recordTable = defineTable({
   name: 'transfers',
@@ -66,25 +109,29 @@ export const recordTable = defineTable({
   key: (record) => record.id,
 });
 
+const settingsSchema = z.object({
+  speedCap: z.number().nullable(),
+  keepAwake: z.boolean(),
+  autoAccept: z.array(z.object({ address: addressSchema, maxBytes: z.number() })),
+});
+export type StoredSettings = z.output<typeof settingsSchema>;
+
+export const SETTINGS_KEY = 'settings';
 export const settingsTable = defineTable({
   name: 'transfer_settings',
   since: 1,
-  schema: transferSettingsSchema,
-  key: () => 'settings',
+  schema: settingsSchema,
+  key: () => SETTINGS_KEY,
 });
 
-/** What is too large to rewrite with a record's every change. The numbers are stored. */
-const SLOTS = { manifest: 0, paste: 1, sources: 2, origins: 3, have: 4, marks: 5, folders: 6, cuts: 7 } as const;
-export type Slot = keyof typeof SLOTS;
+/** The most that a part has ever held. */
+const MAX_PART_BYTES = 256 * 1024;
 
-/** Small enough that sealing one does not hold up the window. */
-const PART_BYTES = 256 * 1024;
-const PARTS_PER_SLOT = 2 ** 16;
-
-const partTable = defineTable({
+/** What is too large to rewrite with a record's every change, in parts. See `slots.ts`. */
+export const partTable = defineTable({
   name: 'transfer_parts',
   since: 1,
-  schema: z.object({ record: count, place: count, last: z.boolean(), data: bytes(0, PART_BYTES) }),
+  schema: z.object({ record: count, place: count, last: z.boolean(), data: bytes(0, MAX_PART_BYTES) }),
   key: (part) => `${part.record}/${part.place}`,
   owner: (part) => part.record,
   rank: (part) => part.place,
@@ -92,42 +139,29 @@ const partTable = defineTable({
 
 export const transferTables: readonly Table<unknown>[] = [recordTable, settingsTable, partTable];
 
-export async function writeSlot(tx: Tx, record: number, slot: Slot, whole: Uint8Array): Promise<void> {
-  for (let part = 0, last = false; !last; part++) {
-    const data = whole.subarray(part * PART_BYTES, (part + 1) * PART_BYTES);
-    last = (part + 1) * PART_BYTES >= whole.length;
-    await tx.put(partTable, { record, place: SLOTS[slot] * PARTS_PER_SLOT + part, last, data });
-  }
-}
+// What the slots of these names hold, as CBOR.
 
-export async function readSlot(reader: Reader, record: number, slot: Slot): Promise<Buffer | undefined> {
-  const parts: Uint8Array[] = [];
-  for (;;) {
-    const row = await reader.find(partTable, `${record}/${SLOTS[slot] * PARTS_PER_SLOT + parts.length}`);
-    if (!row) return undefined;
-    parts.push(row.value.data);
-    if (row.value.last) return Buffer.concat(parts);
-  }
-}
-
-export async function eraseSlot(tx: Tx, record: number, slot: Slot): Promise<void> {
-  for (let place = SLOTS[slot] * PARTS_PER_SLOT; ; place++) {
-    const row = await tx.find(partTable, `${record}/${place}`);
-    if (!row) return;
-    await tx.delete(partTable, row.id);
-    tx.scrub();
-  }
-}
-
-/** Erases all that is kept beside a record, or all but one slot. */
-export async function eraseSlots(tx: Tx, record: number, except?: Slot): Promise<void> {
-  const kept = except && (await readSlot(tx, record, except));
-  await tx.deleteOwned(partTable, record);
-  if (except && kept) await writeSlot(tx, record, except, kept);
-  tx.scrub();
-}
-
-export async function eraseRecord(tx: Tx, record: number): Promise<void> {
-  await eraseSlots(tx, record);
-  await tx.delete(recordTable, record);
-}
+const pathSchema = bytes(1, 128 * 1024);
+export const sourcesSchema = z.array(z.object({ path: pathSchema, names: z.array(z.string()) }));
+export const originsSchema = z.array(z.object({ entry: count, path: pathSchema, device: z.number().optional() }));
+export const foldersSchema = z.array(z.object({ entry: count, name: z.string(), saved: z.string() }));
+export const cutsSchema = z.array(
+  z.object({
+    entry: count,
+    size: count,
+    recipe: z.array(z.union([z.tuple([count, count]), bytes(1, MAX_NEW_BYTES)])),
+  }),
+);
+/** Enough of an open transfer to end it properly if its record is lost. */
+export const outlineSchema = recordSchema.pick({
+  id: true,
+  peer: true,
+  group: true,
+  direction: true,
+  name: true,
+  kind: true,
+  at: true,
+  message: true,
+  target: true,
+});
+export type Outline = z.output<typeof outlineSchema>;

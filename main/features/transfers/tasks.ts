@@ -4,6 +4,9 @@ import type { Log } from '../../base/log';
 /** After a failure that a task could not record, such as a profile on a full disk. */
 const RESTART_MS = 5000;
 
+/** How often a transfer held for a problem looks whether the problem has gone. */
+export const RECHECK_MS = 2000;
+
 export interface Task {
   /** A running task of this name is left to run. */
   name: string;
@@ -59,29 +62,7 @@ export class Tasks {
   }
 }
 
-/**
- * Long steps get one fewer than Node's threads for files, since the database needs one. Brief ones spend more time on
- * their way to a thread than in it, so the threads would idle without a few in line.
- */
-const AT_ONCE = { long: 3, brief: 8 };
 
-/** Runs `work` on a few items at a time. After a failure it starts no more, and rejects once the rest have ended. */
-export async function inParallel<T>(
-  items: readonly T[],
-  work: (item: T) => Promise<void>,
-  steps: keyof typeof AT_ONCE = 'brief',
-): Promise<void> {
-  const queue = items.values();
-  let failure: { error: unknown } | undefined;
-  const worker = async (): Promise<void> => {
-    for (const item of queue) {
-      if (failure) return;
-      await work(item).catch((error: unknown) => (failure ??= { error }));
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(items.length, AT_ONCE[steps]) }, worker));
-  if (failure) throw failure.error;
-}
 
 /** Waits for a promise, or rejects with the signal's reason. */
 export function until<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> {

@@ -1,194 +1,192 @@
 import { setMaxListeners } from 'node:events';
+import type { Clock, Random } from '../../base/clock';
 import type { Handlers } from '../../base/contract';
-import type { Source, Unsubscribe } from '../../base/emitter';
+import { Emitter, type Source, type Unsubscribe } from '../../base/emitter';
 import { CloveError } from '../../base/errors';
-import type { ChatEvent } from '../chat/contract';
+import type { Log } from '../../base/log';
+import { phrase } from '../../base/phrase';
+import type { ChunkExchange } from '../../chunks/exchange';
 import type { Address } from '../../sam/address';
-import { addressOf } from '../../sam/destination';
+import type { Network } from '../../sam/network';
+import type { Store } from '../../store/store';
 import type { Tx } from '../../store/table';
+import type { Chats } from '../chat/chats';
+import type { ChatEvent } from '../chat/contract';
+import type { Contacts } from '../contacts/contacts';
+import type { People } from '../people/people';
+import { Adapters, type Progress, type TransferAdapter, type TransferKind } from './adapter';
+import { transferContract, type TransferEvent } from './contract';
+import { LocalCopies } from './copies';
+import { handleTransferDamage } from './damage';
+import { DirectTransfers } from './direct/direct';
+import { cancelAllWith, erasingTask, markForErasing } from './erasing';
+import { transferHandlers } from './handlers';
 import { TransferProgress } from './progress';
-import type { Context, TransferDeps } from './context';
-import type { transferContract, TransferEvent } from './contract';
-import { heed, isUnsettled, restate } from './controls';
-import { cancelAllWith, type Erasure, erasingTask, markForErasing } from './erasing';
-import { controlFrame, offerFrame, progressFrame } from './frames';
-import { GroupDrops } from '../groups/drops/drops';
-import { type Halves, transferHandlers } from './handlers';
-import { hasEnded, isHeld, isWith, TransferRecords } from './records';
-import { outgoingOf } from './outgoing';
-import { SpeedLimit } from '../../chunks/rates';
-import { Puller } from '../../chunks/pull/puller';
-import type { Job } from '../../chunks/pull/source';
-import { Receiver } from './receive/receiver';
-import { Relays } from '../../chunks/sources/pull';
-import { SentProgress } from './send/sent-progress';
+import { Manifests } from './receive/manifests';
+import { type IncomingOffer, Receiver } from './receive/receiver';
+import { ReceivingTasks } from './receive/receiving-tasks';
+import { TransferRecords } from './records';
+import { Preparer } from './send/preparer';
 import { Sender } from './send/sender';
-import { Settings } from './settings';
-import { peerSource } from '../../chunks/pull/client';
-import { ChunkServer, type ChunkReader } from '../../chunks/serve/server';
+import { SentProgress } from './send/sent-progress';
+import { SavedTransferSettings } from './settings';
+import { hasEnded, isWith } from './state';
 import type { TransferRecord } from './tables';
 import { Tasks } from './tasks';
 
-export type { TransferDeps } from './context';
-export { transferTables } from './tables';
-
-/** What a feature needs to pass drops on. */
-export interface Drops {
-  records: TransferRecords;
-  relays: Relays;
-  /** One of our outgoing drops, for as long as its recipient could fetch it. */
-  ownShelf(id: string): ChunkReader | undefined;
-  pull(job: Job, from: Address): Unsubscribe;
+export interface TransferDeps {
+  store: Store;
+  people: People;
+  network: Pick<Network, 'online' | 'onlineChanged'>;
+  chunks: ChunkExchange;
+  contacts: Contacts;
+  chats: Chats;
+  clock: Clock;
+  random: Random;
+  log: Log;
+  /** The folder that files go to unless the user names another. */
+  downloads: () => string;
+  /** Accept every contact's offers unasked. */
+  acceptAll: boolean;
+  /** The profile folder, whose own files are never sent. */
+  dir: string;
 }
 
 export interface Transfers {
-  drops: Drops;
   handlers: Handlers<typeof transferContract>;
   events: Source<TransferEvent>;
-  /** Whether it has been accepted and is not over. One in a group never counts, since it may wait for ever. */
-  isMoving(id: string): boolean;
-  /** Cancels a transfer and forgets it, for when its message is gone. Files that have landed stay. */
-  erase(tx: Tx, id: string, why: Erasure): Promise<void>;
-  /** The same for all that are with a contact who is being removed. */
-  eraseAllWith(tx: Tx, peer: Address): Promise<void>;
-  /** For when a contact greets us. They may have removed us, with all that was under way, and added us again. */
-  confirmRunning(tx: Tx, peer: Address): Promise<void>;
+  records: TransferRecords;
+  copies: LocalCopies;
+  /** For a feature that carries a kind of transfer. Call it before `start`. */
+  register(kind: TransferKind, adapter: TransferAdapter): void;
+  /** Gives the new record, which the caller shows in the chat, or nothing if the id is in use. */
+  offered(tx: Tx, incoming: IncomingOffer): Promise<TransferRecord | undefined>;
+  /** How far the receiver of a drop of ours says that it has come. */
+  reportSent(id: string, progress: Progress): void;
+  /** Takes up every transfer that was under way. */
+  start(): Promise<void>;
   /** Call it while the store is open, since it records how far each download has come. */
   stop(): Promise<void>;
 }
 
-/** Registers its frames with the link, and takes up every transfer that was under way. */
-export async function startTransfers(deps: TransferDeps): Promise<Transfers> {
-  const { store, channel, network, contacts, clock, random, log } = deps;
-  const records = new TransferRecords(store, outgoingOf(deps), clock);
-  const board = new TransferProgress(records, clock, (record): string | null => {
-    if (!network.online) return 'Clove is not connected to I2P. The transfer will go on when it is.';
-    if (record.group !== undefined) return groupDrops.whyWaiting(record.id);
-    return channel.presenceOf(record.peer) === 'unreachable'
-      ? 'The other side is away. It will go on when they are back.'
-      : null;
+/** Builds the parts, and registers them with people, contacts and chats. */
+export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
+  const { store, people, network, chunks, contacts, chats, clock, random, log, downloads, acceptAll, dir } = deps;
+  const adapters = new Adapters();
+  const records = new TransferRecords(store, adapters, clock);
+  const settings = new SavedTransferSettings(store);
+  await store.read(async (reader) => {
+    await records.load(reader);
+    await settings.load(reader);
   });
-  const settings = new Settings(store, (now) => board.events.emit({ type: 'transfer-settings', settings: now }));
-  const pace = (): SpeedLimit => new SpeedLimit(clock, () => settings.current.speedCap);
-  const puller = new Puller(clock, pace());
-  const relays = new Relays(deps, puller);
-  const sentProgress = new SentProgress(records, board, clock, log);
-  const parts = { ...deps, records, board, puller, relays, settings, sentProgress };
-  const groupDrops: GroupDrops = new GroupDrops(parts);
-  const context: Context = { ...parts, groupDrops };
-  const stopping = new AbortController();
-  setMaxListeners(0, stopping.signal);
-  const sender = new Sender(context);
-  const receiver = new Receiver(context);
-  const tasks = new Tasks(clock, log);
-  const halves: Halves = { sender, receiver, tasks, stopping: stopping.signal };
-  const server = new ChunkServer({
-    address: channel.address,
-    admits: (peer) =>
-      !stopping.signal.aborted &&
-      (channel.hasRole(peer, 'contact') || channel.hasRole(peer, 'member') || relays.admits(peer)),
-    shelf: (peer, id) => sender.shelf(peer, id) ?? groupDrops.shelf(peer, id) ?? relays.shelf(peer, id),
-    speedLimit: pace(),
+
+  const progress = new TransferProgress(records, clock, adapters, network);
+  const copies = new LocalCopies(records, clock);
+  const sentProgress = new SentProgress(records, progress, clock, log);
+  const preparer = new Preparer({ records, adapters, progress, random, dir });
+  const sender = new Sender({ store, records, preparer, clock });
+  const manifests = new Manifests(records, adapters);
+  const receiver = new Receiver({ records, adapters, manifests, messages: chats.direct, downloads, clock });
+  const acceptsUnasked = ({ peer, size }: TransferRecord): boolean =>
+    acceptAll || size <= (settings.autoAcceptLimit(peer) ?? -1);
+  const receiving = new ReceivingTasks({
+    records,
+    adapters,
+    progress,
+    receiver,
+    manifests,
+    acceptsUnasked,
     clock,
-    random,
     log,
   });
-  await Promise.all([records.load(), settings.load()]);
-
-  const release = (id: string): void => {
-    sender.unshelve(id);
-    receiver.manifests.abandon(id);
+  const tasks = new Tasks(clock, log);
+  const direct = {
+    people,
+    contacts,
+    chats: chats.direct,
+    chunks,
+    records,
+    copies,
+    receiver,
+    sentProgress,
+    clock,
+    random,
   };
+  adapters.register('direct', new DirectTransfers(direct));
+  handleTransferDamage(store, records, adapters);
+
+  chats.actions.handleFileErased((tx, id, why) => markForErasing(records.open(tx, id), why));
+  // A download in a group does not keep its message, since it may wait for ever.
+  chats.expiry.handleHold((id) => records.get(id)?.phase === 'accepted' && records.get(id)?.group === undefined);
+  contacts.handleRemoval(async (tx, peer) => {
+    for (const record of records.allWithin(tx))
+      if (isWith(record, peer)) await markForErasing(records.open(tx, record.id), 'removed');
+  });
+
+  const events = new Emitter<TransferEvent>();
+  progress.events.on((event) => events.emit(event));
+  chunks.setSpeedCap(settings.current.speedCap);
+  settings.changed.on((now) => {
+    chunks.setSpeedCap(now.speedCap);
+    events.emit({ type: 'transfer-settings', settings: now });
+  });
+
   const follow = (record: TransferRecord): void => {
-    if (hasEnded(record)) release(record.id);
-    const half = record.direction === 'in' ? receiver : sender;
-    tasks.set(record.id, record.erasing ? erasingTask(context, receiver, record.id) : half.taskFor(record));
+    if (hasEnded(record)) manifests.abandon(record.id);
+    const half = record.direction === 'in' ? receiving : sender;
+    tasks.set(record.id, record.erasing ? erasingTask(records, adapters, log, record.id) : half.taskFor(record));
   };
   const revoke = async (peer: Address): Promise<void> => {
-    server.disconnect(peer);
-    puller.disconnect(peer);
-    await cancelAllWith(context, peer);
+    for (const device of people.devicesOf(peer)) chunks.disconnect(device);
+    await cancelAllWith(records, adapters, peer);
     if (settings.autoAcceptLimit(peer) !== undefined) await settings.setAutoAccept(peer, null);
   };
-
-  handleFrames(context, halves);
-  groupDrops.start(receiver);
-  const subscriptions = [
-    records.changed.on(({ record }) => {
-      follow(record);
-      if (isHeld(record)) receiver.tellProgress(record);
-    }),
-    contacts.dropped.on(({ address }) => {
+  const subscribe = (): Unsubscribe[] => [
+    records.changed.on(({ record }) => follow(record)),
+    contacts.directory.dropped.on(({ address }) => {
       revoke(address).catch((error: unknown) => log.error('transfers not revoked', error));
     }),
-    network.streams.on(({ from, socket }) => server.accept(addressOf(from), socket)),
-    network.onlineChanged.on((online) => {
-      if (online) puller.refresh();
-      board.refresh();
+    network.onlineChanged.on(() => progress.refresh()),
+    people.presenceChanged.on((peer) => {
+      if (people.presenceOf(peer) === 'online')
+        for (const record of records.all()) if (record.peer === peer) receiving.tellProgress(record);
+      progress.refresh();
     }),
-    channel.presenceChanged.on((peer) => {
-      if (channel.presenceOf(peer) === 'online') {
-        puller.refresh(peer);
-        for (const record of records.all()) if (record.peer === peer) receiver.tellProgress(record);
-      }
-      board.refresh();
-    }),
-    deps.chatEvents.on((event) => isConversation(event) && puller.chatted()),
-    channel.roundTrips.on(({ peer, ms }) => puller.roundTrip(peer, ms)),
+    chats.timeline.events.on((event) => isConversation(event) && chunks.chatted()),
   ];
-  // A crash may have come between blocking a contact and revoking their transfers.
-  const peers = new Set(records.all().flatMap((record) => (hasEnded(record) || record.group ? [] : [record.peer])));
-  for (const peer of peers) if (!channel.hasRole(peer, 'contact')) await revoke(peer);
-  for (const record of records.all()) follow(record);
 
+  let subscriptions: Unsubscribe[] = [];
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
   return {
-    drops: {
-      records,
-      relays,
-      ownShelf(id) {
-        const record = records.get(id);
-        return record && sender.shelf(record.peer, id);
-      },
-      pull: (job, from) => puller.pull(job, peerSource(deps, from)),
+    handlers: transferHandlers({
+      ...{ records, progress, adapters, settings, contacts: contacts.directory },
+      ...{ preparer, sender, receiver, manifests, tasks, stopping: stopping.signal },
+    }),
+    events,
+    records,
+    copies,
+    register: (kind, adapter) => adapters.register(kind, adapter),
+    offered: (tx, incoming) => receiver.offered(tx, incoming),
+    reportSent: (id, reported) => sentProgress.report(id, reported),
+    async start() {
+      subscriptions = subscribe();
+      // A crash may have come between blocking a contact and revoking their transfers.
+      const open = records.all().filter((record) => !hasEnded(record) && record.group === undefined);
+      for (const peer of new Set(open.map((record) => record.peer))) if (!people.isContact(peer)) await revoke(peer);
+      for (const record of records.all()) follow(record);
     },
-    handlers: transferHandlers(context, halves),
-    events: board.events,
-    isMoving: (id) => records.get(id)?.phase === 'accepted' && !records.get(id)?.group,
-    erase: (tx, id, why) => markForErasing(context, tx, id, why),
-    async eraseAllWith(tx, peer) {
-      for (const record of records.allWithin(tx))
-        if (isWith(record, peer)) await markForErasing(context, tx, record.id, 'removed');
-    },
-    confirmRunning: (tx, peer) => restate(context, tx, peer, ({ phase }) => phase === 'accepted'),
     async stop() {
-      stopping.abort(new CloveError('offline', 'Clove is shutting down.'));
+      stopping.abort(new CloveError('offline', phrase('transfers.shuttingDown')));
       for (const unsubscribe of subscriptions) unsubscribe();
-      server.disconnect();
-      groupDrops.stop();
+      copies.stop();
       const stopped = tasks.stop();
-      for (const { id } of records.all()) release(id);
+      for (const { id } of records.all()) manifests.abandon(id);
       await Promise.all([stopped, sentProgress.stop()]);
-      puller.stop();
-      board.stop();
+      progress.stop();
     },
   };
 }
 
 const isConversation = (event: ChatEvent): boolean =>
   event.type === 'message' ? event.message.kind === 'text' : event.type === 'typing' && event.typing;
-
-function handleFrames(context: Context, { sender, receiver }: Halves): void {
-  const { channel, records, sentProgress, chats } = context;
-  channel.handle(offerFrame, {
-    receive: (tx, event) => receiver.offered(tx, event),
-    sent: (tx, { peer, id }) => chats.advance(tx, peer, id, 'sent'),
-    delivered: (tx, { peer, id }) => chats.advance(tx, peer, id, 'delivered'),
-  });
-
-  channel.handle(controlFrame, { receive: (tx, { peer, body }) => heed(context, sender, tx, peer, body) });
-  channel.handleLoss((tx, peer) => restate(context, tx, peer, isUnsettled));
-
-  channel.handleSignal(progressFrame, (peer, { id, ...progress }) => {
-    if (records.get(id)?.peer === peer) sentProgress.report(id, progress);
-  });
-}

@@ -1,22 +1,38 @@
-import { z } from 'zod';
-import { count } from '../../base/bytes';
-import { MAX_CLEANED_BYTES } from '../../media/contract';
+import { phrase } from '../../base/phrase';
+import { type CleaningPlan, partsAt, sizeOf } from '../../media/cleaning-plan';
 import { cleaningOf } from '../../media/examine';
 import { HEAD_BYTES, imageTypeOf, isNamedAsMedia, whyUncleaned } from '../../media/formats';
-import { partsAt, type CleaningPlan, recipeSchema, sizeOf } from '../../media/cleaning-plan';
-import { MAX_NOTICES, type Privacy } from '../../features/transfers/contract';
+import { MAX_CLEANED_BYTES } from '../../media/limits';
+import { MAX_NOTICES } from '../limits';
 import { type Entry, namesTo } from '../manifest';
-import { Mark } from '../marks';
+import { type EntryNotice, Mark } from '../marks';
 import { shownPath } from '../names';
 import { type Content, DiskContent, pastedContent, type ReadResult } from './content';
 import type { Origin, Scan } from './scan';
 
-/** The photos of a drop that are sent cleaned. `size` is the original's. */
-export const cutsSchema = z.array(z.object({ entry: count, size: count, recipe: recipeSchema }));
-export type CleanedPhoto = z.output<typeof cutsSchema>[number];
+/** A photo that is sent cleaned. `size` is the original's. */
+export interface CleanedPhoto {
+  entry: number;
+  size: number;
+  plan: CleaningPlan;
+}
 
-export const UNCLEANABLE =
-  'It is damaged or larger than 256 MiB, so its location and camera data cannot be removed. Send it as an original if you want it to go as it is.';
+/** What a drop could give away. `photos` counts those that are cleaned unless sent as originals. */
+export interface PrivacySurvey {
+  photos: number;
+  uncleaned: EntryNotice[];
+  uncleanedCount: number;
+}
+
+export interface CleanerOptions {
+  /** Photos go as they are. */
+  original: boolean;
+  now: number;
+  /** Gets each file that has been read whole, which every image is, so that nobody has to read it again. */
+  examined(entry: number, file: Buffer): void;
+}
+
+export const UNCLEANABLE = phrase('files.uncleanable');
 
 /** A file up to this size is read whole at the first look, so that looking costs it no second read. */
 const SMALL_BYTES = 256 * 1024;
@@ -24,14 +40,14 @@ const SMALL_BYTES = 256 * 1024;
 const MAX_SURVEYED = 2000;
 const SURVEY_BATCH = 16;
 
-async function readCut(
+async function readCleaned(
   content: Content,
   entry: number,
-  recipe: CleaningPlan,
+  plan: CleaningPlan,
   from: number,
   into: Buffer,
 ): Promise<ReadResult> {
-  for (const { at, part } of partsAt(recipe, from, into.length)) {
+  for (const { at, part } of partsAt(plan, from, into.length)) {
     if (!Array.isArray(part)) {
       into.set(part, at);
       continue;
@@ -42,39 +58,39 @@ async function readCut(
   return Mark.wanted;
 }
 
-/** An offered drop's files on disk, with each cut made as the bytes are read. */
+/** An offered drop's files on disk, with each photo cleaned as the bytes are read. */
 export class CleanedContent extends DiskContent {
-  private readonly recipes: Map<number, CleaningPlan>;
-  private readonly uncut: Content = { read: (...where) => super.read(...where), isAway: () => this.isAway() };
+  private readonly plans: Map<number, CleaningPlan>;
+  private readonly asOnDisk: Content = { read: (...where) => super.read(...where), isAway: () => this.isAway() };
 
-  constructor(entries: readonly Entry[], origins: readonly Origin[], cuts: readonly CleanedPhoto[]) {
-    const sizes = new Map(cuts.map(({ entry, size }) => [entry, size]));
+  constructor(entries: readonly Entry[], origins: readonly Origin[], cleaned: readonly CleanedPhoto[]) {
+    const sizes = new Map(cleaned.map(({ entry, size }) => [entry, size]));
     const onDisk = entries.map((entry, index) =>
       sizes.has(index) ? { ...entry, size: sizes.get(index) ?? 0 } : entry,
     );
     super(onDisk, origins);
-    this.recipes = new Map(cuts.map(({ entry, recipe }) => [entry, recipe]));
+    this.plans = new Map(cleaned.map(({ entry, plan }) => [entry, plan]));
   }
 
   override read(entry: number, position: number, into: Buffer): Promise<ReadResult> {
-    const recipe = this.recipes.get(entry);
-    return recipe ? readCut(this.uncut, entry, recipe, position, into) : super.read(entry, position, into);
+    const plan = this.plans.get(entry);
+    return plan ? readCleaned(this.asOnDisk, entry, plan, position, into) : super.read(entry, position, into);
   }
 }
 
 /**
- * Works out a drop's cuts while it is prepared. A photo is hashed from the very bytes that were examined, and only what
+ * Plans the cleaning of a drop's photos while it is prepared. A photo is hashed from the very bytes that were examined, and only what
  * matches those hashes ever leaves, so an edit in between cannot slip anything out.
  */
 export class PhotoCleaner implements Content {
-  readonly cuts: CleanedPhoto[] = [];
+  readonly cleaned: CleanedPhoto[] = [];
   /** Photos that must not go as they are, and cannot be cleaned. */
   readonly refused: number[] = [];
-  private current: { index: number; file: Buffer; recipe: CleaningPlan } | undefined;
+  private current: { index: number; file: Buffer; plan: CleaningPlan } | undefined;
 
   constructor(
     private readonly content: Content,
-    private readonly options: { original: boolean; now: number },
+    private readonly options: CleanerOptions,
   ) {}
 
   /** Call it before reading a file. Gives the entry as it will be offered, or why it cannot be. */
@@ -93,18 +109,19 @@ export class PhotoCleaner implements Content {
     }
     if (result !== Mark.wanted) return result;
 
-    const recipe = original ? 'clean' : cleaningOf(file);
-    if (recipe === 'uncleanable') return this.refuse(index);
-    this.current = { index, file, recipe: recipe === 'clean' ? [[0, size]] : recipe };
-    if (recipe === 'clean') return entry;
-    this.cuts.push({ entry: index, size, recipe });
+    const plan = original ? 'clean' : cleaningOf(file);
+    if (plan === 'uncleanable') return this.refuse(index);
+    this.options.examined(index, file);
+    this.current = { index, file, plan: plan === 'clean' ? [[0, size]] : plan };
+    if (plan === 'clean') return entry;
+    this.cleaned.push({ entry: index, size, plan });
     // A photo's file is dated when it was taken.
-    return { ...entry, size: sizeOf(recipe), modified: now };
+    return { ...entry, size: sizeOf(plan), modified: now };
   }
 
   read(entry: number, position: number, into: Buffer): Promise<ReadResult> {
     if (this.current?.index !== entry) return this.content.read(entry, position, into);
-    return readCut(pastedContent(this.current.file), entry, this.current.recipe, position, into);
+    return readCleaned(pastedContent(this.current.file), entry, this.current.plan, position, into);
   }
 
   isAway(): Promise<boolean> {
@@ -118,9 +135,9 @@ export class PhotoCleaner implements Content {
 }
 
 /** Counts a drop's photos, and lists what would keep its location data, from each file's first bytes and its name. */
-export async function survey({ entries, origins }: Scan, signal: AbortSignal): Promise<Privacy> {
+export async function survey({ entries, origins }: Scan, signal: AbortSignal): Promise<PrivacySurvey> {
   const content = new DiskContent(entries, origins);
-  const privacy: Privacy = { photos: 0, uncleaned: [], uncleanedCount: 0 };
+  const privacy: PrivacySurvey = { photos: 0, uncleaned: [], uncleanedCount: 0 };
   const files = [...entries.entries()].filter(
     ([, { size, name }]) => size >= HEAD_BYTES && (entries.length <= MAX_SURVEYED || isNamedAsMedia(name)),
   );

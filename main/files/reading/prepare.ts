@@ -1,4 +1,5 @@
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { chunkSizeFor, HASH_BYTES, MAX_CHUNK_BYTES, sha256 } from '../layout';
 import { encodeManifest, type Entry, MAX_MANIFEST_BYTES, summarize } from '../manifest';
 import { Mark, reasonFor } from '../marks';
@@ -49,7 +50,7 @@ export async function prepare(
     const opened = listed.kind === 'unreadable' ? Mark.unreadable : await content.open(index, listed);
     const entry = typeof opened === 'object' ? opened : listed;
     const result = typeof opened === 'object' ? await hashFile(index, entry.size) : opened;
-    if (result === 'away') throw new CloveError('disk', 'The drive or folder went away while it was being read.');
+    if (result === 'away') throw new CloveError('disk', phrase('files.wentAway'));
     if (result === Mark.wanted) {
       entries.push(entry);
       offset += entry.size;
@@ -58,11 +59,11 @@ export async function prepare(
       hashed = before;
     } else {
       const unread = content.refused.length > 0 ? UNCLEANABLE : reasonFor(Mark.unreadable);
-      const why = result === Mark.changed ? 'It changed while it was being read.' : unread;
-      throw new CloveError('disk', `“${safeName(entry.name)}” was not sent. ${why}`);
+      const reason = result === Mark.changed ? phrase('files.changedWhileRead') : unread;
+      throw new CloveError('disk', phrase('files.notSent', { name: safeName(entry.name), reason }));
     }
   }
   const manifest = encodeManifest(entries, hashes.subarray(0, hashed));
   if (manifest.length <= MAX_MANIFEST_BYTES) return { entries, manifest, chunkSize };
-  throw new CloveError('too-large', 'The list of this drop’s files is longer than 64 MiB. Send it in parts.');
+  throw new CloveError('too-large', phrase('files.manifestTooLong'));
 }

@@ -1,29 +1,33 @@
 import type { Stats } from 'node:fs';
 import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
-import { z } from 'zod';
-import { asBuffer, bytes, count } from '../../base/bytes';
+import type { Phrase } from '../../../locales';
+import { asBuffer } from '../../base/bytes';
 import { CloveError, systemCodeOf } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { holdsProfile, isProfileSecret } from '../../store/folder';
-import { MAX_DROP_BYTES, MAX_DROP_ENTRIES, MAX_NOTICES, type Notice } from '../../features/transfers/contract';
+import { MAX_DROP_BYTES, MAX_DROP_ENTRIES, MAX_NOTICES } from '../limits';
 import { type Entry, MAX_DEPTH, namesTo, TOP } from '../manifest';
+import type { EntryNotice } from '../marks';
 import { shownPath } from '../names';
 
-/** Paths are bytes, because on Linux a name need not be UTF-8. */
-const pathSchema = bytes(1, 128 * 1024);
-
-/** Something to send, and the names that lead to it in the drop. */
-export const sourcesSchema = z.array(z.object({ path: pathSchema, names: z.array(z.string()) }));
-export type Source = z.output<typeof sourcesSchema>[number];
+/** Something to send, and the names that lead to it in the drop. Paths are bytes: on Linux a name need not be UTF-8. */
+export interface SourcePath {
+  path: Uint8Array;
+  names: string[];
+}
 
 /** Where an entry is, if that does not follow from its parent and name. A source's has its drive too. */
-export const originsSchema = z.array(z.object({ entry: count, path: pathSchema, device: z.number().optional() }));
-export type Origin = z.output<typeof originsSchema>[number];
+export interface Origin {
+  entry: number;
+  path: Uint8Array;
+  device?: number | undefined;
+}
 
 export interface Scan {
   entries: Entry[];
   origins: Origin[];
-  skipped: Notice[];
+  skipped: EntryNotice[];
   skippedCount: number;
 }
 
@@ -34,25 +38,21 @@ export const childPath = (parent: Uint8Array, name: Uint8Array): Buffer =>
   Buffer.concat([parent, Buffer.from(sep), name]);
 
 /** Turns the paths that a user gave into sources, or throws what is wrong with one. */
-export async function sourcesFrom(paths: readonly string[]): Promise<Source[]> {
+export async function sourcesFrom(paths: readonly string[]): Promise<SourcePath[]> {
   const relative = paths.find((path) => !isAbsolute(path) || path.includes('\0'));
-  if (relative !== undefined) throw new CloveError('invalid', `“${relative}” is not a full path.`);
-  const sources: Source[] = [];
+  if (relative !== undefined) throw new CloveError('invalid', phrase('files.relativePath', { path: relative }));
+  const sources: SourcePath[] = [];
   for (const path of new Set(paths.map((given) => resolve(given)))) {
     const stats = await stat(path).catch((cause: unknown) => {
       const code = systemCodeOf(cause);
       if (code !== 'ENOENT' && code !== 'ENOTDIR')
-        throw new CloveError('disk', `${path} cannot be read (${code}).`, { cause });
+        throw new CloveError('disk', phrase('files.sourceUnreadable', { path, code: String(code) }), { cause });
       // Bytes that are not UTF-8 were replaced on their way here.
-      if (path.includes('\ufffd'))
-        throw new CloveError(
-          'not-found',
-          `The name ${path} is not in UTF-8. Rename it, or send the folder that holds it.`,
-          { cause },
-        );
-      throw new CloveError('not-found', `There is no file or folder at ${path}.`, { cause });
+      if (path.includes('\ufffd')) throw new CloveError('not-found', phrase('files.notUtf8', { path }), { cause });
+      throw new CloveError('not-found', phrase('files.sourceMissing', { path }), { cause });
     });
-    if (!stats.isFile() && !stats.isDirectory()) throw new CloveError('invalid', `${path} is not a file or a folder.`);
+    if (!stats.isFile() && !stats.isDirectory())
+      throw new CloveError('invalid', phrase('files.notFileOrFolder', { path }));
     sources.push({ path: Buffer.from(path), names: [basename(path) || 'drive'] });
   }
   return sources;
@@ -69,12 +69,13 @@ async function profileFiles(dir: string): Promise<Set<string>> {
 }
 
 /** Lists a drop without reading any file. A link is followed only if it is itself a source. */
-export async function scan(sources: readonly Source[], profileDir: string, signal: AbortSignal): Promise<Scan> {
+export async function scan(sources: readonly SourcePath[], profileDir: string, signal: AbortSignal): Promise<Scan> {
   const scanner = new Scanner(await profileFiles(profileDir), signal);
   for (const source of sources) await scanner.addSource(source);
   const { result } = scanner;
   if (result.entries.length > 0) return result;
-  throw new CloveError('invalid', `There is nothing to send. ${result.skipped[0]?.reason ?? ''}`.trim());
+  const reason = result.skipped[0]?.reason;
+  throw new CloveError('invalid', reason ? phrase('files.allSkipped', { reason }) : phrase('files.nothingToSend'));
 }
 
 class Scanner {
@@ -87,7 +88,7 @@ class Scanner {
     private readonly signal: AbortSignal,
   ) {}
 
-  async addSource({ path, names }: Source): Promise<void> {
+  async addSource({ path, names }: SourcePath): Promise<void> {
     const stats = await orMissing(stat(asBuffer(path)));
     let parent = TOP;
     for (const name of names.slice(0, -1)) {
@@ -98,7 +99,7 @@ class Scanner {
     }
     const name = names.at(-1) ?? '';
     if (await this.liesInProfile(asBuffer(path))) {
-      this.skip(parent, name, 'A Clove profile’s own files are not sent.');
+      this.skip(parent, name, phrase('files.skippedProfileFile'));
       return;
     }
     const entry = await this.visit(asBuffer(path), stats, { parent, name, depth: names.length });
@@ -146,26 +147,25 @@ class Scanner {
     return false;
   }
 
-  private skip(parent: number, name: string, reason: string): void {
+  private skip(parent: number, name: string, reason: Phrase): void {
     const { skipped, entries } = this.result;
     if (this.result.skippedCount++ < MAX_NOTICES)
       skipped.push({ path: shownPath([...namesTo(entries, parent), name]), reason });
   }
 
-  private reasonToSkip(stats: Stats, depth: number, children: Buffer[] | undefined): string | undefined {
-    if (children && holdsProfile(children.map(String))) return 'A folder that holds a Clove profile is not sent.';
-    if (stats.isSymbolicLink()) return 'Links are not sent.';
-    if (!stats.isFile() && !stats.isDirectory()) return 'Devices, pipes and sockets are not sent.';
-    if (this.secrets.has(identity(stats))) return 'Your Clove profile’s own files are not sent.';
-    return depth > MAX_DEPTH ? `What lies more than ${MAX_DEPTH} folders deep is not sent.` : undefined;
+  private reasonToSkip(stats: Stats, depth: number, children: Buffer[] | undefined): Phrase | undefined {
+    if (children && holdsProfile(children.map(String))) return phrase('files.skippedProfile');
+    if (stats.isSymbolicLink()) return phrase('files.skippedLink');
+    if (!stats.isFile() && !stats.isDirectory()) return phrase('files.skippedDevice');
+    if (this.secrets.has(identity(stats))) return phrase('files.skippedOwnProfileFile');
+    return depth > MAX_DEPTH ? phrase('files.skippedTooDeep', { depth: MAX_DEPTH }) : undefined;
   }
 
   private add(entry: Entry): number {
     this.size += entry.size;
-    if (this.size > MAX_DROP_BYTES)
-      throw new CloveError('too-large', 'A drop can hold up to 1 TiB. Send this in parts.');
+    if (this.size > MAX_DROP_BYTES) throw new CloveError('too-large', phrase('files.tooManyBytes'));
     if (this.result.entries.length >= MAX_DROP_ENTRIES) {
-      throw new CloveError('too-large', 'A drop can hold up to 100,000 files and folders. Send this in parts.');
+      throw new CloveError('too-large', phrase('files.tooManyEntries', { limit: MAX_DROP_ENTRIES }));
     }
     return this.result.entries.push(entry) - 1;
   }

@@ -2,20 +2,18 @@ import { constants } from 'node:fs';
 import { access, mkdir, mkdtemp, rmdir, stat, statfs } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import { CloveError, systemCodeOf } from '../../base/errors';
-import type { Hold } from '../../features/transfers/frames';
+import { phrase } from '../../base/phrase';
 
 /** Left free, since the profile may be on the same disk and chat needs it. */
 export const RESERVE_BYTES = 16 * 1024 * 1024;
 
-const NOT_A_FOLDER = 'it is a file, or lies below one';
-const NOT_ALLOWED = 'it is read-only for you';
 const FOLDER_FAULTS: Partial<Record<string, string>> = {
-  EEXIST: NOT_A_FOLDER,
-  ENOTDIR: NOT_A_FOLDER,
-  EACCES: NOT_ALLOWED,
-  EPERM: NOT_ALLOWED,
-  EROFS: 'its drive is read-only',
-  ENOSPC: 'its drive is full',
+  EEXIST: 'notFolder',
+  ENOTDIR: 'notFolder',
+  EACCES: 'notAllowed',
+  EPERM: 'notAllowed',
+  EROFS: 'readOnly',
+  ENOSPC: 'full',
 };
 
 /** Infinity where the file system does not say. */
@@ -30,7 +28,7 @@ export async function deviceOf(folder: string): Promise<number | undefined> {
 
 /** Makes the folder if need be and gives its device, or throws why nothing can be saved there. */
 export async function openFolder(folder: string): Promise<number> {
-  if (!isAbsolute(folder)) throw new CloveError('invalid', `“${folder}” is not a full path.`);
+  if (!isAbsolute(folder)) throw new CloveError('invalid', phrase('files.relativePath', { path: folder }));
   try {
     await mkdir(folder, { recursive: true });
     await access(folder, constants.W_OK);
@@ -42,7 +40,7 @@ export async function openFolder(folder: string): Promise<number> {
 
 /** Throws why nothing could be saved in a folder, which need not exist yet. It leaves nothing behind. */
 export async function checkFolder(folder: string): Promise<void> {
-  if (!isAbsolute(folder)) throw new CloveError('invalid', `“${folder}” is not a full path.`);
+  if (!isAbsolute(folder)) throw new CloveError('invalid', phrase('files.relativePath', { path: folder }));
   for (let nearest = folder; ; nearest = dirname(nearest)) {
     try {
       await stat(nearest);
@@ -58,12 +56,9 @@ export async function checkFolder(folder: string): Promise<void> {
 }
 
 function unusable(folder: string, cause: unknown): CloveError {
-  const code = systemCodeOf(cause) ?? 'unknown error';
-  return new CloveError(
-    'disk',
-    `Files cannot be saved in ${folder} (${FOLDER_FAULTS[code] ?? code}). Choose another folder.`,
-    { cause },
-  );
+  const code = systemCodeOf(cause) ?? '';
+  const fault = FOLDER_FAULTS[code] ?? (code === '' ? 'unknown' : 'other');
+  return new CloveError('disk', phrase('files.folderUnusable', { folder, fault, code }), { cause });
 }
 
 /** Whether a download's drive is there. An empty mount point is a folder too, but on another device. */
@@ -77,10 +72,7 @@ export async function isPresent(
 export async function requireRoom(folder: string, bytes: number): Promise<void> {
   const short = Math.ceil((bytes - (await freeBytes(folder))) / 2 ** 20);
   if (short <= 0) return;
-  throw new CloveError(
-    'disk',
-    `There is not enough free space in ${folder}. Free ${short.toLocaleString('en')} MiB, or choose another folder.`,
-  );
+  throw new CloveError('disk', phrase('files.noRoom', { folder, mebibytes: short }));
 }
 
 /** Fails as a full disk does once only the reserve is left, so that a download stops before chat has to. */
@@ -90,7 +82,10 @@ export async function keepReserve(folder: string, bytesToCome: number): Promise<
 }
 
 /** What a failure of the receiver's disk means, or `undefined` for an error of another kind. */
-export function holdFor(error: unknown, drivePresent: boolean): Hold | undefined {
+export function troubleOf(
+  error: unknown,
+  drivePresent: boolean,
+): 'disk-full' | 'drive-gone' | 'disk-error' | undefined {
   const code = systemCodeOf(error) ?? '';
   if (!/^(E[A-Z]+|UNKNOWN)$/.test(code) || code === 'EMFILE' || code === 'ENFILE') return undefined;
   if (code === 'ENOSPC' || code === 'EDQUOT') return 'disk-full';

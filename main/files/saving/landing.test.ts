@@ -1,11 +1,11 @@
 import { readdir, readFile, stat, symlink, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { hashTree, makeTree } from '../../features/transfers/testing/drops';
 import { MAX_DEPTH } from '../manifest';
 import { Mark } from '../marks';
 import { rulesFor } from '../names';
 import { DiskContent } from '../reading/content';
-import { hashTree, makeTree } from '../../features/transfers/testing/drops';
 import { file, folder, never, staged } from '../testing/staged';
 import { land } from './landing';
 import { markAsDownloaded } from './quarantine';

@@ -1,18 +1,15 @@
 import type { BigIntStats } from 'node:fs';
 import { link, lstat, mkdir, rename, unlink, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { z } from 'zod';
-import { count } from '../../base/bytes';
 import { systemCodeOf } from '../../base/errors';
 import { type Entry, TOP } from '../manifest';
 import { Mark } from '../marks';
 import { FALLBACK_RULES, LOCAL_RULES, type NameRules, safeName } from '../names';
-import { inParallel } from '../../features/transfers/tasks';
+import { inParallel } from '../parallel';
 import type { Staging } from './staging';
 
 /** The folders at the top of a drop that are ours: each one's entry, its name in the drop, and its name on disk. */
-export const foldersSchema = z.array(z.object({ entry: count, name: z.string(), saved: z.string() }));
-export type Folders = z.output<typeof foldersSchema>;
+export type Folders = { entry: number; name: string; saved: string }[];
 
 export interface LandingPlan {
   entries: readonly Entry[];

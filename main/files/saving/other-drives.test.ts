@@ -1,9 +1,9 @@
 import * as fs from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
+import { hashTree } from '../../features/transfers/testing/drops';
 import { TOP } from '../manifest';
 import { rulesFor } from '../names';
-import { hashTree } from '../../features/transfers/testing/drops';
 import { file, folder, never, staged } from '../testing/staged';
 import { land } from './landing';
 import { markAsDownloaded } from './quarantine';

@@ -1,9 +1,10 @@
 import { systemCodeOf } from '../../base/errors';
-import { MAP_CELLS } from '../../features/transfers/contract';
+import { Bitfield } from '../bitfield';
 import { bytesOf, type Piece } from '../layout';
+import { MAP_CELLS } from '../limits';
 import type { Manifest } from '../manifest';
 import { Mark } from '../marks';
-import { inParallel } from '../../features/transfers/tasks';
+import { inParallel } from '../parallel';
 import type { Staging } from './staging';
 
 /**
@@ -23,18 +24,18 @@ export interface Saved {
 export class PartialFiles {
   bytes = 0;
   readonly marks: Uint8Array;
-  private readonly have: Uint8Array;
+  private readonly have: Bitfield;
   private readonly cells: Uint32Array;
   private readonly unsynced = new Set<number>();
   private begun = new Set<number>();
 
   constructor(
-    private readonly manifest: Manifest,
-    private readonly staging: Staging,
+    readonly manifest: Manifest,
+    readonly staging: Staging,
     marks: Uint8Array,
   ) {
     this.marks = marks;
-    this.have = new Uint8Array(Math.ceil(manifest.layout.chunks / 8));
+    this.have = new Bitfield(manifest.layout.chunks);
     this.cells = new Uint32Array(Math.min(MAP_CELLS, manifest.layout.chunks));
   }
 
@@ -43,9 +44,11 @@ export class PartialFiles {
     await this.staging.create();
     if (!saved) return;
     this.begun = await this.staging.entries();
+    const claimed = new Bitfield(this.manifest.layout.chunks);
+    claimed.bytes.set(saved.subarray(0, claimed.bytes.length));
     const doubtful: number[] = [];
     for (let chunk = 0; chunk < this.manifest.layout.chunks; chunk++) {
-      if (!isSet(saved, chunk)) continue;
+      if (!claimed.has(chunk)) continue;
       const pieces = this.wantedIn(chunk);
       if (!pieces.every((piece) => this.begun.has(piece.entry))) continue;
       if (pieces.every((piece) => this.isSynced(piece.entry))) this.add(chunk, pieces);
@@ -62,12 +65,12 @@ export class PartialFiles {
   }
 
   needs(chunk: number): boolean {
-    return !isSet(this.have, chunk) && this.wantedIn(chunk).length > 0;
+    return !this.have.has(chunk) && this.wantedIn(chunk).length > 0;
   }
 
   /** Whether every piece of the chunk is here, so that it can be passed on. */
   holdsWhole(chunk: number): boolean {
-    if (chunk < 0 || !isSet(this.have, chunk)) return false;
+    if (chunk < 0 || !this.have.has(chunk)) return false;
     return this.manifest.layout.piecesOf(chunk).every((piece) => this.marks[piece.entry] === Mark.wanted);
   }
 
@@ -96,7 +99,7 @@ export class PartialFiles {
 
   /** What may be saved as done. It is taken before the sync, so it claims nothing that a power cut could undo. */
   async checkpoint(): Promise<Saved> {
-    const saved = { have: Uint8Array.from(this.have), marks: Uint8Array.from(this.marks) };
+    const saved = { have: Uint8Array.from(this.have.bytes), marks: Uint8Array.from(this.marks) };
     const entries = [...this.unsynced];
     this.unsynced.clear();
     await this.staging.sync(entries).catch((error: unknown) => {
@@ -124,11 +127,9 @@ export class PartialFiles {
   }
 
   private add(chunk: number, pieces: readonly Piece[]): void {
-    this.have[chunk >> 3] = (this.have[chunk >> 3] ?? 0) | (1 << (chunk & 7));
+    this.have.add(chunk);
     const cell = Math.floor((chunk * this.cells.length) / this.manifest.layout.chunks);
     this.cells[cell] = (this.cells[cell] ?? 0) + 1;
     for (const piece of pieces) this.bytes += piece.length;
   }
 }
-
-const isSet = (bits: Uint8Array, index: number): boolean => ((bits[index >> 3] ?? 0) & (1 << (index & 7))) !== 0;

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { readdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { inParallel } from '../../features/transfers/tasks';
+import { inParallel } from '../parallel';
 
 /** Zone 3 is the internet. No source is named, so the mark does not say who sent the file. */
 const ZONE = '[ZoneTransfer]\r\nZoneId=3\r\n';

@@ -3,7 +3,7 @@ import { type FileHandle, mkdir, open, readdir, rm, unlink } from 'node:fs/promi
 import { join } from 'node:path';
 import { systemCodeOf } from '../../base/errors';
 import { OpenFiles } from '../open-files';
-import { inParallel } from '../../features/transfers/tasks';
+import { inParallel } from '../parallel';
 import { deviceOf } from './disk';
 
 /** A hidden folder of partial files, named by entry number. It is where they will land, so landing copies nothing. */

@@ -1,5 +1,5 @@
 import { parcelFrame } from '../../features/mailbox/frames';
-import { REDEPOSIT_MS } from '../../features/mailbox/client';
+import { REDEPOSIT_MS } from '../../features/mailbox/limits';
 import type { Outcome } from './chat-scenario';
 import { Ledger } from './ledger';
 import type { Machine } from './machine';

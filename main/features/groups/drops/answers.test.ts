@@ -89,11 +89,11 @@ test('whether we keep a drop does not show in the answer to someone outside its 
   const { id: known } = await alice.call('transfers.sendBytes', { chat: apart, name: 'a', bytes: btoa('hello') });
   await reaches(alice, known, 'offered');
   await Promise.all([carol.stop(), alice.restart()]);
-  const [drops] = started.mock.contexts as GroupDrops[];
-  const signal = vi.spyOn(drops['context'].channel, 'signal');
+  const { sharing } = started.mock.contexts[0];
+  const signal = vi.spyOn(sharing.deps.link, 'signal');
   const answersTo = async (id: string, claimed: string | undefined) => {
     signal.mockClear();
-    await drops['answer'](bob.address, { id, group: claimed, sheet: 0 });
+    await sharing.answer(bob.address, { id, group: claimed, sheet: 0 });
     return signal.mock.calls.map(([, , body]) => ({ ...body, id: undefined }));
   };
   for (const claimed of [undefined, apart, group])

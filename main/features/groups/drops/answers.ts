@@ -1,9 +1,19 @@
+import { phrase } from '../../../base/phrase';
 import type { Address } from '../../../sam/address';
-import type { TransferDraft, Patch } from '../../transfers/records';
+import type { Control } from '../../transfers/frames';
+import type { TransferDraft } from '../../transfers/records';
+import type { Patch, Step } from '../../transfers/state';
 import type { TransferRecord } from '../../transfers/tables';
 import type { Answer } from './frames';
 
-const IN_PART = 'Members took only part of it.';
+/** What a change to our download means to its author, if anything. */
+export function answerOf({ id, phase, size, files }: TransferRecord, control: Control): Answer | undefined {
+  const ended = (outcome: Answer['outcome']): Answer => ({ id, outcome, size: 0, files: 0 });
+  if (control.action === 'end') return phase === 'done' ? { id, outcome: 'part', size, files } : ended('failed');
+  if (control.action === 'refuse') return ended('failed');
+  if (control.action === 'cancel') return ended(control.expired ? 'expired' : control.lost ? 'failed' : 'declined');
+  return control.action === 'decline' ? ended('declined') : undefined;
+}
 
 /** Whether an outgoing drop can still turn out otherwise, as when a member tries again or someone new joins. */
 function isOpenToAnswers({ direction, offer, phase, problem }: TransferRecord): boolean {
@@ -14,8 +24,7 @@ function isOpenToAnswers({ direction, offer, phase, problem }: TransferRecord): 
 export async function noteWhole(draft: TransferDraft): Promise<void> {
   const { offer } = draft.record;
   if (!offer || !isOpenToAnswers(draft.record)) return;
-  await draft.end({
-    phase: 'done',
+  await draft.take('members-took', {
     bytes: offer.size,
     size: offer.size,
     files: offer.files,
@@ -44,14 +53,14 @@ export async function noteAnswer(
 
 export async function settle(draft: TransferDraft, members: readonly Address[]): Promise<void> {
   const ending = endingOf(draft.record, members);
-  if (ending) await draft.end(ending);
+  if (ending) await draft.take(ending.step, ending.patch);
 }
 
 /** How a drop that nobody has whole ends, once it is over for every other member, unless it has ended so already. */
 export function endingOf(
   record: TransferRecord,
   members: readonly Address[],
-): (Patch & { phase: 'done' | 'failed' | 'declined' }) | undefined {
+): { step: Step; patch?: Patch } | undefined {
   const { answers = [], phase } = record;
   if (!isOpenToAnswers(record) || (answers.length === 0 && phase !== 'accepted')) return undefined;
   if (!members.every((member) => answers.some((answer) => answer.member === member))) return undefined;
@@ -60,16 +69,14 @@ export function endingOf(
     const { size, files } = part;
     return phase === 'done' && record.size === size
       ? undefined
-      : { phase: 'done', problem: IN_PART, bytes: size, size, files };
+      : { step: 'members-took', patch: { problem: phrase('transfers.membersTookPart'), bytes: size, size, files } };
   }
   if (answers.length > 0 && answers.every(({ outcome }) => outcome === 'declined'))
-    return phase === 'declined' ? undefined : { phase: 'declined' };
+    return phase === 'declined' ? undefined : { step: 'members-declined' };
   if (phase === 'failed') return undefined;
   const tooLate = answers.some(({ outcome }) => outcome === 'expired');
-  const problem = tooLate
-    ? 'Its message disappeared before any member had it.'
-    : 'It did not arrive whole for any member.';
-  return { phase: 'failed', problem, unanswered: (tooLate && phase === 'offered') || undefined };
+  const problem = tooLate ? phrase('transfers.membersTooLate') : phrase('transfers.membersFailed');
+  return { step: 'members-failed', patch: { problem, unanswered: (tooLate && phase === 'offered') || undefined } };
 }
 
 function largestPart<T extends Omit<Answer, 'id'>>(answers: readonly T[]): T | undefined {

@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startUser, testBridge, type TestUser, until } from '../../../testing/engines';
 import { MIN_SPEED_CAP } from '../../transfers/contract';
 import { hashTree, KIB, makeTree, MIB, reaches, transferOf } from '../../transfers/testing/drops';
-import { GroupDrops } from './drops';
+import { DropSharing } from './sharing';
 import { chat, drop, fetchAll, gather } from './testing/circle';
 
 async function circle(size: number) {
@@ -20,10 +20,10 @@ async function circle(size: number) {
 /** Counts the chunks that each engine serves, and lets a test spoil those of one. */
 function watchServing(spoiler?: TestUser) {
   const served = new Map<string, number>();
-  const { shelf } = GroupDrops.prototype;
-  const spy = vi.spyOn(GroupDrops.prototype, 'shelf').mockImplementation(function (this: GroupDrops, member, id) {
-    const real = shelf.call(this, member, id);
-    const server = this['context'].channel.address;
+  const { readerFor } = DropSharing.prototype;
+  const spy = vi.spyOn(DropSharing.prototype, 'readerFor').mockImplementation(function (this: DropSharing, member, id) {
+    const real = readerFor.call(this, member, id);
+    const server = this['deps'].link.address;
     if (!real) return real;
     const read: typeof real.read = async (index, codecs) => {
       const reply = await real.read(index, codecs);
@@ -147,15 +147,15 @@ describe('a drop on a group', () => {
     await until(async () => (await sizes(bob)).includes(2));
     await alice.stop();
 
-    const asked = vi.spyOn(GroupDrops.prototype as never, 'answer');
+    const asked = vi.spyOn(DropSharing.prototype as never, 'answer');
     onTestFinished(() => asked.mockRestore());
     const served = watchServing();
     await carol.start();
     await carol.call('transfers.accept', { id });
     await until(() => asked.mock.calls.length > 0);
-    const bobs = asked.mock.contexts[0] as GroupDrops;
-    expect(bobs.shelf(carol.address, id)).toBeUndefined();
-    expect(bobs.shelf(alice.address, id)).toBeDefined();
+    const bobs = asked.mock.contexts[0] as DropSharing;
+    expect(bobs.readerFor(carol.address, id)).toBeUndefined();
+    expect(bobs.readerFor(alice.address, id)).toBeDefined();
     await starves(carol, id);
 
     await alice.start();

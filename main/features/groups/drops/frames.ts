@@ -1,15 +1,13 @@
 import { z } from 'zod';
 import { bytes, count, hex } from '../../../base/bytes';
-import { timerSchema } from '../../chat/frames';
+import { ID_BYTES } from '../../../chunks/seal';
+import { SHEET_BYTES } from '../../../chunks/sources/sheets';
+import { sha256 } from '../../../files/layout';
 import { defineFrame } from '../../../link/channel';
 import type { Address } from '../../../sam/address';
-import { type Offer, offerSchema, pageCount } from '../../transfers/frames';
-import { sha256 } from '../../../files/layout';
-import { ID_BYTES } from '../../../chunks/seal';
+import { timerSchema } from '../../chat/frames';
+import { offerSchema } from '../../transfers/frames';
 
-/** Two bitmaps of this length fit one signal. */
-export const SHEET_BYTES = 384;
-export const SHEET_CHUNKS = 8 * SHEET_BYTES;
 export const SALT_BYTES = 16;
 
 const { id } = offerSchema.shape;
@@ -31,9 +29,6 @@ export function dropIdFor(group: string, author: Address, salt: Uint8Array): str
   return hex(sha256(Buffer.concat([Buffer.from(`clove group drop${group}${author}`), salt])).subarray(0, ID_BYTES));
 }
 
-/** The manifest's pages and the files' chunks together. */
-export const chunkCount = (offer: Offer): number => pageCount(offer) + Math.ceil(offer.size / offer.chunkSize);
-
 const askSchema = z.object({
   id,
   group: z.string().max(128).optional(),
@@ -50,7 +45,6 @@ const haveSchema = z.object({
   /** They may hold more than they say, and serve it when they resume. */
   paused: z.boolean().optional(),
 });
-export type Have = z.output<typeof haveSchema>;
 
 /** `size` and `files` are what a member took who has a `part`. An outcome from a later version reads as `failed`. */
 export const answerSchema = z.object({

@@ -1,55 +1,28 @@
 import type { Phrase } from '../../../../locales';
-import { Emitter } from '../../../base/emitter';
+import { phrase } from '../../../base/phrase';
+import { safeName } from '../../../files/names';
+import type { Tx } from '../../../store/table';
 import type { Chats } from '../../chat/chats';
 import type { Origin } from '../../chat/conversation';
-import type { Address } from '../../../sam/address';
-import type { Tx } from '../../../store/table';
-import { safeName } from '../../../files/names';
 import type { People } from '../../people/people';
-import { cancelSchema, type Post, postSchema } from './frames';
-import type { DropListener, TransferGroups } from '../../transfers/ports';
-import { currentTerm, fellows } from '../terms';
-import { contentOf } from '../event';
+import type { Transfers } from '../../transfers/transfers';
+import { contentOf, type GroupEvent } from '../event';
 import type { Groups } from '../groups';
 import { originOf } from '../projection';
+import { cancelSchema, dropIdFor, type Post, postSchema } from './frames';
 
-/** Groups as transfers see them: who is in them, and offers as events in their histories. */
-export class GroupFiles implements TransferGroups {
-  readonly changed = new Emitter<string>();
-
+/** Offers and their cancellations, as events in a group's history and messages in its chat. */
+export class DropPosts {
   constructor(
-    private readonly groups: Groups,
-    private readonly chats: Chats,
-    private readonly people: People,
+    private readonly groups: Pick<Groups, 'records' | 'writer' | 'chats' | 'projection'>,
+    private readonly chats: Pick<Chats, 'actions' | 'timeline'>,
+    private readonly people: Pick<People, 'self' | 'newId'>,
+    private readonly transfers: Pick<Transfers, 'records' | 'offered'>,
   ) {
-    groups.records.changed.on(({ key }) => this.changed.emit(key));
+    groups.projection.handleKind('file', (tx, origin, event) => this.received(tx, origin, event));
   }
 
-  recipient(who: string): string | undefined {
-    const { records } = this.groups;
-    const chat = this.groups.find(who) && this.chats.conversations.resolve(who);
-    if (!chat || !records.get(chat.id)) return undefined;
-    chat.assertWritable();
-    return chat.id;
-  }
-
-  standing(group: string): 'in' | 'out' | 'deleted' {
-    const state = this.groups.records.get(group)?.state;
-    if (state === undefined) return 'deleted';
-    return state === 'member' || state === 'joining' ? 'in' : 'out';
-  }
-
-  includes(group: string, member: Address): boolean {
-    const record = this.groups.records.get(group);
-    return record?.state === 'member' && currentTerm(record, member) !== undefined;
-  }
-
-  others(group: string): Address[] {
-    const { records } = this.groups;
-    const record = records.get(group);
-    return record ? fellows(record, this.people.self).map(({ address }) => address) : [];
-  }
-
+  /** Adds our offer, and gives its message's id. */
   async post(tx: Tx, group: string, drop: Pick<Post, 'offer' | 'salt'>): Promise<string> {
     const { actions, timeline } = this.chats;
     const post = { ...drop, at: actions.now, timer: timeline.summaries.of(tx, group).timer || undefined };
@@ -58,6 +31,7 @@ export class GroupFiles implements TransferGroups {
     return event.id;
   }
 
+  /** Destroys our offer's event if no member is known to have it, and notes that its message will not be delivered. */
   async withdraw(tx: Tx, group: string, id: string): Promise<void> {
     const { timeline } = this.chats;
     const row = await timeline.row(tx, group, id);
@@ -66,6 +40,7 @@ export class GroupFiles implements TransferGroups {
     await timeline.change(tx, row, { withdrawn: true });
   }
 
+  /** Tells the members, if we still are one, that we take back a drop. */
   async cancel(tx: Tx, group: string, id: string): Promise<void> {
     if (this.groups.records.within(tx, group)?.value.state === 'member')
       await this.groups.writer.write(tx, group, 'file', { cancel: id });
@@ -73,23 +48,32 @@ export class GroupFiles implements TransferGroups {
 
   async notice(tx: Tx, group: string, notice: Phrase): Promise<void> {
     if (!this.groups.records.within(tx, group)) return;
-    const origin = {
-      chat: this.groups.chats.with(group),
-      author: this.people.self,
-      id: this.people.newId(),
-    };
+    const origin = { chat: this.groups.chats.with(group), author: this.people.self, id: this.people.newId() };
     await this.chats.actions.notice(tx, origin, notice);
   }
 
-  handleDrops(listener: DropListener): void {
-    this.groups.projection.handleKind('file', async (tx, origin, event) => {
-      const { chat, author, id } = origin;
-      const cancel = contentOf(event, cancelSchema)?.cancel;
-      const post = contentOf(event, postSchema);
-      if (!post) return cancel === undefined ? undefined : listener.cancelled(tx, chat.id, author, cancel);
-      if (await this.chats.timeline.find(tx, chat.id, id)) return;
-      await this.show(tx, origin, post, await listener.offered(tx, chat.id, author, id, post));
-    });
+  private async received(tx: Tx, origin: Origin, event: GroupEvent): Promise<void> {
+    const cancel = contentOf(event, cancelSchema)?.cancel;
+    const post = contentOf(event, postSchema);
+    if (!post) return cancel === undefined ? undefined : this.cancelled(tx, origin, cancel);
+    if (await this.chats.timeline.find(tx, origin.chat.id, origin.id)) return;
+    await this.show(tx, origin, post, await this.offered(tx, origin, post));
+  }
+
+  /** Gives whether the offer has become a transfer. */
+  private async offered(tx: Tx, { chat, author, id: message }: Origin, { offer, salt, at }: Post): Promise<boolean> {
+    const { transfers } = this;
+    if (author === this.people.self || offer.id !== dropIdFor(chat.id, author, salt)) return false;
+    if (transfers.records.open(tx, offer.id)) return false;
+    await transfers.offered(tx, { peer: author, group: chat.id, message, offer, sentAt: at });
+    return true;
+  }
+
+  private async cancelled(tx: Tx, { chat, author }: Origin, id: string): Promise<void> {
+    const draft = this.transfers.records.open(tx, id);
+    if (draft?.record.group !== chat.id || draft.record.peer !== author || draft.record.direction !== 'in') return;
+    const wasOpen = await draft.take('cancel', { problem: phrase('transfers.authorCancelled') });
+    if (!wasOpen && draft.record.canRetry) await draft.set({ canRetry: false });
   }
 
   /** An offer that has no transfer here keeps its place as a name, so that every member has the same history. */

@@ -1,63 +1,72 @@
-import { Alarm } from '../../../base/clock';
-import { verbatim } from '../../../base/phrase';
+import { Alarm, type Clock } from '../../../base/clock';
+import type { Log } from '../../../base/log';
+import { phrase } from '../../../base/phrase';
+import type { ChunkExchange } from '../../../chunks/exchange';
+import { keysOf } from '../../../chunks/seal';
+import type { ChunkReader } from '../../../chunks/serve/readers';
+import type { AccessRule } from '../../../chunks/serve/server';
+import { chunkCount } from '../../../files/manifest-digest';
+import type { Link } from '../../../link/link';
 import type { Address } from '../../../sam/address';
 import { Mirror } from '../../../store/mirror';
+import type { Store } from '../../../store/store';
 import type { Tx } from '../../../store/table';
-import type { Drops } from '../../transfers/transfers';
-import { pageCount } from '../../transfers/frames';
-import { keysOf } from '../../../chunks/seal';
-import { hasEnded } from '../../transfers/records';
-import type { Relay } from '../../../chunks/sources/pull';
-import { loadStock } from '../../../chunks/serve/readers';
-import type { ChunkReader } from '../../../chunks/serve/server';
+import type { DirectChats } from '../../chat/direct';
+import { hasEnded } from '../../transfers/state';
 import type { TransferRecord } from '../../transfers/tables';
-import { isRecent } from '../context';
-import type { MailboxOptions } from '../context';
-import { REDEPOSIT_MS } from '../client';
-import { EXPIRY_MS } from '../server';
+import type { Transfers } from '../../transfers/transfers';
+import { EXPIRY_MS, REDEPOSIT_MS } from '../limits';
 import type { Routes } from '../routes';
+import { isRecent } from '../time';
 import { heldFrame, holdFrame, releaseFrame } from './frames';
-import { loansTable } from './tables';
-import type { Loan } from './tables';
+import { copiesTable, type MailboxCopy } from './tables';
 
 const SETTLE_MS = 250;
 /** A mailbox may tell of a drop before its offer has come. This bounds what a faulty one can make us remember. */
-const MAX_LOANS = 10_000;
+const MAX_COPIES = 10_000;
 
-const FULL = "Your contact's mailbox has no room for that file. It waits on this device until you are both online.";
+export interface FileClientDeps {
+  store: Store;
+  link: Link;
+  chunks: ChunkExchange;
+  transfers: Pick<Transfers, 'records' | 'copies'>;
+  chats: Pick<DirectChats, 'advance' | 'notice'>;
+  clock: Clock;
+  log: Log;
+}
 
-/** Has a mailbox hold our drops for contacts who are away, and fetches from it those held for us. */
-export class MailboxFileClient implements Relay {
-  private readonly loans = new Mirror(loansTable);
-  /** MailboxFileClient whose transfers the user has removed. */
+/** A mailbox that we have asked to hold a drop may fetch it, and one that holds a drop for us is a mirror of it. */
+export class MailboxFileClient implements AccessRule {
+  private readonly copies = new Mirror(copiesTable);
+  /** Copies whose transfers the user has removed. */
   private readonly erased = new Set<string>();
   private readonly alarm: Alarm;
   private running = true;
 
   private constructor(
-    private readonly options: MailboxOptions,
+    private readonly deps: FileClientDeps,
     private readonly routes: Routes,
-    private readonly drops: Drops,
   ) {
-    const { link, clock, log } = options;
+    const { store, link, chunks, transfers, clock, log } = deps;
     this.alarm = new Alarm(
       clock,
       () => void this.review().catch((error: unknown) => log.error('files not left in a mailbox', error)),
     );
+    chunks.allow(this);
     link.handle(heldFrame, { receive: (tx, { peer, body }) => this.answered(tx, peer, body.id, body.result) });
-    this.loans.changed.on(({ key }) => drops.relays.holdersChanged.emit(key));
-    const { changed, removed } = drops.records;
-    removed.on((id) => this.loans.get(id) && this.erased.add(id));
+    store.handleDamage(copiesTable, (tx) => Promise.resolve(tx.onCommit(() => this.reviewSoon())));
+    this.copies.changed.on(({ key }) => this.nameMirror(key));
+    const { changed, removed } = transfers.records;
+    removed.on((id) => this.copies.get(id) && this.erased.add(id));
     for (const source of [link.presenceChanged, routes.records.changed, changed, removed])
       source.on(() => this.reviewSoon());
   }
 
-  static async start(options: MailboxOptions, routes: Routes, drops: Drops): Promise<MailboxFileClient> {
-    const loans = new MailboxFileClient(options, routes, drops);
-    await options.store.read((reader) => loans.loans.load(reader));
-    drops.relays.add(loans);
-    for (const { id } of loans.loans.all()) drops.relays.holdersChanged.emit(id);
-    return loans;
+  static async start(deps: FileClientDeps, routes: Routes): Promise<MailboxFileClient> {
+    const client = new MailboxFileClient(deps, routes);
+    await deps.store.read((reader) => client.copies.load(reader));
+    for (const { id } of client.copies.all()) client.nameMirror(id);
+    return client;
   }
 
   stop(): void {
@@ -66,45 +75,47 @@ export class MailboxFileClient implements Relay {
   }
 
   admits(peer: Address): boolean {
-    return this.loans.all().some(({ mailbox, state }) => mailbox === peer && state === 'asked');
+    return this.copies.all().some(({ mailbox, state }) => mailbox === peer && state === 'asked');
   }
 
-  shelf(peer: Address, id: string): ChunkReader | undefined {
-    const loan = this.loans.get(id);
-    return loan?.mailbox === peer && loan.state === 'asked' ? this.drops.ownShelf(id) : undefined;
+  readerFor(peer: Address, id: string): ChunkReader | undefined {
+    const { records, copies: local } = this.deps.transfers;
+    const copy = this.copies.get(id);
+    const record = copy?.mailbox === peer && copy.state === 'asked' ? records.get(id) : undefined;
+    return record?.direction === 'out' && !hasEnded(record) ? local.readerOf(record) : undefined;
   }
 
-  holders(id: string): Address[] {
-    const loan = this.loans.get(id);
-    return loan?.state === 'held' ? [loan.mailbox] : [];
+  private nameMirror(id: string): void {
+    const copy = this.copies.get(id);
+    this.deps.chunks.setMirrors(id, copy?.state === 'held' ? [copy.mailbox] : []);
   }
 
   private reviewSoon(): void {
-    if (this.running && !this.alarm.isSet && this.routes.records.all().length + this.loans.all().length > 0)
+    if (this.running && !this.alarm.isSet && this.routes.records.all().length + this.copies.all().length > 0)
       this.alarm.set(SETTLE_MS);
   }
 
   private async review(): Promise<void> {
-    const { store, link, clock } = this.options;
-    const { records } = this.drops;
-    const over = this.loans.all().filter(({ id, at }) => {
+    const { store, link, clock } = this.deps;
+    const { records } = this.deps.transfers;
+    const over = this.copies.all().filter(({ id, at }) => {
       const record = records.get(id);
       return record ? hasEnded(record) : this.erased.has(id) || clock.wall() - at > EXPIRY_MS;
     });
     for (const { id, mailbox } of over) {
       await store.write(async (tx) => {
-        if (this.loans.within(tx, id) && link.hasRoom(tx, mailbox)) await link.send(tx, mailbox, releaseFrame, { id });
-        await this.loans.delete(tx, id);
         tx.scrub();
+        if (this.copies.within(tx, id) && link.hasRoom(tx, mailbox)) await link.send(tx, mailbox, releaseFrame, { id });
+        await this.copies.delete(tx, id);
       });
       this.erased.delete(id);
     }
-    for (const record of records.all()) await this.lend(record);
+    for (const record of records.all()) await this.askToHold(record);
   }
 
   /** The mailbox to ask, once the offer itself has been delivered or left. */
-  private mailboxFor(record: TransferRecord, loan: Loan | undefined): Address | undefined {
-    const { link, clock } = this.options;
+  private mailboxFor(record: TransferRecord, copy: MailboxCopy | undefined): Address | undefined {
+    const { link, clock } = this.deps;
     const { peer, direction, message, hold } = record;
     const mailbox =
       direction === 'out' && message && !hold && !hasEnded(record) ? this.routes.through(peer) : undefined;
@@ -112,41 +123,42 @@ export class MailboxFileClient implements Relay {
     const { confirmed, queued } = link.parcels.span(peer);
     if (queued > Math.max(confirmed, this.routes.records.get(peer)?.left?.through ?? 0)) return undefined;
     // Asking again for what it holds costs nothing, and mends a mailbox that has lost it.
-    return loan?.mailbox === mailbox && isRecent(clock, loan.at, REDEPOSIT_MS) ? undefined : mailbox;
+    return copy?.mailbox === mailbox && isRecent(clock, copy.at, REDEPOSIT_MS) ? undefined : mailbox;
   }
 
-  private async lend(record: TransferRecord): Promise<void> {
-    const { store, link, clock } = this.options;
+  private async askToHold(record: TransferRecord): Promise<void> {
+    const { store, link, clock } = this.deps;
     const { id, offer, peer: to } = record;
-    if (!offer || !this.mailboxFor(record, this.loans.get(id))) return;
-    const chunks = pageCount(offer) + (await loadStock(this.drops.records, offer)).manifest.layout.chunks;
+    if (!offer || !this.mailboxFor(record, this.copies.get(id))) return;
     await store.write(async (tx) => {
-      const loan = this.loans.within(tx, id)?.value;
-      const mailbox = this.mailboxFor(record, loan);
+      const copy = this.copies.within(tx, id)?.value;
+      const mailbox = this.mailboxFor(record, copy);
       if (!mailbox) return;
+      const { fetchKey } = keysOf(offer);
       await link.send(tx, mailbox, holdFrame, {
         id,
         to,
-        fetchKey: keysOf(offer).fetchKey,
-        chunks,
+        fetchKey,
+        chunks: chunkCount(offer),
         chunkSize: offer.chunkSize,
       });
-      await this.loans.save(tx, { id, mailbox, state: 'asked', warned: loan?.warned, at: clock.wall() });
+      await this.copies.save(tx, { id, mailbox, state: 'asked', warned: copy?.warned, at: clock.wall() });
     });
   }
 
   private async answered(tx: Tx, mailbox: Address, id: string, result: string): Promise<void> {
-    const { chats, clock } = this.options;
-    const record = (await this.drops.records.open(tx, id))?.record;
-    const loan = this.loans.within(tx, id)?.value;
+    const { transfers, chats, clock } = this.deps;
+    const record = transfers.records.open(tx, id)?.record;
+    const copy = this.copies.within(tx, id)?.value;
     if (record?.direction !== 'out') {
-      const hasRoom = loan !== undefined || this.loans.allWithin(tx).length < MAX_LOANS;
-      if (result === 'held' && hasRoom) await this.loans.save(tx, { id, mailbox, state: 'held', at: clock.wall() });
+      const hasRoom = copy !== undefined || this.copies.allWithin(tx).length < MAX_COPIES;
+      if (result === 'held' && hasRoom) await this.copies.save(tx, { id, mailbox, state: 'held', at: clock.wall() });
       tx.onCommit(() => this.reviewSoon());
-    } else if (loan?.mailbox === mailbox) {
-      await this.loans.patch(tx, id, { state: result === 'held' ? 'held' : 'refused', warned: result === 'full' });
-      if (result === 'held' && record.message) await chats.direct.advance(tx, record.peer, record.message, 'mailbox');
-      if (result === 'full' && !loan.warned) await chats.direct.notice(tx, record.peer, verbatim(FULL));
+    } else if (copy?.mailbox === mailbox) {
+      await this.copies.patch(tx, id, { state: result === 'held' ? 'held' : 'refused', warned: result === 'full' });
+      if (result === 'held' && record.message) await chats.advance(tx, record.peer, record.message, 'mailbox');
+      if (result === 'full' && !copy.warned)
+        await chats.notice(tx, record.peer, phrase('mailbox.noRoomForFile', { whose: this.routes.whose(mailbox) }));
     }
   }
 }

@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { bytes } from '../../../base/bytes';
+import { bytes, count } from '../../../base/bytes';
 import { addressSchema } from '../../../sam/address';
 import { defineTable } from '../../../store/table';
-import { holdSchema } from './frames';
 
-const loanSchema = z.object({
+const copySchema = z.object({
   id: z.string(),
   mailbox: addressSchema,
   state: z.enum(['asked', 'held', 'refused']),
@@ -12,19 +11,24 @@ const loanSchema = z.object({
   warned: z.boolean().optional(),
   at: z.number(),
 });
-export type Loan = z.output<typeof loanSchema>;
+export type MailboxCopy = z.output<typeof copySchema>;
 
 /** Drops of ours, in either direction, that a mailbox has or was asked to have. */
-export const loansTable = defineTable<Loan>({
+export const copiesTable = defineTable<MailboxCopy>({
   name: 'mailbox_loans',
   since: 1,
-  schema: loanSchema,
-  key: (loan) => loan.id,
+  schema: copySchema,
+  key: (copy) => copy.id,
   backup: false,
 });
 
-const heldSchema = holdSchema.extend({
+const heldSchema = z.object({
+  id: z.string(),
   from: addressSchema,
+  to: addressSchema,
+  fetchKey: bytes(32),
+  chunks: count,
+  chunkSize: count,
   /** The name of its file, which says nothing of the drop. */
   file: z.string().regex(/^[0-9a-f]{32}$/),
   /** A byte for each chunk: 1 once it is on disk. */
@@ -42,4 +46,4 @@ export const heldTable = defineTable<Held>({
   backup: false,
 });
 
-export const mailboxFileTables = [loansTable, heldTable];
+export const mailboxFileTables = [copiesTable, heldTable];

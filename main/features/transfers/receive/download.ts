@@ -1,21 +1,23 @@
 import { decode, encode } from '../../../base/bytes';
-import { Alarm } from '../../../base/clock';
-import type { Context } from '../context';
-import { type Offer, progressFrame } from '../frames';
+import { Alarm, type Clock } from '../../../base/clock';
+import type { Log } from '../../../base/log';
+import { ContentJob } from '../../../chunks/jobs';
+import { albumAt } from '../../../files/albums';
 import { type Manifest, TOP } from '../../../files/manifest';
 import { isFailure, Mark, outcomeOf, spreadMarks } from '../../../files/marks';
-import { notePlaces } from '../group/holding';
-import type { TransferDraft } from '../records';
-import { albumAt } from '../../../files/albums';
+import { inParallel } from '../../../files/parallel';
 import type { Origin } from '../../../files/reading/scan';
-import type { TransferRecord } from '../tables';
-import { inParallel, until } from '../tasks';
-import { PartialFiles } from '../../../files/saving/partial-files';
 import { keepReserve } from '../../../files/saving/disk';
-import { ContentJob } from '../../../chunks/jobs';
-import { type Folders, foldersSchema, land } from '../../../files/saving/landing';
+import { type Folders, land } from '../../../files/saving/landing';
+import { PartialFiles } from '../../../files/saving/partial-files';
 import { markAsDownloaded } from '../../../files/saving/quarantine';
 import { Staging } from '../../../files/saving/staging';
+import type { Adapters } from '../adapter';
+import { giveUpDamaged, needsMarks } from '../damage';
+import type { TransferProgress } from '../progress';
+import type { TransferDraft, TransferRecords } from '../records';
+import { foldersSchema, originsSchema, type StoredOffer, type Target, type TransferRecord } from '../tables';
+import { until } from '../tasks';
 
 const REPORT_MS = 250;
 /** Every so many reports also go to the sender. */
@@ -23,15 +25,21 @@ const REPORTS_PER_SIGNAL = 4;
 /** A crash costs at most this much of the download, plus the time that one sync takes. */
 export const CHECKPOINT_MS = 2000;
 
-export type Target = NonNullable<TransferRecord['target']>;
+export interface DownloadDeps {
+  records: TransferRecords;
+  adapters: Adapters;
+  progress: TransferProgress;
+  clock: Clock;
+  log: Log;
+}
 
 /** One run at an accepted drop: from what the store says is there, to named files. A disk's error is thrown as it is. */
 export class Download {
   private readonly staging: Staging;
 
   constructor(
-    private readonly context: Context,
-    private readonly record: TransferRecord & { offer: Offer; target: Target },
+    private readonly deps: DownloadDeps,
+    private readonly record: TransferRecord & { offer: StoredOffer; target: Target },
     private readonly manifest: Manifest,
     private readonly signal: AbortSignal,
   ) {
@@ -40,7 +48,10 @@ export class Download {
 
   async run(): Promise<void> {
     const { id, target } = this.record;
-    const marks = (await this.context.records.read(id, 'marks')) ?? new Uint8Array(this.manifest.entries.length);
+    const saved = await this.deps.records.read(id, 'marks');
+    if (!saved && needsMarks(this.record))
+      return this.whileAccepted((draft) => giveUpDamaged(this.deps.adapters, draft));
+    const marks = saved ?? new Uint8Array(this.manifest.entries.length);
     spreadMarks(this.manifest.entries, marks);
     let tops: string[] = [];
     if (target.step !== 'landed') {
@@ -54,7 +65,7 @@ export class Download {
   }
 
   private async fill(marks: Uint8Array): Promise<void> {
-    const { records, clock, log } = this.context;
+    const { records, clock, log } = this.deps;
     const { manifest, staging } = this;
     let partial: PartialFiles;
     do {
@@ -77,18 +88,17 @@ export class Download {
   }
 
   private async pull(partial: PartialFiles): Promise<void> {
-    const { relays, groupDrops, board, channel, clock, log } = this.context;
-    const { manifest, staging } = this;
-    const { id, peer, group, offer, size, target } = this.record;
-    const job = new ContentJob(offer, this.manifest, partial);
-    const pull = groupDrops.pull(this.record, offer, job, { manifest, partial, staging }) ?? relays.pull(job, peer);
+    const { adapters, progress, clock, log } = this.deps;
+    const { id, offer, size, target } = this.record;
+    const adapter = adapters.of(this.record);
+    const job = new ContentJob(offer, partial);
+    const pull = adapter.pull(this.record, offer, job, partial);
 
     let reports = 0;
     const reporter = new Alarm(clock, () => {
-      const progress = { bytes: partial.bytes, streams: pull.streams(), map: partial.map() };
-      board.report(id, progress);
-      if (reports++ % REPORTS_PER_SIGNAL === 1 && progress.streams > 0 && group === undefined)
-        channel.signal(peer, progressFrame, { id, ...progress });
+      const now = { bytes: partial.bytes, streams: pull.streams, map: partial.map() };
+      progress.report(id, now);
+      if (reports++ % REPORTS_PER_SIGNAL === 1 && now.streams > 0) adapter.tellProgress?.(this.record, now);
       reporter.set(REPORT_MS);
     });
     let saving = Promise.resolve();
@@ -114,7 +124,7 @@ export class Download {
       await until(job.finished, this.signal);
       whole = true;
     } finally {
-      pull.release();
+      pull.stop();
       reporter.clear();
       saver.clear();
       await Promise.all([job.drain(), saving]);
@@ -162,9 +172,7 @@ export class Download {
   /** The partial files go first, so that a transfer that shows as over has left nothing behind. */
   private async conclude(marks: Uint8Array, tops: readonly string[]): Promise<void> {
     const { entries } = this.manifest;
-    await this.staging
-      .remove()
-      .catch((error: unknown) => this.context.log.error('partial files left for later', error));
+    await this.staging.remove().catch((error: unknown) => this.deps.log.error('partial files left for later', error));
     const step = (await this.staging.exists()) ? 'landed' : 'clean';
     const outcome = outcomeOf(entries, marks);
     // What the sender could not read when it made the offer has no hashes, so only the sender can try that again.
@@ -172,14 +180,14 @@ export class Download {
     const { files, earlier } = this.record;
     const album = outcome.failureCount === 0 ? await albumAt(tops, files + (earlier?.files ?? 0)) : undefined;
     await this.whileAccepted(async (draft) => {
-      await draft.end({ ...outcome, ...this.at(step), canRetry, album });
+      await draft.take(outcome.failureCount > 0 ? 'fail' : 'finish', { ...outcome, ...this.at(step), canRetry, album });
       await draft.tell({ id: this.record.id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
     });
   }
 
   /** The folders that this drop has made, or else those of the drop that it completes. */
   private async ownFolders(): Promise<Folders> {
-    const { records } = this.context;
+    const { records } = this.deps;
     const { id, retryOf, target } = this.record;
     const read = async (of: string): Promise<Folders | undefined> => {
       const saved = await records.read(of, 'folders');
@@ -201,8 +209,12 @@ export class Download {
   }
 
   private whileAccepted(change: (draft: TransferDraft) => Promise<void>): Promise<void> {
-    return this.context.records.edit(this.record.id, async (draft) => {
-      if (draft.record.phase === 'accepted') await change(draft);
-    });
+    return this.deps.records.editWhile(this.record.id, 'accepted', change);
   }
+}
+
+/** Notes where files have landed, beside those of earlier tries, so that they can be passed on. */
+async function notePlaces(draft: TransferDraft, placed: readonly Origin[]): Promise<void> {
+  const saved = await draft.read('origins');
+  await draft.write('origins', encode([...((saved && decode(originsSchema, saved)) ?? []), ...placed]));
 }

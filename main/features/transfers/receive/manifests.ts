@@ -1,10 +1,11 @@
-import type { Context } from '../context';
-import { manifestFor, type Offer } from '../frames';
-import type { Manifest } from '../../../files/manifest';
-import { hasEnded } from '../records';
-import type { TransferRecord } from '../tables';
-import { until } from '../tasks';
 import { ManifestJob } from '../../../chunks/jobs';
+import type { Manifest } from '../../../files/manifest';
+import { manifestFor } from '../../../files/manifest-digest';
+import type { Adapters } from '../adapter';
+import type { TransferRecords } from '../records';
+import { hasEnded } from '../state';
+import type { StoredOffer, TransferRecord } from '../tables';
+import { until } from '../tasks';
 import { refuse } from './quotas';
 
 /** Manifests from the store or else from the sender, in one pull however many wait for it. */
@@ -13,12 +14,15 @@ export class Manifests {
   /** Browsing asks for a list page by page, and must not read and check all of it for each. */
   private latest: { id: string; manifest: WeakRef<Manifest> } | undefined;
 
-  constructor(private readonly context: Context) {}
+  constructor(
+    private readonly records: TransferRecords,
+    private readonly adapters: Adapters,
+  ) {}
 
   async saved({ id, offer }: TransferRecord): Promise<Manifest | undefined> {
     const held = this.latest?.id === id ? this.latest.manifest.deref() : undefined;
     if (held) return held;
-    const data = await this.context.records.read(id, 'manifest');
+    const data = await this.records.read(id, 'manifest');
     const manifest = offer && data && manifestFor(offer, data);
     if (manifest) this.latest = { id, manifest: new WeakRef(manifest) };
     return manifest;
@@ -28,7 +32,7 @@ export class Manifests {
   async get(record: TransferRecord, signal: AbortSignal): Promise<Manifest | undefined> {
     const { id, offer } = record;
     const saved = this.pulls.has(id) ? undefined : await this.saved(record);
-    const current = this.context.records.get(id);
+    const current = this.records.get(id);
     signal.throwIfAborted();
     if (saved || !offer || !current || hasEnded(current)) return saved;
     let pull = this.pulls.get(id);
@@ -44,24 +48,21 @@ export class Manifests {
     this.pulls.get(id)?.stop.abort();
   }
 
-  private async pull(record: TransferRecord, offer: Offer, signal: AbortSignal): Promise<Manifest | undefined> {
-    const { relays, groupDrops, records } = this.context;
-    const { id, peer } = record;
+  private async pull(record: TransferRecord, offer: StoredOffer, signal: AbortSignal): Promise<Manifest | undefined> {
     const job = new ManifestJob(offer);
-    const pull = groupDrops.pull(record, offer, job) ?? relays.pull(job, peer);
+    const pull = this.adapters.of(record).pull(record, offer, job);
     try {
       await until(job.finished, signal);
     } catch (error) {
       if (signal.aborted) return undefined;
       throw error;
     } finally {
-      pull.release();
+      pull.stop();
     }
     const manifest = manifestFor(offer, job.data);
-    await records.edit(id, async (draft) => {
-      if (manifest) await draft.write('manifest', job.data);
-      else if (!hasEnded(draft.record)) await refuse(draft, 'manifest');
-    });
+    await this.records.edit(record.id, (draft) =>
+      manifest ? draft.write('manifest', job.data) : refuse(draft, 'manifest'),
+    );
     return manifest;
   }
 }

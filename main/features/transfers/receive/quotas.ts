@@ -1,6 +1,10 @@
+import type { Phrase } from '../../../../locales';
 import { asBuffer } from '../../../base/bytes';
-import { isWithinLimits, manifestFor, type Offer, type Refusal } from '../frames';
-import { type TransferDraft, hasEnded } from '../records';
+import { phrase } from '../../../base/phrase';
+import { isWithinLimits, manifestFor } from '../../../files/manifest-digest';
+import type { Offer, Refusal } from '../frames';
+import type { TransferDraft } from '../records';
+import { hasEnded } from '../state';
 import type { TransferRecord } from '../tables';
 
 /** What one person's offers may add to the profile, in chats and groups together. */
@@ -15,25 +19,17 @@ export const LIMITS = {
   ended: 10_000,
 };
 
-const counted = (count: number): string => count.toLocaleString('en');
-
 /** Each cause of a refusal, as the receiver and as the sender read it. */
-export const REFUSALS: Record<Refusal, { in: string; out: string }> = {
-  limits: {
-    in: 'The offer was refused, because it is malformed or past the limits of 1 TiB and 100,000 files and folders.',
-    out: 'The other side’s Clove refused the offer as past its limits.',
-  },
-  manifest: {
-    in: 'The offer was refused, because its list of files is damaged or is not what it announced.',
-    out: 'The other side’s Clove refused the offer, because its list of files arrived damaged.',
-  },
+export const REFUSALS: Record<Refusal, { in: Phrase; out: Phrase }> = {
+  limits: { in: phrase('transfers.refusedLimits'), out: phrase('transfers.peerRefusedLimits') },
+  manifest: { in: phrase('transfers.refusedManifest'), out: phrase('transfers.peerRefusedManifest') },
   unanswered: {
-    in: `The offer was refused, because ${counted(LIMITS.unanswered)} from this contact are waiting for an answer.`,
-    out: `The other side’s Clove refused the offer, because ${counted(LIMITS.unanswered)} of your offers are waiting for an answer. Cancel some, or try again once they have answered.`,
+    in: phrase('transfers.refusedUnanswered', { limit: LIMITS.unanswered }),
+    out: phrase('transfers.peerRefusedUnanswered', { limit: LIMITS.unanswered }),
   },
   unfinished: {
-    in: `The offer was refused, because ${counted(LIMITS.unfinished)} transfers from this contact are not finished.`,
-    out: `The other side’s Clove refused the offer, because ${counted(LIMITS.unfinished)} of your transfers are not finished. Try again once some are.`,
+    in: phrase('transfers.refusedUnfinished', { limit: LIMITS.unfinished }),
+    out: phrase('transfers.peerRefusedUnfinished', { limit: LIMITS.unfinished }),
   },
 };
 
@@ -47,8 +43,8 @@ export function refusalOf(offer: Offer, earlier: readonly TransferRecord[]): Ref
 }
 
 export async function refuse(draft: TransferDraft, why: Refusal): Promise<void> {
-  await draft.end({ phase: 'failed', problem: REFUSALS[why].in });
-  await draft.tell({ id: draft.record.id, action: 'refuse', why });
+  if (await draft.take('fail', { problem: REFUSALS[why].in }))
+    await draft.tell({ id: draft.record.id, action: 'refuse', why });
 }
 
 /** Which of one person's incoming transfers, oldest first, must make way. One that has partial files to clear stays. */

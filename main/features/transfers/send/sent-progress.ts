@@ -1,6 +1,7 @@
 import { Alarm, type Clock } from '../../../base/clock';
 import type { Log } from '../../../base/log';
-import type { TransferProgress, Progress } from '../progress';
+import type { Progress } from '../adapter';
+import type { TransferProgress } from '../progress';
 import type { TransferRecords } from '../records';
 
 /** After a kill, the share that a sender shows is at most this old. */
@@ -14,7 +15,7 @@ export class SentProgress {
 
   constructor(
     private readonly records: TransferRecords,
-    private readonly board: TransferProgress,
+    private readonly shown: TransferProgress,
     clock: Clock,
     private readonly log: Log,
   ) {
@@ -24,7 +25,7 @@ export class SentProgress {
   report(id: string, progress: Progress): void {
     const record = this.records.get(id);
     if (this.stopped || record?.direction !== 'out' || record.phase !== 'accepted') return;
-    this.board.report(id, progress);
+    this.shown.report(id, progress);
     this.unsaved.set(id, Math.min(progress.bytes, record.size));
     this.alarm.setWithin(SAVE_MS);
   }
@@ -37,9 +38,8 @@ export class SentProgress {
 
   private async save(): Promise<void> {
     const writes = [...this.unsaved].map(([id, bytes]) =>
-      this.records.edit(id, async (draft) => {
-        const { phase, size } = draft.record;
-        if (phase === 'accepted' && bytes <= size && bytes !== draft.record.bytes) await draft.set({ bytes });
+      this.records.editWhile(id, 'accepted', async (draft) => {
+        if (bytes <= draft.record.size && bytes !== draft.record.bytes) await draft.set({ bytes });
       }),
     );
     this.unsaved.clear();

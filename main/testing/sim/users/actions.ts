@@ -4,7 +4,7 @@ import type { Method, Params } from '../../../api/contract';
 import type { Message } from '../../../features/chat/contract';
 import { BARE } from '../../../media/testing/samples';
 import { MIN_SPEED_CAP } from '../../../features/transfers/contract';
-import { hasEnded } from '../../../features/transfers/records';
+import { hasEnded } from '../../../features/transfers/state';
 import type { TransferRecord } from '../../../features/transfers/tables';
 import type { Dice } from '../dice';
 import type { Person } from './person';

@@ -5,7 +5,7 @@ import { messageKey } from '../../../features/chat/tables';
 import { currentTerm, fellows } from '../../../features/groups/terms';
 import { isGroupId } from '../../../features/chat/ids';
 import type { GroupRecord } from '../../../features/groups/tables';
-import { hasEnded } from '../../../features/transfers/records';
+import { hasEnded } from '../../../features/transfers/state';
 import type { TransferRecord } from '../../../features/transfers/tables';
 import type { Account, Promises } from './promises';
 

@@ -1,4 +1,4 @@
-import { SHEET_BYTES } from '../features/groups/drops/frames';
+
 
 /** A set of a drop's chunks. Chunk 0 is the lowest bit of the first byte. */
 export class Bitfield {
@@ -25,16 +25,7 @@ export class Bitfield {
     this.bytes[index >>> 3] = this.at(index >>> 3) & ~(1 << (index & 7));
   }
 
-  /** A view, which is empty past the end. */
-  sheet(sheet: number): Uint8Array {
-    return this.bytes.subarray(sheet * SHEET_BYTES, (sheet + 1) * SHEET_BYTES);
-  }
-
-  /** What `bits` leaves out counts as zeros. */
-  setSheet(sheet: number, bits: Uint8Array): void {
-    const place = this.sheet(sheet).fill(0);
-    place.set(bits.subarray(0, place.length));
-  }
+  
 }
 
 export function onesIn(byte: number): number {

@@ -1,0 +1,120 @@
+import type { Clock, Random } from '../base/clock';
+import { Emitter, type Unsubscribe } from '../base/emitter';
+import type { Log } from '../base/log';
+import type { Channel } from '../link/channel';
+import type { Address } from '../sam/address';
+import { addressOf } from '../sam/destination';
+import type { Network } from '../sam/network';
+import { Dialler } from '../streams/dialler';
+import { StreamListener } from '../streams/listener';
+import type { ChunkJob } from './jobs';
+import { peerSource } from './pull/client';
+import { Puller } from './pull/puller';
+import { SpeedLimit } from './rates';
+import type { ChunkReader } from './serve/readers';
+import { type AccessRule, ChunkServer } from './serve/server';
+import { type Pull, type PullDeps, WholeCopyPull } from './sources/pull';
+import { type SwarmOptions, SwarmPull } from './sources/swarm';
+
+export interface ExchangeDeps {
+  link: Pick<Channel, 'address' | 'destinationOf' | 'presenceOf' | 'presenceChanged' | 'probe' | 'roundTrips'>;
+  network: Pick<Network, 'online' | 'onlineChanged' | 'streams' | 'connect'>;
+  clock: Clock;
+  random: Random;
+  log: Log;
+}
+
+/**
+ * Serves and pulls the chunks of every drop. A feature says who may fetch, with `allow`, and from whom, with `pull`,
+ * `swarm` and `setMirrors`. All of them share the streams to a peer, and the caps on streams and on speed.
+ */
+export class ChunkExchange {
+  /** Bytes a second in each direction. */
+  private speedCap: number | null = null;
+  private readonly rules: AccessRule[] = [];
+  private readonly mirrors = new Map<string, readonly Address[]>();
+  private readonly mirrorsChanged = new Emitter<string>();
+  private readonly dialler: Dialler;
+  private readonly listener: StreamListener;
+  private readonly puller: Puller;
+  private readonly pulling: PullDeps & Pick<ExchangeDeps, 'clock' | 'random'>;
+  private readonly subscriptions: Unsubscribe[];
+
+  constructor({ link, network, clock, random, log }: ExchangeDeps) {
+    const speedLimit = (): SpeedLimit => new SpeedLimit(clock, () => this.speedCap);
+    const access: AccessRule = {
+      admits: (peer) => this.rules.some((rule) => rule.admits(peer)),
+      readerFor: (peer, id) =>
+        this.rules.reduce<ChunkReader | undefined>((found, rule) => found ?? rule.readerFor(peer, id), undefined),
+    };
+    const server = new ChunkServer({ address: link.address, access, speedLimit: speedLimit(), clock, random, log });
+    const dialler = (this.dialler = new Dialler(link, network));
+    const listener = (this.listener = new StreamListener(server));
+    const puller = (this.puller = new Puller(clock, speedLimit()));
+    this.pulling = { puller, sourceOf: (peer) => peerSource({ dialler, random, log }, peer), clock, random, log };
+    this.subscriptions = [
+      network.streams.on(({ from, socket }) => listener.accept(addressOf(from), socket)),
+      network.onlineChanged.on((online) => online && puller.refresh()),
+      link.presenceChanged.on((peer) => link.presenceOf(peer) === 'online' && puller.refresh(peer)),
+      link.roundTrips.on(({ peer, ms }) => puller.roundTrip(peer, ms)),
+    ];
+  }
+
+  /** A peer may fetch whatever any rule allows. */
+  allow(rule: AccessRule): void {
+    this.rules.push(rule);
+  }
+
+  /** Pulls from the peer whose drop it is, and from its mirrors. */
+  pull(job: ChunkJob, origin: Address): Pull {
+    const mirrors = { of: (id: string) => this.mirrorsOf(id), changed: this.mirrorsChanged };
+    return new WholeCopyPull(this.pulling, job, origin, mirrors);
+  }
+
+  swarm(job: ChunkJob, options: SwarmOptions): SwarmPull {
+    return new SwarmPull(this.pulling, job, options);
+  }
+
+  /** Names those besides its origin who hold the whole of a drop. A pull that is under way takes them up. */
+  setMirrors(id: string, peers: readonly Address[]): void {
+    if (peers.length > 0) this.mirrors.set(id, peers);
+    else this.mirrors.delete(id);
+    this.mirrorsChanged.emit(id);
+  }
+
+  /** Whether `pull` could get anywhere now. */
+  canReach(id: string, origin: Address): boolean {
+    return [origin, ...this.mirrorsOf(id)].some((peer) => this.dialler.reachable(peer));
+  }
+
+  /** Opens one stream ahead of need. */
+  warm(peer: Address): void {
+    this.puller.warm(this.pulling.sourceOf(peer));
+  }
+
+  setSpeedCap(bytesPerSecond: number | null): void {
+    this.speedCap = bytesPerSecond;
+  }
+
+  /** Someone is writing. For a while, pulls keep the queues in front of the link short. */
+  chatted(): void {
+    this.puller.chatted();
+  }
+
+  /** Closes the streams to and from a peer. */
+  disconnect(peer: Address): void {
+    this.listener.disconnect(peer);
+    this.puller.disconnect(peer);
+  }
+
+  /** Call it once the features have stopped their pulls. */
+  stop(): void {
+    for (const unsubscribe of this.subscriptions) unsubscribe();
+    this.listener.stop();
+    this.puller.stop();
+  }
+
+  private mirrorsOf(id: string): readonly Address[] {
+    return this.mirrors.get(id) ?? [];
+  }
+}
