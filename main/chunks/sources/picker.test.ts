@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { Bitfield } from '../../files/bitfield';
 import { Schedule } from '../pull/schedule';
 import { ChunkPicker, type PeerClaims } from './picker';
-import { SHEET_CHUNKS } from './sheets';
+import { SHEET_CHUNKS, sheetOf } from './sheets';
 
 const NONE = new Uint8Array();
 

@@ -9,7 +9,7 @@ import { storedText } from '../../testing/stored-text';
 import { FILE_QUOTA_BYTES } from './contract';
 import { depositFrame } from './frames';
 
-vi.mock('./contract', async (original) => ({ ...(await original<object>()), FILE_QUOTA_BYTES: 3 * 1024 * 1024 }));
+vi.mock('./limits', async (original) => ({ ...(await original<object>()), FILE_QUOTA_BYTES: 3 * 1024 * 1024 }));
 
 async function withMailbox() {
   const { bridge, alice, bob } = await startPair();

@@ -9,8 +9,6 @@ import { hasEnded, type Patch } from './state';
 import { outlineSchema, partTable, recordTable, type TransferRecord } from './tables';
 
 export const DAMAGED: Patch = { problem: phrase('transfers.damaged'), canRetry: false };
-/** Parts are large, so only so many are in memory at once. */
-const PARTS_PER_PAGE = 16;
 
 /** Without its marks, such a download would fetch what was left out, or take a file that failed for whole. */
 export function needsMarks({ offer, target, bytes, size, files }: TransferRecord): boolean {
@@ -36,7 +34,7 @@ export function handleTransferDamage(store: Store, records: TransferRecords, ada
 
   store.handleDamage(recordTable, async (tx, { id }) => {
     const living = new Set(drafts(tx).map(({ rowId }) => rowId));
-    for (const rowId of id === undefined ? await ownersOfParts(tx) : [id]) {
+    for (const rowId of id === undefined ? await tx.owners(partTable) : [id]) {
       if (living.has(rowId)) continue;
       const saved = await readSlot(tx, rowId, 'outline');
       const outline = saved && decode(outlineSchema, saved);
@@ -53,17 +51,6 @@ export function handleTransferDamage(store: Store, records: TransferRecords, ada
       if (lostCuts || (await lacksSlot(draft))) await giveUpDamaged(adapters, draft);
     }
   });
-}
-
-async function ownersOfParts(tx: Tx): Promise<Set<number>> {
-  const owners = new Set<number>();
-  for (let after = -1; ;) {
-    const rows = await tx.list(partTable, { after, limit: PARTS_PER_PAGE });
-    const last = rows.at(-1);
-    if (!last) return owners;
-    for (const { value } of rows) owners.add(value.record);
-    after = last.id;
-  }
 }
 
 async function lacksSlot(draft: TransferDraft): Promise<boolean> {

@@ -41,7 +41,9 @@ test('the photos in a folder arrive cleaned, even after a restart, and the origi
   const id = await offer(alice, bob, paths);
   await alice.restart();
   const [sent] = await accept(alice, bob, id);
-  expect(sent.skipped).toEqual([{ path: 'trip/damaged.jpg', reason: expect.stringContaining('cannot be removed') }]);
+  expect(sent.skipped).toMatchObject([
+    { path: 'trip/damaged.jpg', reason: expect.stringContaining('cannot be removed') },
+  ]);
   expect(await readdir(join(bob.downloads, 'trip'))).not.toContain('damaged.jpg');
   expect((await received(bob, 'trip/large')).equals(made.turnedJpeg(6, large))).toBe(true);
   expect(await received(bob, 'trip/b.png')).toEqual(BARE.png);

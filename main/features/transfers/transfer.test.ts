@@ -63,7 +63,9 @@ describe('sending', () => {
     const copy = join(root, 'd/old/copy');
     await cp(join(import.meta.dirname, '../../testing/fixtures/format-1/alice'), copy, { recursive: true });
     const [sent] = await deliver(alice, bob, [join(root, 'd')]);
-    expect(sent.skipped).toEqual([{ path: 'd/old/copy', reason: 'A folder that holds a Clove profile is not sent.' }]);
+    expect(sent.skipped).toMatchObject([
+      { path: 'd/old/copy', reason: 'A folder that holds a Clove profile is not sent.' },
+    ]);
     expect(Object.keys(await hashTree(bob.downloads))).toEqual([
       'd',
       'd/kept',

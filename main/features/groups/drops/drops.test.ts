@@ -108,7 +108,7 @@ describe('a drop on a group', () => {
     await alice.stop();
     const served = watchServing(bob);
     await carol.call('transfers.accept', { id });
-    await until(() => carol.logLines.some((line) => line.includes('group source dropped')));
+    await until(() => carol.logLines.some((line) => line.includes('chunk source dropped')));
     expect(await starves(carol, id)).toMatchObject({ bytes: 0 });
 
     await alice.start();
