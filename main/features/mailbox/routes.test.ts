@@ -126,3 +126,55 @@ describe('after a restore', () => {
     expect([through(), world.violations]).toEqual([undefined, []]);
   });
 });
+
+describe('a row that cannot be read', () => {
+  it.each([
+    ['owner', 'mailbox_routes'],
+    ['owner', 'mailbox_keys'],
+    ['friend', 'mailbox_routes'],
+    ['friend', 'mailbox_keys'],
+    ['mailbox', 'mailbox_users'],
+  ] as const)('in the %s’s %s is mended, and messages pass through the mailbox again', async (who, table) => {
+    const { rest, part, reboot, ...machines } = await served();
+    const { owner, friend } = machines;
+    machines[who].kill();
+    // The mailbox's first user is its owner.
+    machines[who].disk.damage(table, who === 'mailbox' ? 2 : undefined);
+    await reboot(machines[who], {});
+    part();
+    await rest();
+    await friend.send(owner, 'there');
+    await owner.send(friend, 'back');
+    await rest();
+    for (const [one, other] of [
+      [owner, friend],
+      [friend, owner],
+    ])
+      expect((await one.texts(other)).sort()).toEqual(['back', 'there']);
+    expect(machines[who].running.store.losses).toEqual([{ table, count: 1 }]);
+  });
+
+  it('in the choice of a mailbox leaves the user with none, and contacts are told', async () => {
+    const { owner, friend, reboot } = await served();
+    owner.kill();
+    owner.disk.damage('mailbox_choice');
+    await reboot(owner, {});
+    const { routes } = friend.running.mailboxes;
+    expect([owner.running.mailboxes.routes.state, routes.through(owner.address)]).toEqual(['none', undefined]);
+  });
+
+  it('in a mailbox’s list of parcels does not cost the parcel', async () => {
+    const { world, owner, friend, mailbox, rest, part, reboot } = await served();
+    part();
+    owner.kill();
+    await friend.send(owner, 'kept');
+    await rest();
+    friend.kill();
+    mailbox.kill();
+    mailbox.disk.damage('mailbox_parcels');
+    await reboot(mailbox, {});
+    await world.time.wait(owner.boot());
+    await rest();
+    expect(await owner.texts(friend)).toEqual(['kept']);
+  });
+});

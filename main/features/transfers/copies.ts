@@ -39,7 +39,7 @@ export async function loadPlainDrop(
   ]);
   const manifest = pages && decodeManifest(pages, chunkSize);
   const origins = savedOrigins && decode(originsSchema, savedOrigins);
-  const cuts = savedCuts ? decode(cutsSchema, savedCuts) : [];
+  const cuts = savedCuts ? decode(cutsSchema, savedCuts) : records.get(id)?.hasCuts ? undefined : [];
   if (!pages || !manifest || !origins || !cuts) throw damagedError();
   const cleaned = cuts.map(({ entry, size, recipe }) => ({ entry, size, plan: recipe }));
   const content = paste ? pastedContent(paste) : new CleanedContent(manifest.entries, origins, cleaned);

@@ -25,7 +25,7 @@ async function damage(user: TestUser, what: 'record' | keyof typeof SLOTS) {
 /** One folder that is part of the way across, and a second drop that is only offered. */
 async function twoDrops() {
   const { alice, bob } = await startPair();
-  const root = await makeTree({ 'd/big': randomBytes(2 * MIB), 'd/photo.jpg': jpegPhoto(), other: 'other' });
+  const root = await makeTree({ 'd/big': randomBytes(2 * MIB), 'd/photo.jpg': jpegPhoto(1), other: 'other' });
   const id = await offer(alice, bob, [join(root, 'd')]);
   const other = await offer(alice, bob, [join(root, 'other')]);
   await bob.call('transfers.configure', { speedCap: 256 * KIB });

@@ -46,7 +46,7 @@ export function handleTransferDamage(store: Store, records: TransferRecords, ada
   store.handleDamage(partTable, async (tx, { owner, rank }) => {
     for (const draft of drafts(tx)) {
       if (owner !== undefined && draft.rowId !== owner) continue;
-      // Only the loss itself shows that a drop had photos to clean.
+      // In a record of format 1, only the loss itself shows that a drop had photos to clean.
       const lostCuts = owner !== undefined && rank !== undefined && isIn('cuts', rank);
       if (lostCuts || (await lacksSlot(draft))) await giveUpDamaged(adapters, draft);
     }
@@ -65,6 +65,7 @@ function slotsNeededBy(record: TransferRecord): Slot[] {
   const isServed = group !== undefined && offer !== undefined && phase !== 'cancelled';
   if (hasEnded(record) && !canRetry && !isServed) return [];
   const pasted: Slot[] = path === null ? ['paste'] : [];
-  if (offer) return ['manifest', 'origins', ...pasted];
+  const cuts: Slot[] = record.hasCuts ? ['cuts'] : [];
+  if (offer) return ['manifest', 'origins', ...pasted, ...cuts];
   return path === null ? pasted : ['sources'];
 }

@@ -91,6 +91,8 @@ const recordSchema = z.object({
     .optional(),
   /** Outgoing: its photos go with their location and camera data. */
   original: z.boolean().optional(),
+  /** Outgoing: it has a `cuts` slot. Format 1 did not say. */
+  hasCuts: z.boolean().optional(),
   album: z.array(pictureSchema).optional(),
   /** While a retry runs, its totals are those of the missing files, and this is what had arrived before. */
   earlier: z.object({ size: count, files: count }).optional(),

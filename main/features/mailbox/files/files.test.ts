@@ -1,7 +1,10 @@
+import { readdir } from 'node:fs/promises';
+import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { flipBit } from '../../../store/testing/damage';
 import { startPair, startUser, until } from '../../../testing/engines';
 import { storedText } from '../../../testing/stored-text';
-import { reaches } from '../../transfers/testing/drops';
+import { bothEnd, reaches } from '../../transfers/testing/drops';
 
 const YEAR_MS = 365 * 86_400_000;
 
@@ -67,4 +70,21 @@ test.each([YEAR_MS, -YEAR_MS])('a file waits in a mailbox through clocks that ar
   await reaches(bob, id, 'offered');
   await bob.call('transfers.accept', { id });
   await reaches(bob, id, 'done');
+});
+
+test.each([
+  ['mailbox', 'mailbox_drops'],
+  ['alice', 'mailbox_loans'],
+] as const)('a file still arrives when the %s loses its row in %s', async (who, table) => {
+  const { leave, files, ...users } = await absentOwner();
+  const { alice, bob, mailbox } = users;
+  const id = await leave();
+  await users[who].stop();
+  expect(await flipBit(users[who].dir, table)).toBe(true);
+  await users[who].start();
+  await bob.start();
+  await reaches(bob, id, 'offered');
+  await bob.call('transfers.accept', { id });
+  for (const side of await bothEnd(alice, bob, id)) expect(side.state).toBe('done');
+  await until(async () => (await files()) === 0 && (await readdir(join(mailbox.dir, 'mailbox'))).length === 0);
 });

@@ -106,6 +106,7 @@ export class Preparer {
         name: safeName(offer.name),
         size: offer.size,
         album: album.album,
+        hasCuts: cuts.length > 0 || undefined,
         skipped: [...refused, ...found.skipped].slice(0, MAX_NOTICES),
         skippedCount: found.skippedCount + refused.length,
       });
