@@ -51,7 +51,8 @@ export class Routes {
     });
     link.handle(keyFrame, {
       // Parcels under the last key may no longer open, as after a restore, so all is left afresh.
-      receive: (tx, { peer, body }) => this.patch(tx, peer, { theirKey: body, left: undefined, refusedAt: undefined }),
+      receive: (tx, { peer, body }) =>
+        this.patch(tx, peer, { theirKey: body, left: undefined, deposit: undefined, refusedAt: undefined }),
       delivered: (tx, { peer, body }) => this.records.patch(tx, peer, { keyDelivered: body.key }),
     });
     link.handle(ownerFrame, {
