@@ -4,6 +4,7 @@ import type { Picked, ProfileMark } from '../main/desktop/contract';
 import type { PageMethod } from '../main/desktop/page-methods';
 import type { Picker } from '../main/desktop/pickers';
 import type { ProfileEntry } from '../main/api/lock-contract';
+import type { Progress } from '../main/store/progress';
 
 /** All that the page can reach outside its sandbox, as `window.clove`. */
 export interface Bridge {
@@ -13,6 +14,8 @@ export interface Bridge {
   abort(id: number): void;
   /** The engine's events, in order. They come in batches, each within one task. */
   onEvent(listener: (event: ApiEvent) => void): Unsubscribe;
+  /** How far a long task has come. It is heard before the engine has started, and behind a lock. */
+  onProgress(listener: (progress: Progress) => void): Unsubscribe;
 
   /** Whether a dropped or pasted file has a path. An image dragged from a browser has none. */
   isOnDisk(file: File): boolean;

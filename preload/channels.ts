@@ -2,6 +2,7 @@
 export const channels = {
   call: 'clove:call',
   events: 'clove:events',
+  progress: 'clove:progress',
   abort: 'clove:abort',
   pick: 'clove:pick',
   dropped: 'clove:dropped',

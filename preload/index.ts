@@ -1,6 +1,7 @@
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
 import type { ApiEvent } from '../main/api/contract';
 import { Emitter } from '../main/base/emitter';
+import type { Progress } from '../main/store/progress';
 import type { Bridge } from './bridge';
 import { channels } from './channels';
 
@@ -9,6 +10,8 @@ const events = new Emitter<ApiEvent>();
 ipcRenderer.on(channels.events, (_event, batch: ApiEvent[]) => {
   for (const event of batch) events.emit(event);
 });
+const progress = new Emitter<Progress>();
+ipcRenderer.on(channels.progress, (_event, latest: Progress) => progress.emit(latest));
 const chatsToOpen = new Emitter<string>();
 ipcRenderer.on(channels.openChat, (_event, id: string) => chatsToOpen.emit(id));
 const links = new Emitter<undefined>();
@@ -18,6 +21,7 @@ const bridge: Bridge = {
   call: (method, params, id) => ipcRenderer.invoke(channels.call, { method, params, id }),
   abort: (id) => void ipcRenderer.invoke(channels.abort, id),
   onEvent: (listener) => events.on(listener),
+  onProgress: (listener) => progress.on(listener),
   isOnDisk: (file) => webUtils.getPathForFile(file) !== '',
   // Only the system can make a File that has a path, and the path stays on this side of the bridge.
   adopt: (files) =>

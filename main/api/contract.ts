@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import type { Phrase } from '../../locales';
 import { errorCodes } from '../base/errors';
 import type { ErrorCode } from '../base/errors';
+import { phraseSchema } from '../base/phrase-schema';
 import { chatContract, chatEvents } from '../features/chat/contract';
 import { connectionContract } from '../features/connection/contract';
 import { contactsContract, contactsEvents } from '../features/contacts/contract';
@@ -53,13 +55,24 @@ export const eventSchema = z.discriminatedUnion('type', [
 ]);
 export type ApiEvent = z.output<typeof eventSchema>;
 
-export type Reply<T = unknown> = { ok: true; result: T } | { ok: false; error: { code: ErrorCode; message: string } };
+/** `message` is the phrase in English. The first release sends no phrase. */
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+  phrase?: Phrase | undefined;
+}
+
+export type Reply<T = unknown> = { ok: true; result: T } | { ok: false; error: Failure };
 
 export const replySchema: z.ZodType<Reply> = z.discriminatedUnion('ok', [
   z.object({ ok: z.literal(true), result: z.unknown() }),
   z.object({
     ok: z.literal(false),
     // A later release may add codes, and their messages are still worth showing.
-    error: z.object({ code: z.enum(errorCodes).catch('internal'), message: z.string() }),
+    error: z.object({
+      code: z.enum(errorCodes).catch('internal'),
+      message: z.string(),
+      phrase: phraseSchema.optional(),
+    }),
   }),
 ]);

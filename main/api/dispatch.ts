@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { CloveError, systemCodeOf } from '../base/errors';
+import { inEnglish } from '../../locales';
+import { CloveError, phraseOf } from '../base/errors';
 import type { Log } from '../base/log';
 import { phrase } from '../base/phrase';
 import { check, quoted } from './check';
@@ -13,19 +14,13 @@ export async function dispatch(handlers: ApiHandlers, request: unknown, signal: 
   try {
     const { method, params } = check(requestSchema, request, phrase('check.request'));
     if (!isMethod(method)) {
-      throw new CloveError(
-        'not-found',
-        `The running Clove has no method ${quoted(method)}. If you have just updated Clove, restart it.`,
-      );
+      throw new CloveError('not-found', phrase('api.noMethod', { method: quoted(method) }));
     }
     return { ok: true, result: await run(handlers, method, params ?? {}, signal) };
   } catch (error) {
     if (error instanceof CloveError || !signal.aborted) return failure(error, log);
     const reason: unknown = signal.reason;
-    return failure(
-      reason instanceof CloveError ? reason : new CloveError('refused', 'The request was cancelled.'),
-      log,
-    );
+    return failure(reason instanceof CloveError ? reason : new CloveError('refused', phrase('api.cancelled')), log);
   }
 }
 
@@ -40,9 +35,8 @@ function run<M extends Method>(
 
 /** Only a CloveError's message is written for the user. Any other may hold a path or a key, and stays here. */
 export function failure(error: unknown, log: Log): Reply {
-  if (error instanceof CloveError) return { ok: false, error: { code: error.code, message: error.message } };
-  log.error('a request failed', error);
-  const kind = systemCodeOf(error) ?? (error instanceof Error ? error.name : 'unknown error');
-  const message = `Clove ran into a fault of its own (${kind}). clove.log in the profile folder says where.`;
-  return { ok: false, error: { code: 'internal', message } };
+  if (!(error instanceof CloveError)) log.error('a request failed', error);
+  const told = phraseOf(error);
+  const code = error instanceof CloveError ? error.code : 'internal';
+  return { ok: false, error: { code, message: inEnglish(told), phrase: told } };
 }

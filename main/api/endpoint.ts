@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { CloveError } from '../base/errors';
+import { phrase } from '../base/phrase';
 import { fromLine, toLine } from './socket-protocol';
 import type { Secrets } from './socket-protocol';
 
@@ -50,10 +51,7 @@ export async function findEndpoint(dir: string, platform: NodeJS.Platform = proc
 async function checkOwner(dir: string): Promise<void> {
   const info = await lstat(folderOf(dir));
   if (info.isDirectory() && info.uid === process.getuid?.()) return;
-  throw new CloveError(
-    'refused',
-    `${folderOf(dir)} is not a folder of your own, so Clove will not use a socket in it.`,
-  );
+  throw new CloveError('refused', phrase('api.foreignFolder', { folder: folderOf(dir) }));
 }
 
 /** A path too long for a socket is reached through a link in a private temporary folder. */
@@ -83,6 +81,6 @@ async function createPipe(dir: string): Promise<Endpoint> {
 
 async function findPipe(dir: string): Promise<Endpoint> {
   const pipe = pipeFileSchema.safeParse(fromLine(await readFile(pipeFileOf(dir)))).data;
-  if (!pipe) throw new CloveError('profile', `${pipeFileOf(dir)} is damaged. Restart Clove, which writes it anew.`);
+  if (!pipe) throw new CloveError('profile', phrase('api.damagedPipeFile', { path: pipeFileOf(dir) }));
   return { ...pipe, release: () => Promise.resolve() };
 }

@@ -1,4 +1,12 @@
 import { isAbsolute } from 'node:path';
+import { inEnglish } from '../../locales';
+import { phrase } from '../base/phrase';
+import type { Backup } from '../features/backup/format';
+import type { BackupSummary } from '../features/backup/owner';
+import { repairProfile } from '../features/backup/repair';
+import { isGuardedByPassphrase } from '../store/key-file';
+import type { Progress } from '../store/progress';
+import type { Repair } from '../store/repair/repair';
 import type { ApiEvent, ApiHandlers, Method, Result } from './contract';
 import { withBackup } from '../features/backup/format';
 import { parseKeys, readKeys } from '../features/backup/key-import';
@@ -12,12 +20,17 @@ import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { profileSchema, startEngine } from '../engine';
 import type { Engine, EngineOptions } from '../engine';
-import { occupied } from '../store/errors';
+import { damagedDatabase, isDamagedDatabase, occupied } from '../store/errors';
 import { holdProfile } from '../store/open';
 import type { OpenOptions } from '../store/open';
 import { lockContract } from './lock-contract';
 import type { hostContract, Lock } from './lock-contract';
 import { gate } from './gate';
+
+export interface HostOptions extends EngineOptions {
+  /** Keeps running on a profile that is too damaged to open, so that `repair.run` can be called. */
+  offersRepair?: boolean;
+}
 
 /** Runs a profile's engine behind its locks. The window and the socket talk to this, and never to the engine. */
 export class EngineHost {
@@ -29,6 +42,8 @@ export class EngineHost {
   lock: Lock = 'full';
 
   private engine: Engine | undefined;
+  /** Why the profile did not open, if a repair may help. */
+  private damage: CloveError | undefined;
   /** Frees the profile's lock, which is held without an engine too, so that the socket stays ours. */
   private release: (() => Promise<void>) | undefined;
   private turn: Promise<unknown> = Promise.resolve();
@@ -36,16 +51,25 @@ export class EngineHost {
   private readonly changes = new Set<{ removes: boolean; stop: AbortController }>();
   private readonly stopping = new AbortController();
 
-  private constructor(private readonly options: EngineOptions) {}
+  private readonly options: HostOptions;
+
+  private constructor(options: HostOptions) {
+    const onProgress = (progress: Progress): void => {
+      options.onProgress?.(progress);
+      if (this.lock === 'open') this.events.emit({ type: 'task-progress', ...progress });
+    };
+    this.options = { ...options, onProgress };
+  }
 
   /** If the profile needs a passphrase and none is given, it starts fully locked. */
-  static async start({ passphrase, ...options }: EngineOptions): Promise<EngineHost> {
+  static async start({ passphrase, ...options }: HostOptions): Promise<EngineHost> {
     const host = new EngineHost(options);
     try {
       await host.open(passphrase);
     } catch (error) {
-      if (passphrase !== undefined || !(error instanceof CloveError) || error.code !== 'passphrase') throw error;
-      host.release = await holdProfile(options.dir);
+      const needsPassphrase = passphrase === undefined && error instanceof CloveError && error.code === 'passphrase';
+      if (!needsPassphrase && !host.damage) throw error;
+      await host.hold();
     }
     return host;
   }
@@ -59,7 +83,7 @@ export class EngineHost {
   }
 
   async stop(): Promise<void> {
-    this.stopping.abort(new CloveError('offline', 'Clove is shutting down.'));
+    this.stopping.abort(new CloveError('offline', phrase('store.shuttingDown')));
     await this.turn;
     await this.vacate();
   }
@@ -77,8 +101,8 @@ export class EngineHost {
 
   /** For work that was asked for while unlocked, which a screen lock since then does not call off. */
   private running(): Engine {
-    if (this.lock === 'full') throw locked();
-    if (!this.engine) throw new CloveError('offline', 'Clove is opening the profile. Try again in a moment.');
+    if (this.lock === 'full') throw this.damage ?? locked();
+    if (!this.engine) throw new CloveError('offline', phrase('api.opening'));
     return this.engine;
   }
 
@@ -86,22 +110,31 @@ export class EngineHost {
     'lock.state': () => this.lock,
     'lock.lock': ({ full = false }) => this.lockNow(full),
     'lock.unlock': ({ passphrase }) => this.inTurn(() => this.unlock(passphrase)),
+    'repair.state': async () => ({
+      needed: this.needsRepair,
+      hasPassphrase: this.needsRepair && (await isGuardedByPassphrase(this.options.dir)),
+    }),
+    'repair.run': ({ passphrase }) => this.inTurn(() => this.repair(passphrase)),
     'passphrase.change': ({ current, next }, signal) => this.changePassphrase(current, next, signal),
     'backup.defaultName': () => defaultBackupName(this.unlocked().vault),
     'backup.save': ({ path, passphrase, replace }, signal) =>
-      this.inTurn(() => saveBackup(this.running().vault, absolute(path), passphrase, { replace, signal })),
-    'backup.inspect': ({ path, passphrase }) => this.inTurn(() => withBackup(absolute(path), passphrase, summaryOf)),
+      this.inTurn(() => {
+        const { onProgress } = this.options;
+        return saveBackup(this.running().vault, absolute(path), passphrase, { replace, signal, onProgress });
+      }),
+    'backup.inspect': ({ path, passphrase }) =>
+      this.inTurn(() => withBackup(absolute(path), passphrase, summaryOf, this.options.onProgress)),
     'profile.isBlank': () => this.isBlank(),
     'profile.unfinished': async () => {
       const unfinished = unfinishedIn(this.options.dir);
-      return unfinished && (await this.unlocked().isPlaceholder()) ? unfinished.notice : null;
+      return unfinished && (await this.unlocked().isPlaceholder()) ? inEnglish(unfinished.notice) : null;
     },
     'backup.restore': ({ path, passphrase }) =>
       this.inTurn(async () => {
         await this.assertBlank();
-        return markedAs('restore', this.options.dir, () =>
-          withBackup(absolute(path), passphrase, (backup) => this.replace((to) => restoreBackup(to, backup))),
-        );
+        const { dir, onProgress } = this.options;
+        const restore = (backup: Backup): Promise<BackupSummary> => this.replace((to) => restoreBackup(to, backup));
+        return markedAs('restore', dir, () => withBackup(absolute(path), passphrase, restore, onProgress));
       }),
     'keys.import': ({ path, text = '' }) =>
       this.inTurn(async () => {
@@ -147,7 +180,7 @@ export class EngineHost {
     const changes = [...this.changes];
     if (!this.hasPassphrase && changes.every(({ removes }) => removes)) throw needsPassphrase();
     for (const { removes, stop } of changes)
-      if (removes) stop.abort(new CloveError('refused', 'Clove was locked, so the passphrase has not been removed.'));
+      if (removes) stop.abort(new CloveError('refused', phrase('api.removalCalledOff')));
     if (this.lock === 'open') this.enter('screen');
     // It takes its turn as well, so that an unlock which was asked for before it cannot undo it.
     const engaged = this.inTurn(() => this.engage(full));
@@ -159,9 +192,35 @@ export class EngineHost {
     if (this.lock === 'open') this.enter('screen');
     if (full && this.engine) {
       await this.vacate().finally(() => this.enter('full'));
-      this.release = await holdProfile(this.options.dir);
+      await this.hold();
     }
     return this.lock;
+  }
+
+  private get needsRepair(): boolean {
+    return this.damage !== undefined || this.engine?.vault.store.needsRepair === true;
+  }
+
+  private async repair(passphrase: string | undefined): Promise<Repair> {
+    if (!this.needsRepair) throw new CloveError('refused', phrase('api.notDamaged'));
+    await this.engine?.vault.check(passphrase);
+    const wasRunning = this.engine !== undefined;
+    await this.vacate();
+    const options = { ...this.options, passphrase, schema: profileSchema };
+    const repair = await repairProfile(options, () => Promise.resolve()).catch(async (error: unknown) => {
+      await (wasRunning ? this.reopen(passphrase) : this.hold());
+      throw error;
+    });
+    await this.reopen(passphrase);
+    return repair;
+  }
+
+  /** SQLite cannot lock a file whose header is damaged, for this Clove or for any other. */
+  private async hold(): Promise<void> {
+    this.release = await holdProfile(this.options.dir).catch((error: unknown) => {
+      if (!this.damage || !isDamagedDatabase(error)) throw error;
+      return undefined;
+    });
   }
 
   private async unlock(passphrase: string): Promise<Lock> {
@@ -191,8 +250,9 @@ export class EngineHost {
     try {
       await this.open(passphrase);
     } catch (error) {
-      if (this.lock !== 'full') this.enter('full');
-      this.release = await holdProfile(this.options.dir);
+      // The window shows the offer of a repair only once it has heard of a lock.
+      if (this.lock !== 'full' || this.damage) this.enter('full');
+      await this.hold();
       throw error;
     }
   }
@@ -201,7 +261,11 @@ export class EngineHost {
     const { dir, placeholder, log } = this.options;
     // The window's first screen says it instead, and lets the user choose.
     if (!placeholder) await assertFinished({ ...this.options, passphrase, schema: profileSchema });
-    const engine = await startEngine({ ...this.options, passphrase });
+    this.damage = undefined;
+    const engine = await startEngine({ ...this.options, passphrase }).catch((error: unknown) => {
+      if (this.options.offersRepair && isDamagedDatabase(error)) this.damage = damagedDatabase(error);
+      throw error;
+    });
     this.attach(engine);
     void engine.vault.replaceKey();
     this.enter('open');
@@ -234,14 +298,14 @@ export class EngineHost {
 }
 
 function locked(): CloveError {
-  return new CloveError('passphrase', 'Clove is locked. Unlock it in its window, or with "clove unlock".');
+  return new CloveError('passphrase', phrase('api.locked'));
 }
 
 function needsPassphrase(): CloveError {
-  return new CloveError('refused', 'A lock needs a passphrase. Set one in the settings, or with "clove passphrase".');
+  return new CloveError('refused', phrase('api.lockNeedsPassphrase'));
 }
 
 function absolute(path: string): string {
-  if (!isAbsolute(path)) throw new CloveError('invalid', 'Give the file as a full path.');
+  if (!isAbsolute(path)) throw new CloveError('invalid', phrase('api.fullPath'));
   return path;
 }

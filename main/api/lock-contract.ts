@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Contract } from '../base/contract';
 import { addressSchema } from '../sam/address';
+import { LONG_TASKS } from '../store/progress';
 
 export const MAX_PASSPHRASE_LENGTH = 1024;
 
@@ -8,6 +9,8 @@ export const OLD_COPY_WARNING =
   'Stop using the old copy of this profile. If both run, your contacts follow the restored one, and the old one goes offline.';
 export const SCREEN_LOCK_NOTICE = 'Messages still arrive, so the key stays in memory.';
 export const FULL_LOCK_NOTICE = 'Clove is offline until you unlock it. Messages wait with their senders.';
+export const KEPT_ORIGINAL_NOTICE =
+  'What you delete from now on stays readable in that copy, to whoever has the profile’s key. Delete the copy once you no longer need it.';
 export const IMPORT_NOTICE =
   'Stop every other program that uses these keys: one address cannot be in two places. People who knew this address in another Clove profile will be asked to approve a new identity key.';
 
@@ -25,12 +28,21 @@ const passphrase = z.string().max(MAX_PASSPHRASE_LENGTH);
 const path = z.string().max(4096);
 const backupSummary = z.object({ address: addressSchema, name: z.string(), madeAt: z.number() });
 
+const lossSchema = z.object({ table: z.string(), count: z.number() });
+
 /** The only methods that work while the profile is locked. */
 export const lockContract = {
   'lock.state': { params: nothing, result: lockSchema },
   /** The screen lock holds at once. A full lock hides as soon, and discards the keys once a backup or a change of passphrase is over. */
   'lock.lock': { params: z.strictObject({ full: z.boolean().optional() }), result: lockSchema },
   'lock.unlock': { params: z.strictObject({ passphrase }), result: lockSchema },
+  /** Whether the database is damaged. Only a window keeps running on one that will not open, and is then fully locked. */
+  'repair.state': { params: nothing, result: z.object({ needed: z.boolean(), hasPassphrase: z.boolean() }) },
+  /** Works only if a repair is needed, and opens the profile after it. `original` is where the damaged database is kept. */
+  'repair.run': {
+    params: z.strictObject({ passphrase: passphrase.optional() }),
+    result: z.object({ original: path.nullable(), lost: z.array(lossSchema) }),
+  },
 } satisfies Contract;
 
 export const hostContract = {
@@ -64,5 +76,8 @@ export const hostContract = {
   'profile.takeOver': { params: nothing, result: z.null() },
 } satisfies Contract;
 
-/** No other event flows while the profile is locked. After this one, read the state afresh. */
-export const hostEvents = [z.object({ type: z.literal('lock'), lock: lockSchema })] as const;
+export const hostEvents = [
+  /** No other event flows while the profile is locked. After this one, read the state afresh. */
+  z.object({ type: z.literal('lock'), lock: lockSchema }),
+  z.object({ type: z.literal('task-progress'), task: z.enum(LONG_TASKS), percent: z.number() }),
+] as const;

@@ -2,11 +2,14 @@ import { once } from 'node:events';
 import { createConnection } from 'node:net';
 import type { Socket } from 'node:net';
 import { z } from 'zod';
+import { inEnglish } from '../../locales';
+import type { Phrase } from '../../locales';
 import { Emitter } from '../base/emitter';
 import type { Unsubscribe } from '../base/emitter';
 import { CloveError, systemCodeOf } from '../base/errors';
+import { phrase, verbatim } from '../base/phrase';
 import { eventSchema, replySchema, schemas } from './contract';
-import type { ApiEvent, Method, Params, Reply, Result } from './contract';
+import type { ApiEvent, Failure, Method, Params, Reply, Result } from './contract';
 import { findEndpoint } from './endpoint';
 import { LineSplitter } from './lines';
 import {
@@ -23,8 +26,8 @@ import type { Holder, Secrets } from './socket-protocol';
 
 /** The connection ended before the answer came, so the request may or may not have been carried out. */
 export class ConnectionLost extends CloveError {
-  constructor(message: string = 'The connection to Clove ended. It has probably been stopped.') {
-    super('offline', message);
+  constructor(told: Phrase = phrase('api.connectionEnded')) {
+    super('offline', told);
   }
 }
 
@@ -57,26 +60,22 @@ export async function connectApi(dir: string): Promise<ApiClient> {
     if (cause instanceof CloveError) throw cause;
     const code = systemCodeOf(cause) ?? 'unknown error';
     if (!['ENOENT', 'ENOTDIR', 'ECONNREFUSED'].includes(code)) {
-      const why = code === 'EACCES' || code === 'EPERM' ? 'it belongs to another user' : code;
-      throw new CloveError('refused', `The socket of the profile ${dir} cannot be opened (${why}).`, { cause });
+      const why = code === 'EPERM' ? 'EACCES' : code;
+      throw new CloveError('refused', phrase('api.socketRefused', { dir, why }), { cause });
     }
-    throw new CloveError(
-      'offline',
-      `Clove is not running on the profile ${dir}. Open the app or run "clove serve", with the same --profile.`,
-      { cause },
-    );
+    throw new CloveError('offline', phrase('api.notRunning', { dir }), { cause });
   }
 }
 
 /** Makes a client of a connected socket. */
 export async function greet(socket: Socket, secrets?: Secrets): Promise<ApiClient> {
   const line = new Caller(socket);
-  const silence = new ConnectionLost('Clove holds this profile but does not answer. It may be suspended.');
+  const silence = new ConnectionLost(phrase('api.silent'));
   const timer = setTimeout(() => line.end(silence), HELLO_TIMEOUT_MS);
   try {
     const { kind, pid, protocol, secret } = await line.ask('socket.hello', { secret: secrets?.caller }, helloResult);
     if (secrets && !sameSecret(secret, secrets.instance)) {
-      throw new CloveError('refused', "The program on this profile's pipe is not your Clove. Start Clove again.");
+      throw new CloveError('refused', phrase('api.impostor'));
     }
     if (protocol !== PROTOCOL) throw otherVersion();
     return {
@@ -92,7 +91,7 @@ export async function greet(socket: Socket, secrets?: Secrets): Promise<ApiClien
       },
       isOpen: () => !socket.destroyed,
       ended: line.ended,
-      close: () => line.end(new ConnectionLost('The connection to Clove has been closed.')),
+      close: () => line.end(new ConnectionLost(phrase('api.connectionClosed'))),
     };
   } catch (error) {
     socket.destroy();
@@ -102,12 +101,21 @@ export async function greet(socket: Socket, secrets?: Secrets): Promise<ApiClien
   }
 }
 
+/** A Clove of another release may word a failure in a way that this one does not know. Its own words then stand. */
+function phraseIn({ message, phrase: told }: Failure): Phrase {
+  try {
+    return told && inEnglish(told) === message ? told : verbatim(message);
+  } catch {
+    return verbatim(message);
+  }
+}
+
 function otherVersion(): CloveError {
-  return new CloveError('refused', 'The running Clove is of another version than this command. Restart it.');
+  return new CloveError('refused', phrase('api.otherVersion'));
 }
 
 const incomingSchema = z.object({ id: z.number().nullish(), event: z.unknown().optional() });
-const UNREADABLE = "The program on this profile's socket sent something that Clove cannot read.";
+const UNREADABLE = phrase('api.unreadable');
 
 /** Matches replies to requests. */
 class Caller {
@@ -129,7 +137,7 @@ class Caller {
     const id = ++this.lastId;
     const line = toLine({ id, method, params });
     if (line.length > MAX_REQUEST_BYTES) {
-      throw new CloveError('too-large', `A request can have at most ${MAX_REQUEST_BYTES} bytes.`);
+      throw new CloveError('too-large', phrase('api.requestTooLarge', { bytes: MAX_REQUEST_BYTES }));
     }
     const outcome = await new Promise<Reply | ConnectionLost>((resolve) => {
       this.waiting.set(id, resolve);
@@ -137,7 +145,7 @@ class Caller {
     });
     this.waiting.delete(id);
     if (outcome instanceof ConnectionLost) throw outcome;
-    if (!outcome.ok) throw new CloveError(outcome.error.code, outcome.error.message);
+    if (!outcome.ok) throw new CloveError(outcome.error.code, phraseIn(outcome.error));
     const parsed = result.safeParse(outcome.result);
     if (!parsed.success) throw otherVersion();
     return parsed.data;
@@ -170,7 +178,7 @@ class Caller {
     }
     const reply = replySchema.safeParse(value).data;
     if (!reply) throw new ConnectionLost(UNREADABLE);
-    if (incoming.id === null) throw new ConnectionLost(reply.ok ? UNREADABLE : reply.error.message);
+    if (incoming.id === null) throw new ConnectionLost(reply.ok ? UNREADABLE : phraseIn(reply.error));
     this.waiting.get(incoming.id)?.(reply);
   }
 }

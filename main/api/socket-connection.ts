@@ -47,7 +47,7 @@ export class Connection {
   private readonly ending = new AbortController();
   private readonly lines = new LineSplitter(
     MAX_REQUEST_BYTES,
-    () => new CloveError('too-large', `A request can have at most ${MAX_REQUEST_BYTES} bytes.`),
+    () => new CloveError('too-large', phrase('api.requestTooLarge', { bytes: MAX_REQUEST_BYTES })),
   );
   private inFlight = 0;
   private eventBacklog = 0;
@@ -110,10 +110,10 @@ export class Connection {
     const request = envelopeSchema.safeParse(fromLine(line)).data;
     if (!this.admitted) this.admit(request);
     if (!request) {
-      const error = new CloveError('invalid', 'A request is one line of JSON in UTF-8, with an id and a method.');
+      const error = new CloveError('invalid', phrase('api.malformedRequest'));
       this.reply(null, failure(error, this.service.log));
     } else if (this.inFlight >= MAX_REQUESTS_IN_FLIGHT) {
-      const error = new CloveError('refused', `At most ${MAX_REQUESTS_IN_FLIGHT} requests can be open at once.`);
+      const error = new CloveError('refused', phrase('api.tooManyRequests', { count: MAX_REQUESTS_IN_FLIGHT }));
       this.reply(request.id, failure(error, this.service.log));
     } else {
       void this.answer(request);
@@ -123,7 +123,7 @@ export class Connection {
   private admit(request: Envelope | undefined): void {
     const shown = request?.method === 'socket.hello' ? helloParams.safeParse(request.params).data?.secret : undefined;
     if (!this.secrets || !sameSecret(shown, this.secrets.caller)) {
-      throw new CloveError('refused', "The first request must be socket.hello, with this profile's secret.");
+      throw new CloveError('refused', phrase('api.helloFirst'));
     }
     this.admitted = true;
     clearTimeout(this.deadline);
@@ -149,7 +149,7 @@ export class Connection {
         this.unwatch ??= engine.events.on((event) => this.announce(event));
         return { ok: true, result: null };
       case 'socket.show':
-        if (!onShow) throw new CloveError('refused', 'This Clove runs without a window.');
+        if (!onShow) throw new CloveError('refused', phrase('api.noWindow'));
         onShow(check(showParams, request.params ?? {}, phrase('check.requestFor', { method: 'socket.show' })).args);
         return { ok: true, result: null };
       default:
@@ -161,7 +161,7 @@ export class Connection {
     if (!this.socket.writable) return;
     const line = toLine({ id, ...reply });
     if (line.length > MAX_REPLY_BYTES) {
-      throw new CloveError('too-large', `The answer has over ${MAX_REPLY_BYTES} bytes. Ask for less at a time.`);
+      throw new CloveError('too-large', phrase('api.answerTooLarge', { bytes: MAX_REPLY_BYTES }));
     }
     // A caller that does not read its replies is not read from.
     if (!this.socket.write(line)) this.socket.pause();

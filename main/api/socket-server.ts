@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { chmod } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { CloveError, systemCodeOf } from '../base/errors';
+import { phrase } from '../base/phrase';
 import { createEndpoint } from './endpoint';
 import type { Endpoint } from './endpoint';
 import { Connection } from './socket-connection';
@@ -27,7 +28,7 @@ export async function serveApi({ dir, ...service }: ServeOptions): Promise<ApiSe
 
   const close = async (): Promise<void> => {
     server.close();
-    const reason = new CloveError('offline', 'Clove has stopped.');
+    const reason = new CloveError('offline', phrase('api.stopped'));
     for (const connection of connections) connection.close(reason);
     await Promise.all([...connections].map((connection) => connection.closed));
     await endpoint?.release();
@@ -47,10 +48,8 @@ export async function serveApi({ dir, ...service }: ServeOptions): Promise<ApiSe
   } catch (cause) {
     await close();
     if (cause instanceof CloveError) throw cause;
-    throw new CloveError(
-      'disk',
-      `The socket for commands cannot be made in ${dir} (${systemCodeOf(cause) ?? 'unknown error'}). Keep the profile on a local disk that you can write to.`,
-      { cause },
-    );
+    throw new CloveError('disk', phrase('api.noSocket', { dir, why: systemCodeOf(cause) ?? 'unknown error' }), {
+      cause,
+    });
   }
 }

@@ -1,22 +1,38 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import type { Result } from '../api/contract';
+import { setTimeout } from 'node:timers/promises';
+import type { Params, Result } from '../api/contract';
+import { CloveError } from '../base/errors';
+import { silentLog } from '../base/log';
+import { phrase } from '../base/phrase';
+import { profileSchema } from '../engine';
 import { withBackup } from '../features/backup/format';
 import { readKeys } from '../features/backup/key-import';
 import { summaryOf } from '../features/backup/owner';
+import { repairProfile } from '../features/backup/repair';
 import { adoptKeys, restoreBackup } from '../features/backup/restore';
+import { saveBackup } from '../features/backup/save';
 import { assertFinished, markedAs, unfinishedIn } from '../features/backup/unfinished';
-import { CloveError } from '../base/errors';
-import { silentLog } from '../base/log';
-import { profileSchema } from '../engine';
+import { hasDatabase } from '../store/database-file';
+import { isGuardedByPassphrase, keyPath } from '../store/key-file';
 import { openStore } from '../store/open';
 import type { OpenedStore, OpenOptions } from '../store/open';
+import type { ProgressListener } from '../store/progress';
+import type { Consent, Repair } from '../store/repair/repair';
 import type { Vault } from '../store/vault';
+import { showingProgress } from './task-progress';
 
 export { defaultBackupName } from '../features/backup/owner';
-export { saveBackup } from '../features/backup/save';
 
-const optionsFor = (dir: string): OpenOptions => ({ dir, schema: profileSchema, log: silentLog });
+/** With no Clove running, a change of passphrase spends this long on the old rows. The next start does the rest. */
+const REKEY_MS = 1000;
+
+function optionsFor(dir: string, onProgress?: ProgressListener): OpenOptions {
+  return { dir, schema: profileSchema, log: silentLog, onProgress };
+}
+
+function noProfile(dir: string): CloveError {
+  return new CloveError('not-found', phrase('store.noProfile', { dir }));
+}
 
 /** Opens a profile on which nothing runs. `passphrase` is called only if it has one. */
 export async function withVault<T>(
@@ -24,30 +40,50 @@ export async function withVault<T>(
   passphrase: () => Promise<string>,
   job: (vault: Vault) => Promise<T>,
 ): Promise<T> {
-  const ifAbsent = new CloveError('not-found', `There is no profile in ${dir}. The app or "clove serve" makes one.`);
-  if (!existsSync(join(dir, 'clove.db')) && !unfinishedIn(dir)) throw ifAbsent;
-  const open = async (options: OpenOptions): Promise<OpenedStore> => {
-    await assertFinished(options);
-    return openStore({ ...options, ifAbsent });
-  };
-  const { store, vault } = await open(optionsFor(dir)).catch(async (error: unknown) => {
+  const ifAbsent = noProfile(dir);
+  if (!hasDatabase(dir) && !unfinishedIn(dir)) throw ifAbsent;
+  const open = (given?: string): Promise<OpenedStore> =>
+    showingProgress(async (onProgress) => {
+      const options = { ...optionsFor(dir, onProgress), passphrase: given };
+      await assertFinished(options);
+      return openStore({ ...options, ifAbsent });
+    });
+  const { store, vault } = await open().catch(async (error: unknown) => {
     if (!(error instanceof CloveError) || error.code !== 'passphrase') throw error;
-    return open({ ...optionsFor(dir), passphrase: await passphrase() });
+    return open(await passphrase());
   });
   return job(vault).finally(() => store.close());
 }
 
+export async function changePassphrase(vault: Vault, current?: string, next?: string): Promise<void> {
+  await vault.changePassphrase(current, next);
+  await Promise.race([vault.replaceKey(), setTimeout(REKEY_MS, undefined, { ref: false })]);
+}
+
+export function save(vault: Vault, params: Params<'backup.save'>): Promise<Result<'backup.save'>> {
+  const { path, passphrase, replace } = params;
+  return showingProgress((onProgress) => saveBackup(vault, path, passphrase, { replace, onProgress }));
+}
+
 export function inspect(path: string, passphrase: string): Promise<Result<'backup.inspect'>> {
-  return withBackup(path, passphrase, summaryOf);
+  return showingProgress((onProgress) => withBackup(path, passphrase, summaryOf, onProgress));
 }
 
 export function restore(dir: string, path: string, passphrase: string): Promise<Result<'backup.restore'>> {
-  return markedAs('restore', dir, () =>
-    withBackup(path, passphrase, (backup) => restoreBackup(optionsFor(dir), backup)),
+  return showingProgress((onProgress) =>
+    markedAs('restore', dir, () =>
+      withBackup(path, passphrase, (backup) => restoreBackup(optionsFor(dir, onProgress), backup), onProgress),
+    ),
   );
 }
 
 export async function importKeys(dir: string, path: string): Promise<Result<'keys.import'>> {
   const keys = await readKeys(path);
   return markedAs('import', dir, () => adoptKeys(optionsFor(dir), keys));
+}
+
+export async function repair(dir: string, askPassphrase: () => Promise<string>, consent: Consent): Promise<Repair> {
+  if (!hasDatabase(dir) && !existsSync(keyPath(dir))) throw noProfile(dir);
+  const passphrase = (await isGuardedByPassphrase(dir)) ? await askPassphrase() : undefined;
+  return showingProgress((onProgress) => repairProfile({ ...optionsFor(dir, onProgress), passphrase }, consent));
 }

@@ -10,6 +10,7 @@ import { addBackupCommands } from './commands/backups';
 import { addHistoryCommands } from './commands/history';
 import { addMessageCommands } from './commands/messages';
 import { addProfileCommands } from './commands/profile';
+import { addRepairCommand } from './commands/repair';
 import { addRouterCommands } from './commands/router';
 import { addServeCommand } from './commands/serve';
 import { addSettingsCommand } from './commands/settings';
@@ -41,6 +42,7 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   addRouterCommands(program);
   addLockCommands(program.commandsGroup('Locks and backups:'));
   addBackupCommands(program);
+  addRepairCommand(program);
   addContactCommands(program.commandsGroup('Contacts:'));
   addChatCommands(program.commandsGroup('Messages:'));
   addHistoryCommands(program);

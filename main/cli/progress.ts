@@ -9,6 +9,10 @@ export function percentOf({ bytes, size, state }: Transfer): number {
   return size === 0 ? 0 : Math.floor((100 * bytes) / size);
 }
 
+export function barOf(percent: number): string {
+  return `[${'#'.repeat(Math.floor((percent * BAR_CELLS) / 100)).padEnd(BAR_CELLS, '-')}] ${percent}%`;
+}
+
 /** What a transfer is doing, in a line. */
 function describeProgress(transfer: Transfer): string {
   const { state, bytes, size, speed, secondsLeft, problem } = transfer;
@@ -23,9 +27,8 @@ function describeProgress(transfer: Transfer): string {
     case 'paused':
       return `Paused at ${percent}%${problem ? `: ${problem}` : transfer.pausedBy === 'peer' ? ' by the other side' : ''}`;
     default: {
-      const bar = '#'.repeat(Math.floor((percent * BAR_CELLS) / 100)).padEnd(BAR_CELLS, '-');
       const left = secondsLeft === null ? '' : `, ${formatDuration(secondsLeft)} left`;
-      return `[${bar}] ${percent}% ${formatSize(bytes)} of ${formatSize(size)}, ${formatSize(speed)}/s${left}`;
+      return `${barOf(percent)} ${formatSize(bytes)} of ${formatSize(size)}, ${formatSize(speed)}/s${left}`;
     }
   }
 }
@@ -36,8 +39,12 @@ export interface Screen {
 }
 
 /** Redraws one line. It stays short of the edge, since a wrapped line could not be erased. */
+export function drawLine(screen: Screen, text: string): void {
+  screen.write(CLEAR_LINE + plain(text).slice(0, (screen.columns || 80) - 1));
+}
+
 export function drawProgress(screen: Screen, transfer: Transfer): void {
-  screen.write(CLEAR_LINE + plain(describeProgress(transfer)).slice(0, (screen.columns || 80) - 1));
+  drawLine(screen, describeProgress(transfer));
 }
 
 export function clearProgress(screen: Screen): void {

@@ -7,6 +7,7 @@ import { JOIN_NOTICE } from '../features/connection/contract';
 import type { EngineOptions } from '../engine';
 import { EngineHost } from '../api/engine-host';
 import type { Status } from '../features/status/contract';
+import type { ProgressListener } from '../store/progress';
 import { withOffer } from './commands/router';
 import { remark, write } from './context';
 import type { GlobalFlags } from './context';
@@ -14,6 +15,7 @@ import { fileLog } from '../launch/file-log';
 import type { ServeFlags } from '../launch/flags';
 import { defaultDownloadsDir } from '../launch/paths';
 import { profilePassphrase, readPassphraseFile } from '../launch/secrets';
+import { showingProgress } from './task-progress';
 import { toJson } from './terminal';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -48,12 +50,17 @@ export async function serve({ profile: dir, json, passphraseFile, ...flags }: Se
 
 /** Apart from `serve`, whose variables last as long as the process. */
 async function start(options: EngineOptions, passphraseFile: string | undefined): Promise<EngineHost> {
-  if (passphraseFile !== undefined)
-    return EngineHost.start({ ...options, passphrase: await readPassphraseFile(passphraseFile) });
-  const host = await EngineHost.start(options);
+  const open = (passphrase?: string): Promise<EngineHost> =>
+    showingProgress((show) => {
+      // Later tasks are shown by the commands that ask for them.
+      const onProgress: ProgressListener = (progress) => progress.task === 'migration' && show(progress);
+      return EngineHost.start({ ...options, passphrase, onProgress });
+    });
+  if (passphraseFile !== undefined) return open(await readPassphraseFile(passphraseFile));
+  const host = await open();
   if (host.lock === 'open') return host;
   await host.stop();
-  return EngineHost.start({ ...options, passphrase: await profilePassphrase(undefined) });
+  return open(await profilePassphrase(undefined));
 }
 
 /** What `serve` prints often ends up in a system log, so it never says who or what. */

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { app, Menu, safeStorage } from 'electron';
+import { channels } from '../../preload/channels';
 import { systemClock } from '../base/clock';
 import { CloveError, messageOf } from '../base/errors';
 import { createLog } from '../base/log';
@@ -10,6 +11,7 @@ import { fileLog } from '../launch/file-log';
 import { bundledRouterIn, defaultDownloadsDir, thisHost } from '../launch/paths';
 import { readPassphraseFile } from '../launch/secrets';
 import type { Keyring } from '../store/key-file';
+import type { ProgressListener } from '../store/progress';
 import { APP_ID } from './app-id';
 import { HIDDEN_FLAG, readArguments } from './arguments';
 import { Calls } from './calls';
@@ -26,6 +28,7 @@ import { MainWindow } from './window';
 const BUILT = fileURLToPath(new URL('..', import.meta.url));
 /** All that was acknowledged is on disk already, so a stop that hangs is cut short. */
 const STOP_LIMIT_MS = 8000;
+const UNSEEN_MIGRATION_MS = 500;
 
 let log = createLog((line) => process.stderr.write(line));
 const quitting = new AbortController();
@@ -52,7 +55,9 @@ async function start(): Promise<boolean> {
 
   const bundledRouter = app.isPackaged ? bundledRouterIn(process.resourcesPath) : undefined;
   const defaultDownloads = process.platform === 'linux' ? defaultDownloadsDir() : app.getPath('downloads');
-  const options = { dir, ...flags, defaultDownloads, bundledRouter, placeholder: true, log };
+  const onProgress = progressOn(window, hidden);
+  const forWindow = { placeholder: true, offersRepair: true, onProgress };
+  const options = { dir, ...flags, ...forWindow, defaultDownloads, bundledRouter, log };
   const engine = await startOrShow(
     dir,
     hidden ? [HIDDEN_FLAG] : [given.link ?? []].flat(),
@@ -87,6 +92,20 @@ async function start(): Promise<boolean> {
   const api = await serveApi({ dir, engine, kind: 'window', onShow, log });
   stops.push(() => api.close());
   return true;
+}
+
+/** The window otherwise stays hidden until the profile is open, which a migration can put off for a minute. */
+function progressOn(window: MainWindow, hidden: boolean): ProgressListener {
+  let shows = !hidden;
+  let began: number | undefined;
+  return (progress) => {
+    window.send(channels.progress, progress);
+    if (!shows || progress.task !== 'migration') return;
+    began ??= systemClock.now();
+    if (systemClock.now() - began < UNSEEN_MIGRATION_MS) return;
+    shows = false;
+    void window.drawn.then(() => window.show());
+  };
 }
 
 async function openKeyring(): Promise<Keyring | undefined> {

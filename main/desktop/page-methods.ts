@@ -15,6 +15,8 @@ export const PAGE_METHODS = [
   'lock.state',
   'lock.lock',
   'lock.unlock',
+  'repair.state',
+  'repair.run',
   'passphrase.change',
   'backup.save',
   'backup.inspect',

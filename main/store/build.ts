@@ -54,7 +54,10 @@ export async function migrateInPlace(given: BuildParts, from: number): Promise<v
 }
 
 async function addTables(db: Sqlite, backend: SqliteBackend, tables: readonly Table<unknown>[]): Promise<void> {
-  await db.exec(tables.map(({ name }) => createTableSql(name)).join(''));
+  // Tables lie in the file in this order, and the copies of what is vital must not share one stretch of damage.
+  const vitals = tables.filter(({ vital }) => vital);
+  const ordered = [...vitals.slice(0, 1), ...tables.filter(({ vital }) => !vital), ...vitals.slice(1)];
+  await db.exec(ordered.map(({ name }) => createTableSql(name)).join(''));
   await backend.secrets.create(tables.filter(({ vital }) => !vital));
 }
 

@@ -50,6 +50,13 @@ export function reportOf(
   return { table: table.name, id, owner, rank, count: 1, unparsed: table.backup === false ? undefined : plaintext };
 }
 
+export function lossesIn(reports: Iterable<DamageReport>): Loss[] {
+  const counts = new Map<string, number>();
+  for (const report of reports)
+    if (report.count !== undefined) counts.set(report.table, (counts.get(report.table) ?? 0) + report.count);
+  return Array.from(counts, ([table, rows]) => ({ table, count: rows }));
+}
+
 /** Rows that one job sets aside or announces. */
 const ROWS_PER_JOB = 64;
 
@@ -71,10 +78,7 @@ export class DamageReports implements RowWatcher {
   ) {}
 
   get losses(): Loss[] {
-    const counts = new Map<string, number>();
-    for (const report of this.reports.values())
-      if (report.count !== undefined) counts.set(report.table, (counts.get(report.table) ?? 0) + report.count);
-    return Array.from(counts, ([table, rows]) => ({ table, count: rows }));
+    return lossesIn(this.reports.values());
   }
 
   handle(table: Table<unknown>, handler: DamageHandler): void {

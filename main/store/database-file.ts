@@ -65,7 +65,7 @@ export async function openLocked(dir: string): Promise<Sqlite> {
       throw error;
     });
     if (torn) await markTorn(dir);
-    await rm(nextPath(dir), { force: true });
+    await dropNext(dir);
     await shred(oldPath(dir));
     return db;
   } catch (error) {
@@ -74,7 +74,9 @@ export async function openLocked(dir: string): Promise<Sqlite> {
   }
 }
 
-async function markTorn(dir: string): Promise<void> {
+export const dropNext = (dir: string): Promise<void> => rm(nextPath(dir), { force: true });
+
+export async function markTorn(dir: string): Promise<void> {
   await writeFile(tornMarkPath(dir), '', { mode: 0o600 });
   await syncFolderOf(tornMarkPath(dir));
 }
@@ -96,13 +98,14 @@ export async function buildNext(dir: string, parts: Omit<BuildParts, 'db'>, cont
     const file = await open(path, 'r+');
     await file.sync().finally(() => file.close());
   } catch (error) {
-    await rm(path, { force: true });
+    await dropNext(dir);
     throw explainFileError(error);
   }
 }
 
 /** Close the old database first, as Windows demands. After a kill, the next start finishes the swap or drops it. */
 export async function swapDatabase(dir: string): Promise<void> {
+  await shred(oldPath(dir));
   await rename(databasePath(dir), oldPath(dir));
   await finishSwap(dir);
 }

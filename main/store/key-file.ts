@@ -113,6 +113,10 @@ export async function readKeyFile(path: string): Promise<KeyFile | undefined> {
   }
 }
 
+export async function isGuardedByPassphrase(dir: string): Promise<boolean> {
+  return (await readKeyFile(keyPath(dir)))?.protection === 'passphrase';
+}
+
 /** The key file in force. A change that was cut short is finished if the database names its generation, or else dropped. */
 export async function settleKeyFile(dir: string, generations: readonly number[]): Promise<KeyFile> {
   const next = await readKeyFile(nextKeyPath(dir));

@@ -4,6 +4,7 @@ import type { FoundRow } from './backend';
 import { reportOf, reportsTable } from './damage';
 import { SkippedRows } from './dump';
 import type { DumpPart } from './dump';
+import { IdSet } from './id-set';
 import type { Meter } from './progress';
 import { isFiledRight, valueIn } from './rows';
 import type { SealedTables } from './sealed-tables';
@@ -18,8 +19,8 @@ interface TableState {
   lastId: number;
   /** Rows up to this id have been read. */
   reached: number;
-  /** One bit for each id whose old value has been kept. */
-  keptIds: Uint8Array;
+  /** The rows whose old values have been kept, even if they are handed out already. */
+  keptIds: IdSet;
   kept: FoundRow[];
 }
 
@@ -50,7 +51,7 @@ export class Snapshot {
     const states = new Map<string, TableState>();
     for (const table of tables) {
       const lastId = await given.rows.lastId(table);
-      states.set(table.name, { table, lastId, reached: 0, keptIds: new Uint8Array(), kept: [] });
+      states.set(table.name, { table, lastId, reached: 0, keptIds: new IdSet(), kept: [] });
     }
     return new Snapshot(given, states);
   }
@@ -61,9 +62,7 @@ export class Snapshot {
     if (!state || state.reached >= state.lastId || this.keptBytes > MAX_KEPT_BYTES) return;
     const unread = `${where} AND +id > ? AND +id <= ?`;
     for (const row of await this.given.rows.select(table, unread, ...values, state.reached, state.lastId)) {
-      if (isKept(state, row.id)) continue;
-      if (state.keptIds.length === 0) state.keptIds = new Uint8Array(Math.floor(state.lastId / 8) + 1);
-      state.keptIds.set([(state.keptIds[Math.floor(row.id / 8)] ?? 0) | (1 << (row.id % 8))], Math.floor(row.id / 8));
+      if (!state.keptIds.add(row.id)) continue;
       state.kept.push(row);
       this.keptBytes += row.plaintext?.length ?? 0;
     }
@@ -89,7 +88,7 @@ export class Snapshot {
     const end = Math.min(lastId, (await this.given.rows.pageEnd(table, reached)) ?? lastId);
     const rows = await this.given.rows.select(table, 'id > ? AND id <= ? ORDER BY id', reached, end);
     state.reached = end;
-    return rows.filter(({ id }) => !isKept(state, id));
+    return rows.filter(({ id }) => !state.keptIds.has(id));
   }
 
   private takeKept(state: TableState): FoundRow[] {
@@ -113,10 +112,6 @@ export class Snapshot {
     }
     if (rows.length > 0) yield { type: 'rows', rows };
   }
-}
-
-function isKept({ keptIds }: TableState, id: number): boolean {
-  return ((keptIds[Math.floor(id / 8)] ?? 0) & (1 << (id % 8))) !== 0;
 }
 
 function overtaken(): CloveError {

@@ -34,7 +34,7 @@ export class Store {
   private draining: Promise<void> | undefined;
   private inTransaction = false;
   private diskFails = false;
-  private needsRepair: Phrase | undefined;
+  private damaged: Phrase | undefined;
   private closed = false;
 
   constructor(
@@ -47,6 +47,11 @@ export class Store {
 
   get busy(): boolean {
     return this.draining !== undefined;
+  }
+
+  /** Whether a job has met damage that SQLite cannot get past. */
+  get needsRepair(): boolean {
+    return this.damaged !== undefined;
   }
 
   /** What damage has cost this profile, until `forgetLosses`. It is known once `mend` has been called. */
@@ -165,13 +170,13 @@ export class Store {
     }
     this.inTransaction = false;
     if (!(error instanceof CloveError)) return;
-    if (isDamagedDatabase(error)) this.needsRepair = error.phrase;
+    if (isDamagedDatabase(error)) this.damaged = error.phrase;
     else this.diskFails = true;
     this.setProblem(error.phrase);
   }
 
   private setProblem(latest: Phrase | undefined): void {
-    const problem = this.needsRepair ?? latest;
+    const problem = this.damaged ?? latest;
     if (problem?.id === this.problem?.id) return;
     this.problem = problem;
     this.runListener(() => this.problemChanged.emit());

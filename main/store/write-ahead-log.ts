@@ -16,13 +16,17 @@ export interface LogContent {
   databasePages: number | undefined;
   /** Whether a commit lies behind damage, where SQLite does not look. */
   torn: boolean;
+  /** Whether it ends in the middle of a page. A full disk leaves it so too, having lost nothing. */
+  cut: boolean;
 }
 
 type Sum = [number, number];
 
 /** Reads a log as SQLite would after a crash, and then goes on past the first bad frame. */
 export async function readLog(file: FileHandle): Promise<LogContent> {
-  const content: LogContent = { pages: new Map(), databasePages: undefined, torn: false };
+  const { size } = await file.stat();
+  const cut = size > 0 && ![0, FRAME_HEADER_BYTES].includes((size - HEADER_BYTES) % FRAME_BYTES);
+  const content: LogContent = { pages: new Map(), databasePages: undefined, torn: false, cut };
   const { buffer: header, bytesRead } = await file.read(Buffer.alloc(HEADER_BYTES), 0, HEADER_BYTES, 0);
   if (bytesRead < HEADER_BYTES) return content;
   const bigEndian = (header.readUInt32BE() & 1) === 1;

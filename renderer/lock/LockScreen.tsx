@@ -6,6 +6,7 @@ import { Button } from '../ui/Button';
 import { DialogHost } from '../ui/Dialog';
 import { TextField } from '../ui/fields';
 import { Logo } from '../ui/Logo';
+import { TaskProgress } from '../ui/TaskProgress';
 import { Toasts } from '../ui/Toasts';
 import { useAction } from '../ui/use-action';
 import { lockNow } from './lock-now';
@@ -31,6 +32,7 @@ export default function LockScreen({ lock }: { lock: Lock }): ReactNode {
           hint={unlock.error && 'If it is forgotten, the only way back is to restore a backup into a new profile.'}
           autoFocus
         />
+        {unlock.busy && <TaskProgress />}
         <Button type="submit" look="primary" aria-disabled={unlock.busy}>
           {unlock.busy ? 'Unlocking…' : 'Unlock'}
         </Button>

@@ -36,11 +36,12 @@ export function BackupSettings(): ReactNode {
 function SaveBackup({ file, onClose }: { file: Picked; onClose: () => void }): ReactNode {
   const passphrase = useNewPassphrase('Passphrase for the backup', true);
   async function save(): Promise<void> {
-    await call('backup.save', { path: file.token, passphrase: passphrase.take() });
-    announce('The backup is saved. Keep a copy away from this computer.');
+    const { skipped } = await call('backup.save', { path: file.token, passphrase: passphrase.take() });
+    const without = skipped ? `, without ${skipped} damaged ${skipped === 1 ? 'record' : 'records'}` : '';
+    announce(`The backup is saved${without}. Keep a copy away from this computer.`);
   }
   return (
-    <FormDialog title="Back up this profile" submit="Save backup" onSubmit={save} onClose={onClose}>
+    <FormDialog title="Back up this profile" submit="Save backup" onSubmit={save} onClose={onClose} showsProgress>
       <p className="soft">Whoever has the file and its passphrase can read your history and take over your address.</p>
       {passphrase.fields}
     </FormDialog>

@@ -67,7 +67,7 @@ function Change({ isSet, onClose }: { isSet: boolean; onClose: () => void }): Re
   const next = useNewPassphrase('New passphrase', !isSet);
   async function save(): Promise<void> {
     await call('passphrase.change', { current, next: next.take() });
-    announce('The profile is now encrypted under your new passphrase.');
+    announce('Only your new passphrase opens the profile now.');
   }
   return (
     <FormDialog

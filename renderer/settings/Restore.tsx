@@ -22,7 +22,7 @@ function OpenBackup({ file, onClose }: { file: Picked; onClose: () => void }): R
     openDialog((close) => <TakeOver backup={backup} run={() => call('backup.restore', params)} onClose={close} />);
   }
   return (
-    <FormDialog title="Restore a backup" submit="Open" onSubmit={inspect} onClose={onClose}>
+    <FormDialog title="Restore a backup" submit="Open" onSubmit={inspect} onClose={onClose} showsProgress>
       <TextField
         label="The backup’s passphrase"
         hint={`For ${file.name}. It will not lock the restored profile; you can set a passphrase for that in Settings.`}
@@ -44,7 +44,14 @@ interface TakeOverProps {
 function TakeOver({ backup: { name, address, madeAt }, run, onClose }: TakeOverProps): ReactNode {
   // On Cancel, so that a second Enter after the passphrase restores nothing unread.
   return (
-    <FormDialog title="Restore this profile?" submit="Restore" focus="cancel" onSubmit={run} onClose={onClose}>
+    <FormDialog
+      title="Restore this profile?"
+      submit="Restore"
+      focus="cancel"
+      onSubmit={run}
+      onClose={onClose}
+      showsProgress
+    >
       <div className="field-row">
         <Avatar seed={address} size={48} />
         <div className="grow">

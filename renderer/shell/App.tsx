@@ -3,13 +3,13 @@ import { Component, lazy, Suspense, useDeferredValue, useEffect, useState, type 
 import { messageOf } from '../../main/base/errors';
 import { ChatsView } from '../chats/ChatsView';
 import { followLinks } from '../contacts/AddContact';
+import { StorageProblem } from '../lock/StorageProblem';
 import { ConnectionBar } from '../router/ConnectionBar';
 import { UnsavedSettings } from '../router/UnsavedSettings';
 import { useEngine, useMirror } from '../state/engine';
 import { useNavigation } from '../state/navigation';
 import { reportUnsent } from '../transfers/outgoing';
 import { refuseStrayDrops } from '../transfers/use-file-drop';
-import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
 import { DialogHost } from '../ui/Dialog';
 import { Empty } from '../ui/layout';
@@ -60,11 +60,7 @@ function Shell(): ReactNode {
     <div className="shell">
       <Rail />
       <main>
-        {storageProblem !== null && (
-          <Banner tone="bad" title="Clove cannot save anything right now">
-            {storageProblem}
-          </Banner>
-        )}
+        {storageProblem !== null && <StorageProblem problem={storageProblem} />}
         <DamageNotice />
         {view !== 'router' && <ConnectionBar />}
         {view !== 'router' && <UnsavedSettings />}

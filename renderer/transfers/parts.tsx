@@ -4,6 +4,7 @@ import { ProgressBar } from 'react-aria-components';
 import type { Notice, Transfer } from '../../main/features/transfers/contract';
 import { formatBytes, plural } from '../ui/format';
 import { describeSize, describeState, percentOf } from './describe';
+import '../ui/progress.css';
 import './parts.css';
 
 const ICONS = { file: File, folder: Folder, many: Files };

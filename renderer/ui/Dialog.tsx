@@ -5,6 +5,7 @@ import { create } from 'zustand';
 import { Banner } from './Banner';
 import { Button } from './Button';
 import { useEscape } from './escape';
+import { TaskProgress } from './TaskProgress';
 import { attempt } from './Toasts';
 import { useAction } from './use-action';
 import './Dialog.css';
@@ -80,6 +81,8 @@ interface FormDialogProps extends Omit<DialogProps, 'role' | 'holdsInput' | 'bus
   /** Where the focus starts, if not in a field. A step that cannot be undone starts on Cancel. */
   focus?: 'submit' | 'cancel';
   danger?: boolean;
+  /** The submission is one of the engine's long tasks. */
+  showsProgress?: boolean;
 }
 
 export function FormDialog(props: FormDialogProps): ReactNode {
@@ -103,6 +106,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
     <Dialog title={title} onClose={onClose} role={danger ? 'alertdialog' : 'dialog'} busy={action.busy} holdsInput>
       <form className="stack" onSubmit={action.submit} onChange={action.clear}>
         {children}
+        {action.busy && props.showsProgress && <TaskProgress />}
         {action.error !== undefined && <Banner tone="bad">{action.error}</Banner>}
         <div className="row dialog-actions">
           {action.busy && (

@@ -10,6 +10,7 @@ import type { GlobalFlags } from '../context';
 import { either } from '../either';
 import { folder, passphraseOption } from '../../launch/flags';
 import { ask, askNew, bounded, profilePassphrase } from '../../launch/secrets';
+import { showingProgressOf } from '../task-progress';
 import { formatSize, formatTime } from '../terminal';
 
 export function addBackupCommands(program: Command): void {
@@ -26,20 +27,21 @@ export function addBackupCommands(program: Command): void {
         (api) =>
           backUp(given, yes, {
             defaultName: () => api.call('backup.defaultName', {}),
-            save: (params) => api.call('backup.save', params),
+            save: (params) => showingProgressOf(api, () => api.call('backup.save', params)),
           }),
-        ({ withVault, saveBackup, defaultBackupName }) =>
+        ({ withVault, save, defaultBackupName }) =>
           withVault(
             flags.profile,
             () => profilePassphrase(passphraseFile),
             (vault) =>
               backUp(given, yes, {
                 defaultName: () => defaultBackupName(vault),
-                save: ({ path, passphrase, replace }) => saveBackup(vault, path, passphrase, { replace }),
+                save: (params) => save(vault, params),
               }),
           ),
       );
       await print(flags, { value, lines: [`Saved ${formatSize(value.bytes)} to ${value.path}.`] });
+      if (value.skipped) remark(`Damaged records that could not be read, and are not in the backup: ${value.skipped}.`);
     });
 
   program
@@ -53,7 +55,7 @@ export function addBackupCommands(program: Command): void {
       if (check) {
         const value = await either(
           flags.profile,
-          (api) => api.call('backup.inspect', { path, passphrase }),
+          (api) => showingProgressOf(api, () => api.call('backup.inspect', { path, passphrase })),
           ({ inspect }) => inspect(path, passphrase),
         );
         const who = value.name ? `${value.name} (${value.address})` : value.address;
@@ -61,7 +63,7 @@ export function addBackupCommands(program: Command): void {
       }
       const value = await either(
         flags.profile,
-        (api) => api.call('backup.restore', { path, passphrase }),
+        (api) => showingProgressOf(api, () => api.call('backup.restore', { path, passphrase })),
         ({ restore }) => restore(flags.profile, path, passphrase),
       );
       await print(flags, { value, lines: [`Restored ${value.address} as of ${formatTime(value.madeAt)}.`] });

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { CloveError } from '../../base/errors';
 import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE } from '../../api/lock-contract';
-import { print, withInstance } from '../context';
+import { print, remark, withInstance } from '../context';
 import type { GlobalFlags } from '../context';
 import { either } from '../either';
 import { ownPath, passphraseOption } from '../../launch/flags';
@@ -19,6 +19,9 @@ const PROTECTIONS = {
   keyring: 'The passphrase is removed. The profile has a new key, in the keyring.',
   none: 'The passphrase is removed. The profile is unprotected: its new key is a file beside it.',
 };
+
+const UNFINISHED_KEY =
+  'Part of the history is still under the old key, which only a copy of the old key.json would open. Clove replaces it in the background when it next runs.';
 
 export function addLockCommands(program: Command): void {
   program
@@ -42,9 +45,10 @@ export function addLockCommands(program: Command): void {
           if ((await api.call('status', {})).protection === 'passphrase') await askCurrent();
           return api.call('passphrase.change', { current, next: await askNext() });
         },
-        ({ withVault }) =>
+        ({ withVault, changePassphrase }) =>
           withVault(flags.profile, askCurrent, async (vault) => {
-            await vault.changePassphrase(current, await askNext());
+            await changePassphrase(vault, current, await askNext());
+            if (vault.replacingKey) remark(UNFINISHED_KEY);
             return { protection: vault.protection };
           }),
       );

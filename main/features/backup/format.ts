@@ -4,9 +4,12 @@ import { z } from 'zod';
 import { deriveKey, KEY_BYTES, seal, unseal } from '../../base/aead';
 import { count, decode, encode } from '../../base/bytes';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { dumpPartSchema } from '../../store/dump';
 import type { DumpPart } from '../../store/dump';
 import { COST, costSchema, newSalt, SALT_BYTES, stretch } from '../../store/passphrase';
+import { meterFor } from '../../store/progress';
+import type { Meter, ProgressListener } from '../../store/progress';
 import { openInput, readAt } from './input-file';
 
 /** The layout is in docs/backups.md. */
@@ -70,17 +73,23 @@ export async function* encodeBackup(
 /** A backup whose passphrase is right, and whose every byte has been checked. */
 export interface Backup {
   start: Start;
-  parts(): AsyncIterable<DumpPart>;
+  parts(meter?: Meter): AsyncIterable<DumpPart>;
 }
 
-export async function withBackup<T>(path: string, passphrase: string, use: (backup: Backup) => Promise<T>): Promise<T> {
+export async function withBackup<T>(
+  path: string,
+  passphrase: string,
+  use: (backup: Backup) => Promise<T>,
+  onProgress?: ProgressListener,
+): Promise<T> {
   const file = await openInput(path);
   try {
     const envelope = await readEnvelope(file, passphrase);
     let start: Start | undefined;
-    for await (const record of records(file, envelope)) if (record.type === 'start') start ??= record;
+    for await (const record of records(file, envelope, meterFor('check', onProgress)))
+      if (record.type === 'start') start ??= record;
     if (!start) throw damaged();
-    return await use({ start, parts: () => partsOf(file, envelope) });
+    return await use({ start, parts: (meter) => partsOf(file, envelope, meter) });
   } finally {
     await file.close();
   }
@@ -103,15 +112,15 @@ export async function peekBackup<T>(
   }
 }
 
-async function* partsOf(file: FileHandle, envelope: Envelope): AsyncGenerator<DumpPart> {
-  for await (const record of records(file, envelope)) if (record.type !== 'start') yield record;
+async function* partsOf(file: FileHandle, envelope: Envelope, meter?: Meter): AsyncGenerator<DumpPart> {
+  for await (const record of records(file, envelope, meter)) if (record.type !== 'start') yield record;
 }
 
 /** The checksum and the check value tell a damaged header from a wrong passphrase. */
 async function readEnvelope(file: FileHandle, passphrase: string): Promise<Envelope> {
   const header = await readAt(file, 0, HEADER_BYTES);
   if (!header.subarray(0, MAGIC.length).equals(MAGIC)) {
-    throw new CloveError('invalid', 'That file is not a Clove backup, or its start is damaged.');
+    throw new CloveError('invalid', phrase('backup.notABackup'));
   }
   if (!header.subarray(SUM_AT).equals(sumOf(header.subarray(0, SUM_AT)))) throw damaged();
   const [logN, r, p] = header.subarray(COST_AT);
@@ -119,12 +128,13 @@ async function readEnvelope(file: FileHandle, passphrase: string): Promise<Envel
   if (header[MAGIC.length] !== FORMAT || !cost) throw newer();
   const secret = await stretch(passphrase, header.subarray(SALT_AT, CHECK_AT), cost);
   if (!checkOf(secret).equals(header.subarray(CHECK_AT, SUM_AT))) {
-    throw new CloveError('passphrase', "That is not this backup's passphrase. Nothing has been changed.");
+    throw new CloveError('passphrase', phrase('backup.wrongPassphrase'));
   }
   return { header, key: keyOf(secret) };
 }
 
-async function* records(file: FileHandle, { header, key }: Envelope): AsyncGenerator<DumpPart | Start> {
+async function* records(file: FileHandle, { header, key }: Envelope, meter?: Meter): AsyncGenerator<DumpPart | Start> {
+  const { size } = await file.stat();
   for (let index = 0, at = HEADER_BYTES; ; index++) {
     const prefix = await readAt(file, at, LENGTH_BYTES);
     const length = prefix.length === LENGTH_BYTES ? prefix.readUInt32BE() : Infinity;
@@ -138,8 +148,9 @@ async function* records(file: FileHandle, { header, key }: Envelope): AsyncGener
     const record = decode(recordSchema, plaintext);
     if (!record) throw newer();
     at += LENGTH_BYTES + length;
+    meter?.(at / size);
     if (record.type === 'end') {
-      if (at !== (await file.stat()).size) throw damaged();
+      if (at !== size) throw damaged();
       return;
     }
     yield record;
@@ -147,9 +158,9 @@ async function* records(file: FileHandle, { header, key }: Envelope): AsyncGener
 }
 
 function damaged(): CloveError {
-  return new CloveError('invalid', 'This backup is damaged or cut short. Nothing has been changed. Try another copy.');
+  return new CloveError('invalid', phrase('backup.damaged'));
 }
 
 export function newer(): CloveError {
-  return new CloveError('invalid', 'This backup was made by a newer Clove. Update Clove to restore it.');
+  return new CloveError('invalid', phrase('backup.newer'));
 }

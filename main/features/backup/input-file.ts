@@ -1,18 +1,19 @@
 import { open, stat } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { CloveError, systemCodeOf } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 
 /** Opens a file that the user has named, or says why not. */
 export async function openInput(path: string): Promise<FileHandle> {
   try {
     // Opening a pipe would wait for its writer.
-    if (!(await stat(path)).isFile()) throw new CloveError('invalid', `${path} is not a file.`);
+    if (!(await stat(path)).isFile()) throw new CloveError('invalid', phrase('backup.notAFile', { path }));
     return await open(path, 'r');
   } catch (cause) {
     const code = systemCodeOf(cause);
     if (cause instanceof CloveError || code === undefined) throw cause;
-    if (code === 'ENOENT') throw new CloveError('not-found', `There is no file ${path}.`, { cause });
-    throw new CloveError('refused', `${path} cannot be read (${code}).`, { cause });
+    if (code === 'ENOENT') throw new CloveError('not-found', phrase('backup.noFile', { path }), { cause });
+    throw new CloveError('refused', phrase('backup.unreadableFile', { path, code }), { cause });
   }
 }
 

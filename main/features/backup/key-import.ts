@@ -1,5 +1,7 @@
+import type { Phrase } from '../../../locales';
 import { savedText } from '../../base/encoding';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { fromBase64 } from '../../sam/base64';
 import { keysFromBytes } from '../../sam/destination';
 import type { DestinationKeys, KeysFault } from '../../sam/destination';
@@ -10,15 +12,12 @@ const MAX_KEY_FILE_BYTES = 64 * 1024;
 /** Even a public destination is longer. */
 const MIN_BASE64_CHARS = 500;
 
-const FAULTS: Record<KeysFault, string> = {
-  malformed:
-    "That is not a destination's keys, or they are cut short. Give an i2pd .dat file, or the base64 private keys that SAM gives.",
-  public: 'That is only the public destination. Clove needs the private keys as well, which SAM gives as PRIV.',
-  'other-type':
-    'These keys do not sign with Ed25519 (signature type 7), the only type that Clove can use. An address cannot change its type.',
-  offline:
-    'These keys are offline-signed: they hold a temporary key in place of the signing key. Import the original keys that they were made from.',
-  mismatch: 'These keys are damaged: the private key does not belong to the address.',
+const FAULTS: Record<KeysFault, Phrase> = {
+  malformed: phrase('backup.keysMalformed'),
+  public: phrase('backup.keysPublic'),
+  'other-type': phrase('backup.keysOtherType'),
+  offline: phrase('backup.keysOffline'),
+  mismatch: phrase('backup.keysMismatch'),
 };
 
 export async function readKeys(path: string): Promise<DestinationKeys> {
@@ -28,12 +27,12 @@ export async function readKeys(path: string): Promise<DestinationKeys> {
 
 /** Takes the bytes of a key file, or their base64 as people save it: wrapped, quoted, or among other text. */
 export function parseKeys(input: Buffer): DestinationKeys {
-  if (input.length === 0) throw new CloveError('invalid', 'There are no keys there: it is empty.');
-  if (input.length > MAX_KEY_FILE_BYTES) throw new CloveError('too-large', 'That is too large to be a key file.');
+  if (input.length === 0) throw new CloveError('invalid', phrase('backup.keysEmpty'));
+  if (input.length > MAX_KEY_FILE_BYTES) throw new CloveError('too-large', phrase('backup.keysTooLarge'));
   const pieces = base64In(savedText(input)).sort((a, b) => b.length - a.length);
   const outcomes = [...pieces, input].map(keysFromBytes);
   const found = new Set(outcomes.flatMap((outcome) => ('keys' in outcome ? [outcome.keys] : [])));
-  if (found.size > 1) throw new CloveError('invalid', "That holds more than one destination's keys. Give only one's.");
+  if (found.size > 1) throw new CloveError('invalid', phrase('backup.keysSeveral'));
   const [keys] = found;
   if (keys) return keys;
   // The longest piece is the one that was meant, and a binary file has none.

@@ -1,4 +1,5 @@
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 
 /** Every method whose work is to tell someone something. What it saved in a replaced copy would never go. */
 const SENDING = [
@@ -24,10 +25,7 @@ export function refusingWhileReplaced<H extends Record<string, (params: never, s
     method,
     (params: never, signal: AbortSignal): unknown => {
       if (isReplaced() && sends(method, params)) {
-        throw new CloveError(
-          'refused',
-          'A restored copy of this profile has taken its place, so nothing can be sent from here. Use that copy, or go on with this one: "Use this copy" in the window, or "clove take-over".',
-        );
+        throw new CloveError('refused', phrase('backup.replaced'));
       }
       return handler(params, signal);
     },

@@ -1,4 +1,5 @@
 import { systemRandom } from '../../base/clock';
+import { meterFor } from '../../store/progress';
 import { createProfile, markRestored } from '../profile/origin';
 import { isPlaceholder } from './placeholder';
 import type { Address } from '../../sam/address';
@@ -15,7 +16,8 @@ import type { BackupSummary } from './owner';
 export async function restoreBackup(options: OpenOptions, backup: Backup): Promise<BackupSummary> {
   const { profile: version, madeAt } = backup.start;
   if (version > options.schema.version) throw newer();
-  const seed: Seed = { version, parts: backup.parts(), finish: markRestored, mayReplace: isPlaceholder };
+  const parts = backup.parts(meterFor('restore', options.onProgress));
+  const seed: Seed = { version, parts, finish: markRestored, mayReplace: isPlaceholder };
   const { store } = await openStore(options, seed);
   const { self, name } = await Profile.load(store, options.log).finally(() => store.close());
   return { address: self.address, name, madeAt };

@@ -98,6 +98,6 @@ async function assertBackup(path: string): Promise<void> {
   const file = await openInput(path);
   const start = await readAt(file, 0, MAGIC.length).finally(() => file.close());
   if (start.length > 0 && !start.equals(MAGIC)) {
-    throw new CloveError('refused', `${path} exists and is not a Clove backup. Choose another name.`);
+    throw new CloveError('refused', phrase('backup.notABackupThere', { path }));
   }
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { rm, rmdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CloveError } from '../../base/errors';
+import { phrase } from '../../base/phrase';
 import { isPlaceholder } from './placeholder';
 import { createInFolder } from '../../store/database-file';
 import { syncFolderOf } from '../../store/shred';
@@ -9,8 +10,8 @@ import { openStore, type OpenOptions } from '../../store/open';
 
 /** The ways to make a profile with an address that exists. Each has an empty file in the folder while it runs. */
 const JOBS = [
-  { job: 'restore', notice: 'The restore did not finish, so nothing was restored.', command: 'restore' },
-  { job: 'import', notice: 'The import of keys did not finish, so nothing was imported.', command: 'import-keys' },
+  { job: 'restore', notice: phrase('backup.restoreUnfinished'), command: 'restore' },
+  { job: 'import', notice: phrase('backup.importUnfinished'), command: 'import-keys' },
 ] as const;
 type Job = (typeof JOBS)[number];
 
@@ -50,7 +51,7 @@ export async function assertFinished(options: OpenOptions): Promise<void> {
   if (!unfinished) return;
   const refusal = new CloveError(
     'profile',
-    `${unfinished.notice} Clove will not make a new identity in its place. Run "clove ${unfinished.command}" again, or delete ${dir} to start afresh.`,
+    phrase('backup.finishFirst', { notice: unfinished.notice, command: unfinished.command, dir }),
   );
   const { store } = await openStore({ ...options, ifAbsent: refusal });
   if (await store.read(isPlaceholder).finally(() => store.close())) throw refusal;

@@ -1,0 +1,14 @@
+import { openStore } from '../../store/open';
+import type { OpenOptions } from '../../store/open';
+import { repairStore } from '../../store/repair/repair';
+import type { Consent, Repair } from '../../store/repair/repair';
+import { Profile } from '../profile/profile';
+
+/** Resolves only if the profile then opens. Its features mend what was lost at the next start. */
+export async function repairProfile(options: OpenOptions, consent: Consent): Promise<Repair> {
+  const repair = await repairStore(options, consent);
+  if (repair.original === null) return repair;
+  const { store } = await openStore(options);
+  await Profile.load(store).finally(() => store.close());
+  return repair;
+}
