@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { CloveError } from '../base/errors';
 import { createLog, silentLog } from '../base/log';
 import { contract } from './contract';
+import { phrase } from '../base/phrase';
 import { dispatch } from './dispatch';
 
 const echo = Object.fromEntries(Object.keys(contract).map((method) => [method, (params) => params]));
@@ -29,7 +30,10 @@ test.each([
   ['chat.sendMany', { chat: 'a', texts: Array(1001).fill('x') }, 'too-large', '"texts" can have at most 1000 items.'],
   ['profile.setName', { name: ' ' }, 'invalid', 'A name cannot be empty.'],
 ])('bad parameters for %s are refused in words (%#)', async (method, params, code, message) => {
-  expect(await run({ method, params })).toEqual({ ok: false, error: { code, message } });
+  expect(await run({ method, params })).toEqual({
+    ok: false,
+    error: { code, message, phrase: expect.objectContaining({ id: expect.any(String) }) },
+  });
 });
 
 test.each(['nope', 'constructor', '__proto__', 'toString'])('%s is not a method', async (method) => {
@@ -40,9 +44,9 @@ test("the engine's refusal is passed on, and a fault's message reaches neither t
   const lines = [];
   const log = createLog((line) => lines.push(line));
   const failing = (error) => run({ method: 'status' }, { status: () => Promise.reject(error) }, log);
-  expect(await failing(new CloveError('disk', 'Full.'))).toEqual({
+  expect(await failing(new CloveError('offline', phrase('api.stopped')))).toEqual({
     ok: false,
-    error: { code: 'disk', message: 'Full.' },
+    error: { code: 'offline', message: 'Clove has stopped.', phrase: { id: 'api.stopped' } },
   });
   const fault = await failing(new TypeError('the secret'));
   expect(fault).toMatchObject({ error: { code: 'internal' } });

@@ -1,11 +1,13 @@
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import type { Method, Params } from './contract';
+import type { ApiEvent, Method, Params } from './contract';
 import { silentLog } from '../base/log';
 import { scratchFolder, testBridge } from '../testing/engines';
-import { EngineHost } from './engine-host';
+import { databasePath } from '../store/database-file';
+import { overwrite } from '../store/testing/damage';
+import { EngineHost, type HostOptions } from './engine-host';
 
-async function startHost(passphrase?: string) {
+async function startHost(passphrase?: string, options: Partial<HostOptions> = {}) {
   const [root, bridge] = [await scratchFolder(), await testBridge()];
   const sam = `${bridge.host}:${bridge.port}`;
   const host = await EngineHost.start({
@@ -14,11 +16,17 @@ async function startHost(passphrase?: string) {
     defaultDownloads: root,
     passphrase,
     log: silentLog,
+    ...options,
   });
   onTestFinished(() => host.stop());
   const call = async <M extends Method>(method: M, params: Params<M>, signal = new AbortController().signal) =>
     host.handlers[method](params as never, signal);
-  return { host, call, backup: { path: join(root, 'backup'), passphrase: 'for the backup' } };
+  return {
+    host,
+    call,
+    dir: join(root, 'profile'),
+    backup: { path: join(root, 'backup'), passphrase: 'for the backup' },
+  };
 }
 
 it.each([false, true])('locks at once behind a backup, which still finishes (full: %s)', async (full) => {
@@ -67,4 +75,28 @@ it('keeps the old passphrase when the call to change it is aborted', async () =>
   await expect(changing).rejects.toThrow();
   await call('lock.lock', {});
   expect(await call('lock.unlock', { passphrase: 'secret' })).toBe('open');
+});
+
+it('tells of a backup’s progress, and repairs only a profile that is damaged', async () => {
+  const { host, call, backup } = await startHost();
+  const events: ApiEvent[] = [];
+  host.events.on((event) => events.push(event));
+  await call('backup.save', backup);
+  expect(events).toContainEqual({ type: 'task-progress', task: 'backup', percent: 100 });
+  await expect(call('repair.run', {})).rejects.toThrow('no damage');
+});
+
+it('offers the repair of a profile that will not open, to whoever has its passphrase', async () => {
+  const first = await startHost('secret');
+  const { address } = await first.call('status', {});
+  await first.host.stop();
+  await overwrite(databasePath(first.dir), 0, Buffer.alloc(4096));
+  await expect(startHost(undefined, { dir: first.dir })).rejects.toThrow('clove repair');
+
+  const { call } = await startHost(undefined, { dir: first.dir, offersRepair: true });
+  expect(await call('repair.state', {})).toEqual({ needed: true, hasPassphrase: true });
+  await expect(call('status', {})).rejects.toThrow('damaged');
+  await expect(call('repair.run', { passphrase: 'wrong' })).rejects.toMatchObject({ code: 'passphrase' });
+  expect(await call('repair.run', { passphrase: 'secret' })).toMatchObject({ lost: [] });
+  expect([await call('status', {}), await call('repair.state', {})]).toMatchObject([{ address }, { needed: false }]);
 });

@@ -3,7 +3,7 @@ import { inEnglish } from '../../locales';
 import { phrase } from '../base/phrase';
 import type { Backup } from '../features/backup/format';
 import type { BackupSummary } from '../features/backup/owner';
-import { repairProfile } from '../features/backup/repair';
+import { mayBeRepaired, repairProfile } from '../features/backup/repair';
 import { isGuardedByPassphrase } from '../store/key-file';
 import type { Progress } from '../store/progress';
 import type { Repair } from '../store/repair/repair';
@@ -20,7 +20,7 @@ import { Emitter } from '../base/emitter';
 import { CloveError } from '../base/errors';
 import { profileSchema, startEngine } from '../engine';
 import type { Engine, EngineOptions } from '../engine';
-import { damagedDatabase, isDamagedDatabase, occupied } from '../store/errors';
+import { isDamagedDatabase, occupied } from '../store/errors';
 import { holdProfile } from '../store/open';
 import type { OpenOptions } from '../store/open';
 import { lockContract } from './lock-contract';
@@ -263,7 +263,7 @@ export class EngineHost {
     if (!placeholder) await assertFinished({ ...this.options, passphrase, schema: profileSchema });
     this.damage = undefined;
     const engine = await startEngine({ ...this.options, passphrase }).catch((error: unknown) => {
-      if (this.options.offersRepair && isDamagedDatabase(error)) this.damage = damagedDatabase(error);
+      if (this.options.offersRepair && mayBeRepaired(error)) this.damage = error;
       throw error;
     });
     this.attach(engine);
