@@ -1,18 +1,19 @@
 import { Archive, ChevronLeft, UserPlus, Users, X } from 'lucide-react';
 import {
+  type KeyboardEvent,
+  type ReactNode,
   useDeferredValue,
   useEffect,
   useEffectEvent,
   useMemo,
   useRef,
   useState,
-  type KeyboardEvent,
-  type ReactNode,
 } from 'react';
 import { ListBox, ListBoxItem, ListLayout, Virtualizer } from 'react-aria-components';
 import { addContact } from '../contacts/AddContact';
 import { newGroup } from '../groups/commands';
 import { call } from '../state/call';
+import { type Chat, findChat, isArchived, listChats, unreadOf } from '../state/chat';
 import { useMirror } from '../state/engine';
 import { focusComposer, showChat, useNavigation } from '../state/navigation';
 import { Avatar } from '../ui/Avatar';
@@ -21,7 +22,6 @@ import { useEscape } from '../ui/escape';
 import { formatBadge } from '../ui/format';
 import { SearchBox } from '../ui/SearchBox';
 import { attempt } from '../ui/Toasts';
-import { findChat, isArchived, listChats, unreadOf, type Chat } from './chat';
 import { ChatRow } from './ChatRow';
 import { Results } from './search/Results';
 import { endSearch, useSearch } from './search/state';

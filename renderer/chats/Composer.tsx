@@ -1,13 +1,13 @@
-import { ArrowUp, Check, FileText, Files, FolderOpen, Paperclip, Smile, X } from 'lucide-react';
+import { ArrowUp, Check, Files, FileText, FolderOpen, Paperclip, Smile, X } from 'lucide-react';
 import {
+  type ClipboardEvent,
+  type KeyboardEvent,
+  type ReactNode,
   useEffect,
   useLayoutEffect,
   useMemo,
   useRef,
   useState,
-  type ClipboardEvent,
-  type KeyboardEvent,
-  type ReactNode,
 } from 'react';
 import { messageOf } from '../../main/base/errors';
 import { utf8Length } from '../../main/base/text';
@@ -15,6 +15,7 @@ import { MAX_MESSAGE_BYTES } from '../../main/features/chat/limits';
 import { mentionedIn } from '../groups/mentions';
 import { useMentionPicker } from '../groups/use-mention-picker';
 import { call } from '../state/call';
+import type { Chat } from '../state/chat';
 import { useNavigation } from '../state/navigation';
 import { offerFiles, pickFiles, pickFolder } from '../transfers/SendDialog';
 import { Banner } from '../ui/Banner';
@@ -22,10 +23,9 @@ import { Button, IconButton } from '../ui/Button';
 import { isDialogOpen } from '../ui/Dialog';
 import { useEscape } from '../ui/escape';
 import { formatBytes } from '../ui/format';
-import { IS_MAC } from '../ui/platform';
 import { MenuButton } from '../ui/Menu';
+import { IS_MAC } from '../ui/platform';
 import { attempt } from '../ui/Toasts';
-import type { Chat } from './chat';
 import {
   cancelComposing,
   editLast,

@@ -1,15 +1,15 @@
 import { Ellipsis, Forward, Reply, SmilePlus, Timer } from 'lucide-react';
-import { memo, useRef, useState, type FocusEvent, type KeyboardEvent, type MouseEvent, type ReactNode } from 'react';
+import { type FocusEvent, type KeyboardEvent, memo, type MouseEvent, type ReactNode, useRef, useState } from 'react';
 import type { Message } from '../../main/features/chat/contract';
 import { isGroupId } from '../../main/features/chat/ids';
 import { Byline } from '../groups/Byline';
+import { authorName } from '../state/chat';
 import { useMirror } from '../state/engine';
 import { TransferCard } from '../transfers/TransferCard';
 import { IconButton } from '../ui/Button';
 import { formatDay, formatMoment, formatPeriod, formatTime } from '../ui/format';
-import { openMenu, type Anchor } from '../ui/Popup';
+import { type Anchor, openMenu } from '../ui/Popup';
 import { useNow } from '../ui/use-now';
-import { authorName } from './chat';
 import { startReply, useComposing } from './composing';
 import type { Delivery } from './DeliveryMark';
 import type { Placement } from './grouping';

@@ -1,10 +1,10 @@
-import { memo, useState, type ReactNode } from 'react';
+import { memo, type ReactNode, useState } from 'react';
 import type { Message } from '../../main/features/chat/contract';
 import { Mentioned } from '../groups/Mentioned';
+import { Marked } from '../ui/Marked';
 import { attempt } from '../ui/Toasts';
 import { isEmojiOnly, isLong } from './grouping';
 import { parseMarkup, type Piece } from './markup';
-import { Marked } from './search/Marked';
 
 /** More than a folded bubble can show. Laying out the rest of 100 KB would hold up scrolling. */
 const FOLDED_LENGTH = 3000;

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
 import { clip } from '../../main/base/text';
 import type { Message } from '../../main/features/chat/contract';
+import { authorName } from '../state/chat';
 import { useMirror } from '../state/engine';
 import { showMessage } from '../state/navigation';
-import { authorName } from './chat';
 import { withoutMarkup } from './markup';
 
 /** More than two lines can show. */

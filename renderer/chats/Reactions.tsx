@@ -2,10 +2,10 @@ import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import type { Message } from '../../main/features/chat/contract';
 import { call } from '../state/call';
+import { authorName } from '../state/chat';
 import { useEngine, useMirror } from '../state/engine';
-import { openPopup, type Anchor } from '../ui/Popup';
+import { type Anchor, openPopup } from '../ui/Popup';
 import { attempt } from '../ui/Toasts';
-import { authorName } from './chat';
 
 function ownReaction({ reactions }: Message): string | undefined {
   const self = useEngine.getState().mirror?.status.address;

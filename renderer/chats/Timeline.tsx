@@ -1,26 +1,26 @@
 import { ArrowDown, CircleAlert, Lock } from 'lucide-react';
 import {
+  type ReactNode,
+  type Ref,
   useEffect,
   useEffectEvent,
   useImperativeHandle,
   useMemo,
   useRef,
   useState,
-  type ReactNode,
-  type Ref,
 } from 'react';
 import { Virtuoso, type VirtuosoHandle } from 'react-virtuoso';
 import { useStore } from 'zustand';
 import { call } from '../state/call';
+import type { Chat } from '../state/chat';
 import { useMirror } from '../state/engine';
-import { targetReached, useNavigation, type Target } from '../state/navigation';
+import { type Target, targetReached, useNavigation } from '../state/navigation';
 import { Avatar } from '../ui/Avatar';
 import { Button, IconButton } from '../ui/Button';
 import { formatBadge } from '../ui/format';
 import { Empty } from '../ui/layout';
 import { attempt } from '../ui/Toasts';
 import { useWindowFocus } from '../ui/use-window-focus';
-import type { Chat } from './chat';
 import { deliveryOf } from './DeliveryMark';
 import { findFirstUnread, place } from './grouping';
 import { History } from './history';

@@ -2,10 +2,10 @@ import { Archive, ArchiveRestore, Bell, BellOff, CheckCheck, Download, Eraser, P
 import { contactCommands } from '../contacts/commands';
 import { groupCommands } from '../groups/commands';
 import { call } from '../state/call';
+import { canWrite, type Chat } from '../state/chat';
 import { confirm, openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
 import { announce, attempt } from '../ui/Toasts';
-import { canWrite, type Chat } from './chat';
 
 export type Mark = 'pinned' | 'muted' | 'archived';
 

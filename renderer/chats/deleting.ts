@@ -1,5 +1,6 @@
 import type { Message } from '../../main/features/chat/contract';
-import { isOver, type Transfer } from '../../main/features/transfers/contract';
+import type { Transfer } from '../../main/features/transfers/contract';
+import { isOver } from '../../main/features/transfers/limits';
 
 /** What deleting a message does besides, which the user is told first. */
 export function stoppedByDeleting(message: Message, transfer: Transfer | undefined): string | undefined {

@@ -1,6 +1,7 @@
-import { useState, type ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { Picked } from '../../main/desktop/contract';
 import { call } from '../state/call';
+import type { Chat } from '../state/chat';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';
@@ -8,7 +9,6 @@ import { FormDialog } from '../ui/Dialog';
 import { Choice, FieldRow } from '../ui/fields';
 import { fileName, formatPeriod } from '../ui/format';
 import { announce, attempt } from '../ui/Toasts';
-import type { Chat } from './chat';
 import './dialogs.css';
 
 const TIMERS = [0, 30, 300, 3600, 8 * 3600, 86_400, 7 * 86_400, 28 * 86_400];

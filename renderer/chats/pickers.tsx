@@ -1,21 +1,14 @@
-import { Check } from 'lucide-react';
-import { useMemo, useRef, useState, type ReactNode } from 'react';
-import { ListBox, ListBoxItem, ListLayout, Virtualizer, type ListBoxProps } from 'react-aria-components';
+import { type ReactNode, useState } from 'react';
 import type { Message } from '../../main/features/chat/contract';
+import { ChatPicker } from '../chat-picker/ChatPicker';
 import { call } from '../state/call';
-import { useEngine, useMirror } from '../state/engine';
+import { canWrite, findChat } from '../state/chat';
+import { useEngine } from '../state/engine';
 import { showChat } from '../state/navigation';
 import { forwardTransfer } from '../transfers/SendDialog';
-import { Avatar } from '../ui/Avatar';
 import { Dialog, FormDialog } from '../ui/Dialog';
-import { formatBadge, plural } from '../ui/format';
-import { SearchBox } from '../ui/SearchBox';
+import { plural } from '../ui/format';
 import { announce, attempt } from '../ui/Toasts';
-import { canWrite, findChat, listChats, unreadOf, type Chat } from './chat';
-import { ChatName } from './ChatName';
-import './dialogs.css';
-
-const LAYOUT = { rowSize: 46 };
 
 export function QuickSwitcher({ onClose }: { onClose: () => void }): ReactNode {
   return (
@@ -74,63 +67,5 @@ export function ForwardFilesDialog({ transfer, onClose }: { transfer: string; on
         }}
       />
     </Dialog>
-  );
-}
-
-interface PickerProps extends ListBoxProps<Chat> {
-  only?: (chat: Chat) => boolean;
-  label?: string;
-  focusSearch?: boolean;
-}
-
-export function ChatPicker({ only, label = 'Chats', focusSearch = true, ...list }: PickerProps): ReactNode {
-  const contacts = useMirror((mirror) => mirror.contacts);
-  const groups = useMirror((mirror) => mirror.groups);
-  const summaries = useMirror((mirror) => mirror.chats);
-  const [query, setQuery] = useState('');
-  const options = useRef<HTMLDivElement>(null);
-  const chats = useMemo(
-    () => listChats({ contacts, groups, chats: summaries }, query).filter((chat) => only?.(chat) ?? true),
-    [contacts, groups, summaries, query, only],
-  );
-  return (
-    <>
-      <SearchBox
-        label="Name"
-        placeholder="Type a name"
-        autoFocus={focusSearch}
-        value={query}
-        onChange={setQuery}
-        results={() => options.current}
-      />
-      {/* Drawn afresh for each query, so that the best match is the first option in the page. */}
-      <Virtualizer key={query} layout={ListLayout} layoutOptions={LAYOUT}>
-        <ListBox
-          {...list}
-          ref={options}
-          data-narrowed={query.trim() !== '' || undefined}
-          className="chat-picker"
-          aria-label={label}
-          items={chats}
-          renderEmptyState={() => <p>Nobody by that name</p>}
-        >
-          {(chat) => (
-            <ListBoxItem id={chat.id} textValue={chat.title} className="chat-pick">
-              <Avatar seed={chat.id} size={32} />
-              <span className="grow truncate">
-                <ChatName chat={chat} />
-              </span>
-              {list.selectionMode ? (
-                <span className="checkbox-box">
-                  <Check size={13} />
-                </span>
-              ) : (
-                unreadOf(chat) > 0 && <span className="count">{formatBadge(unreadOf(chat))}</span>
-              )}
-            </ListBoxItem>
-          )}
-        </ListBox>
-      </Virtualizer>
-    </>
   );
 }

@@ -1,5 +1,5 @@
+import { canWrite, type Chat } from '../state/chat';
 import { useMirror } from '../state/engine';
-import { canWrite, type Chat } from './chat';
 
 /** Whether what is written here could ever leave. Nothing does from a copy that has been replaced. */
 export function useCanSend(chat: Chat): boolean {

@@ -9,8 +9,8 @@ import { Button, IconButton } from '../ui/Button';
 import { confirm, Dialog, openDialog } from '../ui/Dialog';
 import { askForName } from '../ui/NameDialog';
 import { attempt } from '../ui/Toasts';
-import { leave } from './commands';
 import { Invite } from './dialogs';
+import { leave } from './leave';
 import { Members } from './Members';
 import { describeGroup, type Person } from './people';
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { Group } from '../../main/features/groups/contract';
-import { authorName } from '../chats/chat';
 import { call } from '../state/call';
+import { authorName } from '../state/chat';
 import { useMirror } from '../state/engine';
 import { Avatar } from '../ui/Avatar';
 import { Button } from '../ui/Button';

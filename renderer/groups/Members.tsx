@@ -3,8 +3,9 @@ import type { ReactNode } from 'react';
 import type { Group } from '../../main/features/groups/contract';
 import { VerifiedMark } from '../contacts/VerifiedMark';
 import { useMirror } from '../state/engine';
+import { memberNames } from '../state/member-names';
 import { Avatar } from '../ui/Avatar';
-import { memberNames, type Person } from './people';
+import type { Person } from './people';
 import './Members.css';
 
 interface Props {

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Message } from '../../main/features/chat/contract';
-import { authorName } from '../chats/chat';
-import { Marked } from '../chats/search/Marked';
+import { authorName } from '../state/chat';
 import { useMirror } from '../state/engine';
+import { Marked } from '../ui/Marked';
 import { findMentions, handlesIn } from './mentions';
 import './groups.css';
 

@@ -1,9 +1,9 @@
 import { LogOut, Trash2, Users } from 'lucide-react';
 import type { Group } from '../../main/features/groups/contract';
 import { call } from '../state/call';
-import { useEngine } from '../state/engine';
 import { confirm, openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
+import { leave } from './leave';
 
 export function newGroup(): void {
   openLazily(import('./dialogs'), ({ NewGroup }, close) => <NewGroup onClose={close} />);
@@ -11,22 +11,6 @@ export function newGroup(): void {
 
 export function showDetails({ id }: Group): void {
   openLazily(import('./Details'), ({ Details }, close) => <Details id={id} onClose={close} />);
-}
-
-export function leave({ id, name, creator }: Group): void {
-  const own = creator === useEngine.getState().mirror?.status.address;
-  confirm({
-    title: (
-      <>
-        Leave <bdi>{name}</bdi>?
-      </>
-    ),
-    body: own
-      ? 'You made this group. The others can go on chatting, but nobody can ever be invited or removed again, and you cannot come back. You keep the messages that you have.'
-      : 'You keep the messages that you have, and get no more. To come back you need a new invitation.',
-    submit: 'Leave',
-    run: () => call('groups.leave', { group: id }),
-  });
 }
 
 export function deleteGroup({ id, name, state }: Group): void {

@@ -1,9 +1,9 @@
-import { useCallback, useState, type ReactNode } from 'react';
-import { type Group } from '../../main/features/groups/contract';
+import { type ReactNode, useCallback, useState } from 'react';
+import type { Group } from '../../main/features/groups/contract';
 import { MAX_MEMBERS } from '../../main/features/groups/limits';
-import type { Chat } from '../chats/chat';
-import { ChatPicker } from '../chats/pickers';
+import { ChatPicker } from '../chat-picker/ChatPicker';
 import { call } from '../state/call';
+import type { Chat } from '../state/chat';
 import { useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';
 import { Banner } from '../ui/Banner';

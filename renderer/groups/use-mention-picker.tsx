@@ -1,10 +1,10 @@
-import { useId, useState, type KeyboardEvent, type ReactNode, type TextareaHTMLAttributes } from 'react';
+import { type KeyboardEvent, type ReactNode, type TextareaHTMLAttributes, useId, useState } from 'react';
 import { fold } from '../../main/base/fold';
 import type { Group } from '../../main/features/groups/contract';
 import { useMirror } from '../state/engine';
+import { memberNames } from '../state/member-names';
 import { Avatar } from '../ui/Avatar';
 import { handleOf, mentionAt } from './mentions';
-import { memberNames } from './people';
 import './groups.css';
 
 /** Typing more of a name brings up the rest. */

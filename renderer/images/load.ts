@@ -1,7 +1,7 @@
-import { useCallback, useEffect, useState } from 'react';
-import { messageOf } from '../../main/base/errors';
+import { useCallback } from 'react';
 import type { Image } from '../../main/media/contract';
 import { call } from '../state/call';
+import { useLoaded } from '../ui/use-loaded';
 
 declare global {
   interface Uint8ArrayConstructor {
@@ -11,8 +11,8 @@ declare global {
 
 /** Neither field is set while the image loads. */
 export interface Loaded {
-  url?: string;
-  error?: string;
+  url: string | undefined;
+  error: string | undefined;
 }
 
 /** One image is fetched at a time, so a fast scroll past many costs only those that are still in view. */
@@ -31,22 +31,18 @@ function fetchBlob(load: () => Promise<Image>, signal: AbortSignal): Promise<Blo
 
 /** An address for an image that the engine has checked, which lasts as long as the component. Memoise `load`. */
 export function useImage(load: () => Promise<Image>): Loaded {
-  const [outcome, setOutcome] = useState<Loaded>({});
-  useEffect(() => {
-    const wanted = new AbortController();
-    const { signal } = wanted;
-    fetchBlob(load, signal).then(
-      (blob) => {
-        if (signal.aborted) return;
-        const url = URL.createObjectURL(blob);
-        signal.addEventListener('abort', () => URL.revokeObjectURL(url));
-        setOutcome({ url });
-      },
-      (failure: unknown) => signal.aborted || setOutcome({ error: messageOf(failure) }),
-    );
-    return () => wanted.abort();
-  }, [load]);
-  return outcome;
+  const loadUrl = useCallback(
+    async (signal: AbortSignal) => {
+      const blob = await fetchBlob(load, signal);
+      signal.throwIfAborted();
+      const url = URL.createObjectURL(blob);
+      signal.addEventListener('abort', () => URL.revokeObjectURL(url));
+      return url;
+    },
+    [load],
+  );
+  const { value: url, error } = useLoaded(loadUrl);
+  return { url, error };
 }
 
 export function usePicture(id: string, index: number): Loaded {

@@ -1,15 +1,15 @@
-import { useState, type ReactNode } from 'react';
-import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE, type Lock } from '../../main/api/lock-contract';
+import { type ReactNode, useState } from 'react';
+import { FULL_LOCK_NOTICE, type Lock, SCREEN_LOCK_NOTICE } from '../../main/api/lock-contract';
 import { showProfiles } from '../settings/Profiles';
 import { call } from '../state/call';
 import { Button } from '../ui/Button';
 import { DialogHost } from '../ui/Dialog';
 import { TextField } from '../ui/fields';
+import { lockNow } from '../ui/lock-now';
 import { Logo } from '../ui/Logo';
 import { TaskProgress } from '../ui/TaskProgress';
 import { Toasts } from '../ui/Toasts';
 import { useAction } from '../ui/use-action';
-import { lockNow } from './lock-now';
 import '../shell/Welcome.css';
 
 export default function LockScreen({ lock }: { lock: Lock }): ReactNode {

@@ -1,12 +1,12 @@
-import { useState, type ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { SCREEN_LOCK_NOTICE } from '../../main/api/lock-contract';
-import { lockNow } from '../lock/lock-now';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button } from '../ui/Button';
 import { FormDialog, openDialog } from '../ui/Dialog';
 import { Choice, FieldRow, TextField } from '../ui/fields';
 import { Section } from '../ui/layout';
+import { lockNow } from '../ui/lock-now';
 import { announce, attempt } from '../ui/Toasts';
 import { useNewPassphrase } from './NewPassphrase';
 

@@ -1,9 +1,9 @@
-import { useEffect, useState, type ReactNode } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { inEnglish } from '../../locales';
 import type { MailboxStatus } from '../../main/features/mailbox/contract';
 import { EXPIRY_DAYS } from '../../main/features/mailbox/limits';
 import { MAILBOX_STATES, UNTOLD } from '../../main/features/mailbox/states';
-import { ChatName } from '../chats/ChatName';
+import { ChatName } from '../chat-picker/ChatName';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button } from '../ui/Button';

@@ -11,10 +11,11 @@ import {
   UsersRound,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { unblock } from '../contacts/commands';
 import { AddressCard } from '../contacts/AddressCard';
+import { unblock } from '../contacts/commands';
 import { DeclinedRequests } from '../contacts/DeclinedRequests';
-import { ShortcutList } from '../shell/ShortcutList';
+import { ShortcutList } from '../shortcuts/ShortcutList';
+import { SHORTCUTS } from '../shortcuts/shortcuts';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { TransferSettings } from '../transfers/TransferSettings';
@@ -25,11 +26,11 @@ import { Section } from '../ui/layout';
 import { askForName } from '../ui/NameDialog';
 import { attempt } from '../ui/Toasts';
 import { BackupSettings } from './Backups';
+import { ChatPrivacy } from './ChatPrivacy';
 import { Indexed, type Part } from './Indexed';
 import { LockSettings } from './LockSettings';
 import { MailboxSettings } from './MailboxSettings';
 import { ProfileSettings } from './Profiles';
-import { ChatPrivacy } from './ChatPrivacy';
 import { ProfileWarnings } from './ProfileWarnings';
 import { StartAtLogin } from './StartAtLogin';
 import './SettingsView.css';
@@ -135,7 +136,7 @@ function Blocked(): ReactNode {
 function Shortcuts(): ReactNode {
   return (
     <Section title="Keyboard">
-      <ShortcutList />
+      <ShortcutList shortcuts={SHORTCUTS} />
     </Section>
   );
 }

@@ -1,11 +1,12 @@
 import { CircleAlert } from 'lucide-react';
-import { Component, lazy, Suspense, useDeferredValue, useEffect, useState, type ReactNode } from 'react';
+import { Component, lazy, type ReactNode, Suspense, useDeferredValue, useEffect, useState } from 'react';
 import { messageOf } from '../../main/base/errors';
 import { ChatsView } from '../chats/ChatsView';
 import { followLinks } from '../contacts/AddContact';
 import { StorageProblem } from '../lock/StorageProblem';
 import { ConnectionBar } from '../router/ConnectionBar';
 import { UnsavedSettings } from '../router/UnsavedSettings';
+import { listenForShortcuts } from '../shortcuts/shortcuts';
 import { useEngine, useMirror } from '../state/engine';
 import { useNavigation } from '../state/navigation';
 import { reportUnsent } from '../transfers/outgoing';
@@ -16,7 +17,6 @@ import { Empty } from '../ui/layout';
 import { Toasts } from '../ui/Toasts';
 import { DamageNotice } from './DamageNotice';
 import { Rail } from './Rail';
-import { listenForShortcuts } from './shortcuts';
 import './App.css';
 
 const Welcome = lazy(() => import('./Welcome'));

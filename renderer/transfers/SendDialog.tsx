@@ -1,8 +1,6 @@
 import { LoaderCircle } from 'lucide-react';
-import { useCallback, useState, type ReactNode } from 'react';
+import { type ReactNode, useCallback, useState } from 'react';
 import type { Picked } from '../../main/desktop/contract';
-import { PhotoPrivacy } from '../images/PhotoPrivacy';
-import { Previews } from '../images/Previews';
 import { NOTHING_CAN_GO } from '../router/Superseded';
 import { useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';
@@ -12,8 +10,10 @@ import { Dialog, FormDialog, openDialog } from '../ui/Dialog';
 import { formatBytes, plural } from '../ui/format';
 import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
-import { outgoingOf, preview, senderOf, type Outgoing } from './outgoing';
+import { type Outgoing, outgoingOf, preview, senderOf } from './outgoing';
 import { DropHeading, Notices } from './parts';
+import { PhotoPrivacy } from './PhotoPrivacy';
+import { Previews } from './Previews';
 
 export interface Recipient {
   id: string;

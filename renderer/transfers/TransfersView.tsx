@@ -1,8 +1,8 @@
 import { ArrowDownUp, X } from 'lucide-react';
-import { lazy, memo, Suspense, useState, type ReactNode } from 'react';
+import { lazy, memo, type ReactNode, Suspense, useState } from 'react';
 import type { Transfer } from '../../main/features/transfers/contract';
-import { authorName } from '../chats/chat';
 import { call } from '../state/call';
+import { authorName } from '../state/chat';
 import { useMirror } from '../state/engine';
 import { Button, IconButton } from '../ui/Button';
 import { confirm } from '../ui/Dialog';

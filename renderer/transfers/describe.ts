@@ -1,5 +1,6 @@
 import { isGroupId } from '../../main/features/chat/ids';
-import { isOver, type Transfer } from '../../main/features/transfers/contract';
+import type { Transfer } from '../../main/features/transfers/contract';
+import { isOver } from '../../main/features/transfers/limits';
 import { formatBytes, formatDuration, formatSpeed, plural } from '../ui/format';
 
 type Drop = Pick<Transfer, 'name' | 'kind' | 'files' | 'size'>;

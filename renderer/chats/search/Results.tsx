@@ -1,5 +1,5 @@
 import { Paperclip } from 'lucide-react';
-import { useMemo, type ReactNode } from 'react';
+import { type ReactNode, useMemo } from 'react';
 import {
   Collection,
   Header,
@@ -10,18 +10,18 @@ import {
   Virtualizer,
 } from 'react-aria-components';
 import type { Message } from '../../../main/features/chat/contract';
+import { ChatName } from '../../chat-picker/ChatName';
+import { authorName, type Chat, findChat } from '../../state/chat';
 import { useMirror } from '../../state/engine';
 import { showChat, showMessage } from '../../state/navigation';
 import { Avatar } from '../../ui/Avatar';
 import { Banner } from '../../ui/Banner';
 import { Button } from '../../ui/Button';
 import { formatRecent, plural } from '../../ui/format';
+import { snippet } from '../../ui/hits';
+import { Marked } from '../../ui/Marked';
 import { useNow } from '../../ui/use-now';
-import { authorName, findChat, type Chat } from '../chat';
-import { ChatName } from '../ChatName';
 import { ChatRow } from '../ChatRow';
-import { snippet } from './hits';
-import { Marked } from './Marked';
 import { endSearch } from './state';
 import { useHits } from './use-hits';
 

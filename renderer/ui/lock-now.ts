@@ -1,5 +1,5 @@
 import { call } from '../state/call';
-import { attempt } from '../ui/Toasts';
+import { attempt } from './Toasts';
 
 export function lockNow(full: boolean): void {
   // A field saves its text when it loses the focus.

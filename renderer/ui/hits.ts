@@ -1,4 +1,4 @@
-import { fold } from '../../../main/base/fold';
+import { fold } from '../../main/base/fold';
 
 export type Range = [start: number, end: number];
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Dialog } from '../ui/Dialog';
 import { IS_MAC } from '../ui/platform';
-import { CHAT_SHORTCUTS, SHORTCUTS, type Shortcut } from './shortcuts';
+import type { Shortcut, Shortcuts } from './shortcut';
 import './ShortcutList.css';
 
 type Row = [label: string, keys: string];
@@ -14,10 +14,10 @@ function rowOf({ label, key, shift, alt }: Shortcut): Row {
   return [label, `${held}${shift ? ' Shift' : ''} ${ARROWS[key] ?? key.toUpperCase()}`];
 }
 
-const GROUPS: Record<string, Row[]> = {
-  Anywhere: [...SHORTCUTS.map(rowOf), ['Close what is on top', 'Esc']],
+const groupsOf = ({ anywhere, inChat }: Shortcuts): Record<string, Row[]> => ({
+  Anywhere: [...anywhere.map(rowOf), ['Close what is on top', 'Esc']],
   'In a chat': [
-    ...CHAT_SHORTCUTS.map(rowOf),
+    ...inChat.map(rowOf),
     ['Start a new line', 'Shift Enter'],
     ['Insert an emoji', `${HELD} E`],
     ['Edit your last message', '↑'],
@@ -34,10 +34,10 @@ const GROUPS: Record<string, Row[]> = {
     ['All options', 'Enter'],
     ['Back to writing', 'Esc'],
   ],
-};
+});
 
-export function ShortcutList(): ReactNode {
-  return Object.entries(GROUPS).map(([title, rows]) => (
+export function ShortcutList({ shortcuts }: { shortcuts: Shortcuts }): ReactNode {
+  return Object.entries(groupsOf(shortcuts)).map(([title, rows]) => (
     <div key={title} className="shortcut-group">
       <h3>{title}</h3>
       <dl>
@@ -56,10 +56,10 @@ export function ShortcutList(): ReactNode {
   ));
 }
 
-export function ShortcutsDialog({ onClose }: { onClose: () => void }): ReactNode {
+export function ShortcutsDialog({ shortcuts, onClose }: { shortcuts: Shortcuts; onClose: () => void }): ReactNode {
   return (
     <Dialog title="Keyboard shortcuts" onClose={onClose}>
-      <ShortcutList />
+      <ShortcutList shortcuts={shortcuts} />
     </Dialog>
   );
 }

@@ -1,10 +1,10 @@
 import { ImageOff } from 'lucide-react';
-import { useCallback, type ReactNode } from 'react';
+import { type ReactNode, useCallback } from 'react';
 import type { Picked } from '../../main/desktop/contract';
+import { useImage } from '../images/load';
 import { call } from '../state/call';
-import { base64Of, nameOf, type Outgoing } from '../transfers/outgoing';
-import { useImage } from './load';
-import './images.css';
+import { base64Of, nameOf, type Outgoing } from './outgoing';
+import '../images/images.css';
 
 /** Each is decoded in full, so the rest are only counted. */
 const MAX_PREVIEWS = 6;

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Privacy } from '../../main/features/transfers/contract';
-import { Notices } from '../transfers/parts';
 import { Checkbox } from '../ui/fields';
-import './images.css';
+import { Notices } from './parts';
+import '../images/images.css';
 
 interface Props {
   drop: Privacy;

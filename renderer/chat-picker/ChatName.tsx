@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { shortAddress } from '../../main/base/text';
-import type { Chat } from './chat';
+import type { Chat } from '../state/chat';
 import './ChatName.css';
 
 /** A long name loses its own end, in whichever direction it is read, and never the address that tells it from a namesake. */

@@ -1,11 +1,11 @@
+import { fold } from '../../main/base/fold';
 import { shortAddress } from '../../main/base/text';
 import type { ChatSummary } from '../../main/features/chat/contract';
-import { fold } from '../../main/base/fold';
 import { unreadIn } from '../../main/features/chat/unread';
 import type { Contact } from '../../main/features/contacts/contract';
 import type { Group } from '../../main/features/groups/contract';
-import { memberNames } from '../groups/people';
-import type { Mirror } from '../state/mirror';
+import { memberNames } from './member-names';
+import type { Mirror } from './mirror';
 
 /** A conversation as the window shows it. Views go by `id` and `title`, and only a few look at who is behind it. */
 export type Chat = {

@@ -1,30 +1,19 @@
 import { createElement } from 'react';
-import { canWrite, findChat, isArchived, isRequest, listChats, unreadOf, type Chat } from '../chats/chat';
 import { toggleMark } from '../chats/chat-commands';
 import { focusMessages } from '../chats/message-focus';
 import { startSearch } from '../chats/search/state';
 import { addContact } from '../contacts/AddContact';
-import { lockNow } from '../lock/lock-now';
+import { canWrite, type Chat, findChat, isArchived, isRequest, listChats, unreadOf } from '../state/chat';
 import { useEngine } from '../state/engine';
 import { showChat, showView, useNavigation } from '../state/navigation';
 import { pickFiles } from '../transfers/SendDialog';
 import { isDialogOpen, openLazily } from '../ui/Dialog';
+import { lockNow } from '../ui/lock-now';
 import { IS_MAC } from '../ui/platform';
 import { attempt } from '../ui/Toasts';
+import type { Shortcut, Shortcuts } from './shortcut';
 
-export interface Shortcut {
-  /** A `KeyboardEvent.key` in lower case. It goes with Ctrl, or with Command on macOS, unless `alt` is set. */
-  key: string;
-  shift?: boolean;
-  alt?: boolean;
-  /** It works while a dialog is open. */
-  overDialogs?: boolean;
-  label: string;
-  run: () => void;
-}
-
-/** These work anywhere. */
-export const SHORTCUTS: readonly Shortcut[] = [
+const ANYWHERE: readonly Shortcut[] = [
   { key: 'k', label: 'Go to a chat by name', run: switchChat },
   { key: 'f', label: 'Search all chats', run: () => startSearch(null) },
   { key: 'arrowup', alt: true, label: 'Previous chat', run: () => step(-1) },
@@ -39,7 +28,7 @@ export const SHORTCUTS: readonly Shortcut[] = [
   { key: '/', label: 'List the shortcuts', run: listShortcuts },
 ];
 
-export const CHAT_SHORTCUTS: readonly Shortcut[] = [
+const IN_CHAT: readonly Shortcut[] = [
   { key: 'j', label: 'Go to the messages', run: focusMessages },
   { key: 'f', shift: true, label: 'Search this chat', run: inChat((chat) => startSearch(chat.id)) },
   { key: 'u', label: 'Attach files', run: inChat((chat) => canWrite(chat) && attempt(pickFiles(chat))) },
@@ -48,12 +37,16 @@ export const CHAT_SHORTCUTS: readonly Shortcut[] = [
   { key: 'a', shift: true, label: 'Archive or unarchive', run: inChat((chat) => toggleMark(chat, 'archived')) },
 ];
 
+export const SHORTCUTS: Shortcuts = { anywhere: ANYWHERE, inChat: IN_CHAT };
+
 function switchChat(): void {
   openLazily(import('../chats/pickers'), ({ QuickSwitcher }, onClose) => createElement(QuickSwitcher, { onClose }));
 }
 
 function listShortcuts(): void {
-  openLazily(import('./ShortcutList'), ({ ShortcutsDialog }, onClose) => createElement(ShortcutsDialog, { onClose }));
+  openLazily(import('./ShortcutList'), ({ ShortcutsDialog }, onClose) =>
+    createElement(ShortcutsDialog, { shortcuts: SHORTCUTS, onClose }),
+  );
 }
 
 function inChat(run: (chat: Chat) => unknown): () => void {
@@ -93,7 +86,7 @@ export function listenForShortcuts(): () => void {
   function onKeyDown(event: KeyboardEvent): void {
     if (event.altKey && event.key !== 'Alt') altWasUsed = true;
     if (event.repeat || event.isComposing) return;
-    const shortcut = [...SHORTCUTS, ...CHAT_SHORTCUTS].find((each) => matches(each, event));
+    const shortcut = [...ANYWHERE, ...IN_CHAT].find((each) => matches(each, event));
     if (!shortcut || (isDialogOpen() && !shortcut.overDialogs)) return;
     event.preventDefault();
     event.stopPropagation();
