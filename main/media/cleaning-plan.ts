@@ -1,6 +1,3 @@
-import { z } from 'zod';
-import { bytes, count } from '../base/bytes';
-
 /** A real photo needs a handful. The limit bounds what is stored for a file made to need millions. */
 export const MAX_PARTS = 1000;
 /** In one part. */

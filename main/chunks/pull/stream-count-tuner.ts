@@ -14,7 +14,7 @@ const STEP_ROUND_TRIPS = 16;
 const SETTLING_SHARE = 0.6;
 /**
  * In the first step there is a stream for each so many bytes that arrive in a round trip. A new stream carries about
- * twice that, so the width doubles with each round trip until the path is full, with no wait for streams to speed up.
+ * twice that, so the count doubles with each round trip until the path is full, with no wait for streams to speed up.
  */
 const CLIMB_BYTES = 9 * 1024;
 /** A wider trial is kept if it brings this share of the gain that its added streams would bring at best. */
@@ -47,9 +47,9 @@ const isWithin = (factor: number, a: number, b: number): boolean => a < factor *
 const enoughFor = (rate: number, roundTripMs: number): number =>
   Math.max(MIN_STREAMS, Math.ceil((rate * roundTripMs) / LEAP_BYTES));
 
-/** How many streams to pull over. After a quick climb it tries another width for a step, and keeps it if that paid. */
+/** How many streams to pull over. After a quick climb it tries another count for a step, and keeps it if that paid. */
 export class StreamCountTuner {
-  private width = START_STREAMS;
+  private count = START_STREAMS;
   private climb: { meter: RateMeter; total: number } | 'over' | undefined;
   private trial: Trial | undefined;
   /** Until one has failed. */
@@ -62,7 +62,7 @@ export class StreamCountTuner {
   private measuring: { since: number; total: number; cap: number } | undefined;
 
   get streams(): number {
-    return this.width;
+    return this.count;
   }
 
   /** There is too little to pull for the rate to say anything. */
@@ -84,7 +84,7 @@ export class StreamCountTuner {
       this.climb.total = total;
       const filling = Math.floor((this.climb.meter.rate(now) * roundTripMs) / 1000 / CLIMB_BYTES);
       const starting = Math.floor((START_STREAMS * roundTripMs) / START_ROUND_TRIP_MS);
-      this.width = Math.max(this.width, Math.min(cap, Math.max(starting, filling)));
+      this.count = Math.max(this.count, Math.min(cap, Math.max(starting, filling)));
     }
     if (!this.measuring || now - this.measuring.since < step * (1 - SETTLING_SHARE)) return;
     this.decide((total - this.measuring.total) / (now - this.measuring.since), this.measuring.cap, roundTripMs);
@@ -93,15 +93,15 @@ export class StreamCountTuner {
     this.startedAt = now;
   }
 
-  /** Ends a step: judges its trial, if it had one, and chooses the next step's width. */
+  /** Ends a step: judges its trial, if it had one, and chooses the next step's count. */
   private decide(rate: number, cap: number, roundTripMs: number): void {
     const { trial } = this;
     const isLevel = isWithin(LEVEL, rate, this.lastRate);
     this.trial = undefined;
     this.lastRate = rate;
-    this.width = Math.min(this.width, Math.max(MIN_STREAMS, cap));
+    this.count = Math.min(this.count, Math.max(MIN_STREAMS, cap));
     const paid = trial !== undefined && this.paid(trial, rate);
-    if (trial && !paid) this.width = trial.from;
+    if (trial && !paid) this.count = trial.from;
 
     if (trial?.kind === 'leap') this.land(paid, !isWithin(1 + WORTHWHILE_GAIN, rate, trial.rate));
     else if (isLevel && this.isWorthALeap(rate, roundTripMs)) this.leap(rate, roundTripMs);
@@ -111,12 +111,12 @@ export class StreamCountTuner {
   }
 
   private isWorthALeap(rate: number, roundTripMs: number): boolean {
-    return this.mayLeap && enoughFor(rate, roundTripMs) < this.width / 2;
+    return this.mayLeap && enoughFor(rate, roundTripMs) < this.count / 2;
   }
 
   private leap(rate: number, roundTripMs: number): void {
-    this.trial = { kind: 'leap', from: this.width, rate };
-    this.width = enoughFor(rate, roundTripMs);
+    this.trial = { kind: 'leap', from: this.count, rate };
+    this.count = enoughFor(rate, roundTripMs);
   }
 
   private land(paid: boolean, rateMoved: boolean): void {
@@ -126,15 +126,15 @@ export class StreamCountTuner {
   }
 
   private paid(trial: Trial, rate: number): boolean {
-    if (trial.kind === 'wider') return rate > trial.rate * (1 + WORTHWHILE_GAIN * (this.width / trial.from - 1));
+    if (trial.kind === 'wider') return rate > trial.rate * (1 + WORTHWHILE_GAIN * (this.count / trial.from - 1));
     return rate >= trial.rate * (1 - (trial.kind === 'leap' ? BEARABLE_LEAP_LOSS : BEARABLE_LOSS));
   }
 
   private attempt(rate: number, cap: number): void {
-    const from = this.width;
+    const from = this.count;
     const to = this.next === 'wider' ? Math.min(cap, from * 2) : Math.floor(from * NARROWER);
-    this.width = Math.max(MIN_STREAMS, to);
-    if (this.width === from) this.turn();
+    this.count = Math.max(MIN_STREAMS, to);
+    if (this.count === from) this.turn();
     else this.trial = { kind: this.next, from, rate };
   }
 

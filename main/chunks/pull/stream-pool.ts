@@ -163,7 +163,7 @@ export class StreamPool {
     return sum;
   }
 
-  /** A stuck stream keeps its requests in case it recovers, but gets no more and no longer counts toward the width. */
+  /** A stuck stream keeps its requests in case it recovers, but gets no more and no longer counts toward the number of streams. */
   private isStuck(slot: Slot, now: number): boolean {
     const patience = Math.max(
       STUCK_MS,
@@ -185,13 +185,13 @@ export class StreamPool {
   }
 
   private resize(now: number): void {
-    const width = Math.min(this.tuner.streams, this.cap);
+    const wanted = Math.min(this.tuner.streams, this.cap);
     const stuck = [...this.slots].filter((slot) => this.isStuck(slot, now));
     const sound = [...this.slots].filter((slot) => !stuck.includes(slot));
     // A stream that has begun to retire goes on with it, or several would take turns to starve.
     sound.sort((a, b) => Number(a.retiring) - Number(b.retiring) || b.meter.rate(now) - a.meter.rate(now));
     for (const [rank, slot] of sound.entries()) {
-      slot.retiring = rank >= width;
+      slot.retiring = rank >= wanted;
       if (slot.retiring && slot.pending === 0) this.drop(slot);
     }
     if (!this.opening.isOver(now) || !this.source.reachable()) return;
@@ -200,7 +200,7 @@ export class StreamPool {
     const unanswered = this.slots.size - this.streams;
     // Of streams opened together on a cold path, all but one wait 9 s for a retransmission. So one goes first.
     const allowed = working > 0 ? sound.length + MAX_OPENING - unanswered : Number(unanswered < COLD_TRIES);
-    for (let count = sound.length; count < Math.min(width, useful, allowed); count++) {
+    for (let count = sound.length; count < Math.min(wanted, useful, allowed); count++) {
       const victim = this.slots.size >= this.cap ? stuck.find((slot) => slot.ready && this.slots.has(slot)) : undefined;
       if (victim) this.drop(victim);
       if (this.slots.size < this.cap) this.open();

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { bytes, count } from '../../base/bytes';
-import { bundleSchema, bundleSecretsSchema } from '../../link/ratchet';
+import { bundleSecretsSchema } from '../../link/ratchet';
 import { addressSchema } from '../../sam/address';
 import { defineTable } from '../../store/table';
 import { mailboxFileTables } from './files/tables';
@@ -22,6 +22,9 @@ export const choiceTable = defineTable<Choice>({
   schema: choiceSchema,
   key: () => ONLY,
 });
+
+const blob = bytes(1, 8192);
+const bundleSchema = z.object({ key: blob, keySignature: blob, kem: blob, kemSignature: blob });
 
 const routeSchema = z.object({
   contact: addressSchema,

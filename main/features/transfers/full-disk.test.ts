@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { rm, statfs, writeFile } from 'node:fs/promises';
+import { readdir, rm, statfs, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, type TestContext } from 'vitest';
 import { serveOnSmallDisk } from '../../cli/testing/small-disk';
 import { RESERVE_BYTES } from '../../files/saving/disk';
 import { startUser, testBridge, until } from '../../testing/engines';
@@ -10,7 +10,8 @@ import { hashTree, KIB, makeTree, MIB, reaches } from './testing/drops';
 const DISK_BYTES = 40 * MIB;
 const FULL = { state: 'paused', pausedBy: 'problem', problem: expect.stringContaining('disk is full') };
 
-test('a disk that the profile shares warns, pauses and resumes', async ({ skip }) => {
+/** Bob, on a small disk, has an offer of 12 MiB from Alice. */
+async function offeredOnSmallDisk(skip: TestContext['skip']) {
   const bridge = await testBridge();
   const alice = await startUser(bridge, 'Alice');
   const { api: bob, disk } = await serveOnSmallDisk(DISK_BYTES, `${bridge.host}:${bridge.port}`, skip);
@@ -29,8 +30,12 @@ test('a disk that the profile shares warns, pauses and resumes', async ({ skip }
     const { bavail, bsize } = await statfs(disk);
     await writeFile(filler, Buffer.alloc(bavail * bsize - bytes));
   };
-
   await bobSees('offered');
+  return { alice, bob, address, disk, root, id, bobSees, filler, leave };
+}
+
+test('a disk that the profile shares warns, pauses and resumes', async ({ skip }) => {
+  const { alice, bob, address, disk, root, id, bobSees, filler, leave } = await offeredOnSmallDisk(skip);
   await leave(RESERVE_BYTES + 4 * MIB);
   await expect(bob.call('transfers.accept', { id })).rejects.toThrow(/not enough free space .* Free [89] MiB/);
   await rm(filler);
@@ -53,3 +58,25 @@ test('a disk that the profile shares warns, pauses and resumes', async ({ skip }
   expect(await alice.call('transfers.wait', { id })).toMatchObject({ state: 'done' });
   expect(await hashTree(join(disk, 'downloads'))).toEqual(await hashTree(root));
 });
+
+test.for(['cancelling it', 'deleting its message'])(
+  'with no room at all, %s frees what a download took',
+  async (how, { skip }) => {
+    const { alice, bob, disk, id, bobSees, filler } = await offeredOnSmallDisk(skip);
+    const chat = alice.address;
+    await bob.call('transfers.accept', { id });
+    await until(async () => (await bobSees('active')).bytes > 0);
+    await bob.call('transfers.pause', { id });
+    const message = (await bob.call('chat.history', { chat })).find(({ transfer }) => transfer === id);
+    await expect(writeFile(filler, Buffer.alloc(DISK_BYTES))).rejects.toMatchObject({ code: 'ENOSPC' });
+
+    if (how === 'cancelling it') {
+      await bob.call('transfers.cancel', { id });
+      await bob.call('transfers.remove', { id });
+    } else {
+      await bob.call('chat.delete', { chat, id: message.id });
+    }
+    await until(async () => (await bob.call('transfers.list', {})).length === 0);
+    expect(await readdir(join(disk, 'downloads'))).toEqual([]);
+  },
+);

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { readdir, readFile, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import * as checkedPicture from '../../media/checked-picture';
 import { MAX_ALBUM } from '../../media/contract';
 import * as made from '../../media/testing/samples';
 import { startPair, type TestUser } from '../../testing/engines';
@@ -147,4 +148,16 @@ test('an image can be seen before it is sent, but the profile’s own files are 
   await expect(alice.call('transfers.previewImage', { path: join(alice.dir, 'clove.db') })).rejects.toThrow(
     'own files are not sent',
   );
+});
+
+test('the sender makes its album from the bytes that it cleans, with no second reading', async () => {
+  const { alice, bob } = await startPair();
+  const root = await makeTree({ 'a.jpg': made.jpegPhoto(1), 'b.png': BARE.png });
+  const reread = vi.spyOn(checkedPicture, 'readImage');
+  onTestFinished(() => reread.mockRestore());
+  const id = await offer(alice, bob, [join(root, 'a.jpg'), join(root, 'b.png')]);
+  expect((await reaches(alice, id, 'offered')).pictures).toMatchObject([{ name: 'a.jpg' }, { name: 'b.png' }]);
+  expect(reread).not.toHaveBeenCalled();
+  expect((await alice.call('transfers.image', { id, index: 1 })).bytes).toBe(BARE.png.toString('base64'));
+  expect(reread).toHaveBeenCalledOnce();
 });

@@ -54,7 +54,10 @@ export class MailboxFileClient implements AccessRule {
     );
     chunks.allow(this);
     link.handle(heldFrame, { receive: (tx, { peer, body }) => this.answered(tx, peer, body.id, body.result) });
-    store.handleDamage(copiesTable, (tx) => Promise.resolve(tx.onCommit(() => this.reviewSoon())));
+    store.handleDamage(copiesTable, (tx) => {
+      tx.onCommit(() => this.reviewSoon());
+      return Promise.resolve();
+    });
     this.copies.changed.on(({ key }) => this.nameMirror(key));
     const { changed, removed } = transfers.records;
     removed.on((id) => this.copies.get(id) && this.erased.add(id));

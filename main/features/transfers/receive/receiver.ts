@@ -55,7 +55,10 @@ export class Receiver {
     const { manifest: inline, ...offer } = incoming.offer;
     const { id, kind, size, files } = offer;
     const known = records.open(tx, id);
-    if (known) return void (await offeredAgain(known, peer, offer));
+    if (known) {
+      await offeredAgain(known, peer, offer);
+      return undefined;
+    }
 
     const theirs = records.allWithin(tx).filter((record) => record.peer === peer && record.direction === 'in');
     const refusal = refusalOf(incoming.offer, theirs);
