@@ -4,12 +4,14 @@ import { filesBenchmark } from './files';
 import { groupsBenchmark } from './groups';
 import { describe, meets, note } from './rig/report';
 import type { Benchmark } from './rig/report';
+import { storeBenchmark } from './store';
 import { windowBenchmark } from './window';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   chat: chatBenchmark,
   files: filesBenchmark,
   groups: groupsBenchmark,
+  store: storeBenchmark,
   window: windowBenchmark,
 };
 

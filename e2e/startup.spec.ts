@@ -1,4 +1,4 @@
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Desktop } from './testing/desktop';
 import { expect, test } from './testing/fixtures';
@@ -33,25 +33,39 @@ test('a profile that `clove serve` holds is refused with its process', async ({ 
   expect(await refusal(profile, desktop)).toContain(`in use by "clove serve" (process ${pid})`);
 });
 
-test('a damaged profile is named as such and left as it is', async ({ newProfile, desktop }) => {
+test('a profile with a damaged key is named as such and left as it is', async ({ newProfile, desktop }) => {
   const profile = newProfile();
   const first = await profile.launch();
   const { address } = await first.call('status', {});
   expect(await first.stop()).toBe(0);
 
-  for (const [name, cause] of [
-    ['key.json', /key\.json is missing or damaged/],
-    ['clove.db', /damaged/],
-  ] as const) {
-    const path = join(profile.dir, name);
-    const whole = readFileSync(path);
-    const damaged = Buffer.from(whole).fill('x', 0, 40);
-    writeFileSync(path, damaged);
-    expect(await refusal(profile, desktop)).toMatch(cause);
-    expect(readFileSync(path).equals(damaged)).toBe(true);
-    writeFileSync(path, whole);
-  }
+  const path = join(profile.dir, 'key.json');
+  const whole = readFileSync(path);
+  const damaged = Buffer.from(whole).fill('x', 0, 40);
+  writeFileSync(path, damaged);
+  expect(await refusal(profile, desktop)).toMatch(/key\.json is missing or damaged/);
+  expect(readFileSync(path).equals(damaged)).toBe(true);
+  writeFileSync(path, whole);
   expect(await (await profile.launch()).call('status', {})).toMatchObject({ address });
+});
+
+test('a damaged database is left as it is until the user has it repaired', async ({ newProfile }) => {
+  const profile = newProfile();
+  const first = await profile.launch();
+  await first.call('profile.setName', { name: 'Alice' });
+  const { address } = await first.call('status', {});
+  expect(await first.stop()).toBe(0);
+  const path = join(profile.dir, 'clove.db');
+  const damaged = readFileSync(path).fill(0, 0, 4096);
+  writeFileSync(path, damaged);
+
+  const app = await profile.launch();
+  await expect(app.page.getByRole('heading', { name: 'This profile is damaged' })).toBeVisible();
+  expect(readFileSync(path).equals(damaged)).toBe(true);
+  await app.button('Repair').click();
+  await expect(app.page.getByRole('navigation')).toBeVisible();
+  expect(await app.call('status', {})).toMatchObject({ address, name: 'Alice' });
+  expect(readdirSync(profile.dir)).toContainEqual(expect.stringContaining('clove.damaged-'));
 });
 
 test('a bad flag, or a file in place of a profile, is refused with the cause', async ({ newProfile, desktop }) => {

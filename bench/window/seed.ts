@@ -32,6 +32,9 @@ export const LONG = { name: 'Longest', messages: 50_000 };
 export const SHORT = { name: 'Hundred', messages: 100 };
 export const THIRD = { name: 'Between', messages: 100 };
 
+/** Spread over the whole of the longest chat, so that finding them all takes a search to its start. */
+export const RARE = { word: 'zeppelin', messages: 50 };
+
 /** About the size of a session in use. No contact is ever online, so it is never opened. */
 const RATCHET_BYTES = 4096;
 const MESSAGE_GAP_MS = 600_000;
@@ -79,7 +82,8 @@ interface SeededChat {
 async function addChat(tx: Tx, self: Address, chat: Address, count: number, activity: number): Promise<SeededChat> {
   const now = Date.now();
   const make = (position: number): MessageRecord => {
-    const text = textOf(activity * MESSAGES + position);
+    const isRare = count >= LONG.messages && position % (count / RARE.messages) === 1;
+    const text = textOf(activity * MESSAGES + position) + (isRare ? ` ${RARE.word}` : '');
     const direction = text.length % 2 === 0 ? 'in' : 'out';
     const at = now - (count - position + CONTACTS - activity) * MESSAGE_GAP_MS;
     const from = direction === 'in' ? chat : self;

@@ -31,8 +31,26 @@ async function buildEmptyApp(dir: string): Promise<void> {
 
 /** Runs `work` with both apps built, a seeded profile, a scripted bridge, and a display and session bus of their own. */
 export async function withStage<T>(work: (stage: Stage) => Promise<T>): Promise<T> {
+  return withDesktop(async ({ folder, env, launch }) => {
+    const [profile, empty] = [join(folder, 'profile'), join(folder, 'empty')];
+    note(`Building, and seeding ${MESSAGES} messages over ${CONTACTS} contacts`);
+    await buildApp();
+    await buildEmptyApp(empty);
+    await seedProfile(profile);
+    return work({ clove: launch(APP_ENTRY, profile), empty: { args: [empty], env, usable: 'h1' } });
+  });
+}
+
+export interface BenchDesktop {
+  folder: string;
+  env: NodeJS.ProcessEnv;
+  /** How to start that build of Clove on that profile. */
+  launch: (entry: string, profile: string) => Launch;
+}
+
+export async function withDesktop<T>(work: (desktop: BenchDesktop) => Promise<T>): Promise<T> {
   const folder = tetheredFolder('clove-bench-');
-  const [home, profile, empty] = [join(folder.path, 'home'), join(folder.path, 'profile'), join(folder.path, 'empty')];
+  const home = join(folder.path, 'home');
   const bridge = await startBridge({ dialect: 'i2pd' });
   const servers: ChildProcess[] = [];
   const addressOf = async (program: string, ...args: string[]): Promise<string> => {
@@ -42,10 +60,6 @@ export async function withStage<T>(work: (stage: Stage) => Promise<T>): Promise<
     return String(await once(server.stdout, 'data')).trim();
   };
   try {
-    note(`Building, and seeding ${MESSAGES} messages over ${CONTACTS} contacts`);
-    await buildApp();
-    await buildEmptyApp(empty);
-    await seedProfile(profile);
     mkdirSync(home);
     const env = {
       PATH: process.env.PATH,
@@ -54,8 +68,11 @@ export async function withStage<T>(work: (stage: Stage) => Promise<T>): Promise<
       DISPLAY: `:${await addressOf('Xvfb', '-displayfd', '1', '-noreset', '-nolisten', 'tcp', '-screen', '0', '1280x900x24')}`,
       DBUS_SESSION_BUS_ADDRESS: await addressOf('dbus-daemon', '--session', '--nofork', '--print-address'),
     };
-    const args = [APP_ENTRY, '--profile', profile, '--sam', `${bridge.host}:${bridge.port}`];
-    return await work({ clove: { args, env, usable: '[role=option]' }, empty: { args: [empty], env, usable: 'h1' } });
+    const launch = (entry: string, profile: string): Launch => {
+      const args = [entry, '--profile', profile, '--sam', `${bridge.host}:${bridge.port}`];
+      return { args, env, usable: '[role=option]' };
+    };
+    return await work({ folder: folder.path, env, launch });
   } finally {
     await Promise.all([bridge.close(), ...servers.map((server) => terminate(server))]);
     folder.remove();
