@@ -5,7 +5,7 @@ import { JOIN_NOTICE } from '../features/connection/contract';
 import { parseBridge } from '../sam/bridge-address';
 import { defaultProfileDir, userPath } from './paths';
 import { profileDirOf } from './profiles';
-import { assertUtf8, sharedPath } from '../cli/shared-path';
+import { assertUtf8, sharedPath } from './shared-path';
 
 const MAX_HOPS = 7;
 

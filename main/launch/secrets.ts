@@ -4,7 +4,7 @@ import { Writable } from 'node:stream';
 import { CloveError, systemCodeOf } from '../base/errors';
 import { normalisePassphrase } from '../base/text';
 import { MAX_PASSPHRASE_LENGTH } from '../api/lock-contract';
-import { readText } from '../cli/input';
+import { readText } from './text-input';
 
 /** One line of text, however it was saved. */
 export async function readPassphraseFile(path: string): Promise<string> {

@@ -7,7 +7,7 @@ import type { Message } from '../../features/chat/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';
 import { withFreeText } from '../free-text';
-import { readLines, readText } from '../input';
+import { readLines, readText } from '../../launch/text-input';
 import { counted } from '../terminal';
 
 interface SendFlags {

@@ -10,7 +10,7 @@ import { confirm } from '../confirm';
 import { withInstance } from '../context';
 import { folder } from '../../launch/flags';
 import { withFreeText } from '../free-text';
-import { readText } from '../input';
+import { readText } from '../../launch/text-input';
 import { HISTORY_PAGE, isText } from './history';
 
 const MIN_ID_LENGTH = 4;

@@ -6,9 +6,9 @@ import { CloveError } from '../../base/errors';
 import { verbatim } from '../../base/phrase';
 import { withInstance } from '../context';
 import type { Output } from '../context';
-import { readText } from '../input';
+import { readText } from '../../launch/text-input';
 import { userPath } from '../../launch/paths';
-import { sharedPath } from '../shared-path';
+import { sharedPath } from '../../launch/shared-path';
 import { table } from '../terminal';
 
 type Value = string | number | boolean | null;

@@ -7,7 +7,7 @@ import type { Notice, Transfer } from '../../features/transfers/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';
 import { clearProgress, drawProgress, percentOf } from '../progress';
-import { sharedPath } from '../shared-path';
+import { sharedPath } from '../../launch/shared-path';
 import { formatSize, table } from '../terminal';
 
 /** As much of an id as lists show. The engine takes any start of one that no other has. */

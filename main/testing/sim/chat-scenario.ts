@@ -8,6 +8,9 @@ const STEPS = 24;
 /** Once the faults end, all must be delivered within this long. Calls to an absent contact slow to one in 2 minutes. */
 const RECOVERY_MS = 30 * MINUTE;
 
+/** Damage to one row of these must cost no message. */
+const MENDED_TABLES = ['link_outbox', 'link_outbox', 'link_positions', 'link_keys', 'link_peers', 'contacts', 'chats'];
+
 export interface Outcome {
   violations: string[];
   messages: number;
@@ -32,6 +35,13 @@ class ChatScenario {
 
   constructor(readonly world: World) {
     this.faults = new Faults(world);
+    this.faults.all['a row is damaged'] = (machine) => {
+      machine.kill();
+      const table = world.dice.pick(MENDED_TABLES);
+      const ids = [...machine.disk.table(table).rows.keys()];
+      this.faults.tell(`${machine.name}: it is one of ${ids.length} in ${table}`);
+      if (ids.length > 0) machine.disk.damage(table, world.dice.pick(ids));
+    };
   }
 
   async setUp(): Promise<void> {

@@ -99,7 +99,8 @@ export class Ledger {
     else if (places.some((place, index) => place < (places[index - 1] ?? -1)))
       this.fail(`messages arrived out of order: ${places.join(' ')}`);
 
-    if (!this.anyRollback && (await to.notices(from)).length > 0) this.fail('a loss was reported without a rollback');
+    if (!this.anyRollback && (await to.notices(from)).some((text) => !text.includes('damaged on this device')))
+      this.fail('a loss was reported without a rollback');
     if (to.running.contacts.directory.get(from.address).state !== 'accepted')
       this.fail('the two never became contacts');
     const told =

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MAX_MESSAGE_BYTES } from '../features/chat/limits';
-import { readLines, readText } from './input';
+import { readLines, readText } from './text-input';
 
 const stream = (...chunks) => Readable.from(chunks.map((chunk) => Buffer.from(chunk)));
 
