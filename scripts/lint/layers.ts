@@ -2,107 +2,105 @@ import { isBuiltin } from 'node:module';
 import { posix, relative, sep } from 'node:path';
 import type { Rule } from 'eslint';
 import { ROOT } from '../setup/paths';
-
-/** The parts of main/, top first. A part may import its own row and the rows below it. */
-const LAYERS = [
-  ['desktop'],
-  ['cli'],
-  ['launch'],
-  ['api'],
-  ['engine'],
-  ['messaging'],
-  ['features'],
-  ['chunks'],
-  ['files'],
-  ['media'],
-  ['streams'],
-  ['link'],
-  ['store'],
-  ['router'],
-  ['sam'],
-  ['base'],
-];
-
-/** Packages that are each kept behind one door, and the paths that may import them. */
-const GUARDED_PACKAGES = {
-  electron: ['main/desktop/', 'preload/'],
-  sqlite3: ['main/store/'],
-  '@signalapp/libsignal-client': ['main/link/ratchet.ts'],
-};
-
-/** Besides the contract.ts files. Of main/, each may load only the others. */
-const PURE_MODULES = [
-  'main/base/text',
-  'main/base/errors',
-  'main/base/emitter',
-  'main/features/chat/fold',
-  'main/features/chat/unread',
-  'main/features/groups/names',
-  'main/sam/address',
-  'main/media/formats',
-];
+import { chainTo, resolve } from './import-graph';
+import type { Edge } from './import-graph';
+import { GUARDED_PACKAGES, MAIN_ORDER, RENDERER_ORDER, STACK } from './order';
 
 /** The names of the IPC channels, which both ends need. */
 const IPC_CHANNELS = 'preload/channels';
 
-interface Import {
-  /** The importing file, from the root of the checkout. */
+interface Import extends Edge {
+  /** The importing file. */
   file: string;
-  specifier: string;
-  /** Only `import type` and `export type` count: `import { type A }` still loads the module. */
-  typesOnly: boolean;
+  /** What a relative specifier names, as it is written: with no extension, and a folder for its index.ts. */
+  path: string;
 }
 
-/** Whether a module of main/ is safe to run in the window: it needs neither Node nor the engine. */
-function isPure(path: string): boolean {
-  const name = path.replace(/\.[jt]s$/, '');
-  return /^main\/.*\/contract$/.test(name) || PURE_MODULES.includes(name);
-}
+const topOf = (path: string): string => path.split('/')[0] ?? '';
 
-function runsInWindow(file: string): boolean {
-  return /^(renderer|preload)\//.test(file) || isPure(file);
-}
-
+/** The folder or lone file that has a place in an order, such as `main/link`, `main/features/chat` or `main/engine`. */
 function partOf(path: string): string {
-  return path.split('/')[1]?.replace(/\.[jt]s$/, '') ?? '';
+  const depth = path.startsWith('main/features/') ? 3 : 2;
+  return path
+    .replace(/\.tsx?$/, '')
+    .split('/')
+    .slice(0, depth)
+    .join('/');
 }
+
+const isContract = (path: string): boolean => path.replace(/\.ts$/, '') === `${partOf(path)}/contract`;
+
+const runsInWindow = (file: string): boolean => /^(renderer|preload)\//.test(file) || isContract(file);
 
 function checkPackage({ file, specifier, typesOnly }: Import): string | undefined {
   for (const [name, doors] of Object.entries(GUARDED_PACKAGES)) {
     const named = specifier === name || specifier.startsWith(`${name}/`);
     if (named && !doors.some((door) => file.startsWith(door))) return `Only ${doors.join(' and ')} may import ${name}.`;
   }
-  if (isBuiltin(specifier) && !typesOnly && runsInWindow(file))
-    return `This file runs in the window, without ${specifier}.`;
-  return undefined;
+  return isBuiltin(specifier) && !typesOnly && runsInWindow(file)
+    ? `This file runs in the window, without ${specifier}.`
+    : undefined;
 }
 
-function checkLayers(file: string, target: string): string | undefined {
-  const [from, to] = [partOf(file), partOf(target)];
-  const rowOf = (part: string): number => LAYERS.findIndex((row) => row.includes(part));
+function checkStack({ file, path }: Import): string | undefined {
+  const [from, to] = [topOf(file), topOf(path)];
+  if (/\/testing(\/|$)/.test(path)) return 'Only tests may import from a testing/ folder.';
+  if (to === 'resources' || to === 'package.json' || (path === IPC_CHANNELS && file.startsWith('main/desktop/')))
+    return undefined;
+  return STACK.indexOf(to) < STACK.indexOf(from) ? `${from}/ may not import from ${to}/.` : undefined;
+}
+
+function checkOrder({ file, path }: Import): string | undefined {
+  const [top, from, to] = [topOf(file), partOf(file), partOf(path)];
+  const order = { main: MAIN_ORDER, renderer: RENDERER_ORDER }[top];
+  if (!order || topOf(path) !== top || from === to) return undefined;
+  const rowOf = (part: string): number => order.findIndex((row) => row.includes(part.slice(top.length + 1)));
   const unlisted = [from, to].find((part) => rowOf(part) < 0);
-  if (unlisted !== undefined) return `main/${unlisted} has no place in the layers of scripts/lint/layers.ts.`;
-  return rowOf(to) < rowOf(from) ? `Imports point down, and main/${to} is above main/${from}.` : undefined;
+  if (unlisted !== undefined) return `${unlisted} has no place in scripts/lint/order.ts.`;
+  return rowOf(to) > rowOf(from) ? undefined : `Imports point down, and ${to} is not below ${from}.`;
 }
 
-function checkPath({ file, specifier, typesOnly }: Import): string | undefined {
-  const target = posix.join(posix.dirname(file), specifier);
-  const [from = '', to = ''] = [file, target].map((path) => path.split('/')[0]);
-  const stack = ['renderer', 'preload', 'main'];
-  if (!stack.includes(from)) return undefined;
-  if (/\/testing(\/|$)/.test(target)) return 'Only tests may import from a testing/ folder.';
-  if (to === 'locales' || to === 'resources' || to === 'package.json') return undefined;
-  if (target === IPC_CHANNELS && file.startsWith('main/desktop/')) return undefined;
-  if (stack.indexOf(to) < stack.indexOf(from)) return `${from}/ may not import from ${to}/.`;
-  const leavesWindow = (from !== to || from === 'main') && runsInWindow(file) && !isPure(target);
-  if (leavesWindow && !typesOnly) {
-    return `This file runs in the window, so it may import only types from ${target}. The modules that may load there are the contract.ts files and ${PURE_MODULES.join(', ')}.`;
-  }
-  return from === 'main' ? checkLayers(file, target) : undefined;
+function checkDoor({ file, path }: Import): string | undefined {
+  const part = partOf(path);
+  if (topOf(path) !== 'main' || part === partOf(file) || path === part || isContract(path)) return undefined;
+  return `Other folders import ${part} or ${part}/contract, and nothing else of it.`;
+}
+
+function checkWindow({ file, path, target, typesOnly }: Import): string | undefined {
+  if (typesOnly || !runsInWindow(file) || topOf(path) !== 'main') return undefined;
+  if (topOf(file) !== 'main')
+    return isContract(path) ? undefined : `This file runs in the window, so it may import only types from ${path}.`;
+  const chain =
+    target &&
+    chainTo(
+      target,
+      ({ specifier }) => isBuiltin(specifier),
+      (edge) => !edge.typesOnly,
+    );
+  return chain ? `This file runs in the window, and needs Node by way of ${chain.join(' → ')}.` : undefined;
+}
+
+/** The order leaves no cycle between parts, so only one within a part is looked for. */
+function checkCycle({ file, target }: Import): string | undefined {
+  const isInPart = (path: string | undefined): path is string => path !== undefined && partOf(path) === partOf(file);
+  const chain =
+    isInPart(target) &&
+    chainTo(
+      target,
+      (edge) => edge.target === file,
+      (edge) => isInPart(edge.target),
+    );
+  return chain ? `This import closes a cycle: ${chain.join(' → ')}.` : undefined;
+}
+
+function complaint(found: Import): string | undefined {
+  if (!found.specifier.startsWith('.')) return checkPackage(found);
+  if (!STACK.includes(topOf(found.file))) return undefined;
+  return checkStack(found) ?? checkOrder(found) ?? checkDoor(found) ?? checkWindow(found) ?? checkCycle(found);
 }
 
 export const layers: Rule.RuleModule = {
-  meta: { type: 'problem', schema: [], docs: { description: 'Hold imports to the layers of the architecture' } },
+  meta: { type: 'problem', schema: [], docs: { description: 'Hold imports to the order of the architecture' } },
   create(context) {
     const file = relative(ROOT, context.filename).split(sep).join('/');
     const visit = (node: Rule.Node): void => {
@@ -111,8 +109,9 @@ export const layers: Rule.RuleModule = {
         ('importKind' in node && node.importKind === 'type') ||
         ('exportKind' in node && node.exportKind === 'type') ||
         node.type.startsWith('TS');
-      const found = { file, specifier: node.source.value, typesOnly };
-      const message = found.specifier.startsWith('.') ? checkPath(found) : checkPackage(found);
+      const specifier = node.source.value;
+      const path = posix.join(posix.dirname(file), specifier).replace(/\/$/, '');
+      const message = complaint({ file, specifier, path, target: resolve(file, specifier), typesOnly });
       if (message) context.report({ node, message });
     };
     return { 'ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration, TSImportType': visit };
