@@ -1,7 +1,8 @@
+import type { Address } from '../sam/address';
 import type { Tx } from '../store/table';
 import type { LinkContext } from './context';
 import { mendOutbox } from './outbox-mending';
-import { heldTable, keysTable, outboxTable, peersTable, positionsTable, seenTable, withheldTable } from './tables';
+import { outboxTable, peersTable, positionsTable } from './tables';
 import type { PeerRecord } from './tables';
 import { START, TOKEN_BYTES } from './wire';
 
@@ -14,35 +15,50 @@ export async function mendLinks(context: LinkContext): Promise<void> {
   store.handleDamage(outboxTable, async (tx) => {
     for (const { address } of positions.allWithin(tx)) await mendOutbox(context, tx, address);
   });
-  const unplaced = peers.all().filter(({ address, roles }) => roles.length > 0 && !positions.get(address));
-  const unowned = keys.all().filter(({ address }) => !peers.get(address));
-  if (unplaced.length + unowned.length === 0) return;
-  // This cannot wait for the store's word, since features may send as they load.
+  store.handleDamage(positionsTable, async (tx) => {
+    await rebuildAll(context, tx);
+    await tell(context, tx);
+  });
+  const isUnplaced = ({ address, roles }: PeerRecord): boolean => roles.length > 0 && !positions.get(address);
+  if (!peers.all().some(isUnplaced) && keys.all().every(({ address }) => peers.get(address))) return;
+  // Features may send as they load, which is before the store announces damage.
   await store
-    .write(async (tx) => {
-      for (const peer of unplaced) await rebuildPositions(context, tx, peer);
-      for (const { address } of unowned) await keys.delete(tx, address);
-    })
+    .write((tx) => rebuildAll(context, tx))
     .catch((error: unknown) => log.error('positions not rebuilt', error));
 }
 
 /** Call it once the features listen. */
 export function tellOfRebuilt(context: LinkContext): void {
-  const { store, positions, frames, log } = context;
-  for (const { address } of positions.all().filter(({ rebuilt }) => rebuilt)) {
-    store
-      .write(async (tx) => {
-        await positions.patch(tx, address, { rebuilt: undefined });
-        await mendOutbox(context, tx, address);
-        await frames.loss(tx, address, 'position');
-      })
-      .catch((error: unknown) => log.error('rebuilt position not told', error));
+  const { store, positions, log } = context;
+  if (positions.all().some(({ rebuilt }) => rebuilt))
+    store.write((tx) => tell(context, tx)).catch((error: unknown) => log.error('rebuilt position not told', error));
+}
+
+async function tell(context: LinkContext, tx: Tx): Promise<void> {
+  for (const { address } of context.positions.allWithin(tx).filter(({ rebuilt }) => rebuilt)) {
+    await context.positions.patch(tx, address, { rebuilt: undefined });
+    await mendOutbox(context, tx, address);
+    await context.frames.loss(tx, address, 'position');
   }
 }
 
-/** The outbox says where we stood. The peer follows us into a new epoch, and its next packet says where it stands. */
-async function rebuildPositions({ positions, peers, random }: LinkContext, tx: Tx, peer: PeerRecord): Promise<void> {
-  const { address, link: owner } = peer;
+async function rebuildAll(context: LinkContext, tx: Tx): Promise<void> {
+  const { peers, keys } = context;
+  for (const { address } of peers.allWithin(tx)) await ensurePositions(context, tx, address);
+  for (const { address } of keys.allWithin(tx)) if (!peers.within(tx, address)) await keys.delete(tx, address);
+}
+
+/**
+ * Rebuilds a link's positions if they are missing. The outbox says where we stood. The peer follows us into a new
+ * epoch, and its next packet says where it stands.
+ */
+export async function ensurePositions(
+  { positions, peers, random }: LinkContext,
+  tx: Tx,
+  address: Address,
+): Promise<void> {
+  const { roles = [], link: owner } = peers.within(tx, address)?.value ?? {};
+  if (roles.length === 0 || positions.within(tx, address)) return;
   const [first] = owner === undefined ? [] : await tx.list(outboxTable, { owner, limit: 1 });
   const [last] = owner === undefined ? [] : await tx.list(outboxTable, { owner, limit: 1, descending: true });
   const confirmed = first ? { seq: first.value.seq - 1, id: first.value.previous } : START;

@@ -37,11 +37,16 @@ export type PeerListener = (tx: Tx, peer: Address) => Promise<void>;
  */
 export type Loss = 'received' | 'sent' | 'peer' | 'outbox' | 'position';
 
-/** Gives those of a feature's events, oldest first, that it can make again and that the peer may still lack. */
-export type Recovery = (reader: Reader, peer: Address, limit: number) => Promise<RawEvent[]>;
+/** One of our events, made again. If the event that it `follows` still waits, it goes after that. */
+export interface RemadeEvent extends RawEvent {
+  follows: string | undefined;
+}
 
-export function rawEvent<T>(frame: Frame<T>, id: string, body: T): RawEvent {
-  return { id: fromHex(id), kind: frame.kind, body: encode(frame.schema.parse(body)) };
+/** Gives those of a feature's events that it can make again and that the peer may still lack. */
+export type Recovery = (reader: Reader, peer: Address, waiting: number) => Promise<RemadeEvent[]>;
+
+export function remade<T>(frame: Frame<T>, id: string, body: T, follows: string | undefined): RemadeEvent {
+  return { id: fromHex(id), kind: frame.kind, body: encode(frame.schema.parse(body)), follows };
 }
 export type LossListener = (tx: Tx, peer: Address, loss: Loss) => Promise<void>;
 

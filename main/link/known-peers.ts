@@ -6,6 +6,7 @@ import type { Destination } from '../sam/destination';
 import type { Reader, Tx } from '../store/table';
 import type { Role } from './channel';
 import type { LinkContext } from './context';
+import { ensurePositions } from './damage';
 import { fingerprintOf } from './handshake';
 import type { Offer } from './handshake';
 import { eraseHeld, releaseHeld } from './inbox';
@@ -37,6 +38,7 @@ export class KnownPeers {
     const { destination, intro, theirs, fingerprint } = introduction;
     const { peers, keys, positions, random } = this.context;
     tx.onCommit(() => this.strangers.stopWithdrawing(address));
+    await ensurePositions(this.context, tx, address);
     if (!positions.within(tx, address)) {
       tx.onCommit(() => this.context.newLinks.add(address));
       await positions.save(tx, { address, epoch: random(TOKEN_BYTES), queued: START, left: 0, confirmed: START });
@@ -49,7 +51,9 @@ export class KnownPeers {
     const roles = [...new Set([...old.roles, role])];
     await peers.save(tx, {
       ...old,
-      roles, link: positions.within(tx, address)?.id, destination: old.destination ?? destination,
+      roles,
+      link: positions.within(tx, address)?.id,
+      destination: old.destination ?? destination,
       intro: intro ?? old.intro,
       fingerprint: fingerprint ?? old.fingerprint,
     });

@@ -1,8 +1,8 @@
-import { sameBytes } from '../base/bytes';
+import { hex, sameBytes } from '../base/bytes';
 import type { Address } from '../sam/address';
 import type { Reader, Row, Tx } from '../store/table';
 import type { LinkContext } from './context';
-import type { RawEvent } from './frames';
+import type { RemadeEvent } from './frames';
 import { eventKey, outboxTable, withheldTable } from './tables';
 import type { OutboxEvent, Positions } from './tables';
 import { EVENT_ID_BYTES, TOKEN_BYTES } from './wire';
@@ -17,7 +17,7 @@ export async function* eventsIn(
   start: number,
   through: number,
 ): AsyncGenerator<Row<OutboxEvent>> {
-  for (let after: number | undefined = start; after !== undefined && after < through; ) {
+  for (let after: number | undefined = start; after !== undefined && after < through;) {
     const rows: Row<OutboxEvent>[] = await reader.list(outboxTable, { owner, after, before: through + 1, limit: PAGE });
     yield* rows;
     after = rows.at(-1)?.value.seq;
@@ -33,21 +33,29 @@ export async function mendOutbox(context: LinkContext, tx: Tx, address: Address)
   const row = context.positions.within(tx, address);
   if (!row) return;
   const { confirmed, queued } = row.value;
-  const missing = new Set(Array.from({ length: queued.seq - confirmed.seq }, (_, index) => confirmed.seq + 1 + index));
-  for await (const { value } of eventsIn(tx, row.id, confirmed.seq, queued.seq)) missing.delete(value.seq);
-  if (missing.size === 0) return;
-  const remade = (await remake(context, tx, row)).slice(-missing.size);
+
+  /** The ids of events whose places are yet to come. */
+  const ahead = new Set<string | undefined>();
+  for await (const { value } of eventsIn(tx, row.id, confirmed.seq, queued.seq)) ahead.add(hex(value.id));
+  const missing = queued.seq - confirmed.seq - ahead.size;
+  if (missing === 0) return;
+  const lost = (await remake(context, tx, row)).slice(-missing);
+  for (const { id } of lost) ahead.add(hex(id));
   let last = confirmed;
   const fillTo = async (seq: number): Promise<void> => {
     while (last.seq < seq) {
-      const event = remade.shift() ?? { id: context.random(EVENT_ID_BYTES), kind: '', body: new Uint8Array() };
+      const next = lost.findIndex(({ follows }) => !ahead.has(follows));
+      const [event = { id: context.random(EVENT_ID_BYTES), kind: '', body: new Uint8Array() }] =
+        next < 0 ? [] : lost.splice(next, 1);
       await tx.put(outboxTable, { ...event, link: row.id, seq: last.seq + 1, previous: last.id });
+      ahead.delete(hex(event.id));
       last = { seq: last.seq + 1, id: event.id };
     }
   };
   for await (const { id, value } of eventsIn(tx, row.id, confirmed.seq, queued.seq)) {
     await fillTo(value.seq - 1);
     if (!sameBytes(value.previous, last.id)) await tx.update(outboxTable, id, { ...value, previous: last.id });
+    ahead.delete(hex(value.id));
     last = { seq: value.seq, id: value.id };
   }
   await fillTo(queued.seq);
@@ -55,8 +63,12 @@ export async function mendOutbox(context: LinkContext, tx: Tx, address: Address)
   await context.frames.loss(tx, address, 'outbox');
 }
 
-async function remake({ frames }: LinkContext, reader: Reader, { id: link, value }: Row<Positions>): Promise<RawEvent[]> {
-  const lost: RawEvent[] = [];
+async function remake(
+  { frames }: LinkContext,
+  reader: Reader,
+  { id: link, value }: Row<Positions>,
+): Promise<RemadeEvent[]> {
+  const lost: RemadeEvent[] = [];
   for (const recover of frames.recoveries) {
     for (const event of await recover(reader, value.address, value.queued.seq - value.confirmed.seq)) {
       const key = eventKey({ link, id: event.id });

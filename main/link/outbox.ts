@@ -6,6 +6,7 @@ import type { Reader, Row, Tx } from '../store/table';
 import { MAX_CARRIER_BYTES, MAX_EVENT_BYTES } from './channel';
 import type { Frame } from './channel';
 import type { LinkContext } from './context';
+import { ensurePositions } from './damage';
 import { helloFrame } from './frames';
 import { eventsIn, mendOutbox } from './outbox-mending';
 import { covers } from './ranges';
@@ -33,6 +34,8 @@ export async function enqueue<T>(
   value: T,
   id?: string,
 ): Promise<string> {
+  // A full disk at the start may have kept a damaged position from being rebuilt.
+  await ensurePositions(context, tx, to);
   const row = context.positions.within(tx, to);
   if (!row) throw new CloveError('not-found', phrase('link.notContact'));
   const { queued, confirmed } = row.value;

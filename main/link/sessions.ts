@@ -118,5 +118,6 @@ async function begin(context: LinkContext, tx: Tx, keys: Keys): Promise<void> {
   if (keysOf(context, tx, keys.address).current?.lossAt !== undefined) tx.scrub();
   await context.keys.save(tx, keys);
   await context.peers.patch(tx, keys.address, { intro: undefined });
+
   await tellKinds(context, tx, keys.address);
 }

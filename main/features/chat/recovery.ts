@@ -1,5 +1,5 @@
-import { rawEvent } from '../../link/frames';
-import type { RawEvent } from '../../link/frames';
+import { remade } from '../../link/frames';
+import type { RemadeEvent } from '../../link/frames';
 import type { Reader, Row } from '../../store/table';
 import { changeFrame, textFrame } from './frames';
 import type { StoredMessage } from './tables';
@@ -10,18 +10,30 @@ const PAGE = 256;
 const MARGIN = 1000;
 
 /** The events of our undelivered texts, edits and deletions in a contact's chat, made again from its messages. */
-export async function undelivered(timeline: Timeline, reader: Reader, chat: string, waiting: number): Promise<RawEvent[]> {
-  const texts: RawEvent[] = [];
-  const changes: RawEvent[] = [];
-  for (let left = waiting + MARGIN, before: number | undefined = Number.MAX_SAFE_INTEGER; left > 0 && before !== undefined; left -= PAGE) {
+export async function undelivered(
+  timeline: Timeline,
+  reader: Reader,
+  chat: string,
+  waiting: number,
+): Promise<RemadeEvent[]> {
+  const open: StoredMessage[] = [];
+  let before: number | undefined = Number.MAX_SAFE_INTEGER;
+  for (let left = waiting + MARGIN; left > 0 && before !== undefined; left -= PAGE) {
     const rows: Row<StoredMessage>[] = await timeline.rows(reader, chat, { before, limit: PAGE });
     before = rows[0]?.value.message.position;
-    for (const { message, follows, arrivedAt } of rows.map(({ value }) => value).reverse()) {
-      const { id, text, direction, kind, state, deleted } = message;
-      if (direction !== 'out' || kind !== 'text' || state === 'delivered') continue;
-      if (arrivedAt === undefined && !deleted) texts.push(rawEvent(textFrame, id, message));
-      if (follows) changes.push(rawEvent(changeFrame, follows, deleted ? { action: 'delete', id } : { action: 'edit', id, text }));
-    }
+    open.unshift(...rows.map(({ value }) => value).filter(isUndelivered));
   }
-  return [...texts.reverse(), ...changes.reverse()];
+  const texts = open.filter(({ message, arrivedAt }) => arrivedAt === undefined && !message.deleted);
+  return [
+    ...texts.map(({ message }, index) => remade(textFrame, message.id, message, texts[index - 1]?.message.id)),
+    ...open.flatMap(({ message: { id, text, deleted }, follows }) =>
+      follows
+        ? [remade(changeFrame, follows, deleted ? { action: 'delete', id } : { action: 'edit', id, text }, id)]
+        : [],
+    ),
+  ];
+}
+
+function isUndelivered({ message }: StoredMessage): boolean {
+  return message.direction === 'out' && message.kind === 'text' && message.state !== 'delivered';
 }

@@ -38,6 +38,9 @@ class ChatScenario {
     this.faults.all['a row is damaged'] = (machine) => {
       machine.kill();
       const table = world.dice.pick(MENDED_TABLES);
+      // A position is all that shows a contact's rollback, so with both gone nobody could tell of the loss.
+      if (table === 'link_positions' && this.rolledBack) return;
+      this.rolledBack ||= table === 'link_positions';
       const ids = [...machine.disk.table(table).rows.keys()];
       this.faults.tell(`${machine.name}: it is one of ${ids.length} in ${table}`);
       if (ids.length > 0) machine.disk.damage(table, world.dice.pick(ids));
