@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
-import { LICENCES, NATIVE_MODULES } from './scripts/bundling';
+import { LICENCES, NATIVE_MODULES, refuseZod } from './scripts/bundling';
 import { OUT, ROOT } from './scripts/setup/paths';
-import { shakeContracts } from './scripts/shake-contracts';
 
 // The targets are those of Electron 41, the oldest that Clove runs on.
 const NODE = 'node24';
@@ -37,7 +36,7 @@ export default defineConfig({
   },
   renderer: {
     root: join(ROOT, 'renderer'),
-    plugins: [react(), shakeContracts],
+    plugins: [react(), refuseZod],
     build: {
       target: CHROME,
       outDir: join(OUT, 'renderer'),

@@ -1,7 +1,7 @@
 import { cp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { profileSchema } from './engine';
+import { profileSchema } from './schema';
 import { saveBackup } from './features/backup/save';
 import { marks, pair } from './features/chat/testing/people';
 import { gathered } from './features/groups/testing/circle';

@@ -1,59 +1,35 @@
-import { ChunkExchange } from './chunks/exchange';
-import { followMoves } from './features/backup/follow-moves';
-import { refusingWhileReplaced } from './features/backup/replaced';
-import { RestoreTakeover } from './features/backup/takeover';
-import { backupTables } from './features/backup/tables';
-import { systemClock, systemRandom } from './base/clock';
-import type { Clock, Random } from './base/clock';
+import { type Clock, Emitter, type Log, type Random, type Source, systemClock, systemRandom } from './base';
 import type { Handlers } from './base/contract';
-import { Emitter } from './base/emitter';
-import type { Source } from './base/emitter';
-import type { Log } from './base/log';
-import type { ChatEvent, chatContract } from './features/chat/contract';
-import { chatHandlers } from './features/chat/handlers';
-import { recountUnread } from './features/chat/migration';
-import { chatTables } from './features/chat/tables';
-import { samConfig } from './features/connection/choice';
-import type { Overrides } from './features/connection/choice';
-import { Connection } from './features/connection/connection';
+import { ChunkExchange } from './chunks';
+import { followMoves, isPlaceholder, refusingWhileReplaced, RestoreTakeover } from './features/backup';
+import { chatHandlers, Chats } from './features/chat';
+import type { chatContract, ChatEvent } from './features/chat/contract';
+import { Connection, type Overrides, samConfig } from './features/connection';
 import type { connectionContract } from './features/connection/contract';
-import type { About } from './features/contacts/contacts';
-import type { ContactsEvent, contactsContract } from './features/contacts/contract';
-import { contactsHandlers } from './features/contacts/handlers';
-import { contactsTables } from './features/contacts/tables';
-import { copyHeaders } from './features/groups/damage';
-import { noteLinks } from './link/damage';
-import { GroupDrops } from './features/groups/drops/drops';
-import { startMailboxFiles } from './features/mailbox/files/files';
-import { mailboxApi } from './features/mailbox/handlers';
-import { loadTransfers } from './features/transfers/transfers';
-import { loadGroupsAndMailboxes, loadMessaging } from './messaging';
+import { type About, Contacts, contactsHandlers } from './features/contacts';
+import type { contactsContract, ContactsEvent } from './features/contacts/contract';
+import { GroupDrops, Groups, groupsHandlers } from './features/groups';
 import type { groupsContract, GroupsEvent } from './features/groups/contract';
-import { groupsHandlers } from './features/groups/handlers';
-import { groupTables } from './features/groups/tables';
-import { listWordings } from './features/groups/wordings';
-import { presumeLosses } from './link/renewal';
-import { linkTables } from './link/tables';
+import { mailboxApi, Mailboxes, startMailboxFiles } from './features/mailbox';
 import type { mailboxContract, MailboxEvent } from './features/mailbox/contract';
-import { mailboxTables } from './features/mailbox/tables';
-import type { StatusEvent, statusContract } from './features/status/contract';
-import { createProfile, doubleIdentity } from './features/profile/origin';
-import { isPlaceholder } from './features/backup/placeholder';
-import { Profile } from './features/profile/profile';
-import { StatusReporter } from './features/status/status';
-import { profileTables } from './features/profile/tables';
-import type { Preferences } from './features/profile/tables';
-import { SamConnection } from './sam/connection';
-import { watchNetwork } from './sam/network-watch';
-import type { Keyring } from './store/key-file';
-import { openStore } from './store/open';
-import type { OpenedStore, Schema } from './store/open';
-import type { ProgressListener } from './store/progress';
-import { clockTable, SteadyClock } from './store/steady-clock';
-import type { Tx } from './store/table';
-import type { Vault } from './store/vault';
-import { transferTables } from './features/transfers/tables';
-import type { TransferEvent, transferContract } from './features/transfers/contract';
+import { People } from './features/people';
+import { createProfile, type Preferences, Profile } from './features/profile';
+import { StatusReporter } from './features/status';
+import type { statusContract, StatusEvent } from './features/status/contract';
+import { loadTransfers } from './features/transfers';
+import type { transferContract, TransferEvent } from './features/transfers/contract';
+import { Link, type LinkOptions } from './link';
+import { SamConnection, watchNetwork } from './sam';
+import { profileSchema } from './schema';
+import {
+  type Keyring,
+  type OpenedStore,
+  openStore,
+  type ProgressListener,
+  SteadyClock,
+  type Tx,
+  type Vault,
+} from './store';
 
 export interface EngineOptions extends Overrides {
   /** The profile folder. */
@@ -115,32 +91,6 @@ const REAL_SYSTEM: System = {
   watchNetwork,
 };
 
-export const profileSchema: Schema = {
-  version: 2,
-  tables: [
-    clockTable,
-    ...profileTables,
-    ...linkTables,
-    ...contactsTables,
-    ...chatTables,
-    ...transferTables,
-    ...groupTables,
-    ...mailboxTables,
-    ...backupTables,
-  ],
-  migrations: {
-    1: (tx) => createProfile(tx, systemRandom, {}),
-    2: async (tx) => {
-      await doubleIdentity(tx);
-      await noteLinks(tx);
-      await copyHeaders(tx);
-      await recountUnread(tx);
-      await listWordings(tx);
-      await presumeLosses(tx, systemClock.wall());
-    },
-  },
-};
-
 /** Resolves once the profile is open; going online follows. A profile in use is a CloveError with code `locked`. */
 export async function startEngine({ passphrase, ...options }: EngineOptions): Promise<Engine> {
   const create = (tx: Tx): Promise<void> => createProfile(tx, systemRandom, options);
@@ -152,6 +102,39 @@ export async function startEngine({ passphrase, ...options }: EngineOptions): Pr
     await opened.store.close();
     throw error;
   }
+}
+
+/** All that these features need of the machine, so that the engine and the simulation build them alike. */
+export interface FeatureOptions extends LinkOptions {
+  steady: SteadyClock;
+  about: () => About;
+  /** The address whose mailbox this profile is. */
+  mailboxFor: string | undefined;
+}
+
+export interface Messaging {
+  link: Link;
+  contacts: Contacts;
+  people: People;
+  chats: Chats;
+}
+
+/** Start the link only once every feature has registered its frames. */
+export async function loadMessaging(options: FeatureOptions): Promise<Messaging> {
+  const link = await Link.load(options);
+  const contacts = await Contacts.load({ ...options, link });
+  const people = new People(link, options.random);
+  const chats = await Chats.load({ ...options, people, contacts });
+  return { link, contacts, people, chats };
+}
+
+export async function loadGroupsAndMailboxes(
+  options: FeatureOptions,
+  messaging: Messaging,
+): Promise<{ groups: Groups; mailboxes: Mailboxes }> {
+  const parts = { ...options, ...messaging };
+  const groups = await Groups.load({ ...parts, ownName: () => options.about().name });
+  return { groups, mailboxes: await Mailboxes.load({ ...parts, clock: options.steady }, options.mailboxFor) };
 }
 
 /** Builds the parts on an open profile, and joins them. */

@@ -1,10 +1,8 @@
-import type { ApiEvent, Params, Reply, Result } from '../main/api/contract';
-import type { Unsubscribe } from '../main/base/emitter';
+import type { ApiEvent, Params, ProfileEntry, Reply, Result } from '../main/api/contract';
+import type { Unsubscribe } from '../main/base/contract';
 import type { Picked, ProfileMark } from '../main/desktop/contract';
-import type { PageMethod } from '../main/desktop/page-methods';
-import type { Picker } from '../main/desktop/pickers';
-import type { ProfileEntry } from '../main/api/lock-contract';
-import type { Progress } from '../main/store/progress';
+import type { PageMethod, Picker } from '../main/desktop';
+import type { Progress } from '../main/store/contract';
 
 /** All that the page can reach outside its sandbox, as `window.clove`. */
 export interface Bridge {

@@ -1,7 +1,7 @@
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
 import type { ApiEvent } from '../main/api/contract';
-import { Emitter } from '../main/base/emitter';
-import type { Progress } from '../main/store/progress';
+import { Emitter } from '../main/base/contract';
+import type { Progress } from '../main/store/contract';
 import type { Bridge } from './bridge';
 import { channels } from './channels';
 

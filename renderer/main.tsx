@@ -3,7 +3,7 @@ import './ui/tokens.css';
 import './ui/base.css';
 import { lazy, StrictMode, type ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
-import type { Lock } from '../main/api/lock-contract';
+import type { Lock } from '../main/api/contract';
 import { followComposedMessages } from './chats/composing';
 import { forgetDraftsOfRemovedChats } from './chats/drafts';
 import { App } from './shell/App';

@@ -1,7 +1,7 @@
 import { closeSync, cpSync, existsSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { User } from '../../main/cli/testing/driver';
-import { profileSchema } from '../../main/engine';
+import { profileSchema } from '../../main/schema';
 import { startBridge } from '../../main/sam/testing/bridge';
 import { copyInFirstLayout } from '../../main/store/testing/first-layout';
 import { note } from '../rig/report';

@@ -41,7 +41,10 @@ async function whileSending(user: User, work: () => Promise<unknown>): Promise<B
   forgetPeak(user.server);
   const done = new AbortController();
   const sending = async (): Promise<void> => {
-    for (; !done.signal.aborted; await setTimeout(SEND_GAP_MS)) waits.push(await timed(send));
+    while (!done.signal.aborted) {
+      waits.push(await timed(send));
+      await setTimeout(SEND_GAP_MS);
+    }
   };
   const [ms] = await Promise.all([timed(work).finally(() => done.abort()), sending()]);
   return { ms, peak: peakOf(user.server), longestSendMs: Math.max(...waits), sends: waits.length };
@@ -142,8 +145,10 @@ async function building(user: User, command: Running): Promise<Cost> {
   await until('a new database', () => command.over || existsSync(join(user.profile, 'clove.next.db')));
   forgetPeak(command);
   let peak = 0;
-  for (; command.child.exitCode === null && !command.stdout.includes('"ready"'); await setTimeout(POLL_MS))
+  while (command.child.exitCode === null && !command.stdout.includes('"ready"')) {
     peak = peakOf(command) || peak;
+    await setTimeout(POLL_MS);
+  }
   if (command.child.exitCode) throw new Error(command.stderr);
   return { ms: performance.now() - began, peak };
 }

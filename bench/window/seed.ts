@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { KEY_BYTES } from '../../main/base/aead';
 import { hex } from '../../main/base/bytes';
 import { systemRandom as random } from '../../main/base/clock';
@@ -7,7 +6,7 @@ import { preview } from '../../main/features/chat/summaries';
 import { chatsTable, messagesTable, type StoredMessage } from '../../main/features/chat/tables';
 import type { MessageRecord } from '../../main/features/chat/tables';
 import { contactsTable } from '../../main/features/contacts/tables';
-import { profileSchema } from '../../main/engine';
+import { profileSchema } from '../../main/schema';
 import { createIdentity, identityKeyOf } from '../../main/link/ratchet';
 import { keysTable, peersTable, positionsTable } from '../../main/link/tables';
 import { EVENT_ID_BYTES, START, TOKEN_BYTES } from '../../main/link/wire';

@@ -1,9 +1,7 @@
 import type { z } from 'zod';
 import { isPhraseId } from '../../locales';
 import type { Phrase } from '../../locales';
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
-import { clip, oneLine } from '../base/text';
+import { clip, CloveError, oneLine, phrase } from '../base';
 
 const MAX_QUOTED_LENGTH = 60;
 

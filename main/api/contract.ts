@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import type { Phrase } from '../../locales';
-import { errorCodes } from '../base/errors';
-import type { ErrorCode } from '../base/errors';
-import { phraseSchema } from '../base/phrase-schema';
+import { errorCodes, phraseSchema } from '../base/contract';
+import type { ErrorCode } from '../base/contract';
 import { chatContract, chatEvents } from '../features/chat/contract';
 import { connectionContract } from '../features/connection/contract';
 import { contactsContract, contactsEvents } from '../features/contacts/contract';
@@ -11,6 +10,9 @@ import { hostContract, hostEvents } from './lock-contract';
 import { mailboxContract, mailboxEvents } from '../features/mailbox/contract';
 import { statusContract, statusEvents } from '../features/status/contract';
 import { transferContract, transferEvents } from '../features/transfers/contract';
+
+export type { Lock, ProfileEntry } from './lock-contract';
+export { FULL_LOCK_NOTICE, IMPORT_NOTICE, KEPT_ORIGINAL_NOTICE, OLD_COPY_WARNING, SCREEN_LOCK_NOTICE } from './notices';
 
 /** Every method of the engine. The window's IPC and the local socket serve this one contract. */
 export const contract = {

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { inEnglish } from '../../locales';
-import { CloveError, phraseOf } from '../base/errors';
-import type { Log } from '../base/log';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase, phraseOf } from '../base';
+import type { Log } from '../base';
 import { check, quoted } from './check';
 import { isMethod, schemas } from './contract';
 import type { ApiHandlers, Method, Reply, Result } from './contract';

@@ -3,8 +3,7 @@ import { chmod, lstat, mkdir, mkdtemp, readFile, rm, symlink, writeFile } from '
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { z } from 'zod';
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
 import { fromLine, toLine } from './socket-protocol';
 import type { Secrets } from './socket-protocol';
 

@@ -1,28 +1,31 @@
 import { isAbsolute } from 'node:path';
 import { inEnglish } from '../../locales';
-import { phrase } from '../base/phrase';
-import type { Backup } from '../features/backup/format';
-import type { BackupSummary } from '../features/backup/owner';
-import { mayBeRepaired, repairProfile } from '../features/backup/repair';
-import { isGuardedByPassphrase } from '../store/key-file';
-import type { Progress } from '../store/progress';
-import type { Repair } from '../store/repair/repair';
+import { CloveError, Emitter, phrase } from '../base';
+import type { Backup, BackupSummary } from '../features/backup';
+import {
+  adoptKeys,
+  assertFinished,
+  clearPartials,
+  defaultBackupName,
+  forgetUnfinished,
+  markedAs,
+  mayBeRepaired,
+  parseKeys,
+  readKeys,
+  repairProfile,
+  restoreBackup,
+  saveBackup,
+  summaryOf,
+  unfinishedIn,
+  withBackup,
+} from '../features/backup';
+import { holdProfile, isDamagedDatabase, isGuardedByPassphrase, occupied } from '../store';
+import type { OpenOptions, Progress, Repair } from '../store';
 import type { ApiEvent, ApiHandlers, Method, Result } from './contract';
-import { withBackup } from '../features/backup/format';
-import { parseKeys, readKeys } from '../features/backup/key-import';
-import { defaultBackupName, summaryOf } from '../features/backup/owner';
-import { clearPartials } from '../features/backup/partials';
-import { adoptKeys, restoreBackup } from '../features/backup/restore';
-import { saveBackup } from '../features/backup/save';
-import { assertFinished, forgetUnfinished, markedAs, unfinishedIn } from '../features/backup/unfinished';
 import type { Handlers } from '../base/contract';
-import { Emitter } from '../base/emitter';
-import { CloveError } from '../base/errors';
-import { profileSchema, startEngine } from '../engine';
+import { startEngine } from '../engine';
+import { profileSchema } from '../schema';
 import type { Engine, EngineOptions } from '../engine';
-import { isDamagedDatabase, occupied } from '../store/errors';
-import { holdProfile } from '../store/open';
-import type { OpenOptions } from '../store/open';
 import { lockContract } from './lock-contract';
 import type { hostContract, Lock } from './lock-contract';
 import { gate } from './gate';

@@ -1,18 +1,9 @@
 import { z } from 'zod';
 import type { Contract } from '../base/contract';
-import { addressSchema } from '../sam/address';
-import { LONG_TASKS } from '../store/progress';
+import { addressSchema } from '../sam/contract';
+import { LONG_TASKS } from '../store/contract';
 
 export const MAX_PASSPHRASE_LENGTH = 1024;
-
-export const OLD_COPY_WARNING =
-  'Stop using the old copy of this profile. If both run, your contacts follow the restored one, and the old one goes offline.';
-export const SCREEN_LOCK_NOTICE = 'Messages still arrive, so the key stays in memory.';
-export const FULL_LOCK_NOTICE = 'Clove is offline until you unlock it. Messages wait with their senders.';
-export const KEPT_ORIGINAL_NOTICE =
-  'What you delete from now on stays readable in that copy, to whoever has the profile’s key. Delete the copy once you no longer need it.';
-export const IMPORT_NOTICE =
-  'Stop every other program that uses these keys: one address cannot be in two places. People who knew this address in another Clove profile will be asked to approve a new identity key.';
 
 const lockSchema = z.enum(['open', 'screen', 'full']);
 export type Lock = z.output<typeof lockSchema>;

@@ -1,10 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
 import { z } from 'zod';
-import type { Source, Unsubscribe } from '../base/emitter';
-import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
-import { phrase } from '../base/phrase';
+import type { Log, Source, Unsubscribe } from '../base';
+import { CloveError, phrase } from '../base';
 import { check } from './check';
 import type { ApiEvent, ApiHandlers, Reply } from './contract';
 import { dispatch, failure } from './dispatch';

@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import { chmod } from 'node:fs/promises';
 import { createServer } from 'node:net';
-import { CloveError, systemCodeOf } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase, systemCodeOf } from '../base';
 import { createEndpoint } from './endpoint';
 import type { Endpoint } from './endpoint';
 import { Connection } from './socket-connection';

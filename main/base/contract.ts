@@ -1,5 +1,13 @@
 import type { z } from 'zod';
 
+export { Emitter, type Unsubscribe } from './emitter';
+export { type ErrorCode, errorCodes, messageOf } from './errors';
+export { fold } from './fold';
+export { likeness, withAddress } from './names';
+export { phrase, type Phrase, refusal } from './phrase';
+export { phraseSchema } from './phrase-schema';
+export { clip, normalisePassphrase, oneLine, shortAddress, utf8Length } from './text';
+
 /** A feature's API methods: for each name, the schema of its parameters and of its result. */
 export type Contract = Record<string, { params: z.ZodType; result: z.ZodType }>;
 

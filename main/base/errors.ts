@@ -1,5 +1,5 @@
 import { inEnglish } from '../../locales';
-import { phrase, verbatim } from './phrase';
+import { phrase } from './phrase';
 import type { Phrase } from './phrase';
 
 export const errorCodes = [
@@ -20,16 +20,13 @@ export type ErrorCode = (typeof errorCodes)[number];
 /** A failure that the user is told of: what happened, and what they can do about it. */
 export class CloveError extends Error {
   override readonly name: string = 'CloveError';
-  readonly phrase: Phrase;
-
   constructor(
     readonly code: ErrorCode,
-    told: Phrase | string,
+    readonly phrase: Phrase,
     options?: ErrorOptions,
   ) {
     // The English is for stack traces and the API's `message`. The engine passes on and stores only the phrase.
-    super(typeof told === 'string' ? told : inEnglish(told), options);
-    this.phrase = typeof told === 'string' ? verbatim(told) : told;
+    super(inEnglish(phrase), options);
   }
 }
 

@@ -1,12 +1,9 @@
-import type { Clock, Random } from '../base/clock';
-import { Emitter, type Unsubscribe } from '../base/emitter';
-import type { Log } from '../base/log';
-import type { Channel } from '../link/channel';
-import type { Address } from '../sam/address';
-import { addressOf } from '../sam/destination';
-import type { Network } from '../sam/network';
-import { Dialler } from '../streams/dialler';
-import { StreamListener } from '../streams/listener';
+import type { Clock, Log, Random, Unsubscribe } from '../base';
+import { Emitter } from '../base';
+import type { Channel } from '../link';
+import type { Address, Network } from '../sam';
+import { addressOf } from '../sam';
+import { Dialler, StreamListener } from '../streams';
 import type { ChunkJob } from './jobs';
 import { peerSource } from './pull/client';
 import { Puller } from './pull/puller';

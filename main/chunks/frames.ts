@@ -1,8 +1,8 @@
-import { fromHex } from '../base/bytes';
-import { HASH_BYTES, MAX_CHUNK_BYTES } from '../files/layout';
-import { MAX_DROP_ENTRIES } from '../files/limits';
-import type { Fault } from '../files/marks';
-import { type FrameFormat, frameParts, uint32, WireError } from '../streams/framing';
+import { fromHex } from '../base';
+import { HASH_BYTES, MAX_CHUNK_BYTES, MAX_DROP_ENTRIES } from '../files';
+import type { Fault } from '../files';
+import type { FrameFormat } from '../streams';
+import { frameParts, uint32, WireError } from '../streams';
 import { ID_BYTES } from './seal';
 
 /** A magic and a version, which each side sends first. */

@@ -1,10 +1,6 @@
-import { sameBytes } from '../base/bytes';
-import { bytesOf, hashAt, sha256 } from '../files/layout';
-import { pageOf } from '../files/manifest';
-import { chunkCount, pageCount } from '../files/manifest-digest';
-import { isFailure, Mark } from '../files/marks';
-import type { PartialFiles } from '../files/saving/partial-files';
-import type { SealedChunkFile } from '../files/sealed-chunk-file';
+import { sameBytes } from '../base';
+import { bytesOf, chunkCount, hashAt, isFailure, Mark, pageCount, pageOf, sha256 } from '../files';
+import type { PartialFiles, SealedChunkFile } from '../files';
 import type { Chunk } from './frames';
 import { Schedule } from './pull/schedule';
 import type { Job } from './pull/source';

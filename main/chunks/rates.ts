@@ -1,4 +1,4 @@
-import type { Clock } from '../base/clock';
+import type { Clock } from '../base';
 
 /** A rate in bytes a second that forgets the past over about `memoryMs`. */
 export class RateMeter {

@@ -1,10 +1,9 @@
 import { createHmac } from 'node:crypto';
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
-import { deriveKey, seal, unseal } from '../base/aead';
-import { fromHex } from '../base/bytes';
-import type { ManifestDigest } from '../files/manifest-digest';
-import type { Address } from '../sam/address';
+import { deriveKey, fromHex, seal, unseal } from '../base';
+import type { ManifestDigest } from '../files';
+import type { Address } from '../sam';
 
 export const ID_BYTES = 16;
 const RAW = 0;

@@ -1,12 +1,12 @@
 import { createInterface } from 'node:readline/promises';
-import { CloveError } from '../base/errors';
 import { plain } from './terminal';
+import { ClientError } from '../launch';
 
 export const canAsk = (): boolean => process.stdin.isTTY && process.stderr.isTTY;
 
 /** A script has nobody to ask, and is taken at its word. */
 export async function confirm(question: string): Promise<void> {
-  if (canAsk() && !(await agrees(question))) throw new CloveError('refused', 'Nothing was changed.');
+  if (canAsk() && !(await agrees(question))) throw new ClientError('refused', 'Nothing was changed.');
 }
 
 export async function agrees(question: string): Promise<boolean> {

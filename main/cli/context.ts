@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { connectApi } from '../api/socket-client';
-import type { ApiClient } from '../api/socket-client';
+import { connectApi } from '../api';
+import type { ApiClient } from '../api';
 import { plain, toJson } from './terminal';
 
 export interface GlobalFlags {

@@ -1,6 +1,6 @@
-import { connectApi } from '../api/socket-client';
-import type { ApiClient } from '../api/socket-client';
-import { CloveError } from '../base/errors';
+import { connectApi } from '../api';
+import type { ApiClient } from '../api';
+import { CloveError } from '../base';
 import { explainUnbuilt } from './install';
 import type * as Offline from './offline';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { quoted } from '../api/check';
+import { quoted } from '../api';
 
 /**
  * Lets a command's text start with a dash. A slip must still not be sent: a mistyped flag as the text, or the second

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { CloveError, messageOf, systemCodeOf } from '../base/errors';
+import { CloveError, messageOf, systemCodeOf } from '../base';
 import { runProgram } from './program';
 import { plain } from './terminal';
 

@@ -1,27 +1,25 @@
 import { existsSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import type { Params, Result } from '../api/contract';
-import { CloveError } from '../base/errors';
-import { silentLog } from '../base/log';
-import { phrase } from '../base/phrase';
-import { profileSchema } from '../engine';
-import { withBackup } from '../features/backup/format';
-import { readKeys } from '../features/backup/key-import';
-import { summaryOf } from '../features/backup/owner';
-import { repairProfile } from '../features/backup/repair';
-import { adoptKeys, restoreBackup } from '../features/backup/restore';
-import { saveBackup } from '../features/backup/save';
-import { assertFinished, markedAs, unfinishedIn } from '../features/backup/unfinished';
-import { hasDatabase } from '../store/database-file';
-import { isGuardedByPassphrase, keyPath } from '../store/key-file';
-import { openStore } from '../store/open';
-import type { OpenedStore, OpenOptions } from '../store/open';
-import type { ProgressListener } from '../store/progress';
-import type { Consent, Repair } from '../store/repair/repair';
-import type { Vault } from '../store/vault';
+import { CloveError, phrase, silentLog } from '../base';
+import { profileSchema } from '../schema';
+import {
+  adoptKeys,
+  assertFinished,
+  markedAs,
+  readKeys,
+  repairProfile,
+  restoreBackup,
+  saveBackup,
+  summaryOf,
+  unfinishedIn,
+  withBackup,
+} from '../features/backup';
+import { hasDatabase, isGuardedByPassphrase, keyPath, openStore } from '../store';
+import type { Consent, OpenedStore, OpenOptions, ProgressListener, Repair, Vault } from '../store';
 import { showingProgress } from './task-progress';
 
-export { defaultBackupName } from '../features/backup/owner';
+export { defaultBackupName } from '../features/backup';
 
 /** With no Clove running, a change of passphrase spends this long on the old rows. The next start does the rest. */
 const REKEY_MS = 1000;

@@ -15,7 +15,7 @@ import { addRouterCommands } from './commands/router';
 import { addServeCommand } from './commands/serve';
 import { addSettingsCommand } from './commands/settings';
 import { addTransferCommands } from './commands/transfers';
-import { addProfileOptions } from '../launch/flags';
+import { addProfileOptions } from '../launch';
 import { plain } from './terminal';
 
 export async function runProgram(args: readonly string[]): Promise<void> {

@@ -1,20 +1,16 @@
 import { inEnglish } from '../../locales';
-import { connectApi } from '../api/socket-client';
-import { serveApi } from '../api/socket-server';
-import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
+import { connectApi, EngineHost, serveApi } from '../api';
+import { CloveError } from '../base';
+import type { Log } from '../base';
 import { JOIN_NOTICE } from '../features/connection/contract';
 import type { EngineOptions } from '../engine';
-import { EngineHost } from '../api/engine-host';
 import type { Status } from '../features/status/contract';
-import type { ProgressListener } from '../store/progress';
+import type { ProgressListener } from '../store';
 import { withOffer } from './commands/router';
 import { remark, write } from './context';
 import type { GlobalFlags } from './context';
-import { fileLog } from '../launch/file-log';
-import type { ServeFlags } from '../launch/flags';
-import { defaultDownloadsDir } from '../launch/paths';
-import { profilePassphrase, readPassphraseFile } from '../launch/secrets';
+import { ClientError, defaultDownloadsDir, fileLog, profilePassphrase, readPassphraseFile } from '../launch';
+import type { ServeFlags } from '../launch';
 import { showingProgress } from './task-progress';
 import { toJson } from './terminal';
 
@@ -95,7 +91,7 @@ async function nameHolder(dir: string, locked: CloveError): Promise<CloveError> 
   const { kind, pid } = api.holder();
   api.close();
   const holder = kind === 'window' ? "Clove's window" : '"clove serve"';
-  return new CloveError(
+  return new ClientError(
     'locked',
     `This profile is locked: it is already in use by ${holder} (process ${pid}). Other commands work through that one. Quit it first, or choose another folder with --profile.`,
   );

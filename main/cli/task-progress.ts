@@ -1,5 +1,5 @@
-import type { ApiClient } from '../api/socket-client';
-import type { LongTask, ProgressListener } from '../store/progress';
+import type { ApiClient } from '../api';
+import type { LongTask, ProgressListener } from '../store';
 import { remark } from './context';
 import { clearProgress, drawLine, barOf } from './progress';
 

@@ -1,8 +1,7 @@
 import type { ApiEvent } from '../api/contract';
-import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
-import { clip, oneLine } from '../base/text';
-import { isGroupId } from '../features/chat/ids';
+import { Alarm, clip, oneLine } from '../base';
+import type { Clock } from '../base';
+import { isGroupId } from '../features/chat';
 import type { Settings } from '../features/profile/contract';
 import type { Transfer } from '../features/transfers/contract';
 

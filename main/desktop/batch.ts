@@ -1,5 +1,5 @@
-import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
+import { Alarm } from '../base';
+import type { Clock } from '../base';
 
 /** About a frame: sending more often would show nothing sooner. */
 export const BATCH_MS = 16;

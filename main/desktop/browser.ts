@@ -1,6 +1,6 @@
 import { shell } from 'electron';
 import type { BrowserWindow } from 'electron';
-import { messageOf } from '../base/errors';
+import { messageOf } from '../base';
 import { confirm, showProblem } from './dialogs';
 import { readWebLink } from './web-link';
 

@@ -1,6 +1,7 @@
 import { chmodSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { CloveError, systemCodeOf } from '../base/errors';
+import { systemCodeOf } from '../base';
+import { ClientError } from '../launch';
 
 /**
  * Makes the folder for Chromium's own state, which holds nothing of the page's. It is part of the profile because on
@@ -16,7 +17,7 @@ export function makeChromiumFolder(profile: string): string {
     return folder;
   } catch (cause) {
     const why = systemCodeOf(cause) ?? 'unknown error';
-    throw new CloveError('disk', `${profile} cannot hold a profile (${why}). Choose a folder that you can write to.`, {
+    throw new ClientError('disk', `${profile} cannot hold a profile (${why}). Choose a folder that you can write to.`, {
       cause,
     });
   }

@@ -1,7 +1,7 @@
 import { powerMonitor } from 'electron';
 import type { BrowserWindow } from 'electron';
-import { Alarm, systemClock } from '../base/clock';
-import type { Unsubscribe } from '../base/emitter';
+import { Alarm, systemClock } from '../base';
+import type { Unsubscribe } from '../base';
 import type { Overview } from './overview';
 
 const MINUTE_MS = 60_000;

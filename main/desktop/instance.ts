@@ -1,7 +1,7 @@
-import type { ApiClient } from '../api/socket-client';
-import { connectApi } from '../api/socket-client';
-import { sleep, systemClock } from '../base/clock';
-import { CloveError } from '../base/errors';
+import type { ApiClient } from '../api';
+import { connectApi } from '../api';
+import { CloveError, sleep, systemClock } from '../base';
+import { ClientError } from '../launch';
 
 /** A Clove that is starting or stopping holds the lock with no socket. It gets this long to finish. */
 const HANDOVER_MS = 10_000;
@@ -35,7 +35,7 @@ async function showHolder(dir: string, args: readonly string[]): Promise<boolean
     client = await connectApi(dir);
     const { kind, pid } = client.holder();
     if (kind !== 'window') {
-      throw new CloveError(
+      throw new ClientError(
         'refused',
         `The profile ${dir} is in use by "clove serve" (process ${pid}). Stop that, or open another profile with --profile.`,
       );

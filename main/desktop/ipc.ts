@@ -1,9 +1,9 @@
 import { clipboard } from 'electron';
 import { z } from 'zod';
 import { channels } from '../../preload/channels';
-import { messageOf } from '../base/errors';
-import type { Log } from '../base/log';
-import type { EngineHost } from '../api/engine-host';
+import { messageOf } from '../base';
+import type { Log } from '../base';
+import type { EngineHost } from '../api';
 import type { Transfer } from '../features/transfers/contract';
 import { openWebLink } from './browser';
 import type { Calls } from './calls';

@@ -1,6 +1,6 @@
 import type { SafeStorage } from 'electron';
-import { asBuffer } from '../base/bytes';
-import type { Keyring } from '../store/key-file';
+import { asBuffer } from '../base';
+import type { Keyring } from '../store';
 
 interface Blocking {
   getSelectedStorageBackend(): string;

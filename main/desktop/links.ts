@@ -1,5 +1,5 @@
 import { app } from 'electron';
-import { Emitter } from '../base/emitter';
+import { Emitter } from '../base';
 import { readArguments } from './arguments';
 
 /** Keeps the latest `clove:` link until the page is ready for it. Make it before the app is ready. */

@@ -1,9 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { sleep } from '../base/clock';
-import type { Clock } from '../base/clock';
-import { systemCodeOf } from '../base/errors';
-import type { Keyring } from '../store/key-file';
+import { sleep, systemCodeOf } from '../base';
+import type { Clock } from '../base';
+import type { Keyring } from '../store';
 
 /** Chromium writes the file 10 seconds after a change. Past this limit it is taken to keep the key elsewhere. */
 const SAVE_LIMIT_MS = 15_000;

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { App } from 'electron';
-import { CloveError, systemCodeOf } from '../base/errors';
-import { configDir, defaultProfileDir } from '../launch/paths';
-import type { Host } from '../launch/paths';
+import { systemCodeOf } from '../base';
+import { ClientError, configDir, defaultProfileDir } from '../launch';
+import type { Host } from '../launch';
 import { APP_ID } from './app-id';
 import { HIDDEN_FLAG } from './arguments';
 
@@ -41,7 +41,7 @@ function macItem(system: System, possible: boolean): LoginItem {
 }
 
 function refuse(message: string): Promise<never> {
-  return Promise.reject(new CloveError('refused', message));
+  return Promise.reject(new ClientError('refused', message));
 }
 
 function windowsItem(system: System, name: string, program: string, words: string[]): LoginItem {
@@ -86,7 +86,7 @@ function autostartItem(file: string, program: string, args: string[]): LoginItem
         await (on ? writeFile(file, entry) : rm(file, { force: true }));
       } catch (cause) {
         const why = systemCodeOf(cause) ?? 'unknown error';
-        throw new CloveError('disk', `${file} could not be ${on ? 'written' : 'removed'} (${why}).`, { cause });
+        throw new ClientError('disk', `${file} could not be ${on ? 'written' : 'removed'} (${why}).`, { cause });
       }
     },
   };

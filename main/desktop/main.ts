@@ -3,15 +3,16 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { app, Menu, safeStorage } from 'electron';
 import { channels } from '../../preload/channels';
-import { systemClock } from '../base/clock';
-import { CloveError, messageOf } from '../base/errors';
-import { createLog } from '../base/log';
-import { parseServeFlags } from '../launch/flags';
-import { fileLog } from '../launch/file-log';
-import { bundledRouterIn, defaultDownloadsDir, thisHost } from '../launch/paths';
-import { readPassphraseFile } from '../launch/secrets';
-import type { Keyring } from '../store/key-file';
-import type { ProgressListener } from '../store/progress';
+import { CloveError, createLog, messageOf, systemClock } from '../base';
+import {
+  bundledRouterIn,
+  defaultDownloadsDir,
+  fileLog,
+  parseServeFlags,
+  readPassphraseFile,
+  thisHost,
+} from '../launch';
+import type { Keyring, ProgressListener } from '../store';
 import { APP_ID } from './app-id';
 import { HIDDEN_FLAG, readArguments } from './arguments';
 import { Calls } from './calls';

@@ -1,6 +1,6 @@
 import { Notification } from 'electron';
 import type { ApiEvent } from '../api/contract';
-import { systemClock } from '../base/clock';
+import { systemClock } from '../base';
 import { alertFor, Bursts, goneSubject, notificationBody } from './alerts';
 import type { Alert } from './alerts';
 import { appIcon } from './icons';

@@ -1,5 +1,5 @@
 import type { Transfer } from '../features/transfers/contract';
-import { extensionOf } from '../files/programs';
+import { extensionOf } from '../files';
 import type { Question } from './dialogs';
 
 /**

@@ -1,11 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { z } from 'zod';
-import { check, quoted } from '../api/check';
+import { check, dispatch, failure, quoted } from '../api';
 import type { ApiHandlers, Reply } from '../api/contract';
-import { dispatch, failure } from '../api/dispatch';
-import { CloveError, messageOf } from '../base/errors';
-import type { Log } from '../base/log';
-import { phrase } from '../base/phrase';
+import { messageOf, phrase } from '../base';
+import type { Log } from '../base';
 import type { Transfer } from '../features/transfers/contract';
 import { pathsToForward } from './contract';
 import type { Picked, Purpose } from './contract';
@@ -14,6 +12,7 @@ import { PAGE_METHODS, PATH_PARAMETERS, PREVIEWS, TEXT_PARAMETERS } from './page
 import type { PageMethod } from './page-methods';
 import { forwardQuestion, questionFor, replaceQuestion } from './page-questions';
 import type { PickedPaths } from './picked-paths';
+import { ClientError } from '../launch';
 
 const requestSchema = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()).default({}) });
 
@@ -63,7 +62,7 @@ export class PageApi {
           ))
         )
           continue;
-        if (transfer.kind !== 'folder') throw new CloveError('refused', `${path} was a file, and is now a folder.`);
+        if (transfer.kind !== 'folder') throw new ClientError('refused', `${path} was a file, and is now a folder.`);
         if (!(await this.ask(forwardQuestion(path), signal))) return [];
       }
     } catch (error) {
@@ -76,7 +75,7 @@ export class PageApi {
   private async answer(request: unknown, refunds: (() => void)[], signal: AbortSignal): Promise<Reply> {
     const given = check(requestSchema, request, phrase('check.request'));
     const method = PAGE_METHODS.find((listed) => listed === given.method);
-    if (!method) throw new CloveError('not-found', `The window has no method ${quoted(given.method)}.`);
+    if (!method) throw new ClientError('not-found', `The window has no method ${quoted(given.method)}.`);
     const { params, used } = this.withPaths(method, given.params);
     // Before the call runs, so that calls made side by side cannot share a token.
     if (!PREVIEWS.includes(method)) refunds.push(...used.map((purpose) => this.parts.picked.spend(purpose)));
@@ -119,12 +118,12 @@ export class PageApi {
 
   private async requireAgreement(question: Question, signal: AbortSignal): Promise<void> {
     if (!(await this.ask(question, signal)))
-      throw new CloveError('refused', 'You cancelled, so nothing was saved or changed.');
+      throw new ClientError('refused', 'You cancelled, so nothing was saved or changed.');
   }
 
   /** One at a time, so that a second question cannot slip under the click that was meant for the first. */
   private async ask(question: Question, signal: AbortSignal): Promise<boolean> {
-    if (this.asking) throw new CloveError('refused', 'Answer the open question first.');
+    if (this.asking) throw new ClientError('refused', 'Answer the open question first.');
     this.asking = true;
     return (await this.parts.confirm(question, signal).finally(() => (this.asking = false))) && !signal.aborted;
   }
@@ -132,7 +131,7 @@ export class PageApi {
 
 function refuseUnlistedText(name: string, value: unknown): void {
   if (typeof value === 'string' && !TEXT_PARAMETERS.has(name)) {
-    throw new CloveError('refused', `The window may not pass ${quoted(name)}.`);
+    throw new ClientError('refused', `The window may not pass ${quoted(name)}.`);
   }
   if (typeof value !== 'object' || value === null) return;
   for (const [key, inner] of Object.entries(value)) refuseUnlistedText(Array.isArray(value) ? name : key, inner);

@@ -1,11 +1,11 @@
 import { inEnglish } from '../../locales';
 import { schemas } from '../api/contract';
 import type { ApiHandlers } from '../api/contract';
-import { check } from '../api/check';
-import { phrase } from '../base/phrase';
+import { check } from '../api';
+import { phrase } from '../base';
 import { describeHops, JOIN_NOTICE } from '../features/connection/contract';
 import type { Settings } from '../features/profile/contract';
-import { cleanChange } from '../features/profile/settings';
+import { cleanChange } from '../features/profile';
 import type { Question } from './dialogs';
 import type { PageMethod } from './page-methods';
 

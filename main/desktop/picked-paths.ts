@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
-import { CloveError } from '../base/errors';
 import type { Picked, Purpose } from './contract';
+import { ClientError } from '../launch';
 
 /** The paths that the user has chosen, by token. Each choice ends the last one that had the same purpose. */
 export class PickedPaths {
@@ -15,7 +15,7 @@ export class PickedPaths {
 
   pathOf(purpose: Purpose, token: unknown): string {
     const path = typeof token === 'string' ? this.latest.get(purpose)?.get(token) : undefined;
-    if (path === undefined) throw new CloveError('refused', 'Choose the file or folder again.');
+    if (path === undefined) throw new ClientError('refused', 'Choose the file or folder again.');
     return path;
   }
 

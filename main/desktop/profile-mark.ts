@@ -1,10 +1,8 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { Emitter } from '../base/emitter';
-import { systemCodeOf } from '../base/errors';
-import type { Log } from '../base/log';
-import { clip, oneLine } from '../base/text';
+import { clip, Emitter, oneLine, systemCodeOf } from '../base';
+import type { Log } from '../base';
 import { MARK_COLOURS, MAX_LABEL_LENGTH } from './contract';
 import type { MarkColour, ProfileMark } from './contract';
 

@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { basename } from 'node:path';
 import { app } from 'electron';
-import type { ServeFlags } from '../launch/flags';
-import { listProfiles, profileDirOf } from '../launch/profiles';
-import type { ProfileEntry } from '../api/lock-contract';
+import type { ServeFlags } from '../launch';
+import { listProfiles, profileDirOf } from '../launch';
+import type { ProfileEntry } from '../api';
 import { readArguments } from './arguments';
 
 /** Chromium's switches that describe the machine, and so hold for every profile. */

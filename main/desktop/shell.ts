@@ -1,10 +1,10 @@
 import { app, nativeTheme, powerMonitor } from 'electron';
 import { channels } from '../../preload/channels';
 import type { ApiEvent } from '../api/contract';
-import { dispatch } from '../api/dispatch';
-import { systemClock } from '../base/clock';
-import type { Log } from '../base/log';
-import type { EngineHost } from '../api/engine-host';
+import { dispatch } from '../api';
+import { systemClock } from '../base';
+import type { Log } from '../base';
+import type { EngineHost } from '../api';
 import { showActivity } from './activity';
 import { Batcher } from './batch';
 import type { Calls } from './calls';

@@ -1,6 +1,6 @@
 import { app, Menu, Tray } from 'electron';
 import type { MenuItemConstructorOptions } from 'electron';
-import type { Unsubscribe } from '../base/emitter';
+import type { Unsubscribe } from '../base';
 import { trayIcon } from './icons';
 import type { Connection, Overview } from './overview';
 import type { SavedMark } from './profile-mark';

@@ -1,5 +1,5 @@
-import { CloveError } from '../base/errors';
 import type { Question } from './dialogs';
+import { ClientError } from '../launch';
 
 /** Few servers take a longer address. */
 export const MAX_LINK_LENGTH = 8192;
@@ -8,10 +8,10 @@ const SHOWN_LENGTH = 200;
 /** The address to hand to the browser, and what to ask first. The host is named as the browser will read it. */
 export function readWebLink(text: string): { href: string; question: Question } {
   if (text.length > MAX_LINK_LENGTH)
-    throw new CloveError('too-large', `Clove opens links of up to ${MAX_LINK_LENGTH} characters.`);
+    throw new ClientError('too-large', `Clove opens links of up to ${MAX_LINK_LENGTH} characters.`);
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.protocol !== 'http:' && url?.protocol !== 'https:')
-    throw new CloveError('refused', 'Clove opens only links that start with http:// or https://.');
+    throw new ClientError('refused', 'Clove opens only links that start with http:// or https://.');
   // What stands before an @ can pose as the host.
   url.username = '';
   url.password = '';

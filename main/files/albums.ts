@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { type CheckedPicture, checkPicture, readImage } from '../media/checked-picture';
-import { MAX_ALBUM } from '../media/limits';
+import type { CheckedPicture } from '../media';
+import { checkPicture, MAX_ALBUM, readImage } from '../media';
 import { safeName } from './names';
 
 /** Gathers the pictures of a drop's files, in order. A chat shows all of a drop as pictures or none of it. */

@@ -1,4 +1,4 @@
-import { asBuffer, sameBytes } from '../base/bytes';
+import { asBuffer, sameBytes } from '../base';
 import { HASH_BYTES, hashAt, Layout, type Piece, sha256 } from './layout';
 import { MAX_DROP_BYTES, MAX_DROP_ENTRIES } from './limits';
 

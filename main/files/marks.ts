@@ -1,5 +1,5 @@
 import type { Phrase } from '../../locales';
-import { phrase } from '../base/phrase';
+import { phrase } from '../base';
 import { MAX_NOTICES } from './limits';
 import { type Entry, namesTo } from './manifest';
 import { shownPath } from './names';

@@ -1,6 +1,6 @@
 import { constants } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
-import { SEAL_OVERHEAD } from '../base/aead';
+import { SEAL_OVERHEAD } from '../base';
 
 const LENGTH_BYTES = 4;
 const CODEC_BYTES = 1;

@@ -1,8 +1,7 @@
 import { appendFileSync, readdirSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { systemCodeOf } from '../base/errors';
-import { createLog } from '../base/log';
-import type { Log } from '../base/log';
+import { createLog, systemCodeOf } from '../base';
+import type { Log } from '../base';
 
 /** At this size clove.log replaces clove.log.1, so the two hold the latest ten thousand lines or so. */
 export const MAX_LOG_BYTES = 512 * 1024;

@@ -1,11 +1,11 @@
 import { Command, CommanderError, Option } from 'commander';
 import { inEnglish } from '../../locales';
-import { CloveError } from '../base/errors';
 import { JOIN_NOTICE } from '../features/connection/contract';
-import { parseBridge } from '../sam/bridge-address';
+import { parseBridge } from '../sam';
 import { defaultProfileDir, userPath } from './paths';
 import { profileDirOf } from './profiles';
 import { assertUtf8, sharedPath } from './shared-path';
+import { ClientError } from './client-error';
 
 const MAX_HOPS = 7;
 
@@ -52,7 +52,7 @@ export function addServeOptions(command: Command): Command {
     .option('--accept-files', "accept contacts' files without asking");
 }
 
-/** For the desktop app, whose arguments also hold paths and Chromium's switches. A bad value is a CloveError. */
+/** For the desktop app, whose arguments also hold paths and Chromium's switches. A bad value is a ClientError. */
 export function parseServeFlags(argv: readonly string[]): ServeFlags {
   const command = addServeOptions(addProfileOptions(new Command()))
     .helpOption(false)
@@ -66,13 +66,13 @@ export function parseServeFlags(argv: readonly string[]): ServeFlags {
     return command.parse(words, { from: 'user' }).opts<ServeFlags>();
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
-    throw new CloveError('invalid', error.message.replace(/^error: o/, 'The o'), { cause: error });
+    throw new ClientError('invalid', error.message.replace(/^error: o/, 'The o'), { cause: error });
   }
 }
 
 /** An unset shell variable must not quietly choose the current folder, or swallow the next flag. */
 function given(flag: string, text: string): string {
-  if (text.trim() === '' || text.startsWith('--')) throw new CloveError('invalid', `${flag} needs a value.`);
+  if (text.trim() === '' || text.startsWith('--')) throw new ClientError('invalid', `${flag} needs a value.`);
   return text;
 }
 
@@ -98,5 +98,5 @@ function bridge(text: string): string {
 
 function hops(text: string): number {
   if (/^\d+$/.test(text.trim()) && Number(text) <= MAX_HOPS) return Number(text);
-  throw new CloveError('invalid', `--hops must be a whole number from 0 to ${MAX_HOPS}.`);
+  throw new ClientError('invalid', `--hops must be a whole number from 0 to ${MAX_HOPS}.`);
 }

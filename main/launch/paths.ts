@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, posix, resolve, win32 } from 'node:path';
-import { systemCodeOf } from '../base/errors';
+import { systemCodeOf } from '../base';
 
 export interface Host {
   platform: NodeJS.Platform;

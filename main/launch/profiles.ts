@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { CloveError } from '../base/errors';
 import { defaultProfileDir } from './paths';
+import { ClientError } from './client-error';
 
 const DEFAULT_NAME = 'default';
 const MAX_NAME_LENGTH = 40;
@@ -28,7 +28,7 @@ export function profileDirOf(typed: string, base: string = defaultProfileDir()):
   if (folded(name) === DEFAULT_NAME) return base;
   const isDevice = /^(con|prn|aux|nul|com\d|lpt\d)$/i.test(name);
   if (!/^[\p{L}\p{N}][\p{L}\p{M}\p{N} _-]*$/u.test(name) || name.length > MAX_NAME_LENGTH || isDevice) {
-    throw new CloveError(
+    throw new ClientError(
       'invalid',
       isDevice
         ? 'Windows keeps that name for a device. Choose another.'

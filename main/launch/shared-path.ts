@@ -1,6 +1,6 @@
 import { existsSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, parse, resolve, sep } from 'node:path';
-import { CloveError } from '../base/errors';
+import { ClientError } from './client-error';
 
 /** Where `/dev/stdin`, `/proc/self` and a shell's `<(…)` lead. Each process finds something else there. */
 const PER_PROCESS = /^\/(proc\/(self|thread-self)|dev\/(fd|stdin|stdout|stderr))$/;
@@ -16,7 +16,7 @@ export function sharedPath(path: string): string {
   const real = own.isFile() || own.isDirectory() ? realPathOf(path) : undefined;
   // On macOS, /dev/fd/0 is its own real path.
   if (real !== undefined && !isPerProcess(real)) return real;
-  throw new CloveError(
+  throw new ClientError(
     'invalid',
     `${path} is a pipe or a terminal, or a file that has no name. Clove needs a file that stays on disk, so use one of those.`,
   );
@@ -26,7 +26,7 @@ export function sharedPath(path: string): string {
 export function assertUtf8(path: string): void {
   const garbled = /^.*\ufffd[^/\\]*/s.exec(path)?.[0];
   if (garbled === undefined || existsSync(garbled)) return;
-  throw new CloveError(
+  throw new ClientError(
     'invalid',
     `The name ${garbled} is not in UTF-8, so it cannot be given as an argument. Rename it. Inside a folder that is sent, it may stay as it is.`,
   );
@@ -49,7 +49,7 @@ function inRealFolder(path: string): string {
   const { dir, base } = parse(path);
   const folder = sharedPath(dir);
   if (folder.startsWith('/proc/') || folder.startsWith('/dev/'))
-    throw new CloveError('not-found', `${path} is not open.`);
+    throw new ClientError('not-found', `${path} is not open.`);
   return join(folder, base);
 }
 

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { LineSplitter } from '../api/lines';
-import { utf16Of } from '../base/encoding';
-import { CloveError } from '../base/errors';
-import { MAX_MESSAGE_BYTES } from '../features/chat/limits';
+import { LineSplitter } from '../api';
+import { utf16Of } from '../base';
+import { MAX_MESSAGE_BYTES } from '../features/chat';
+import { ClientError } from './client-error';
 
 /** A byte order mark is not part of the message. */
 const MAX_INPUT_BYTES = MAX_MESSAGE_BYTES + 3;
@@ -45,15 +45,15 @@ export async function* readLines(input: Bytes): AsyncGenerator<string[]> {
   }
 }
 
-function tooLong(what: string): CloveError {
+function tooLong(what: string): ClientError {
   const limit = `${MAX_MESSAGE_BYTES / 1024} KiB`;
-  return new CloveError('too-large', `${what} is longer than a message can be (${limit}). Use send-file for it.`);
+  return new ClientError('too-large', `${what} is longer than a message can be (${limit}). Use send-file for it.`);
 }
 
 /** An older code page is refused: the bytes do not say which one it is, and a wrong guess would garble the text. */
 function decode(bytes: Buffer, what: string): string {
   if (!isUtf8(bytes) || bytes.includes(0)) {
-    throw new CloveError('invalid', `${what} is not text in UTF-8 or UTF-16. Save it as UTF-8, or use send-file.`);
+    throw new ClientError('invalid', `${what} is not text in UTF-8 or UTF-16. Save it as UTF-8, or use send-file.`);
   }
   return bytes.toString().replace(/^\ufeff/, '');
 }
@@ -79,7 +79,7 @@ function transcode(decoder: TextDecoder, chunk: Buffer | undefined): Buffer {
   try {
     return Buffer.from(decoder.decode(chunk, { stream: chunk !== undefined }));
   } catch (cause) {
-    throw new CloveError('invalid', 'The input starts as UTF-16 text, but is damaged or cut short.', { cause });
+    throw new ClientError('invalid', 'The input starts as UTF-16 text, but is damaged or cut short.', { cause });
   }
 }
 

@@ -1,8 +1,7 @@
 import type { z } from 'zod';
-import type { Source } from '../base/emitter';
-import type { Address } from '../sam/address';
-import type { Destination } from '../sam/destination';
-import type { Tx } from '../store/table';
+import type { Source } from '../base';
+import type { Address, Destination } from '../sam';
+import type { Tx } from '../store';
 
 /** Why we talk to a peer. One with no role is a stranger, and is sent nothing. `parting` lasts until last words are through. */
 export const roles = ['contact', 'member', 'mailbox', 'mailbox-user', 'parting'] as const;

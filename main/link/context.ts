@@ -1,11 +1,6 @@
-import type { Clock, Random } from '../base/clock';
-import type { Log } from '../base/log';
-import type { Address } from '../sam/address';
-import type { DatagramNetwork } from '../sam/network';
-import type { DoubledMirror } from '../store/doubled-mirror';
-import type { Mirror } from '../store/mirror';
-import type { Store } from '../store/store';
-import type { Reader } from '../store/table';
+import type { Clock, Log, Random } from '../base';
+import type { Address, DatagramNetwork } from '../sam';
+import type { DoubledMirror, Mirror, Reader, Store } from '../store';
 import type { Frames, PeerListener } from './frames';
 import type { Self } from './handshake';
 import type { Parties } from './ratchet';

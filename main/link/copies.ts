@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { asBuffer, count, decode, sameBytes } from '../base/bytes';
-import type { Clock } from '../base/clock';
-import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import { asBuffer, count, decode, sameBytes } from '../base';
+import type { Clock } from '../base';
+import type { Address } from '../sam';
+import type { Tx } from '../store';
 import type { Frame, LinkEvent } from './channel';
 import type { LinkContext, LinkOptions } from './context';
 import { enqueue } from './outbox';

@@ -1,5 +1,5 @@
-import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import type { Address } from '../sam';
+import type { Tx } from '../store';
 import type { LinkContext } from './context';
 import { mendOutbox } from './outbox-mending';
 import { outboxTable, peersTable, positionsTable } from './tables';

@@ -1,6 +1,5 @@
-import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
-import { RateLimit } from '../base/rate';
+import { Alarm, RateLimit } from '../base';
+import type { Clock } from '../base';
 
 /** Greetings go to everyone on coming online, 500 contacts in 10 s. */
 const GREETINGS_PER_SECOND = 50;

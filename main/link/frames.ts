@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { bytes, decode, encode, fromHex, hex } from '../base/bytes';
-import type { Address } from '../sam/address';
-import type { Reader, Tx } from '../store/table';
+import { bytes, decode, encode, fromHex, hex } from '../base';
+import type { Address } from '../sam';
+import type { Reader, Tx } from '../store';
 import { defineFrame } from './channel';
 import type { EventHandler, Frame } from './channel';
 import type { PeerRecord } from './tables';

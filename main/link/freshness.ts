@@ -1,5 +1,5 @@
-import { sameBytes } from '../base/bytes';
-import type { Random } from '../base/clock';
+import { sameBytes } from '../base';
+import type { Random } from '../base';
 import { Ranges } from './ranges';
 import { MAX_ACK_RANGES, TOKEN_BYTES } from './wire';
 import type { Packet } from './wire';

@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { bytes, decode, encode } from '../base/bytes';
-import type { Address } from '../sam/address';
-import { addressOf, sign, verify } from '../sam/destination';
-import type { Destination, DestinationKeys } from '../sam/destination';
+import { bytes, decode, encode } from '../base';
+import type { Address, Destination, DestinationKeys } from '../sam';
+import { addressOf, sign, verify } from '../sam';
 import { bundleSchema, identityKeyOf, identityKeySchema, signAs, signedBy } from './ratchet';
 import { copySchema, handshakeDatagram } from './wire';
 import type { Copy } from './wire';

@@ -1,6 +1,6 @@
-import { fromHex, sameBytes } from '../base/bytes';
-import type { Address } from '../sam/address';
-import type { Reader, Row, Tx } from '../store/table';
+import { fromHex, sameBytes } from '../base';
+import type { Address } from '../sam';
+import type { Reader, Row, Tx } from '../store';
 import type { LinkContext } from './context';
 import { MAX_TAKEN, takenFrame } from './frames';
 import type { RawEvent } from './frames';

@@ -1,9 +1,6 @@
-import { sameBytes } from '../base/bytes';
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
-import type { Address } from '../sam/address';
-import type { Destination } from '../sam/destination';
-import type { Reader, Tx } from '../store/table';
+import { CloveError, phrase, sameBytes } from '../base';
+import type { Address, Destination } from '../sam';
+import type { Reader, Tx } from '../store';
 import type { Role } from './channel';
 import type { LinkContext } from './context';
 import { ensurePositions } from './damage';

@@ -1,8 +1,6 @@
-import { Alarm } from '../base/clock';
-import { RateLimit } from '../base/rate';
-import type { Address } from '../sam/address';
-import type { Destination } from '../sam/destination';
-import type { Tx } from '../store/table';
+import { Alarm, RateLimit } from '../base';
+import type { Address, Destination } from '../sam';
+import type { Tx } from '../store';
 import type { LinkContext } from './context';
 import type { Handshake } from './handshake';
 import type { RoundTrip } from './round-trip';

@@ -1,6 +1,6 @@
-import { hex, sameBytes } from '../base/bytes';
-import type { Address } from '../sam/address';
-import type { Reader, Row, Tx } from '../store/table';
+import { hex, sameBytes } from '../base';
+import type { Address } from '../sam';
+import type { Reader, Row, Tx } from '../store';
 import type { LinkContext } from './context';
 import type { RemadeEvent } from './frames';
 import { eventKey, outboxTable, withheldTable } from './tables';

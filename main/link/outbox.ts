@@ -1,8 +1,6 @@
-import { decode, encode, fromHex, hex, sameBytes } from '../base/bytes';
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
-import type { Address } from '../sam/address';
-import type { Reader, Row, Tx } from '../store/table';
+import { CloveError, decode, encode, fromHex, hex, phrase, sameBytes } from '../base';
+import type { Address } from '../sam';
+import type { Reader, Row, Tx } from '../store';
 import { MAX_CARRIER_BYTES, MAX_EVENT_BYTES } from './channel';
 import type { Frame } from './channel';
 import type { LinkContext } from './context';

@@ -1,6 +1,5 @@
-import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
-import { RateLimit } from '../base/rate';
+import { Alarm, RateLimit } from '../base';
+import type { Clock } from '../base';
 
 /** i2pd loses most of a burst of datagrams, and next to none of those sent 2 ms apart. */
 const PER_SECOND = 450;

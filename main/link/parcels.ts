@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { count, decode, encode } from '../base/bytes';
-import type { Address } from '../sam/address';
-import type { Reader, Tx } from '../store/table';
+import { count, decode, encode } from '../base';
+import type { Address } from '../sam';
+import type { Reader, Tx } from '../store';
 import { MAX_EVENT_BYTES } from './channel';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';

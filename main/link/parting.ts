@@ -1,4 +1,4 @@
-import { Chore } from '../base/chore';
+import { Chore } from '../base';
 import type { LinkContext } from './context';
 import type { KnownPeers } from './known-peers';
 import type { PeerRecord, Positions } from './tables';

@@ -1,7 +1,5 @@
-import { sameBytes } from '../base/bytes';
-import { RateLimit } from '../base/rate';
-import type { Address } from '../sam/address';
-import type { Destination } from '../sam/destination';
+import { RateLimit, sameBytes } from '../base';
+import type { Address, Destination } from '../sam';
 import type { Presence } from './channel';
 import { isActive } from './context';
 import type { LinkContext } from './context';

@@ -1,5 +1,5 @@
-import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
+import { Alarm } from '../base';
+import type { Clock } from '../base';
 import type { Presence } from './channel';
 import type { Dialer } from './dialer';
 import type { RoundTrip } from './round-trip';

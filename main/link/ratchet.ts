@@ -4,7 +4,7 @@ import { createPrivateKey, createPublicKey, randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import type * as Signal from '@signalapp/libsignal-client';
 import { z } from 'zod';
-import { bytes } from '../base/bytes';
+import { bytes } from '../base';
 
 /** The whole of Clove's use of libsignal. Each function takes a session's bytes and returns the new ones. */
 

@@ -1,7 +1,7 @@
-import { decode, sameBytes } from '../base/bytes';
-import type { RateLimit } from '../base/rate';
-import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import { decode, sameBytes } from '../base';
+import type { RateLimit } from '../base';
+import type { Address } from '../sam';
+import type { Tx } from '../store';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { lostFrame } from './frames';

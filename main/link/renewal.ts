@@ -1,7 +1,6 @@
-import { sameBytes } from '../base/bytes';
-import { Chore } from '../base/chore';
-import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import { Chore, sameBytes } from '../base';
+import type { Address } from '../sam';
+import type { Tx } from '../store';
 import type { LinkContext } from './context';
 import { keysTable } from './tables';
 import type { Keys } from './tables';

@@ -1,4 +1,4 @@
-import { Recent } from '../base/recent';
+import { Recent } from '../base';
 import { covers } from './ranges';
 import type { Span } from './ranges';
 

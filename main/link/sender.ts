@@ -1,8 +1,7 @@
-import { encode, sameBytes } from '../base/bytes';
-import { Alarm } from '../base/clock';
-import type { RateLimit } from '../base/rate';
-import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import { Alarm, encode, sameBytes } from '../base';
+import type { RateLimit } from '../base';
+import type { Address } from '../sam';
+import type { Tx } from '../store';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { confirm, renewEpoch } from './outbox';

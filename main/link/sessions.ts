@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { deriveKey, KEY_BYTES } from '../base/aead';
-import { bytes, decode, encode, sameBytes } from '../base/bytes';
-import type { Address } from '../sam/address';
-import type { Tx } from '../store/table';
+import { bytes, decode, deriveKey, encode, KEY_BYTES, sameBytes } from '../base';
+import type { Address } from '../sam';
+import type { Tx } from '../store';
 import { isActive, partiesOf } from './context';
 import type { LinkContext } from './context';
 import { follow, isBelievable, rankOf, stampOf } from './copies';

@@ -1,9 +1,6 @@
-import type { Cancel } from '../base/clock';
-import { Emitter } from '../base/emitter';
-import { RateLimit } from '../base/rate';
-import { Recent } from '../base/recent';
-import type { Address } from '../sam/address';
-import type { Destination } from '../sam/destination';
+import type { Cancel } from '../base';
+import { Emitter, RateLimit, Recent } from '../base';
+import type { Address, Destination } from '../sam';
 import type { LinkOptions } from './context';
 import { newerStamp } from './copies';
 import { signHandshake, verifyHandshake } from './handshake';

@@ -1,10 +1,7 @@
 import { z } from 'zod';
-import { KEY_BYTES } from '../base/aead';
-import { bytes, count, hex } from '../base/bytes';
-import { addressSchema } from '../sam/address';
-import { destinationSchema } from '../sam/destination';
-import { spareOf } from '../store/doubled-mirror';
-import { defineTable } from '../store/table';
+import { bytes, count, hex, KEY_BYTES } from '../base';
+import { addressSchema, destinationSchema } from '../sam';
+import { defineTable, spareOf } from '../store';
 import { MAX_CARRIER_BYTES, roles } from './channel';
 import { FINGERPRINT_BYTES, MAX_INTRO_BYTES, offerIdSchema } from './handshake';
 import { bundleSecretsSchema, identityKeySchema } from './ratchet';

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { SEAL_OVERHEAD, seal, unseal } from '../base/aead';
-import { asBuffer, bytes, count, decode, encode } from '../base/bytes';
+import { asBuffer, bytes, count, decode, encode, seal, SEAL_OVERHEAD, unseal } from '../base';
 import { MAX_CARRIER_BYTES } from './channel';
 
 const MAGIC = Buffer.from('CLV\x01', 'latin1');

@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { sameBytes } from '../base/bytes';
-import { systemCodeOf } from '../base/errors';
+import { sameBytes, systemCodeOf } from '../base';
 import { pictureOf } from './examine';
 import { HEAD_BYTES, imageTypeOf, type Picture } from './formats';
 import { MAX_SHOWN_BYTES } from './limits';

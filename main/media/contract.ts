@@ -1,6 +1,7 @@
 import { z } from 'zod';
 
 export { MAX_ALBUM, MAX_CLEANED_BYTES, MAX_SHOWN_BYTES, MAX_SHOWN_PIXELS } from './limits';
+export { HEAD_BYTES, imageTypeOf, whyUncleaned } from './formats';
 
 export const pictureSchema = z.object({
   /** From the file's first bytes, never its name. */
@@ -9,7 +10,6 @@ export const pictureSchema = z.object({
   width: z.number(),
   height: z.number(),
 });
-
 
 /** A picture that a chat shows. One that was pasted has no path. */
 export const pictureFileSchema = pictureSchema.extend({

@@ -1,5 +1,5 @@
 import type { Phrase } from '../../locales';
-import { phrase } from '../base/phrase';
+import { phrase } from '../base/contract';
 
 export interface Picture {
   /** From the file's first bytes, never its name. */

@@ -1,9 +1,5 @@
-import { hex } from '../base/bytes';
-import { type Clock, type Random, sleep } from '../base/clock';
-import { Emitter } from '../base/emitter';
-import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
-import { type Phrase, phrase } from '../base/phrase';
+import { CloveError, Emitter, hex, phrase, sleep } from '../base';
+import type { Clock, Log, Phrase, Random } from '../base';
 import { Child } from './child';
 import type { Access } from './config';
 import { ControlClient, type ControlTarget } from './control';

@@ -1,7 +1,8 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
-import { type Phrase, phrase, verbatim } from '../base/phrase';
+import type { Phrase } from '../base';
+import { phrase, verbatim } from '../base';
 import { systemCause } from './system-cause';
 
 /** i2pd stops in about a second. The desktop app allows 8 for all of its parts. */

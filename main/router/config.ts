@@ -1,5 +1,4 @@
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
 
 export const LOOPBACK = '127.0.0.1';
 /** In the router's folder. It is the user's file: Clove reads it at each start and never writes it. */

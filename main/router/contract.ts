@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { phraseSchema } from '../base/phrase-schema';
+import { phraseSchema } from '../base/contract';
 
 export { BANDWIDTH_SAMPLES, SAMPLE_SECONDS } from './limits';
 

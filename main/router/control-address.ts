@@ -1,7 +1,6 @@
-import { CloveError } from '../base/errors';
-import { type Phrase, phrase } from '../base/phrase';
-import { parseBridge } from '../sam/bridge-address';
-import { formatBridge } from '../sam/config';
+import { CloveError, phrase } from '../base';
+import type { Phrase } from '../base';
+import { formatBridge, parseBridge } from '../sam';
 
 const I2PD_PORT = 7650;
 const JAVA_CONSOLE_PORT = 7657;

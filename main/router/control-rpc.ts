@@ -3,8 +3,7 @@ import { type IncomingMessage, request } from 'node:http';
 import { connect, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { z } from 'zod';
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
 
 /** A router answers in milliseconds, from memory. */
 const REPLY_MS = 5000;

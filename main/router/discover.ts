@@ -1,5 +1,6 @@
 import { BlockList, isIPv6 } from 'node:net';
-import { type BridgeAddress, DEFAULT_BRIDGE } from '../sam/bridge-address';
+import type { BridgeAddress } from '../sam';
+import { DEFAULT_BRIDGE } from '../sam';
 import type { Dialect } from './contract';
 import { isListening } from './ports';
 

@@ -1,4 +1,5 @@
-import { type Phrase, phrase } from '../base/phrase';
+import type { Phrase } from '../base';
+import { phrase } from '../base';
 import type { Dialect, RouterFacts } from './contract';
 
 export const CLOCK_ADVICE = phrase('router.network.clockSkew.advice');

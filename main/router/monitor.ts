@@ -1,6 +1,5 @@
-import { Alarm, type Clock } from '../base/clock';
-import { Emitter } from '../base/emitter';
-import { type Phrase, phrase } from '../base/phrase';
+import { Alarm, Emitter, phrase } from '../base';
+import type { Clock, Phrase } from '../base';
 import type { RouterInfo } from './contract';
 import { ControlClient, type ControlTarget } from './control';
 import { ControlError } from './control-rpc';

@@ -1,8 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect, createServer, type Server } from 'node:net';
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
 import { LOOPBACK } from './config';
 
 const MAX_TRIES = 50;

@@ -1,4 +1,5 @@
-import { type Phrase, phrase } from '../base/phrase';
+import type { Phrase } from '../base';
+import { phrase } from '../base';
 import { EXTRA_FILE } from './config';
 import { CLOCK_ADVICE } from './facts';
 

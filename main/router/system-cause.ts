@@ -1,5 +1,5 @@
-import { systemCodeOf } from '../base/errors';
-import { type Phrase, phrase, verbatim } from '../base/phrase';
+import { phrase, systemCodeOf, verbatim } from '../base';
+import type { Phrase } from '../base';
 
 /** An error's code, such as ENOSPC. Its message may hold a path. */
 export function systemCause(error: unknown): Phrase {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { refusal } from '../base/phrase';
+import { refusal } from '../base/contract';
 
 /** A b32 address in its one canonical form. The last letter holds a single bit of the hash, so it is a or q. */
 export const addressSchema = z

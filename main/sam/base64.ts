@@ -1,4 +1,4 @@
-import { asBuffer } from '../base/bytes';
+import { asBuffer } from '../base';
 
 /** I2P's base64, which has `-` and `~` for `+` and `/`. */
 export function toBase64(bytes: Uint8Array): string {

@@ -1,6 +1,6 @@
 import { isIP, isIPv6 } from 'node:net';
-import { CloveError } from '../base/errors';
-import { type Phrase, phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
+import type { Phrase } from '../base';
 
 export interface BridgeAddress {
   host: string;

@@ -1,6 +1,6 @@
 import { Socket } from 'node:net';
-import type { Clock } from '../base/clock';
-import { systemCodeOf } from '../base/errors';
+import type { Clock } from '../base';
+import { systemCodeOf } from '../base';
 import { formatBridge, type SamConfig } from './config';
 import { noBridgeError, SamError } from './errors';
 import { expectOk, type Fields, formatLine, type Line, MAX_LINE_BYTES, parseLine } from './line';

@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net';
-import { type Clock, type Random, sleep } from '../base/clock';
-import { Emitter, type Source } from '../base/emitter';
-import type { Log } from '../base/log';
+import type { Clock, Log, Random, Source } from '../base';
+import { Emitter, sleep } from '../base';
 import { isSameConfig, type SamConfig, type SessionStyle, sessionStyles } from './config';
 import { addressOf, type Destination, type DestinationKeys, destinationOf } from './destination';
 import { SamError } from './errors';

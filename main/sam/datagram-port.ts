@@ -1,9 +1,8 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { isIPv6 } from 'node:net';
-import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
+import type { Log } from '../base';
 import { type Destination, destinationSchema, MAX_DESTINATION_CHARS } from './destination';
 import { SamError } from './errors';
 import type { Datagram } from './network';

@@ -8,7 +8,7 @@ import {
 } from 'node:crypto';
 import { base32nopad } from '@scure/base';
 import { z } from 'zod';
-import type { Random } from '../base/clock';
+import type { Random } from '../base';
 import { type Address, addressSchema } from './address';
 import { fromBase64, toBase64 } from './base64';
 

@@ -1,5 +1,5 @@
-import { CloveError } from '../base/errors';
-import { type Phrase, phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
+import type { Phrase } from '../base';
 
 /** What each result code of SAM v3 means for the user. */
 const RESULT_PHRASES = {

@@ -1,4 +1,4 @@
-import type { Clock } from '../base/clock';
+import type { Clock } from '../base';
 
 /**
  * i2pd destroys a destination 5 s after its session closes. A session made on the same keys meanwhile is told OK,

@@ -1,4 +1,4 @@
-import { phrase } from '../base/phrase';
+import { phrase } from '../base';
 import { errorOfResult, SamError } from './errors';
 
 /** Both routers refuse a longer line, and write none. */

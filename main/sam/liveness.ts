@@ -1,6 +1,5 @@
-import { asBuffer } from '../base/bytes';
-import type { Clock } from '../base/clock';
-import { Emitter } from '../base/emitter';
+import { asBuffer, Emitter } from '../base';
+import type { Clock } from '../base';
 import { LOCAL_REPLY_MS } from './bridge-socket';
 import { SamError } from './errors';
 import { Nap } from './nap';

@@ -1,4 +1,4 @@
-import type { Cancel, Clock } from '../base/clock';
+import type { Cancel, Clock } from '../base';
 import { addressSchema } from './address';
 import type { BridgeSocket } from './bridge-socket';
 import { addressOf, type Destination, destinationSchema } from './destination';

@@ -1,4 +1,4 @@
-import type { Clock } from '../base/clock';
+import type { Clock } from '../base';
 
 /** A wait that can be cut short. A wake with nobody waiting cuts the next wait short. */
 export class Nap {

@@ -1,5 +1,6 @@
 import { networkInterfaces } from 'node:os';
-import { Alarm, type Cancel, type Clock } from '../base/clock';
+import { Alarm } from '../base';
+import type { Cancel, Clock } from '../base';
 
 const POLL_MS = 2000;
 

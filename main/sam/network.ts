@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { Source } from '../base/emitter';
+import type { Source } from '../base';
 import type { Address } from './address';
 import type { Destination } from './destination';
 

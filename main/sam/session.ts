@@ -1,9 +1,6 @@
 import type { Socket } from 'node:net';
-import { hex } from '../base/bytes';
-import { type Clock, type Random, sleep } from '../base/clock';
-import { Emitter } from '../base/emitter';
-import type { Log } from '../base/log';
-import { phrase } from '../base/phrase';
+import { Emitter, hex, phrase, sleep } from '../base';
+import type { Clock, Log, Random } from '../base';
 import { BridgeSocket, LOCAL_REPLY_MS } from './bridge-socket';
 import { type SamConfig, type SessionStyle, udpPortOf } from './config';
 import { DatagramPort } from './datagram-port';

@@ -1,4 +1,4 @@
-import { sleep } from '../base/clock';
+import { sleep } from '../base';
 import { addressOf, createKeys, type Destination } from './destination';
 import { SamError } from './errors';
 import { Session, type SessionOptions } from './session';

@@ -1,4 +1,5 @@
-import { Alarm, type Cancel, type Clock } from '../base/clock';
+import { Alarm } from '../base';
+import type { Cancel, Clock } from '../base';
 
 const TICK_MS = 2000;
 /** A tick this far off means that the machine slept or its clock was set. */

@@ -1,6 +1,5 @@
-import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
+import type { Log } from '../base';
 import type { DumpPart } from './dump';
 import { createTableSql, OWN_TABLES_SQL, tablesOf, writeKeyRecords } from './layout';
 import { newRow, valueIn } from './rows';

@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { bytes, count } from '../base/bytes';
-import { Emitter } from '../base/emitter';
-import type { Log } from '../base/log';
+import { bytes, count, Emitter } from '../base';
+import type { Log } from '../base';
 import type { Backend, FoundRow } from './backend';
 import { isFiledRight, valueIn } from './rows';
 import { defineTable } from './table';

@@ -1,8 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { chmod, mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { CloveError, systemCodeOf } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase, systemCodeOf } from '../base';
 import { build } from './build';
 import type { BuildParts, Content } from './build';
 import { explainFileError, inUse, isDamagedDatabase, missingDatabase } from './errors';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { count } from '../base/bytes';
-import type { Log } from '../base/log';
+import { count } from '../base';
+import type { Log } from '../base';
 import { Mirror } from './mirror';
 import type { Store } from './store';
 import type { KeyedTable, Reader, Row, Tx } from './table';

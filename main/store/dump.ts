@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { bytes, count, encode } from '../base/bytes';
+import { bytes, count, encode } from '../base';
 import { reportsTable } from './damage';
 import type { DamageReport } from './damage';
 

@@ -1,5 +1,4 @@
-import { CloveError, systemCodeOf } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase, systemCodeOf } from '../base';
 
 const DAMAGED = phrase('store.damaged');
 

@@ -36,8 +36,10 @@ it('loses nothing to a kill while it builds the new file, or between the two ren
   const dir = await oldProfile();
   const kills: string[] = [];
   const root = await scratchFolder();
-  const kill = (name: string) =>
-    void cpSync(dir, join(root, name), { recursive: true }) ?? kills.push(join(root, name));
+  const kill = (name: string) => {
+    cpSync(dir, join(root, name), { recursive: true });
+    kills.push(join(root, name));
+  };
   const { close } = await openNotes(dir, { onProgress: ({ percent }) => kill(String(percent)) });
   await close();
   kill('between');

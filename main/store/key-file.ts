@@ -1,10 +1,7 @@
 import { open, readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { deriveKey, KEY_BYTES, seal, SEAL_OVERHEAD, unseal } from '../base/aead';
-import { asBuffer } from '../base/bytes';
-import { CloveError, systemCodeOf } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { asBuffer, CloveError, deriveKey, KEY_BYTES, phrase, seal, SEAL_OVERHEAD, systemCodeOf, unseal } from '../base';
 import { damagedKey } from './errors';
 import { COST, costSchema, newSalt, stretch } from './passphrase';
 import type { ProfileKey, ProfileKeys } from './sealer';

@@ -1,4 +1,4 @@
-import { Emitter } from '../base/emitter';
+import { Emitter } from '../base';
 import type { KeyedTable, Reader, Row, Tx } from './table';
 
 /** Unsealing this many takes some 10 ms. The window's page, which loads meanwhile, needs the thread in between. */

@@ -1,10 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { KEY_BYTES } from '../base/aead';
-import type { CloveError } from '../base/errors';
-import { silentLog } from '../base/log';
-import type { Log } from '../base/log';
+import { KEY_BYTES, silentLog } from '../base';
+import type { CloveError, Log } from '../base';
 import { build, migrateInPlace } from './build';
 import type { Content } from './build';
 import { LOG_LOSS, reportsTable } from './damage';

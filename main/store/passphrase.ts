@@ -1,9 +1,6 @@
 import { randomBytes, scrypt } from 'node:crypto';
 import { z } from 'zod';
-import { KEY_BYTES } from '../base/aead';
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
-import { normalisePassphrase } from '../base/text';
+import { CloveError, KEY_BYTES, normalisePassphrase, phrase } from '../base';
 
 export const SALT_BYTES = 16;
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count } from '../base/bytes';
+import { count } from '../base';
 import type { SealedTables } from './sealed-tables';
 import { PAGE_RUNS, RUN_IDS, runOf } from './secret-page';
 import { defineTable } from './table';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { open, rm, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { systemCodeOf } from '../base/errors';
+import { systemCodeOf } from '../base';
 
 /** Room to copy a full log of 4 MiB into the database, and for the largest job that deletes. */
 const MAX_RESERVE_BYTES = 8 * 1024 * 1024;

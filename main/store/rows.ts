@@ -1,4 +1,4 @@
-import { decode, encode } from '../base/bytes';
+import { decode, encode } from '../base';
 import type { FoundRow, NewRow } from './backend';
 import type { Table } from './table';
 

@@ -1,6 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { deriveKey, seal, unseal } from '../base/aead';
-import { asBuffer } from '../base/bytes';
+import { asBuffer, deriveKey, seal, unseal } from '../base';
 
 export interface ProfileKey {
   /** Counts the profile's keys, from 1. */

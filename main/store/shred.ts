@@ -1,6 +1,6 @@
 import { open, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { systemCodeOf } from '../base/errors';
+import { systemCodeOf } from '../base';
 
 const CHUNK_BYTES = 1024 * 1024;
 

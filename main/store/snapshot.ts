@@ -1,5 +1,4 @@
-import { CloveError } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { CloveError, phrase } from '../base';
 import type { FoundRow } from './backend';
 import { reportOf, reportsTable } from './damage';
 import { SkippedRows } from './dump';

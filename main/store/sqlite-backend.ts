@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { asError, systemCodeOf } from '../base/errors';
-import type { Log } from '../base/log';
+import { asError, systemCodeOf } from '../base';
+import type { Log } from '../base';
 import type { Backend, FoundRow, NewRow, Step } from './backend';
 import { Eraser } from './eraser';
 import { isDamagedDatabase } from './errors';

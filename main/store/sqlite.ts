@@ -1,8 +1,6 @@
 import sqlite3 from 'sqlite3';
 import { z } from 'zod';
-import { asBuffer } from '../base/bytes';
-import { CloveError, systemCodeOf } from '../base/errors';
-import { phrase } from '../base/phrase';
+import { asBuffer, CloveError, phrase, systemCodeOf } from '../base';
 import { damagedDatabase, diskFull, inUse } from './errors';
 
 export type Value = number | string | Uint8Array | null;

@@ -1,8 +1,6 @@
 import { z } from 'zod';
-import { Alarm } from '../base/clock';
-import type { Clock } from '../base/clock';
-import { Emitter } from '../base/emitter';
-import type { Log } from '../base/log';
+import { Alarm, Emitter } from '../base';
+import type { Clock, Log } from '../base';
 import type { Store } from './store';
 import { defineTable } from './table';
 import type { Tx } from './table';

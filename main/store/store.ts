@@ -1,9 +1,5 @@
-import { Emitter } from '../base/emitter';
-import type { Source } from '../base/emitter';
-import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
-import type { Phrase } from '../base/phrase';
-import { phrase } from '../base/phrase';
+import { CloveError, Emitter, phrase } from '../base';
+import type { Log, Phrase, Source } from '../base';
 import type { Backend } from './backend';
 import { DamageReports } from './damage';
 import type { DamageHandler, Loss } from './damage';

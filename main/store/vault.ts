@@ -1,9 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { KEY_BYTES } from '../base/aead';
-import { Emitter } from '../base/emitter';
-import { CloveError } from '../base/errors';
-import type { Log } from '../base/log';
-import { phrase } from '../base/phrase';
+import { CloveError, Emitter, KEY_BYTES, phrase } from '../base';
+import type { Log } from '../base';
 import { explainFileError } from './errors';
 import { adoptStagedKeyFile, settleKeyFile, stageKeyFile, unwrapKey, wrapKeys } from './key-file';
 import type { KeyFile, Keyring, Protection } from './key-file';

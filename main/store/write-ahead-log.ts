@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
-import { systemCodeOf } from '../base/errors';
+import { systemCodeOf } from '../base';
 import { PAGE_BYTES } from './layout';
 
 // The layout is that of "The Write-Ahead Log" in SQLite's "Database File Format".

@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net';
-import type { Channel } from '../link/channel';
-import type { Address } from '../sam/address';
-import type { Network } from '../sam/network';
+import type { Channel } from '../link';
+import type { Address, Network } from '../sam';
 import { makeRoomForChunks } from './heap';
 
 /** Opens streams to peers by their addresses. */

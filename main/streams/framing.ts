@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { asBuffer } from '../base/bytes';
+import { asBuffer } from '../base';
 
 /** A frame's code (1) and its body's length (4). */
 const HEAD_BYTES = 5;

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { Address } from '../sam/address';
+import type { Address } from '../sam';
 import { makeRoomForChunks } from './heap';
 
 /** A dialler's own cap, with room for streams that it has closed and we have yet to hear of. */

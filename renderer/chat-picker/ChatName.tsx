@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { shortAddress } from '../../main/base/text';
+import { shortAddress } from '../../main/base/contract';
 import type { Chat } from '../state/chat';
 import './ChatName.css';
 

@@ -1,6 +1,6 @@
 import { BellOff, Paperclip, Pin } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { clip } from '../../main/base/text';
+import { clip } from '../../main/base/contract';
 import { ChatName } from '../chat-picker/ChatName';
 import { VerifiedMark } from '../contacts/VerifiedMark';
 import { describeGroup } from '../groups/people';

@@ -9,9 +9,8 @@ import {
   useRef,
   useState,
 } from 'react';
-import { messageOf } from '../../main/base/errors';
-import { utf8Length } from '../../main/base/text';
-import { MAX_MESSAGE_BYTES } from '../../main/features/chat/limits';
+import { messageOf, utf8Length } from '../../main/base/contract';
+import { MAX_MESSAGE_BYTES } from '../../main/features/chat/contract';
 import { mentionedIn } from '../groups/mentions';
 import { useMentionPicker } from '../groups/use-mention-picker';
 import { call } from '../state/call';

@@ -1,5 +1,5 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { messageOf } from '../../main/base/errors';
+import { messageOf } from '../../main/base/contract';
 import type { Message } from '../../main/features/chat/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';

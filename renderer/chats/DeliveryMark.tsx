@@ -1,7 +1,7 @@
 import { Check, CheckCheck, Clock3, Inbox } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Message } from '../../main/features/chat/contract';
-import { isGroupId } from '../../main/features/chat/ids';
+import { isGroupId } from '../../main/features/chat/contract';
 
 export type Delivery = Message['state'] | 'read';
 

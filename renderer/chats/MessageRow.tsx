@@ -1,7 +1,7 @@
 import { Ellipsis, Forward, Reply, SmilePlus, Timer } from 'lucide-react';
 import { type FocusEvent, type KeyboardEvent, memo, type MouseEvent, type ReactNode, useRef, useState } from 'react';
 import type { Message } from '../../main/features/chat/contract';
-import { isGroupId } from '../../main/features/chat/ids';
+import { isGroupId } from '../../main/features/chat/contract';
 import { Byline } from '../groups/Byline';
 import { authorName } from '../state/chat';
 import { useMirror } from '../state/engine';

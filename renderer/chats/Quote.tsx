@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { clip } from '../../main/base/text';
+import { clip } from '../../main/base/contract';
 import type { Message } from '../../main/features/chat/contract';
 import { authorName } from '../state/chat';
 import { useMirror } from '../state/engine';

@@ -1,6 +1,6 @@
 import { create } from 'zustand';
-import { type Message } from '../../main/features/chat/contract';
-import { MAX_DRAFT_LENGTH } from '../../main/features/chat/limits';
+import type { Message } from '../../main/features/chat/contract';
+import { MAX_DRAFT_LENGTH } from '../../main/features/chat/contract';
 import { call } from '../state/call';
 import { focusComposer } from '../state/navigation';
 import { attempt } from '../ui/Toasts';

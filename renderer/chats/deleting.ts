@@ -1,6 +1,6 @@
 import type { Message } from '../../main/features/chat/contract';
 import type { Transfer } from '../../main/features/transfers/contract';
-import { isOver } from '../../main/features/transfers/limits';
+import { isOver } from '../../main/features/transfers/contract';
 
 /** What deleting a message does besides, which the user is told first. */
 export function stoppedByDeleting(message: Message, transfer: Transfer | undefined): string | undefined {

@@ -1,5 +1,5 @@
-import { type Message } from '../../main/features/chat/contract';
-import { countsAsUnread } from '../../main/features/chat/unread';
+import type { Message } from '../../main/features/chat/contract';
+import { countsAsUnread } from '../../main/features/chat/contract';
 import { dayNumber } from '../ui/format';
 
 /** Messages further apart than this are separate thoughts. */

@@ -1,5 +1,5 @@
 import { createStore, type StoreApi } from 'zustand';
-import { messageOf } from '../../main/base/errors';
+import { messageOf } from '../../main/base/contract';
 import type { ChatSummary, Message } from '../../main/features/chat/contract';
 import { call } from '../state/call';
 import { lastOf, spanOf, withMessage, withNewer, withOlder, withoutMessage, type Span } from './span';

@@ -1,7 +1,7 @@
 import { Copy, ExternalLink, FolderOpen, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
 import type { Message } from '../../main/features/chat/contract';
 import { pathsToForward } from '../../main/desktop/contract';
-import { isGroupId } from '../../main/features/chat/ids';
+import { isGroupId } from '../../main/features/chat/contract';
 import type { Transfer } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { useEngine } from '../state/engine';

@@ -1,4 +1,4 @@
-import { clip } from '../../main/base/text';
+import { clip } from '../../main/base/contract';
 import type { Message } from '../../main/features/chat/contract';
 
 /** The virtual list needs indexes that stay above zero however much is put in front. */

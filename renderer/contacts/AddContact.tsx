@@ -1,6 +1,6 @@
 import { ShieldCheck } from 'lucide-react';
 import { useCallback, useState, type ReactNode } from 'react';
-import type { Unsubscribe } from '../../main/base/emitter';
+import type { Unsubscribe } from '../../main/base/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { showChat } from '../state/navigation';

@@ -1,6 +1,6 @@
 import { type ReactNode, useCallback, useState } from 'react';
 import type { Group } from '../../main/features/groups/contract';
-import { MAX_MEMBERS } from '../../main/features/groups/limits';
+import { MAX_MEMBERS } from '../../main/features/groups/contract';
 import { ChatPicker } from '../chat-picker/ChatPicker';
 import { call } from '../state/call';
 import type { Chat } from '../state/chat';

@@ -1,5 +1,5 @@
 import { type KeyboardEvent, type ReactNode, type TextareaHTMLAttributes, useId, useState } from 'react';
-import { fold } from '../../main/base/fold';
+import { fold } from '../../main/base/contract';
 import type { Group } from '../../main/features/groups/contract';
 import { useMirror } from '../state/engine';
 import { memberNames } from '../state/member-names';

@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { FULL_LOCK_NOTICE, type Lock, SCREEN_LOCK_NOTICE } from '../../main/api/lock-contract';
+import type { Lock } from '../../main/api/contract';
+import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE } from '../../main/api/contract';
 import { showProfiles } from '../settings/Profiles';
 import { call } from '../state/call';
 import { Button } from '../ui/Button';
@@ -10,7 +11,8 @@ import { Logo } from '../ui/Logo';
 import { TaskProgress } from '../ui/TaskProgress';
 import { Toasts } from '../ui/Toasts';
 import { useAction } from '../ui/use-action';
-import '../shell/Welcome.css';
+import '../ui/Welcome.css';
+import { inEnglish } from '../../locales';
 
 export default function LockScreen({ lock }: { lock: Lock }): ReactNode {
   const [passphrase, setPassphrase] = useState('');
@@ -21,7 +23,7 @@ export default function LockScreen({ lock }: { lock: Lock }): ReactNode {
         <header>
           <Logo size={96} />
           <h1>Clove is locked</h1>
-          <p className="soft">{lock === 'full' ? FULL_LOCK_NOTICE : SCREEN_LOCK_NOTICE}</p>
+          <p className="soft">{lock === 'full' ? inEnglish(FULL_LOCK_NOTICE) : inEnglish(SCREEN_LOCK_NOTICE)}</p>
         </header>
         <TextField
           label="Passphrase"

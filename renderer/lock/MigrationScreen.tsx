@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
-import type { Progress } from '../../main/store/progress';
+import type { Progress } from '../../main/store/contract';
 import { Logo } from '../ui/Logo';
 import { TaskProgress } from '../ui/TaskProgress';
-import '../shell/Welcome.css';
+import '../ui/Welcome.css';
 
 export default function MigrationScreen({ first }: { first: Progress }): ReactNode {
   return (

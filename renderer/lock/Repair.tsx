@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { KEPT_ORIGINAL_NOTICE } from '../../main/api/lock-contract';
+import { KEPT_ORIGINAL_NOTICE } from '../../main/api/contract';
 import { showProfiles } from '../settings/Profiles';
 import { call } from '../state/call';
 import { Banner } from '../ui/Banner';
@@ -10,7 +10,8 @@ import { Logo } from '../ui/Logo';
 import { TaskProgress } from '../ui/TaskProgress';
 import { Toasts } from '../ui/Toasts';
 import { useAction } from '../ui/use-action';
-import '../shell/Welcome.css';
+import '../ui/Welcome.css';
+import { inEnglish } from '../../locales';
 
 const OFFER = 'A repair saves all that can still be read, and Clove then says what was lost.';
 
@@ -19,7 +20,8 @@ function useRepair(hasPassphrase: boolean): { fields: ReactNode; run: () => Prom
   const fields = (
     <>
       <Banner tone="info" title="A copy of the damaged database is kept">
-        It will be in the profile’s folder, under a name that starts with “clove.damaged”. {KEPT_ORIGINAL_NOTICE}
+        It will be in the profile’s folder, under a name that starts with “clove.damaged”.{' '}
+        {inEnglish(KEPT_ORIGINAL_NOTICE)}
       </Banner>
       {hasPassphrase && (
         <TextField label="Passphrase" type="password" value={passphrase} onChange={setPassphrase} autoFocus />

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { HIDDEN } from '../../main/features/profile/limits';
+import { HIDDEN } from '../../main/features/profile/contract';
 import { useMirror } from '../state/engine';
 import { TextField } from '../ui/fields';
 import type { Form } from './edits';

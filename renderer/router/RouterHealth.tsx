@@ -1,5 +1,6 @@
 import { lazy, Suspense, useEffect, useState, type ReactNode } from 'react';
-import { BANDWIDTH_SAMPLES, SAMPLE_SECONDS, type RouterFacts, type RouterInfo } from '../../main/router/contract';
+import { BANDWIDTH_SAMPLES, SAMPLE_SECONDS } from '../../main/router/contract';
+import type { RouterFacts, RouterInfo } from '../../main/router/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';

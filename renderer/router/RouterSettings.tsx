@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { inEnglish } from '../../locales';
 import { describeHops } from '../../main/features/connection/contract';
-import { MAX_ROUTER_SHARE } from '../../main/features/profile/limits';
+import { MAX_ROUTER_SHARE } from '../../main/features/profile/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';

@@ -1,7 +1,8 @@
 import { Check, CircleHelp, LoaderCircle, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { inEnglish } from '../../locales';
-import { STEP_TITLES, type ConnectionStatus, type StepName } from '../../main/features/connection/contract';
+import { STEP_TITLES } from '../../main/features/connection/contract';
+import type { ConnectionStatus, StepName } from '../../main/features/connection/contract';
 
 const DETAILS: Record<StepName, string> = {
   router: 'Reach the program that joins you to I2P.',

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { inEnglish } from '../../locales';
-import { phrase } from '../../main/base/phrase';
+import { phrase } from '../../main/base/contract';
 import { call } from '../state/call';
 import { Banner } from '../ui/Banner';
 import { Button } from '../ui/Button';

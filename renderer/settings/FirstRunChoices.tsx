@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
 import type { Picked } from '../../main/desktop/contract';
-import { IMPORT_NOTICE } from '../../main/api/lock-contract';
+import { IMPORT_NOTICE } from '../../main/api/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';
@@ -11,6 +11,7 @@ import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
 import { showProfiles } from './Profiles';
 import { restore } from './Restore';
+import { inEnglish } from '../../locales';
 
 const askIfBlank = (): Promise<boolean> => call('profile.isBlank', {});
 const askIfUnfinished = (): Promise<string | null> => call('profile.unfinished', {});
@@ -72,7 +73,7 @@ function ImportKeys({ onClose }: { onClose: () => void }): ReactNode {
           setFile(undefined);
         }}
       />
-      <Banner tone="warn">{IMPORT_NOTICE}</Banner>
+      <Banner tone="warn">{inEnglish(IMPORT_NOTICE)}</Banner>
     </FormDialog>
   );
 }

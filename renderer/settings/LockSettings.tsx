@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { SCREEN_LOCK_NOTICE } from '../../main/api/lock-contract';
+import { SCREEN_LOCK_NOTICE } from '../../main/api/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button } from '../ui/Button';
@@ -9,6 +9,7 @@ import { Section } from '../ui/layout';
 import { lockNow } from '../ui/lock-now';
 import { announce, attempt } from '../ui/Toasts';
 import { useNewPassphrase } from './NewPassphrase';
+import { inEnglish } from '../../locales';
 
 const IDLE_MINUTES = [0, 1, 5, 15, 60];
 
@@ -40,7 +41,7 @@ function Locks(): ReactNode {
     <>
       <FieldRow
         label="Screen lock"
-        hint={`Hides chats and notification text, and refuses commands. ${SCREEN_LOCK_NOTICE}`}
+        hint={`Hides chats and notification text, and refuses commands. ${inEnglish(SCREEN_LOCK_NOTICE)}`}
       >
         <Button onPress={() => lockNow(false)}>Lock now</Button>
       </FieldRow>

@@ -1,8 +1,7 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { inEnglish } from '../../locales';
 import type { MailboxStatus } from '../../main/features/mailbox/contract';
-import { EXPIRY_DAYS } from '../../main/features/mailbox/limits';
-import { MAILBOX_STATES, UNTOLD } from '../../main/features/mailbox/states';
+import { EXPIRY_DAYS, MAILBOX_STATES, UNTOLD } from '../../main/features/mailbox/contract';
 import { ChatName } from '../chat-picker/ChatName';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';

@@ -1,7 +1,8 @@
 import { Ban, Check } from 'lucide-react';
 import type { ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
-import { MARK_COLOURS, MAX_LABEL_LENGTH, type MarkColour } from '../../main/desktop/contract';
+import { MARK_COLOURS, MAX_LABEL_LENGTH } from '../../main/desktop/contract';
+import type { MarkColour } from '../../main/desktop/contract';
 import { changeMark, useMark } from '../state/mark';
 import { Button } from '../ui/Button';
 import { Caption, FieldRow } from '../ui/fields';

@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import { normalisePassphrase } from '../../main/base/text';
+import { normalisePassphrase } from '../../main/base/contract';
 import { TextField } from '../ui/fields';
 
 /** Two fields for one new passphrase. `take` gives it, or throws if they differ. */

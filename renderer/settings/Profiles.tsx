@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { ProfileEntry } from '../../main/api/lock-contract';
+import type { ProfileEntry } from '../../main/api/contract';
 import { Button } from '../ui/Button';
 import { Dialog, openDialog } from '../ui/Dialog';
 import { FieldRow } from '../ui/fields';

@@ -1,13 +1,14 @@
 import { useState, type ReactNode } from 'react';
 import type { Result } from '../../main/api/contract';
 import type { Picked } from '../../main/desktop/contract';
-import { OLD_COPY_WARNING } from '../../main/api/lock-contract';
+import { OLD_COPY_WARNING } from '../../main/api/contract';
 import { call } from '../state/call';
 import { Avatar } from '../ui/Avatar';
 import { Banner } from '../ui/Banner';
 import { FormDialog, openDialog } from '../ui/Dialog';
 import { TextField } from '../ui/fields';
 import { formatMoment } from '../ui/format';
+import { inEnglish } from '../../locales';
 
 export async function restore(): Promise<void> {
   const [file] = await window.clove.pick('fileToImport');
@@ -63,7 +64,7 @@ function TakeOver({ backup: { name, address, madeAt }, run, onClose }: TakeOverP
       </div>
       <code className="address">{address}</code>
       <p className="soft">This copy takes over the address. It has nothing from after that date.</p>
-      <Banner tone="warn">{OLD_COPY_WARNING}</Banner>
+      <Banner tone="warn">{inEnglish(OLD_COPY_WARNING)}</Banner>
     </FormDialog>
   );
 }

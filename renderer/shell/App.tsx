@@ -1,6 +1,6 @@
 import { CircleAlert } from 'lucide-react';
 import { Component, lazy, type ReactNode, Suspense, useDeferredValue, useEffect, useState } from 'react';
-import { messageOf } from '../../main/base/errors';
+import { messageOf } from '../../main/base/contract';
 import { ChatsView } from '../chats/ChatsView';
 import { followLinks } from '../contacts/AddContact';
 import { StorageProblem } from '../lock/StorageProblem';

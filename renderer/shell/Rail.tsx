@@ -1,7 +1,7 @@
 import { ArrowDownUp, MessageCircle, Settings, Waypoints, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
-import { countUnread } from '../../main/features/chat/unread';
+import { countUnread } from '../../main/features/chat/contract';
 import { showOwnAddress } from '../contacts/dialogs';
 import { describePhase } from '../router/phases';
 import { useMirror } from '../state/engine';

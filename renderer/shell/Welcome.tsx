@@ -9,7 +9,7 @@ import { Button } from '../ui/Button';
 import { TextField } from '../ui/fields';
 import { Logo } from '../ui/Logo';
 import { useAction } from '../ui/use-action';
-import './Welcome.css';
+import '../ui/Welcome.css';
 
 /** The first run. `onStart` keeps it on screen once the profile has a name, until `onDone`. */
 export default function Welcome({ onStart, onDone }: { onStart: () => void; onDone: () => void }): ReactNode {

@@ -1,5 +1,5 @@
 import type { Params, Result } from '../../main/api/contract';
-import type { PageMethod } from '../../main/desktop/page-methods';
+import type { PageMethod } from '../../main/desktop';
 import type { Bridge } from '../../preload/bridge';
 
 let lastId = 0;

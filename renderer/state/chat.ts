@@ -1,7 +1,6 @@
-import { fold } from '../../main/base/fold';
-import { shortAddress } from '../../main/base/text';
+import { fold, shortAddress } from '../../main/base/contract';
 import type { ChatSummary } from '../../main/features/chat/contract';
-import { unreadIn } from '../../main/features/chat/unread';
+import { unreadIn } from '../../main/features/chat/contract';
 import type { Contact } from '../../main/features/contacts/contract';
 import type { Group } from '../../main/features/groups/contract';
 import { memberNames } from './member-names';

@@ -1,6 +1,6 @@
 import { create } from 'zustand';
 import type { ApiEvent } from '../../main/api/contract';
-import { messageOf } from '../../main/base/errors';
+import { messageOf } from '../../main/base/contract';
 import { call } from './call';
 import { applyEvent, type Mirror } from './mirror';
 

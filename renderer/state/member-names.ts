@@ -1,5 +1,5 @@
 import type { Group } from '../../main/features/groups/contract';
-import { namesIn } from '../../main/features/groups/names';
+import { namesIn } from '../../main/features/groups/contract';
 import type { Mirror } from './mirror';
 
 const known = new WeakMap<Group, { contacts: Mirror['contacts']; names: Map<string, string> }>();

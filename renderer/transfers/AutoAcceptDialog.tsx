@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { Contact } from '../../main/features/contacts/contract';
-import { MAX_DROP_BYTES } from '../../main/features/transfers/limits';
+import { MAX_DROP_BYTES } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { FormDialog, openDialog } from '../ui/Dialog';

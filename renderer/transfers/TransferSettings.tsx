@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Params } from '../../main/api/contract';
-import { MIN_SPEED_CAP } from '../../main/features/transfers/limits';
+import { MIN_SPEED_CAP } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { Button } from '../ui/Button';

@@ -1,6 +1,6 @@
-import { isGroupId } from '../../main/features/chat/ids';
+import { isGroupId } from '../../main/features/chat/contract';
 import type { Transfer } from '../../main/features/transfers/contract';
-import { isOver } from '../../main/features/transfers/limits';
+import { isOver } from '../../main/features/transfers/contract';
 import { formatBytes, formatDuration, formatSpeed, plural } from '../ui/format';
 
 type Drop = Pick<Transfer, 'name' | 'kind' | 'files' | 'size'>;

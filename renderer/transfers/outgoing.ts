@@ -1,8 +1,8 @@
 import type { Result } from '../../main/api/contract';
-import { oneLine } from '../../main/base/text';
+import { oneLine } from '../../main/base/contract';
 import type { Picked } from '../../main/desktop/contract';
-import { HEAD_BYTES, imageTypeOf, whyUncleaned } from '../../main/media/formats';
-import { MAX_PASTE_BYTES } from '../../main/features/transfers/limits';
+import { HEAD_BYTES, imageTypeOf, whyUncleaned } from '../../main/media/contract';
+import { MAX_PASTE_BYTES } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { formatBytes } from '../ui/format';
 import { report } from '../ui/Toasts';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { isGroupId } from '../../main/features/chat/ids';
+import { isGroupId } from '../../main/features/chat/contract';
 import { avatarArt } from './avatar-art';
 import './Avatar.css';
 

@@ -1,6 +1,6 @@
 import { useEffect, useState, type ReactNode } from 'react';
 import { ProgressBar } from 'react-aria-components';
-import type { LongTask, Progress } from '../../main/store/progress';
+import type { LongTask, Progress } from '../../main/store/contract';
 import './progress.css';
 
 const DOING: Record<LongTask, string> = {

@@ -2,7 +2,7 @@ import { Check, CircleAlert, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { create } from 'zustand';
-import { messageOf } from '../../main/base/errors';
+import { messageOf } from '../../main/base/contract';
 import { useNavigation } from '../state/navigation';
 import { useEscape } from './escape';
 import './Toasts.css';

@@ -1,4 +1,4 @@
-import { isGroupId } from '../../main/features/chat/ids';
+import { isGroupId } from '../../main/features/chat/contract';
 
 const BASE32 = 'abcdefghijklmnopqrstuvwxyz234567';
 

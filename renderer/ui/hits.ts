@@ -1,4 +1,4 @@
-import { fold } from '../../main/base/fold';
+import { fold } from '../../main/base/contract';
 
 export type Range = [start: number, end: number];
 

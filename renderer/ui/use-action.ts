@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState, type SyntheticEvent } from 'react';
-import { messageOf } from '../../main/base/errors';
+import { messageOf } from '../../main/base/contract';
 import { report } from './Toasts';
 
 interface Action {

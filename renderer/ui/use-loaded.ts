@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react';
-import { messageOf } from '../../main/base/errors';
+import { messageOf } from '../../main/base/contract';
 
 /** Runs `load` when it changes, so pass a memoised function. Neither field is set until it settles. */
 export function useLoaded<T>(load: (signal: AbortSignal) => Promise<T>): { value?: T; error?: string } {

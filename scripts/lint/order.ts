@@ -27,7 +27,21 @@ export const MAIN_ORDER = [
 ];
 
 /** The same for renderer/. */
-export const RENDERER_ORDER = [['main'], ['shell'], ['state'], ['ui']];
+export const RENDERER_ORDER = [
+  ['main'],
+  ['shell'],
+  ['lock'],
+  ['settings'],
+  ['shortcuts'],
+  ['chats'],
+  ['groups'],
+  ['contacts'],
+  ['chat-picker'],
+  ['transfers'],
+  ['images', 'router'],
+  ['ui'],
+  ['state'],
+];
 
 /** The top folders, top first. */
 export const STACK = ['renderer', 'preload', 'main', 'locales'];

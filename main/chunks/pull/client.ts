@@ -1,9 +1,8 @@
 import type { Socket } from 'node:net';
-import type { Random } from '../../base/clock';
-import type { Log } from '../../base/log';
-import type { Address } from '../../sam/address';
-import type { Dialler } from '../../streams/dialler';
-import { FrameReader, readFrames, WireError } from '../../streams/framing';
+import type { Log, Random } from '../../base';
+import type { Address } from '../../sam';
+import type { Dialler } from '../../streams';
+import { FrameReader, readFrames, WireError } from '../../streams';
 import {
   chunkFrames,
   encodeFrame,

@@ -1,5 +1,5 @@
-import { Alarm, type Clock } from '../../base/clock';
-import type { Unsubscribe } from '../../base/emitter';
+import { Alarm } from '../../base';
+import type { Clock, Unsubscribe } from '../../base';
 import type { SpeedLimit } from '../rates';
 import type { ChunkSource, Job } from './source';
 import { MAX_STREAMS } from './stream-count-tuner';

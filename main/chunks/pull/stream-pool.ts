@@ -1,5 +1,5 @@
-import type { Clock } from '../../base/clock';
-import { MIN_CHUNK_BYTES } from '../../files/layout';
+import type { Clock } from '../../base';
+import { MIN_CHUNK_BYTES } from '../../files';
 import { RateMeter, type SpeedLimit } from '../rates';
 import { Backoff } from './backoff';
 import { CongestionLimit, type Load } from './congestion-limit';

@@ -1,11 +1,5 @@
-import { Bitfield } from '../../files/bitfield';
-import { bytesOf, type Layout } from '../../files/layout';
-import { type Manifest, pageOf } from '../../files/manifest';
-import { chunkCount, pageCount } from '../../files/manifest-digest';
-import { type Fault, Mark } from '../../files/marks';
-import { inParallel } from '../../files/parallel';
-import type { Content, ReadResult } from '../../files/reading/content';
-import type { SealedChunkFile } from '../../files/sealed-chunk-file';
+import { Bitfield, bytesOf, chunkCount, inParallel, Mark, pageCount, pageOf } from '../../files';
+import type { Content, Fault, Layout, Manifest, ReadResult, SealedChunkFile } from '../../files';
 import type { Reply } from '../frames';
 import { type Drop, type DropAccess, type DropKeys, keysOf, sealChunk } from '../seal';
 

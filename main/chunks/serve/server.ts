@@ -1,13 +1,11 @@
 import { timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
-import { hex } from '../../base/bytes';
-import { Alarm, type Clock, type Random, sleep } from '../../base/clock';
-import type { Log } from '../../base/log';
-import { Recent } from '../../base/recent';
-import type { Address } from '../../sam/address';
-import { frameParts, FrameReader, readFrames, WireError } from '../../streams/framing';
-import type { OpenStream, StreamService } from '../../streams/listener';
+import { Alarm, hex, Recent, sleep } from '../../base';
+import type { Clock, Log, Random } from '../../base';
+import type { Address } from '../../sam';
+import { frameParts, FrameReader, readFrames, WireError } from '../../streams';
+import type { OpenStream, StreamService } from '../../streams';
 import {
   chunkFrames,
   EARLY_REQUESTS,

@@ -1,4 +1,4 @@
-import { Bitfield, onesIn } from '../../files/bitfield';
+import { Bitfield, onesIn } from '../../files';
 import type { Schedule } from '../pull/schedule';
 import type { Claims } from '../pull/source';
 import { setSheet, SHEET_BYTES, SHEET_CHUNKS, sheetOf } from './sheets';

@@ -1,6 +1,5 @@
-import type { Source, Unsubscribe } from '../../base/emitter';
-import type { Log } from '../../base/log';
-import type { Address } from '../../sam/address';
+import type { Log, Source, Unsubscribe } from '../../base';
+import type { Address } from '../../sam';
 import type { Chunk } from '../frames';
 import type { ChunkJob } from '../jobs';
 import type { Puller } from '../pull/puller';

@@ -1,4 +1,4 @@
-import type { Bitfield } from '../../files/bitfield';
+import type { Bitfield } from '../../files';
 
 /** Peers tell each other what they hold one sheet of the bitfield at a time. Two sheets fit one datagram. */
 export const SHEET_BYTES = 384;

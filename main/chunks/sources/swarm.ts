@@ -1,7 +1,6 @@
-import { asBuffer } from '../../base/bytes';
-import { Alarm, type Clock, type Random } from '../../base/clock';
-import { Emitter } from '../../base/emitter';
-import type { Address } from '../../sam/address';
+import { Alarm, asBuffer, Emitter } from '../../base';
+import type { Clock, Random } from '../../base';
+import type { Address } from '../../sam';
 import type { Chunk } from '../frames';
 import type { ChunkJob } from '../jobs';
 import type { HeldChunkReader } from '../serve/readers';

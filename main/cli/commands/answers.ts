@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { quoted } from '../../api/check';
-import type { ApiClient } from '../../api/socket-client';
-import { CloveError } from '../../base/errors';
+import { quoted } from '../../api';
+import type { ApiClient } from '../../api';
+import { CloveError } from '../../base';
 import { withInstance } from '../context';
-import { folder } from '../../launch/flags';
+import { ClientError, folder } from '../../launch';
 import { standing } from './contacts';
 import { finished, summary } from './transfers';
 
@@ -50,7 +50,7 @@ async function transferId(api: ApiClient, word: string): Promise<string | undefi
   if (matches.length === 0) return undefined;
   const asking = (await api.call('contacts.list', {})).filter(({ state }) => state === 'pending');
   if (matches[0]?.id !== start && asking.some(({ name }) => name.toLowerCase() === start)) {
-    throw new CloveError(
+    throw new ClientError(
       'invalid',
       `${quoted(word)} is both a name and a transfer. Give the address, or more of the id.`,
     );
@@ -60,5 +60,5 @@ async function transferId(api: ApiClient, word: string): Promise<string | undefi
 
 function neither(error: unknown): never {
   if (!(error instanceof CloveError) || error.code !== 'not-found') throw error;
-  throw new CloveError('not-found', `${error.message} For an offer of files, give its id from "clove transfers".`);
+  throw new ClientError('not-found', `${error.message} For an offer of files, give its id from "clove transfers".`);
 }

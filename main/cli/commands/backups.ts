@@ -2,16 +2,16 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { Params, Result } from '../../api/contract';
-import { CloveError } from '../../base/errors';
-import { IMPORT_NOTICE, OLD_COPY_WARNING } from '../../api/lock-contract';
+import { CloveError } from '../../base';
+import { IMPORT_NOTICE, OLD_COPY_WARNING } from '../../api';
 import { canAsk, confirm } from '../confirm';
 import { print, remark, withInstance } from '../context';
 import type { GlobalFlags } from '../context';
 import { either } from '../either';
-import { folder, passphraseOption } from '../../launch/flags';
-import { ask, askNew, bounded, profilePassphrase } from '../../launch/secrets';
+import { ask, askNew, bounded, ClientError, folder, passphraseOption, profilePassphrase } from '../../launch';
 import { showingProgressOf } from '../task-progress';
 import { formatSize, formatTime } from '../terminal';
+import { inEnglish } from '../../../locales';
 
 export function addBackupCommands(program: Command): void {
   program
@@ -67,7 +67,7 @@ export function addBackupCommands(program: Command): void {
         ({ restore }) => restore(flags.profile, path, passphrase),
       );
       await print(flags, { value, lines: [`Restored ${value.address} as of ${formatTime(value.madeAt)}.`] });
-      remark(OLD_COPY_WARNING);
+      remark(inEnglish(OLD_COPY_WARNING));
       remark('The restored profile has no passphrase. "clove passphrase" sets one.');
     });
 
@@ -83,7 +83,7 @@ export function addBackupCommands(program: Command): void {
         ({ importKeys }) => importKeys(flags.profile, path),
       );
       await print(flags, { value, lines: [`This profile's address is ${value.address}.`] });
-      remark(IMPORT_NOTICE);
+      remark(inEnglish(IMPORT_NOTICE));
     });
 
   program
@@ -115,7 +115,7 @@ async function backUp(given: string, replace: boolean | undefined, saver: Saver)
   } catch (error) {
     if (!(error instanceof CloveError) || error.code !== 'other-identity') throw error;
     if (!canAsk())
-      throw new CloveError(error.code, `${error.message} Choose another name, or add --yes to replace it.`);
+      throw new ClientError(error.code, `${error.message} Choose another name, or add --yes to replace it.`);
     await confirm(`${error.message} Replace it for good?`);
     return saver.save({ path, passphrase, replace: true });
   }

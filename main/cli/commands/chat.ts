@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import { ConnectionLost } from '../../api/socket-client';
-import type { ApiClient } from '../../api/socket-client';
-import { CloveError, messageOf } from '../../base/errors';
-import { MAX_MESSAGES_AT_ONCE } from '../../features/chat/limits';
+import { ConnectionLost } from '../../api';
+import type { ApiClient } from '../../api';
+import { CloveError, messageOf } from '../../base';
+import { MAX_MESSAGES_AT_ONCE } from '../../features/chat';
 import type { Message } from '../../features/chat/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';
 import { withFreeText } from '../free-text';
-import { readLines, readText } from '../../launch/text-input';
+import { ClientError, readLines, readText } from '../../launch';
 import { counted } from '../terminal';
 
 interface SendFlags {
@@ -81,5 +81,5 @@ async function delivered(api: ApiClient, { chat, id }: Message): Promise<Message
 
 function withNote(error: unknown, note: string): CloveError {
   const code = error instanceof CloveError ? error.code : 'internal';
-  return new CloveError(code, `${messageOf(error)} ${note}`, { cause: error });
+  return new ClientError(code, `${messageOf(error)} ${note}`, { cause: error });
 }

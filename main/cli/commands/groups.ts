@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ApiClient } from '../../api/socket-client';
+import type { ApiClient } from '../../api';
 import type { Group } from '../../features/groups/contract';
 import { withInstance } from '../context';
 import { table } from '../terminal';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import type { ApiClient } from '../../api/socket-client';
-import { shortAddress } from '../../base/text';
+import type { ApiClient } from '../../api';
+import { shortAddress } from '../../base';
 import type { Message } from '../../features/chat/contract';
-import { namesIn } from '../../features/groups/names';
-import { isGroupId } from '../../features/chat/ids';
+import { namesIn } from '../../features/groups';
+import { isGroupId } from '../../features/chat';
 import { remark, withInstance, write } from '../context';
 import { formatTime, indented, plain, toJson } from '../terminal';
 

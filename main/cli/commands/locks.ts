@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
-import { CloveError } from '../../base/errors';
-import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE } from '../../api/lock-contract';
+import { FULL_LOCK_NOTICE, SCREEN_LOCK_NOTICE } from '../../api';
 import { print, remark, withInstance } from '../context';
 import type { GlobalFlags } from '../context';
 import { either } from '../either';
-import { ownPath, passphraseOption } from '../../launch/flags';
-import { askNew, profilePassphrase, readPassphraseFile } from '../../launch/secrets';
+import { askNew, ClientError, ownPath, passphraseOption, profilePassphrase, readPassphraseFile } from '../../launch';
+import { inEnglish } from '../../../locales';
 
 interface Flags {
   passphraseFile?: string;
@@ -31,7 +30,7 @@ export function addLockCommands(program: Command): void {
     .option('--new-passphrase-file <FILE>', 'a file that holds the new one', ownPath('--new-passphrase-file'))
     .option('--remove', 'remove it')
     .action(async ({ passphraseFile, newPassphraseFile, remove }: Flags) => {
-      if (remove && newPassphraseFile) throw new CloveError('invalid', 'Give --remove or a new passphrase, not both.');
+      if (remove && newPassphraseFile) throw new ClientError('invalid', 'Give --remove or a new passphrase, not both.');
       const flags = program.opts<GlobalFlags>();
       let current: string | undefined;
       const askCurrent = async (): Promise<string> => (current = await profilePassphrase(passphraseFile));
@@ -62,7 +61,10 @@ export function addLockCommands(program: Command): void {
     .action(({ full }: Flags) =>
       withInstance(program, async (api) => {
         const lock = await api.call('lock.lock', { full });
-        return { value: { lock }, lines: [`Locked. ${lock === 'full' ? FULL_LOCK_NOTICE : SCREEN_LOCK_NOTICE}`] };
+        return {
+          value: { lock },
+          lines: [`Locked. ${lock === 'full' ? inEnglish(FULL_LOCK_NOTICE) : inEnglish(SCREEN_LOCK_NOTICE)}`],
+        };
       }),
     );
 

@@ -1,6 +1,6 @@
 import { inEnglish } from '../../../locales';
 import type { Command } from 'commander';
-import type { ApiClient } from '../../api/socket-client';
+import type { ApiClient } from '../../api';
 import { MAILBOX_STATES, UNTOLD } from '../../features/mailbox/contract';
 import type { MailboxStatus } from '../../features/mailbox/contract';
 import { withInstance } from '../context';

@@ -1,16 +1,13 @@
 import { Option } from 'commander';
 import type { Command } from 'commander';
 import { inEnglish } from '../../../locales';
-import { quoted } from '../../api/check';
-import type { ApiClient } from '../../api/socket-client';
-import { CloveError } from '../../base/errors';
-import { MAX_TIMER_SECONDS } from '../../features/chat/limits';
-import { duration } from '../../features/chat/notices';
+import { quoted } from '../../api';
+import type { ApiClient } from '../../api';
+import { duration, MAX_TIMER_SECONDS } from '../../features/chat';
 import { confirm } from '../confirm';
 import { withInstance } from '../context';
-import { folder } from '../../launch/flags';
+import { ClientError, folder, readText } from '../../launch';
 import { withFreeText } from '../free-text';
-import { readText } from '../../launch/text-input';
 import { HISTORY_PAGE, isText } from './history';
 
 const MIN_ID_LENGTH = 4;
@@ -126,27 +123,28 @@ export function parseTime(text: string): number {
   const stem = unit.length > 2 ? unit.replace(/s$/, '') : unit;
   const size = Object.entries(SECONDS).find(([name]) => name.startsWith(stem))?.[1];
   if (count === undefined || size === undefined)
-    throw new CloveError('invalid', `${quoted(text)} is not a time. Try 30s, 5m, 8h, 1d, 4w or off.`);
+    throw new ClientError('invalid', `${quoted(text)} is not a time. Try 30s, 5m, 8h, 1d, 4w or off.`);
   if (Number(count) * size <= MAX_TIMER_SECONDS) return Number(count) * size;
-  throw new CloveError('too-large', `A timer can be at most ${MAX_TIMER_SECONDS / SECONDS.day} days.`);
+  throw new ClientError('too-large', `A timer can be at most ${MAX_TIMER_SECONDS / SECONDS.day} days.`);
 }
 
 /** Reads from the newest back. A whole id ends the search, while a start of one must be the only such. */
 async function findMessage(api: ApiClient, who: string, given: string): Promise<{ chat: string; id: string }> {
   const wanted = given.trim().toLowerCase();
   if (wanted.length < MIN_ID_LENGTH)
-    throw new CloveError('invalid', `Give at least ${MIN_ID_LENGTH} characters of the message's id, or "last".`);
+    throw new ClientError('invalid', `Give at least ${MIN_ID_LENGTH} characters of the message's id, or "last".`);
   let found: { chat: string; id: string } | undefined;
   let page = await api.call('chat.history', { chat: who, limit: HISTORY_PAGE });
   for (let [oldest] = page; oldest; [oldest] = page) {
     for (const { chat, id } of page.filter(isText).reverse()) {
       if (wanted === 'last' || id === wanted) return { chat, id };
       if (!id.startsWith(wanted)) continue;
-      if (found) throw new CloveError('invalid', `Several messages' ids start with ${quoted(given)}. Give more of it.`);
+      if (found)
+        throw new ClientError('invalid', `Several messages' ids start with ${quoted(given)}. Give more of it.`);
       found = { chat, id };
     }
     page = await api.call('chat.history', { chat: oldest.chat, before: oldest.position, limit: HISTORY_PAGE });
   }
   if (found) return found;
-  throw new CloveError('not-found', `That chat has no message ${quoted(given)}. "clove history --ids" shows the ids.`);
+  throw new ClientError('not-found', `That chat has no message ${quoted(given)}. "clove history --ids" shows the ids.`);
 }

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import type { ApiEvent } from '../../api/contract';
-import type { ApiClient } from '../../api/socket-client';
-import { MAX_EVENT_BACKLOG_BYTES } from '../../api/socket-protocol';
-import { CloveError } from '../../base/errors';
+import type { ApiClient } from '../../api';
+import { MAX_EVENT_BACKLOG_BYTES } from '../../api';
+import type { CloveError } from '../../base';
 import type { Status } from '../../features/status/contract';
 import type { RouterInfo } from '../../router/contract';
 import { print, withInstance } from '../context';
 import type { GlobalFlags } from '../context';
-import { listProfiles } from '../../launch/profiles';
+import { ClientError, listProfiles } from '../../launch';
 import { table, toJson } from '../terminal';
 import { connectionRows } from './router';
 
@@ -81,7 +81,7 @@ async function watch(api: ApiClient): Promise<never> {
     process.stdout.write(`${toJson(event)}\n`);
     printed++;
     if (process.stdout.writableLength <= MAX_EVENT_BACKLOG_BYTES) return;
-    overrun = new CloveError('too-large', 'Whatever reads these events has fallen too far behind.');
+    overrun = new ClientError('too-large', 'Whatever reads these events has fallen too far behind.');
     api.close();
   };
   await api.watch(show);

@@ -1,15 +1,14 @@
 import type { Command } from 'commander';
-import { KEPT_ORIGINAL_NOTICE } from '../../api/lock-contract';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { passphraseOption } from '../../launch/flags';
-import { profilePassphrase } from '../../launch/secrets';
-import { LOG_LOSS } from '../../store/damage';
-import type { Loss } from '../../store/damage';
+import { KEPT_ORIGINAL_NOTICE } from '../../api';
+import { CloveError, phrase } from '../../base';
+import { passphraseOption, profilePassphrase } from '../../launch';
+import { LOG_LOSS } from '../../store';
+import type { Loss } from '../../store';
 import { canAsk, confirm } from '../confirm';
 import { print, remark } from '../context';
 import type { GlobalFlags } from '../context';
 import { either } from '../either';
+import { inEnglish } from '../../../locales';
 
 export function addRepairCommand(program: Command): void {
   program
@@ -36,7 +35,7 @@ export function addRepairCommand(program: Command): void {
               'The profile is repaired.',
               ...describe(lost),
               `The damaged database is kept as ${original}.`,
-              KEPT_ORIGINAL_NOTICE,
+              inEnglish(KEPT_ORIGINAL_NOTICE),
             ];
       await print(flags, { value: { repaired: original !== null, original, lost }, lines });
     });

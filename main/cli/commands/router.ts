@@ -1,15 +1,10 @@
 import { Argument, type Command } from 'commander';
 import { inEnglish } from '../../../locales';
-import type { ApiClient } from '../../api/socket-client';
-import { connectApi } from '../../api/socket-client';
-import {
-  type ConnectionStatus,
-  describeHops,
-  JOIN_NOTICE,
-  type Report,
-  STEP_TITLES,
-} from '../../features/connection/contract';
-import { systemReport } from '../../features/connection/report';
+import type { ApiClient } from '../../api';
+import { connectApi } from '../../api';
+import type { ConnectionStatus, Report } from '../../features/connection/contract';
+import { describeHops, JOIN_NOTICE, STEP_TITLES } from '../../features/connection/contract';
+import { systemReport } from '../../features/connection';
 import type { RouterFacts, RouterInfo } from '../../router/contract';
 import { type GlobalFlags, type Output, print, withInstance } from '../context';
 import { counted, formatDuration, formatSize, table } from '../terminal';

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import type { GlobalFlags } from '../context';
-import { addServeOptions } from '../../launch/flags';
-import type { ServeFlags } from '../../launch/flags';
+import { addServeOptions, bundledRouterIn } from '../../launch';
+import type { ServeFlags } from '../../launch';
 import { explainUnbuilt, installFolder } from '../install';
-import { bundledRouterIn } from '../../launch/paths';
 
 export function addServeCommand(program: Command): void {
   addServeOptions(program.command('serve').description('run Clove without a window')).action(

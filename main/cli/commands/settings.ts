@@ -1,14 +1,11 @@
 import type { Command } from 'commander';
-import { check, quoted } from '../../api/check';
+import { check, quoted } from '../../api';
 import { contract } from '../../api/contract';
-import type { ApiClient } from '../../api/socket-client';
-import { CloveError } from '../../base/errors';
-import { verbatim } from '../../base/phrase';
+import type { ApiClient } from '../../api';
+import { verbatim } from '../../base';
 import { withInstance } from '../context';
 import type { Output } from '../context';
-import { readText } from '../../launch/text-input';
-import { userPath } from '../../launch/paths';
-import { sharedPath } from '../../launch/shared-path';
+import { ClientError, readText, sharedPath, userPath } from '../../launch';
 import { table } from '../terminal';
 
 type Value = string | number | boolean | null;
@@ -52,7 +49,7 @@ function findKey(all: Values, wanted: string): string {
   const keys = Object.keys(all);
   const key = keys.find((known) => bare(known) === bare(wanted));
   if (key) return key;
-  throw new CloveError('not-found', `There is no setting ${quoted(wanted)}. There are: ${keys.join(', ')}.`);
+  throw new ClientError('not-found', `There is no setting ${quoted(wanted)}. There are: ${keys.join(', ')}.`);
 }
 
 /** The present value tells the type. Text that is not of it is passed on, for the schema to refuse in its words. */

@@ -1,13 +1,12 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { ApiClient } from '../../api/socket-client';
-import { CloveError } from '../../base/errors';
-import { shortAddress } from '../../base/text';
+import type { ApiClient } from '../../api';
+import { shortAddress } from '../../base';
 import type { Notice, Transfer } from '../../features/transfers/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';
 import { clearProgress, drawProgress, percentOf } from '../progress';
-import { sharedPath } from '../../launch/shared-path';
+import { ClientError, sharedPath } from '../../launch';
 import { formatSize, table } from '../terminal';
 
 /** As much of an id as lists show. The engine takes any start of one that no other has. */
@@ -29,7 +28,7 @@ export function addTransferCommands(program: Command): void {
     .action((chat: string, paths: string[], { wait, original }: { wait?: boolean; original?: boolean }) =>
       withInstance(program, async (api) => {
         // An unset shell variable would otherwise offer the whole current folder.
-        if (paths.includes('')) throw new CloveError('invalid', 'A path is empty.');
+        if (paths.includes('')) throw new ClientError('invalid', 'A path is empty.');
         // `~` is left to the shell: a file of that name, matched by `*`, must not stand for the home folder.
         const drop = { paths: paths.map((path) => sharedPath(resolve(path))) };
         const privacy = original ? undefined : await api.call('transfers.preview', drop);
@@ -86,7 +85,7 @@ export async function finished(api: ApiClient, started: Transfer): Promise<Trans
   const { state, name, problem, canRetry, id } = transfer;
   const outcome = state === 'declined' || state === 'cancelled' ? `was ${state}` : 'failed';
   const retry = canRetry && `"clove retry ${id.slice(0, SHORT_ID)}" sends what is missing.`;
-  throw new CloveError('refused', [`The transfer of ${name} ${outcome}.`, problem, retry].filter(Boolean).join(' '));
+  throw new ClientError('refused', [`The transfer of ${name} ${outcome}.`, problem, retry].filter(Boolean).join(' '));
 }
 
 function listNotices(label: string, notices: readonly Notice[], count: number): void {

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { silentLog } from '../../base/log';
-import { profileSchema } from '../../engine';
+import { profileSchema } from '../../schema';
 import type { EngineOptions } from '../../engine';
 import { scratchFolder, startPair, startUser, testBridge, TestUser, until } from '../../testing/engines';
 import { withBackup } from './format';

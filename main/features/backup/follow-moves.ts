@@ -1,10 +1,7 @@
-import { Alarm } from '../../base/clock';
-import type { Clock } from '../../base/clock';
-import type { Unsubscribe } from '../../base/emitter';
-import type { Log } from '../../base/log';
-import { RateLimit } from '../../base/rate';
-import type { Link } from '../../link/link';
-import type { Address } from '../../sam/address';
+import { Alarm, RateLimit } from '../../base';
+import type { Clock, Log, Unsubscribe } from '../../base';
+import type { Link } from '../../link';
+import type { Address } from '../../sam';
 
 /** After this long without a word from the old copy, the router is taken to have forgotten it. */
 const ROUTER_MEMORY_MS = 15 * 60_000;

@@ -1,15 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { FileHandle } from 'node:fs/promises';
 import { z } from 'zod';
-import { deriveKey, KEY_BYTES, seal, unseal } from '../../base/aead';
-import { count, decode, encode } from '../../base/bytes';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { dumpPartSchema } from '../../store/dump';
-import type { DumpPart } from '../../store/dump';
-import { COST, costSchema, newSalt, SALT_BYTES, stretch } from '../../store/passphrase';
-import { meterFor } from '../../store/progress';
-import type { Meter, ProgressListener } from '../../store/progress';
+import { CloveError, count, decode, deriveKey, encode, KEY_BYTES, phrase, seal, unseal } from '../../base';
+import { COST, costSchema, dumpPartSchema, meterFor, newSalt, SALT_BYTES, stretch } from '../../store';
+import type { DumpPart, Meter, ProgressListener } from '../../store';
 import { openInput, readAt } from './input-file';
 
 /** The layout is in docs/backups.md. */

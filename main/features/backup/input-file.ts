@@ -1,7 +1,6 @@
 import { open, stat } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
-import { CloveError, systemCodeOf } from '../../base/errors';
-import { phrase } from '../../base/phrase';
+import { CloveError, phrase, systemCodeOf } from '../../base';
 
 /** Opens a file that the user has named, or says why not. */
 export async function openInput(path: string): Promise<FileHandle> {

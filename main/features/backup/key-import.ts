@@ -1,10 +1,7 @@
 import type { Phrase } from '../../../locales';
-import { savedText } from '../../base/encoding';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { fromBase64 } from '../../sam/base64';
-import { keysFromBytes } from '../../sam/destination';
-import type { DestinationKeys, KeysFault } from '../../sam/destination';
+import { CloveError, phrase, savedText } from '../../base';
+import { fromBase64, keysFromBytes } from '../../sam';
+import type { DestinationKeys, KeysFault } from '../../sam';
 import { openInput, readAt } from './input-file';
 
 /** Keys take under 1 KiB. The rest is room for a saved SAM reply in UTF-16. */

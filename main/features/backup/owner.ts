@@ -1,11 +1,8 @@
-import { deriveKey } from '../../base/aead';
-import { decode, hex } from '../../base/bytes';
-import type { Table } from '../../store/table';
-import { identitySpare, identityTable, preferencesSpare, preferencesTable, profileTables } from '../profile/tables';
-import type { Address } from '../../sam/address';
-import { addressOf, destinationOf } from '../../sam/destination';
-import type { DumpPart } from '../../store/dump';
-import type { Vault } from '../../store/vault';
+import { decode, deriveKey, hex } from '../../base';
+import type { DumpPart, Table, Vault } from '../../store';
+import { identitySpare, identityTable, preferencesSpare, preferencesTable, profileTables } from '../profile';
+import type { Address } from '../../sam';
+import { addressOf, destinationOf } from '../../sam';
 import { type Backup, newer } from './format';
 
 const TAG_BYTES = 4;

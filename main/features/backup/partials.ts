@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { lstat, readdir, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { CloveError } from '../../base/errors';
-import type { Store } from '../../store/store';
+import { CloveError } from '../../base';
+import type { Store } from '../../store';
 import { partialsTable } from './tables';
 
 const NAME = /^clove-[0-9a-f]{8}\.partial$/;

@@ -1,6 +1,6 @@
-import type { Reader } from '../../store/table';
-import { contactsTable } from '../contacts/tables';
-import { ONLY, preferencesTable } from '../profile/tables';
+import type { Reader } from '../../store';
+import { contactsTable } from '../contacts';
+import { ONLY, preferencesTable } from '../profile';
 
 /** Whether this is only what the window made in order to show its first screen. Nothing else is ever replaced. */
 export async function isPlaceholder(reader: Reader): Promise<boolean> {

@@ -1,10 +1,7 @@
-import { CloveError } from '../../base/errors';
-import { isDamagedDatabase } from '../../store/errors';
-import { openStore } from '../../store/open';
-import type { OpenOptions } from '../../store/open';
-import { repairStore } from '../../store/repair/repair';
-import type { Consent, Repair } from '../../store/repair/repair';
-import { Profile } from '../profile/profile';
+import { CloveError } from '../../base';
+import { isDamagedDatabase, openStore, repairStore } from '../../store';
+import type { Consent, OpenOptions, Repair } from '../../store';
+import { Profile } from '../profile';
 
 /** Whether this failure to open a profile is one that a repair can mend. */
 export function mayBeRepaired(error: unknown): error is CloveError {

@@ -1,5 +1,4 @@
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
+import { CloveError, phrase } from '../../base';
 
 /** Every method whose work is to tell someone something. What it saved in a replaced copy would never go. */
 const SENDING = [

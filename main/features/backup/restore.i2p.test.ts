@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { startTestnet } from '../../../scripts/testnet';
 import { silentLog } from '../../base/log';
-import { profileSchema } from '../../engine';
+import { profileSchema } from '../../schema';
 import { befriend, scratchFolder, startUser, TestUser, until } from '../../testing/engines';
 import { withBackup } from './format';
 import { restoreBackup } from './restore';

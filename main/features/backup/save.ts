@@ -1,12 +1,8 @@
 import { existsSync } from 'node:fs';
 import { open, rename } from 'node:fs/promises';
-import { CloveError, systemCodeOf } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { oneLine } from '../../base/text';
-import { meterFor } from '../../store/progress';
-import type { ProgressListener } from '../../store/progress';
-import { syncFolderOf } from '../../store/shred';
-import type { Vault } from '../../store/vault';
+import { CloveError, oneLine, phrase, systemCodeOf } from '../../base';
+import { meterFor, syncFolderOf } from '../../store';
+import type { ProgressListener, Vault } from '../../store';
 import { encodeBackup, MAGIC, newEnvelope, peekBackup } from './format';
 import { openInput, readAt } from './input-file';
 import { ownerIn, ownerOf } from './owner';

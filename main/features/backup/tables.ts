@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { defineTable, type Table } from '../../store/table';
+import { defineTable } from '../../store';
+import type { Table } from '../../store';
 
 /** The files that backups are being written to, so that one left by a kill can be found again. */
 export const partialsTable = defineTable({

@@ -1,13 +1,11 @@
-import type { Clock } from '../../base/clock';
-import type { Log } from '../../base/log';
-import type { Connection } from '../connection/connection';
-import type { Link } from '../../link/link';
-import { noticeDatagram } from '../../link/wire';
-import type { Profile } from '../profile/profile';
-import type { SamConnection } from '../../sam/connection';
-import type { Store } from '../../store/store';
-import type { Tx } from '../../store/table';
-import { leaveFilesBehind } from '../transfers/restored';
+import type { Clock, Log } from '../../base';
+import type { Connection } from '../connection';
+import type { Link } from '../../link';
+import { noticeDatagram } from '../../link';
+import type { Profile } from '../profile';
+import type { SamConnection } from '../../sam';
+import type { Store, Tx } from '../../store';
+import { leaveFilesBehind } from '../transfers';
 
 export interface RestoreTakeoverParts {
   store: Store;

@@ -1,12 +1,10 @@
 import { existsSync } from 'node:fs';
 import { rm, rmdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
+import { CloveError, phrase } from '../../base';
 import { isPlaceholder } from './placeholder';
-import { createInFolder } from '../../store/database-file';
-import { syncFolderOf } from '../../store/shred';
-import { openStore, type OpenOptions } from '../../store/open';
+import { createInFolder, openStore, syncFolderOf } from '../../store';
+import type { OpenOptions } from '../../store';
 
 /** The ways to make a profile with an address that exists. Each has an empty file in the folder while it runs. */
 const JOBS = [

@@ -1,7 +1,7 @@
 import type { Phrase } from '../../../locales';
-import type { Clock } from '../../base/clock';
-import type { Address } from '../../sam/address';
-import type { Row, Tx } from '../../store/table';
+import type { Clock } from '../../base';
+import type { Address } from '../../sam';
+import type { Row, Tx } from '../../store';
 import type { Message } from './contract';
 import type { Conversation, Origin } from './conversation';
 import { timerNotice, YOU } from './notices';

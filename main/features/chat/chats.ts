@@ -1,12 +1,8 @@
-import type { Clock } from '../../base/clock';
-import { CloveError } from '../../base/errors';
-import type { Log } from '../../base/log';
-import { phrase } from '../../base/phrase';
-import type { Contacts } from '../contacts/contacts';
-import type { SteadyClock } from '../../store/steady-clock';
-import type { Store } from '../../store/store';
-import type { Row, Tx } from '../../store/table';
-import type { People } from '../people/people';
+import type { Clock, Log } from '../../base';
+import { CloveError, phrase } from '../../base';
+import type { Contacts } from '../contacts';
+import type { Row, SteadyClock, Store, Tx } from '../../store';
+import type { People } from '../people';
 import { Actions } from './actions';
 import { Conversations } from './conversations';
 import { ChatDamage } from './damage';

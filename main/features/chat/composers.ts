@@ -1,4 +1,4 @@
-import type { Reader, Tx } from '../../store/table';
+import type { Reader, Tx } from '../../store';
 import { composersTable } from './tables';
 import type { Unfinished } from './tables';
 

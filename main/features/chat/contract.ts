@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { refusal } from '../../base/phrase';
-import { phraseSchema } from '../../base/phrase-schema';
+import { phraseSchema, refusal } from '../../base/contract';
 import { whoSchema } from '../contacts/contract';
-import { addressSchema } from '../../sam/address';
+import { addressSchema } from '../../sam/contract';
 import {
   MAX_DRAFT_LENGTH,
   MAX_EMOJI_LENGTH,
@@ -16,6 +15,10 @@ import {
   MAX_UNFINISHED_EDITS,
   ONE_EMOJI,
 } from './limits';
+
+export { isGroupId } from './ids';
+export { MAX_DRAFT_LENGTH, MAX_MESSAGE_BYTES, MAX_PAGE } from './limits';
+export { countsAsUnread, countUnread, unreadIn } from './unread';
 
 const messageIdSchema = z.string().max(MAX_ID_LENGTH);
 /** How long messages last once delivered. 0 is for ever. */

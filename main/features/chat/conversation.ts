@@ -1,5 +1,5 @@
-import type { Address } from '../../sam/address';
-import type { Tx } from '../../store/table';
+import type { Address } from '../../sam';
+import type { Tx } from '../../store';
 import type { Action } from './frames';
 
 /** The event that carries an action. Without a position, what it adds goes at the end of the chat. */

@@ -1,7 +1,6 @@
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { addressSchema } from '../../sam/address';
-import type { Directory } from '../contacts/directory';
+import { CloveError, phrase } from '../../base';
+import { addressSchema } from '../../sam';
+import type { Directory } from '../contacts';
 import type { Conversation, ConversationKind } from './conversation';
 import type { DirectChats } from './direct';
 

@@ -1,10 +1,7 @@
-import { phrase } from '../../base/phrase';
-import type { Phrase } from '../../base/phrase';
-import type { Damage } from '../../store/damage';
-import type { SteadyClock } from '../../store/steady-clock';
-import type { Store } from '../../store/store';
-import type { Row, Tx } from '../../store/table';
-import type { People } from '../people/people';
+import { phrase } from '../../base';
+import type { Phrase } from '../../base';
+import type { Damage, Row, SteadyClock, Store, Tx } from '../../store';
+import type { People } from '../people';
 import type { Actions } from './actions';
 import type { Conversations } from './conversations';
 import type { SearchIndex } from './search-index';
@@ -73,7 +70,7 @@ export class ChatDamage {
   /** Nothing says whose deadline it was, so this reads every message. */
   private async rebuildDeadlines(tx: Tx): Promise<void> {
     const { timeline, clock } = this.parts;
-    for (let after: number | undefined = 0; after !== undefined; ) {
+    for (let after: number | undefined = 0; after !== undefined;) {
       const rows: Row<StoredMessage>[] = await tx.list(messagesTable, { after, limit: PAGE });
       for (const { chat, id, transfer, expiresAt } of rows.map(({ value }) => value.message)) {
         if (expiresAt === undefined || timeline.deadlines.within(tx, messageKey(chat, id))) continue;

@@ -1,6 +1,5 @@
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import type { Store } from '../../store/store';
+import { CloveError, phrase } from '../../base';
+import type { Store } from '../../store';
 import type { Message } from './contract';
 import type { Timeline } from './timeline';
 import { messageView } from './views';

@@ -1,10 +1,10 @@
 import type { Phrase } from '../../../locales';
-import { phrase } from '../../base/phrase';
-import type { Contacts } from '../contacts/contacts';
-import type { Loss } from '../../link/frames';
-import type { Address } from '../../sam/address';
-import type { Reader, Tx } from '../../store/table';
-import type { People, Person, PersonEvent, PersonHandler } from '../people/people';
+import { phrase } from '../../base';
+import type { Contacts } from '../contacts';
+import type { Loss } from '../../link';
+import type { Address } from '../../sam';
+import type { Reader, Tx } from '../../store';
+import type { People, Person, PersonEvent, PersonHandler } from '../people';
 import { shorter } from './actions';
 import type { Actions } from './actions';
 import { undelivered } from './recovery';

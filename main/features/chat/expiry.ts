@@ -1,9 +1,6 @@
-import { Chore } from '../../base/chore';
-import type { Log } from '../../base/log';
-import type { Mirror } from '../../store/mirror';
-import type { SteadyClock } from '../../store/steady-clock';
-import type { Store } from '../../store/store';
-import type { Tx } from '../../store/table';
+import { Chore } from '../../base';
+import type { Log } from '../../base';
+import type { Mirror, SteadyClock, Store, Tx } from '../../store';
 import { messageKey } from './tables';
 import type { Deadline } from './tables';
 

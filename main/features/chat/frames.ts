@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { count } from '../../base/bytes';
-import { defineFrame } from '../../link/channel';
-import type { Frame } from '../../link/channel';
-import { addressSchema } from '../../sam/address';
+import { count } from '../../base';
+import { defineFrame } from '../../link';
+import type { Frame } from '../../link';
+import { addressSchema } from '../../sam';
 import { MAX_EMOJI_LENGTH, MAX_ID_LENGTH, MAX_MENTIONS, MAX_TIMER_SECONDS, ONE_EMOJI } from './limits';
 
 const messageIdSchema = z.string().max(MAX_ID_LENGTH);

@@ -1,11 +1,9 @@
 import type { Handlers } from '../../base/contract';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import type { People } from '../people/people';
+import { CloveError, phrase } from '../../base';
+import type { People } from '../people';
 import { isGroupId } from './ids';
-import { addressSchema } from '../../sam/address';
-import type { Store } from '../../store/store';
-import type { Reader, Tx } from '../../store/table';
+import { addressSchema } from '../../sam';
+import type { Reader, Store, Tx } from '../../store';
 import { sendable } from './chats';
 import type { Chats } from './chats';
 import { composerOf, idsIn, saveComposer, without } from './composers';

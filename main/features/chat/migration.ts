@@ -1,4 +1,4 @@
-import type { Row, Tx } from '../../store/table';
+import type { Row, Tx } from '../../store';
 import { isUnread } from './summaries';
 import { chatsTable, messagesTable } from './tables';
 import type { StoredMessage } from './tables';

@@ -1,5 +1,5 @@
-import { phrase } from '../../base/phrase';
-import type { Phrase } from '../../base/phrase';
+import { phrase } from '../../base';
+import type { Phrase } from '../../base';
 
 const UNITS = [
   ['week', 604_800],

@@ -1,6 +1,6 @@
-import { remade } from '../../link/frames';
-import type { RemadeEvent } from '../../link/frames';
-import type { Reader, Row } from '../../store/table';
+import { remade } from '../../link';
+import type { RemadeEvent } from '../../link';
+import type { Reader, Row } from '../../store';
 import { changeFrame, textFrame } from './frames';
 import type { StoredMessage } from './tables';
 import type { Timeline } from './timeline';

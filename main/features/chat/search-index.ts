@@ -1,11 +1,7 @@
 import { z } from 'zod';
-import { asBuffer, count, decode, encode } from '../../base/bytes';
-import { Chore } from '../../base/chore';
-import type { Clock } from '../../base/clock';
-import { fold } from '../../base/fold';
-import type { Log } from '../../base/log';
-import type { Store } from '../../store/store';
-import type { Reader, Row, Tx } from '../../store/table';
+import { asBuffer, Chore, count, decode, encode, fold } from '../../base';
+import type { Clock, Log } from '../../base';
+import type { Reader, Row, Store, Tx } from '../../store';
 import { messagesTable, searchTable } from './tables';
 import type { SearchBlock, StoredMessage } from './tables';
 

@@ -1,7 +1,5 @@
-import { asBuffer } from '../../base/bytes';
-import { fold } from '../../base/fold';
-import type { Store } from '../../store/store';
-import type { Row } from '../../store/table';
+import { asBuffer, fold } from '../../base';
+import type { Row, Store } from '../../store';
 import type { Message } from './contract';
 import { lineOf, linesIn } from './search-index';
 import type { Line, SearchIndex } from './search-index';

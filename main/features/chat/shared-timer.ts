@@ -1,6 +1,6 @@
-import type { Contacts } from '../contacts/contacts';
-import type { Tx } from '../../store/table';
-import type { People, Person } from '../people/people';
+import type { Contacts } from '../contacts';
+import type { Tx } from '../../store';
+import type { People, Person } from '../people';
 import type { Stamp } from './conversation';
 import { timerFrame } from './frames';
 import type { TimerSetting } from './frames';

@@ -1,7 +1,7 @@
-import type { Emitter } from '../../base/emitter';
-import { clip } from '../../base/text';
-import { Mirror } from '../../store/mirror';
-import type { Reader, Row, Tx } from '../../store/table';
+import type { Emitter } from '../../base';
+import { clip } from '../../base';
+import { Mirror } from '../../store';
+import type { Reader, Row, Tx } from '../../store';
 import { saveComposer } from './composers';
 import { countsAsUnread } from './unread';
 import type { ChatEvent, ChatSummary } from './contract';

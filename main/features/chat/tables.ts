@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { bytes, count } from '../../base/bytes';
-import { phraseSchema } from '../../base/phrase-schema';
-import { addressSchema } from '../../sam/address';
-import { defineTable } from '../../store/table';
+import { bytes, count, phraseSchema } from '../../base';
+import { addressSchema } from '../../sam';
+import { defineTable } from '../../store';
 
 /** The fields mean what those of the API's message do. `views.ts` makes that from this. */
 const messageRecordSchema = z.object({

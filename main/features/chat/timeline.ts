@@ -1,7 +1,6 @@
-import { Emitter } from '../../base/emitter';
-import { Mirror } from '../../store/mirror';
-import type { SteadyClock } from '../../store/steady-clock';
-import type { Reader, Row, Tx } from '../../store/table';
+import { Emitter } from '../../base';
+import { Mirror } from '../../store';
+import type { Reader, Row, SteadyClock, Tx } from '../../store';
 import { dropFromComposer } from './composers';
 import type { ChatEvent, Message } from './contract';
 import type { SearchIndex } from './search-index';

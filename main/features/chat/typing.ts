@@ -1,7 +1,6 @@
-import type { Cancel, Clock } from '../../base/clock';
-import type { Emitter } from '../../base/emitter';
-import type { Address } from '../../sam/address';
-import type { People } from '../people/people';
+import type { Cancel, Clock, Emitter } from '../../base';
+import type { Address } from '../../sam';
+import type { People } from '../people';
 import type { ChatEvent } from './contract';
 import { typingFrame } from './frames';
 

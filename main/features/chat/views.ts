@@ -1,5 +1,5 @@
 import { inEnglish } from '../../../locales';
-import { clip } from '../../base/text';
+import { clip } from '../../base';
 import type { ChatSummary, Message } from './contract';
 import type { MessageRecord, StoredChat } from './tables';
 

@@ -1,8 +1,7 @@
 import { inEnglish } from '../../../locales';
-import type { Phrase } from '../../base/phrase';
+import type { Phrase } from '../../base';
 import type { RouterFacts, RouterInfo } from '../../router/contract';
-import type { Facts } from '../../router/facts';
-import type { ControlReading } from '../../router/monitor';
+import type { ControlReading, Facts } from '../../router';
 import type { ConnectionStatus } from './contract';
 
 /** A sentence as the API gives it: in English for scripts, and as a phrase for a client in any language. */

@@ -1,11 +1,16 @@
-import { type Phrase, phrase } from '../../base/phrase';
+import type { Phrase } from '../../base';
+import { phrase } from '../../base';
 import type { Settings } from '../profile/contract';
-import { LOOPBACK } from '../../router/config';
-import { USUAL_CONTROL_PASSWORD } from '../../router/control';
-import { isOnThisMachine, isUsualBridge, USUAL_CONTROL_ADDRESSES } from '../../router/discover';
-import type { Watched } from '../../router/monitor';
-import { DEFAULT_BRIDGE, parseBridge } from '../../sam/bridge-address';
-import type { SamConfig } from '../../sam/config';
+import {
+  isOnThisMachine,
+  isUsualBridge,
+  LOOPBACK,
+  USUAL_CONTROL_ADDRESSES,
+  USUAL_CONTROL_PASSWORD,
+} from '../../router';
+import type { Watched } from '../../router';
+import { DEFAULT_BRIDGE, parseBridge } from '../../sam';
+import type { SamConfig } from '../../sam';
 
 /** Flags of this run. They win over the settings, and are not saved. */
 export interface Overrides {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { phraseSchema } from '../../base/phrase-schema';
+import { phraseSchema } from '../../base/contract';
 import { routerInfoSchema } from '../../router/contract';
 import { STEPS } from './phrases';
 

@@ -1,8 +1,8 @@
-import { type Phrase, phrase } from '../../base/phrase';
-import type { BuiltInState } from '../../router/built-in';
+import type { Phrase } from '../../base';
+import { phrase } from '../../base';
+import type { BuiltInState } from '../../router';
 import type { Dialect } from '../../router/contract';
-import type { SamError } from '../../sam/errors';
-import type { SamState } from '../../sam/state';
+import type { SamError, SamState } from '../../sam';
 import type { ConnectionStatus } from './contract';
 import { type StepName, STEPS } from './phrases';
 

@@ -1,4 +1,5 @@
-import { type Phrase, phrase } from '../../base/phrase';
+import type { Phrase } from '../../base/contract';
+import { phrase } from '../../base/contract';
 
 /** Shown before the built-in router is first started, wherever that is asked for. */
 export const JOIN_NOTICE = phrase('connection.joinNotice');

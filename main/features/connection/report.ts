@@ -1,9 +1,9 @@
 import { inEnglish } from '../../../locales';
 import { version } from '../../../package.json';
-import { isOnThisMachine, isUsualBridge } from '../../router/discover';
+import { isOnThisMachine, isUsualBridge } from '../../router';
 import type { RouterInfo } from '../../router/contract';
-import type { SamConfig } from '../../sam/config';
-import { SamError } from '../../sam/errors';
+import type { SamConfig } from '../../sam';
+import { SamError } from '../../sam';
 import type { ConnectionStatus, Report } from './contract';
 import { explain, type Situation } from './explain';
 import { STEP_TITLES } from './phrases';

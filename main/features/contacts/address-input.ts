@@ -1,12 +1,8 @@
 import { base32nopad } from '@scure/base';
 import type { Phrase } from '../../../locales';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { addressSchema } from '../../sam/address';
-import type { Address } from '../../sam/address';
-import { fromBase64, toBase64 } from '../../sam/base64';
-import { addressOf, destinationFromBytes, destinationKeysSchema } from '../../sam/destination';
-import type { Destination } from '../../sam/destination';
+import { CloveError, phrase } from '../../base';
+import { addressOf, addressSchema, destinationFromBytes, destinationKeysSchema, fromBase64, toBase64 } from '../../sam';
+import type { Address, Destination } from '../../sam';
 
 /** An address, with its destination if the text held that, or a name that only the router's address book knows. */
 export type AddressInput =

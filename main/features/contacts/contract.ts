@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { refusal } from '../../base/phrase';
-import { oneLine } from '../../base/text';
-import { addressSchema } from '../../sam/address';
+import { oneLine, refusal } from '../../base/contract';
+import { addressSchema } from '../../sam/contract';
 import { MAX_NAME_LENGTH, MAX_NOTE_LENGTH } from './limits';
 
 /** Room for the longest destination in base64, with whatever was copied around it. */

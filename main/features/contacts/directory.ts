@@ -1,13 +1,7 @@
-import { sameBytes } from '../../base/bytes';
-import { Emitter } from '../../base/emitter';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { Recent } from '../../base/recent';
-import { oneLine, shortAddress } from '../../base/text';
-import { closest } from '../../base/names';
-import type { Link } from '../../link/link';
-import type { Address } from '../../sam/address';
-import type { Mirror } from '../../store/mirror';
+import { closest, CloveError, Emitter, oneLine, phrase, Recent, sameBytes, shortAddress } from '../../base';
+import type { Link } from '../../link';
+import type { Address } from '../../sam';
+import type { Mirror } from '../../store';
 import { parseAddressInput } from './address-input';
 import type { Contact, ContactsEvent, Declined } from './contract';
 import { affectsNames, bareName, distinctNames } from './names';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { clip, oneLine } from '../../base/text';
-import type { Frame } from '../../link/channel';
+import { clip, oneLine } from '../../base';
+import type { Frame } from '../../link';
 import { MAX_NAME_LENGTH, MAX_NOTE_LENGTH } from './limits';
 
 const lineOf = (length: number): z.ZodString => z.string().overwrite((text) => clip(oneLine(text), length));

@@ -1,11 +1,7 @@
 import type { Handlers } from '../../base/contract';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { oneLine } from '../../base/text';
-import { closest } from '../../base/names';
-import type { Address } from '../../sam/address';
-import { addressOf } from '../../sam/destination';
-import type { DatagramNetwork } from '../../sam/network';
+import { closest, CloveError, oneLine, phrase } from '../../base';
+import type { Address, DatagramNetwork } from '../../sam';
+import { addressOf } from '../../sam';
 import { parseAddressInput } from './address-input';
 import type { Contacts, NewContact } from './contacts';
 import type { Contact, contactsContract, Declined } from './contract';

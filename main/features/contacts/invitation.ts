@@ -1,8 +1,6 @@
 import { base32nopad } from '@scure/base';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { clip, oneLine } from '../../base/text';
-import type { Address } from '../../sam/address';
+import { clip, CloveError, oneLine, phrase } from '../../base';
+import type { Address } from '../../sam';
 import { parseAddressInput } from './address-input';
 import { MAX_NAME_LENGTH } from './limits';
 

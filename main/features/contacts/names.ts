@@ -1,6 +1,5 @@
-import { shortAddress } from '../../base/text';
-import { likeness, withAddress } from '../../base/names';
-import type { Address } from '../../sam/address';
+import { likeness, shortAddress, withAddress } from '../../base';
+import type { Address } from '../../sam';
 import type { ContactRecord } from './tables';
 
 /** The end of a name that Clove has added an address to. */

@@ -1,11 +1,8 @@
-import { decode, hex, sameBytes } from '../../base/bytes';
-import type { Clock } from '../../base/clock';
-import { Recent } from '../../base/recent';
-import type { KnownPeers } from '../../link/known-peers';
-import type { Knock } from '../../link/strangers';
-import type { Address } from '../../sam/address';
-import type { Mirror } from '../../store/mirror';
-import type { Tx } from '../../store/table';
+import { decode, hex, Recent, sameBytes } from '../../base';
+import type { Clock } from '../../base';
+import type { Knock, KnownPeers } from '../../link';
+import type { Address } from '../../sam';
+import type { Mirror, Tx } from '../../store';
 import { introSchema } from './frames';
 import type { ContactRecord } from './tables';
 

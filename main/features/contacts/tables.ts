@@ -1,10 +1,7 @@
 import { z } from 'zod';
-import { offerSchema } from '../../link/handshake';
-import { identityKeySchema } from '../../link/ratchet';
-import { addressSchema } from '../../sam/address';
-import { destinationSchema } from '../../sam/destination';
-import { spareOf } from '../../store/doubled-mirror';
-import { defineTable } from '../../store/table';
+import { identityKeySchema, offerSchema } from '../../link';
+import { addressSchema, destinationSchema } from '../../sam';
+import { defineTable, spareOf } from '../../store';
 
 const recordSchema = z.object({
   address: addressSchema,

@@ -1,8 +1,7 @@
-import { fromHex } from '../../base/bytes';
-import { MAX_EVENT_BYTES } from '../../link/channel';
-import type { Link } from '../../link/link';
-import type { Mirror } from '../../store/mirror';
-import type { Reader, Row } from '../../store/table';
+import { fromHex } from '../../base';
+import { MAX_EVENT_BYTES } from '../../link';
+import type { Link } from '../../link';
+import type { Mirror, Reader, Row } from '../../store';
 import type { EventLog } from './log';
 import { fellows } from './terms';
 import type { SignedEvent } from './event';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { bytes, encode } from '../../base/bytes';
-import { theirNameSchema } from '../contacts/frames';
-import type { Self } from '../../link/handshake';
-import { identityKeyOf, identityKeySchema, signAs, signedBy } from '../../link/ratchet';
-import { destinationOf, destinationSchema, sign, verify } from '../../sam/destination';
+import { bytes, encode } from '../../base';
+import { theirNameSchema } from '../contacts';
+import type { Self } from '../../link';
+import { identityKeyOf, identityKeySchema, signAs, signedBy } from '../../link';
+import { destinationOf, destinationSchema, sign, verify } from '../../sam';
 
 export const NONCE_BYTES = 16;
 export const nonceSchema = bytes(NONCE_BYTES);

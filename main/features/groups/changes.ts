@@ -1,6 +1,6 @@
-import type { Tx } from '../../store/table';
-import { actionSchema } from '../chat/frames';
-import type { Action } from '../chat/frames';
+import type { Tx } from '../../store';
+import { actionSchema } from '../chat';
+import type { Action } from '../chat';
 import { contentOf, positionOf } from './event';
 import type { GroupEvent } from './event';
 import { changesTable, entryKey } from './tables';

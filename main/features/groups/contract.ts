@@ -1,9 +1,12 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { refusal } from '../../base/phrase';
+import { refusal } from '../../base/contract';
 import { nameSchema, whoSchema } from '../contacts/contract';
-import { addressSchema } from '../../sam/address';
+import { addressSchema } from '../../sam/contract';
 import { MAX_MEMBERS } from './limits';
+
+export { MAX_MEMBERS } from './limits';
+export { namesIn } from './names';
 
 const personSchema = z.object({
   address: addressSchema,

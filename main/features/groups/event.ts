@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { bytes, count, decode, encode, fromHex, hex, sameBytes } from '../../base/bytes';
-import type { Random } from '../../base/clock';
-import { MAX_MESSAGE_BYTES } from '../chat/limits';
-import type { Self } from '../../link/handshake';
-import { signAs, signedBy } from '../../link/ratchet';
-import { addressSchema } from '../../sam/address';
-import { GROUP_PREFIX } from '../chat/ids';
+import { bytes, count, decode, encode, fromHex, hex, sameBytes } from '../../base';
+import type { Random } from '../../base';
+import { GROUP_PREFIX, MAX_MESSAGE_BYTES } from '../chat';
+import type { Self } from '../../link';
+import { signAs, signedBy } from '../../link';
+import { addressSchema } from '../../sam';
 
 /** One for each member who wrote at the same moment, and some to spare. */
 export const MAX_PARENTS = 64;

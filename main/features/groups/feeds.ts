@@ -1,8 +1,8 @@
-import { Emitter } from '../../base/emitter';
-import type { Link } from '../../link/link';
-import type { Address } from '../../sam/address';
-import { Mirror } from '../../store/mirror';
-import type { Reader, Tx } from '../../store/table';
+import { Emitter } from '../../base';
+import type { Link } from '../../link';
+import type { Address } from '../../sam';
+import { Mirror } from '../../store';
+import type { Reader, Tx } from '../../store';
 import { startFrame } from './frames';
 import { feedKey, feedsTable } from './tables';
 import type { Feed, GroupRecord } from './tables';

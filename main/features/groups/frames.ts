@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { textSchema } from '../chat/frames';
-import { theirNameSchema } from '../contacts/frames';
-import { defineFrame } from '../../link/channel';
-import { addressSchema } from '../../sam/address';
+import { textSchema } from '../chat';
+import { theirNameSchema } from '../contacts';
+import { defineFrame } from '../../link';
+import { addressSchema } from '../../sam';
 import { cardSchema, nonceSchema } from './card';
 import { MAX_MEMBERS } from './limits';
 import { hashSchema, signedEventSchema } from './event';

@@ -1,9 +1,6 @@
-import type { Mirror } from '../../store/mirror';
-import type { Tx } from '../../store/table';
-import type { Action } from '../chat/frames';
-import type { Conversation, Stamp } from '../chat/conversation';
-import type { Timeline } from '../chat/timeline';
-import type { Directory } from '../contacts/directory';
+import type { Mirror, Tx } from '../../store';
+import type { Action, Conversation, Stamp, Timeline } from '../chat';
+import type { Directory } from '../contacts';
 import { actionIn, recordChange } from './changes';
 import { positionOf } from './event';
 import { particularsSchema } from './frames';

@@ -1,9 +1,7 @@
-import { hex, sameBytes } from '../../base/bytes';
-import type { Random } from '../../base/clock';
-import { phrase } from '../../base/phrase';
-import type { Mirror } from '../../store/mirror';
-import type { Actions } from '../chat/actions';
-import type { Row, Tx } from '../../store/table';
+import { hex, phrase, sameBytes } from '../../base';
+import type { Random } from '../../base';
+import type { Mirror, Row, Tx } from '../../store';
+import type { Actions } from '../chat';
 import type { Feeds } from './feeds';
 import type { GroupChats } from './group-chats';
 import type { EventLog } from './log';

@@ -1,8 +1,6 @@
-import { fromHex, hex } from '../../base/bytes';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { Mirror } from '../../store/mirror';
-import type { Reader, Row, Tx } from '../../store/table';
+import { CloveError, fromHex, hex, phrase } from '../../base';
+import { Mirror } from '../../store';
+import type { Reader, Row, Tx } from '../../store';
 import { MAX_DEPTH, MAX_PARENTS, readEvent } from './event';
 import type { GroupEvent, Header } from './event';
 import { changesTable, entriesTable, entryKey, headersTable, tipsTable, usageTable, wordingsTable } from './tables';

@@ -1,10 +1,9 @@
-import { hex } from '../../base/bytes';
-import { fingerprintOf } from '../../link/handshake';
-import type { Link } from '../../link/link';
-import type { Address } from '../../sam/address';
-import type { Mirror } from '../../store/mirror';
-import type { Row, Tx } from '../../store/table';
-import type { Timeline } from '../chat/timeline';
+import { hex } from '../../base';
+import { fingerprintOf } from '../../link';
+import type { Link } from '../../link';
+import type { Address } from '../../sam';
+import type { Mirror, Row, Tx } from '../../store';
+import type { Timeline } from '../chat';
 import type { Feeds } from './feeds';
 import { showsEditsAlone } from './frames';
 import { eventIn } from './log';

@@ -1,11 +1,13 @@
-import unhomoglyph from 'unhomoglyph';
-import { likeness, withAddress } from '../../base/names';
-import type { Group } from './contract';
+import { likeness, withAddress } from '../../base/contract';
 
 type Contacts = ReadonlyMap<string, { name: string }>;
+type Named = { address: string; name: string }[];
 
 /** What to call each person of a group, by address. */
-export function namesIn(group: Group, contacts: Contacts): Map<string, string> {
+export function namesIn(
+  group: Record<'members' | 'former' | 'invited', Named>,
+  contacts: Contacts,
+): Map<string, string> {
   return tellApart([...group.members, ...group.former, ...group.invited], contacts);
 }
 
@@ -13,7 +15,7 @@ export function namesIn(group: Group, contacts: Contacts): Map<string, string> {
  * Members choose their own names, so one that is also another member's, a contact's or the word for the user gets the
  * start of its address added.
  */
-export function tellApart(members: { address: string; name: string }[], contacts: Contacts): Map<string, string> {
+export function tellApart(members: Named, contacts: Contacts): Map<string, string> {
   const people = members.map(({ address, name }) => [address, contacts.get(address)?.name ?? name] as const);
   const everyone = new Map<string, string>(people);
   for (const [address, { name }] of contacts) everyone.set(address, name);

@@ -1,10 +1,8 @@
 import type { z } from 'zod';
-import { hex } from '../../base/bytes';
-import type { Actions } from '../chat/actions';
-import type { Conversation, Origin } from '../chat/conversation';
-import { textSchema } from '../chat/frames';
-import type { Row, Tx } from '../../store/table';
-import type { Timeline } from '../chat/timeline';
+import { hex } from '../../base';
+import type { Actions, Conversation, Origin, Timeline } from '../chat';
+import { textSchema } from '../chat';
+import type { Row, Tx } from '../../store';
 import { actionIn, recordChange } from './changes';
 import type { Change } from './changes';
 import type { EventLog } from './log';

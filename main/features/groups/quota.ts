@@ -1,5 +1,5 @@
-import type { Address } from '../../sam/address';
-import type { Reader, Tx } from '../../store/table';
+import type { Address } from '../../sam';
+import type { Reader, Tx } from '../../store';
 import { MAX_DEPTH } from './event';
 import type { EventLog } from './log';
 import { entryKey, usageTable } from './tables';

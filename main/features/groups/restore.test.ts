@@ -4,7 +4,7 @@ import { withBackup } from '../backup/format';
 import { restoreBackup } from '../backup/restore';
 import { saveBackup } from '../backup/save';
 import { silentLog } from '../../base/log';
-import { profileSchema } from '../../engine';
+import { profileSchema } from '../../schema';
 import { scratchFolder, startUser, testBridge, TestUser, until } from '../../testing/engines';
 import { chat, gather } from './drops/testing/circle';
 

@@ -1,8 +1,6 @@
-import type { Link } from '../../link/link';
-import type { Mirror } from '../../store/mirror';
-import type { Reader, Row, Tx } from '../../store/table';
-import type { MessageRecord } from '../chat/tables';
-import type { Timeline } from '../chat/timeline';
+import type { Link } from '../../link';
+import type { Mirror, Reader, Row, Tx } from '../../store';
+import type { MessageRecord, Timeline } from '../chat';
 import type { EventLog } from './log';
 import { fellows } from './terms';
 import type { Header } from './event';

@@ -1,8 +1,7 @@
 import { z } from 'zod';
-import { count } from '../../base/bytes';
-import { addressSchema } from '../../sam/address';
-import { spareOf } from '../../store/doubled-mirror';
-import { defineTable } from '../../store/table';
+import { count } from '../../base';
+import { addressSchema } from '../../sam';
+import { defineTable, spareOf } from '../../store';
 import { cardSchema, nonceSchema } from './card';
 import { signedEventSchema } from './event';
 

@@ -1,8 +1,6 @@
 import type { Phrase } from '../../../locales';
-import { sameBytes } from '../../base/bytes';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import type { Address } from '../../sam/address';
+import { CloveError, phrase, sameBytes } from '../../base';
+import type { Address } from '../../sam';
 import type { GroupRecord, Term } from './tables';
 
 const NOT_WRITABLE: Record<Exclude<GroupRecord['state'], 'member'>, Phrase> = {

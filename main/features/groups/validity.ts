@@ -1,4 +1,4 @@
-import { hex } from '../../base/bytes';
+import { hex } from '../../base';
 import { contentOf } from './event';
 import type { GroupEvent } from './event';
 import { rosterChangeSchema } from './frames';

@@ -1,6 +1,6 @@
-import { shortAddress } from '../../base/text';
-import type { Address } from '../../sam/address';
-import type { Directory } from '../contacts/directory';
+import { shortAddress } from '../../base';
+import type { Address } from '../../sam';
+import type { Directory } from '../contacts';
 import { nameOn } from './card';
 import type { Group } from './contract';
 import { tellApart } from './names';

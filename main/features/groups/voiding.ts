@@ -1,8 +1,7 @@
-import { hex } from '../../base/bytes';
-import type { Address } from '../../sam/address';
-import type { Mirror } from '../../store/mirror';
-import type { Conversation } from '../chat/conversation';
-import type { Row, Tx } from '../../store/table';
+import { hex } from '../../base';
+import type { Address } from '../../sam';
+import type { Mirror, Row, Tx } from '../../store';
+import type { Conversation } from '../chat';
 import type { Feeds } from './feeds';
 import type { EventLog } from './log';
 import { ownTerm } from './terms';

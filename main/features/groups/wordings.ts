@@ -1,7 +1,6 @@
-import type { Link } from '../../link/link';
-import type { Mirror } from '../../store/mirror';
-import { textSchema } from '../chat/frames';
-import type { Row, Tx } from '../../store/table';
+import type { Link } from '../../link';
+import type { Mirror, Row, Tx } from '../../store';
+import { textSchema } from '../chat';
 import type { Feeds } from './feeds';
 import type { EventLog } from './log';
 import { fellows } from './terms';

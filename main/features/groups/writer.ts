@@ -1,8 +1,7 @@
-import { fromHex } from '../../base/bytes';
-import type { Random } from '../../base/clock';
-import type { Self } from '../../link/handshake';
-import type { Mirror } from '../../store/mirror';
-import type { Tx } from '../../store/table';
+import { fromHex } from '../../base';
+import type { Random } from '../../base';
+import type { Self } from '../../link';
+import type { Mirror, Tx } from '../../store';
 import { hashOf, signEvent } from './event';
 import type { GroupEvent } from './event';
 import type { Feeds } from './feeds';

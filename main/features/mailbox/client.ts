@@ -1,12 +1,9 @@
-import { Alarm, type Clock } from '../../base/clock';
-import type { Log } from '../../base/log';
-import { phrase } from '../../base/phrase';
-import { RateLimit } from '../../base/rate';
-import type { Link } from '../../link/link';
-import type { Address } from '../../sam/address';
-import type { Store } from '../../store/store';
-import type { Tx } from '../../store/table';
-import type { DirectChats } from '../chat/direct';
+import { Alarm, phrase, RateLimit } from '../../base';
+import type { Clock, Log } from '../../base';
+import type { Link } from '../../link';
+import type { Address } from '../../sam';
+import type { Store, Tx } from '../../store';
+import type { DirectChats } from '../chat';
 import { depositFrame, resultFrame } from './frames';
 import { REDEPOSIT_MS } from './limits';
 import type { Routes } from './routes';

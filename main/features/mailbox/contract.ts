@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { addressSchema } from '../../sam/address';
+import { addressSchema } from '../../sam/contract';
 import { whoSchema } from '../contacts/contract';
 
 export { EXPIRY_DAYS, FILE_QUOTA_BYTES, QUOTA_BYTES } from './limits';

@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import { bytes, count } from '../../base/bytes';
-import { defineFrame, MAX_CARRIER_BYTES } from '../../link/channel';
-import { bundleSchema } from '../../link/ratchet';
-import { addressSchema } from '../../sam/address';
-import { destinationSchema } from '../../sam/destination';
+import { bytes, count } from '../../base';
+import { bundleSchema, defineFrame, MAX_CARRIER_BYTES } from '../../link';
+import { addressSchema, destinationSchema } from '../../sam';
 
 const parcel = { key: count, data: bytes(1, MAX_CARRIER_BYTES) };
 

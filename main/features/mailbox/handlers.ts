@@ -1,5 +1,6 @@
 import type { Handlers } from '../../base/contract';
-import { Emitter, type Source } from '../../base/emitter';
+import { Emitter } from '../../base';
+import type { Source } from '../../base';
 import type { mailboxContract, MailboxEvent, MailboxStatus } from './contract';
 import type { MailboxFiles } from './files/files';
 import { addressIn, type Mailboxes } from './mailboxes';

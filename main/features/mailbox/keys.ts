@@ -1,8 +1,7 @@
-import type { Clock } from '../../base/clock';
-import type { Link } from '../../link/link';
-import type { BundleSecrets } from '../../link/ratchet';
-import type { Address } from '../../sam/address';
-import type { Reader, Tx } from '../../store/table';
+import type { Clock } from '../../base';
+import type { BundleSecrets, Link } from '../../link';
+import type { Address } from '../../sam';
+import type { Reader, Tx } from '../../store';
 import { keyFrame } from './frames';
 import { keyringsTable } from './tables';
 import { isRecent } from './time';

@@ -1,5 +1,5 @@
 import type { Phrase } from '../../../locales';
-import { phrase } from '../../base/phrase';
+import { phrase } from '../../base/contract';
 
 /** `waiting`: it has not answered yet. `refused`: it is not a mailbox for this user. */
 export type MailboxState = 'none' | 'waiting' | 'refused' | 'online' | 'unreachable';

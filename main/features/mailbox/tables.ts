@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { bytes, count } from '../../base/bytes';
-import { bundleSecretsSchema } from '../../link/ratchet';
-import { addressSchema } from '../../sam/address';
-import { defineTable } from '../../store/table';
+import { bytes, count } from '../../base';
+import { bundleSecretsSchema } from '../../link';
+import { addressSchema } from '../../sam';
+import { defineTable } from '../../store';
 import { mailboxFileTables } from './files/tables';
 
 export const ONLY = 'only';

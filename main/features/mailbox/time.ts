@@ -1,4 +1,4 @@
-import type { Clock } from '../../base/clock';
+import type { Clock } from '../../base';
 
 /** Whether that time is less than `ms` away. A clock that was set back must not make a wait last for ever. */
 export function isRecent(clock: Clock, at: number | undefined, ms: number): boolean {

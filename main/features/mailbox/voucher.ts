@@ -1,6 +1,6 @@
-import type { Self } from '../../link/handshake';
-import type { Address } from '../../sam/address';
-import { addressOf, type Destination, sign, verify } from '../../sam/destination';
+import type { Self } from '../../link';
+import type { Address, Destination } from '../../sam';
+import { addressOf, sign, verify } from '../../sam';
 
 const statement = (mailbox: Address, owner: Address): Buffer => Buffer.from(`clove mailbox 1\n${mailbox}\n${owner}`);
 

@@ -1,12 +1,9 @@
-import { hex } from '../../base/bytes';
-import type { Random } from '../../base/clock';
-import type { Source } from '../../base/emitter';
-import type { EventHandler, Frame, LinkEvent, Presence } from '../../link/channel';
-import type { LossListener, Recovery } from '../../link/frames';
-import type { Link } from '../../link/link';
-import { EVENT_ID_BYTES } from '../../link/wire';
-import type { Address } from '../../sam/address';
-import type { Reader, Tx } from '../../store/table';
+import { hex } from '../../base';
+import type { Random, Source } from '../../base';
+import type { EventHandler, Frame, Link, LinkEvent, LossListener, Presence, Recovery } from '../../link';
+import { EVENT_ID_BYTES } from '../../link';
+import type { Address } from '../../sam';
+import type { Reader, Tx } from '../../store';
 
 /** A person goes by the address of their first device, which is also their only one so far. */
 export type Person = Address;

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { MAX_ROUTER_SHARE } from './limits';
 
+export { HIDDEN, MAX_ROUTER_SHARE } from './limits';
+
 /** The longest text in a setting, which is Linux's limit for a path. */
 const setting = z.string().max(4096);
 

@@ -1,9 +1,9 @@
-import type { Random } from '../../base/clock';
-import { createIdentity } from '../../link/ratchet';
-import { createKeys } from '../../sam/destination';
-import type { DestinationKeys } from '../../sam/destination';
-import { DoubledMirror } from '../../store/doubled-mirror';
-import type { Tx } from '../../store/table';
+import type { Random } from '../../base';
+import { createIdentity } from '../../link';
+import { createKeys } from '../../sam';
+import type { DestinationKeys } from '../../sam';
+import { DoubledMirror } from '../../store';
+import type { Tx } from '../../store';
 import type { Settings } from './contract';
 import { FRESH, identitySpare, identityTable, ONLY, preferencesSpare, preferencesTable } from './tables';
 

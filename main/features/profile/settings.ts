@@ -1,9 +1,7 @@
 import { isAbsolute } from 'node:path';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { parseControlAddress } from '../../router/control-address';
-import { parseBridge } from '../../sam/bridge-address';
-import { formatBridge } from '../../sam/config';
+import { CloveError, phrase } from '../../base';
+import { parseControlAddress } from '../../router';
+import { formatBridge, parseBridge } from '../../sam';
 import { type Settings } from './contract';
 import { HIDDEN } from './limits';
 

@@ -1,9 +1,8 @@
 import { z } from 'zod';
-import { bytes } from '../../base/bytes';
-import { copySchema } from '../../link/wire';
-import { destinationKeysSchema } from '../../sam/destination';
-import { spareOf } from '../../store/doubled-mirror';
-import { defineTable } from '../../store/table';
+import { bytes } from '../../base';
+import { copySchema } from '../../link';
+import { destinationKeysSchema } from '../../sam';
+import { defineTable, spareOf } from '../../store';
 
 /** The key of a table's one row. */
 export const ONLY = 'only';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { phraseSchema } from '../../base/phrase-schema';
-import { addressSchema } from '../../sam/address';
+import { phraseSchema } from '../../base/contract';
+import { addressSchema } from '../../sam/contract';
 import { connectionSchema } from '../connection/contract';
 import { nameSchema } from '../contacts/contract';
 import { settingsFields, settingsSchema } from '../profile/contract';

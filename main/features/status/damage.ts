@@ -1,7 +1,7 @@
-import { phrase } from '../../base/phrase';
-import type { Phrase } from '../../base/phrase';
-import { LOG_LOSS } from '../../store/damage';
-import type { Loss } from '../../store/damage';
+import { phrase } from '../../base';
+import type { Phrase } from '../../base';
+import { LOG_LOSS } from '../../store';
+import type { Loss } from '../../store';
 
 /** What the rows of each table are to the user. The first pattern that fits counts. */
 const KINDS: readonly [kind: string, tables: RegExp][] = [

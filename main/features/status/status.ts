@@ -1,17 +1,15 @@
 import { inEnglish } from '../../../locales';
 import { version } from '../../../package.json';
 import type { Handlers } from '../../base/contract';
-import { Emitter } from '../../base/emitter';
-import { phrase } from '../../base/phrase';
-import type { Overrides } from '../connection/choice';
-import type { Connection } from '../connection/connection';
-import type { Contacts } from '../contacts/contacts';
-import type { OpenedStore } from '../../store/open';
-import { checkFolder } from '../../files/saving/disk';
-import { invitationLink } from '../contacts/invitation';
+import { Emitter, phrase } from '../../base';
+import type { Connection, Overrides } from '../connection';
+import type { Contacts } from '../contacts';
+import type { OpenedStore } from '../../store';
+import { checkFolder } from '../../files';
+import { invitationLink } from '../contacts';
 import type { statusContract, StatusEvent, Status } from './contract';
-import type { Profile } from '../profile/profile';
-import { cleanChange, withoutSecrets } from '../profile/settings';
+import type { Profile } from '../profile';
+import { cleanChange, withoutSecrets } from '../profile';
 import { damageNotice } from './damage';
 
 export interface StatusOptions extends OpenedStore {

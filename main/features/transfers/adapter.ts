@@ -1,8 +1,7 @@
 import type { Phrase } from '../../../locales';
-import type { ChunkJob } from '../../chunks/jobs';
-import type { Pull } from '../../chunks/sources/pull';
-import type { PartialFiles } from '../../files/saving/partial-files';
-import type { Tx } from '../../store/table';
+import type { ChunkJob, Pull } from '../../chunks';
+import type { PartialFiles } from '../../files';
+import type { Tx } from '../../store';
 import type { Control, Offer } from './frames';
 import type { StoredOffer, TransferRecord } from './tables';
 

@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import type { Contract } from '../../base/contract';
-import { phraseSchema } from '../../base/phrase-schema';
-import { MAX_DROP_BYTES, MAX_DROP_ENTRIES } from '../../files/limits';
+import { phraseSchema } from '../../base/contract';
+import { MAX_DROP_BYTES, MAX_DROP_ENTRIES } from '../../files/contract';
 import { imageSchema, pictureFileSchema } from '../../media/contract';
-import { addressSchema } from '../../sam/address';
+import { addressSchema } from '../../sam/contract';
 import { whoSchema } from '../contacts/contract';
 import { lastStates, MAX_ENTRIES_PAGE, MIN_SPEED_CAP } from './limits';
 
 export * from './limits';
+export { isOver, MAX_DROP_BYTES, MAX_PASTE_BYTES, MIN_SPEED_CAP } from './limits';
 export const transferStateSchema = z.enum([
   /** The sender is reading the files. `bytes` counts what it has read. */
   'preparing',

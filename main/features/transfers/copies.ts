@@ -1,22 +1,9 @@
-import { decode } from '../../base/bytes';
-import { Alarm, type Clock } from '../../base/clock';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { keysOf } from '../../chunks/seal';
-import {
-  type ChunkReader,
-  FileChunkReader,
-  HeldChunkReader,
-  type PlainDrop,
-  REFUSAL,
-} from '../../chunks/serve/readers';
-import type { Bitfield } from '../../files/bitfield';
-import { decodeManifest } from '../../files/manifest';
-import { Mark } from '../../files/marks';
-import { type Content, pastedContent } from '../../files/reading/content';
-import { CleanedContent } from '../../files/reading/photos';
-import type { Origin } from '../../files/reading/scan';
-import type { PartialFiles } from '../../files/saving/partial-files';
+import { Alarm, CloveError, decode, phrase } from '../../base';
+import type { Clock } from '../../base';
+import { FileChunkReader, HeldChunkReader, keysOf, REFUSAL } from '../../chunks';
+import type { ChunkReader, PlainDrop } from '../../chunks';
+import type { Bitfield, Content, Origin, PartialFiles } from '../../files';
+import { CleanedContent, decodeManifest, Mark, pastedContent } from '../../files';
 import type { TransferRecords } from './records';
 import { hasEnded } from './state';
 import { cutsSchema, originsSchema, type StoredOffer, type TransferRecord } from './tables';

@@ -1,7 +1,5 @@
-import { decode } from '../../base/bytes';
-import { phrase } from '../../base/phrase';
-import type { Store } from '../../store/store';
-import type { Tx } from '../../store/table';
+import { decode, phrase } from '../../base';
+import type { Store, Tx } from '../../store';
 import type { Adapters } from './adapter';
 import type { TransferDraft, TransferRecords } from './records';
 import { eraseSlots, isIn, readSlot, type Slot } from './slots';

@@ -1,6 +1,6 @@
-import type { Log } from '../../base/log';
-import { phrase } from '../../base/phrase';
-import type { Address } from '../../sam/address';
+import type { Log } from '../../base';
+import { phrase } from '../../base';
+import type { Address } from '../../sam';
 import type { Adapters, TransferAdapter } from './adapter';
 import { removePartialFiles } from './receive/clean-up';
 import type { TransferDraft, TransferRecords } from './records';

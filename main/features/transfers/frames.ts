@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import { KEY_BYTES } from '../../base/aead';
-import { bytes, count } from '../../base/bytes';
-import { HASH_BYTES, MIN_CHUNK_BYTES } from '../../files/layout';
-import { MAX_MANIFEST_BYTES, MAX_NAME_BYTES } from '../../files/manifest';
-import type { Frame } from '../../link/channel';
+import { bytes, count, KEY_BYTES } from '../../base';
+import { HASH_BYTES, MAX_MANIFEST_BYTES, MAX_NAME_BYTES, MIN_CHUNK_BYTES } from '../../files';
+import type { Frame } from '../../link';
 import { MAP_CELLS, MAX_DROP_ENTRIES } from './contract';
 
 /** A manifest up to this size rides in the offer, which then still fits one datagram. */

@@ -1,12 +1,9 @@
 import type { Handlers } from '../../base/contract';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { type Manifest, namesTo, summarize } from '../../files/manifest';
-import { safeName, safePath } from '../../files/names';
-import { survey } from '../../files/reading/photos';
-import { sourcesFrom } from '../../files/reading/scan';
-import { readImage } from '../../media/checked-picture';
-import type { Contacts } from '../contacts/contacts';
+import { CloveError, phrase } from '../../base';
+import type { Manifest } from '../../files';
+import { namesTo, safeName, safePath, sourcesFrom, summarize, survey } from '../../files';
+import { readImage } from '../../media';
+import type { Contacts } from '../contacts';
 import { type Adapters, chatOf } from './adapter';
 import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
 import { damagedError } from './copies';

@@ -1,4 +1,4 @@
-export { MAP_CELLS, MAX_DROP_BYTES, MAX_DROP_ENTRIES, MAX_NOTICES } from '../../files/limits';
+export { MAP_CELLS, MAX_DROP_BYTES, MAX_DROP_ENTRIES, MAX_NOTICES } from '../../files/contract';
 
 /** For `transfers.sendBytes`, before base64. */
 export const MAX_PASTE_BYTES = 32 * 1024 * 1024;

@@ -1,8 +1,7 @@
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { isStill, readImage } from '../../media/checked-picture';
-import { type Image, pictureSchema } from '../../media/contract';
-import { pictureOf } from '../../media/examine';
+import { CloveError, phrase } from '../../base';
+import { isStill, pictureOf, readImage } from '../../media';
+import type { Image } from '../../media/contract';
+import { pictureSchema } from '../../media/contract';
 import { damagedError } from './copies';
 import type { TransferRecords } from './records';
 import type { TransferRecord } from './tables';

@@ -1,9 +1,8 @@
 import type { Phrase } from '../../../locales';
-import { Alarm, type Clock } from '../../base/clock';
-import { Emitter } from '../../base/emitter';
-import { phrase } from '../../base/phrase';
-import { RateMeter } from '../../chunks/rates';
-import type { Network } from '../../sam/network';
+import { Alarm, Emitter, phrase } from '../../base';
+import type { Clock } from '../../base';
+import { RateMeter } from '../../chunks';
+import type { Network } from '../../sam';
 import type { Adapters, Progress } from './adapter';
 import type { Transfer, TransferEvent } from './contract';
 import type { TransferRecords } from './records';

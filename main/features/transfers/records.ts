@@ -1,12 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { encode } from '../../base/bytes';
-import type { Clock } from '../../base/clock';
-import { Emitter } from '../../base/emitter';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
-import { Mirror } from '../../store/mirror';
-import type { Store } from '../../store/store';
-import type { Reader, Row, Tx } from '../../store/table';
+import { CloveError, Emitter, encode, phrase } from '../../base';
+import type { Clock } from '../../base';
+import { Mirror } from '../../store';
+import type { Reader, Row, Store, Tx } from '../../store';
 import type { OtherSide } from './adapter';
 import type { Control } from './frames';
 import { deleteSlot, eraseSlots, readSlot, type Slot, writeSlot } from './slots';

@@ -1,8 +1,7 @@
-import type { Clock } from '../../base/clock';
-import { phrase } from '../../base/phrase';
-import type { Link } from '../../link/link';
-import type { Store } from '../../store/store';
-import type { Tx } from '../../store/table';
+import type { Clock } from '../../base';
+import { phrase } from '../../base';
+import type { Link } from '../../link';
+import type { Store, Tx } from '../../store';
 import type { OtherSide } from './adapter';
 import { controlFrame } from './frames';
 import { TransferRecords } from './records';

@@ -1,4 +1,4 @@
-import type { DirectChats } from '../chat/direct';
+import type { DirectChats } from '../chat';
 import { chatOf } from './adapter';
 import type { TransferDraft } from './records';
 import type { Patch } from './state';

@@ -1,8 +1,7 @@
-import { Emitter } from '../../base/emitter';
-import type { Address } from '../../sam/address';
-import { Mirror } from '../../store/mirror';
-import type { Store } from '../../store/store';
-import type { Reader } from '../../store/table';
+import { Emitter } from '../../base';
+import type { Address } from '../../sam';
+import { Mirror } from '../../store';
+import type { Reader, Store } from '../../store';
 import { SETTINGS_KEY, settingsTable, type StoredSettings } from './tables';
 
 const DEFAULTS: StoredSettings = { speedCap: null, keepAwake: true, autoAccept: [] };

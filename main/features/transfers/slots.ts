@@ -1,4 +1,4 @@
-import type { Reader, Tx } from '../../store/table';
+import type { Reader, Tx } from '../../store';
 import { partTable } from './tables';
 
 /** What is kept beside a transfer's record. The numbers are stored. */

@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { bytes, count } from '../../base/bytes';
-import { phrase } from '../../base/phrase';
-import { storedPhrase } from '../../base/phrase-schema';
-import { MAX_NEW_BYTES } from '../../media/cleaning-plan';
-import { addressSchema } from '../../sam/address';
-import { defineTable, type Table } from '../../store/table';
+import { bytes, count, phrase, storedPhrase } from '../../base';
+import { MAX_NEW_BYTES } from '../../media';
+import { addressSchema } from '../../sam';
+import { defineTable } from '../../store';
+import type { Table } from '../../store';
 
 const kindSchema = z.enum(['file', 'folder', 'many']);
 const holdSchema = z.enum(['user', 'disk-full', 'drive-gone', 'disk-error']);

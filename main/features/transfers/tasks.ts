@@ -1,5 +1,5 @@
-import { type Clock, sleep } from '../../base/clock';
-import type { Log } from '../../base/log';
+import type { Clock, Log } from '../../base';
+import { sleep } from '../../base';
 
 /** After a failure that a task could not record, such as a profile on a full disk. */
 const RESTART_MS = 5000;
@@ -61,8 +61,6 @@ export class Tasks {
     }
   }
 }
-
-
 
 /** Waits for a promise, or rejects with the signal's reason. */
 export function until<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> {

@@ -1,7 +1,7 @@
 import { inEnglish, type Phrase } from '../../../locales';
-import { phrase } from '../../base/phrase';
-import type { EntryNotice } from '../../files/marks';
-import { isProgram } from '../../files/programs';
+import { phrase } from '../../base';
+import type { EntryNotice } from '../../files';
+import { isProgram } from '../../files';
 import { pictureFileSchema } from '../../media/contract';
 import { chatOf, type Progress } from './adapter';
 import type { Notice, Transfer, TransferState } from './contract';

@@ -1,8 +1,7 @@
 import { constants } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { asBuffer } from '../../base/bytes';
-import { systemCodeOf } from '../../base/errors';
+import { asBuffer, systemCodeOf } from '../../base';
 import type { Entry } from '../manifest';
 import { Mark } from '../marks';
 import { OpenFiles } from '../open-files';

@@ -1,8 +1,15 @@
-import { phrase } from '../../base/phrase';
-import { type CleaningPlan, partsAt, sizeOf } from '../../media/cleaning-plan';
-import { cleaningOf } from '../../media/examine';
-import { HEAD_BYTES, imageTypeOf, isNamedAsMedia, whyUncleaned } from '../../media/formats';
-import { MAX_CLEANED_BYTES } from '../../media/limits';
+import { phrase } from '../../base';
+import type { CleaningPlan } from '../../media';
+import {
+  cleaningOf,
+  HEAD_BYTES,
+  imageTypeOf,
+  isNamedAsMedia,
+  MAX_CLEANED_BYTES,
+  partsAt,
+  sizeOf,
+  whyUncleaned,
+} from '../../media';
 import { MAX_NOTICES } from '../limits';
 import { type Entry, namesTo } from '../manifest';
 import { type EntryNotice, Mark } from '../marks';

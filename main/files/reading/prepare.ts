@@ -1,5 +1,4 @@
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
+import { CloveError, phrase } from '../../base';
 import { chunkSizeFor, HASH_BYTES, MAX_CHUNK_BYTES, sha256 } from '../layout';
 import { encodeManifest, type Entry, MAX_MANIFEST_BYTES, summarize } from '../manifest';
 import { Mark, reasonFor } from '../marks';

@@ -1,8 +1,7 @@
 import { constants } from 'node:fs';
 import { access, mkdir, mkdtemp, rmdir, stat, statfs } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
-import { CloveError, systemCodeOf } from '../../base/errors';
-import { phrase } from '../../base/phrase';
+import { CloveError, phrase, systemCodeOf } from '../../base';
 
 /** Left free, since the profile may be on the same disk and chat needs it. */
 export const RESERVE_BYTES = 16 * 1024 * 1024;

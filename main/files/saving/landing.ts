@@ -1,7 +1,7 @@
 import type { BigIntStats } from 'node:fs';
 import { link, lstat, mkdir, rename, unlink, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { systemCodeOf } from '../../base/errors';
+import { systemCodeOf } from '../../base';
 import { type Entry, TOP } from '../manifest';
 import { Mark } from '../marks';
 import { FALLBACK_RULES, LOCAL_RULES, type NameRules, safeName } from '../names';

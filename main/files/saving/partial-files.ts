@@ -1,4 +1,4 @@
-import { systemCodeOf } from '../../base/errors';
+import { systemCodeOf } from '../../base';
 import { Bitfield } from '../bitfield';
 import { bytesOf, type Piece } from '../layout';
 import { MAP_CELLS } from '../limits';

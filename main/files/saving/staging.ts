@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { type FileHandle, mkdir, open, readdir, rm, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { systemCodeOf } from '../../base/errors';
+import { systemCodeOf } from '../../base';
 import { OpenFiles } from '../open-files';
 import { inParallel } from '../parallel';
 import { deviceOf } from './disk';

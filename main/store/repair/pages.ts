@@ -66,14 +66,18 @@ export class Pages {
   }
 
   *walk(page: number, kind: TreeKind, visited = new IdSet(), depth = 0): Generator<Visit> {
-    if (page < 1 || page > this.count || depth > MAX_DEPTH || !visited.add(page)) return yield undefined;
+    if (page < 1 || page > this.count || depth > MAX_DEPTH || !visited.add(page)) {
+      yield undefined;
+      return;
+    }
     const bytes = this.read(page);
     const type = bytes[headerAt(page)];
     if (type !== KINDS[kind].interior) {
       if (type !== KINDS[kind].leaf) yield undefined;
       // If only its first byte is damaged, a leaf still has rows, and their seals will tell.
       if (type !== KINDS[kind].leaf && kind === 'index') return;
-      return yield { page, cells: offsetsOn(bytes, page, false).map((at) => this.cellAt(bytes, at, kind)) };
+      yield { page, cells: offsetsOn(bytes, page, false).map((at) => this.cellAt(bytes, at, kind)) };
+      return;
     }
     const offsets = offsetsOn(bytes, page, true).filter((at) => at + 4 <= PAGE_BYTES);
     if (kind === 'index') yield { page, cells: offsets.map((at) => this.cellAt(bytes, at + 4, kind)) };

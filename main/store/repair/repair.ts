@@ -2,8 +2,7 @@ import { existsSync } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
-import { CloveError } from '../../base/errors';
-import { phrase } from '../../base/phrase';
+import { CloveError, phrase } from '../../base';
 import { LOG_LOSS, lossesIn } from '../damage';
 import type { Loss } from '../damage';
 import {

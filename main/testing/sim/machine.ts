@@ -6,7 +6,7 @@ import type { Chats } from '../../features/chat/chats';
 import type { ChatEvent } from '../../features/chat/contract';
 import type { Contacts } from '../../features/contacts/contacts';
 import type { People } from '../../features/people/people';
-import { loadGroupsAndMailboxes, loadMessaging } from '../../messaging';
+import { loadGroupsAndMailboxes, loadMessaging } from '../../engine';
 import type { Groups } from '../../features/groups/groups';
 import { groupsHandlers } from '../../features/groups/handlers';
 import type { Self } from '../../link/handshake';

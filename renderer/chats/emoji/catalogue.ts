@@ -1,5 +1,5 @@
 import data from 'emojibase-data/en/data.json';
-import { fold } from '../../../main/base/fold';
+import { fold } from '../../../main/base/contract';
 
 export interface Emoji {
   id: string;

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
-import { messageOf } from '../../../main/base/errors';
-import { type Message } from '../../../main/features/chat/contract';
-import { MAX_PAGE } from '../../../main/features/chat/limits';
+import { messageOf } from '../../../main/base/contract';
+import type { Message } from '../../../main/features/chat/contract';
+import { MAX_PAGE } from '../../../main/features/chat/contract';
 import { call } from '../../state/call';
 
 const STEP = 50;

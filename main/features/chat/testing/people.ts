@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from 'vitest';
 import { encode } from '../../../base/bytes';
 import { contactsHandlers } from '../../contacts/handlers';
-import { profileSchema } from '../../../engine';
+import { profileSchema } from '../../../schema';
 import { gathered } from '../../groups/testing/circle';
 import type { Chat, Machine } from '../../../testing/sim/machine';
 import { NEVER, World } from '../../../testing/sim/world';

@@ -1,9 +1,6 @@
-import { phrase } from '../../../base/phrase';
-import type { Address } from '../../../sam/address';
-import type { Control } from '../../transfers/frames';
-import type { TransferDraft } from '../../transfers/records';
-import type { Patch, Step } from '../../transfers/state';
-import type { TransferRecord } from '../../transfers/tables';
+import { phrase } from '../../../base';
+import type { Address } from '../../../sam';
+import type { Control, Patch, Step, TransferDraft, TransferRecord } from '../../transfers';
 import type { Answer } from './frames';
 
 /** What a change to our download means to its author, if anything. */

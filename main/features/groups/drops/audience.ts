@@ -1,5 +1,5 @@
-import type { Channel } from '../../../link/channel';
-import type { Address } from '../../../sam/address';
+import type { Channel } from '../../../link';
+import type { Address } from '../../../sam';
 import type { Groups } from '../groups';
 import { currentTerm, fellows } from '../terms';
 

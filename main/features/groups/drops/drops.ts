@@ -1,25 +1,24 @@
 import type { Phrase } from '../../../../locales';
-import type { Clock, Random } from '../../../base/clock';
-import type { Unsubscribe } from '../../../base/emitter';
-import type { Log } from '../../../base/log';
-import { phrase } from '../../../base/phrase';
-import type { ChunkExchange } from '../../../chunks/exchange';
-import type { ChunkJob } from '../../../chunks/jobs';
-import type { Pull } from '../../../chunks/sources/pull';
-import type { PartialFiles } from '../../../files/saving/partial-files';
-import type { Link } from '../../../link/link';
-import type { Address } from '../../../sam/address';
-import type { Tx } from '../../../store/table';
-import type { Chats } from '../../chat/chats';
-import type { Contacts } from '../../contacts/contacts';
-import type { People } from '../../people/people';
-import { chatOf, type TransferAdapter } from '../../transfers/adapter';
-import { markForErasing } from '../../transfers/erasing';
-import type { Control, Offer } from '../../transfers/frames';
-import type { TransferDraft } from '../../transfers/records';
-import { hasEnded } from '../../transfers/state';
-import type { StoredOffer, TransferRecord } from '../../transfers/tables';
-import type { Transfers } from '../../transfers/transfers';
+import type { Clock, Log, Random, Unsubscribe } from '../../../base';
+import { phrase } from '../../../base';
+import type { ChunkExchange, ChunkJob, Pull } from '../../../chunks';
+import type { PartialFiles } from '../../../files';
+import type { Link } from '../../../link';
+import type { Address } from '../../../sam';
+import type { Tx } from '../../../store';
+import type { Chats } from '../../chat';
+import type { Contacts } from '../../contacts';
+import type { People } from '../../people';
+import { chatOf, hasEnded, markForErasing } from '../../transfers';
+import type {
+  Control,
+  Offer,
+  StoredOffer,
+  TransferAdapter,
+  TransferDraft,
+  TransferRecord,
+  Transfers,
+} from '../../transfers';
 import type { Groups } from '../groups';
 import { answerOf, endingOf, noteAnswer, noteWhole, settle } from './answers';
 import { Audience } from './audience';

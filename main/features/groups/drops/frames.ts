@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import { bytes, count, hex } from '../../../base/bytes';
-import { ID_BYTES } from '../../../chunks/seal';
-import { SHEET_BYTES } from '../../../chunks/sources/sheets';
-import { sha256 } from '../../../files/layout';
-import { defineFrame } from '../../../link/channel';
-import type { Address } from '../../../sam/address';
-import { timerSchema } from '../../chat/frames';
-import { offerSchema } from '../../transfers/frames';
+import { bytes, count, hex } from '../../../base';
+import { ID_BYTES, SHEET_BYTES } from '../../../chunks';
+import { sha256 } from '../../../files';
+import { defineFrame } from '../../../link';
+import type { Address } from '../../../sam';
+import { timerSchema } from '../../chat';
+import { offerSchema } from '../../transfers';
 
 export const SALT_BYTES = 16;
 

@@ -1,11 +1,10 @@
 import type { Phrase } from '../../../../locales';
-import { phrase } from '../../../base/phrase';
-import { safeName } from '../../../files/names';
-import type { Tx } from '../../../store/table';
-import type { Chats } from '../../chat/chats';
-import type { Origin } from '../../chat/conversation';
-import type { People } from '../../people/people';
-import type { Transfers } from '../../transfers/transfers';
+import { phrase } from '../../../base';
+import { safeName } from '../../../files';
+import type { Tx } from '../../../store';
+import type { Chats, Origin } from '../../chat';
+import type { People } from '../../people';
+import type { Transfers } from '../../transfers';
 import { contentOf, type GroupEvent } from '../event';
 import type { Groups } from '../groups';
 import { originOf } from '../projection';

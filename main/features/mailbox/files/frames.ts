@@ -1,9 +1,8 @@
 import { z } from 'zod';
-import { KEY_BYTES } from '../../../base/aead';
-import { bytes, count } from '../../../base/bytes';
-import { MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from '../../../files/layout';
-import { defineFrame } from '../../../link/channel';
-import { addressSchema } from '../../../sam/address';
+import { bytes, count, KEY_BYTES } from '../../../base';
+import { MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from '../../../files';
+import { defineFrame } from '../../../link';
+import { addressSchema } from '../../../sam';
 
 const id = z.string().regex(/^[0-9a-f]{32}$/);
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { bytes, count } from '../../../base/bytes';
-import { addressSchema } from '../../../sam/address';
-import { defineTable } from '../../../store/table';
+import { bytes, count } from '../../../base';
+import { addressSchema } from '../../../sam';
+import { defineTable } from '../../../store';
 
 const copySchema = z.object({
   id: z.string(),

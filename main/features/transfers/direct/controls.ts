@@ -1,8 +1,6 @@
-import { asBuffer, decode } from '../../../base/bytes';
-import { phrase } from '../../../base/phrase';
-import { headingOf, type Tops } from '../../../files/choice';
-import { decodeManifest } from '../../../files/manifest';
-import { outcomeOf } from '../../../files/marks';
+import { asBuffer, decode, phrase } from '../../../base';
+import { decodeManifest, headingOf, outcomeOf } from '../../../files';
+import type { Tops } from '../../../files';
 import { DAMAGED } from '../damage';
 import type { Control } from '../frames';
 import { REFUSALS } from '../receive/quotas';

@@ -1,6 +1,5 @@
-import type { Log } from '../../../base/log';
-import { isPresent } from '../../../files/saving/disk';
-import { Staging } from '../../../files/saving/staging';
+import type { Log } from '../../../base';
+import { isPresent, Staging } from '../../../files';
 import type { Target } from '../tables';
 
 /** Deletes a transfer's partial files, and gives whether they are gone. On a drive that is away they wait for a later start. */

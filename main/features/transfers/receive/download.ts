@@ -1,17 +1,21 @@
-import { decode, encode } from '../../../base/bytes';
-import { Alarm, type Clock } from '../../../base/clock';
-import type { Log } from '../../../base/log';
-import { ContentJob } from '../../../chunks/jobs';
-import { albumAt } from '../../../files/albums';
-import { type Manifest, TOP } from '../../../files/manifest';
-import { isFailure, Mark, outcomeOf, spreadMarks } from '../../../files/marks';
-import { inParallel } from '../../../files/parallel';
-import type { Origin } from '../../../files/reading/scan';
-import { keepReserve } from '../../../files/saving/disk';
-import { type Folders, land } from '../../../files/saving/landing';
-import { PartialFiles } from '../../../files/saving/partial-files';
-import { markAsDownloaded } from '../../../files/saving/quarantine';
-import { Staging } from '../../../files/saving/staging';
+import { Alarm, decode, encode } from '../../../base';
+import type { Clock, Log } from '../../../base';
+import { ContentJob } from '../../../chunks';
+import {
+  albumAt,
+  inParallel,
+  isFailure,
+  keepReserve,
+  land,
+  Mark,
+  markAsDownloaded,
+  outcomeOf,
+  PartialFiles,
+  spreadMarks,
+  Staging,
+  TOP,
+} from '../../../files';
+import type { Folders, Manifest, Origin } from '../../../files';
 import type { Adapters } from '../adapter';
 import { giveUpDamaged, needsMarks } from '../damage';
 import type { TransferProgress } from '../progress';

@@ -1,6 +1,6 @@
-import { ManifestJob } from '../../../chunks/jobs';
-import type { Manifest } from '../../../files/manifest';
-import { manifestFor } from '../../../files/manifest-digest';
+import { ManifestJob } from '../../../chunks';
+import type { Manifest } from '../../../files';
+import { manifestFor } from '../../../files';
 import type { Adapters } from '../adapter';
 import type { TransferRecords } from '../records';
 import { hasEnded } from '../state';

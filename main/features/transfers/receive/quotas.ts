@@ -1,7 +1,6 @@
 import type { Phrase } from '../../../../locales';
-import { asBuffer } from '../../../base/bytes';
-import { phrase } from '../../../base/phrase';
-import { isWithinLimits, manifestFor } from '../../../files/manifest-digest';
+import { asBuffer, phrase } from '../../../base';
+import { isWithinLimits, manifestFor } from '../../../files';
 import type { Offer, Refusal } from '../frames';
 import type { TransferDraft } from '../records';
 import { hasEnded } from '../state';

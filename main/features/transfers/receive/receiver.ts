@@ -1,15 +1,20 @@
 import { resolve } from 'node:path';
-import { sameBytes } from '../../../base/bytes';
-import type { Clock } from '../../../base/clock';
-import { CloveError } from '../../../base/errors';
-import { phrase } from '../../../base/phrase';
-import { chosenTops, headingOf, type Tops } from '../../../files/choice';
-import type { Manifest } from '../../../files/manifest';
-import { isFailure, Mark, spreadMarks, tally } from '../../../files/marks';
-import { safeName } from '../../../files/names';
-import { openFolder, requireRoom } from '../../../files/saving/disk';
-import type { Address } from '../../../sam/address';
-import type { Tx } from '../../../store/table';
+import { CloveError, phrase, sameBytes } from '../../../base';
+import type { Clock } from '../../../base';
+import {
+  chosenTops,
+  headingOf,
+  isFailure,
+  Mark,
+  openFolder,
+  requireRoom,
+  safeName,
+  spreadMarks,
+  tally,
+} from '../../../files';
+import type { Manifest, Tops } from '../../../files';
+import type { Address } from '../../../sam';
+import type { Tx } from '../../../store';
 import type { Adapters } from '../adapter';
 import type { Offer } from '../frames';
 import type { TransferDraft, TransferRecords } from '../records';

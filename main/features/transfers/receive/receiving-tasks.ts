@@ -1,7 +1,5 @@
-import { sleep } from '../../../base/clock';
-import { CloveError } from '../../../base/errors';
-import { freeBytes, isPresent, troubleOf } from '../../../files/saving/disk';
-import { Staging } from '../../../files/saving/staging';
+import { CloveError, sleep } from '../../../base';
+import { freeBytes, isPresent, Staging, troubleOf } from '../../../files';
 import { hasEnded, isHeld } from '../state';
 import type { Target, TransferRecord } from '../tables';
 import { RECHECK_MS, type Task } from '../tasks';

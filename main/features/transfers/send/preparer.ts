@@ -1,18 +1,24 @@
 import { basename } from 'node:path';
-import { KEY_BYTES } from '../../../base/aead';
-import { asBuffer, decode, encode } from '../../../base/bytes';
-import type { Random } from '../../../base/clock';
-import { CloveError } from '../../../base/errors';
-import { AlbumBuilder } from '../../../files/albums';
-import { MAX_NOTICES } from '../../../files/limits';
-import { namesTo, summarize, TOP } from '../../../files/manifest';
-import { digestOf } from '../../../files/manifest-digest';
-import { safeName, shownPath } from '../../../files/names';
-import { DiskContent, pastedContent } from '../../../files/reading/content';
-import { PhotoCleaner, UNCLEANABLE } from '../../../files/reading/photos';
-import { prepare } from '../../../files/reading/prepare';
-import { readingAhead } from '../../../files/reading/read-ahead';
-import { scan, type Scan, type SourcePath } from '../../../files/reading/scan';
+import { asBuffer, CloveError, decode, encode, KEY_BYTES } from '../../../base';
+import type { Random } from '../../../base';
+import {
+  AlbumBuilder,
+  digestOf,
+  DiskContent,
+  MAX_NOTICES,
+  namesTo,
+  pastedContent,
+  PhotoCleaner,
+  prepare,
+  readingAhead,
+  safeName,
+  scan,
+  shownPath,
+  summarize,
+  TOP,
+  UNCLEANABLE,
+} from '../../../files';
+import type { Scan, SourcePath } from '../../../files';
 import type { Adapters } from '../adapter';
 import { damagedError } from '../copies';
 import { INLINE_MANIFEST_BYTES } from '../frames';

@@ -1,5 +1,5 @@
-import { Alarm, type Clock } from '../../../base/clock';
-import type { Log } from '../../../base/log';
+import { Alarm } from '../../../base';
+import type { Clock, Log } from '../../../base';
 import type { Progress } from '../adapter';
 import type { TransferProgress } from '../progress';
 import type { TransferRecords } from '../records';

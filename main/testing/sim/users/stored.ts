@@ -1,7 +1,7 @@
 import type { Message } from '../../../features/chat/contract';
 import { chatsTable, messageKey, messagesTable, type StoredChat } from '../../../features/chat/tables';
 import { contactsTable } from '../../../features/contacts/tables';
-import { profileSchema } from '../../../engine';
+import { profileSchema } from '../../../schema';
 import { groupsTable } from '../../../features/groups/tables';
 import type { MemoryRow } from '../../../store/testing/memory-backend';
 import type { Table } from '../../../store/table';

@@ -1,0 +1,15 @@
+export { deriveKey, KEY_BYTES, seal, SEAL_OVERHEAD, unseal } from './aead';
+export { asBuffer, bytes, count, decode, encode, fromHex, hex, sameBytes } from './bytes';
+export { Chore } from './chore';
+export { Alarm, type Cancel, type Clock, type Random, sleep, systemClock, systemRandom } from './clock';
+export { Emitter, type Source, type Unsubscribe } from './emitter';
+export { savedText, utf16Of } from './encoding';
+export { asError, CloveError, type ErrorCode, messageOf, phraseOf, systemCodeOf } from './errors';
+export { fold } from './fold';
+export { createLog, type Log, silentLog } from './log';
+export { closest, likeness, withAddress } from './names';
+export { phrase, type Phrase, verbatim } from './phrase';
+export { phraseSchema, storedPhrase } from './phrase-schema';
+export { RateLimit } from './rate';
+export { Recent } from './recent';
+export { clip, normalisePassphrase, oneLine, shortAddress } from './text';

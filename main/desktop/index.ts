@@ -1,0 +1,2 @@
+export type { PageMethod } from './page-methods';
+export type { Picker } from './pickers';

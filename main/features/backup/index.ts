@@ -1,0 +1,13 @@
+export { followMoves } from './follow-moves';
+export { type Backup, withBackup } from './format';
+export { parseKeys, readKeys } from './key-import';
+export { type BackupSummary, defaultBackupName, summaryOf } from './owner';
+export { clearPartials } from './partials';
+export { isPlaceholder } from './placeholder';
+export { mayBeRepaired, repairProfile } from './repair';
+export { refusingWhileReplaced } from './replaced';
+export { adoptKeys, restoreBackup } from './restore';
+export { saveBackup } from './save';
+export { backupTables } from './tables';
+export { RestoreTakeover } from './takeover';
+export { assertFinished, forgetUnfinished, markedAs, unfinishedIn } from './unfinished';

@@ -1,0 +1,3 @@
+export { type Overrides, samConfig } from './choice';
+export { Connection } from './connection';
+export { systemReport } from './report';

@@ -1,0 +1,1 @@
+export { People, type Person, type PersonEvent, type PersonHandler } from './people';

@@ -1,0 +1,1 @@
+export { addressSchema } from './address';

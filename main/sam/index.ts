@@ -1,0 +1,23 @@
+export { type Address, addressSchema } from './address';
+export { fromBase64, toBase64 } from './base64';
+export { type BridgeAddress, DEFAULT_BRIDGE, parseBridge } from './bridge-address';
+export { formatBridge, type SamConfig } from './config';
+export { SamConnection } from './connection';
+export {
+  addressOf,
+  createKeys,
+  type Destination,
+  destinationFromBytes,
+  type DestinationKeys,
+  destinationKeysSchema,
+  destinationOf,
+  destinationSchema,
+  type KeysFault,
+  keysFromBytes,
+  sign,
+  verify,
+} from './destination';
+export { SamError } from './errors';
+export type { Datagram, DatagramNetwork, Network } from './network';
+export { watchNetwork } from './network-watch';
+export type { SamState } from './state';

@@ -1,0 +1,1 @@
+export { LONG_TASKS, type LongTask, type Progress } from './progress';

@@ -1,0 +1,17 @@
+export { type Damage, LOG_LOSS, type Loss } from './damage';
+export { createInFolder, hasDatabase } from './database-file';
+export { DoubledMirror, spareOf } from './doubled-mirror';
+export { type DumpPart, dumpPartSchema } from './dump';
+export { isDamagedDatabase, occupied } from './errors';
+export { holdsProfile, isProfileSecret } from './folder';
+export { isGuardedByPassphrase, keyPath, type Keyring } from './key-file';
+export { Mirror } from './mirror';
+export { holdProfile, type OpenedStore, type OpenOptions, openStore, type Schema, type Seed } from './open';
+export { COST, costSchema, newSalt, SALT_BYTES, stretch } from './passphrase';
+export { type LongTask, type Meter, meterFor, type Progress, type ProgressListener } from './progress';
+export { type Consent, type Repair, repairStore } from './repair/repair';
+export { syncFolderOf } from './shred';
+export { clockTable, SteadyClock } from './steady-clock';
+export type { Store } from './store';
+export { defineTable, type Reader, type Row, type Table, type Tx } from './table';
+export type { Vault } from './vault';
