@@ -1,3 +1,4 @@
+import { inEnglish } from '../../locales';
 import type { Result } from '../../main/api/contract';
 import { oneLine } from '../../main/base/contract';
 import type { Picked } from '../../main/desktop/contract';
@@ -43,8 +44,6 @@ export async function preview({ picked, loose }: Outgoing, signal: AbortSignal):
     const reason = whyUncleaned(file.name, head);
     if (imageTypeOf(head)) whole.photos++;
     if (reason) {
-      // The catalogue is not needed to start the window.
-      const { inEnglish } = await import('../../locales');
       whole.uncleaned = [{ path: nameOf(file), reason: inEnglish(reason), reasonPhrase: reason }, ...whole.uncleaned];
       whole.uncleanedCount++;
     }
