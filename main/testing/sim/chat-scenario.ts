@@ -32,6 +32,7 @@ class ChatScenario {
   private readonly ledgers = new Map<Machine, Ledger>();
   private snapshot: { machine: Machine; restore: (only?: string[]) => void } | undefined;
   private rolledBack = false;
+  private readonly damaged = new Map<Machine, (string | undefined)[]>();
 
   constructor(readonly world: World) {
     this.faults = new Faults(world);
@@ -40,6 +41,10 @@ class ChatScenario {
       const table = world.dice.pick(MENDED_TABLES);
       // A position is all that shows a contact's rollback, so with both gone nobody could tell of the loss.
       if (table === 'link_positions' && this.rolledBack) return;
+      // Each of these is rebuilt from the other. With both gone, the loss is told as that of a rollback.
+      const other = { link_outbox: 'link_positions', link_positions: 'link_outbox' }[table];
+      if (this.damaged.get(machine)?.includes(other)) return;
+      this.damaged.set(machine, [...(this.damaged.get(machine) ?? []), table]);
       this.rolledBack ||= table === 'link_positions';
       const ids = [...machine.disk.table(table).rows.keys()];
       this.faults.tell(`${machine.name}: it is one of ${ids.length} in ${table}`);
