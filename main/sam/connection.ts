@@ -4,10 +4,11 @@ import { Emitter, sleep } from '../base';
 import { isSameConfig, type SamConfig, type SessionStyle, sessionStyles } from './config';
 import { addressOf, type Destination, type DestinationKeys, destinationOf } from './destination';
 import { SamError } from './errors';
+import { SamExtraSession } from './extra-session';
 import { KeyRest } from './key-rest';
 import { Liveness } from './liveness';
 import { Nap } from './nap';
-import type { Datagram, IncomingStream, Network } from './network';
+import type { Datagram, ExtraSession, IncomingStream, Network } from './network';
 import { Session } from './session';
 import { failedStep, type SamState } from './state';
 import { callIfListed, throwawaySession } from './throwaway';
@@ -29,6 +30,12 @@ const FIRST_RETRY_MS = 500;
 const LAST_RETRY_MS = 15_000;
 /** A check that is answered shows that the address is published. One that takes this long asks the router. */
 const LOOK_UP_SELF_MS = 10_000;
+
+/**
+ * Java I2P can decrypt only the next 320 or so messages from a destination, about 550 KiB, whatever a session asks for.
+ * If more are lost in a row, nothing from there is readable for minutes.
+ */
+const JAVA_IN_FLIGHT_BYTES = 448 * 1024;
 
 /** A destination's lasting connection to I2P: it makes a session, watches it, and makes another when it is lost. */
 export class SamConnection implements Network {
@@ -74,6 +81,11 @@ export class SamConnection implements Network {
 
   get online(): boolean {
     return this.current.phase === 'online';
+  }
+
+  /** Only i2pd ends up with a DATAGRAM session. */
+  get inFlightLimit(): number {
+    return this.workingStyle === 'DATAGRAM' ? Infinity : JAVA_IN_FLIGHT_BYTES;
   }
 
   start(): void {
@@ -137,6 +149,10 @@ export class SamConnection implements Network {
 
   async connect(to: Destination, signal: AbortSignal): Promise<Socket> {
     return this.requireLive().session.connect(to, signal);
+  }
+
+  openExtra({ published }: { published: boolean }): ExtraSession | undefined {
+    return this.live && new SamExtraSession(this.live.session, published);
   }
 
   /**

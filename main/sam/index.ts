@@ -18,6 +18,6 @@ export {
   verify,
 } from './destination';
 export { SamError } from './errors';
-export type { Datagram, DatagramNetwork, Network } from './network';
+export type { Datagram, DatagramNetwork, ExtraSession, Network, StreamNetwork } from './network';
 export { watchNetwork } from './network-watch';
 export type { SamState } from './state';

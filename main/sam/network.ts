@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Source } from '../base';
 import type { Address } from './address';
-import type { Destination } from './destination';
+import type { Destination, DestinationKeys } from './destination';
 
 export interface Datagram {
   /** As the bridge's header claims. Any local process can forge it, so trust only what verifies. */
@@ -28,8 +28,26 @@ export interface DatagramNetwork {
   lookup(name: Address | string, signal: AbortSignal): Promise<Destination | undefined>;
 }
 
-export interface Network extends DatagramNetwork {
+/** The stream half of a destination's connection to I2P. */
+export interface StreamNetwork {
   readonly streams: Source<IncomingStream>;
   /** A paused socket. On i2pd it resolves before the peer has answered. Rejects while offline. */
   connect(to: Destination, signal: AbortSignal): Promise<Socket>;
+}
+
+/** A throwaway destination beside the main one, with tunnels as long. It ends with the main one's session at the latest. */
+export interface ExtraSession extends StreamNetwork {
+  readonly keys: DestinationKeys;
+  /** True once the router has built its tunnels, and until it ends. */
+  readonly ready: boolean;
+  /** Aborts when it ends, which is also how a router's refusal shows. */
+  readonly ended: AbortSignal;
+  close(): void;
+}
+
+export interface Network extends DatagramNetwork, StreamNetwork {
+  /** The most bytes that one destination may have on their way to one of ours, if the router sets a bound. */
+  readonly inFlightLimit: number;
+  /** Gives `undefined` while offline. Only a published one can be called first. */
+  openExtra(use: { published: boolean }): ExtraSession | undefined;
 }

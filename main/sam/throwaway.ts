@@ -9,12 +9,15 @@ const LOOKUP_MS = 20_000;
 /** After each copy of the datagram. Nothing answers it, and a first one is often lost. */
 const GAPS_MS = [100, 200, 400, 800, 1500];
 
-/** A session on keys of its own that nobody can look up, with tunnels as long as those in `options`. */
-export function throwawaySession(options: Omit<SessionOptions, 'keys'>): Session {
+/** A session on keys of its own, with tunnels as long as those in `options`. Unless it is published, nobody can look it up. */
+export function throwawaySession(
+  options: Omit<SessionOptions, 'keys'>,
+  { published, quantity } = { published: false, quantity: 1 },
+): Session {
   return new Session({
     ...options,
     keys: createKeys(options.random),
-    config: { ...options.config, quantity: 1, options: { 'i2cp.dontPublishLeaseSet': 'true' } },
+    config: { ...options.config, quantity, options: published ? {} : { 'i2cp.dontPublishLeaseSet': 'true' } },
   });
 }
 
