@@ -8,7 +8,7 @@ import { nextBatch } from './batch';
 import type { Item } from './batch';
 import type { Feeds } from './feeds';
 import type { EventLog } from './log';
-import type { History } from './history';
+import type { GroupHistory } from './history';
 import type { Membership } from './membership';
 import { currentTerm } from './terms';
 import { readEvent } from './event';
@@ -42,7 +42,7 @@ export interface GossipParts {
   feeds: Feeds;
   wordings: Wordings;
   membership: Membership;
-  history: History;
+  history: GroupHistory;
 }
 
 /**

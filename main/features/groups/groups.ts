@@ -16,7 +16,7 @@ import { Roster } from './roster';
 import { StandIns } from './stand-ins';
 import type { Group, GroupsEvent } from './contract';
 import { Gossip } from './gossip';
-import { History } from './history';
+import { GroupHistory } from './history';
 import { Invitations } from './invitations';
 import { EventLog } from './log';
 import { groupsSpare, groupsTable } from './tables';
@@ -48,7 +48,7 @@ export class Groups implements ConversationKind {
   readonly chats: GroupChats;
   readonly projection: Projection;
   readonly membership: Membership;
-  readonly history: History;
+  readonly history: GroupHistory;
   readonly invitations: Invitations;
   private readonly feeds: Feeds;
   private readonly gossip: Gossip;
@@ -75,7 +75,7 @@ export class Groups implements ConversationKind {
       standIns,
       timeline,
     }));
-    const history = (this.history = new History({
+    const history = (this.history = new GroupHistory({
       random,
       records,
       events,

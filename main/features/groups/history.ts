@@ -21,7 +21,7 @@ import type { EventWriter } from './writer';
 /** `early` means that something the event needs has yet to come. */
 export type Verdict = 'held' | 'early' | 'refused';
 
-export interface HistoryParts {
+export interface GroupHistoryParts {
   random: Random;
   records: Mirror<GroupRecord>;
   events: EventLog;
@@ -37,8 +37,8 @@ export interface HistoryParts {
 }
 
 /** Decides which events belong to a group's history, and has the chat and the roster follow each. */
-export class History {
-  constructor(private readonly parts: HistoryParts) {}
+export class GroupHistory {
+  constructor(private readonly parts: GroupHistoryParts) {}
 
   async changeRoster(tx: Tx, group: string, change: RosterChange): Promise<void> {
     await this.follow(tx, group, await this.parts.writer.write(tx, group, 'roster', change));

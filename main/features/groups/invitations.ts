@@ -16,7 +16,7 @@ import { MAX_MEMBERS } from './limits';
 import { contentOf, groupIdOf, isSignedBy, readEvent, signEvent } from './event';
 import type { GroupEvent, SignedEvent } from './event';
 import { answerFrame, endFrame, inviteFrame, rosterChangeSchema, startFrame } from './frames';
-import type { History } from './history';
+import type { GroupHistory } from './history';
 import { eventIn } from './log';
 import { mayAdd } from './roster';
 import type { GroupRecord, Term } from './tables';
@@ -36,7 +36,7 @@ export interface InvitationsParts {
   records: Mirror<GroupRecord>;
   events: EventLog;
   membership: Membership;
-  history: History;
+  history: GroupHistory;
 }
 
 const withoutGroups = (name: string): Phrase => phrase('groups.oldClove', { name });

@@ -10,10 +10,10 @@ import { damagedError } from './copies';
 import { imageOf, previewOf } from './pictures';
 import type { TransferProgress } from './progress';
 import type { Manifests } from './receive/manifests';
-import { notOpen, type Receiver } from './receive/receiver';
+import { notOpen, type TransferReceiver } from './receive/receiver';
 import type { TransferDraft, TransferRecords } from './records';
 import type { Preparer } from './send/preparer';
-import type { Sender } from './send/sender';
+import type { TransferSender } from './send/sender';
 import type { SavedTransferSettings } from './settings';
 import { hasEnded } from './state';
 import type { TransferRecord } from './tables';
@@ -27,8 +27,8 @@ export interface HandlerDeps {
   settings: SavedTransferSettings;
   contacts: Pick<Contacts['directory'], 'recipient'>;
   preparer: Preparer;
-  sender: Sender;
-  receiver: Receiver;
+  sender: TransferSender;
+  receiver: TransferReceiver;
   manifests: Manifests;
   tasks: Tasks;
   /** Aborts when the engine stops. */

@@ -18,11 +18,11 @@ import { cancelAllWith, erasingTask, markForErasing } from './erasing';
 import { transferHandlers } from './handlers';
 import { TransferProgress } from './progress';
 import { Manifests } from './receive/manifests';
-import { type IncomingOffer, Receiver } from './receive/receiver';
+import { type IncomingOffer, TransferReceiver } from './receive/receiver';
 import { ReceivingTasks } from './receive/receiving-tasks';
 import { TransferRecords } from './records';
 import { Preparer } from './send/preparer';
-import { Sender } from './send/sender';
+import { TransferSender } from './send/sender';
 import { SentProgress } from './send/sent-progress';
 import { SavedTransferSettings } from './settings';
 import { hasEnded, isWith } from './state';
@@ -79,9 +79,9 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
   const copies = new LocalCopies(records, clock);
   const sentProgress = new SentProgress(records, progress, clock, log);
   const preparer = new Preparer({ records, adapters, progress, random, dir });
-  const sender = new Sender({ store, records, preparer, clock });
+  const sender = new TransferSender({ store, records, preparer, clock });
   const manifests = new Manifests(records, adapters);
-  const receiver = new Receiver({ records, adapters, manifests, messages: chats.direct, downloads, clock });
+  const receiver = new TransferReceiver({ records, adapters, manifests, messages: chats.direct, downloads, clock });
   const acceptsUnasked = ({ peer, size }: TransferRecord): boolean =>
     acceptAll || size <= (settings.autoAcceptLimit(peer) ?? -1);
   const receiving = new ReceivingTasks({

@@ -1,6 +1,6 @@
 import { keysTable } from '../../link/tables';
 import { Faults } from './faults';
-import { Ledger } from './ledger';
+import { DeliveryCheck } from './delivery-check';
 import type { Machine } from './machine';
 import { MINUTE, World } from './world';
 
@@ -29,7 +29,7 @@ export async function runChatScenario(seed: number, plant?: (world: World) => vo
 
 class ChatScenario {
   private readonly faults: Faults;
-  private readonly ledgers = new Map<Machine, Ledger>();
+  private readonly checks = new Map<Machine, DeliveryCheck>();
   private snapshot: { machine: Machine; restore: (only?: string[]) => void } | undefined;
   private rolledBack = false;
   private readonly damaged = new Map<Machine, (string | undefined)[]>();
@@ -57,7 +57,7 @@ class ChatScenario {
     const { dice, time } = world;
     this.faults.changeWeather();
     const [a, b] = [await world.add('A'), await world.add('B')];
-    this.ledgers.set(a, new Ledger(a, b, world.violations)).set(b, new Ledger(b, a, world.violations));
+    this.checks.set(a, new DeliveryCheck(a, b, world.violations)).set(b, new DeliveryCheck(b, a, world.violations));
     // B adds A at once, so that the requests cross, or later, which accepts A's if it has come.
     await time.wait(a.running.contacts.add({ address: b.address }));
     if (dice.chance(0.7)) await time.run(this.faults.pause() * 5);
@@ -80,21 +80,21 @@ class ChatScenario {
 
   async finish(): Promise<Outcome> {
     const { time, violations } = this.world;
-    const ledgers = [...this.ledgers.values()];
+    const checks = [...this.checks.values()];
     await this.faults.end();
     // First what waits must arrive unprompted. Then two last words each way, which the notices of any loss precede.
     for (let round = 0; round < 3; round++) {
-      for (const ledger of ledgers) await ledger.refresh();
-      if (round > 0) for (const ledger of ledgers) await time.wait(ledger.send([20]));
-      if (await time.run(RECOVERY_MS, () => ledgers.every((ledger) => ledger.settled))) continue;
+      for (const check of checks) await check.refresh();
+      if (round > 0) for (const check of checks) await time.wait(check.send([20]));
+      if (await time.run(RECOVERY_MS, () => checks.every((check) => check.settled))) continue;
       violations.push('a message is still not delivered, long after the faults ended');
       break;
     }
-    for (const ledger of ledgers) await ledger.audit();
+    for (const check of checks) await check.audit();
     return {
       violations,
       story: this.faults.story,
-      messages: ledgers.reduce((sum, ledger) => sum + ledger.accepted, 0),
+      messages: checks.reduce((sum, check) => sum + check.accepted, 0),
     };
   }
 
@@ -113,7 +113,7 @@ class ChatScenario {
     snapshot.restore(ratchetOnly ? [keysTable.name] : undefined);
     if (ratchetOnly) return;
     this.rolledBack = true;
-    for (const ledger of this.ledgers.values()) ledger.rolledBack(snapshot.machine);
+    for (const check of this.checks.values()) check.rolledBack(snapshot.machine);
   }
 
   private write(machine: Machine): void {
@@ -121,6 +121,6 @@ class ChatScenario {
     const count = dice.chance(0.1) ? Math.ceil(dice.between(2, 30)) : 1;
     const length = () => Math.ceil(count === 1 && dice.chance(0.1) ? dice.scale(500, 51_000) : dice.scale(10, 200));
     this.faults.tell(`${machine.name}: writes ${count}`);
-    void this.ledgers.get(machine)?.send(Array.from({ length: count }, length));
+    void this.checks.get(machine)?.send(Array.from({ length: count }, length));
   }
 }

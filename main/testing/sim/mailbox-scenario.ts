@@ -1,7 +1,7 @@
 import { parcelFrame } from '../../features/mailbox/frames';
 import { REDEPOSIT_MS } from '../../features/mailbox/limits';
 import type { Outcome } from './chat-scenario';
-import { Ledger } from './ledger';
+import { DeliveryCheck } from './delivery-check';
 import type { Machine } from './machine';
 import { MINUTE, SECOND, World } from './world';
 
@@ -26,9 +26,9 @@ export async function runMailboxScenario(seed: number, plant?: (world: World) =>
   const { world, owner, friend, mailbox } = await mailboxWorld(seed);
   const { dice, time, network, violations } = world;
   const story: string[] = [];
-  const ledgers = new Map([
-    [owner, new Ledger(owner, friend, violations)],
-    [friend, new Ledger(friend, owner, violations)],
+  const checks = new Map([
+    [owner, new DeliveryCheck(owner, friend, violations)],
+    [friend, new DeliveryCheck(friend, owner, violations)],
   ]);
   plant?.(world);
   network.weather = {
@@ -60,10 +60,10 @@ export async function runMailboxScenario(seed: number, plant?: (world: World) =>
 
   const shift = async (online: Machine[], writes: boolean) => {
     story.push(`${(time.now / SECOND).toFixed(0)} s online: ${online.map(({ name }) => name).join(' and ')}`);
-    for (const machine of ledgers.keys()) if (!online.includes(machine)) machine.kill();
+    for (const machine of checks.keys()) if (!online.includes(machine)) machine.kill();
     for (const machine of online) if (!machine.app) await time.wait(machine.boot());
     for (let count = writes ? dice.pick([0, 1, 3]) : 0; count > 0; count--) {
-      void ledgers.get(dice.pick(online))?.send([dice.chance(0.1) ? 50_000 : 20, 30]);
+      void checks.get(dice.pick(online))?.send([dice.chance(0.1) ? 50_000 : 20, 30]);
       await time.run(dice.scale(10, 30 * SECOND));
     }
     await time.run(writes ? dice.scale(SECOND, 4 * MINUTE) : 5 * MINUTE);
@@ -86,6 +86,6 @@ export async function runMailboxScenario(seed: number, plant?: (world: World) =>
   for (let turn = 0; turn < LAST_SHIFTS; turn++) await shift([turn % 2 === 0 ? owner : friend], false);
   network.cut = () => true;
   await time.wait(owner.boot());
-  for (const ledger of ledgers.values()) await ledger.audit();
-  return { violations, story, messages: [...ledgers.values()].reduce((sum, ledger) => sum + ledger.accepted, 0) };
+  for (const check of checks.values()) await check.audit();
+  return { violations, story, messages: [...checks.values()].reduce((sum, check) => sum + check.accepted, 0) };
 }

@@ -11,7 +11,7 @@ import type { People, Person } from '../../people';
 import type { Progress, TransferAdapter } from '../adapter';
 import type { LocalCopies } from '../copies';
 import { type Control, controlFrame, type Offer, offerFrame, progressFrame } from '../frames';
-import type { Receiver } from '../receive/receiver';
+import type { TransferReceiver } from '../receive/receiver';
 import type { TransferRecords } from '../records';
 import type { SentProgress } from '../send/sent-progress';
 import { hasEnded, isWith } from '../state';
@@ -25,7 +25,7 @@ export interface DirectDeps {
   chunks: ChunkExchange;
   records: TransferRecords;
   copies: LocalCopies;
-  receiver: Receiver;
+  receiver: TransferReceiver;
   sentProgress: SentProgress;
   clock: Clock;
   random: Random;

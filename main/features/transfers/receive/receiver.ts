@@ -39,7 +39,7 @@ export interface IncomingOffer {
   sentAt: number | undefined;
 }
 
-export interface ReceiverDeps {
+export interface TransferReceiverDeps {
   records: TransferRecords;
   adapters: Adapters;
   manifests: Manifests;
@@ -50,8 +50,8 @@ export interface ReceiverDeps {
 }
 
 /** Incoming transfers, from an offer to the user's answer. */
-export class Receiver {
-  constructor(private readonly deps: ReceiverDeps) {}
+export class TransferReceiver {
+  constructor(private readonly deps: TransferReceiverDeps) {}
 
   /** Gives the new record, which the caller shows in the chat, or nothing if the id is in use. */
   async offered(tx: Tx, incoming: IncomingOffer): Promise<TransferRecord | undefined> {

@@ -6,7 +6,7 @@ import { RECHECK_MS, type Task } from '../tasks';
 import { removePartialFiles } from './clean-up';
 import { Download, type DownloadDeps } from './download';
 import type { Manifests } from './manifests';
-import type { Receiver } from './receiver';
+import type { TransferReceiver } from './receiver';
 
 /** A manifest up to this size is fetched before the user answers, so that browsing and accepting need not wait. */
 export const PREFETCH_BYTES = 256 * 1024;
@@ -14,7 +14,7 @@ export const PREFETCH_BYTES = 256 * 1024;
 const FULL_DISK_RECHECK_MS = 5000;
 
 export interface ReceivingDeps extends DownloadDeps {
-  receiver: Receiver;
+  receiver: TransferReceiver;
   manifests: Manifests;
   acceptsUnasked(record: TransferRecord): boolean;
 }

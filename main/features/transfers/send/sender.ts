@@ -13,7 +13,7 @@ import { type Preparer, savedSources, totalsOf } from './preparer';
 
 type Material = ({ sources: SourcePath[]; found?: Scan } | { name: string; paste: Buffer }) & { original?: boolean };
 
-export interface SenderDeps {
+export interface TransferSenderDeps {
   store: Store;
   records: TransferRecords;
   preparer: Preparer;
@@ -21,8 +21,8 @@ export interface SenderDeps {
 }
 
 /** Starts outgoing transfers, and says what background work each calls for. */
-export class Sender {
-  constructor(private readonly deps: SenderDeps) {}
+export class TransferSender {
+  constructor(private readonly deps: TransferSenderDeps) {}
 
   /** Lists the drop first, so that one past a limit is refused here, and the caller learns what is left out. */
   async sendSources(to: Recipient, sources: SourcePath[], signal: AbortSignal, original?: boolean): Promise<string> {

@@ -20,7 +20,7 @@ function textsOn({ disk }: Machine): Set<string | undefined> {
 }
 
 /** Everything written from one machine to another, and the promises that must hold of it. */
-export class Ledger {
+export class DeliveryCheck {
   private readonly entries: Entry[] = [];
   private anyRollback = false;
 
