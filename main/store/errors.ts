@@ -1,6 +1,7 @@
 import { CloveError, phrase, systemCodeOf } from '../base';
 
 const DAMAGED = phrase('store.damaged');
+const FULL = phrase('store.diskFull');
 
 export const damagedDatabase = (cause?: unknown): CloveError => new CloveError('profile', DAMAGED, { cause });
 
@@ -16,7 +17,9 @@ export const missingDatabase = (): CloveError => new CloveError('profile', phras
 
 export const inUse = (cause?: unknown): CloveError => new CloveError('locked', phrase('store.inUse'), { cause });
 
-export const diskFull = (cause?: unknown): CloveError => new CloveError('disk', phrase('store.diskFull'), { cause });
+export const diskFull = (cause?: unknown): CloveError => new CloveError('disk', FULL, { cause });
+
+export const isDiskFull = (error: unknown): boolean => error instanceof CloveError && error.phrase.id === FULL.id;
 
 export const newerFormat = (found: number, known: number): CloveError =>
   new CloveError('profile', phrase('store.newer', { found: String(found), known }));

@@ -1,11 +1,12 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { decode } from '../base/bytes';
 import { scratchFolder } from '../testing/engines';
 import { storedText } from '../testing/stored-text';
 import { reportsTable } from './damage';
 import type { DumpPart } from './dump';
+import { diskFull } from './errors';
 import { keyPath, nextKeyPath } from './key-file';
 import type { Table } from './table';
 import { flipBit, sql } from './testing/damage';
@@ -129,3 +130,19 @@ it('gives a snapshot of one moment while rows change, and counts the damaged one
   expect(valuesIn(parts, notes)).toEqual(NOTES.slice(0, -1));
   expect([skipped, valuesIn(parts, reportsTable)]).toMatchObject([1, [{ table: 'notes', id: 700 }]]);
 });
+
+it.each(['called off', 'refused by a full disk'])(
+  'leaves no bare key when a removal of the passphrase is %s',
+  async (how) => {
+    const dir = await filled(undefined, { passphrase: 'secret' });
+    const { vault } = await openNotes(dir, { passphrase: 'secret' });
+    const { db } = vault['parts'];
+    const [exec, stop] = [db.exec.bind(db), new AbortController()];
+    vi.spyOn(db, 'exec').mockImplementation((statement) => {
+      if (how === 'called off' && statement.startsWith('BEGIN')) stop.abort();
+      return statement === 'COMMIT' ? Promise.reject(diskFull()) : exec(statement);
+    });
+    await expect(vault.changePassphrase('secret', undefined, stop.signal)).rejects.toThrow();
+    expect([vault.protection, existsSync(nextKeyPath(dir))]).toEqual(['passphrase', false]);
+  },
+);

@@ -1,13 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { CloveError, Emitter, KEY_BYTES, phrase } from '../base';
 import type { Log } from '../base';
-import { explainFileError } from './errors';
-import { adoptStagedKeyFile, settleKeyFile, stageKeyFile, unwrapKey, wrapKeys } from './key-file';
+import { explainFileError, isDiskFull } from './errors';
+import { adoptStagedKeyFile, nextKeyPath, settleKeyFile, stageKeyFile, unwrapKey, wrapKeys } from './key-file';
 import type { KeyFile, Keyring, Protection } from './key-file';
 import { tablesOf, writeKeyRecords } from './layout';
 import type { Meter } from './progress';
 import { rekeyNextPage } from './rekey';
 import type { ProfileKey, Sealer } from './sealer';
+import { shred } from './shred';
 import { Snapshot } from './snapshot';
 import type { Sqlite } from './sqlite';
 import { EMPTY_LOG_SQL } from './sqlite-backend';
@@ -107,14 +108,20 @@ export class Vault {
   private async adopt(key: ProfileKey, file: KeyFile, signal: AbortSignal | undefined): Promise<void> {
     const { dir, db, sealer, schema, log } = this.parts;
     signal?.throwIfAborted();
-    await this.stage(file);
-    await db.exec('BEGIN IMMEDIATE');
+    await this.settleStaged();
+    let committing = false;
     try {
+      await stageKeyFile(dir, file);
+      await db.exec('BEGIN IMMEDIATE');
       await writeKeyRecords(db, key, schema.version);
       signal?.throwIfAborted();
+      committing = true;
       await db.exec('COMMIT');
     } catch (error) {
       await db.exec('ROLLBACK').catch((cause: unknown) => log.error('already rolled back', cause));
+      await this.dropStaged(committing && !isDiskFull(error)).catch((cause: unknown) =>
+        log.error('new key not cleared', cause),
+      );
       throw error;
     }
     sealer.advance(key);
@@ -123,11 +130,16 @@ export class Vault {
     await adoptStagedKeyFile(dir).catch((error: unknown) => log.error('old key not cleared', error));
   }
 
-  private async stage(file: KeyFile): Promise<void> {
-    const { dir } = this.parts;
-    // After a failure, the file that is staged already may be the one in force.
-    await settleKeyFile(dir, [this.file.generation]);
-    await stageKeyFile(dir, file);
+  /** The file of a change that failed holds the key in force too, and bare if the change was a removal. */
+  private async dropStaged(mayBeInLog: boolean): Promise<void> {
+    // A commit whose sync failed may yet be found by the next start, which then needs this key.
+    if (mayBeInLog) await this.parts.db.exec(EMPTY_LOG_SQL);
+    await shred(nextKeyPath(this.parts.dir));
+  }
+
+  /** After a failure, the file that is staged already may be the one in force. */
+  private async settleStaged(): Promise<void> {
+    await settleKeyFile(this.parts.dir, [this.file.generation]);
   }
 
   private async rekey(): Promise<void> {
@@ -157,7 +169,8 @@ export class Vault {
     if (generation !== this.file.generation) return;
     await db.exec(EMPTY_LOG_SQL);
     const file = { ...this.file, former: undefined };
-    await this.stage(file);
+    await this.settleStaged();
+    await stageKeyFile(dir, file);
     await adoptStagedKeyFile(dir);
     this.file = file;
     sealer.dropFormerKeys();
