@@ -157,6 +157,8 @@ export class DamageReports implements RowWatcher {
 
   private async remove(tx: Tx, table: Table<unknown>, row: FoundRow): Promise<void> {
     await tx.delete(table, row.id);
+    // A seal that does not hold still yields most of its text to someone with the key, and the user cannot delete it now.
+    tx.scrub();
     const report = await tx.insert(reportsTable, reportOf(table, row));
     tx.onCommit(() => {
       this.log.info('a damaged row was set aside');

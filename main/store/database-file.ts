@@ -102,11 +102,17 @@ export async function buildNext(dir: string, parts: Omit<BuildParts, 'db'>, cont
   }
 }
 
-/** Close the old database first, as Windows demands. After a kill, the next start finishes the swap or drops it. */
-export async function swapDatabase(dir: string): Promise<void> {
+/**
+ * After a kill, the next start finishes the swap or drops it. `release` closes the old database. That comes last, or a
+ * second Clove could take the lock and clear away both files as leftovers. Windows renames no open file, so there it
+ * comes first, and such a Clove makes the swap fail.
+ */
+export async function swapDatabase(dir: string, release: () => Promise<void>): Promise<void> {
+  if (process.platform === 'win32') await release();
   await shred(oldPath(dir));
   await rename(databasePath(dir), oldPath(dir));
   await finishSwap(dir);
+  await release();
 }
 
 async function finishSwap(dir: string): Promise<void> {

@@ -1,8 +1,10 @@
 import { stat } from 'node:fs/promises';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { storedText } from '../testing/stored-text';
 import { databasePath } from './database-file';
-import { sql } from './testing/damage';
+import { diskFull } from './errors';
+import { EMPTY_LOG_SQL } from './sqlite-backend';
+import { flipBit, sql } from './testing/damage';
 import { filled, manyNotes, note, notes, openNotes, ratchets } from './testing/notes';
 
 /** These sizes and this order of deletion make SQLite leave a copy of a deleted row in a page's spare room. */
@@ -61,4 +63,28 @@ it('keeps the list of stale runs short, and gives the room of deleted rows back 
   expect((await stat(databasePath(dir))).size).toBeLessThan(0.7 * before);
   expect(await again.all()).toEqual(many.filter(({ shelf }) => shelf === 2));
   await expect(all()).rejects.toThrow('shutting down');
+});
+
+it('empties the log at the next commit if an erasure could not', async () => {
+  const dir = await filled([note('one', 'secret words')]);
+  const { store, vault } = await openNotes(dir);
+  const { db } = vault['parts'];
+  const exec = db.exec.bind(db);
+  const full = vi
+    .spyOn(db, 'exec')
+    .mockImplementation((statement) => (statement === EMPTY_LOG_SQL ? Promise.reject(diskFull()) : exec(statement)));
+  await store.write(async (tx) => [await tx.delete(notes, 1), tx.scrub()]);
+  expect(await storedText({ dir })).toContain('secret words');
+  full.mockRestore();
+  await store.write((tx) => tx.insert(notes, note('two')));
+  expect(await storedText({ dir })).not.toContain('secret words');
+});
+
+it('erases a damaged row as it sets it aside, since a flipped bit leaves the rest of it readable', async () => {
+  const dir = await filled([note('one', 'secret words'.padEnd(500))]);
+  await flipBit(dir, 'notes');
+  const { store, all } = await openNotes(dir);
+  expect([await all(), await storedText({ dir })]).toEqual([[], expect.stringContaining('secret words')]);
+  await store.mend();
+  expect(await storedText({ dir })).not.toContain('secret words');
 });

@@ -1,12 +1,14 @@
 import { cpSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { silentLog } from '../base/log';
 import { scratchFolder } from '../testing/engines';
 import { storedText } from '../testing/stored-text';
 import { databasePath } from './database-file';
 import { keyPath } from './key-file';
+import { holdProfile } from './open';
 import { repairStore } from './repair/repair';
+import { Sqlite } from './sqlite';
 import { flipBit, overwrite, sql } from './testing/damage';
 import { copyInFirstLayout } from './testing/first-layout';
 import { contents, filled, manyNotes, openNotes, owners, ratchets, schema } from './testing/notes';
@@ -77,3 +79,20 @@ it('is repaired though its first page is gone', async () => {
   await repairStore({ dir, schema, log: silentLog }, async () => {});
   expect(await (await openNotes(dir)).all()).toEqual(NOTES);
 });
+
+it.skipIf(process.platform === 'win32')(
+  'loses nothing to a second Clove that starts the moment the old database is let go',
+  async () => {
+    const dir = await oldProfile();
+    const close = Sqlite.prototype.close;
+    let closed = 0;
+    const spy = vi.spyOn(Sqlite.prototype, 'close').mockImplementation(async function (this: Sqlite) {
+      await close.call(this);
+      // The new file is closed first, and then the old one.
+      if (++closed === 2) await holdProfile(dir).then((release) => release());
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect(await (await openNotes(dir)).all()).toEqual(NOTES);
+    expect(closed).toBe(3);
+  },
+);

@@ -17,7 +17,7 @@ import type { ProgressListener } from './progress';
 import { Reserve } from './reserve';
 import { checkOf, Sealer } from './sealer';
 import type { Sqlite } from './sqlite';
-import { EMPTY_LOG_SQL, SqliteBackend } from './sqlite-backend';
+import { SqliteBackend } from './sqlite-backend';
 import { Store } from './store';
 import type { Reader, Schema, Tx } from './table';
 import { Transaction } from './transaction';
@@ -73,8 +73,7 @@ export async function openStore(options: OpenOptions, seed?: Seed): Promise<Open
     const content = await contentToRebuild(options, db, sealer, version, seed);
     if (content) {
       await buildNext(dir, parts, content);
-      await db.close();
-      await swapDatabase(dir);
+      await swapDatabase(dir, () => db.close());
       db = await openLocked(dir);
     } else if (version === 0) {
       // Taking the lock has settled how the empty file is laid out, and only a VACUUM changes that.
@@ -84,9 +83,9 @@ export async function openStore(options: OpenOptions, seed?: Seed): Promise<Open
     if (!content && version === 0) await build({ ...parts, db }, { version });
     else if (!content && version < schema.version) await migrateInPlace({ ...parts, db }, version);
     if (version === 0) await adoptStagedKeyFile(dir);
-    // A kill just after an erasure has left the old secrets in the files.
-    await db.exec(EMPTY_LOG_SQL).catch((error: unknown) => log.error('log not emptied', error));
     const backend = new SqliteBackend({ ...parts, db, tables: tablesOf(schema), reserve: new Reserve(dir) });
+    // A kill just after an erasure has left the old secrets in the files.
+    await backend.emptyLog();
     const store = new Store(backend, log);
     if (existsSync(tornMarkPath(dir))) {
       if (!(await isSound(db))) throw damagedDatabase();

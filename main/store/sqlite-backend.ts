@@ -51,6 +51,7 @@ export class SqliteBackend implements Backend {
   private commitsToTopUp = 0;
   private toppingUp: Promise<void> = Promise.resolve();
   private lastCommitFailed = false;
+  private holdsOldSecrets = false;
 
   constructor(private readonly parts: BackendParts) {
     this.db = parts.db;
@@ -66,7 +67,7 @@ export class SqliteBackend implements Backend {
   }
 
   async commit(erase: boolean): Promise<void> {
-    const { db, reserve, log } = this.parts;
+    const { db, reserve } = this.parts;
     await this.secrets.beforeCommit();
     await this.eraser.beforeCommit(erase);
     // A quota does not show in the disk's free space.
@@ -77,10 +78,23 @@ export class SqliteBackend implements Backend {
       await db.exec(erase ? `PRAGMA incremental_vacuum(${RETURNED_PAGES}); COMMIT` : 'COMMIT');
       this.lastCommitFailed = false;
       this.secrets.committed();
-      // The old secrets are in the database until the log is copied into it, and in the log until that is emptied.
-      if (erase) await db.exec(EMPTY_LOG_SQL).catch((error: unknown) => log.error('log not emptied', error));
+      if (erase || this.holdsOldSecrets) await this.emptyLog();
     } finally {
       if (usesReserve || this.commitsToTopUp-- <= 0) await this.topUp(usesReserve);
+    }
+  }
+
+  /**
+   * Old secrets are in the database until the log is copied into it, and in the log until that is emptied. If that
+   * fails, as it may on a full disk, each commit tries again.
+   */
+  async emptyLog(): Promise<void> {
+    try {
+      await this.db.exec(EMPTY_LOG_SQL);
+      this.holdsOldSecrets = false;
+    } catch (error) {
+      if (!this.holdsOldSecrets) this.parts.log.error('log not emptied', error);
+      this.holdsOldSecrets = true;
     }
   }
 

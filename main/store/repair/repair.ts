@@ -90,8 +90,7 @@ export async function repairStore(options: OpenOptions, consent: Consent): Promi
     for (const { name } of tables.filter(({ ratchet }) => ratchet)) saved.skipped.add({ table: name });
     await buildNext(dir, { sealer, schema, log }, { version, parts: saved.parts(tables) });
     const original = await keepOriginal(dir, held);
-    await held.release();
-    await swapDatabase(dir);
+    await swapDatabase(dir, () => held.release());
     await rm(tornMarkPath(dir), { force: true });
     return { original, lost };
   } catch (error) {
