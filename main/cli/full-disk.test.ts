@@ -45,7 +45,7 @@ test('a full disk refuses to send, confirms nothing, and loses nothing', async (
 });
 
 const fill = (disk: string) =>
-  expect(appendFile(join(disk, 'filler'), Buffer.alloc(2 * DISK_BYTES))).rejects.toMatchObject({ code: 'ENOSPC' });
+  expect(appendFile(join(disk, 'filler'), Buffer.alloc(8 * DISK_BYTES))).rejects.toMatchObject({ code: 'ENOSPC' });
 
 test('deleting works on a full disk, also after a start on it, and makes room', async ({ skip }) => {
   const bridge = await testBridge();
@@ -90,3 +90,20 @@ test('a migration that meets a full disk loses nothing, and goes through once th
   await rm(join(disk, 'filler'));
   expect(await (await serve()).api.call('status', {})).toMatchObject({ name: 'Alice' });
 });
+
+test.for(['chat.clear', 'contacts.remove'] as const)(
+  '%s works on a full disk for a chat that is larger than the reserve',
+  async (method, { skip }) => {
+    const bridge = await testBridge();
+    const alice = await startUser(bridge, 'Alice');
+    await alice.stop();
+    const { api, disk } = await serveOnSmallDisk(8 * DISK_BYTES, `${bridge.host}:${bridge.port}`, skip);
+    const chat = alice.address;
+    await api.call('contacts.add', { address: chat });
+    for (let count = 0; count < 130; count++) await api.call('chat.send', { chat, text: 'x'.repeat(100_000) });
+    await api.call('chat.warmSearch', {});
+    await fill(disk);
+    await (method === 'chat.clear' ? api.call(method, { chat }) : api.call(method, { contact: chat }));
+    expect(await api.call('chat.search', { words: 'x' })).toEqual([]);
+  },
+);

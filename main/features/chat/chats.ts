@@ -10,7 +10,9 @@ import { MAX_MESSAGE_BYTES } from './limits';
 import type { Message } from './contract';
 import type { Conversation } from './conversation';
 import { DirectChats } from './direct';
-import { ERASED_PER_JOB, Expiry } from './expiry';
+import { ERASED_PER_JOB, withinBudget } from './erase-budget';
+import type { EraseBudget } from './erase-budget';
+import { Expiry } from './expiry';
 import type { Action, Text } from './frames';
 import { SearchIndex } from './search-index';
 import { messageKey } from './tables';
@@ -18,7 +20,8 @@ import type { Deadline, StoredMessage } from './tables';
 import { Timeline } from './timeline';
 import { Typing } from './typing';
 
-const REMOVED_IN_ONE_JOB = 1000;
+/** Messages may be 100 KB each, so a clear reads few at first. */
+const FIRST_READ = 16;
 
 export interface ChatsOptions {
   store: Store;
@@ -57,7 +60,7 @@ export class Chats {
       log,
       clock: steady,
       deadlines: timeline.deadlines,
-      erase: (tx, due) => this.expire(tx, due),
+      erase: (tx, due, budget) => this.expire(tx, due, budget),
       postpone: (tx, deadline, ms) => timeline.postpone(tx, deadline, ms),
     });
     contacts.beforeRemoval((address) => this.shrink(address));
@@ -116,20 +119,21 @@ export class Chats {
   async clear(chat: Conversation): Promise<void> {
     const { store } = this.options;
     const end = await store.read((reader) => Promise.resolve(this.timeline.summaries.of(reader, chat.id).end));
-    const eraseSome = async (tx: Tx): Promise<number> => {
-      const rows = await this.timeline.rows(tx, chat.id, { after: -1, before: end + 1, limit: ERASED_PER_JOB });
-      await this.actions.erase(tx, chat, rows);
-      return rows.length;
-    };
-    while ((await store.write(eraseSome)) === ERASED_PER_JOB);
+    const eraseSome = (limit: number): Promise<number> =>
+      store.write(async (tx) => {
+        const rows = withinBudget(await this.timeline.rows(tx, chat.id, { after: -1, before: end + 1, limit }));
+        await this.actions.erase(tx, chat, rows);
+        return rows.length;
+      });
+    for (let limit = FIRST_READ; limit > 0;) limit = Math.min(ERASED_PER_JOB, 2 * (await eraseSome(limit)));
   }
 
-  /** Call it before removing a chat, which is one job. A long chat is cleared first, or that job would hold up all others. */
+  /** Call it before removing a chat, which is one job. A chat that is too much for one is cleared first. */
   async shrink(id: string): Promise<void> {
-    const page = { after: -1, limit: REMOVED_IN_ONE_JOB };
+    const page = { after: -1, limit: ERASED_PER_JOB + 1 };
     const rows = await this.options.store.read((reader) => this.timeline.rows(reader, id, page));
     const chat = this.conversations.get(id);
-    if (chat && rows.length === REMOVED_IN_ONE_JOB) await this.clear(chat);
+    if (chat && withinBudget(rows).length < rows.length) await this.clear(chat);
   }
 
   stop(): void {
@@ -138,8 +142,9 @@ export class Chats {
     this.expiry.stop();
   }
 
-  private async expire(tx: Tx, { chat, id }: Deadline): Promise<void> {
+  private async expire(tx: Tx, { chat, id }: Deadline, budget: EraseBudget): Promise<void> {
     const row = await this.timeline.row(tx, chat, id);
+    budget.spend(row);
     const conversation = this.conversations.get(chat);
     if (row) return this.actions.erase(tx, conversation, [row], 'expired');
     // The message was damaged, and its event may still hold the words.

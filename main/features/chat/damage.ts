@@ -50,10 +50,14 @@ export class ChatDamage {
 
   /** Removes the summary that a chat was given while its own was missing, and gives the few messages under it. */
   private async takeMessages(tx: Tx, chat: string): Promise<StoredMessage[]> {
-    const { timeline } = this.parts;
+    const { timeline, index } = this.parts;
     const owner = timeline.summaries.rowOf(tx, chat);
     const rows = owner === undefined ? [] : await tx.list(messagesTable, { owner });
     for (const { id } of rows) await tx.delete(messagesTable, id);
+    await index.forget(
+      tx,
+      rows.map(({ id }) => id),
+    );
     return rows.map(({ value }) => value);
   }
 
@@ -61,6 +65,7 @@ export class ChatDamage {
     const { index, timeline } = this.parts;
     // The index may hold the text, which the user can no longer delete.
     await (id === undefined ? tx.deleteOwned(searchTable, 0) : index.forget(tx, [id]));
+    tx.scrub();
     const chat = owner === undefined ? undefined : timeline.summaries.chatAt(tx, owner);
     if (chat === undefined || rank === undefined || rank < 0 || rank > timeline.summaries.of(tx, chat).end) return;
     const [taken] = await timeline.rows(tx, chat, { after: rank - 1, before: rank + 1, limit: 1 });

@@ -1,6 +1,7 @@
 import { Chore } from '../../base';
 import type { Log } from '../../base';
 import type { Mirror, SteadyClock, Store, Tx } from '../../store';
+import { EraseBudget } from './erase-budget';
 import { messageKey } from './tables';
 import type { Deadline } from './tables';
 
@@ -8,15 +9,13 @@ import type { Deadline } from './tables';
 const RECHECK_MS = 30_000;
 /** Deadlines this close together are met in one commit, at most this late. */
 const GATHER_MS = 250;
-/** One job holds up every other, so many messages are erased over several. */
-export const ERASED_PER_JOB = 200;
 
 export interface ExpiryOptions {
   store: Store;
   clock: SteadyClock;
   log: Log;
   deadlines: Mirror<Deadline>;
-  erase(tx: Tx, deadline: Deadline): Promise<void>;
+  erase(tx: Tx, deadline: Deadline, budget: EraseBudget): Promise<void>;
   /** Puts a deadline off by this long. */
   postpone(tx: Tx, deadline: Deadline, ms: number): Promise<void>;
 }
@@ -64,16 +63,17 @@ export class Expiry {
     const now = clock.wall();
     const due = deadlines
       .all()
-      .filter(({ at, transfer }) => at <= now && !(transfer && this.holds.some((holds) => holds(transfer))));
+      .filter(({ at, transfer }) => at <= now && !(transfer && this.holds.some((holds) => holds(transfer))))
+      .reverse();
     this.sweeping = true;
     try {
       while (due.length > 0 && this.chore.running) {
-        const batch = due.splice(0, ERASED_PER_JOB);
         await store.write(async (tx) => {
-          for (const deadline of batch) {
+          const budget = new EraseBudget();
+          for (let deadline = due.pop(); deadline; deadline = budget.isSpent ? undefined : due.pop()) {
             // It may have been put off since it was listed.
             const at = deadlines.within(tx, messageKey(deadline.chat, deadline.id))?.value.at;
-            if (at !== undefined && at <= now) await this.options.erase(tx, deadline);
+            if (at !== undefined && at <= now) await this.options.erase(tx, deadline, budget);
           }
         });
       }

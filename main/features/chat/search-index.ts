@@ -6,7 +6,7 @@ import { messagesTable, searchTable } from './tables';
 import type { SearchBlock, StoredMessage } from './tables';
 
 /** A block ends at either bound. Larger ones would search little faster, and cost more to make again after a deletion. */
-const BLOCK_ROWS = 256;
+export const BLOCK_ROWS = 256;
 const BLOCK_BYTES = 32 * 1024;
 /** Messages may be 100 KB each, so they are read a few at a time. */
 const ROWS_PER_READ = 64;

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { fold } from '../../base/fold';
+import { reportsTable } from '../../store/damage';
 import { MINUTE } from '../../testing/sim/world';
 import { searchTable } from './tables';
 import { holds, pair } from './testing/people';
@@ -43,5 +44,26 @@ it.each(['chat.delete', 'chat.clear', 'contacts.remove'])('%s takes the words ou
   expect(a.disk.values(searchTable).some(({ text }) => Buffer.from(text).includes('secret'))).toBe(true);
   const [first] = await a.history(b);
   await call(a, method, { chat: b.address, contact: b.address, id: first!.id });
+  expect(holds(a, 'secret')).toBe(false);
+});
+
+it("forgets the messages that move when a chat's damaged summary is rebuilt", async () => {
+  const { world, a, b, call } = await pair();
+  await b.tell(a, 'first');
+  const [summary] = a.disk.table('chats').rows.keys();
+  // The chat is given a second summary while its own is missing, as it is before the store tells of damage.
+  a.kill();
+  a.disk.table('chats').rows.delete(summary!);
+  a.disk.table('chats').byKey.clear();
+  await world.time.wait(a.boot());
+  await b.tell(a, 'secret'.padEnd(40_000, '.'));
+  await call(a, 'chat.warmSearch');
+  await world.call(a.running.store.write((tx) => tx.insert(reportsTable, { table: 'chats' })));
+  a.kill();
+  await world.time.wait(a.boot());
+  await world.time.run(MINUTE);
+  expect(await a.texts(b)).toEqual(['first', expect.stringMatching(/^secret/)]);
+  const { id } = (await a.history(b)).find(({ text }) => text.startsWith('secret'))!;
+  await call(a, 'chat.delete', { chat: b.address, id });
   expect(holds(a, 'secret')).toBe(false);
 });
