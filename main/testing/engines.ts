@@ -6,6 +6,7 @@ import { ApiUser } from './caller';
 import type { ApiEvent, Method, Params, Result } from '../api/contract';
 import { dispatch } from '../api/dispatch';
 import { CloveError } from '../base/errors';
+import { verbatim } from '../base/phrase';
 import { createLog } from '../base/log';
 import { startEngine } from '../engine';
 import type { Engine, EngineOptions } from '../engine';
@@ -69,7 +70,7 @@ export class TestUser extends ApiUser {
 
   async call<M extends Method>(method: M, params: Params<M>): Promise<Result<M>> {
     const reply = await dispatch(this.engine.handlers, { method, params }, this.calls.signal, this.log);
-    if (!reply.ok) throw new CloveError(reply.error.code, reply.error.message);
+    if (!reply.ok) throw new CloveError(reply.error.code, reply.error.phrase ?? verbatim(reply.error.message));
     return reply.result as Result<M>;
   }
 

@@ -6,6 +6,7 @@ import { releasedCommand } from '../../scripts/setup/released';
 import type { Method, Params, Reply, Result } from '../api/contract';
 import { findEndpoint } from '../api/endpoint';
 import { CloveError } from '../base/errors';
+import { verbatim } from '../base/phrase';
 import { type Caller, type Running, type RunOptions, User } from '../cli/testing/driver';
 import type { Address } from '../sam/address';
 import type { ScriptedBridge } from '../sam/testing/bridge';
@@ -47,7 +48,7 @@ export class ReleasedUser extends User {
           socket.write(`${JSON.stringify({ id, method, params })}\n`);
         });
         waiting.delete(id);
-        if (!reply.ok) throw new CloveError(reply.error.code, reply.error.message);
+        if (!reply.ok) throw new CloveError(reply.error.code, reply.error.phrase ?? verbatim(reply.error.message));
         return reply.result as Result<M>;
       },
       close: () => void socket.destroy(),
