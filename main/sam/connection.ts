@@ -26,6 +26,9 @@ export interface SamConnectionOptions {
   keyRestMs?: number;
 }
 
+/** Short, since the user is waiting to quit. */
+const STREAMS_NOTICE_MS = 100;
+
 const FIRST_RETRY_MS = 500;
 const LAST_RETRY_MS = 15_000;
 /** A check that is answered shows that the address is published. One that takes this long asks the router. */
@@ -96,6 +99,11 @@ export class SamConnection implements Network {
     run.signal.addEventListener('abort', stopWatching);
     this.finished = this.finished.then(() => this.stayOnline(run.signal));
     this.enter({ phase: 'connecting' });
+  }
+
+  /** Call it before `stop`, when there is time. */
+  async closeStreams(): Promise<void> {
+    await this.live?.session.closeStreams(STREAMS_NOTICE_MS);
   }
 
   /** Closes the session and every stream on it. */

@@ -69,6 +69,7 @@ export class Session {
   private readonly id: string;
   private port: DatagramPort | undefined;
   private received = 0;
+  private streamClosedAt = -Infinity;
 
   constructor(readonly options: SessionOptions) {
     this.config = options.config;
@@ -192,6 +193,18 @@ export class Session {
     bridge.close();
   }
 
+  /**
+   * Closes its streams, and gives the router so long to notice. If a session ends while data still arrives on one, i2pd
+   * 2.56 can leave that stream's timer running, and crashes when it fires 20 s later.
+   */
+  async closeStreams(ms: number): Promise<void> {
+    const { clock } = this.options;
+    if (this.streams.size === 0 && clock.now() - this.streamClosedAt >= ms) return;
+    for (const socket of this.streams) socket.destroy();
+    // It rejects only if the session has ended meanwhile.
+    await sleep(clock, ms, this.signal).catch(() => undefined);
+  }
+
   close(reason: unknown): void {
     if (this.signal.aborted) return;
     this.life.abort(reason);
@@ -225,6 +238,7 @@ export class Session {
     socket.once('close', () => {
       this.received += socket.bytesRead;
       this.streams.delete(socket);
+      this.streamClosedAt = this.options.clock.now();
     });
     return socket;
   }

@@ -72,6 +72,7 @@ export class Connection {
   async stop(): Promise<void> {
     this.running = false;
     this.monitor.stop();
+    await this.options.network.closeStreams();
     await this.options.network.stop();
     await this.router.stop();
   }
