@@ -2,6 +2,7 @@ import { cpus } from 'node:os';
 import { chatBenchmark } from './chat';
 import { filesBenchmark } from './files';
 import { groupsBenchmark } from './groups';
+import { narrowBenchmark } from './narrow';
 import { describe, meets, note } from './rig/report';
 import type { Benchmark } from './rig/report';
 import { storeBenchmark } from './store';
@@ -11,6 +12,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   chat: chatBenchmark,
   files: filesBenchmark,
   groups: groupsBenchmark,
+  narrow: narrowBenchmark,
   store: storeBenchmark,
   window: windowBenchmark,
 };

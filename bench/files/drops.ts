@@ -111,3 +111,18 @@ export async function timeDrop(pair: Pair, size: number, files = 1): Promise<Run
   await drop.check();
   return run;
 }
+
+/** Milliseconds from `send-file` until the receiver, who must accept unasked, has verified and saved it. */
+export async function timeSending({ sender, receiver }: Pair, size: number): Promise<number> {
+  const source = join(sender.home, randomUUID());
+  await writeRandom(source, size);
+  const began = performance.now();
+  const { id } = await sender.call('transfers.send', { chat: receiver.address, paths: [source] });
+  await until('the offer', async () => (await receiver.call('transfers.list', {})).some((each) => each.id === id));
+  const { path, state } = await receiver.call('transfers.wait', { id });
+  const ms = performance.now() - began;
+  if (state !== 'done' || !path || (await digest(path)) !== (await digest(source)))
+    throw new Error('What arrived differs.');
+  await Promise.all([path, source].map((each) => rm(each)));
+  return ms;
+}

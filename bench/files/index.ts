@@ -21,7 +21,7 @@ const SHARED_CASES: Record<string, (all: Ends[]) => Promise<Figure[]>> = { tiny,
 const LONE_CASES: Record<string, (rounds: number) => Promise<Figure[]>> = {
   large: (rounds) => withFastRig(async (rig) => large(await startRounds(rig, rounds), rig)),
   slow: () => withFastRig(async (rig) => slow(rig, await startEnds(rig))),
-  capped: () => withRig(async (rig) => capped(rig, await startEnds(rig)), { narrow: true, pureEnds: true }),
+  capped: () => withRig(async (rig) => capped(rig, await startEnds(rig)), { smallBuffers: true, pureEnds: true }),
   memory,
 };
 const NAMES = [...Object.keys(SHARED_CASES), ...Object.keys(LONE_CASES)];

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { deliver, type Pair } from '../rig/network';
+import { chatWhile, type Pair } from '../rig/network';
 import { type Figure, note } from '../rig/report';
-import { mean, median, percentile, timed } from '../rig/stats';
+import { mean, median, percentile } from '../rig/stats';
 import { Drop, MIB, timeDrop } from './drops';
 import { against, type Ends, told } from './ends';
 
@@ -9,20 +9,9 @@ const LARGE = 256 * MIB;
 const IDLE_MESSAGES = 40;
 /** Messages that are not counted, while the routers finish with whatever came before. */
 const SETTLING_MESSAGES = 5;
-const MESSAGE_GAP_MS = 50;
 const SMALL_FILES = 3;
 /** The large transfer is at full speed by then. */
 const HEAD_START_MS = 4000;
-
-/** The milliseconds from sending each message until it shows as delivered. */
-async function chatWhile(pair: Pair, goOn: (sent: number) => boolean): Promise<number[]> {
-  const trips: number[] = [];
-  while (goOn(trips.length)) {
-    trips.push(await timed(() => deliver(pair, ['Are you still there?'])));
-    await delay(MESSAGE_GAP_MS);
-  }
-  return trips;
-}
 
 async function smallFiles(pair: Pair): Promise<number[]> {
   const times = [];

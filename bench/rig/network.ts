@@ -1,6 +1,9 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { befriend, User } from '../../main/cli/testing/driver';
 import { startTestnet } from '../../scripts/testnet';
 import type { Testnet, TestnetOptions, TestRouter } from '../../scripts/testnet';
+
+import { timed } from './stats';
 
 export const HOPS = 2;
 export const LINK_DELAY_MS = 25;
@@ -14,10 +17,7 @@ export interface Rig {
   defer(cleanUp: () => unknown): void;
 }
 
-export async function withRig<T>(
-  measure: (rig: Rig) => Promise<T>,
-  options: Pick<TestnetOptions, 'narrow' | 'pureEnds'> = {},
-): Promise<T> {
+export async function withRig<T>(measure: (rig: Rig) => Promise<T>, options: TestnetOptions = {}): Promise<T> {
   const net = await startTestnet({ routers: 5, delayMs: LINK_DELAY_MS, ...options });
   const cleanUps: (() => unknown)[] = [() => net.stop()];
   try {
@@ -41,9 +41,10 @@ export interface Pair {
 export async function startPair(
   rig: Rig,
   prepare?: (user: User, router: TestRouter) => Promise<unknown>,
+  { kind: Kind = User, flags = [] }: { kind?: typeof User; flags?: string[] } = {},
 ): Promise<Pair> {
   const start = async (router: TestRouter): Promise<User> => {
-    const user = new User(router.sam, ['--hops', String(HOPS)]);
+    const user = new Kind(router.sam, ['--hops', String(HOPS), ...flags]);
     rig.defer(() => user.dispose());
     await user.serve();
     await prepare?.(user, router);
@@ -60,4 +61,16 @@ export async function deliver({ sender, receiver }: Pair, texts: string[]): Prom
   const chat = receiver.address;
   const sent = await sender.call('chat.sendMany', { chat, texts });
   await sender.call('chat.waitDelivered', { chat, id: sent.at(-1)?.id ?? '' });
+}
+
+const MESSAGE_GAP_MS = 50;
+
+/** The milliseconds from sending each message until it shows as delivered. */
+export async function chatWhile(pair: Pair, goOn: (sent: number) => boolean): Promise<number[]> {
+  const trips: number[] = [];
+  while (goOn(trips.length)) {
+    trips.push(await timed(() => deliver(pair, ['Are you still there?'])));
+    await delay(MESSAGE_GAP_MS);
+  }
+  return trips;
 }

@@ -6,6 +6,7 @@ import { isolationSettings, memberSettings, type RouterSettings } from './config
 import { claimLayout, MAX_ROUTERS, type Layout } from './layout';
 import { addToNetDb } from './netdb';
 import { Relay } from './relay';
+import type { RelayRates } from './relay-rates';
 import { TestRouter } from './router';
 import { tetheredFolder } from './tether';
 
@@ -23,7 +24,9 @@ export interface TestnetOptions {
    * Gives the links the small TCP buffers that `capUplink` needs. They overflow at several MiB/s, and TCP then pauses
    * for so long that i2pd drops the link.
    */
-  narrow?: boolean;
+  smallBuffers?: boolean;
+  /** Narrows the links between relays. Their queues are realistic only inside `inNarrowNamespace`. */
+  relayRates?: RelayRates;
   /** Only the first three routers relay tunnels, so that no session's router is also a hop on the way to it. */
   pureEnds?: boolean;
 }
@@ -39,25 +42,26 @@ export class Testnet {
   private constructor(
     program: string,
     private readonly layout: Layout,
-    private readonly narrow: boolean,
-    pureEnds: boolean,
+    private readonly options: TestnetOptions,
   ) {
     this.netId = layout.netId;
     this.routers = layout.sites.map((site, index) => {
       const floodfill = index < FLOODFILLS;
-      const settings = { ...memberSettings(layout.netId, site, floodfill), notransit: pureEnds && !floodfill };
+      const notransit = options.relayRates?.ends.includes(index) ?? (options.pureEnds === true && !floodfill);
+      const settings = { ...memberSettings(layout.netId, site, floodfill), notransit };
       return new TestRouter(program, join(this.folder.path, `router-${index}`), site, settings);
     });
   }
 
-  static async start({ routers = 5, delayMs = 0, narrow = false, pureEnds = false }: TestnetOptions): Promise<Testnet> {
+  static async start(options: TestnetOptions): Promise<Testnet> {
+    const { routers = 5, delayMs = 0, smallBuffers } = options;
     if (process.platform !== 'linux')
       throw new Error('The private network needs Linux, where all of 127/8 is loopback.');
     if (!Number.isInteger(routers) || routers < 2 || routers > MAX_ROUTERS) {
       throw new RangeError(`A private network has 2 to ${MAX_ROUTERS} routers, not ${routers}.`);
     }
-    if (narrow && !findOnPath('perl')) throw new Error("Narrow links need Perl, to shrink the sockets' buffers.");
-    const net = new Testnet(i2pdPath(), await claimLayout(routers), narrow, pureEnds);
+    if (smallBuffers && !findOnPath('perl')) throw new Error("Shrinking the sockets' buffers needs Perl.");
+    const net = new Testnet(i2pdPath(), await claimLayout(routers), options);
     try {
       await net.boot(delayMs);
       return net;
@@ -86,7 +90,7 @@ export class Testnet {
     if (bytesPerSecond !== undefined && !(Number.isFinite(bytesPerSecond) && bytesPerSecond > 0)) {
       throw new RangeError(`An uplink cannot carry ${bytesPerSecond} bytes a second.`);
     }
-    if (!this.narrow) throw new Error('Capping an uplink needs a network with `narrow` links.');
+    if (!this.options.smallBuffers) throw new Error('Capping an uplink needs a network with `smallBuffers`.');
     await this.relay.tell({ kind: 'cap', router: index, bytesPerSecond });
   }
 
@@ -109,12 +113,13 @@ export class Testnet {
 
   /** A router makes its identity on its first run and reads its peers' only at a start, so each starts twice. */
   private async boot(delayMs: number): Promise<void> {
+    const { smallBuffers = false, relayRates } = this.options;
     const firstRuns = this.routers.map(async (router) => {
       await router.start();
       await router.stop();
     });
     await Promise.all([
-      this.relay.tell({ kind: 'listen', sites: this.layout.sites, narrow: this.narrow }),
+      this.relay.tell({ kind: 'listen', sites: this.layout.sites, smallBuffers, relayRates }),
       ...firstRuns,
     ]);
     await this.setDelay(delayMs);

@@ -5,6 +5,7 @@ import { Call } from './call';
 import { LOCALHOST, type Site } from './layout';
 import { connectNarrowly, listenNarrowly } from './narrow-socket';
 import type { RelayCommand } from './relay';
+import { rateBetween, type RelayRates } from './relay-rates';
 import { Uplink, Wire } from './wire';
 
 /** A refused caller shuns the callee for eight minutes, so a call to a router that is starting rings for a while. */
@@ -20,11 +21,21 @@ interface Member {
 
 let members: Member[] = [];
 let delayMs = 0;
-let narrow = false;
+let smallBuffers = false;
+let relayRates: RelayRates | undefined;
+
+/** What limits the bytes from one router to another. A router that has joined from outside is no member. */
+function wayBetween(from: Member | undefined, to: Member | undefined): Uplink {
+  const rate = relayRates && from && to && rateBetween(relayRates, members.indexOf(from), members.indexOf(to));
+  if (rate === undefined) return from?.uplink ?? new Uplink();
+  const link = new Uplink();
+  link.cap(rate);
+  return link;
+}
 
 async function ring({ boundHost, peerPort }: Site, localAddress: string): Promise<Socket | undefined> {
   for (let rung = 0; rung < RINGS; rung++) {
-    const socket = narrow
+    const socket = smallBuffers
       ? connectNarrowly(localAddress, boundHost, peerPort)
       : connect({ localAddress, host: boundHost, port: peerPort, noDelay: true });
     try {
@@ -51,13 +62,13 @@ async function putThrough(incoming: Socket, callee: Member): Promise<void> {
     return;
   }
   call.follow(incoming, outgoing);
-  new Wire(incoming, outgoing, caller?.uplink ?? new Uplink(), () => delayMs, call.gate);
-  new Wire(outgoing, incoming, callee.uplink, () => delayMs);
+  new Wire(incoming, outgoing, wayBetween(caller, callee), () => delayMs, call.gate);
+  new Wire(outgoing, incoming, wayBetween(callee, caller), () => delayMs);
 }
 
 async function listenFor(member: Member): Promise<void> {
   const { publicHost, peerPort } = member.site;
-  const server = narrow
+  const server = smallBuffers
     ? listenNarrowly(publicHost, peerPort)
     : createServer({ noDelay: true }).listen(peerPort, publicHost);
   server.on('connection', (incoming) => void putThrough(incoming, member));
@@ -67,7 +78,8 @@ async function listenFor(member: Member): Promise<void> {
 async function obey(command: RelayCommand): Promise<void> {
   switch (command.kind) {
     case 'listen':
-      narrow = command.narrow ?? false;
+      smallBuffers = command.smallBuffers ?? false;
+      relayRates = command.relayRates;
       members = command.sites.map((site) => ({ site, uplink: new Uplink(), calls: new Map() }));
       await Promise.all(members.map(listenFor));
       break;

@@ -9,11 +9,11 @@ import { Relay } from './relay';
 const MIB = 1 << 20;
 
 /** The relay, with plain sockets standing where routers 0 and 1 would. */
-async function relayed({ narrow = false } = {}) {
+async function relayed({ smallBuffers = false } = {}) {
   const layout = await claimLayout(2);
   const { sites } = layout;
   const relay = new Relay();
-  await relay.tell({ kind: 'listen', sites, narrow });
+  await relay.tell({ kind: 'listen', sites, smallBuffers });
   onTestFinished(async () => {
     await relay.stop();
     layout.release();
@@ -114,7 +114,7 @@ describe.runIf(process.platform === 'linux')('the relay', () => {
   });
 
   test.for([0, 1])('holds router %i to its cap, and delivers everything before the end', async (router) => {
-    const { relay, sockets } = await joined({ narrow: true });
+    const { relay, sockets } = await joined({ smallBuffers: true });
     await relay.tell({ kind: 'delay', ms: 5 });
     await relay.tell({ kind: 'cap', router, bytesPerSecond: 2 * MIB });
     const sent = randomBytes(MIB);
@@ -125,7 +125,7 @@ describe.runIf(process.platform === 'linux')('the relay', () => {
   });
 
   test.for([0, 1])('makes a capped router %i wait, rather than queue what it sends', async (router) => {
-    const { relay, sockets } = await joined({ narrow: true });
+    const { relay, sockets } = await joined({ smallBuffers: true });
     await relay.tell({ kind: 'cap', router, bytesPerSecond: 4 * MIB });
     const began = performance.now();
     sockets[1 - router].resume();

@@ -2,11 +2,12 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { ROOT } from '../setup/paths';
 import type { Site } from './layout';
+import type { RelayRates } from './relay-rates';
 import { terminate } from './tether';
 
 /** What the relay process is told. It answers each command, in order, once it has taken effect. */
 export type RelayCommand =
-  | { kind: 'listen'; sites: Site[]; narrow?: boolean }
+  | { kind: 'listen'; sites: Site[]; smallBuffers?: boolean; relayRates?: RelayRates | undefined }
   | { kind: 'delay'; ms: number }
   | { kind: 'cap'; router: number; bytesPerSecond?: number };
 
