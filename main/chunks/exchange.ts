@@ -2,8 +2,7 @@ import type { Clock, Log, Random, Unsubscribe } from '../base';
 import { Emitter } from '../base';
 import type { Channel } from '../link';
 import type { Address, Network } from '../sam';
-import { addressOf } from '../sam';
-import { Dialler, StreamListener } from '../streams';
+import { Streams, type StreamsDeps } from '../streams';
 import type { ChunkJob } from './jobs';
 import { peerSource } from './pull/client';
 import { Puller } from './pull/puller';
@@ -14,8 +13,8 @@ import { type Pull, type PullDeps, WholeCopyPull } from './sources/pull';
 import { type SwarmOptions, SwarmPull } from './sources/swarm';
 
 export interface ExchangeDeps {
-  link: Pick<Channel, 'address' | 'destinationOf' | 'presenceOf' | 'presenceChanged' | 'probe' | 'roundTrips'>;
-  network: Pick<Network, 'online' | 'onlineChanged' | 'streams' | 'connect'>;
+  link: StreamsDeps['link'] & Pick<Channel, 'presenceChanged' | 'roundTrips'>;
+  network: StreamsDeps['network'] & Pick<Network, 'onlineChanged' | 'inFlightLimit'>;
   clock: Clock;
   random: Random;
   log: Log;
@@ -31,8 +30,7 @@ export class ChunkExchange {
   private readonly rules: AccessRule[] = [];
   private readonly mirrors = new Map<string, readonly Address[]>();
   private readonly mirrorsChanged = new Emitter<string>();
-  private readonly dialler: Dialler;
-  private readonly listener: StreamListener;
+  private readonly streams: Streams;
   private readonly puller: Puller;
   private readonly pulling: PullDeps & Pick<ExchangeDeps, 'clock' | 'random'>;
   private readonly subscriptions: Unsubscribe[];
@@ -45,12 +43,16 @@ export class ChunkExchange {
         this.rules.reduce<ChunkReader | undefined>((found, rule) => found ?? rule.readerFor(peer, id), undefined),
     };
     const server = new ChunkServer({ address: link.address, access, speedLimit: speedLimit(), clock, random, log });
-    const dialler = (this.dialler = new Dialler(link, network));
-    const listener = (this.listener = new StreamListener(server));
-    const puller = (this.puller = new Puller(clock, speedLimit()));
-    this.pulling = { puller, sourceOf: (peer) => peerSource({ dialler, random, log }, peer), clock, random, log };
+    const { dialler, paths } = (this.streams = new Streams({ link, network, clock }, server));
+    const puller = (this.puller = new Puller(clock, speedLimit(), () => network.inFlightLimit));
+    this.pulling = {
+      puller,
+      sourceOf: (peer) => peerSource({ dialler, paths, random, log }, peer),
+      clock,
+      random,
+      log,
+    };
     this.subscriptions = [
-      network.streams.on(({ from, socket }) => listener.accept(addressOf(from), socket)),
       network.onlineChanged.on((online) => online && puller.refresh()),
       link.presenceChanged.on((peer) => link.presenceOf(peer) === 'online' && puller.refresh(peer)),
       link.roundTrips.on(({ peer, ms }) => puller.roundTrip(peer, ms)),
@@ -81,7 +83,7 @@ export class ChunkExchange {
 
   /** Whether `pull` could get anywhere now. */
   canReach(id: string, origin: Address): boolean {
-    return [origin, ...this.mirrorsOf(id)].some((peer) => this.dialler.reachable(peer));
+    return [origin, ...this.mirrorsOf(id)].some((peer) => this.streams.dialler.reachable(peer));
   }
 
   /** Opens one stream ahead of need. */
@@ -89,8 +91,9 @@ export class ChunkExchange {
     this.puller.warm(this.pulling.sourceOf(peer));
   }
 
-  setSpeedCap(bytesPerSecond: number | null): void {
-    this.speedCap = bytesPerSecond;
+  configure({ speedCap, extraPaths }: { speedCap: number | null; extraPaths: boolean }): void {
+    this.speedCap = speedCap;
+    this.streams.allowExtraPaths(extraPaths);
   }
 
   /** Someone is writing. For a while, pulls keep the queues in front of the link short. */
@@ -100,14 +103,14 @@ export class ChunkExchange {
 
   /** Closes the streams to and from a peer. */
   disconnect(peer: Address): void {
-    this.listener.disconnect(peer);
+    this.streams.disconnect(peer);
     this.puller.disconnect(peer);
   }
 
   /** Call it once the features have stopped their pulls. */
   stop(): void {
     for (const unsubscribe of this.subscriptions) unsubscribe();
-    this.listener.stop();
+    this.streams.stop();
     this.puller.stop();
   }
 

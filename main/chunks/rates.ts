@@ -39,6 +39,11 @@ export class SpeedLimit {
     private readonly bytesPerSecond: () => number | null,
   ) {}
 
+  /** In bytes a second. */
+  get cap(): number {
+    return this.bytesPerSecond() ?? Infinity;
+  }
+
   /** Milliseconds until more may be spent. */
   wait(): number {
     if (this.bytesPerSecond() === null) this.freeAt = 0;

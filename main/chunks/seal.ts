@@ -41,11 +41,18 @@ export interface Binding {
   server: Address;
   pullerNonce: Uint8Array;
   serverNonce: Uint8Array | undefined;
+  /** The destinations in use, unless they are the two people's own. */
+  ends?: { puller: Address; server: Address } | undefined;
 }
 
-export function prove({ id, fetchKey }: DropAccess, { puller, server, pullerNonce, serverNonce }: Binding): Buffer {
+export function prove(
+  { id, fetchKey }: DropAccess,
+  { puller, server, pullerNonce, serverNonce, ends }: Binding,
+): Buffer {
   return createHmac('sha256', fetchKey)
-    .update(`clove drop proof${puller}${server}`)
+    .update(
+      ends ? `clove path proof${puller}${server}${ends.puller}${ends.server}` : `clove drop proof${puller}${server}`,
+    )
     .update(fromHex(id))
     .update(pullerNonce)
     .update(serverNonce ?? '')

@@ -31,6 +31,11 @@ const ED25519_KEY_BYTES = 32;
 const UNUSED_PRIVATE_KEY_BYTES = 256;
 /** A destination whose certificate names X25519 has a shorter one. */
 const X25519 = { type: 4, privateKeyBytes: 32 };
+/** What `createKeys` repeats over the padding. */
+const PADDING_BLOCK_BYTES = 32;
+
+export const SHORT_DESTINATION_BYTES = PADDING_BLOCK_BYTES + ED25519_KEY_BYTES;
+
 /** DER that wraps a raw Ed25519 seed for node:crypto (RFC 8410). */
 const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex');
 
@@ -124,10 +129,22 @@ export function destinationOf(keys: DestinationKeys): Destination {
  */
 export function createKeys(random: Random): DestinationKeys {
   const seed = random(ED25519_KEY_BYTES);
-  const padding = Buffer.alloc(KEYS_BYTES - ED25519_KEY_BYTES, random(32));
+  const padding = Buffer.alloc(KEYS_BYTES - ED25519_KEY_BYTES, random(PADDING_BLOCK_BYTES));
   const unused = random(UNUSED_PRIVATE_KEY_BYTES);
   return destinationKeysSchema.parse(
     toBase64(Buffer.concat([padding, publicKeyOf(seed), ED25519_CERTIFICATE, unused, seed])),
+  );
+}
+
+/** All that varies in a destination that `createKeys` made: its block of padding, and its signing key. */
+export function shortFormOf(keys: DestinationKeys): Uint8Array {
+  return fromBase64(destinationOf(keys)).subarray(KEYS_BYTES - SHORT_DESTINATION_BYTES, KEYS_BYTES);
+}
+
+export function fromShortForm(short: Uint8Array): Destination {
+  const padding = Buffer.alloc(KEYS_BYTES - ED25519_KEY_BYTES, short.subarray(0, PADDING_BLOCK_BYTES));
+  return destinationSchema.parse(
+    toBase64(Buffer.concat([padding, short.subarray(PADDING_BLOCK_BYTES), ED25519_CERTIFICATE])),
   );
 }
 

@@ -42,6 +42,7 @@ export interface ExtraSession extends StreamNetwork {
   readonly ready: boolean;
   /** Aborts when it ends, which is also how a router's refusal shows. */
   readonly ended: AbortSignal;
+  /** It is no longer ready from then on, and ends within seconds. */
   close(): void;
 }
 

@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import type { Channel } from '../link';
 import type { Address, Network } from '../sam';
 import { makeRoomForChunks } from './heap';
+import type { Path } from './path-requests';
 
 /** Opens streams to peers by their addresses. */
 export class Dialler {
@@ -24,11 +25,11 @@ export class Dialler {
     this.link.probe(peer);
   }
 
-  /** A paused socket. On i2pd it comes before the peer has answered. */
-  async dial(peer: Address, signal: AbortSignal): Promise<Socket> {
-    const destination = this.link.destinationOf(peer);
+  /** A paused socket, between the two main destinations unless a path is given. On i2pd it comes before the peer has answered. */
+  async dial(peer: Address, signal: AbortSignal, path?: Path): Promise<Socket> {
+    const destination = path?.to ?? this.link.destinationOf(peer);
     if (!destination) throw new Error('The peer has no known destination');
     makeRoomForChunks();
-    return this.network.connect(destination, signal);
+    return (path?.from ?? this.network).connect(destination, signal);
   }
 }

@@ -1,3 +1,5 @@
-export { Dialler } from './dialler';
+export type { Dialler } from './dialler';
 export { type FrameFormat, frameParts, FrameReader, readFrames, uint32, WireError } from './framing';
-export { type OpenStream, StreamListener, type StreamService } from './listener';
+export type { Caller, OpenStream, StreamService } from './listener';
+export type { Path, PathRequests } from './path-requests';
+export { Streams, type StreamsDeps } from './streams';

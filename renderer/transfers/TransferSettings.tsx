@@ -26,7 +26,7 @@ async function chooseDownloads(): Promise<void> {
 }
 
 export function TransferSettings(): ReactNode {
-  const { speedCap, keepAwake, autoAccept } = useMirror((mirror) => mirror.transferSettings);
+  const { speedCap, keepAwake, extraPaths, autoAccept } = useMirror((mirror) => mirror.transferSettings);
   const downloads = useMirror((mirror) => mirror.status.downloads);
   const chosen = useMirror((mirror) => mirror.settings.downloads !== '');
   const contacts = useMirror((mirror) => mirror.contacts);
@@ -45,6 +45,12 @@ export function TransferSettings(): ReactNode {
         hint="Keeps this computer from going to sleep by itself while files move."
         isSelected={keepAwake}
         onChange={(on) => configure({ keepAwake: on })}
+      />
+      <Switch
+        label="Use several paths for long transfers"
+        hint="Much faster where relays are slow. Clove opens up to three throwaway addresses while files move, so more relays carry part of a transfer. None of them can read it."
+        isSelected={extraPaths}
+        onChange={(on) => configure({ extraPaths: on })}
       />
       <div className="stack">
         <Switch

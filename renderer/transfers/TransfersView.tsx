@@ -125,14 +125,31 @@ const Row = memo(function Row({ transfer }: { transfer: Transfer }): ReactNode {
         )}{' '}
         · <Summary transfer={transfer} />
         {transfer.state === 'active' && ` · ${plural(transfer.streams, 'stream')}`}
+        {transfer.paths > 1 && ` over ${plural(transfer.paths, 'path')}`}
         {transfer.endedAt !== null && <time> · {formatRecent(transfer.endedAt, now)}</time>}
       </DropHeading>
       {hasProgress(transfer) && <Progress transfer={transfer} />}
       {hasProgress(transfer) && transfer.map.length > 1 && <ChunkMap map={transfer.map} />}
+      {transfer.pathSpeeds.length > 1 && <PathSpeeds speeds={transfer.pathSpeeds} />}
       <Problems transfer={transfer} />
     </article>
   );
 });
+
+function PathSpeeds({ speeds }: { speeds: number[] }): ReactNode {
+  const fastest = Math.max(...speeds);
+  const range = `${formatSpeed(Math.min(...speeds))} to ${formatSpeed(fastest)}`;
+  return (
+    <div className="path-speeds">
+      <div aria-hidden>
+        {speeds.map((speed, index) => (
+          <span key={index} title={formatSpeed(speed)} style={{ height: `${(100 * speed) / (fastest || 1)}%` }} />
+        ))}
+      </div>
+      Each path carries {range}
+    </div>
+  );
+}
 
 const ChunkMap = memo(function ChunkMap({ map }: { map: string }): ReactNode {
   const cells = Array.from(map);

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Log, Random } from '../../base';
 import type { Address } from '../../sam';
-import type { Dialler } from '../../streams';
+import type { Dialler, Path, PathRequests } from '../../streams';
 import { FrameReader, readFrames, WireError } from '../../streams';
 import {
   chunkFrames,
@@ -17,18 +17,21 @@ import type { ChunkSource, ChunkStream, ChunkStreamEvents } from './source';
 
 export interface ClientDeps {
   dialler: Dialler;
+  paths: PathRequests;
   random: Random;
   log: Log;
 }
 
 /** A peer as a source of chunks. */
 export function peerSource(deps: ClientDeps, peer: Address): ChunkSource {
-  const { dialler } = deps;
+  const { dialler, paths } = deps;
   return {
     id: peer,
     reachable: () => dialler.reachable(peer),
-    open: (events) => new PeerStream(deps, peer, events),
+    open: (events, path) => new PeerStream(deps, peer, events, path),
     probe: () => dialler.probe(peer),
+    wantPaths: ({ drop, shared }) => paths.want(peer, drop.id, shared ?? false),
+    replace: (destination) => paths.replace(peer, destination),
   };
 }
 
@@ -46,6 +49,7 @@ class PeerStream implements ChunkStream {
     private readonly deps: ClientDeps,
     private readonly peer: Address,
     private readonly events: ChunkStreamEvents,
+    private readonly path: Path | undefined,
   ) {
     this.nonce = deps.random(NONCE_BYTES);
     this.unsent = [PREAMBLE, encodeFrame({ kind: 'hello', nonce: this.nonce, codecs: CODECS })];
@@ -57,7 +61,8 @@ class PeerStream implements ChunkStream {
     const { id } = drop;
     if (!this.proved.has(id)) {
       const { serverNonce, nonce: pullerNonce, peer: server } = this;
-      const proof = prove(drop, { puller: this.deps.dialler.address, server, pullerNonce, serverNonce });
+      const ends = this.path?.ends;
+      const proof = prove(drop, { puller: this.deps.dialler.address, server, pullerNonce, serverNonce, ends });
       this.send({ kind: 'proof', id, early: !serverNonce, proof });
       this.proved.add(id);
     }
@@ -74,7 +79,7 @@ class PeerStream implements ChunkStream {
   }
 
   private async connect(): Promise<void> {
-    const socket = await this.deps.dialler.dial(this.peer, this.closing.signal);
+    const socket = await this.deps.dialler.dial(this.peer, this.closing.signal, this.path);
     readFrames(socket, new FrameReader(chunkFrames, MAX_SERVER_FRAME), {
       received: (bytes) => this.events.received(bytes),
       frame: (frame) => this.handle(frame),

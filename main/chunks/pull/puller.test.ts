@@ -28,6 +28,8 @@ class SimulatedSource implements ChunkSource {
 
   reachable = () => true;
   probe() {}
+  wantPaths = () => [];
+  replace() {}
 
   open(events: ChunkStreamEvents) {
     const { clock, streams } = this;
@@ -60,7 +62,7 @@ class SimulatedSource implements ChunkSource {
 
 function world(speedCap: number | null = null) {
   const clock = new SteppedClock();
-  const puller = new Puller(clock, new SpeedLimit(clock, () => speedCap));
+  const puller = new Puller(clock, new SpeedLimit(clock, () => speedCap), () => Infinity);
   onTestFinished(() => puller.stop());
   const start = (chunks: number, ...sources: ChunkSource[]) => {
     const schedule = new Schedule(0, chunks, () => true);

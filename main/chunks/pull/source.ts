@@ -1,8 +1,10 @@
+import type { Address } from '../../sam';
+import type { Path } from '../../streams';
 import type { Chunk, Reply } from '../frames';
 import type { DropAccess } from '../seal';
 import type { Schedule } from './schedule';
 
-/** One ordered path to a source. It serves every drop that the source holds for us. */
+/** One ordered stream to a source. It serves every drop that the source holds for us. */
 export interface ChunkStream {
   /** Gives `undefined` if the stream closes first. */
   request(drop: DropAccess, index: number): Promise<Reply | undefined>;
@@ -22,7 +24,12 @@ export interface ChunkSource {
   /** Equal for equal sources, which then share their streams. */
   readonly id: string;
   reachable(): boolean;
-  open(events: ChunkStreamEvents): ChunkStream;
+  /** With no path, it runs between the two main destinations. */
+  open(events: ChunkStreamEvents, path?: Path): ChunkStream;
+  /** Asks for extra paths for a job, and gives those that there are so far. They go when it is no longer called. */
+  wantPaths(job: Job): Path[];
+  /** Has the extra destination at one end of some paths replaced. */
+  replace(destination: Address): void;
   /** Asks for a sample of the chat's round trip, which comes back through `Puller.roundTrip`. */
   probe(): void;
 }
@@ -35,6 +42,8 @@ export interface Job {
   readonly drop: DropAccess;
   readonly chunkSize: number;
   readonly schedule: Claims;
+  /** It is a group's drop, whose extra paths carry nothing else. */
+  readonly shared?: boolean;
   /** Checks and saves a chunk, and tells the schedule. It gives false for a bad one, and never rejects. */
   keep(index: number, chunk: Chunk): Promise<boolean>;
 }

@@ -4,6 +4,7 @@ import { RateMeter, type SpeedLimit } from '../rates';
 import { Backoff } from './backoff';
 import { CongestionLimit, type Load } from './congestion-limit';
 import { depthFor, depthLimit, MIN_DEPTH, overdueAfter, streamLimit } from './depth';
+import { SlowStart } from './slow-start';
 import type { ChunkSource, ChunkStream, Job } from './source';
 import { StreamCountTuner } from './stream-count-tuner';
 
@@ -48,10 +49,23 @@ interface Slot {
   retiring: boolean;
 }
 
-/** The streams to one source, which that source's jobs use in turn. */
+/** What a pool may use until the next tick. */
+export interface Allowance {
+  /** Its share of all streams, stuck ones included. */
+  cap: number;
+  /** The most that should be working. */
+  streams: number;
+  /** The most on order, which is rounded up to one chunk unless it is none. */
+  bytes: number;
+  chatting: boolean;
+}
+
+/** The streams over one path to a source, which that source's jobs use in turn. */
 export class StreamPool {
-  /** This pool's share of all streams. */
-  cap = 1;
+  /** All bytes so far. */
+  received = 0;
+  private allowance: Allowance = { cap: 1, streams: 1, bytes: Infinity, chatting: false };
+  private readonly start = new SlowStart();
   private readonly slots = new Set<Slot>();
   /** In the order of their turns. */
   private readonly jobs = new Map<Job, Backoff>();
@@ -59,7 +73,6 @@ export class StreamPool {
   private readonly congestion = new CongestionLimit();
   private readonly opening = new Backoff();
   private readonly meter: RateMeter;
-  private received = 0;
   private bestRoundTripMs: number | undefined;
   private latestRoundTripMs = 0;
   private usualChunkMs: number | undefined;
@@ -67,7 +80,7 @@ export class StreamPool {
   private probedAt = -Infinity;
 
   constructor(
-    private readonly source: ChunkSource,
+    private readonly source: Pick<ChunkSource, 'reachable' | 'open' | 'probe'>,
     private readonly clock: Clock,
     private readonly speedLimit: SpeedLimit,
   ) {
@@ -87,12 +100,16 @@ export class StreamPool {
     return [...this.slots].filter((slot) => slot.ready).length;
   }
 
+  get roundTripMs(): number {
+    return this.bestRoundTripMs ?? ASSUMED_ROUND_TRIP_MS;
+  }
+
   has(job: Job): boolean {
     return this.jobs.has(job);
   }
 
   add(job: Job): void {
-    this.jobs.set(job, new Backoff());
+    if (!this.has(job)) this.jobs.set(job, new Backoff());
   }
 
   remove(job: Job): void {
@@ -112,6 +129,11 @@ export class StreamPool {
     this.bestRoundTripMs = Math.min(ms, this.bestRoundTripMs ?? ms);
   }
 
+  /** Takes another path's round trip as a bound on this one's, whose first stream also waits for a look-up. */
+  assume(roundTripMs: number): void {
+    this.bestRoundTripMs ??= roundTripMs;
+  }
+
   /** The source has come back or restarted, so its old streams are dead though they may look open. */
   refresh(): void {
     const now = this.clock.now();
@@ -125,10 +147,11 @@ export class StreamPool {
     for (const slot of this.slots) this.drop(slot);
   }
 
-  tick(chatting: boolean): void {
+  tick(allowance: Allowance): void {
+    this.allowance = allowance;
     const now = this.clock.now();
     const load = this.load(now);
-    this.congestion.follow(chatting, load);
+    this.congestion.follow(allowance.chatting, load);
     let connectMs = CONNECT_MS;
     for (const slot of this.slots) {
       const silence = now - slot.heardAt;
@@ -141,7 +164,7 @@ export class StreamPool {
     }
     const working = this.working(now) > 0;
     const pulling = working && this.count('unclaimed', now) > 0;
-    const cap = Math.min(this.cap, this.congestion.streams(load), streamLimit(this.roundTripMs));
+    const cap = Math.min(allowance.cap, this.congestion.streams(load), streamLimit(this.roundTripMs));
     if (pulling) this.tuner.observe(now, { total: this.received, roundTripMs: this.roundTripMs, cap });
     else this.tuner.interrupt();
     const curious = pulling || (working && !this.congestion.knowsPath);
@@ -151,10 +174,6 @@ export class StreamPool {
     }
     this.resize(now);
     this.fill();
-  }
-
-  private get roundTripMs(): number {
-    return this.bestRoundTripMs ?? ASSUMED_ROUND_TRIP_MS;
   }
 
   private count(which: 'remaining' | 'unclaimed', now: number): number {
@@ -185,7 +204,8 @@ export class StreamPool {
   }
 
   private resize(now: number): void {
-    const wanted = Math.min(this.tuner.streams, this.cap);
+    const { cap, streams } = this.allowance;
+    const wanted = Math.min(this.tuner.streams, cap, streams);
     const stuck = [...this.slots].filter((slot) => this.isStuck(slot, now));
     const sound = [...this.slots].filter((slot) => !stuck.includes(slot));
     // A stream that has begun to retire goes on with it, or several would take turns to starve.
@@ -201,9 +221,9 @@ export class StreamPool {
     // Of streams opened together on a cold path, all but one wait 9 s for a retransmission. So one goes first.
     const allowed = working > 0 ? sound.length + MAX_OPENING - unanswered : Number(unanswered < COLD_TRIES);
     for (let count = sound.length; count < Math.min(wanted, useful, allowed); count++) {
-      const victim = this.slots.size >= this.cap ? stuck.find((slot) => slot.ready && this.slots.has(slot)) : undefined;
+      const victim = this.slots.size >= cap ? stuck.find((slot) => slot.ready && this.slots.has(slot)) : undefined;
       if (victim) this.drop(victim);
-      if (this.slots.size < this.cap) this.open();
+      if (this.slots.size < cap) this.open();
     }
   }
 
@@ -221,6 +241,7 @@ export class StreamPool {
         slot.heardAt = this.clock.now();
         slot.meter.add(slot.heardAt, bytes);
         this.meter.add(slot.heardAt, bytes);
+        this.start.add(slot.heardAt, bytes, this.roundTripMs);
         this.received += bytes;
       },
       closed: () => {
@@ -252,8 +273,22 @@ export class StreamPool {
     const cold = slots.some((slot) => !slot.ready) && this.working(now) === 0;
     let hungry = slots.filter((slot) => !slot.retiring && (slot.ready || cold) && !this.isStuck(slot, now));
     hungry.sort((a, b) => a.pending - b.pending);
-    let room = this.congestion.chunks - this.load(now).chunks;
+    let room = this.room(now);
     while (hungry.length > 0) hungry = hungry.filter((slot) => room > 0 && this.feed(slot) && --room > 0);
+  }
+
+  /** How many more chunks may be on order. */
+  private room(now: number): number {
+    const { bytes, chatting } = this.allowance;
+    const { chunks, chunkSize } = this.load(now);
+    const path = { roundTripMs: this.roundTripMs, chunkSize, remaining: this.count('remaining', now) };
+    const allowed = bytes === 0 ? 0 : Math.max(1, Math.floor(bytes / chunkSize));
+    // While the path delivers, a silent stream may only be waiting its turn, and what it is owed is still on its way.
+    const slots = [...this.slots];
+    const isDelivering = slots.some((slot) => slot.ready && now - slot.heardAt < STUCK_MS);
+    const onOrder = isDelivering ? slots.reduce((sum, { pending }) => sum + pending, 0) : chunks;
+    const bound = Math.min(allowed, this.start.chunks(now, path, chatting));
+    return Math.min(bound - onOrder, this.congestion.chunks - chunks);
   }
 
   private feed(slot: Slot): boolean {

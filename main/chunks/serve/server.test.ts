@@ -7,7 +7,7 @@ import { silentLog } from '../../base/log';
 import type { Address } from '../../sam/address';
 import { addressOf, createKeys, destinationOf } from '../../sam/destination';
 import { FrameReader } from '../../streams/framing';
-import { MAX_STREAMS_PER_PEER, StreamListener } from '../../streams/listener';
+import { type Caller, MAX_STREAMS_PER_PEER, StreamListener } from '../../streams/listener';
 import { chunkFrames, EARLY_REQUESTS, encodeFrame, MAX_SERVER_FRAME, PREAMBLE, type StreamFrame } from '../frames';
 import { SpeedLimit } from '../rates';
 import { type Binding, prove } from '../seal';
@@ -40,10 +40,10 @@ async function serve() {
     listener.close();
   });
 
-  async function open(peer: Address, nonce = randomBytes(16)) {
+  async function open(peer: Address, nonce = randomBytes(16), path: Partial<Caller> = {}) {
     const socket = connect((listener.address() as AddressInfo).port, '127.0.0.1').on('error', () => socket.destroy());
     const [served] = (await once(listener, 'connection')) as [Socket];
-    server.accept(peer, served);
+    server.accept({ peer, ...path }, served);
     const reader = new FrameReader(chunkFrames, MAX_SERVER_FRAME);
     const heard: StreamFrame[] = [];
     socket.on('data', (data) => heard.push(...reader.push(data)));
@@ -131,4 +131,21 @@ test('past a contact’s limit of streams, the longest silent one is closed', as
   for (let count = 0; count <= MAX_STREAMS_PER_PEER; count++) streams.push(await open(bob));
   expect(streams.filter(({ served }) => served.destroyed)).toHaveLength(1);
   expect(streams.at(-1)!.served.destroyed).toBe(false);
+});
+
+test('a proof on an extra path is bound to both of its destinations', async () => {
+  const ends = { puller: stranger, server: carol };
+  const stream = await (await serve()).open(bob, undefined, { ends });
+  const serverNonce = await stream.serverNonce();
+  for (const wrong of [undefined, { ...ends, puller: bob }, { ...ends, server: me }])
+    stream.prove({ serverNonce, ends: wrong });
+  expect(await stream.ask()).toBe('refusal');
+  stream.prove({ serverNonce, ends });
+  expect(await stream.ask()).toBe('chunk');
+});
+
+test('a path for one group’s drop carries no other', async () => {
+  const stream = await (await serve()).open(bob, undefined, { only: 'cd'.repeat(16) });
+  stream.prove({ serverNonce: await stream.serverNonce() });
+  expect(await stream.ask()).toBe('refusal');
 });

@@ -5,7 +5,7 @@ import { Alarm, hex, Recent, sleep } from '../../base';
 import type { Clock, Log, Random } from '../../base';
 import type { Address } from '../../sam';
 import { frameParts, FrameReader, readFrames, WireError } from '../../streams';
-import type { OpenStream, StreamService } from '../../streams';
+import type { Caller, OpenStream, StreamService } from '../../streams';
 import {
   chunkFrames,
   EARLY_REQUESTS,
@@ -56,8 +56,12 @@ export class ChunkServer implements StreamService {
     return this.deps.access.admits(peer);
   }
 
-  serve(peer: Address, socket: Socket, closed: () => void): OpenStream {
-    return new ServedStream(this.deps, peer, socket, { isFresh: (nonce) => this.isFresh(nonce), closed });
+  mayFetch(peer: Address, id: string): boolean {
+    return this.deps.access.readerFor(peer, id) !== undefined;
+  }
+
+  serve(caller: Caller, socket: Socket, closed: () => void): OpenStream {
+    return new ServedStream(this.deps, caller, socket, { isFresh: (nonce) => this.isFresh(nonce), closed });
   }
 
   private isFresh(nonce: Uint8Array): boolean {
@@ -81,7 +85,7 @@ class ServedStream implements OpenStream {
 
   constructor(
     private readonly deps: ServerDeps,
-    readonly peer: Address,
+    private readonly caller: Caller,
     private readonly socket: Socket,
     private readonly server: { isFresh(nonce: Uint8Array): boolean; closed(): void },
   ) {
@@ -112,10 +116,11 @@ class ServedStream implements OpenStream {
       this.hello = frame;
       this.socket.write(Buffer.concat([PREAMBLE, encodeFrame({ kind: 'hello', nonce: this.nonce, codecs: CODECS })]));
     } else if (frame.kind === 'proof' && this.hello) {
-      const reader = this.deps.access.readerFor(this.peer, frame.id);
+      const reader = this.readerFor(frame.id);
       if (!reader) return;
       const serverNonce = frame.early ? undefined : this.nonce;
-      const binding = { puller: this.peer, server: this.deps.address, pullerNonce: this.hello.nonce, serverNonce };
+      const { peer: puller, ends } = this.caller;
+      const binding = { puller, server: this.deps.address, pullerNonce: this.hello.nonce, serverNonce, ends };
       if (timingSafeEqual(frame.proof, prove(reader, binding)))
         this.proofs.set(frame.id, serverNonce ? 'full' : 'early');
     } else if (frame.kind === 'request' && this.hello && this.queue.length < MAX_REQUESTS) {
@@ -136,11 +141,11 @@ class ServedStream implements OpenStream {
       signal.throwIfAborted();
       this.idle.clear();
       this.busy.set(BUSY_MS);
-      const reader = request.allowed ? this.deps.access.readerFor(this.peer, request.id) : undefined;
+      const reader = request.allowed ? this.readerFor(request.id) : undefined;
       let reply: Reply = (await reader?.read(request.index, codecs)) ?? REFUSAL;
       if (reply.kind === 'chunk') {
         while (speedLimit.wait() > 0) await sleep(clock, Math.min(SPEED_CHECK_MS, speedLimit.wait()), signal);
-        if (this.deps.access.readerFor(this.peer, request.id)) speedLimit.spend(reply.sealed.length);
+        if (this.readerFor(request.id)) speedLimit.spend(reply.sealed.length);
         else reply = REFUSAL;
       }
       signal.throwIfAborted();
@@ -152,6 +157,11 @@ class ServedStream implements OpenStream {
       if (this.socket.writableNeedDrain) await once(this.socket, 'drain', { signal });
       this.queue.shift();
     }
+  }
+
+  private readerFor(id: string): ChunkReader | undefined {
+    const { peer, only = id } = this.caller;
+    return only === id ? this.deps.access.readerFor(peer, id) : undefined;
   }
 
   private sayBusy(): void {

@@ -3,6 +3,7 @@ import type { Address } from '../../sam';
 import type { Chunk } from '../frames';
 import type { ChunkJob } from '../jobs';
 import type { Puller } from '../pull/puller';
+import type { PathLoad } from '../pull/source-paths';
 import type { ChunkSource, Claims, Job } from '../pull/source';
 
 export interface PullDeps {
@@ -23,10 +24,16 @@ export class Pull {
     private readonly deps: PullDeps,
     protected readonly job: ChunkJob,
     protected readonly origin: Address,
+    private readonly shared = false,
   ) {}
 
   get streams(): number {
-    return [...this.draws.values()].reduce((sum, { job }) => sum + this.deps.puller.streamsOf(job), 0);
+    return this.paths.reduce((sum, { streams }) => sum + streams, 0);
+  }
+
+  /** Those that have a stream open, to whichever peer. */
+  get paths(): PathLoad[] {
+    return [...this.draws].flatMap(([peer, { job }]) => this.deps.puller.pathsOf(job, peer));
   }
 
   /** Chunks that have arrived may still be on their way to the disk. The job's `drain` waits for those. */
@@ -39,7 +46,13 @@ export class Pull {
   protected draw(peer: Address, schedule: Claims): void {
     if (this.draws.has(peer) || this.banned.has(peer)) return;
     const { drop, chunkSize } = this.job;
-    const job: Job = { drop, chunkSize, schedule, keep: (index, chunk) => this.keep(peer, index, chunk) };
+    const job: Job = {
+      drop,
+      chunkSize,
+      schedule,
+      shared: this.shared,
+      keep: (index, chunk) => this.keep(peer, index, chunk),
+    };
     this.draws.set(peer, { job, release: this.deps.puller.pull(job, this.deps.sourceOf(peer)) });
   }
 

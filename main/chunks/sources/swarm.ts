@@ -27,7 +27,7 @@ export interface SwarmPeers {
   /** One who is `barred` is neither asked, told nor waited for. */
   standing(peer: Address): 'online' | 'away' | 'barred';
   /** Asks what they hold of a sheet. The answer comes to `heard`. */
-  ask(peer: Address, sheet: number, streams: number): void;
+  ask(peer: Address, sheet: number, load: { streams: number; paths: number }): void;
   tell(peer: Address, news: SheetNews): void;
 }
 
@@ -68,7 +68,7 @@ export class SwarmPull extends Pull {
     job: ChunkJob,
     private readonly options: SwarmOptions,
   ) {
-    super(deps, job, options.origin);
+    super(deps, job, options.origin, true);
     const { clock, random } = deps;
     // Bad copies end their source here, and must not add up to the end of a file.
     job.maxBadCopies = Infinity;
@@ -207,7 +207,8 @@ export class SwarmPull extends Pull {
   }
 
   private ask(peer: Address): void {
-    if (this.isUsable(peer)) this.options.peers.ask(peer, this.sheet, this.streams);
+    if (this.isUsable(peer))
+      this.options.peers.ask(peer, this.sheet, { streams: this.streams, paths: this.paths.length });
   }
 
   private tell(): void {

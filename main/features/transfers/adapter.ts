@@ -16,6 +16,10 @@ export interface OtherSide {
 export interface Progress {
   bytes: number;
   streams: number;
+  /** Those that the streams run over. The first release does not say, and has one. */
+  paths?: number | undefined;
+  /** Bytes a second on each, which only the receiver knows. */
+  pathSpeeds?: number[];
   map: string;
 }
 

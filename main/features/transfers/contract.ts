@@ -53,6 +53,10 @@ export const transferSchema = z.object({
   speed: z.number(),
   secondsLeft: z.number().nullable(),
   streams: z.number(),
+  /** The pairs of destinations that its streams run between. */
+  paths: z.number(),
+  /** Incoming: bytes a second over each of them, with those of other transfers that share it. */
+  pathSpeeds: z.array(z.number()),
   /** A digit for each run of chunks, from 0 (none of it) to 9 (all of it). Empty if unknown, and once it is over. */
   map: z.string(),
   /** Incoming: where it landed, which for `many` is the folder that holds them. Outgoing: the first source. */
@@ -96,6 +100,8 @@ export const transferSettingsSchema = z.object({
   speedCap: z.number().int().min(MIN_SPEED_CAP).nullable(),
   /** Whether the desktop app holds off idle sleep while a transfer is `active`. */
   keepAwake: z.boolean(),
+  /** Whether a long transfer may use throwaway destinations for more paths. */
+  extraPaths: z.boolean(),
   /** Contacts whose offers of up to `maxBytes` are accepted unasked. */
   autoAccept: z.array(z.object({ address: addressSchema, maxBytes: z.number() })),
 });
@@ -162,7 +168,9 @@ export const transferContract = {
   'transfers.remove': { params: one.partial(), result: z.null() },
   'transfers.settings': { params: z.strictObject({}), result: transferSettingsSchema },
   'transfers.configure': {
-    params: z.strictObject(transferSettingsSchema.pick({ speedCap: true, keepAwake: true }).partial().shape),
+    params: z.strictObject(
+      transferSettingsSchema.pick({ speedCap: true, keepAwake: true, extraPaths: true }).partial().shape,
+    ),
     result: transferSettingsSchema,
   },
   /** A null turns it off. */

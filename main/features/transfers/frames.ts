@@ -68,6 +68,7 @@ const progressSchema = z.object({
   id,
   bytes: count,
   streams: count,
+  paths: count.optional(),
   map: z.string().max(MAP_CELLS).regex(/^\d*$/),
 });
 type ProgressReport = z.output<typeof progressSchema>;

@@ -204,11 +204,12 @@ export function transferHandlers(deps: HandlerDeps): Handlers<typeof transferCon
 
     'transfers.settings': () => settings.current,
 
-    'transfers.configure': ({ speedCap, keepAwake }) =>
+    'transfers.configure': ({ speedCap, keepAwake, extraPaths }) =>
       settings.change((old) => ({
         ...old,
         speedCap: speedCap === undefined ? old.speedCap : speedCap,
         keepAwake: keepAwake ?? old.keepAwake,
+        extraPaths: extraPaths ?? old.extraPaths,
       })),
 
     'transfers.autoAccept': ({ contact, maxBytes }) => settings.setAutoAccept(contacts.recipient(contact), maxBytes),

@@ -57,15 +57,15 @@ export class TransferProgress {
     });
   }
 
-  report(id: string, { bytes, streams, map }: Progress): void {
+  report(id: string, progress: Progress): void {
     const record = this.records.get(id);
     if (!record || hasEnded(record)) return;
     const at = this.clock.now();
     const last = this.live.get(id);
     const recent = last && at - last.at < STALE_MS ? last : undefined;
     const meter = recent?.meter ?? new RateMeter(at, SPEED_MEMORY_MS);
-    if (recent) meter.add(at, Math.max(0, bytes - recent.bytes));
-    this.live.set(id, { bytes, streams, map, at, meter });
+    if (recent) meter.add(at, Math.max(0, progress.bytes - recent.bytes));
+    this.live.set(id, { ...progress, at, meter });
     if (!this.alarm.isSet) this.alarm.set(PUBLISH_MS);
   }
 

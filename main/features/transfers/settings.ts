@@ -4,7 +4,7 @@ import { Mirror } from '../../store';
 import type { Reader, Store } from '../../store';
 import { SETTINGS_KEY, settingsTable, type StoredSettings } from './tables';
 
-const DEFAULTS: StoredSettings = { speedCap: null, keepAwake: true, autoAccept: [] };
+const DEFAULTS: StoredSettings = { speedCap: null, keepAwake: true, extraPaths: true, autoAccept: [] };
 
 export class SavedTransferSettings {
   readonly changed = new Emitter<StoredSettings>();

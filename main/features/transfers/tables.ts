@@ -113,6 +113,7 @@ export const recordTable = defineTable({
 const settingsSchema = z.object({
   speedCap: z.number().nullable(),
   keepAwake: z.boolean(),
+  extraPaths: z.boolean().default(true),
   autoAccept: z.array(z.object({ address: addressSchema, maxBytes: z.number() })),
 });
 export type StoredSettings = z.output<typeof settingsSchema>;

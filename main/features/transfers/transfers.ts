@@ -120,9 +120,9 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
 
   const events = new Emitter<TransferEvent>();
   progress.events.on((event) => events.emit(event));
-  chunks.setSpeedCap(settings.current.speedCap);
+  chunks.configure(settings.current);
   settings.changed.on((now) => {
-    chunks.setSpeedCap(now.speedCap);
+    chunks.configure(now);
     events.emit({ type: 'transfer-settings', settings: now });
   });
 

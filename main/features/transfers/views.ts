@@ -55,6 +55,8 @@ export function transferView(record: TransferRecord, live: LiveFacts): Transfer 
     ...{ id, chat: chatOf(record), peer, name, kind, direction, state, bytes, size, files, speed },
     secondsLeft: speed > 0 ? Math.ceil((size - bytes) / speed) : null,
     streams: state === 'active' ? (progress?.streams ?? 0) : 0,
+    paths: state === 'active' ? (progress?.paths ?? 1) : 0,
+    pathSpeeds: state === 'active' ? (progress?.pathSpeeds ?? []) : [],
     map: progress?.map ?? '',
     path,
     program: kind !== 'many' && isProgram(name),

@@ -32,7 +32,7 @@ const askSchema = z.object({
   id,
   group: z.string().max(128).optional(),
   sheet: count,
-  progress: z.object({ bytes: count, streams: count }).optional(),
+  progress: z.object({ bytes: count, streams: count, paths: count.optional() }).optional(),
 });
 export type Ask = z.output<typeof askSchema>;
 

@@ -73,8 +73,8 @@ export class DropSharing implements AccessRule {
       all: () => audience.others(group),
       standing: (member) =>
         !audience.sharesWith(group, member) ? 'barred' : link.presenceOf(member) === 'online' ? 'online' : 'away',
-      ask(member, sheet, streams) {
-        const progress = partial && member === author ? { bytes: partial.bytes, streams } : undefined;
+      ask(member, sheet, load) {
+        const progress = partial && member === author ? { bytes: partial.bytes, ...load } : undefined;
         link.signal(member, askFrame, { id, group, sheet, progress });
       },
       tell: (member, news) => link.signal(member, haveFrame, { id, ...news }),
@@ -115,7 +115,7 @@ export class DropSharing implements AccessRule {
     swarm?.asked(member);
   }
 
-  private async showProgress(record: TransferRecord, progress: { bytes: number; streams: number }): Promise<void> {
+  private async showProgress(record: TransferRecord, progress: NonNullable<Ask['progress']>): Promise<void> {
     const { transfers, clock } = this.deps;
     const { id } = record;
     if (hasEnded(record)) return;

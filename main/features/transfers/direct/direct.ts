@@ -107,8 +107,8 @@ export class DirectTransfers implements TransferAdapter, AccessRule {
     await this.deps.people.send(tx, peer, controlFrame, control);
   }
 
-  tellProgress({ id, peer }: TransferRecord, { bytes, streams, map }: Progress): void {
-    this.deps.people.signal(peer, progressFrame, { id, bytes, streams, map });
+  tellProgress({ id, peer }: TransferRecord, { bytes, streams, paths, map }: Progress): void {
+    this.deps.people.signal(peer, progressFrame, { id, bytes, streams, paths, map });
   }
 
   async withdraw(tx: Tx, { peer, message }: TransferRecord): Promise<void> {

@@ -100,7 +100,9 @@ export class Download {
 
     let reports = 0;
     const reporter = new Alarm(clock, () => {
-      const now = { bytes: partial.bytes, streams: pull.streams, map: partial.map() };
+      const { streams, paths } = pull;
+      const pathSpeeds = paths.map(({ bytesPerSecond }) => Math.round(bytesPerSecond));
+      const now = { bytes: partial.bytes, streams, paths: paths.length, pathSpeeds, map: partial.map() };
       progress.report(id, now);
       if (reports++ % REPORTS_PER_SIGNAL === 1 && now.streams > 0) adapter.tellProgress?.(this.record, now);
       reporter.set(REPORT_MS);

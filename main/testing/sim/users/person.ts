@@ -84,7 +84,8 @@ export class Person extends Machine {
     this.isRestored = false;
     const nothing = () => {};
     const reconnect = () => [false, true].forEach((online) => port.setOnline(online));
-    const network = Object.assign(port, { woke: new Emitter(), check: nothing, tellOtherHolder: nothing, reconnect });
+    const unlimited = { inFlightLimit: Infinity, openExtra: nothing };
+    const network = Object.assign(port, unlimited, { woke: new Emitter(), check: nothing, tellOtherHolder: nothing, reconnect });
     const connection = {
       changed: new Emitter(),
       handlers: {},
