@@ -10,7 +10,8 @@ const DETAILS: Record<StepName, string> = {
   published: 'Tell the network which tunnels lead to your address.',
   reachable: 'Check that a call to your address gets through.',
 };
-const UNTESTED = 'Java I2P gives no way to test this. A contact who shows as online proves it.';
+const UNTESTABLE = 'Java I2P gives no way to test this. A contact who shows as online proves it.';
+const UNPROVEN = 'Not confirmed. Only a call that gets through shows that other routers can find your address.';
 
 const MARKS: Record<ConnectionStatus['steps'][number]['state'], { label: string; icon?: ReactNode }> = {
   done: { label: 'Done', icon: <Check size={14} strokeWidth={3} /> },
@@ -21,6 +22,7 @@ const MARKS: Record<ConnectionStatus['steps'][number]['state'], { label: string;
 };
 
 export function Steps({ steps }: Pick<ConnectionStatus, 'steps'>): ReactNode {
+  const untested = steps.at(-1)?.state === 'untested' ? UNTESTABLE : UNPROVEN;
   return (
     <ol className="steps">
       {steps.map(({ name, state }, index) => (
@@ -30,7 +32,7 @@ export function Steps({ steps }: Pick<ConnectionStatus, 'steps'>): ReactNode {
           </span>
           <div>
             <h3>{inEnglish(STEP_TITLES[name])}</h3>
-            <p className="soft small">{state === 'untested' ? UNTESTED : DETAILS[name]}</p>
+            <p className="soft small">{state === 'untested' ? untested : DETAILS[name]}</p>
           </div>
         </li>
       ))}

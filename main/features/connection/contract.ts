@@ -13,7 +13,7 @@ export const connectionSchema = z.object({
   phrase: phraseSchema.optional(),
   /** The step that is under way or has failed. */
   step: z.enum(STEPS).nullable(),
-  /** An `untested` step is one that this kind of router gives no way to test. */
+  /** An `untested` step has been passed with no proof that it is done, and none that it has failed. */
   steps: z.array(z.object({ name: z.enum(STEPS), state: z.enum(['done', 'busy', 'failed', 'to-do', 'untested']) })),
   builtIn: z.boolean(),
   /** Whether there is an i2pd to run as the built-in router. */

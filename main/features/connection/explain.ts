@@ -60,8 +60,11 @@ export function explain(situation: Situation): Explanation {
   const [phase, step, told] = progressOf(situation);
   const at = step ? STEPS.indexOf(step) : phase === 'online' ? STEPS.length : -1;
   // Java I2P passes a call between its own clients directly, which shows nothing of the network.
+  const isCallLocal = sam.phase === 'online' && sam.style !== 'DATAGRAM';
+  // A look-up that finds our address proves nothing: i2pd answers from its address book once it has seen the address,
+  // and Java I2P from its own records. A call through tunnels needs the list of them that the network gives to anyone.
   const isUntested = (name: StepName): boolean =>
-    sam.phase === 'online' && sam.style !== 'DATAGRAM' && (name === 'published' || name === 'reachable');
+    (name === 'published' && sam.phase !== 'online') || (isCallLocal && (name === 'published' || name === 'reachable'));
   const steps = STEPS.map((name, index): Explanation['steps'][number] => {
     if (index === at) return { name, state: phase === 'failed' ? 'failed' : 'busy' };
     return { name, state: index > at ? 'to-do' : isUntested(name) ? 'untested' : 'done' };
