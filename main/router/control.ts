@@ -5,8 +5,6 @@ import { FACT_KEYS, type Facts, readFacts } from './facts';
 export const USUAL_CONTROL_PASSWORD = 'itoopie';
 
 const WRONG_PASSWORD = -32001;
-/** Missing, unknown and expired. Java I2P's tokens last a day, and do not outlive the router. */
-const TOKEN_ERRORS = [-32002, -32003, -32004];
 
 export interface ControlTarget extends Endpoint {
   password: string;
@@ -48,7 +46,8 @@ export class ControlClient {
         signal,
       );
       if ('result' in reply) return reply.result;
-      if (isLastTry || !TOKEN_ERRORS.includes(reply.error.code)) break;
+      if (isLastTry) break;
+      // Java I2P checks tokens, and so does i2pd after 2.61. The codes for a missing or expired one differ by router.
       this.token = undefined;
       this.checksTokens = this.everRefusedToken = true;
     }

@@ -7,7 +7,7 @@ import type { AddressInfo } from 'node:net';
 import { json } from 'node:stream/consumers';
 
 /** A key and a self-made certificate, in one text. */
-function selfMade() {
+export function selfMade() {
   const args = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=router -keyout -';
   const pem = execFileSync('openssl', args.split(' '), { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] });
   return { key: pem, cert: pem };
@@ -29,6 +29,8 @@ export class ScriptedControl {
     'netdb.activepeers': 341,
     'netdb.isreseeding': false,
   };
+  /** The one code for any fault of a token, in place of Java I2P's three. */
+  tokenError: number | undefined;
   /** Every password received. */
   readonly passwords: string[] = [];
   url = '';
@@ -78,7 +80,7 @@ export class ScriptedControl {
   /** A result, or an error's code. */
   private answer(method: string, params: Record<string, string>): object | number {
     if (method === 'Authenticate') {
-      this.passwords.push(params.Password);
+      this.passwords.push(String(params.Password));
       if (params.Password !== this.password) return -32001;
       if (Number(params.API) !== 1) return -32006;
       const Token = randomUUID();
@@ -86,6 +88,7 @@ export class ScriptedControl {
       return { API: 1, Token };
     }
     if (method !== 'RouterInfo') return -32601;
+    if (this.tokenError && this.tokens.get(String(params.Token)) !== 'live') return this.tokenError;
     if (params.Token === undefined) return -32002;
     const token = this.tokens.get(params.Token);
     if (token !== 'live') return this.tokens.delete(params.Token) ? -32004 : -32003;
