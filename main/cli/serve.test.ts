@@ -62,7 +62,7 @@ test('a second serve names the first, which goes on working', async () => {
   expect(await user.json(['status'])).toMatchObject({ address: user.address });
 });
 
-test.each(['SIGINT', 'SIGTERM'])('%s stops it cleanly, and ends a wait with the cause', async (signal) => {
+test.each(['SIGINT', 'SIGTERM', 'SIGHUP'])('%s stops it cleanly, and ends a wait with the cause', async (signal) => {
   const { user } = await withBridge();
   await user.serve();
   await user.call('contacts.add', { address: ADDRESS });

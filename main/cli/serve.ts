@@ -14,7 +14,8 @@ import type { ServeFlags } from '../launch';
 import { showingProgress } from './task-progress';
 import { toJson } from './terminal';
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+/** SIGHUP is a terminal that closes. Windows never sends SIGTERM, and has SIGBREAK for Ctrl+Break. */
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK'] as const;
 
 type ServeOptions = ServeFlags & GlobalFlags & Pick<EngineOptions, 'bundledRouter'>;
 

@@ -45,14 +45,17 @@ test('an entry that cannot be written is refused with the cause', async () => {
   await expect(item(usual).set(true)).rejects.toThrow(/clove\.desktop could not be written \(ENOTDIR\)/);
 });
 
-test('on Windows paths are quoted, and an entry that Task Manager disabled is off', async () => {
+test('on Windows the quoting of arguments is left to Electron, and an entry that Task Manager disabled is off', async () => {
   const host = { platform: 'win32', env: {}, home: 'C:\\Users\\A B' };
   const launchItems = [];
   const windows = system({ launchItems });
-  const item = loginItem(windows, 'C:\\Users\\A B\\Clove.exe', 'E:\\', host);
+  const item = loginItem(windows, 'C:\\Users\\A B\\Clove.exe', 'E:\\my chats', host);
   await item.set(true);
   const [written] = windows.setLoginItemSettings.mock.lastCall;
-  expect(written).toMatchObject({ path: '"C:\\Users\\A B\\Clove.exe"', args: ['--hidden', '--profile', '"E:\\\\"'] });
+  expect(written).toMatchObject({
+    path: '"C:\\Users\\A B\\Clove.exe"',
+    args: ['--hidden', '--profile', 'E:\\my chats'],
+  });
   launchItems.push({ name: written.name, enabled: false }, { name: 'another profile', enabled: true });
   expect(await item.isOn()).toBe(false);
   launchItems[0].enabled = true;

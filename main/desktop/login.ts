@@ -44,10 +44,10 @@ function refuse(message: string): Promise<never> {
   return Promise.reject(new ClientError('refused', message));
 }
 
-function windowsItem(system: System, name: string, program: string, words: string[]): LoginItem {
-  // Electron joins the words with spaces. A backslash before a closing quote would escape it, and no path holds a quote.
-  const quote = (word: string): string => (word.startsWith('--') ? word : `"${word.replace(/\\+$/, '$&$&')}"`);
-  const command = { path: quote(program), args: words.map(quote) };
+function windowsItem(system: System, name: string, program: string, args: string[]): LoginItem {
+  // Whatever its manual says, Electron quotes each argument itself, and would escape quotes of ours. The path needs them,
+  // since it is read as a command line when the entries are looked up.
+  const command = { path: `"${program}"`, args };
   return {
     isOn: () =>
       Promise.resolve(system.getLoginItemSettings(command).launchItems.some((it) => it.name === name && it.enabled)),

@@ -55,7 +55,7 @@ async function start(): Promise<boolean> {
   const { EngineHost, openShell, SavedMark, serveApi, startOrShow } = await import('./after-window');
 
   const bundledRouter = app.isPackaged ? bundledRouterIn(process.resourcesPath) : undefined;
-  const defaultDownloads = process.platform === 'linux' ? defaultDownloadsDir() : app.getPath('downloads');
+  const defaultDownloads = downloadsFolder();
   const onProgress = progressOn(window, hidden);
   const forWindow = { placeholder: true, offersRepair: true, onProgress };
   const options = { dir, ...flags, ...forWindow, defaultDownloads, bundledRouter, log };
@@ -107,6 +107,17 @@ function progressOn(window: MainWindow, hidden: boolean): ProgressListener {
     shows = false;
     void window.drawn.then(() => window.show());
   };
+}
+
+function downloadsFolder(): string {
+  if (process.platform === 'linux') return defaultDownloadsDir();
+  try {
+    return app.getPath('downloads');
+  } catch (error) {
+    // Windows names none if the folder was moved to a drive that is gone.
+    log.error('the system has no downloads folder', error);
+    return defaultDownloadsDir();
+  }
 }
 
 async function openKeyring(): Promise<Keyring | undefined> {

@@ -1,6 +1,7 @@
 import { Notification } from 'electron';
 import type { ApiEvent } from '../api/contract';
 import { systemClock } from '../base';
+import type { Log } from '../base';
 import { alertFor, Bursts, goneSubject, notificationBody } from './alerts';
 import type { Alert } from './alerts';
 import { appIcon } from './icons';
@@ -21,6 +22,7 @@ export class Notifications {
     private readonly overview: Overview,
     private readonly window: MainWindow,
     private readonly mark: SavedMark,
+    private readonly log: Log,
   ) {
     window.chatSeen.on((chat) => this.withdraw(chat));
   }
@@ -69,6 +71,8 @@ export class Notifications {
       icon: appIcon(this.mark.current.colour).resize({ width: 64 }),
     });
     notification.on('click', () => this.window.openChat(chat));
+    // macOS refuses those of an app that is not signed, and Windows those that the user has turned off.
+    notification.on('failed', () => this.log.info('the system refused a notification'));
     this.shown.set(chat, { notification, subject });
     notification.show();
   }

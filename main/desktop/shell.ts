@@ -56,7 +56,7 @@ export async function openShell(engine: EngineHost, options: ShellOptions): Prom
   await overview.follow(engine, new AbortController().signal);
   stopKeeping();
 
-  const notifications = new Notifications(overview, window, mark);
+  const notifications = new Notifications(overview, window, mark, log);
   const batcher = new Batcher<ApiEvent>(systemClock, (events) => {
     if (engine.lock === 'open') window.send(channels.events, events);
     overview.apply(events);
@@ -106,7 +106,7 @@ export async function openShell(engine: EngineHost, options: ShellOptions): Prom
   };
 }
 
-/** Only the user's own Quit asks. A signal or a log-out goes straight to `app.quit`. */
+/** Only the user's own Quit asks. A signal or a log-out does not. */
 async function quitIfAgreed(moving: number, window: MainWindow): Promise<void> {
   if (moving > 0) {
     window.show();

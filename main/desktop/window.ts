@@ -5,6 +5,7 @@ import { channels } from '../../preload/channels';
 import { Emitter, systemClock } from '../base';
 import type { Log } from '../base';
 import type { MarkColour } from './contract';
+import { firstFrame } from './first-frame';
 import { appIcon } from './icons';
 import { showEditMenu } from './menus';
 import { isOwnUrl, PAGE_URL } from './pages';
@@ -53,13 +54,17 @@ export class MainWindow {
         devTools: false,
       },
     });
-    this.drawn = new Promise((resolve) => this.browser.once('ready-to-show', () => resolve()));
+    this.drawn = firstFrame(this.browser, systemClock);
     this.browser.on('focus', () => this.noteSeen());
     // On X11 the window manager can hand the keyboard back without Chromium noticing.
     this.browser.on('restore', () => this.browser.focus());
     this.browser.on('close', (event) => {
       event.preventDefault();
       this.hide();
+    });
+    // Windows ends the process at log-out with no `before-quit`, and this is the only notice.
+    this.browser.on('query-session-end', () => {
+      this.saveTyped().catch((error: unknown) => this.log.error('the typed text was not saved', error));
     });
     // The title shows in task bars and their logs, so it never names a contact.
     this.browser.on('page-title-updated', (event) => event.preventDefault());
@@ -99,11 +104,10 @@ export class MainWindow {
     } else this.browser.hide();
   }
 
-  /** A field saves its text when it loses the focus, so this keeps what was typed just before quitting. */
   async leave(): Promise<void> {
-    const blurred = this.browser.webContents.executeJavaScript('document.activeElement?.blur()');
+    const saved = this.saveTyped();
     this.hide();
-    await Promise.race([blurred, setTimeout(LEAVE_LIMIT_MS)]);
+    await Promise.race([saved, setTimeout(LEAVE_LIMIT_MS)]);
   }
 
   openChat(id: string): void {
@@ -127,6 +131,11 @@ export class MainWindow {
   /** Whether a message comes from Clove's own page, in this window's top frame. */
   isSenderOf({ senderFrame }: IpcMainInvokeEvent): boolean {
     return senderFrame === this.browser.webContents.mainFrame && isOwnUrl(senderFrame.url);
+  }
+
+  /** A field saves its text when it loses the focus, so this keeps what was typed just before quitting. */
+  private async saveTyped(): Promise<void> {
+    await this.browser.webContents.executeJavaScript('document.activeElement?.blur()');
   }
 
   private noteSeen(): void {

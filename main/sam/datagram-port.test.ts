@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { createSocket } from 'node:dgram';
+import { createSocket, Socket } from 'node:dgram';
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -69,4 +69,12 @@ test('a datagram sent just before closing still leaves, with the full destinatio
 test('a datagram over the limit is refused', async () => {
   const { port } = await openPort();
   expect(() => port.send(from, Buffer.alloc(MAX_DATAGRAM_BYTES + 1))).toThrow(/31744/);
+});
+
+test("a send buffer as small as macOS's is made to hold the largest datagram", async () => {
+  const small = vi.spyOn(Socket.prototype, 'getSendBufferSize').mockReturnValue(9216);
+  const set = vi.spyOn(Socket.prototype, 'setSendBufferSize');
+  onTestFinished(() => [small, set].forEach((spy) => spy.mockRestore()));
+  await openPort();
+  expect(set.mock.lastCall[0]).toBeGreaterThan(MAX_DATAGRAM_BYTES + from.length + 100);
 });

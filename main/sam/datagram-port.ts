@@ -10,6 +10,8 @@ import type { Datagram } from './network';
 export const MAX_DATAGRAM_BYTES = 31_744;
 /** Holds a burst of a few thousand datagrams while the process is busy. The system may grant less. */
 const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
+/** macOS refuses a datagram that is larger than the send buffer, which has 9 KiB there at first. */
+const SEND_BUFFER_BYTES = 64 * 1024;
 const MIN_DESTINATION_CHARS = 516;
 const MAX_HEADER_BYTES = MAX_DESTINATION_CHARS + ' FROM_PORT=65535 TO_PORT=65535\n'.length;
 
@@ -45,6 +47,7 @@ export class DatagramPort {
     this.socket.on('error', (error) => log.error('SAM datagram socket failed', error));
     this.socket.on('listening', () => {
       try {
+        if (this.socket.getSendBufferSize() < SEND_BUFFER_BYTES) this.socket.setSendBufferSize(SEND_BUFFER_BYTES);
         this.socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
       } catch (error) {
         // Linux grants what it can, but the BSDs refuse a size above their limit.

@@ -7,8 +7,8 @@ const CHUNK_BYTES = 1024 * 1024;
 /** Overwrites a file, if there is one, before deleting it. */
 export async function shred(path: string): Promise<void> {
   const handle = await open(path, 'r+').catch((error: unknown) => {
-    // One that its owner has made read-only can still be deleted.
-    if (!['ENOENT', 'EACCES'].includes(systemCodeOf(error) ?? '')) throw error;
+    // One that its owner has made read-only can still be deleted. Windows says EPERM for it.
+    if (!['ENOENT', 'EACCES', 'EPERM'].includes(systemCodeOf(error) ?? '')) throw error;
   });
   if (handle) {
     try {
