@@ -14,11 +14,15 @@ function fail(message) {
   process.exit(1);
 }
 
+/** The range is a list of `^VERSION` and `>=VERSION`. */
 function checkNode() {
-  const needed = readJson('package.json').engines.node.replace('>=', '');
-  if (process.versions.node.localeCompare(needed, 'en', { numeric: true }) < 0) {
-    fail(`Clove needs Node.js ${needed} or later, and this is ${process.versions.node}.`);
-  }
+  const range = readJson('package.json').engines.node;
+  const { node } = process.versions;
+  const fits = [...range.matchAll(/(\^|>=)([\d.]+)/g)].some(
+    ([, sign, least]) =>
+      node.localeCompare(least, 'en', { numeric: true }) >= 0 && (sign === '>=' || parseInt(node) === parseInt(least)),
+  );
+  if (!fits) fail(`Clove needs Node.js ${range}, and this is ${node}.`);
 }
 
 function matchesLockFile() {

@@ -1,9 +1,11 @@
 import { chmodSync, cpSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ROOT } from '../setup';
+import { ensurePackages } from '../setup/debian';
 import { isFallbackElectron } from '../setup/electron';
 import { attend, findOnPath, outputOf, run, say, ScriptError } from '../setup/programs';
 import { LINUX_PROGRAM } from './builder';
+import { binariesIn, librariesNeeded } from './libraries';
 import { maintainer } from './maintainer';
 import { DEB_NAME, DEBIAN_ARCH, TARBALL_NAME, VERSION } from './names';
 
@@ -23,7 +25,7 @@ const DEPENDS = [
   'libudev1',
   'libnotify4',
   'libsecret-1-0',
-  'libstdc++6',
+  'libgcc-s1',
 ];
 const RECOMMENDS = ['fonts-noto-color-emoji', 'xdg-utils', 'desktop-file-utils'];
 
@@ -81,20 +83,23 @@ function addSystemFiles(tree: string): void {
   for (const name of ['clove', LINUX_PROGRAM]) symlinkSync(`/opt/clove/${name}`, join(tree, 'usr/bin', name));
   const kibibytes = parseInt(outputOf('du', ['-sk', tree]) ?? '0');
   mkdirSync(join(tree, 'DEBIAN'));
-  writeFileSync(join(tree, 'DEBIAN', 'control'), control(kibibytes));
+  writeFileSync(join(tree, 'DEBIAN', 'control'), control(app, kibibytes));
 }
 
-function control(kibibytes: number): string {
+function control(app: string, kibibytes: number): string {
   const { name, email } = maintainer();
-  // sqlite3 may have been compiled here, so the package asks for the C library that it was built on.
-  const libc = /[\d.]+/.exec(outputOf('getconf', ['GNU_LIBC_VERSION']) ?? '')?.[0];
+  ensurePackages(['binutils']);
+  // The router brings its own libraries.
+  const router = join(app, 'resources', 'router', '/');
+  const { glibc, libstdcxx } = librariesNeeded(binariesIn(app).filter((path) => !path.startsWith(router)));
+  say(`The packages need glibc ${glibc} and the libstdc++ of GCC ${libstdcxx}, or later ones.`);
   return [
     'Package: clove',
     `Version: ${VERSION}`,
     `Architecture: ${DEBIAN_ARCH}`,
     `Maintainer: ${email ? `${name} <${email}>` : name}`,
     `Installed-Size: ${kibibytes}`,
-    `Depends: ${[libc ? `libc6 (>= ${libc})` : 'libc6', ...DEPENDS].join(', ')}`,
+    `Depends: ${[`libc6 (>= ${glibc})`, `libstdc++6 (>= ${libstdcxx})`, ...DEPENDS].join(', ')}`,
     `Recommends: ${RECOMMENDS.join(', ')}`,
     'Section: net',
     'Priority: optional',

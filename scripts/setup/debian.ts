@@ -32,8 +32,8 @@ export const DESKTOP_PACKAGES = [
 /** For the routers' default ports: loopback in a network namespace, and certificates for a scripted I2PControl. */
 export const ROUTER_TEST_PACKAGES = ['iproute2', 'openssl'];
 
-/** For the installed app: watching its system calls, and checking and starting its desktop entries. */
-export const INSTALL_TEST_PACKAGES = ['strace', 'gcc', 'libc6-dev', 'desktop-file-utils', 'libglib2.0-bin'];
+/** For the installed app: reading its binaries, watching its system calls, and checking and starting its desktop entries. */
+export const INSTALL_TEST_PACKAGES = ['strace', 'binutils', 'gcc', 'libc6-dev', 'desktop-file-utils', 'libglib2.0-bin'];
 
 /** Which of `wanted` are not installed. A package may be there under a name that it provides (libgtk-3-0t64). */
 function missingPackages(wanted: string[]): string[] {

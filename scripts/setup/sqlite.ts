@@ -11,8 +11,8 @@ function loads(): boolean {
 }
 
 /** npm 11 skips an install script, and still succeeds, unless `allowScripts` in package.json names the package. */
-function rebuild(): string {
-  const env = { JOBS: 'max', ...process.env };
+function rebuild(more: NodeJS.ProcessEnv = {}): string {
+  const env = { JOBS: 'max', ...process.env, ...more };
   return spawnSync('npm rebuild sqlite3 --ignore-scripts=false', { cwd: ROOT, env, shell: true, encoding: 'utf8' })
     .stderr;
 }
@@ -24,7 +24,8 @@ export function ensureSqlite(): void {
   rebuild();
   if (loads()) return;
   ensurePackages(COMPILER_PACKAGES);
-  const log = rebuild();
+  // The ready-made one needs glibc 2.38, which Debian 12 lacks, and its installer takes it without trying to load it.
+  const log = rebuild({ npm_config_build_from_source: 'true' });
   if (loads()) return;
   throw new ScriptError(
     `${log.slice(-LOG_TAIL_CHARS)}\nsqlite3 could not be built. It needs Python 3, make and a C++ compiler.`,
