@@ -202,6 +202,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   link.start();
   takeover.goOnline();
   const wake = (): void => {
+    connection.wake();
     network.check();
     link.wake();
   };

@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { inEnglish } from '../../locales';
@@ -6,8 +6,11 @@ import { systemClock, systemRandom } from '../base/clock';
 import { silentLog } from '../base/log';
 import { scratchFolder, until } from '../testing/engines';
 import { BuiltInRouter } from './built-in';
+import { routerArguments } from './folder';
 import { locateI2pd } from './locate';
 import { isAlive } from './testing/private';
+
+const OWN = 'a'.repeat(52);
 
 /** A folder with a shell script in i2pd's place. */
 async function standIn(script: string, certificates = true) {
@@ -23,7 +26,14 @@ async function routerOf(script: string) {
   mkdirSync(dir);
   const clock = { ...systemClock, after: (ms, run) => systemClock.after(ms / 1000, run) };
   const locate = () => locateI2pd(folder, {});
-  const router = new BuiltInRouter({ dir, locate, clock, random: systemRandom, log: silentLog });
+  const router = new BuiltInRouter({
+    dir,
+    address: `${OWN}.b32.i2p`,
+    locate,
+    clock,
+    random: systemRandom,
+    log: silentLog,
+  });
   const failures = [];
   router.changed.on(() => router.state.phase === 'failed' && failures.push(router.state));
   onTestFinished(() => router.stop());
@@ -50,13 +60,43 @@ test('a router that keeps ending is started again, ever more slowly, up to a min
 });
 
 test.each([
-  ['warn - Reseed: Failed to reseed from servers after 10 attempts', /could not download its first list/],
-  ['warn - NTCP2: SessionCreated time difference 3600 exceeds clock skew', /clock differs/],
-])('the line %j is explained', async (line, advice) => {
-  const { router } = await routerOf(`echo '${line}'; exec sleep 60`);
+  'warn - NTCP2: SessionCreated time difference 3600 exceeds clock skew',
+  'error - SSU2: Clock skew detected 3600. Check your clock',
+])('the line %j is explained', async (line) => {
+  const { router } = await routerOf(`echo '${line}'; exec sleep 600`);
   router.start(256);
-  expect(inEnglish(await until(() => router.symptom))).toMatch(advice);
+  await until(() => router.symptom && /clock differs/.test(inEnglish(router.symptom)));
   expect(router.state.phase).toBe('starting');
+});
+
+test('a start that lasts is explained for as long as it does', async () => {
+  const { router } = await routerOf('exec sleep 600');
+  router.start(256);
+  expect(inEnglish(await until(() => router.symptom))).toMatch(/over a minute.*reseed\.proxy/);
+  expect(router.state.phase).toBe('starting');
+  await router.stop();
+  expect(router.symptom).toBeUndefined();
+});
+
+test("of the keys that i2pd saves, only the user's own outlasts the router", async () => {
+  const { router, dir, failures } = await routerOf(
+    `mkdir -p destinations; cd destinations; [ -e notes ] || touch ${OWN}.4.dat ${'b'.repeat(52)}.4.dat notes`,
+  );
+  router.start(256);
+  await until(() => failures[0]);
+  expect(readdirSync(join(dir, 'destinations')).sort()).toEqual([`${OWN}.4.dat`, 'notes']);
+});
+
+test("on Windows no argument holds the user's name, and the log goes nowhere", () => {
+  const local = 'C:\\Users\\Łucja 李\\AppData\\Local';
+  expect(routerArguments(`${local}\\Clove\\router`, `${local}\\Programs\\clove\\certificates`, 'win32')).toEqual([
+    '--datadir=.',
+    '--conf=i2pd.conf',
+    '--tunconf=tunnels.conf',
+    '--tunnelsdir=tunnels.d',
+    '--certsdir=..\\..\\Programs\\clove\\certificates',
+    '--logfile=NUL',
+  ]);
 });
 
 test('a router that lost its port to another program is not used', async () => {

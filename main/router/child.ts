@@ -20,13 +20,14 @@ export class Child {
   readonly ended: Promise<Phrase>;
   private readonly process: ChildProcess;
 
-  constructor(program: string, args: string[], onLine: (line: string) => void) {
+  constructor(program: string, args: string[], cwd: string, onLine: (line: string) => void) {
     // On Windows, Node puts its children in a job that ends with it. Elsewhere the group of its own also keeps the
     // router from a terminal's Ctrl+C, on which i2pd would go on relaying for ten minutes.
     const child = (this.process =
       process.platform === 'win32'
-        ? spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], windowsHide: true })
+        ? spawn(program, args, { cwd, stdio: ['ignore', 'pipe', 'pipe'], windowsHide: true })
         : spawn('/bin/sh', ['-c', TETHER, 'sh', program, ...args], {
+            cwd,
             stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
             detached: true,
           }));

@@ -24,10 +24,15 @@ const SYMPTOMS: [RegExp, Symptom][] = [
     /error while loading shared libraries|GLIBC\w*_[\d.]+' not found|Exec format error/,
     { advice: phrase('router.symptom.cannotRun') },
   ],
-  [/Reseed: Failed to reseed from servers after/, { advice: phrase('router.symptom.reseedFailed') }],
   // SessionCreated answers our own call. A wrong time in a caller's SessionRequest is more likely the caller's fault.
-  [/SessionCreated time difference .* exceeds clock skew/, { advice: CLOCK_ADVICE }],
+  [/SessionCreated time difference .* exceeds clock skew|SSU2: Clock skew detected/, { advice: CLOCK_ADVICE }],
 ];
+
+/** i2pd's Windows program stops at a message box if another is running, even one with another folder. */
+export function slowStartAdvice(platform: NodeJS.Platform): Phrase {
+  const advice = phrase('router.symptom.slowStart', { file: EXTRA_FILE });
+  return platform === 'win32' ? phrase('router.symptom.slowStartOnWindows', { advice }) : advice;
+}
 
 const MAX_LINE_CHARS = 500;
 

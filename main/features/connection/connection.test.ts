@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { inEnglish } from '../../../locales';
 import { builtInRouterFolder } from '../../../scripts/setup';
+import { inNamespace } from '../../router/testing/namespace';
 import { ScriptedControl } from '../../router/testing/scripted-control';
 import { befriend, startUser, testBridge, type TestUser, until } from '../../testing/engines';
 import { warningsOf } from './choice';
@@ -20,6 +21,14 @@ const failureOf = (user: TestUser, cause: RegExp) =>
     const connection = await connectionOf(user);
     return connection.phase === 'failed' && cause.test(connection.message) && connection;
   });
+
+async function seenInNamespace(script: string) {
+  const env = { ...process.env, CLOVE_I2PD_DIR: builtInRouterFolder() };
+  const { stdout } = await promisify(execFile)(...inNamespace(`main/features/connection/testing/${script}.ts`), {
+    env,
+  });
+  return JSON.parse(stdout);
+}
 
 async function withControl(scheme: 'http' | 'https') {
   const control = await new ScriptedControl(scheme).open();
@@ -163,15 +172,22 @@ test('each English sentence of the connection and the router comes with its phra
 });
 
 test('on the default ports, a running router is used, and one with SAM off is named', async () => {
-  const inside = 'ip link set lo up && exec "$0" --import tsx main/features/connection/testing/default-ports.ts';
-  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, CLOVE_I2PD_DIR: builtInRouterFolder() };
-  const { stdout } = await promisify(execFile)('unshare', ['-Urn', 'sh', '-c', inside, process.execPath], { env });
-  expect(JSON.parse(stdout)).toMatchObject({
+  expect(await seenInNamespace('default-ports')).toMatchObject({
     nothing: { offerBuiltIn: true, samIsOff: false, bridge: '127.0.0.1:7656' },
     javaWithoutSam: { offerBuiltIn: true, message: expect.stringContaining('7657/configclients') },
     javaControl: { control: 'ok', facts: { dialect: 'java' } },
     running: { phase: 'online', builtIn: false },
     flagBesideRouter: { phase: 'online', builtIn: false },
     builtInBesideRouter: { control: 'ok', facts: { dialect: 'i2pd' } },
+  });
+});
+
+test('a first start that gets no peers says so and what to do, and a change of network starts another', async () => {
+  const failed = { phase: 'failed', step: 'router', routerRuns: false };
+  expect(await seenInNamespace('no-reseed')).toMatchObject({
+    fromServers: { ...failed, message: expect.stringMatching(/internet connection.*reseed\.proxy.*extra\.conf/) },
+    asked: true,
+    afterWake: 'starting',
+    fromFile: { ...failed, message: expect.stringMatching(/from reseed\.file.*Check that the file is there/) },
   });
 });

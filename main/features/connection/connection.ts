@@ -52,7 +52,12 @@ export class Connection {
     const { dir, overrides, profile, network, clock, log } = options;
     this.overrides = overrides;
     this.fallback = overrides.builtInRouter ? 'open' : 'unasked';
-    this.router = new BuiltInRouter({ ...options, dir: join(resolve(dir), 'router'), locate: () => this.locate() });
+    this.router = new BuiltInRouter({
+      ...options,
+      dir: join(resolve(dir), 'router'),
+      address: profile.self.address,
+      locate: () => this.locate(),
+    });
     this.monitor = new RouterMonitor(clock);
     this.locate();
     profile.changed.on(() => this.apply());
@@ -75,6 +80,11 @@ export class Connection {
     await this.options.network.closeStreams();
     await this.options.network.stop();
     await this.router.stop();
+  }
+
+  /** For a wake or a change of network, which may be all that a failed built-in router was waiting for. */
+  wake(): void {
+    if (this.router.state.phase === 'failed') this.router.restart();
   }
 
   get status(): ConnectionStatus {
@@ -105,7 +115,7 @@ export class Connection {
     return {
       'connection.reconnect': () => {
         this.failure = undefined;
-        if (this.router.state.phase === 'failed') this.router.restart();
+        this.wake();
         network.reconnect();
         void this.monitor.refresh();
         return null;

@@ -1,12 +1,12 @@
 // Plays routers on their default ports, and prints what an engine with no settings makes of them.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { tetheredFolder } from '../../../../scripts/testnet/tether';
 import { silentLog } from '../../../base/log';
 import { until } from '../../../cli/testing/driver';
 import { type Engine, startEngine } from '../../../engine';
+import { assertInNamespace } from '../../../router/testing/namespace';
 import { keepPrivate } from '../../../router/testing/private';
 import { ScriptedControl } from '../../../router/testing/scripted-control';
 import { startBridge } from '../../../sam/testing/bridge';
@@ -14,7 +14,7 @@ import type { ConnectionStatus } from '../contract';
 
 const PATIENCE_MS = 60_000;
 
-if (Object.keys(networkInterfaces()).join() !== 'lo') throw new Error('This needs a network namespace of its own.');
+assertInNamespace();
 delete process.env.I2P_SAM_ADDRESS;
 
 const { signal } = new AbortController();

@@ -95,6 +95,7 @@ export class Person extends Machine {
         const setUp = { step: null, steps: [], bridge: '', hops: 0, tunnels: 0, flags: [] };
         return { phase: port.online ? 'online' : 'connecting', ...unused, ...told, ...setUp };
       },
+      wake: nothing,
       start: () => port.setOnline(true),
       stop: async () => port.setOnline(false),
     };
