@@ -1,13 +1,27 @@
 import { files } from './soak/files';
+import { firstStart } from './soak/first-start';
 import { flood } from './soak/flood';
 import { limits } from './soak/limits';
+import { newerI2pd } from './soak/newer-i2pd';
 import { crowd, groups, mailbox, seeds, users } from './soak/seeds';
 import { report, UsageError, type Soak } from './soak/soak';
 import { talk } from './soak/talk';
 
 /** With no name, they run in this order. */
 const SOAKS = new Map<string, Soak>(
-  Object.entries({ seeds, mailbox, groups, crowd, users, flood, talk, limits, files }),
+  Object.entries({
+    seeds,
+    mailbox,
+    groups,
+    crowd,
+    users,
+    flood,
+    talk,
+    limits,
+    files,
+    'first-start': firstStart,
+    'newer-i2pd': newerI2pd,
+  }),
 );
 
 function choose([name, ...args]: string[]): [name: string, soak: Soak, args: string[]][] {

@@ -1,26 +1,12 @@
 import { existsSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { ensureI2pd, i2pdPath, type Release, unpackI2pd } from './i2pd';
+import { ensureI2pd, i2pdPath, unpackI2pd } from './i2pd';
 import { CACHE } from './paths';
 import { say, ScriptError } from './programs';
 
 /** Debian 12's i2pd 2.45.1, the oldest that users are likely to have. */
 export const OLD_I2PD_FOLDER = join(CACHE, 'i2pd-debian-12');
-
-const DEBIAN_12: Release = {
-  suite: 'bookworm',
-  packages: [
-    'i2pd',
-    'libboost-filesystem1.74.0',
-    'libboost-program-options1.74.0',
-    'libc6',
-    'libgcc-s1',
-    'libminiupnpc17',
-    'libssl3',
-    'libstdc++6',
-    'zlib1g',
-  ],
-};
+const NEWER_I2PD_FOLDER = join(CACHE, 'i2pd-debian-testing');
 
 /** Puts an unpacked package's certificates where Clove looks for them, beside the program. */
 function linkCertificates(folder: string): void {
@@ -32,9 +18,18 @@ function linkCertificates(folder: string): void {
 export function ensureOldI2pd(): void {
   if (!existsSync(OLD_I2PD_FOLDER)) {
     say("Unpacking Debian 12's i2pd");
-    unpackI2pd(OLD_I2PD_FOLDER, DEBIAN_12);
+    unpackI2pd(OLD_I2PD_FOLDER, 'bookworm');
   }
   linkCertificates(OLD_I2PD_FOLDER);
+}
+
+/** Gives the i2pd that Debian's testing suite had when it was first asked for. */
+export function ensureNewerI2pd(): string {
+  if (!existsSync(NEWER_I2PD_FOLDER)) {
+    say("Unpacking the i2pd of Debian's testing suite");
+    unpackI2pd(NEWER_I2PD_FOLDER, 'testing');
+  }
+  return join(NEWER_I2PD_FOLDER, 'i2pd');
 }
 
 /** The value for CLOVE_I2PD_DIR, or `undefined` if no i2pd can be had. The app is of use without one. */

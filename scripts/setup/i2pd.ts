@@ -10,25 +10,9 @@ const OLDEST_MINOR = 56;
 const UNPACKED_FOLDER = join(CACHE, 'i2pd');
 const UNPACKED_PROGRAM = join(UNPACKED_FOLDER, 'i2pd');
 
-/** i2pd and all that it links to, the C library included, so that it runs on an older system. */
-const DEBIAN_13_PACKAGES = [
-  'i2pd',
-  'libboost-program-options1.83.0',
-  'libc6',
-  'libgcc-s1',
-  'libminiupnpc18',
-  'libssl3t64',
-  'libstdc++6',
-  'libzstd1',
-  'zlib1g',
-];
-
-/** A Debian release, with the names that i2pd and its libraries have there. */
-export interface Release {
-  suite: string;
-  packages: string[];
-}
-const DEBIAN_13: Release = { suite: 'trixie', packages: DEBIAN_13_PACKAGES };
+const DEBIAN_13 = 'trixie';
+/** OpenSSL links to this. Every other library, the C library included, is among i2pd's own dependencies. */
+const INDIRECT_LIBRARIES = ['libzstd1'];
 
 const LOADERS: Partial<Record<string, string>> = {
   x64: 'x86_64-linux-gnu/ld-linux-x86-64.so.2',
@@ -43,6 +27,8 @@ function isNewEnough(program: string): boolean {
 }
 
 function findI2pd(): string | undefined {
+  // For a run of the tests on another version.
+  if (process.env.CLOVE_TEST_I2PD) return process.env.CLOVE_TEST_I2PD;
   const installed = findOnPath('i2pd');
   if (installed && isNewEnough(installed)) return installed;
   return existsSync(UNPACKED_PROGRAM) ? UNPACKED_PROGRAM : undefined;
@@ -62,7 +48,7 @@ function debianMirror(): string | undefined {
 }
 
 /** Runs apt with lists of its own in `scratch`: it checks Debian's signatures, needs no root and changes nothing. */
-function downloadPackages(mirror: string, scratch: string, suite: string, names: string[]): string[] {
+function downloadPackages(mirror: string, scratch: string, suite: string, extra: string[]): string[] {
   for (const folder of ['lists/partial', 'cache/archives/partial', 'sources.d']) {
     mkdirSync(join(scratch, folder), { recursive: true });
   }
@@ -75,6 +61,10 @@ function downloadPackages(mirror: string, scratch: string, suite: string, names:
     'Dir::Cache': 'cache',
   }).flatMap(([key, path]) => ['-o', `${key}=${join(scratch, path)}`]);
   run('apt-get', ['-qq', ...settings, 'update']);
+  // The libraries' names hold their versions, which change in a suite that is still being made.
+  const depends = /^Depends: (.*)/m.exec(outputOf('apt-cache', [...settings, 'show', `i2pd/${suite}`]) ?? '')?.[1];
+  const libraries = depends?.match(/(?<=^|, )z?lib[^ ,]+/g) ?? [];
+  const names = ['i2pd', ...libraries, ...INDIRECT_LIBRARIES, ...extra];
   run('apt-get', ['-qq', ...settings, 'download', ...names.map((name) => `${name}/${suite}`)], {
     cwd: scratch,
   });
@@ -83,11 +73,14 @@ function downloadPackages(mirror: string, scratch: string, suite: string, names:
     .map((file) => join(scratch, file));
 }
 
-/** Downloads a release's i2pd, its libraries and the `extra` packages. `loader` is relative to their `usr/lib`. */
+/**
+ * Downloads a Debian suite's i2pd and the `extra` packages. All its libraries come too, so that it runs on an older
+ * system. `loader` is relative to their `usr/lib`.
+ */
 export function downloadI2pd(
   scratch: string,
   extra: string[] = [],
-  release: Release = DEBIAN_13,
+  suite: string = DEBIAN_13,
 ): { debs: string[]; loader: string } {
   const loader = LOADERS[process.arch];
   if (!loader || !findOnPath('apt-get')) throw new ScriptError(INSTALL_BY_HAND);
@@ -95,14 +88,14 @@ export function downloadI2pd(
   const mirror = debianMirror();
   if (!mirror) throw new ScriptError(`${INSTALL_BY_HAND} On Debian, \`sudo apt-get update\` is enough.`);
   ensurePackages(['debian-archive-keyring']);
-  return { debs: downloadPackages(mirror, scratch, release.suite, [...release.packages, ...extra]), loader };
+  return { debs: downloadPackages(mirror, scratch, suite, extra), loader };
 }
 
 /** Unpacks it into `folder`, with a launcher named `i2pd`. Installing it instead would start a public router. */
-export function unpackI2pd(folder: string, release: Release): void {
+export function unpackI2pd(folder: string, suite: string): void {
   createWhole(folder, (scratch) => {
     const tree = join(scratch, 'tree');
-    const { debs, loader } = downloadI2pd(scratch, [], release);
+    const { debs, loader } = downloadI2pd(scratch, [], suite);
     for (const deb of debs) run('dpkg-deb', ['--extract', deb, tree]);
     // Debian 12 still keeps some libraries in /lib.
     if (existsSync(join(tree, 'lib'))) run('cp', ['-a', join(tree, 'lib'), join(tree, 'usr')]);

@@ -6,7 +6,7 @@ import { ensureSqlite } from './sqlite';
 
 export { electronFlags, electronPath } from './electron';
 export { ensureI2pd, i2pdPath } from './i2pd';
-export { builtInRouterFolder, ensureOldI2pd, OLD_I2PD_FOLDER } from './built-in-router';
+export { builtInRouterFolder, ensureNewerI2pd, ensureOldI2pd, OLD_I2PD_FOLDER } from './built-in-router';
 export { APP_ENTRY, CACHE, CLI_ENTRY, OUT, ROOT } from './paths';
 export { releasedCommand } from './released';
 export { ensureSqlite } from './sqlite';
