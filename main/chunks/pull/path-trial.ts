@@ -3,6 +3,13 @@ import { RateMeter } from '../rates';
 /** A path that carries less is held back by a relay. On a wide one a pull passes this within a few round trips. */
 export const NARROW_BYTES_PER_SECOND = 400 * 1024;
 
+/** A quicker main path gains less, so only a pull with this long to go gets others. One that is wide needs all the streams. */
+const LONG_MS = 180_000;
+const WIDE_BYTES_PER_SECOND = 2 * 2 ** 20;
+
+/** Paths that were asked for are called off once the main one proves this much too quick for them. */
+const CALLED_OFF = 1.4;
+
 /** How long a pull is watched before it is judged: if it is narrow, and at any rate. Each in time or in round trips. */
 const WATCH = { narrow: { ms: 2500, roundTrips: 4 }, any: { ms: 10_000, roundTrips: 12 } };
 
@@ -29,6 +36,8 @@ const RATE_MEMORY_MS = 4000;
 export interface Reading {
   /** All bytes received so far, over all paths. */
   total: number;
+  /** Bytes a second over the main path. */
+  mainRate: number;
   remainingBytes: number;
   roundTripMs: number;
   /** Whether any extra path has a stream open. */
@@ -70,6 +79,11 @@ export class PathTrial {
     const rate = this.meter.rate(now);
     const hasPassed = (since: number, { ms, roundTrips }: typeof JUDGED_AFTER): boolean =>
       now - since >= Math.max(ms, roundTrips * roundTripMs);
+    const isTooQuick = (mainRate: number): boolean =>
+      mainRate > WIDE_BYTES_PER_SECOND ||
+      (mainRate > NARROW_BYTES_PER_SECOND && remainingBytes < (mainRate * LONG_MS) / 1000);
+    if ((state.name === 'waiting' || state.name === 'trying') && isTooQuick(reading.mainRate / CALLED_OFF))
+      return { name: 'idle' };
     switch (state.name) {
       case 'idle':
         this.meter = new RateMeter(now, RATE_MEMORY_MS);
@@ -84,7 +98,8 @@ export class PathTrial {
           (rate < NARROW_BYTES_PER_SECOND && hasPassed(state.flowingSince ?? now, WATCH.narrow));
         const repaidMs = REPAID_AFTER.ms + REPAID_AFTER.roundTrips * roundTripMs;
         const isLong = remainingBytes > Math.max(MIN_BYTES, (rate * repaidMs) / 1000);
-        return isKnown && isLong && rate < NEAR_CAP * speedCap ? { name: 'waiting', since: now } : state;
+        const wouldGain = !isTooQuick(rate) && rate < NEAR_CAP * speedCap;
+        return isKnown && isLong && wouldGain ? { name: 'waiting', since: now } : state;
       }
       case 'waiting':
         if (hasPaths) return { name: 'trying', since: now, rateBefore: rate };

@@ -1,5 +1,10 @@
+import { MAX_STREAMS } from './stream-count-tuner';
+
 /** On order before anything is known of a path: a photo's worth, or during a conversation what a narrow path can bear. */
 const FLOOR_CHUNKS = { quiet: 16, chatting: 4 };
+
+/** Past this round trip the quiet floor grows in step, up to a chunk for every stream, as the first count of streams does. */
+const FLOOR_ROUND_TRIP_MS = 700;
 
 /** Round trips' worth of the present rate. It is loose enough not to slow the climb on a wide path. */
 const ROUND_TRIPS = { quiet: 8, chatting: 4 };
@@ -26,6 +31,8 @@ export class SlowStart {
   chunks(now: number, path: { roundTripMs: number; chunkSize: number; remaining: number }, chatting: boolean): number {
     const mood = chatting && path.remaining > FLOOR_CHUNKS.quiet ? 'chatting' : 'quiet';
     this.add(now, 0, path.roundTripMs);
-    return Math.max(FLOOR_CHUNKS[mood], Math.ceil((2 * ROUND_TRIPS[mood] * this.recent) / path.chunkSize));
+    const stretch = mood === 'quiet' ? Math.max(1, path.roundTripMs / FLOOR_ROUND_TRIP_MS) : 1;
+    const floor = Math.min(MAX_STREAMS, Math.round(FLOOR_CHUNKS[mood] * stretch));
+    return Math.max(floor, Math.ceil((2 * ROUND_TRIPS[mood] * this.recent) / path.chunkSize));
   }
 }

@@ -12,7 +12,10 @@ const ROUND_TRIP_MS = 500;
 const BUILD_MS = 12_000;
 
 /** A source with four destinations a side, in virtual time. Each path is a queue that drains at `rateOf` KiB/s. */
-function world(rateOf: (ends: { puller: string; server: string }) => number, { shared = false, limit = Infinity } = {}) {
+function world(
+  rateOf: (ends: { puller: string; server: string }) => number,
+  { shared = false, limit = Infinity } = {},
+) {
   const time = new VirtualTime(() => false);
   const clock = { now: () => time.now, after: (ms: number, run: () => void) => time.after(ms, run) };
   const puller = new Puller(clock, new SpeedLimit(clock, () => null), () => limit);
@@ -31,7 +34,9 @@ function world(rateOf: (ends: { puller: string; server: string }) => number, { s
       seen.wantedAt = clock.now();
       const [pullers, servers] = [ends.puller, ends.server].map((names) => ['main', ...names.filter(built)]);
       return pullers
-        .flatMap((puller) => servers.map((server) => ({ ends: { puller, server }, usesMain: [puller, server].includes('main') })))
+        .flatMap((puller) =>
+          servers.map((server) => ({ ends: { puller, server }, usesMain: [puller, server].includes('main') })),
+        )
         .slice(1);
     },
     replace(name: string) {
@@ -94,11 +99,23 @@ test('over narrow paths a long pull takes all sixteen within the cap on streams,
 
 test.each([
   [2, 80],
-  [128, 8000],
+  [64, 1000],
+  [512, 8000],
 ])('%d MiB at %d KiB/s would not repay more paths, and asks for none', async (mib, rate) => {
   const { pull, seen } = world(() => rate);
   await pull(mib).finish();
   expect(seen.wantedAt).toBe(-Infinity);
+});
+
+test('paths are called off when the main one turns out to be wide after a slow start', async () => {
+  let rate = 80;
+  const { time, pull, isWanting } = world(() => rate);
+  pull(1024);
+  await time.run(5000);
+  expect(isWanting()).toBe(true);
+  rate = 4000;
+  await time.run(25_000);
+  expect(isWanting()).toBe(false);
 });
 
 test('a narrow path is not given the order that a wide one would take', async () => {

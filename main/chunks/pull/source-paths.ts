@@ -98,7 +98,8 @@ export class SourcePaths {
       return hasOwnWay ? 0 : 1;
     };
     const streamsOn = ({ meter }: Lane): number =>
-      FIRST_STREAMS[chatting ? 'chatting' : 'quiet'] + Math.floor((meter.rate(now) * this.main.roundTripMs) / 1000 / BYTES_PER_STREAM);
+      FIRST_STREAMS[chatting ? 'chatting' : 'quiet'] +
+      Math.floor((meter.rate(now) * this.main.roundTripMs) / 1000 / BYTES_PER_STREAM);
     const share = Math.max(1, Math.floor(cap / (extra.length + 1)));
     for (const lane of extra)
       lane.pool.tick({ cap: share, streams: streamsOn(lane), bytes: bytesOn(lane), chatting: false });
@@ -128,6 +129,7 @@ export class SourcePaths {
     }
     this.trial.observe(now, {
       total: this.total,
+      mainRate: this.mainLane.meter.rate(now),
       remainingBytes: this.remainingBytes,
       roundTripMs: this.main.roundTripMs,
       hasPaths: [...this.extra.values()].some(({ pool }) => pool.streams > 0),
