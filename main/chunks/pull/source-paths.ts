@@ -101,11 +101,21 @@ export class SourcePaths {
       FIRST_STREAMS[chatting ? 'chatting' : 'quiet'] +
       Math.floor((meter.rate(now) * this.main.roundTripMs) / 1000 / BYTES_PER_STREAM);
     const share = Math.max(1, Math.floor(cap / (extra.length + 1)));
-    for (const lane of extra)
-      lane.pool.tick({ cap: share, streams: streamsOn(lane), bytes: bytesOn(lane), chatting: false });
-    const taken = extra.reduce((sum, { pool }) => sum + Math.max(1, pool.streams), 0);
+    // A path grows only into room that is free. The main one retires streams to make that room.
+    let free = this.lanes.reduce((left, { pool }) => left - pool.opened, cap - Number(this.main.opened === 0));
+    let left = cap;
+    for (const lane of extra) {
+      const { pool } = lane;
+      const streams = streamsOn(lane);
+      // One more may stand in for a stream that is stuck.
+      const wanted = Math.min(share, streams + 1);
+      const added = Math.max(0, Math.min(free, wanted - pool.opened));
+      free -= added;
+      left -= Math.max(wanted, pool.opened);
+      pool.tick({ cap: Math.min(wanted, pool.opened + added), streams, bytes: bytesOn(lane), chatting: false });
+    }
     this.main.tick({
-      cap: Math.max(1, cap - taken),
+      cap: Math.max(1, left),
       streams: isNarrow && hasRamped ? streamsOn(this.mainLane) : Infinity,
       bytes: bytesOn(this.mainLane),
       chatting,

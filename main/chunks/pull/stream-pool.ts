@@ -100,6 +100,11 @@ export class StreamPool {
     return [...this.slots].filter((slot) => slot.ready).length;
   }
 
+  /** With those that have yet to be answered. */
+  get opened(): number {
+    return this.slots.size;
+  }
+
   get roundTripMs(): number {
     return this.bestRoundTripMs ?? ASSUMED_ROUND_TRIP_MS;
   }
