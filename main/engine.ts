@@ -145,10 +145,10 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const basics = { store, clock, random, log };
 
   const profile = await Profile.load(store, log);
-  const { self, keysUsed } = profile;
+  const { self, leaseSetKey, keysUsed } = profile;
   const lastUsedAgoMs = keysUsed === 'never' ? undefined : keysUsed === 'running' ? 0 : clock.wall() - keysUsed;
   const config = samConfig(options, profile.settings, process.env);
-  const network = system.openNetwork({ ...basics, keys: self.keys, config, lastUsedAgoMs, keyRestMs });
+  const network = system.openNetwork({ ...basics, keys: self.keys, leaseSetKey, config, lastUsedAgoMs, keyRestMs });
   const about = (): About => ({ name: profile.name, hidden: !profile.settings.sharePresence });
   const steady = await SteadyClock.load(clock, store, log);
   const features = { ...basics, steady, self, network, about, mailboxFor: options.mailboxFor };

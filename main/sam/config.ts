@@ -22,7 +22,7 @@ export type SessionStyle = (typeof sessionStyles)[number];
 const JAVA_UDP_PORT = 7655;
 
 /** i2pd takes datagrams one port below its TCP port. Java I2P's port does not follow the TCP port. */
-export function udpPortOf(config: SamConfig, style: SessionStyle): number {
+export function udpPortOf(config: SamConfig, style: SessionStyle | 'STREAM'): number {
   return config.udpPort ?? (style === 'DATAGRAM' ? config.port - 1 : JAVA_UDP_PORT);
 }
 

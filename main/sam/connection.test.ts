@@ -8,13 +8,13 @@ const creations = (bridge, peer) => bridge.commands.filter((line) => line.includ
 const stylesTried = (bridge, peer) => creations(bridge, peer).map((line) => /STYLE=(\w+)/.exec(line)[1]);
 
 describe.each([
-  { dialect: 'i2pd', style: 'DATAGRAM', version: '3.1', tried: ['PRIMARY', 'DATAGRAM'] },
-  { dialect: 'java', style: 'PRIMARY', version: '3.3', tried: ['PRIMARY'] },
-])('on $dialect', ({ dialect, style, version, tried }) => {
+  { dialect: 'i2pd', style: 'DATAGRAM', version: '3.1', tried: ['DATAGRAM'], checks: ['checking'] },
+  { dialect: 'java', style: 'PRIMARY', version: '3.3', tried: ['PRIMARY'], checks: [] },
+])('on $dialect', ({ dialect, style, version, tried, checks }) => {
   test('a connection finds its style of session and goes online', async () => {
     const { bridge, join } = await createWorld({ dialect });
     const ann = await join();
-    expect(ann.phases).toEqual(['connecting', 'building', 'checking', 'online']);
+    expect(ann.phases).toEqual(['connecting', 'building', ...checks, 'online']);
     expect(ann.sam.state).toEqual({ phase: 'online', style, version });
     expect(stylesTried(bridge, ann)).toEqual(tried);
     expect(new Set(creations(bridge, ann).map((line) => / ID=(\w+)/.exec(line)[1])).size).toBe(tried.length);
@@ -110,7 +110,7 @@ describe.each([
     expect(new Set(ann.failures)).toEqual(new Set([dialect === 'i2pd' ? 'dead' : 'duplicated-dest']));
   });
 
-  test.each(['connecting', 'cooling', 'building', 'checking', 'online'])(
+  test.each(['connecting', 'cooling', 'building', ...checks, 'online'])(
     'stopping while %s leaves nothing behind',
     async (phase) => {
       const { bridge, clock, start } = await createWorld({ dialect, buildMs: 1000 });

@@ -16,6 +16,8 @@ import { watchTimeJumps } from './time-jumps';
 
 export interface SamConnectionOptions {
   keys: DestinationKeys;
+  /** Random, and the same for as long as the destination lasts. Without it, a restart on Java I2P cuts contacts off. */
+  leaseSetKey: Uint8Array;
   config: SamConfig;
   clock: Clock;
   random: Random;
@@ -66,6 +68,8 @@ export class SamConnection implements Network {
   private run: AbortController | undefined;
   private finished: Promise<void> = Promise.resolve();
   private forOtherHolder: Uint8Array | undefined;
+  /** Whether a session has failed its test, and none has passed since. */
+  private foundDead = false;
 
   constructor(private readonly options: SamConnectionOptions) {
     this.clock = options.clock;
@@ -196,6 +200,7 @@ export class SamConnection implements Network {
       } catch (cause) {
         if (signal.aborted) return;
         const error = cause instanceof SamError ? cause : new SamError('config', undefined, { cause });
+        this.foundDead ||= error.kind === 'dead';
         const retryInMs = this.retryMs;
         this.retryMs = Math.min(2 * retryInMs, LAST_RETRY_MS);
         const backoff = (this.backoff = new Nap(this.clock));
@@ -222,14 +227,14 @@ export class SamConnection implements Network {
 
   /** Gives the router's refusal of this style. A session that is accepted runs until it is lost, and then rejects. */
   private async runSession(style: SessionStyle, signal: AbortSignal): Promise<SamError> {
-    const { keys, clock, random, log } = this.options;
-    const session = new Session({ keys, config: this.config, style, clock, random, log });
+    const { keys, leaseSetKey, clock, random, log } = this.options;
+    const session = new Session({ keys, leaseSetKey, config: this.config, style, clock, random, log });
     return session.closeAfter(signal, async () => {
       let opened = false;
       try {
         const outcome = await this.open(session);
         opened = true;
-        return outcome instanceof SamError ? outcome : await this.serve(session, outcome);
+        return outcome instanceof SamError ? outcome : await this.serve(session, style, outcome);
       } finally {
         this.live = undefined;
         if (session.usedKeys) this.keyRest.begin({ givenUp: signal.aborted && !opened });
@@ -237,7 +242,7 @@ export class SamConnection implements Network {
     });
   }
 
-  /** The call is still to be made if there is no bridge, which rejects, or if the router refuses this style. */
+  /** The call is still to be made if there is no bridge or no tunnels, which rejects, or if the router refuses this style. */
   private async callOtherHolder(payload: Uint8Array, style: SessionStyle, signal: AbortSignal): Promise<void> {
     const { keys, clock, random, log } = this.options;
     const session = throwawaySession({ config: this.config, style, clock, random, log });
@@ -247,7 +252,7 @@ export class SamConnection implements Network {
         this.advance(session, { phase: 'building' });
         await callIfListed(session, destinationOf(keys), payload);
       } catch (error) {
-        if (signal.aborted) throw error;
+        if (signal.aborted || (error instanceof SamError && error.kind === 'no-tunnels')) throw error;
         if (error instanceof SamError && error.kind === 'i2p-error') return false;
         log.error('own address not called', error);
       }
@@ -276,8 +281,7 @@ export class SamConnection implements Network {
     }
   }
 
-  private async serve(session: Session, version: string): Promise<never> {
-    const { style } = session.options;
+  private async serve(session: Session, style: SessionStyle, version: string): Promise<never> {
     const liveness = new Liveness(session);
     // Others can reach a session whose check is slow. If it is then replaced, their routers go on calling the old one
     // for up to 10 minutes, so what they have said must not be thrown away.
@@ -286,16 +290,23 @@ export class SamConnection implements Network {
     });
     this.workingStyle = style;
     this.forOtherHolder = undefined;
-    this.advance(session, { phase: 'checking', published: false });
-    const checked = new AbortController();
-    // It rejects when the check ends first, or with a fault that the check meets too.
-    this.awaitListing(session, checked.signal).catch(() => undefined);
-    await liveness.test(session.signal).finally(() => checked.abort());
+    // On Java I2P the test takes a witness, whose tunnels can take a minute. So it follows, unless the last one failed.
+    if (liveness.crossesTunnels || this.foundDead) await this.checkFirst(session, liveness);
+    else liveness.test(session.signal).catch((error: unknown) => session.close(error));
     session.signal.throwIfAborted();
     this.retryMs = FIRST_RETRY_MS;
     this.live = { session, liveness };
     this.enter({ phase: 'online', style, version });
     return liveness.watch();
+  }
+
+  private async checkFirst(session: Session, liveness: Liveness): Promise<void> {
+    this.advance(session, { phase: 'checking', published: false });
+const checked = new AbortController();
+    // It rejects when the check ends first, or with a fault that the check meets too.
+    this.awaitListing(session, checked.signal).catch(() => undefined);
+    await liveness.test(session.signal).finally(() => checked.abort());
+    this.foundDead = false;
   }
 
   private async awaitListing(session: Session, signal: AbortSignal): Promise<void> {

@@ -25,6 +25,7 @@ const CLIENT_PHRASES = {
   silent: phrase('sam.silent'),
   closed: phrase('sam.closed'),
   dead: phrase('sam.dead'),
+  'no-tunnels': phrase('sam.noTunnels'),
   protocol: phrase('sam.protocol'),
   config: phrase('sam.config'),
   udp: phrase('sam.udp'),
@@ -48,7 +49,7 @@ export class SamError extends CloveError {
 
   /** Whether the router itself said no, as opposed to being absent or broken. */
   get isRefusal(): boolean {
-    return isResultKind(this.kind);
+    return isResultKind(this.kind) || this.kind === 'no-tunnels';
   }
 }
 

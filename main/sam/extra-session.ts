@@ -12,7 +12,7 @@ const TUNNELS = 2;
 /** Between closing its streams and closing it. See `Session.closeStreams`. */
 const STREAMS_NOTICE_MS = 1500;
 
-/** A throwaway session of the same style as `main`, and on the same bridge. */
+/** A throwaway session on the same bridge as `main`. It has only streams, since Java I2P publishes every PRIMARY one. */
 export class SamExtraSession implements ExtraSession {
   readonly streams = new Emitter<IncomingStream>();
   readonly keys: DestinationKeys;
@@ -21,7 +21,10 @@ export class SamExtraSession implements ExtraSession {
   private stage: 'building' | 'ready' | 'closing' = 'building';
 
   constructor(main: Session, published: boolean) {
-    const session = throwawaySession({ ...main.options, config: main.config }, { published, quantity: TUNNELS });
+    const session = throwawaySession(
+      { ...main.options, config: main.config, style: 'STREAM' },
+      { published, quantity: TUNNELS },
+    );
     this.session = session;
     this.keys = session.options.keys;
     this.ended = session.signal;

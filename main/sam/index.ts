@@ -23,4 +23,5 @@ export {
 export { SamError } from './errors';
 export type { Datagram, DatagramNetwork, ExtraSession, Network, StreamNetwork } from './network';
 export { watchNetwork } from './network-watch';
+export { LEASE_SET_KEY_BYTES } from './session';
 export type { SamState } from './state';

@@ -11,7 +11,7 @@ describe.each(['i2pd', 'java'])('on %s', (dialect) => {
     bridge.delayDatagrams(5000);
     const ann = await join();
     await clock.run(12 * MINUTE);
-    expect(ann.phases).toEqual(['connecting', 'building', 'checking', 'online']);
+    expect(ann.phases).toEqual(['connecting', 'building', ...(dialect === 'i2pd' ? ['checking'] : []), 'online']);
     expect(bridge.commands.filter((line) => line.startsWith('PING'))).toEqual([]);
   });
 
@@ -34,12 +34,13 @@ describe.each(['i2pd', 'java'])('on %s', (dialect) => {
     await clock.until(() => ann.sam.online, MINUTE);
   });
 
-  test('a session is not online before something has crossed it', async () => {
+  test('a session that nothing crosses fails, and the next is not online before something has', async () => {
     const { bridge, clock, start } = await createWorld({ dialect });
     bridge.dropDatagrams(() => true);
     const ann = start();
-    await clock.until(() => ann.failures.length > 0);
-    expect(ann.phases).toEqual(['connecting', 'building', 'checking', 'failed']);
+    await clock.until(() => ann.failures.length === 2);
+    const granted = ann.phases.filter((phase) => ['checking', 'online', 'failed'].includes(phase));
+    expect(granted).toEqual([dialect === 'java' ? 'online' : 'checking', 'failed', 'checking', 'failed']);
     expect(ann.sam.state.error.message).toMatch(/UDP port/);
     expect(ann.sam.state.step).toBe('reachable');
   });

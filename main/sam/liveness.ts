@@ -102,10 +102,11 @@ export class Liveness {
 
   /**
    * Probes until one is answered, and gives its round trip. Gives `undefined` if `isExcused` turns true first, or if
-   * the router allows neither an echo nor a witness.
+   * neither an echo nor a witness can be had.
    */
   async test(signal: AbortSignal, isExcused: () => boolean = () => false): Promise<number | undefined> {
     const startedAt = this.clock.now();
+    const { progress } = this.session;
     const gaps = new Nap(this.clock);
     const unsubscribe = this.answers.on((sentAt) => sentAt >= startedAt && gaps.wake());
     const witnesses: Witness[] = [];
@@ -132,6 +133,9 @@ export class Liveness {
         if (await gaps.take(gapMs, signal)) return this.roundTripMs;
         waitedMs += gapMs;
       }
+      // A witness that got no tunnels says nothing against a session that others reach.
+      const wasUntested = !this.crossesTunnels && !witnesses.some(({ ready }) => ready);
+      if (wasUntested && this.session.progress !== progress) return undefined;
       throw new SamError('dead');
     } finally {
       unsubscribe();

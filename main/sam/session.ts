@@ -1,12 +1,13 @@
 import type { Socket } from 'node:net';
 import { Emitter, hex, phrase, sleep } from '../base';
 import type { Clock, Log, Random } from '../base';
+import { toBase64 } from './base64';
 import { BridgeSocket, LOCAL_REPLY_MS } from './bridge-socket';
 import { type SamConfig, type SessionStyle, udpPortOf } from './config';
 import { DatagramPort } from './datagram-port';
-import { type Destination, type DestinationKeys, destinationOf, destinationSchema } from './destination';
+import { addressOf, type Destination, type DestinationKeys, destinationOf, destinationSchema } from './destination';
 import { SamError } from './errors';
-import { expectOk, type Fields, parseLine } from './line';
+import { expectOk, type Fields, formatLine, parseLine } from './line';
 import { Lookups } from './lookups';
 import type { Datagram, IncomingStream } from './network';
 
@@ -25,16 +26,27 @@ export const MAX_OPEN_STREAMS = 2048;
  */
 export const BULK_OPTIONS = { 'crypto.ratchet.inboundTags': 8000 };
 
+/** X25519, the only kind of encryption that a session offers. */
+const ENCRYPTION_TYPE = 4;
+export const LEASE_SET_KEY_BYTES = 32;
+
 export interface SessionOptions {
   keys: DestinationKeys;
+  /**
+   * The private key to which others encrypt. Java I2P would make one for each session, and a contact's i2pd would go
+   * on using the last. i2pd ignores it, and keeps one of its own. Its public half is published, so two destinations
+   * with one key are seen to belong together.
+   */
+  leaseSetKey?: Uint8Array | undefined;
   config: SamConfig;
-  style: SessionStyle;
+  /** A STREAM session has no datagrams. Every router grants it. */
+  style: SessionStyle | 'STREAM';
   clock: Clock;
   random: Random;
   log: Log;
 }
 
-function sessionFields({ hops, quantity, options = {} }: SamConfig): Fields {
+function sessionFields({ hops, quantity, options = {} }: SamConfig, leaseSetKey: Uint8Array | undefined): Fields {
   if (Object.entries(options).some(([key, value]) => !key.includes('.') || /[\s"\\]/.test(String(value)))) {
     throw new SamError('config', phrase('sam.option.form'));
   }
@@ -42,7 +54,8 @@ function sessionFields({ hops, quantity, options = {} }: SamConfig): Fields {
     ...BULK_OPTIONS,
     ...options,
     SIGNATURE_TYPE: 7,
-    'i2cp.leaseSetEncType': 4,
+    'i2cp.leaseSetEncType': ENCRYPTION_TYPE,
+    'i2cp.leaseSetPrivateKey': leaseSetKey && `${ENCRYPTION_TYPE}:${toBase64(leaseSetKey)}`,
     'inbound.length': hops,
     'outbound.length': hops,
     'inbound.quantity': quantity,
@@ -117,36 +130,13 @@ export class Session {
 
   /** Resolves once the router has built tunnels. */
   async create(): Promise<void> {
-    const { keys, style, log } = this.options;
+    const { style } = this.options;
     const { control } = this;
-    const localHost = control.socket.localAddress;
     this.signal.throwIfAborted();
-    if (localHost === undefined) throw new SamError('closed');
-    const route = {
-      localHost,
-      bridgeHost: this.config.host,
-      bridgePort: udpPortOf(this.config, style),
-      sessionId: this.idOf('DATAGRAM'),
-    };
-    this.port = new DatagramPort(route, (datagram) => this.receive(datagram), log);
-    const forward = { HOST: localHost, PORT: await this.port.bind(this.signal) };
-
-    // No FROM_PORT, TO_PORT or LISTEN_PORT anywhere, or peers on i2pd would be missed.
-    const fields = {
-      STYLE: style,
-      ID: this.id,
-      DESTINATION: keys,
-      ...(style === 'DATAGRAM' && forward),
-      ...sessionFields(this.config),
-    };
-    this.usedKeys = true;
-    try {
-      await control.within(CREATE_MS, control.request('SESSION CREATE', fields));
-    } catch (error) {
-      if (error instanceof SamError && error.isRefusal) this.usedKeys = false;
-      throw error;
-    }
-    if (style !== 'DATAGRAM') {
+    if (style === 'PRIMARY' && (await this.isI2pd())) throw new SamError('i2p-error');
+    const forward = style === 'STREAM' ? {} : await this.openPort();
+    await this.buildTunnels(style === 'DATAGRAM' ? forward : {});
+    if (this.hasSubsessions) {
       // Datagrams first: i2pd refuses those cleanly, but throws on a stream subsession that has no FROM_PORT.
       await control.within(
         LOCAL_REPLY_MS,
@@ -175,8 +165,12 @@ export class Session {
     const bridge = this.newSocket();
     await bridge.guard(signal, async () => {
       await bridge.greet(this.config);
-      const fields = { ID: this.idOf('STREAM'), DESTINATION: to, SILENT: 'false' };
-      await bridge.within(CONNECT_MS, bridge.request('STREAM CONNECT', fields), 'timeout');
+      // By address: given a destination whose padding repeats, Java I2P 2.8.0 takes the answer for another peer's.
+      const fields = { ID: this.idOf('STREAM'), DESTINATION: addressOf(to), SILENT: 'false' };
+      await bridge.within(CONNECT_MS, bridge.request('STREAM CONNECT', fields), 'timeout').catch((error: unknown) => {
+        // That is Java I2P's word for an address that it does not find.
+        throw error instanceof SamError && error.kind === 'invalid-key' ? new SamError('cant-reach-peer') : error;
+      });
     });
     return this.handOver(bridge.socket);
   }
@@ -213,8 +207,61 @@ export class Session {
   }
 
   /** i2pd carries streams on a DATAGRAM session's own id. Java I2P needs a subsession for each. */
+  private get hasSubsessions(): boolean {
+    return this.options.style === 'PRIMARY' || this.options.style === 'MASTER';
+  }
+
   private idOf(use: 'DATAGRAM' | 'STREAM'): string {
-    return this.options.style === 'DATAGRAM' ? this.id : `${this.id}-${use.toLowerCase()}`;
+    return this.hasSubsessions ? `${this.id}-${use.toLowerCase()}` : this.id;
+  }
+
+  /**
+   * A build of i2pd may accept PRIMARY, and would then be taken for Java I2P, with the wrong UDP port. They differ in
+   * their result for an unknown name. One without `.i2p` is answered at once, and nothing leaves the router.
+   */
+  private async isI2pd(): Promise<boolean> {
+    const { control } = this;
+    control.write(formatLine('NAMING LOOKUP', { NAME: 'nobody' }));
+    const reply = await control.within(LOCAL_REPLY_MS, control.readReply());
+    return reply.fields.get('RESULT') === 'INVALID_KEY';
+  }
+
+  /** Gives the fields that have the bridge forward datagrams here. */
+  private async openPort(): Promise<Fields> {
+    const localHost = this.control.socket.localAddress;
+    this.signal.throwIfAborted();
+    if (localHost === undefined) throw new SamError('closed');
+    const route = {
+      localHost,
+      bridgeHost: this.config.host,
+      bridgePort: udpPortOf(this.config, this.options.style),
+      sessionId: this.idOf('DATAGRAM'),
+    };
+    this.port = new DatagramPort(route, (datagram) => this.receive(datagram), this.options.log);
+    return { HOST: localHost, PORT: await this.port.bind(this.signal) };
+  }
+
+  private async buildTunnels(forward: Fields): Promise<void> {
+    const { keys, leaseSetKey, style, clock } = this.options;
+    // No FROM_PORT, TO_PORT or LISTEN_PORT anywhere, or peers on i2pd would be missed.
+    const fields = {
+      STYLE: style,
+      ID: this.id,
+      DESTINATION: keys,
+      ...forward,
+      ...sessionFields(this.config, leaseSetKey),
+    };
+    const askedAt = clock.now();
+    this.usedKeys = true;
+    try {
+      await this.control.within(CREATE_MS, this.control.request('SESSION CREATE', fields));
+    } catch (cause) {
+      if (!(cause instanceof SamError && cause.isRefusal)) throw cause;
+      this.usedKeys = false;
+      // A style is refused at once. Java I2P gives the same result when it has tried for 5 minutes to build tunnels.
+      const isLate = cause.kind === 'i2p-error' && clock.now() - askedAt > LOCAL_REPLY_MS;
+      throw isLate ? new SamError('no-tunnels', undefined, { cause }) : cause;
+    }
   }
 
   private newSocket(): BridgeSocket {

@@ -9,16 +9,19 @@ const LOOKUP_MS = 20_000;
 /** After each copy of the datagram. Nothing answers it, and a first one is often lost. */
 const GAPS_MS = [100, 200, 400, 800, 1500];
 
-/** A session on keys of its own, with tunnels as long as those in `options`. Unless it is published, nobody can look it up. */
+/**
+ * i2pd 2.58 and 2.59 read this the wrong way round, and publish the destination. Later ones parse it alike and read it
+ * rightly, so no value suits them all. Java I2P ignores it on a PRIMARY session. Nothing may rest on it for secrecy.
+ */
+const UNPUBLISHED = { 'i2cp.dontPublishLeaseSet': 'true' };
+
+/** A session that shares no key with another, with tunnels as long as those in `config`. */
 export function throwawaySession(
-  options: Omit<SessionOptions, 'keys'>,
+  { config, style, clock, random, log }: Omit<SessionOptions, 'keys' | 'leaseSetKey'>,
   { published, quantity } = { published: false, quantity: 1 },
 ): Session {
-  return new Session({
-    ...options,
-    keys: createKeys(options.random),
-    config: { ...options.config, quantity, options: published ? {} : { 'i2cp.dontPublishLeaseSet': 'true' } },
-  });
+  const options = published ? {} : UNPUBLISHED;
+  return new Session({ keys: createKeys(random), config: { ...config, quantity, options }, style, clock, random, log });
 }
 
 /** Sends a datagram from a session that has greeted its bridge, if the network lists the destination. */

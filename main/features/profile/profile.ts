@@ -1,8 +1,8 @@
-import { CloveError, Emitter, phrase } from '../../base';
+import { CloveError, Emitter, phrase, systemRandom } from '../../base';
 import type { Log } from '../../base';
 import { fingerprintOf, identityKeyOf } from '../../link';
 import type { Self } from '../../link';
-import { addressOf, destinationOf } from '../../sam';
+import { addressOf, destinationOf, LEASE_SET_KEY_BYTES } from '../../sam';
 import { DoubledMirror, Mirror } from '../../store';
 import type { Store, Tx } from '../../store';
 import { defaultSettings } from './defaults';
@@ -13,11 +13,14 @@ import type { Preferences } from './tables';
 /** The user's own identity, name and settings. */
 export class Profile {
   readonly changed = new Emitter();
+  /** A profile that has none gets one, which every `save` stores. The engine saves before it goes online. */
+  readonly leaseSetKey: Uint8Array;
 
   private constructor(
     readonly self: Self,
     private readonly preferences: Mirror<Preferences>,
   ) {
+    this.leaseSetKey = this.saved.leaseSetKey ?? systemRandom(LEASE_SET_KEY_BYTES);
     preferences.changed.on(() => this.changed.emit());
   }
 
@@ -56,6 +59,7 @@ export class Profile {
     await this.preferences.save(tx, {
       ...old,
       ...change,
+      leaseSetKey: this.leaseSetKey,
       settings: { ...old.settings, ...Object.fromEntries(changed) },
     });
   }

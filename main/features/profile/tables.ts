@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { bytes } from '../../base';
 import { copySchema } from '../../link';
-import { destinationKeysSchema } from '../../sam';
+import { destinationKeysSchema, LEASE_SET_KEY_BYTES } from '../../sam';
 import { defineTable, spareOf } from '../../store';
 
 /** The key of a table's one row. */
@@ -48,6 +48,8 @@ const preferencesSchema = z.object({
   settings: storedSettingsSchema.partial(),
   /** When the keys were last in a SAM session. `running` outlives a crash, when that time is unknown. */
   keysUsed: z.union([z.number(), z.enum(['never', 'running'])]),
+  /** The router's encryption key for the profile's destination. It is absent until the first start in format 2. */
+  leaseSetKey: bytes(LEASE_SET_KEY_BYTES).optional(),
   /** Made by the window on its first start, and never served since. */
   placeholder: z.boolean().optional(),
   /** From a restore until the first start, which gives the profile a new `copy`. */

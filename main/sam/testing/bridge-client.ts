@@ -1,10 +1,12 @@
+import { randomUUID } from 'node:crypto';
 import { isIP, type Socket } from 'node:net';
 import { systemRandom } from '../../base/clock';
-import { addressOf, createKeys, destinationKeysSchema, destinationOf } from '../destination';
+import { createKeys, destinationKeysSchema, destinationOf } from '../destination';
 import { MAX_LINE_BYTES, parseLine } from '../line';
 import type { ScriptedRouter, ScriptedSession } from './scripted-router';
 
 const JAVA_PING_MS = 3 * 60_000;
+const JAVA_BUILD_MS = 5 * 60_000;
 const BACKLOG_MS = 10_000;
 const NOT_ON_PRIMARY = ['PORT', 'HOST', 'FROM_PORT', 'TO_PORT', 'LISTEN_PORT'];
 
@@ -98,9 +100,9 @@ class BridgeClient {
 
   private create(fields: Fields): void {
     const { router } = this;
-    const { masterOnly, keyHoldMs = 0, buildMs } = router.options;
+    const { masterOnly, acceptsPrimary, keyHoldMs = 0, buildMs, noTunnels } = router.options;
     const [style = '', id] = [fields.get('STYLE'), fields.get('ID')];
-    const isPrimary = style === 'MASTER' || (style === 'PRIMARY' && router.isJava && !masterOnly);
+    const isPrimary = style === 'MASTER' || (style === 'PRIMARY' && (router.isJava ? !masterOnly : !!acceptsPrimary));
     if (!isPrimary && style !== 'DATAGRAM' && style !== 'STREAM')
       return this.refuse('SESSION STATUS', 'I2P_ERROR', 'Unknown STYLE');
     if (isPrimary && NOT_ON_PRIMARY.some((key) => fields.has(key)))
@@ -114,11 +116,17 @@ class BridgeClient {
     const held = router.clock.now() < (router.closedAt.get(destination) ?? -Infinity) + keyHoldMs;
     if (router.sessions.has(destination) || (held && router.isJava))
       return this.refuse('SESSION STATUS', 'DUPLICATED_DEST');
+    if (noTunnels)
+      return router.after(JAVA_BUILD_MS, () => this.refuse('SESSION STATUS', 'I2P_ERROR', 'No tunnels built'));
 
     const session: ScriptedSession = {
       destination,
       control: this.socket,
       isPrimary,
+      published: (router.isJava && isPrimary) || fields.get('i2cp.dontPublishLeaseSet') !== 'true',
+      encryptionKey: router.isJava ? (leaseSetKeyIn(fields) ?? randomUUID()) : destination,
+      peerKeys: new Map(),
+      deafUntil: new Map(),
       dead: held,
       acceptors: [],
       backlog: [],
@@ -134,9 +142,10 @@ class BridgeClient {
   private add(fields: Fields): void {
     const { session } = this;
     const [style, id] = [fields.get('STYLE'), fields.get('ID')];
+    const hasDatagrams = this.router.isJava || this.router.options.acceptsPrimary;
     if (!session?.isPrimary) return this.refuse('SESSION STATUS', 'I2P_ERROR', 'Not a primary session');
     if (style === 'STREAM') session.streamId = id;
-    else if (style === 'DATAGRAM' && this.router.isJava && fields.has('PORT'))
+    else if (style === 'DATAGRAM' && hasDatagrams && fields.has('PORT'))
       Object.assign(session, { datagramId: id, forward: forwardIn(fields) });
     else return this.refuse('SESSION STATUS', 'I2P_ERROR', 'Unsupported STYLE');
     this.say(`SESSION STATUS RESULT=OK ID="${id}" MESSAGE="ADD ${id}"`);
@@ -161,8 +170,7 @@ class BridgeClient {
     const found =
       name === 'ME'
         ? this.session?.destination
-        : (router.options.addressBook?.[name] ??
-          router.find((each) => !each.dead && addressOf(each.destination) === name)?.destination);
+        : (router.options.addressBook?.[name] ?? router.findListed(name)?.destination);
     if (found) return this.say(`NAMING REPLY RESULT=OK NAME=${name} VALUE=${found}`);
     // Neither router reads another command meanwhile.
     this.socket.pause();
@@ -199,15 +207,20 @@ class BridgeClient {
 
   private connect(from: ScriptedSession, target: string | undefined): void {
     const { router, socket } = this;
-    const to = router.find((each) => each.destination === target && each !== from);
-    if (!to || to.dead || from.dead) return this.refuse('STREAM STATUS', 'CANT_REACH_PEER', 'LeaseSet not found');
+    const byAddress = target?.endsWith('.b32.i2p');
+    const to = byAddress ? router.findListed(target) : router.find((each) => each.destination === target);
+    if (router.isJava && byAddress && !to) return this.refuse('STREAM STATUS', 'INVALID_KEY', 'Lease set not found');
+    // By base64, Java I2P 2.8.0 says OK and discards the answer of a destination whose padding repeats, as all here do.
+    if (router.isJava && !byAddress) return void socket.end('STREAM STATUS RESULT=OK\n');
+    if (!to || to === from || to.dead || from.dead || !router.reaches(from, to) || !router.reaches(to, from))
+      return this.refuse('STREAM STATUS', 'CANT_REACH_PEER', 'LeaseSet not found');
     // i2pd says OK before the peer has answered.
     if (!router.isJava) this.say('STREAM STATUS RESULT=OK');
     const caller = (acceptor: Socket): void => {
       if (router.isJava) this.say('STREAM STATUS RESULT=OK');
       acceptor.write(router.header(from.destination));
       if (socket.destroyed) acceptor.end();
-      else router.join(socket, acceptor);
+      else router.join({ from: from.destination, to: to.destination, source: socket, sink: acceptor });
     };
     to.backlog.push(caller);
     router.match(to);
@@ -223,4 +236,9 @@ class BridgeClient {
 function forwardIn(fields: Fields): ScriptedSession['forward'] {
   const host = fields.get('HOST') ?? '';
   return isIP(host) && fields.has('PORT') ? { host, port: Number(fields.get('PORT')) } : undefined;
+}
+
+/** Java I2P passes over a key of another type or length, and makes one. */
+function leaseSetKeyIn(fields: Fields): string | undefined {
+  return /^4:([\w~-]{43}=)$/.exec(fields.get('i2cp.leaseSetPrivateKey') ?? '')?.[1];
 }

@@ -5,6 +5,7 @@ import { type Clock, systemClock } from '../../base/clock';
 import type { SamConfig } from '../config';
 import type { Destination } from '../destination';
 import { serveClient } from './bridge-client';
+import type { Gap } from './gap';
 import { type BridgeOptions, type DatagramRule, ScriptedRouter } from './scripted-router';
 
 export type { BridgeOptions, DatagramRule, Passing } from './scripted-router';
@@ -61,6 +62,16 @@ export class ScriptedBridge {
   /** Cuts every open stream, and gives their number. */
   breakStreams(): number {
     return this.router.breakStreams();
+  }
+
+  /** Loses all that streams send, until `closeGap`. */
+  openGap(): Gap {
+    return this.router.openGap();
+  }
+
+  /** What was lost is sent again. But Java I2P goes deaf to a peer from which it has missed more than its window. */
+  closeGap(): void {
+    this.router.closeGap();
   }
 
   /** Ends every connection and session, then listens on the same ports. */

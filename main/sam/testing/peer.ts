@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { systemClock, systemRandom } from '../../base/clock';
 import { silentLog } from '../../base/log';
 import type { Address } from '../address';
@@ -22,7 +23,9 @@ export class TestPeer {
     this.destination = destinationOf(this.keys);
     this.address = addressOf(this.destination);
     const defaults = { clock: systemClock, random: systemRandom, log: silentLog, lastUsedAgoMs: undefined };
-    this.sam = new SamConnection({ ...defaults, ...options, keys: this.keys, config });
+    // So a peer that is started on another's keys has its lease set key too, as after a restart.
+    const leaseSetKey = createHash('sha256').update(this.keys).digest();
+    this.sam = new SamConnection({ ...defaults, leaseSetKey, ...options, keys: this.keys, config });
     this.sam.stateChanged.on((state) => this.states.push(state));
     this.sam.datagrams.on(({ from, payload }) => this.received.push({ from, text: Buffer.from(payload).toString() }));
   }

@@ -1,10 +1,11 @@
 import type { Socket as UdpSocket } from 'node:dgram';
 import type { Socket } from 'node:net';
 import type { Cancel, Clock } from '../../base/clock';
-import type { Destination } from '../destination';
+import { addressOf, type Destination } from '../destination';
+import { type Flow, Gap } from './gap';
 
 export interface BridgeOptions {
-  /** `i2pd` is 2.56. `java` is Java I2P 2.x, as its source reads. */
+  /** `i2pd` is 2.56. `java` is Java I2P 2.8.0, whose sessions treat one another as it and a distant i2pd do. */
   dialect: 'i2pd' | 'java';
   /** With the Java dialect, turns authentication on. */
   user?: string;
@@ -13,8 +14,12 @@ export interface BridgeOptions {
   clock?: Clock;
   /** Knows PRIMARY only by its older name, as the I2P+ fork does. */
   masterOnly?: boolean;
+  /** With the i2pd dialect, grants PRIMARY and its subsessions, as later builds may. */
+  acceptsPrimary?: boolean;
   /** How long building a session's tunnels takes. */
   buildMs?: number;
+  /** Builds no tunnels, and says so after 5 minutes, as Java I2P does. */
+  noTunnels?: boolean;
   /** How long keys stay taken after their session: i2pd then makes a dead session, and Java I2P refuses. */
   keyHoldMs?: number;
   /** How long the look-up of an absent b32 address takes. */
@@ -33,6 +38,13 @@ export interface ScriptedSession {
   destination: Destination;
   control: Socket;
   isPrimary: boolean;
+  /** Only then is it found by its address. */
+  published: boolean;
+  encryptionKey: string;
+  /** The key that each peer had when this session first sent to it. It goes on using that one, as i2pd does. */
+  peerKeys: Map<Destination, string>;
+  /** Until when it can decrypt nothing from a peer. */
+  deafUntil: Map<Destination, number>;
   /** Says OK to everything and carries nothing. */
   dead: boolean;
   datagramId?: string;
@@ -44,6 +56,9 @@ export interface ScriptedSession {
 }
 
 const MAX_COMMANDS_KEPT = 10_000;
+/** Java I2P's fixed window of session tags, and how long it read nothing from a peer after losing more than that. */
+const JAVA_TAG_WINDOW_BYTES = 550 * 1024;
+const JAVA_DEAF_MS = 7 * 60_000;
 
 /** The sessions behind a scripted bridge, and the traffic between them. */
 export class ScriptedRouter {
@@ -55,7 +70,8 @@ export class ScriptedRouter {
   silent = false;
   drop: DatagramRule<boolean> | undefined;
   delay: DatagramRule<number> = () => 0;
-  private readonly streams = new Set<[Socket, Socket]>();
+  private gap: Gap | undefined;
+  private readonly streams = new Set<[Flow, Flow]>();
   private readonly timers = new Set<Cancel>();
 
   constructor(
@@ -82,6 +98,18 @@ export class ScriptedRouter {
     return [...this.sessions.values()].find(matches);
   }
 
+  /** The session that a look-up of this b32 address finds. */
+  findListed(address: string | undefined): ScriptedSession | undefined {
+    return this.find((each) => each.published && !each.dead && addressOf(each.destination) === address);
+  }
+
+  /** Whether what one session sends now is of use to the other. */
+  reaches(from: ScriptedSession, to: ScriptedSession): boolean {
+    if (!from.peerKeys.has(to.destination)) from.peerKeys.set(to.destination, to.encryptionKey);
+    const isDeaf = this.clock.now() < (to.deafUntil.get(from.destination) ?? -Infinity);
+    return !isDeaf && from.peerKeys.get(to.destination) === to.encryptionKey;
+  }
+
   /** The line that names a peer before its datagram or stream. */
   header(from: Destination): string {
     return this.isJava ? `${from} FROM_PORT=0 TO_PORT=0\n` : `${from}\n`;
@@ -91,11 +119,11 @@ export class ScriptedRouter {
     const end = packet.indexOf('\n');
     const [version, id, target] = packet.toString('latin1', 0, end).split(' ');
     const sender = this.find((session) => session.datagramId === id);
-    const to = this.find((session) => session.destination === target)?.destination;
+    const to = this.find((session) => session.destination === target);
     if (this.silent || !version?.startsWith('3.') || !sender || sender.dead || !to) return;
     // Java I2P denies a message to its own sender.
-    if (this.isJava && to === sender.destination) return;
-    const datagram = { from: sender.destination, to, payload: packet.subarray(end + 1) };
+    if ((this.isJava && to === sender) || !this.reaches(sender, to)) return;
+    const datagram = { from: sender.destination, to: to.destination, payload: packet.subarray(end + 1) };
     if (!this.drop?.(datagram)) this.after(this.delay(datagram), () => this.deliver(datagram));
   }
 
@@ -115,21 +143,38 @@ export class ScriptedRouter {
   }
 
   /** Neither router has half-close: when one side ends, so does the stream. */
-  join(caller: Socket, acceptor: Socket): void {
-    const pair: [Socket, Socket] = [caller, acceptor];
+  join(out: Flow): void {
+    const pair: [Flow, Flow] = [out, { from: out.to, to: out.from, source: out.sink, sink: out.source }];
     this.streams.add(pair);
-    for (const [from, to] of [pair, [acceptor, caller]] as const) {
-      from.pipe(to);
-      from.on('close', () => {
+    for (const flow of pair) {
+      flow.source.pipe(flow.sink);
+      this.gap?.hold(flow);
+      flow.source.on('close', () => {
         this.streams.delete(pair);
-        to.resume().destroySoon();
+        flow.sink.resume().destroySoon();
       });
     }
   }
 
+  openGap(): Gap {
+    const gap = (this.gap ??= new Gap());
+    for (const flow of [...this.streams].flat()) gap.hold(flow);
+    return gap;
+  }
+
+  closeGap(): void {
+    const { gap } = this;
+    this.gap = undefined;
+    gap?.release(({ from, to }, lostBytes) => {
+      if (!this.isJava || lostBytes <= JAVA_TAG_WINDOW_BYTES) return true;
+      this.sessions.get(to)?.deafUntil.set(from, this.clock.now() + JAVA_DEAF_MS);
+      return false;
+    });
+  }
+
   breakStreams(): number {
     const count = this.streams.size;
-    for (const socket of [...this.streams].flat()) socket.destroy();
+    for (const { source } of [...this.streams].flat()) source.destroy();
     this.streams.clear();
     return count;
   }
@@ -146,7 +191,7 @@ export class ScriptedRouter {
     this.timers.clear();
     this.sessions.clear();
     this.closedAt.clear();
-    this.udp = undefined;
+    this.udp = this.gap = undefined;
     this.silent = false;
   }
 }
