@@ -13,6 +13,7 @@ import { describePhase } from './phases';
 import { RouterHealth } from './RouterHealth';
 import { RouterSettings } from './RouterSettings';
 import { SelfTest } from './SelfTest';
+import { SpeedAdvice } from './SpeedAdvice';
 import { Steps } from './Steps';
 import './RouterView.css';
 
@@ -53,6 +54,7 @@ export default function RouterView(): ReactNode {
         />
         {phase === 'online' && <SelfTest />}
       </section>
+      <SpeedAdvice />
       <RouterHealth />
       {!offerBuiltIn && <BuiltIn />}
       <RouterSettings />

@@ -1,6 +1,7 @@
 import { ArrowDownUp, X } from 'lucide-react';
 import { lazy, memo, type ReactNode, Suspense, useState } from 'react';
 import type { Transfer } from '../../main/features/transfers/contract';
+import { SpeedAdvice } from '../router/SpeedAdvice';
 import { call } from '../state/call';
 import { authorName } from '../state/chat';
 import { useMirror } from '../state/engine';
@@ -50,6 +51,7 @@ export default function TransfersView(): ReactNode {
         </Empty>
       )}
       <Speed active={underWay.filter((transfer) => transfer.state === 'active')} />
+      {underWay.length > 0 && <SpeedAdvice />}
       <List title="Under way" transfers={underWay} />
       <List title="Finished" transfers={over} />
     </Page>

@@ -71,7 +71,7 @@ function factRows(facts: RouterFacts): string[][] {
 
 /** The connection's part of `clove status`. */
 export function connectionRows(connection: ConnectionStatus, { facts, control, message }: RouterInfo): string[][] {
-  const { phase, steps, builtIn, bridge, hops, tunnels, flags, warnings } = connection;
+  const { phase, steps, builtIn, bridge, hops, tunnels, flags, warnings, speedAdvice } = connection;
   const trust = control === 'certificate' ? ' To trust it: clove settings controlCertificate ""' : '';
   const noFacts = builtIn && control === 'off' ? [] : [['I2PControl', message + trust]];
   return [
@@ -80,6 +80,7 @@ export function connectionRows(connection: ConnectionStatus, { facts, control, m
     ['Router', builtIn ? `built-in${bridge && `, at ${bridge}`}` : bridge],
     ['Tunnels', `${tunnels} each way, of ${counted(hops, 'hop')}. ${inEnglish(describeHops(hops))}`],
     ...(facts ? factRows(facts) : noFacts),
+    ...(speedAdvice ? [['Speed', speedAdvice.message]] : []),
     ...(flags.length > 0 ? [['Flags', `In this run the settings give way to ${flags.join(', ')}.`]] : []),
     ...warnings.map((warning) => ['Warning', warning]),
   ];

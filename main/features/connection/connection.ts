@@ -13,7 +13,7 @@ import type { Store } from '../../store';
 import { asMessage, asRouterInfo, asWarnings } from './api-shapes';
 import { builtInConfig, controlOf, type Overrides, samConfig, warningsOf } from './choice';
 import type { connectionContract, ConnectionStatus } from './contract';
-import { explain, type Situation } from './explain';
+import { explain, isOnJava, type Situation } from './explain';
 import { connectionReport, systemReport } from './report';
 
 export interface ConnectionOptions {
@@ -107,6 +107,7 @@ export class Connection {
       tunnels: config.quantity,
       flags: this.fallback === 'taken' ? [...flags, '--built-in-router'] : flags,
       ...asWarnings(warningsOf(config, builtIn ? '' : this.settings.controlAddress)),
+      ...(isOnJava(situation.sam) && { speedAdvice: asMessage(phrase('connection.speedAdvice.java')) }),
     };
   }
 

@@ -31,6 +31,8 @@ export const connectionSchema = z.object({
   /** Risks to privacy in the present set-up. */
   warnings: z.array(z.string()),
   warningPhrases: z.array(phraseSchema).optional(),
+  /** What may hold files back on this kind of router, and where to change it. */
+  speedAdvice: z.object({ message: z.string(), phrase: phraseSchema.optional() }).optional(),
 });
 export type ConnectionStatus = z.output<typeof connectionSchema>;
 

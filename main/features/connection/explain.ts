@@ -55,12 +55,17 @@ function progressOf(situation: Situation): Progress {
   }
 }
 
+/** Only Java I2P is online on another style than DATAGRAM. */
+export function isOnJava(sam: SamState): boolean {
+  return sam.phase === 'online' && sam.style !== 'DATAGRAM';
+}
+
 export function explain(situation: Situation): Explanation {
   const { sam, builtIn, complaint } = situation;
   const [phase, step, told] = progressOf(situation);
   const at = step ? STEPS.indexOf(step) : phase === 'online' ? STEPS.length : -1;
   // Java I2P passes a call between its own clients directly, which shows nothing of the network.
-  const isCallLocal = sam.phase === 'online' && sam.style !== 'DATAGRAM';
+  const isCallLocal = isOnJava(sam);
   // A look-up that finds our address proves nothing: i2pd answers from its address book once it has seen the address,
   // and Java I2P from its own records. A call through tunnels needs the list of them that the network gives to anyone.
   const isUntested = (name: StepName): boolean =>
