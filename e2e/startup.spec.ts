@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { flipBit } from '../main/store/testing/damage';
 import type { Desktop } from './testing/desktop';
 import { expect, test } from './testing/fixtures';
+import { checkAccess } from './testing/inspect';
 import type { Profile } from './testing/profile';
 
 /** Starts the app, closes the dialog that it shows in place of a window, and resolves to what it said. */
@@ -62,10 +64,25 @@ test('a damaged database is left as it is until the user has it repaired', async
   const app = await profile.launch();
   await expect(app.page.getByRole('heading', { name: 'This profile is damaged' })).toBeVisible();
   expect(readFileSync(path).equals(damaged)).toBe(true);
+  await checkAccess(app, 'repair');
   await app.button('Repair').click();
   await expect(app.page.getByRole('navigation')).toBeVisible();
   expect(await app.call('status', {})).toMatchObject({ address, name: 'Alice' });
   expect(readdirSync(profile.dir)).toContainEqual(expect.stringContaining('clove.damaged-'));
+});
+
+test('a damaged row costs that row, and the window says so', async ({ newProfile }) => {
+  const profile = newProfile();
+  const first = await profile.launch();
+  await first.call('profile.setName', { name: 'Alice' });
+  await first.call('transfers.configure', { keepAwake: false });
+  expect(await first.stop()).toBe(0);
+  expect(await flipBit(profile.dir, 'transfer_settings')).toBe(true);
+
+  const app = await profile.launch();
+  await expect(app.page.getByText('Some records could not be read')).toBeVisible();
+  expect(await app.call('status', {})).toMatchObject({ name: 'Alice' });
+  await checkAccess(app, 'damage notice');
 });
 
 test('a bad flag, or a file in place of a profile, is refused with the cause', async ({ newProfile, desktop }) => {

@@ -234,3 +234,24 @@ test('clearing asks first if it takes a Retry away, and a draft in the list has 
   await app.page.getByRole('alertdialog').getByRole('button', { name: 'Clear' }).click();
   await expect(app.page.getByText('Nothing in Transfers')).toBeVisible();
 });
+
+test('a slow transfer shows its paths, until Settings turns them off', async ({ newProfile }) => {
+  const [mine, theirs] = [newProfile(), newProfile()];
+  const app = await mine.launch();
+  const friend = await befriend(app, theirs, 'Bob');
+  await friend.client.call('transfers.configure', { speedCap: 256 * KIB });
+  await friend.offer(write(join(theirs.home, 'film.mkv'), randomBytes(96 * MIB)));
+  const row = app.page.getByRole('article', { name: 'film.mkv' });
+  const transfers = app.page.getByRole('button', { name: /^Transfers/ });
+  await transfers.click();
+  await row.getByRole('button', { name: 'Accept' }).click();
+  await expect(row).toContainText(/streams over 16 paths.*Each path carries/, { timeout: 60_000 });
+  await checkAccess(app, 'paths');
+
+  await app.button('Settings').click();
+  await app.page.getByText('Use several paths for long transfers').click();
+  await shot(app, 'paths setting');
+  await transfers.click();
+  await expect(row).toContainText(/\d streams?/);
+  await expect(row).not.toContainText('paths');
+});

@@ -1,20 +1,20 @@
 import { IntlMessageFormat } from 'intl-messageformat';
-import api from './en/api.json';
-import backup from './en/backup.json';
-import chat from './en/chat.json';
-import check from './en/check.json';
-import common from './en/common.json';
-import connection from './en/connection.json';
-import contacts from './en/contacts.json';
-import files from './en/files.json';
-import groups from './en/groups.json';
-import link from './en/link.json';
-import mailbox from './en/mailbox.json';
-import profile from './en/profile.json';
-import router from './en/router.json';
-import sam from './en/sam.json';
-import store from './en/store.json';
-import transfers from './en/transfers.json';
+import api from './en/api.json' with { type: 'json' };
+import backup from './en/backup.json' with { type: 'json' };
+import chat from './en/chat.json' with { type: 'json' };
+import check from './en/check.json' with { type: 'json' };
+import common from './en/common.json' with { type: 'json' };
+import connection from './en/connection.json' with { type: 'json' };
+import contacts from './en/contacts.json' with { type: 'json' };
+import files from './en/files.json' with { type: 'json' };
+import groups from './en/groups.json' with { type: 'json' };
+import link from './en/link.json' with { type: 'json' };
+import mailbox from './en/mailbox.json' with { type: 'json' };
+import profile from './en/profile.json' with { type: 'json' };
+import router from './en/router.json' with { type: 'json' };
+import sam from './en/sam.json' with { type: 'json' };
+import store from './en/store.json' with { type: 'json' };
+import transfers from './en/transfers.json' with { type: 'json' };
 
 /** Every sentence of the engine, in ICU MessageFormat. Profiles store ids and parameters, so neither is ever renamed. */
 export const ENGLISH = {

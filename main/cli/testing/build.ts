@@ -42,9 +42,11 @@ function build(): string {
 }
 
 function fingerprint(): string {
-  const sources = readdirSync(join(ROOT, 'main'), { recursive: true, encoding: 'utf8' })
-    .filter((path) => path.endsWith('.ts') && !/\.test\.ts$|\btesting\b|^desktop\b/.test(path))
-    .map((path) => join('main', path));
+  const sources = ['main', 'locales'].flatMap((top) =>
+    readdirSync(join(ROOT, top), { recursive: true, encoding: 'utf8' })
+      .filter((path) => /\.(ts|json)$/.test(path) && !/\.test\.ts$|\btesting\b|^desktop\b/.test(path))
+      .map((path) => join(top, path)),
+  );
   const hash = createHash('sha256');
   for (const path of [...sources.sort(), 'package.json', 'package-lock.json', 'scripts/build.ts']) {
     hash.update(`${path} ${statSync(join(ROOT, path)).mtimeMs}\n`);
