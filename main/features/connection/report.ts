@@ -1,5 +1,5 @@
 import { inEnglish } from '../../../locales';
-import { version } from '../../../package.json';
+import manifest from '../../../package.json' with { type: 'json' };
 import { isOnThisMachine, isUsualBridge } from '../../router';
 import type { RouterInfo } from '../../router/contract';
 import type { SamConfig } from '../../sam';
@@ -22,7 +22,7 @@ function report(rows: Record<string, string | undefined>): Report {
 export function systemReport(): Report {
   const { electron, node } = process.versions;
   return report({
-    Clove: version,
+    Clove: manifest.version,
     System: `${process.platform} ${process.arch}, ${electron ? `Electron ${electron}` : `Node ${node}`}`,
   });
 }

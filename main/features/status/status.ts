@@ -1,5 +1,5 @@
 import { inEnglish } from '../../../locales';
-import { version } from '../../../package.json';
+import manifest from '../../../package.json' with { type: 'json' };
 import type { Handlers } from '../../base/contract';
 import { Emitter, phrase } from '../../base';
 import type { Connection, Overrides } from '../connection';
@@ -59,7 +59,7 @@ export class StatusReporter {
       storageProblem: store.problem ? inEnglish(store.problem) : null,
       damage: damage ? { message: inEnglish(damage), phrase: damage, tables: store.losses } : null,
       downloads: overrides.downloads ?? (profile.settings.downloads || defaultDownloads),
-      version,
+      version: manifest.version,
     };
   }
 
