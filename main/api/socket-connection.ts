@@ -40,7 +40,7 @@ const envelopeSchema = z.object({ id: idSchema, method: z.unknown().optional(), 
 type Envelope = z.output<typeof envelopeSchema>;
 
 /** The instance's side of one caller's connection. */
-export class Connection {
+export class SocketConnection {
   readonly closed: Promise<void>;
   private readonly ending = new AbortController();
   private readonly lines = new LineSplitter(

@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { CloveError, phrase, systemCodeOf } from '../base';
 import { createEndpoint } from './endpoint';
 import type { Endpoint } from './endpoint';
-import { Connection } from './socket-connection';
+import { SocketConnection } from './socket-connection';
 import type { Service } from './socket-connection';
 import { MAX_CONNECTIONS } from './socket-protocol';
 
@@ -20,7 +20,7 @@ export interface ApiServer {
 
 /** Call it only while the engine holds the profile's lock: it replaces any socket that is there. */
 export async function serveApi({ dir, ...service }: ServeOptions): Promise<ApiServer> {
-  const connections = new Set<Connection>();
+  const connections = new Set<SocketConnection>();
   const server = createServer({ allowHalfOpen: true });
   server.maxConnections = MAX_CONNECTIONS;
   let endpoint: Endpoint | undefined;
@@ -36,7 +36,7 @@ export async function serveApi({ dir, ...service }: ServeOptions): Promise<ApiSe
   try {
     const { path, secrets } = (endpoint = await createEndpoint(dir));
     server.on('connection', (socket) => {
-      const connection = new Connection(socket, service, secrets);
+      const connection = new SocketConnection(socket, service, secrets);
       connections.add(connection);
       void connection.closed.then(() => connections.delete(connection));
     });

@@ -8,11 +8,11 @@ import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Emitter } from '../base/emitter';
-import { CloveError } from '../base/errors';
+import { CloveError, verbatim } from '../base';
 import { silentLog } from '../base/log';
 import { createEndpoint, findEndpoint, socketPathOf } from './endpoint';
 import { connectApi, greet } from './socket-client';
-import { Connection } from './socket-connection';
+import { SocketConnection } from './socket-connection';
 import { MAX_EVENT_BACKLOG_BYTES, MAX_REQUEST_BYTES, MAX_REQUESTS_IN_FLIGHT, toLine } from './socket-protocol';
 import { scratchFolder, serveScripted, untilAborted } from './testing/scripted-engine';
 
@@ -53,7 +53,7 @@ async function listenAt(path, onSocket) {
 describe('a caller', () => {
   test('calls, watches, learns who holds the profile and asks for the window', async () => {
     const onShow = vi.fn();
-    const refuse = () => Promise.reject(new CloveError('disk', 'Full.'));
+    const refuse = () => Promise.reject(new CloveError('disk', verbatim('Full.')));
     const { dir, events } = await serveScripted({ ...echo, 'chat.markRead': refuse }, { kind: 'window', onShow });
     const api = await connectApi(dir);
     const seen = [];
@@ -212,7 +212,7 @@ describe("Windows's secrets, over a Unix socket", () => {
     const dir = scratchFolder();
     const { secrets } = await createEndpoint(dir, 'win32');
     const service = { engine: { handlers: echo, events: new Emitter() }, kind: 'serve', log: silentLog };
-    await listenAt(join(dir, 'pipe'), (socket) => new Connection(socket, service, secrets));
+    await listenAt(join(dir, 'pipe'), (socket) => new SocketConnection(socket, service, secrets));
     return { path: join(dir, 'pipe'), secrets: (await findEndpoint(dir, 'win32')).secrets };
   }
 

@@ -6,7 +6,7 @@ import { version } from '../../package.json';
 import { socketPathOf } from '../api/endpoint';
 import { toLine } from '../api/socket-protocol';
 import { ADDRESS, scratchFolder, serveScripted } from '../api/testing/scripted-engine';
-import { CloveError } from '../base/errors';
+import { CloveError, verbatim } from '../base';
 import { builtCommand } from './testing/build';
 import { clove, Running } from './testing/driver';
 
@@ -68,7 +68,7 @@ test('a full disk stops --lines, which says how many were saved', async () => {
   const { dir } = await serveScripted({
     'chat.history': () => [],
     'chat.sendMany': ({ texts }) => {
-      if (saved > 0) throw new CloveError('disk', 'The disk is full.');
+      if (saved > 0) throw new CloveError('disk', verbatim('The disk is full.'));
       return texts.map((text) => message(++saved, text));
     },
   });

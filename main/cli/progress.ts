@@ -15,7 +15,7 @@ export function barOf(percent: number): string {
 
 /** What a transfer is doing, in a line. */
 function describeProgress(transfer: Transfer): string {
-  const { state, bytes, size, speed, secondsLeft, problem } = transfer;
+  const { state, bytes, size, speed, secondsLeft, paths, problem } = transfer;
   const percent = percentOf(transfer);
   switch (state) {
     case 'preparing':
@@ -28,7 +28,8 @@ function describeProgress(transfer: Transfer): string {
       return `Paused at ${percent}%${problem ? `: ${problem}` : transfer.pausedBy === 'peer' ? ' by the other side' : ''}`;
     default: {
       const left = secondsLeft === null ? '' : `, ${formatDuration(secondsLeft)} left`;
-      return `${barOf(percent)} ${formatSize(bytes)} of ${formatSize(size)}, ${formatSize(speed)}/s${left}`;
+      const over = paths > 1 ? ` over ${paths} paths` : '';
+      return `${barOf(percent)} ${formatSize(bytes)} of ${formatSize(size)}, ${formatSize(speed)}/s${over}${left}`;
     }
   }
 }
