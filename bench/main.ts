@@ -3,6 +3,7 @@ import { chatBenchmark } from './chat';
 import { filesBenchmark } from './files';
 import { groupsBenchmark } from './groups';
 import { narrowBenchmark } from './narrow';
+import { restartBenchmark } from './restart';
 import { describe, meets, note } from './rig/report';
 import type { Benchmark } from './rig/report';
 import { storeBenchmark } from './store';
@@ -13,6 +14,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   files: filesBenchmark,
   groups: groupsBenchmark,
   narrow: narrowBenchmark,
+  restart: restartBenchmark,
   store: storeBenchmark,
   window: windowBenchmark,
 };

@@ -46,7 +46,7 @@ async function underWay(bobsRouter = OTHER) {
 
 const isOnline = async (user: User) => (await user.call('status', {})).online;
 
-// Traffic toward a restarted peer can stay dead for 120 s, so the conversations sit that out side by side.
+// Most of a restart is spent waiting for the router, so the conversations do that side by side.
 describe.concurrent('every accepted message arrives once and in order', () => {
   test('after kill -9 of the sender', async () => {
     const { alice, speaker } = await underWay();

@@ -1,5 +1,5 @@
 import type { Clock, Log, Random } from '../base';
-import type { Address, DatagramNetwork } from '../sam';
+import type { Address, ResumingNetwork } from '../sam';
 import type { DoubledMirror, Mirror, Reader, Store } from '../store';
 import type { Frames, PeerListener } from './frames';
 import type { Self } from './handshake';
@@ -9,7 +9,7 @@ import type { Keys, PeerRecord, Positions } from './tables';
 export interface LinkOptions {
   self: Self;
   store: Store;
-  network: DatagramNetwork;
+  network: ResumingNetwork;
   clock: Clock;
   steady: Clock;
   random: Random;

@@ -9,6 +9,7 @@ import { isActive, partiesOf } from './context';
 import type { LinkContext, LinkOptions } from './context';
 import { compare, hadFrame, rankOf, stampOf, takeOver } from './copies';
 import { mendLinks, tellOfRebuilt } from './damage';
+import { Detour, DETOUR_KIND } from './detour';
 import { Dialer } from './dialer';
 import { Frames, helloFrame, lostFrame, takenFrame } from './frames';
 import type { KindsListener, LossListener, PeerListener, Recovery } from './frames';
@@ -20,11 +21,13 @@ import { Peer } from './peer';
 import { safetyNumber } from './ratchet';
 import { Renewal } from './renewal';
 import { KnownPeers } from './known-peers';
+import { DIRECT, OURS } from './route';
+import { SessionOwners } from './session-owners';
 import { Strangers } from './strangers';
 import type { Knock } from './strangers';
 import { keysTable, peersSpare, peersTable, positionsTable } from './tables';
 import { classify, MAX_SIGNAL_BYTES } from './wire';
-import type { Copy } from './wire';
+import type { Copy, SealedPacket } from './wire';
 
 /** A reliable, ordered, encrypted channel to each peer, over datagrams. Load it, register the frames, then start it. */
 export class Link implements Channel {
@@ -47,6 +50,8 @@ export class Link implements Channel {
   private readonly active = new Map<string, Peer>();
   private readonly pacer: Pacer;
   private readonly dialer: Dialer;
+  private readonly detour: Detour;
+  private readonly sessionOwners = new SessionOwners();
   private readonly strangers: Strangers;
   private readonly chores: Chore[];
   private readonly kindsListeners: KindsListener[] = [];
@@ -69,6 +74,11 @@ export class Link implements Channel {
     this.address = options.self.address;
     this.pacer = new Pacer(options.clock);
     this.dialer = new Dialer(options.clock);
+    this.detour = new Detour(options, {
+      candidates: () => this.byLastSeen().filter((peer) => peer.takesDetours),
+      receive: (datagram) => this.receiveAtDetour(datagram),
+    });
+    frames.declare(DETOUR_KIND);
     this.strangers = new Strangers(options);
     this.knocks = this.strangers.knocks;
     this.parcels = new Parcels(this.context);
@@ -110,7 +120,9 @@ export class Link implements Channel {
     const { network, peers, keys, positions } = this.context;
     this.subscriptions = [
       network.datagrams.on((datagram) => this.receive(datagram)),
-      network.onlineChanged.on((online) => (online ? this.wake() : this.pause())),
+      network.resuming.on(() => this.detour.open()),
+      network.grantedChanged.on((granted) => (granted ? this.resume() : this.pause())),
+      network.onlineChanged.on((online) => online && this.greet((peer) => peer.presence !== 'online')),
       peers.changed.on(({ key, before, after }) => {
         const address = addressSchema.parse(key);
         this.follow(address);
@@ -119,6 +131,7 @@ export class Link implements Channel {
           this.moved.emit(address);
       }),
       keys.changed.on(({ key, before, after }) => {
+        this.sessionOwners.update(before, after);
         const [old, current] = [before?.current, after?.current];
         if (current && !(old && sameBytes(old.id, current.id))) this.active.get(key)?.sessionBegan();
       }),
@@ -127,6 +140,7 @@ export class Link implements Channel {
         this.active.get(key)?.outboxChanged(before?.queued !== after?.queued);
       }),
     ];
+    for (const held of keys.all()) this.sessionOwners.update(undefined, held);
     for (const { address } of peers.all()) if (isActive(peers.get(address))) this.activate(address);
     for (const chore of this.chores) chore.start(0);
     this.wake();
@@ -134,13 +148,13 @@ export class Link implements Channel {
     tellOfRebuilt(this.context);
   }
 
-  /** Greets every peer with backoffs reset: first those for whom something waits, then the most recently seen. */
+  /**
+   * Greets every peer with backoffs reset. Until our session is checked, its tunnels may be unpublished. Two who restart
+   * together could then each be left with the other's old ones, so only peers whom a detour can reach are greeted so early.
+   */
   wake(): void {
-    const { network, peers } = this.context;
-    if (!network.online) return;
-    const ranked = Array.from(this.active, ([address, peer]) => ({ peer, seen: peers.get(address)?.lastSeen ?? 0 }));
-    ranked.sort((a, b) => Number(b.peer.hasWaiting) - Number(a.peer.hasWaiting) || b.seen - a.seen);
-    for (const { peer } of ranked) peer.start();
+    const { network } = this.context;
+    if (network.granted) this.greet((peer) => network.online || peer.takesDetours);
   }
 
   stop(): void {
@@ -290,10 +304,22 @@ export class Link implements Channel {
     if (!incoming) return;
     const address = addressOf(from);
     const peer = this.active.get(address);
-    if (incoming.type === 'packet') peer?.receivePacket(incoming);
+    if (incoming.type === 'packet' && peer) peer.receivePacket(incoming, DIRECT);
+    else if (incoming.type === 'packet') this.receiveFromDetour(from, incoming);
     else if (incoming.type === 'notice') this.receiveNotice(address, peer, incoming.body);
     else if (peer) peer.receiveHandshake(from, incoming.body);
     else if (address !== this.address) this.strangers.receive(address, from, incoming.body);
+  }
+
+  private receiveFromDetour(destination: Destination, packet: SealedPacket): void {
+    const owner = this.sessionOwners.find(packet.session);
+    if (owner) this.active.get(owner)?.receivePacket(packet, { by: 'theirs', destination });
+  }
+
+  /** Our detour takes nothing but peers' packets, so a stranger who finds it cannot ask whose it is. */
+  private receiveAtDetour({ from, payload }: Datagram): void {
+    const incoming = classify(payload);
+    if (incoming?.type === 'packet') this.active.get(addressOf(from))?.receivePacket(incoming, OURS);
   }
 
   private receiveNotice(address: Address, peer: Peer | undefined, body: Uint8Array): void {
@@ -301,8 +327,28 @@ export class Link implements Channel {
     if (stamp !== undefined) this.superseded.emit(stamp);
   }
 
+  private byLastSeen(): Peer[] {
+    const seen = Array.from(this.active, ([address, peer]) => ({
+      peer,
+      at: peer.heardAt ?? this.context.peers.get(address)?.lastSeen ?? 0,
+    }));
+    return seen.sort((a, b) => b.at - a.at).map(({ peer }) => peer);
+  }
+
+  /** First those for whom something waits, then the most recently seen. */
+  private greet(isWanted: (peer: Peer) => boolean): void {
+    const wanted = this.byLastSeen().filter(isWanted);
+    for (const peer of wanted.sort((a, b) => Number(b.hasWaiting) - Number(a.hasWaiting))) peer.start();
+  }
+
+  private resume(): void {
+    this.detour.begin();
+    this.wake();
+  }
+
   private pause(): void {
     for (const peer of this.active.values()) peer.stop();
+    this.detour.close();
     this.pacer.stop();
     this.dialer.stop();
   }

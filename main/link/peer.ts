@@ -1,18 +1,23 @@
 import { RateLimit, sameBytes } from '../base';
-import type { Address, Destination } from '../sam';
+import type { Address, Destination, DetourSession } from '../sam';
 import type { Presence } from './channel';
 import { isActive } from './context';
 import type { LinkContext } from './context';
 import { isBelievable, newerStamp, rankOf } from './copies';
+import { DETOUR_KIND } from './detour';
 import type { Dialer } from './dialer';
 import { Freshness } from './freshness';
+import type { Verdict } from './freshness';
 import { verifyHandshake } from './handshake';
 import { Negotiator } from './negotiator';
 import type { Pacer } from './pacer';
 import { PresenceWatch } from './presence';
 import { Receiver } from './receiver';
 import { RoundTrip } from './round-trip';
+import { DIRECT, OURS, Route } from './route';
+import type { Way } from './route';
 import { Sender } from './sender';
+import { sessionsOf } from './session-owners';
 import { promote } from './sessions';
 import { noticeDatagram, openPacket, sealPacket } from './wire';
 import type { Copy, Packet, SealedPacket } from './wire';
@@ -31,7 +36,7 @@ export interface PeerPort {
   roundTrip(ms: number): void;
 }
 
-type Content = Pick<Packet, 'ask' | 'bye' | 'data' | 'nth' | 'signal' | 'echo'>;
+type Content = Pick<Packet, 'ask' | 'bye' | 'data' | 'nth' | 'signal' | 'echo' | 'detour'>;
 
 /** One peer's link while it has a role: packets in and out, and the parts that act on them. */
 export class Peer {
@@ -39,6 +44,7 @@ export class Peer {
   heardAt: number | undefined;
   private readonly roundTrip = new RoundTrip();
   private readonly freshness: Freshness;
+  private readonly route: Route;
   private readonly watch: PresenceWatch;
   private readonly sender: Sender;
   private readonly receiver: Receiver;
@@ -61,6 +67,7 @@ export class Peer {
     const repair = (): void => this.negotiator.repair();
     const rollbacks = (): RateLimit => new RateLimit(clock, ROLLBACKS_PER_SECOND, ROLLBACK_BURST);
     this.freshness = new Freshness(random);
+    this.route = new Route(context, address);
     this.handshakes = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
     this.staleReplies = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
     const notices = (): RateLimit => new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
@@ -73,12 +80,16 @@ export class Peer {
     });
     this.watch = new PresenceWatch(clock, port.dialer, this.roundTrip, {
       call: (attempt) => this.negotiator.call(attempt),
-      probe,
+      probe: () => {
+        probe();
+        // The peer may have closed its detour, and its word of that may be lost.
+        if (this.route.way.by === 'theirs') this.queue({ ask: true }, DIRECT);
+      },
       hasWaiting: () => this.hasWaiting,
       changed: () => this.presenceChanged(),
     });
     this.sender = new Sender(context, address, this.roundTrip, {
-      transmit: (content, leaving) => port.pacer.queue(address, () => this.transmit(content, leaving)),
+      transmit: (content, leaving) => port.pacer.queue(address, () => this.transmit(content, this.route.way, leaving)),
       repair,
       rollbacks: rollbacks(),
     });
@@ -99,6 +110,17 @@ export class Peer {
     return positions !== undefined && positions.queued.seq > positions.confirmed.seq;
   }
 
+  /** Whether there is a session to call under, and the peer is not known to ignore detours. */
+  get takesDetours(): boolean {
+    const kinds = this.context.peers.get(this.address)?.theirKinds ?? [];
+    const hasSession = this.context.keys.get(this.address)?.current !== undefined;
+    return hasSession && (kinds.length === 0 || kinds.includes(DETOUR_KIND));
+  }
+
+  get detourState(): Route['ownState'] {
+    return this.route.ownState;
+  }
+
   start(): void {
     this.running = true;
     if (this.presence === 'online') this.sender.restart();
@@ -107,6 +129,7 @@ export class Peer {
 
   stop(): void {
     this.running = false;
+    this.route.release();
     this.watch.stop();
     this.negotiator.stop();
   }
@@ -117,6 +140,24 @@ export class Peer {
 
   probe(): void {
     this.port.pacer.queue(this.address, this.sendProbe);
+  }
+
+  offerDetour(session: DetourSession): void {
+    this.route.offer(session);
+  }
+
+  callByDetour(): void {
+    this.queue({ ask: true }, OURS);
+  }
+
+  /** Finds out whether our detour is still needed. This is also what makes the peer's router take new keys, once it will. */
+  tryDirect(): void {
+    this.port.pacer.queue(this.address, this.sendTrial);
+  }
+
+  leaveDetour(): void {
+    // Any other packet of ours tells the peer to stop sending there.
+    if (this.route.release() && this.presence === 'online') this.probe();
   }
 
   signal(kind: string, body: Uint8Array): void {
@@ -156,13 +197,13 @@ export class Peer {
     return this.running ? newerStamp(this.context, body, () => this.notices.in.take()) : undefined;
   }
 
-  receivePacket(sealed: SealedPacket): void {
+  receivePacket(sealed: SealedPacket, way: Way): void {
     // It could not be answered, and its sender repeats whatever matters.
     if (!this.running) return;
     const keys = this.context.keys.get(this.address);
-    const sessions = [keys?.current, ...(keys?.answers.map(({ session }) => session) ?? [])];
-    const session = sessions.find((session) => session && sameBytes(session.id, sealed.session));
+    const session = sessionsOf(keys).find(({ id }) => sameBytes(id, sealed.session));
     if (!session) {
+      if (way.by !== 'direct') return;
       // One of us has lost the session. While the peer is online under ours, this is only a straggler from an old one.
       if (this.presence !== 'online') this.negotiator.repair();
       // An offer that is out already goes with the next call, which may be many minutes off.
@@ -171,9 +212,9 @@ export class Peer {
       return;
     }
     const packet = openPacket(sealed, session.receiveKey);
-    if (!packet) return;
-    if (session === keys?.current) this.accept(session.id, packet);
-    else this.promote(sealed);
+    if (!packet || !this.route.admits(way, packet)) return;
+    if (session === keys?.current) this.accept(session.id, packet, way);
+    else this.promote(sealed, way);
   }
 
   /** Two copies share one destination, and the router picks between them. The newest one ignores this. */
@@ -184,25 +225,25 @@ export class Peer {
       this.port.pacer.queue(this.address, () => this.emit(noticeDatagram(newest)));
   }
 
-  private promote(sealed: SealedPacket): void {
+  private promote(sealed: SealedPacket, way: Way): void {
     if (this.promoting) return;
     this.promoting = true;
     const { store, log } = this.context;
     store
       .write((tx) => promote(this.context, tx, this.address, sealed.session))
       .finally(() => (this.promoting = false))
-      .then(() => this.receivePacket(sealed))
+      .then(() => this.receivePacket(sealed, way))
       .catch((error: unknown) => log.error('session not saved', error));
   }
 
-  private accept(session: Uint8Array, packet: Packet): void {
+  private accept(session: Uint8Array, packet: Packet, way: Way): void {
     const { clock, peers, frames } = this.context;
 
     const verdict = this.freshness.judge(packet);
     if (verdict === 'replay') return;
     if (verdict === 'stale') {
       if (packet.bye || !this.staleReplies.take()) return;
-      this.queue({ ask: true, echo: packet.challenge });
+      this.queue({ ask: true, echo: packet.challenge }, way);
       this.watch.nudge();
       return;
     }
@@ -216,13 +257,30 @@ export class Peer {
     // The confirmation goes first, so that a rollback is noticed before anything new is sent.
     if (newest && packet.have) this.sender.confirm({ ...packet.have, withheld: packet.withheld });
 
+    const isRerouted = this.follow(way, packet, verdict);
     if (verdict === 'restart') this.peerRestarted();
+    // What was sent the old way may be lost, and streams work again once the way is direct.
+    else if (isRerouted && this.presence === 'online') this.presenceChanged();
     this.receiver.receive(session, packet, newest);
     if (packet.bye) this.watch.gone();
     else if (newest) this.watch.heard();
     this.sender.pump();
     const record = peers.get(this.address);
     if (packet.signal && newest && record) frames.signal(record, packet.signal.kind, packet.signal.body);
+  }
+
+  /** Says whether our packets take another way from now on. */
+  private follow(way: Way, packet: Packet, verdict: Verdict): boolean {
+    const before = this.route.way.by;
+    this.route.follow(way, packet, verdict);
+    if (way.by === 'direct') {
+      if (this.route.release()) this.probe();
+      if (packet.detour) this.queue({}, DIRECT);
+    }
+    const isRerouted = this.route.way.by !== before;
+    // A call of ours that came directly may have turned the peer away from the detour again.
+    if (isRerouted && way.by === 'ours') this.probe();
+    return isRerouted;
   }
 
   private peerRestarted(): void {
@@ -238,6 +296,7 @@ export class Peer {
       this.negotiator.resume();
     } else {
       this.sender.stop();
+      this.route.reset();
     }
     this.port.presenceChanged();
   }
@@ -251,17 +310,21 @@ export class Peer {
 
   private readonly sendProbe = (): void => this.transmit({ ask: true });
 
+  private readonly sendTrial = (): void => {
+    if (this.route.way.by === 'ours') this.transmit({ detour: this.route.proof }, DIRECT);
+  };
+
   private readonly sendAck = (): void => {
     if (this.ackDue) this.transmit({});
   };
 
   /** For packets that may be lost. */
-  private queue(content: Content): void {
+  private queue(content: Content, way?: Way): void {
     const { pacer } = this.port;
-    if (!pacer.isCrowded(this.address)) pacer.queue(this.address, () => this.transmit(content));
+    if (!pacer.isCrowded(this.address)) pacer.queue(this.address, () => this.transmit(content, way));
   }
 
-  private transmit(content: Content, leaving?: (n: number) => boolean): void {
+  private transmit(content: Content, way: Way = this.route.way, leaving?: (n: number) => boolean): void {
     const { keys, positions, clock } = this.context;
     const session = keys.get(this.address)?.current;
     const position = positions.get(this.address);
@@ -271,14 +334,16 @@ export class Peer {
       this.roundTrip.sent(stamp.n, clock.now());
       this.watch.asked();
     }
-    this.ackDue = false;
+    if (way.by === this.route.way.by) this.ackDue = false;
     const from = { epoch: position.epoch, ...position.confirmed };
     const have = { have: position.received, withheld: position.withheld };
-    this.emit(sealPacket(session.id, session.sendKey, { ...stamp, from, ...have, ...content }));
+    // A packet with data has no room for the proof, and follows one that had it.
+    const detour = way.by === 'ours' && !content.data ? this.route.proof : undefined;
+    this.emit(sealPacket(session.id, session.sendKey, { ...stamp, from, ...have, detour, ...content }), way);
   }
 
-  private emit(datagram: Uint8Array): void {
+  private emit(datagram: Uint8Array, way: Way = DIRECT): void {
     const record = this.context.peers.get(this.address);
-    if (this.running && isActive(record) && record.destination) this.context.network.send(record.destination, datagram);
+    if (this.running && isActive(record) && record.destination) this.route.send(way, record.destination, datagram);
   }
 }

@@ -9,9 +9,9 @@ const QUIET_MS = 60_000;
 const MIN_PATIENCE_MS = 20_000;
 const PATIENCE_TIMEOUTS = 4;
 
-/** Calls that skip the budget, since a first datagram is often lost while the routers find each other. */
-const GREETINGS = 3;
-const FIRST_RETRY_MS = 1000;
+/** The waits between the calls that skip the budget. i2pd drops datagrams while it looks their target up. */
+const GREETING_GAPS_MS = [300, 700, 2000];
+const GREETINGS = GREETING_GAPS_MS.length + 1;
 const SETTLED_RETRY_MS = 4000;
 /** The wait between calls is this share of the time spent calling, so a short outage ends soon after it could. */
 const BACKOFF_SHARE = 1 / 8;
@@ -110,7 +110,7 @@ export class PresenceWatch {
   private readonly dial = (): void => {
     const waited = this.waited();
     const attempt = this.attempts++;
-    const wait = Math.max(Math.min(FIRST_RETRY_MS * 2 ** attempt, SETTLED_RETRY_MS), waited * BACKOFF_SHARE);
+    const wait = Math.max(GREETING_GAPS_MS[attempt] ?? SETTLED_RETRY_MS, waited * BACKOFF_SHARE);
     this.alarm.set(Math.min(wait, this.port.hasWaiting() ? MAX_URGENT_WAIT_MS : MAX_IDLE_WAIT_MS));
     if (waited > this.patience) this.enter('unreachable');
     this.port.call(attempt);

@@ -52,6 +52,8 @@ const packetSchema = z.object({
   ack: z.object({ run: token, ranges: z.array(z.tuple([count, count])).max(MAX_ACK_RANGES) }).optional(),
   ask: z.boolean().optional(),
   bye: z.boolean().optional(),
+  /** Proves the sender's detour. In a packet that comes directly, it asks for a direct reply. */
+  detour: bytes(64).optional(),
   data: bytes(1, 4096).optional(),
   /** Counts the sender's ratchet messages in this session, from 1, so that the receiver sees when it has skipped one. */
   nth: count.optional(),

@@ -102,6 +102,19 @@ describe('on real i2pd', () => {
     await tell(ann, bob, 'back');
     await tell(bob, ann, 'welcome');
   });
+
+  test.concurrent('an unpublished detour is answered by the destination that it calls', async () => {
+    const [ann, bob] = await Promise.all([join(3), join(1)]);
+    bob.sam.datagrams.on(({ from, payload }) => bob.sam.send(from, payload));
+    const detour = ann.sam.openDetour();
+    const repliers = [];
+    detour.datagrams.on(({ from }) => repliers.push(from));
+    await vi.waitUntil(() => {
+      detour.send(bob.destination, Buffer.from('call'));
+      return repliers.length > 0;
+    }, PATIENTLY);
+    expect([repliers[0], bob.received[0].from]).toEqual([bob.destination, destinationOf(detour.keys)]);
+  });
 });
 
 // This breaks other sessions' tunnels, so it comes last.

@@ -3,6 +3,7 @@ import type { Clock, Log, Random, Source } from '../base';
 import { Emitter, sleep } from '../base';
 import { isSameConfig, type SamConfig, type SessionStyle, sessionStyles } from './config';
 import { addressOf, type Destination, type DestinationKeys, destinationOf } from './destination';
+import { type DetourSession, type ResumingNetwork, SamDetourSession } from './detour';
 import { SamError } from './errors';
 import { SamExtraSession } from './extra-session';
 import { KeyRest } from './key-rest';
@@ -43,9 +44,11 @@ const LOOK_UP_SELF_MS = 10_000;
 const JAVA_IN_FLIGHT_BYTES = 448 * 1024;
 
 /** A destination's lasting connection to I2P: it makes a session, watches it, and makes another when it is lost. */
-export class SamConnection implements Network {
+export class SamConnection implements Network, ResumingNetwork {
   readonly stateChanged = new Emitter<SamState>();
   readonly onlineChanged = new Emitter<boolean>();
+  readonly grantedChanged = new Emitter<boolean>();
+  readonly resuming = new Emitter();
   readonly datagrams = new Emitter<Datagram>();
   /** Emits after a jump of time, for those who have backoffs of their own to reset. */
   readonly woke = new Emitter();
@@ -64,6 +67,8 @@ export class SamConnection implements Network {
   private workingStyle: SessionStyle | undefined;
   private retryMs = FIRST_RETRY_MS;
   private backoff: Nap | undefined;
+  /** The session from the router's grant on. It is `live` once it has passed its check. */
+  private session: Session | undefined;
   private live: { session: Session; liveness: Liveness } | undefined;
   private run: AbortController | undefined;
   private finished: Promise<void> = Promise.resolve();
@@ -88,6 +93,10 @@ export class SamConnection implements Network {
 
   get online(): boolean {
     return this.current.phase === 'online';
+  }
+
+  get granted(): boolean {
+    return this.online || this.current.phase === 'checking';
   }
 
   /** Only i2pd ends up with a DATAGRAM session. */
@@ -152,7 +161,7 @@ export class SamConnection implements Network {
   }
 
   send(to: Destination, payload: Uint8Array): void {
-    this.live?.session.send(to, payload);
+    this.session?.send(to, payload);
   }
 
   async lookup(name: string, signal: AbortSignal): Promise<Destination | undefined> {
@@ -165,6 +174,11 @@ export class SamConnection implements Network {
 
   openExtra({ published }: { published: boolean }): ExtraSession | undefined {
     return this.live && new SamExtraSession(this.live.session, published);
+  }
+
+  openDetour(): DetourSession | undefined {
+    const { clock, random, log } = this.options;
+    return this.run && new SamDetourSession({ config: this.config, clock, random, log }, this.run.signal);
   }
 
   /**
@@ -184,7 +198,7 @@ export class SamConnection implements Network {
 
   private halt(): void {
     this.run?.abort(new SamError('offline'));
-    this.run = this.live = undefined;
+    this.run = this.session = this.live = undefined;
   }
 
   private wake(): void {
@@ -236,7 +250,7 @@ export class SamConnection implements Network {
         opened = true;
         return outcome instanceof SamError ? outcome : await this.serve(session, style, outcome);
       } finally {
-        this.live = undefined;
+        this.session = this.live = undefined;
         if (session.usedKeys) this.keyRest.begin({ givenUp: signal.aborted && !opened });
       }
     });
@@ -265,6 +279,7 @@ export class SamConnection implements Network {
   private async open(session: Session): Promise<string | SamError> {
     // Greeting comes first, so that a missing router is reported without the wait.
     const version = await session.greet();
+    if (this.keyRest.isRemembered) this.notify(this.resuming, undefined);
     const restMs = this.keyRest.remainingMs;
     if (restMs > 0) {
       this.advance(session, { phase: 'cooling', untilMs: this.clock.wall() + restMs });
@@ -288,6 +303,7 @@ export class SamConnection implements Network {
     session.datagrams.on((datagram) => {
       if (!liveness.consume(datagram)) this.notify(this.datagrams, datagram);
     });
+    this.session = session;
     this.workingStyle = style;
     this.forOtherHolder = undefined;
     // On Java I2P the test takes a witness, whose tunnels can take a minute. So it follows, unless the last one failed.
@@ -302,7 +318,7 @@ export class SamConnection implements Network {
 
   private async checkFirst(session: Session, liveness: Liveness): Promise<void> {
     this.advance(session, { phase: 'checking', published: false });
-const checked = new AbortController();
+    const checked = new AbortController();
     // It rejects when the check ends first, or with a fault that the check meets too.
     this.awaitListing(session, checked.signal).catch(() => undefined);
     await liveness.test(session.signal).finally(() => checked.abort());
@@ -329,8 +345,9 @@ const checked = new AbortController();
 
   private enter(state: SamState): void {
     if (state.phase === this.current.phase && state.phase !== 'checking') return;
-    const wasOnline = this.online;
+    const { online: wasOnline, granted: wasGranted } = this;
     this.current = state;
+    if (wasGranted !== this.granted) this.notify(this.grantedChanged, this.granted);
     if (wasOnline !== this.online) {
       this.options.log.info('SAM session', { online: this.online });
       this.notify(this.onlineChanged, this.online);

@@ -20,6 +20,7 @@ export {
   sign,
   verify,
 } from './destination';
+export type { DetourSession, ResumingNetwork } from './detour';
 export { SamError } from './errors';
 export type { Datagram, DatagramNetwork, ExtraSession, Network, StreamNetwork } from './network';
 export { watchNetwork } from './network-watch';

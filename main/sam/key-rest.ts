@@ -6,6 +6,9 @@ import type { Clock } from '../base';
  */
 export const KEY_REST_MS = 10_000;
 
+/** Tunnels last 10 minutes, and other routers believe a list of them for up to a minute more. */
+const REMEMBERED_MS = 11 * 60_000;
+
 /** Knows how long a destination's keys must stay unused before the router takes them for a new session. */
 export class KeyRest {
   /** i2pd does not notice that a session was given up until it has built its tunnels, which takes up to some 20 s. */
@@ -24,6 +27,11 @@ export class KeyRest {
   /** Negative while the router may still be using the keys. */
   get lastUsedAgoMs(): number | undefined {
     return this.usedAt === undefined ? undefined : this.clock.now() - this.usedAt;
+  }
+
+  /** Whether other routers may still hold the tunnels or the keys of the last session. */
+  get isRemembered(): boolean {
+    return (this.lastUsedAgoMs ?? Infinity) < REMEMBERED_MS;
   }
 
   get remainingMs(): number {

@@ -22,7 +22,7 @@ export interface DatagramNetwork {
   readonly onlineChanged: Source<boolean>;
   /** They may come before `online`, while a new session is being checked. */
   readonly datagrams: Source<Datagram>;
-  /** Sends at once, with no pacing and no queue. While offline the datagram is dropped. */
+  /** Sends at once, with no pacing and no queue. Without a session the datagram is dropped. */
   send(to: Destination, payload: Uint8Array): void;
   /** Resolves a b32 address or an address-book name, or gives `undefined` if the router does not find it. */
   lookup(name: Address | string, signal: AbortSignal): Promise<Destination | undefined>;

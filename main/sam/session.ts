@@ -199,6 +199,17 @@ export class Session {
     await sleep(clock, ms, this.signal).catch(() => undefined);
   }
 
+  /**
+   * A build of i2pd may accept PRIMARY, and would then be taken for Java I2P, with the wrong UDP port. They differ in
+   * their result for an unknown name. One without `.i2p` is answered at once, and nothing leaves the router.
+   */
+  async isI2pd(): Promise<boolean> {
+    const { control } = this;
+    control.write(formatLine('NAMING LOOKUP', { NAME: 'nobody' }));
+    const reply = await control.within(LOCAL_REPLY_MS, control.readReply());
+    return reply.fields.get('RESULT') === 'INVALID_KEY';
+  }
+
   close(reason: unknown): void {
     if (this.signal.aborted) return;
     this.life.abort(reason);
@@ -213,17 +224,6 @@ export class Session {
 
   private idOf(use: 'DATAGRAM' | 'STREAM'): string {
     return this.hasSubsessions ? `${this.id}-${use.toLowerCase()}` : this.id;
-  }
-
-  /**
-   * A build of i2pd may accept PRIMARY, and would then be taken for Java I2P, with the wrong UDP port. They differ in
-   * their result for an unknown name. One without `.i2p` is answered at once, and nothing leaves the router.
-   */
-  private async isI2pd(): Promise<boolean> {
-    const { control } = this;
-    control.write(formatLine('NAMING LOOKUP', { NAME: 'nobody' }));
-    const reply = await control.within(LOCAL_REPLY_MS, control.readReply());
-    return reply.fields.get('RESULT') === 'INVALID_KEY';
   }
 
   /** Gives the fields that have the bridge forward datagrams here. */

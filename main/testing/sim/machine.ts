@@ -170,7 +170,7 @@ export class Machine {
 
   /** `kill -9`: nothing more runs, and what was not committed is gone. */
   kill(): void {
-    if (this.app) Object.assign(this.app.port, { online: false, killed: true });
+    this.app?.port.kill();
     this.process?.backend.crash();
     this.app = this.process = this.overdue = undefined;
   }

@@ -26,6 +26,7 @@ export async function openSession(
   hops: number,
   quantity = 2,
   options: Record<string, string | number> = {},
+  keys = 'TRANSIENT',
 ) {
   const id = randomUUID();
   const sockets: Socket[] = [];
@@ -34,8 +35,7 @@ export async function openSession(
     const socket = connect({ host: samHost, port: samPort, noDelay: true }).on('error', () => socket.destroy());
     sockets.push(socket);
     await command(socket, 'HELLO VERSION MIN=3.1 MAX=3.1');
-    await command(socket, line);
-    return socket;
+    return { socket, reply: await command(socket, line) };
   }
 
   const udp = createSocket('udp4').bind(0, samHost);
@@ -46,27 +46,29 @@ export async function openSession(
 
   const tunnels = ['inbound', 'outbound'].map((way) => `${way}.length=${hops} ${way}.quantity=${quantity}`).join(' ');
   const extras = Object.entries(options).map(([name, value]) => ` ${name}=${value}`);
-  const control = await dial(
-    `SESSION CREATE STYLE=DATAGRAM ID=${id} DESTINATION=TRANSIENT SIGNATURE_TYPE=7 i2cp.leaseSetEncType=4 ` +
+  const { socket: control, reply } = await dial(
+    `SESSION CREATE STYLE=DATAGRAM ID=${id} DESTINATION=${keys} SIGNATURE_TYPE=7 i2cp.leaseSetEncType=4 ` +
       `HOST=${samHost} PORT=${udp.address().port} ${tunnels}${extras.join('')}`,
   );
   const destination = (await command(control, 'NAMING LOOKUP NAME=ME')).split('VALUE=')[1] ?? '';
 
   return {
     destination,
+    /** Opens the same destination again. */
+    keys: reply.split('DESTINATION=')[1] ?? '',
     datagrams,
     /** Takes the datagrams from now on, in place of the list. */
     onDatagram: (listener: (text: string) => void) => void (take = (text) => void listener(text)),
     send: (to: string, text: string) => udp.send(`3.0 ${id} ${to}\n${text}`, samPort - 1, samHost),
-    connect: (to: string) => dial(`STREAM CONNECT ID=${id} DESTINATION=${to}`),
+    connect: async (to: string) => (await dial(`STREAM CONNECT ID=${id} DESTINATION=${to}`)).socket,
     async accept() {
-      const socket = await dial(`STREAM ACCEPT ID=${id}`);
+      const { socket } = await dial(`STREAM ACCEPT ID=${id}`);
       await readLine(socket);
       return socket;
     },
     close() {
-      for (const socket of sockets) socket.destroy();
-      udp.close();
+      if (sockets.length > 0) udp.close();
+      for (const socket of sockets.splice(0)) socket.destroy();
     },
   };
 }
