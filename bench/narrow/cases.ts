@@ -20,8 +20,12 @@ const SLOW_DELAY_MS = 200;
 
 const SINGLE_STREAMS = 6;
 const SMALL_PAIRS = 3;
+const DRAIN_MS = 10_000;
 const IDLE_MESSAGES = 30;
-const SPAN: Span = { settleMs: 10_000, measureMs: 30_000 };
+const SPAN: Span = { settleMs: 20_000, measureMs: 40_000 };
+/** A conversation runs from the start of a transfer, stops for long enough that the transfer regains its speed, and goes on. */
+const TALK_MS = 40_000;
+const SILENCE_MS = 30_000;
 const SLOW_SPAN: Span = { settleMs: 30_000, measureMs: 40_000 };
 
 const names = [
@@ -34,6 +38,7 @@ const names = [
   'bareTwo',
   'idleChat',
   'busyChat',
+  'firstChat',
   'beside',
   'slowSingle',
   'slow',
@@ -87,11 +92,17 @@ export const CASES: Record<string, (rig: Rig) => Promise<Results>> = {
       await chatWhile(pair, (sent) => sent < 5);
       const idleChat = await chatWhile(pair, (sent) => sent < IDLE_MESSAGES);
       let running = true;
-      const [beside, busyChat] = await Promise.all([
-        rateFor(pair, 32 * MIB).finally(() => (running = false)),
-        chatWhile(pair, () => running),
+      const talk = async (): Promise<[number[], number[]]> => {
+        const until = performance.now() + TALK_MS;
+        const before = await chatWhile(pair, () => performance.now() < until);
+        await delay(SILENCE_MS);
+        return [before, await chatWhile(pair, () => running)];
+      };
+      const [beside, [before, after]] = await Promise.all([
+        rateFor(pair, 64 * MIB).finally(() => (running = false)),
+        talk(),
       ]);
-      return { idleChat, busyChat, beside: [beside] };
+      return { idleChat, busyChat: [...before, ...after], firstChat: after.slice(0, 1), beside: [beside] };
     }),
   // The delay comes once the main sessions are up, so only Clove's extra ones have to be built through it.
   slow: (rig) =>
@@ -100,7 +111,7 @@ export const CASES: Record<string, (rig: Rig) => Promise<Results>> = {
         await rig.net.setDelay(SLOW_DELAY_MS);
         const slowSingle = await bare.widenAndMeasure(SLOW_SPAN);
         bare.close();
-        await delay(SPAN.settleMs);
+        await delay(DRAIN_MS);
         await deliver(pair, ['Here it comes.']);
         return { slowSingle, slow: [await rateFor(pair, 64 * MIB)] };
       }),

@@ -6,7 +6,7 @@ import { builtCommand } from '../../main/cli/testing/build';
 import { releasedCommand } from '../../scripts/setup/released';
 import { inNarrowNamespace } from '../../scripts/testnet/narrow-namespace';
 import { tetheredFolder } from '../../scripts/testnet/tether';
-import type { Benchmark, Figure, Target } from '../rig/report';
+import { type Benchmark, type Figure, note, type Target } from '../rig/report';
 import { mean, percentile } from '../rig/stats';
 import { CASES, type Results, resultsSchema } from './cases';
 
@@ -29,6 +29,10 @@ function figuresOf(rounds: Results[]): Figure[] {
   };
   const bare = mean(all('bareTwo')) > mean(all('bareOne')) ? 'bareTwo' : 'bareOne';
   const late = (trips: readonly number[]): number => percentile(trips, 0.95);
+  if (all('beside').length > 0) {
+    note(`The transfer beside the chat ran at ${show('beside', 'KiB/s', mean)}.`);
+    note(`The first message after a silence took ${show('firstChat', 'ms', mean)}.`);
+  }
   return [
     ...ratio('64 MiB', ['medium', 'single'], '× one bare stream', { atLeast: 6 }),
     ...ratio('256 MiB', ['large', bare], '× bare SAM on four destinations a side', { atLeast: 0.85 }),

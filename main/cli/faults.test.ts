@@ -23,7 +23,7 @@ const transfer = (changes) => ({
   ...{ id: 'abcdef0123456789', chat: ADDRESS, peer: ADDRESS, name: 'a.txt', kind: 'file', direction: 'out' },
   ...{ state: 'preparing', bytes: 0, size: 5, files: 1, speed: 0, secondsLeft: null, streams: 0, map: '' },
   ...{ path: null, program: false, problem: null, pausedBy: null, canRetry: false, at: 0, endedAt: null },
-  ...{ failures: [], failureCount: 0, skipped: [], skippedCount: 0, ...changes },
+  ...{ failures: [], failureCount: 0, skipped: [], skippedCount: 0, paths: 0, pathSpeeds: [], ...changes },
 });
 
 const longChat = Array.from({ length: 2500 }, (_, n) => message(n * 2, 'x'.repeat(200), n < 900 ? 'file' : 'text'));

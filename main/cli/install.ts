@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { engines } from '../../package.json';
+import manifest from '../../package.json' with { type: 'json' };
 import { messageOf } from '../base';
 import { bundledRouterIn, ClientError } from '../launch';
 
@@ -23,7 +23,7 @@ function adviceFor(failure: string): string | undefined {
   }
   const lacking = /version [`'](GLIBC[\w.]+)' not found/.exec(failure)?.[1];
   if (lacking === undefined) return undefined;
-  const least = engines.glibc.replace('>=', '');
+  const least = manifest.engines.glibc.replace('>=', '');
   if (!failure.includes('node_sqlite3.node') || bundledRouterIn(installFolder()) !== undefined) {
     return `This system is too old for this build of Clove: it lacks ${lacking}. No build of Clove runs with a glibc before ${least}.`;
   }

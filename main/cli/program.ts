@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { version } from '../../package.json';
+import manifest from '../../package.json' with { type: 'json' };
 import { addChatCommands } from './commands/chat';
 import { addContactCommands } from './commands/contacts';
 import { addAnswerCommands } from './commands/answers';
@@ -21,7 +21,7 @@ import { plain } from './terminal';
 export async function runProgram(args: readonly string[]): Promise<void> {
   const program = addProfileOptions(new Command('clove'))
     .description('Messages and files over I2P. Commands reach the running app, or "clove serve".')
-    .version(version, '--version', 'print the version')
+    .version(manifest.version, '--version', 'print the version')
     .option('--json', 'print one JSON value')
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })

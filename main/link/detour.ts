@@ -12,8 +12,11 @@ export const DETOUR_KIND = 'link.detour';
  */
 const FIRST_CALL_MS = 2500;
 const READY_POLL_MS = 250;
-/** The wait after each round of calls. A router that has just started may drop the first several. */
-const CALL_GAPS_MS = [500, 1000, 2000, 2000, 2000, 2000, 3000, 3000, 8000];
+/**
+ * The wait after each round of calls. A router that has just started may drop the first several, and one look-up can
+ * take 12 s. They are uneven because i2pd takes only one new caller in 200 ms, and the main destination is calling too.
+ */
+const CALL_GAPS_MS = [750, 1100, 1700, 1900, 1900, 2100, 2900, 3100, 4100, 6100, 8100, 8000];
 /** Each call to an absent peer costs the router a look-up. */
 const CALLS_PER_ROUND = 50;
 const TRIAL_GAP_MS = 5000;

@@ -7,8 +7,8 @@ const GREETINGS_PER_SECOND = 50;
 const CALLS_PER_SECOND = 0.8;
 const CALL_BURST = 10;
 
-/** `urgent` is a call to a peer for whom something waits. */
-export type CallKind = 'greeting' | 'urgent' | 'idle';
+/** The urgent kinds are for a peer for whom something waits. */
+export type CallKind = 'urgentGreeting' | 'greeting' | 'urgent' | 'idle';
 type Call = () => void;
 
 /** Shares one budget among all calls to absent peers. */
@@ -18,8 +18,10 @@ export class Dialer {
 
   constructor(clock: Clock) {
     const budget = new RateLimit(clock, CALLS_PER_SECOND, CALL_BURST);
+    const greetings = new RateLimit(clock, GREETINGS_PER_SECOND, CALL_BURST);
     this.lanes = {
-      greeting: { calls: new Set(), rate: new RateLimit(clock, GREETINGS_PER_SECOND, CALL_BURST) },
+      urgentGreeting: { calls: new Set(), rate: greetings },
+      greeting: { calls: new Set(), rate: greetings },
       urgent: { calls: new Set(), rate: budget },
       idle: { calls: new Set(), rate: budget },
     };

@@ -28,6 +28,9 @@ const UNPROVEN_BURST = 8;
 /** Each rollback puts a notice in the chat. A peer that claims more of them waits. */
 const ROLLBACKS_PER_SECOND = 1 / 60;
 const ROLLBACK_BURST = 3;
+/** A change of way wakes every feature, and a peer could change it with each packet. */
+const REROUTES_PER_SECOND = 1 / 5;
+const REROUTE_BURST = 8;
 
 export interface PeerPort {
   pacer: Pacer;
@@ -51,6 +54,7 @@ export class Peer {
   private readonly negotiator: Negotiator;
   private readonly handshakes: RateLimit;
   private readonly staleReplies: RateLimit;
+  private readonly reroutes: RateLimit;
   private readonly notices: Record<'in' | 'out', RateLimit>;
 
   private ackDue = false;
@@ -70,6 +74,7 @@ export class Peer {
     this.route = new Route(context, address);
     this.handshakes = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
     this.staleReplies = new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
+    this.reroutes = new RateLimit(clock, REROUTES_PER_SECOND, REROUTE_BURST);
     const notices = (): RateLimit => new RateLimit(clock, UNPROVEN_PER_SECOND, UNPROVEN_BURST);
     this.notices = { in: notices(), out: notices() };
     this.negotiator = new Negotiator(context, address, this.roundTrip, {
@@ -153,6 +158,8 @@ export class Peer {
   /** Finds out whether our detour is still needed. This is also what makes the peer's router take new keys, once it will. */
   tryDirect(): void {
     this.port.pacer.queue(this.address, this.sendTrial);
+    // A trial can overtake the packet that was to turn the peer to the detour, and keeps them from missing us.
+    this.probe();
   }
 
   leaveDetour(): void {
@@ -260,7 +267,7 @@ export class Peer {
     const isRerouted = this.follow(way, packet, verdict);
     if (verdict === 'restart') this.peerRestarted();
     // What was sent the old way may be lost, and streams work again once the way is direct.
-    else if (isRerouted && this.presence === 'online') this.presenceChanged();
+    else if (isRerouted && this.presence === 'online' && this.reroutes.take()) this.presenceChanged();
     this.receiver.receive(session, packet, newest);
     if (packet.bye) this.watch.gone();
     else if (newest) this.watch.heard();

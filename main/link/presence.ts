@@ -52,7 +52,7 @@ export class PresenceWatch {
     this.running = true;
     this.reset();
     if (this.state === 'online') this.ring();
-    else this.dialer.queue('greeting', this.dial);
+    else this.queueCall();
   }
 
   stop(): void {
@@ -96,7 +96,7 @@ export class PresenceWatch {
     if (this.state !== 'online') {
       // Among hundreds of absent peers, the next call may wait minutes for its turn.
       if (this.waited() > this.patience) this.enter('unreachable');
-      this.dialer.queue(this.attempts < GREETINGS ? 'greeting' : this.port.hasWaiting() ? 'urgent' : 'idle', this.dial);
+      this.queueCall();
       return;
     }
     if (this.waited() > this.patience) {
@@ -105,6 +105,12 @@ export class PresenceWatch {
     }
     this.alarm.set(Math.min(this.roundTrip.backedOff(this.attempts++), this.patience / PATIENCE_TIMEOUTS));
     this.port.probe();
+  }
+
+  private queueCall(): void {
+    const isUrgent = this.port.hasWaiting();
+    if (this.attempts < GREETINGS) this.dialer.queue(isUrgent ? 'urgentGreeting' : 'greeting', this.dial);
+    else this.dialer.queue(isUrgent ? 'urgent' : 'idle', this.dial);
   }
 
   private readonly dial = (): void => {

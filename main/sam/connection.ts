@@ -10,7 +10,7 @@ import { KeyRest } from './key-rest';
 import { Liveness } from './liveness';
 import { Nap } from './nap';
 import type { Datagram, ExtraSession, IncomingStream, Network } from './network';
-import { Session } from './session';
+import { Session, SHORT_NOTICE_MS } from './session';
 import { failedStep, type SamState } from './state';
 import { callIfListed, throwawaySession } from './throwaway';
 import { watchTimeJumps } from './time-jumps';
@@ -28,9 +28,6 @@ export interface SamConnectionOptions {
   /** For tests on a scripted bridge. A real router needs the default. */
   keyRestMs?: number;
 }
-
-/** Short, since the user is waiting to quit. */
-const STREAMS_NOTICE_MS = 100;
 
 const FIRST_RETRY_MS = 500;
 const LAST_RETRY_MS = 15_000;
@@ -116,7 +113,7 @@ export class SamConnection implements Network, ResumingNetwork {
 
   /** Call it before `stop`, when there is time. */
   async closeStreams(): Promise<void> {
-    await this.live?.session.closeStreams(STREAMS_NOTICE_MS);
+    await this.live?.session.closeStreams(SHORT_NOTICE_MS);
   }
 
   /** Closes the session and every stream on it. */

@@ -6,8 +6,8 @@ import type { Datagram, DatagramNetwork } from './network';
 import type { Session, SessionOptions } from './session';
 import { throwawaySession } from './throwaway';
 
-/** i2pd tries a tunnel that failed again only after 10 to 15 s, so a second one is asked for at once. */
-const TUNNELS = 2;
+/** i2pd tries a tunnel that failed again only after 10 to 15 s, so as many are asked for as it builds at once. */
+const TUNNELS = 3;
 
 /** A throwaway destination for datagrams, with tunnels as long as the main one's. The router is asked not to publish it. */
 export interface DetourSession {

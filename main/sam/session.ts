@@ -16,6 +16,8 @@ const CREATE_MS = 15 * 60_000;
 /** Java I2P waits up to 60 s for the peer, after looking it up. */
 const CONNECT_MS = 120_000;
 const ACCEPT_RETRY_MS = 250;
+/** Between closing a session's streams and closing it, when someone is waiting. See `closeStreams`. */
+export const SHORT_NOTICE_MS = 100;
 /** Keeps strangers from using up the process's file descriptors. */
 export const MAX_OPEN_STREAMS = 2048;
 
@@ -214,7 +216,11 @@ export class Session {
     if (this.signal.aborted) return;
     this.life.abort(reason);
     this.port?.close();
-    for (const socket of this.sockets) socket.close(reason);
+    const { control } = this;
+    const hadStreams = this.streams.size > 0;
+    for (const socket of this.sockets) if (socket !== control) socket.close(reason);
+    if (hadStreams) this.options.clock.after(SHORT_NOTICE_MS, () => control.close(reason));
+    else control.close(reason);
   }
 
   /** i2pd carries streams on a DATAGRAM session's own id. Java I2P needs a subsession for each. */

@@ -8,7 +8,7 @@ import {
   isFor,
   type Purpose,
 } from './extra-destinations';
-import { announce, announced, offerFrame, type PathOffer, wantFrame } from './path-frames';
+import { announce, announced, offerFrame, type PathOffer, type Want, wantFrame } from './path-frames';
 
 /** Between two wants, while an answer or a destination is awaited, and otherwise. */
 const WANT_GAP_MS = { waiting: 1000, settled: 4000 };
@@ -56,27 +56,23 @@ export class PathRequests {
     deps.link.handleSignal(offerFrame, (peer, offer) => this.heard(peer, offer));
   }
 
-  /** Gives the paths that can be dialled now. Call it every second or sooner, for as long as they are wanted. */
-  want(peer: Address, drop: string, shared: boolean): Path[] {
+  /**
+   * Gives the paths that can be dialled now, or `undefined` if there are none and none is coming. Call it every second or
+   * sooner, for as long as they are wanted.
+   */
+  want(peer: Address, drop: string, shared: boolean): Path[] | undefined {
     const { link, extras, clock } = this.deps;
     const now = clock.now();
     const hasDeclined = now - (this.declinedAt.get(peer) ?? -Infinity) < DECLINED_MS;
-    if (!extras.enabled || hasDeclined || !link.supports(peer, wantFrame)) return [];
+    if (!extras.enabled || hasDeclined || !link.supports(peer, wantFrame)) return undefined;
     const request = this.requestFor({ side: 'pull', peer, drop: shared ? drop : undefined }, now);
-    const { answer, announcedIn, replace } = request;
+    const { answer, announcedIn } = request;
     const ready = [...announcedIn.keys()].filter(({ session }) => session.ready).length;
     const isWaiting = !answer || answer.building || ready < announcedIn.size;
     const isDue = now - request.askedAt >= WANT_GAP_MS[isWaiting ? 'waiting' : 'settled'];
     if (ready !== request.ready) Object.assign(request, { ready, paths: this.pair(request) });
-    if (!isDue) return request.paths;
-    const round = ++this.round;
-    const ours = extras.hold(request.purpose);
-    request.askedAt = now;
-    request.announcedIn = new Map(ours.map((extra) => [extra, announcedIn.get(extra) ?? round]));
-    request.paths = this.pair(request);
-    const mine = ours.map(({ session }) => announce(session.keys, { owner: link.address, other: peer }));
-    link.signal(peer, wantFrame, { round, drop, shared, mine, replace });
-    return request.paths;
+    if (isDue) this.ask(request, { drop, shared }, now);
+    return isWaiting || request.paths.length > 0 ? request.paths : undefined;
   }
 
   /** Has an extra destination of either side replaced by a new one, whose tunnels are another draw. */
@@ -94,6 +90,18 @@ export class PathRequests {
     this.requests.delete(peer);
   }
 
+  private ask(request: Request, what: Pick<Want, 'drop' | 'shared'>, now: number): void {
+    const { link, extras } = this.deps;
+    const { purpose, announcedIn, replace } = request;
+    const round = ++this.round;
+    const ours = extras.hold(purpose);
+    request.askedAt = now;
+    request.announcedIn = new Map(ours.map((extra) => [extra, announcedIn.get(extra) ?? round]));
+    request.paths = this.pair(request);
+    const mine = ours.map(({ session }) => announce(session.keys, { owner: link.address, other: purpose.peer }));
+    link.signal(purpose.peer, wantFrame, { round, ...what, mine, replace });
+  }
+
   private requestFor(purpose: Purpose, now: number): Request {
     const known = this.requests.get(purpose.peer);
     if (known && isFor(known.purpose, purpose) && now - known.askedAt < EXTRA_LINGER_MS) return known;
@@ -104,7 +112,8 @@ export class PathRequests {
       firstRound: this.round + 1,
       answer: undefined,
       replace: undefined,
-      ready: 0, paths: [],
+      ready: 0,
+      paths: [],
     };
     this.requests.set(purpose.peer, request);
     return request;

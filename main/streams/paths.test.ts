@@ -24,7 +24,14 @@ function world() {
       openExtra({ published }) {
         const life = new AbortController();
         const close = () => life.abort(new SamError('offline'));
-        const session = { keys: createKeys(systemRandom), published, ready: false, ended: life.signal, streams: new Emitter(), close };
+        const session = {
+          keys: createKeys(systemRandom),
+          published,
+          ready: false,
+          ended: life.signal,
+          streams: new Emitter(),
+          close,
+        };
         clock.after(BUILD_MS, () => (state.refuses ? life.abort(new SamError('i2p-error')) : (session.ready = true)));
         opened.push(session);
         return session;
@@ -119,7 +126,7 @@ test('nothing is published for a peer who may not fetch the drop', async () => {
 test('nothing is opened toward a peer on the first release', async () => {
   const { alice, bob } = world();
   alice.state.isCurrent = false;
-  expect([await bob.pull(alice), bob.opened]).toEqual([[], []]);
+  expect([await bob.pull(alice), bob.opened]).toEqual([undefined, []]);
 });
 
 test('a peer who keeps asking for new destinations gets no more than the limit in an hour', async () => {
@@ -141,10 +148,16 @@ test('a router that refuses more sessions is not asked again at once, and leaves
   expect([(await bob.pull(alice, { seconds: 60 })).length, alice.opened.length]).toEqual([3, 3]);
 });
 
+test('when both routers refuse, the puller learns that no path is coming', async () => {
+  const { alice, bob } = world();
+  alice.state.refuses = bob.state.refuses = true;
+  expect(await bob.pull(alice, { seconds: 20 })).toBeUndefined();
+});
+
 test('when the server turns paths off, both sides close theirs', async () => {
   const { alice, bob } = world();
   await bob.pull(alice);
   alice.extras.setEnabled(false);
   expect(alice.open()).toEqual([]);
-  expect([await bob.pull(alice, { seconds: 30 }), bob.open()]).toEqual([[], []]);
+  expect([await bob.pull(alice, { seconds: 30 }), bob.open()]).toEqual([undefined, []]);
 });

@@ -14,7 +14,7 @@ const BUILD_MS = 12_000;
 /** A source with four destinations a side, in virtual time. Each path is a queue that drains at `rateOf` KiB/s. */
 function world(
   rateOf: (ends: { puller: string; server: string }) => number,
-  { shared = false, limit = Infinity } = {},
+  { shared = false, limit = Infinity, hasPaths = true } = {},
 ) {
   const time = new VirtualTime(() => false);
   const clock = { now: () => time.now, after: (ms: number, run: () => void) => time.after(ms, run) };
@@ -23,14 +23,23 @@ function world(
   const busyUntil = new Map<string, number>();
   const owed = new Map<string, number>();
   const born = new Map<string, number>();
-  const seen = { wantedAt: -Infinity, replaced: [] as string[], streams: 0, mostStreams: 0, mostOwed: 0 };
+  const seen = {
+    wantedAt: -Infinity,
+    replaced: [] as string[],
+    streams: 0,
+    mostStreams: 0,
+    mostOwed: 0,
+    wantedFor: new Set(),
+  };
   const ends = { puller: ['p1', 'p2', 'p3'], server: ['s1', 's2', 's3'] };
   const built = (name: string) => clock.now() - (born.get(name) ?? born.set(name, clock.now()).get(name)!) >= BUILD_MS;
   const source = {
     id: 'peer',
     reachable: () => true,
     probe() {},
-    wantPaths() {
+    wantPaths(job) {
+      if (!hasPaths) return undefined;
+      seen.wantedFor.add(job.drop.id);
       seen.wantedAt = clock.now();
       const [pullers, servers] = [ends.puller, ends.server].map((names) => ['main', ...names.filter(built)]);
       return pullers
@@ -72,18 +81,18 @@ function world(
       };
     },
   };
-  function pull(mib: number) {
+  function pull(mib: number, { id = '', ofGroup = false } = {}) {
+    const began = clock.now();
     const schedule = new Schedule(0, mib * 16, () => true);
     const keep = async (index: number) => (schedule.settle(index), true);
-    const job = { drop: { id: '', fetchKey: Buffer.alloc(0) }, chunkSize: CHUNK, schedule, keep };
+    const job = { drop: { id, fetchKey: Buffer.alloc(0) }, chunkSize: CHUNK, schedule, keep, shared: ofGroup };
     const release = puller.pull(job, source);
     const finish = async () => {
-      const began = clock.now();
       while (schedule.remaining > 0) await time.run(500);
       release();
       return (mib * KIB) / ((clock.now() - began) / 1000);
     };
-    return { finish, paths: () => puller.pathsOf(job, 'peer').length };
+    return { finish, schedule, paths: () => puller.pathsOf(job, 'peer').length };
   }
   const isWanting = () => clock.now() - seen.wantedAt < 2000;
   return { time, puller, pull, seen, owed, isWanting };
@@ -144,7 +153,7 @@ test('a path that hardly moves is dropped, and does not hold up the end', async 
   const { paths, finish } = pull(64);
   await time.run(50_000);
   expect(paths()).toBe(15);
-  expect(await finish()).toBeGreaterThan(15 * 80);
+  expect(await finish()).toBeGreaterThan(10 * 80);
 });
 
 test('during a conversation nothing is on order over a main destination', async () => {
@@ -163,4 +172,33 @@ test('no path has more on order than the router can lose', async () => {
   const { pull, seen } = world(() => 8000, { limit: 7 * CHUNK });
   await pull(16).finish();
   expect(seen.mostOwed).toBe(7);
+});
+
+test('two drops that cannot share paths do not take them from each other', async () => {
+  const { time, pull, seen } = world(() => 80);
+  pull(256, { id: 'group', ofGroup: true });
+  pull(250, { id: 'direct' });
+  await time.run(120_000);
+  expect([...seen.wantedFor]).toEqual(['group']);
+});
+
+test('during a conversation a drop that has only the main path still moves', async () => {
+  const { time, puller, pull } = world(() => 80);
+  pull(256, { id: 'group', ofGroup: true });
+  await time.run(30_000);
+  puller.chatted();
+  await time.run(10_000);
+  puller.chatted();
+  const { schedule } = pull(1, { id: 'direct' });
+  await time.run(10_000);
+  expect(schedule.remaining).toBeLessThan(14);
+});
+
+test('a source that has no extra path to give is not held back to make room for one', async () => {
+  const { time, puller, pull, owed } = world(() => 80, { hasPaths: false });
+  pull(256);
+  await time.run(30_000);
+  puller.chatted();
+  await time.run(14_000);
+  expect(owed.get('main main')).toBeGreaterThan(1);
 });

@@ -46,7 +46,8 @@ export class SourcePaths {
   /** The job that the paths are asked for, which stays for a while after it has ended. */
   private longest: Job | undefined;
   private total = 0;
-  private wantedSince = 0;
+  /** Since when extra paths have been there or on their way. */
+  private wantedSince: number | undefined;
 
   constructor(
     private readonly source: ChunkSource,
@@ -87,15 +88,15 @@ export class SourcePaths {
     const now = this.clock.now();
     this.measure(now, chatting);
     this.choosePaths(now, cap, chatting);
-    if (!this.trial.wantsPaths) this.wantedSince = now;
-    const isNarrow = this.trial.wantsPaths && this.mainLane.meter.rate(now) < NARROW_BYTES_PER_SECOND;
-    const hasRamped = now - this.wantedSince > RAMP_ROUND_TRIPS * this.main.roundTripMs;
+    const isNarrow = this.wantedSince !== undefined && this.mainLane.meter.rate(now) < NARROW_BYTES_PER_SECOND;
+    const hasRamped = now - (this.wantedSince ?? now) > RAMP_ROUND_TRIPS * this.main.roundTripMs;
     const extra = [...this.extra.values()];
-    const hasOwnWay = extra.some(({ path, meter }) => path?.usesMain === false && meter.rate(now) > 1024);
-    const bytesOn = ({ path }: Lane): number => {
+    const ownWays = extra.filter(({ path, meter }) => path?.usesMain === false && meter.rate(now) > 1024);
+    const hasOwnWay = (job: Job): boolean => ownWays.some(({ pool }) => pool.has(job));
+    const bytesOn = ({ path, pool }: Lane): number => {
       if (!chatting || !isNarrow || path?.usesMain === false) return bytes;
       // Chat uses the main destinations' tunnels, where one chunk takes longer than a round trip.
-      return hasOwnWay ? 0 : 1;
+      return [...this.jobs].filter((job) => pool.has(job)).every(hasOwnWay) ? 0 : 1;
     };
     const streamsOn = ({ meter }: Lane): number =>
       FIRST_STREAMS[chatting ? 'chatting' : 'quiet'] +
@@ -103,16 +104,25 @@ export class SourcePaths {
     const share = Math.max(1, Math.floor(cap / (extra.length + 1)));
     // A path grows only into room that is free. The main one retires streams to make that room.
     let free = this.lanes.reduce((left, { pool }) => left - pool.opened, cap - Number(this.main.opened === 0));
+    const room = new Map(extra.map((lane) => [lane, lane.pool.opened]));
+    const grow = (most: (lane: Lane) => number): void => {
+      for (const [lane, had] of room) {
+        const added = Math.max(0, Math.min(free, Math.min(share, most(lane)) - had));
+        free -= added;
+        room.set(lane, had + added);
+      }
+    };
+    // Every path gets a stream before any gets more. A last one may stand in for a stream that is stuck.
+    grow(() => 1);
+    grow((lane) => (lane.pool.streams > 0 ? streamsOn(lane) : 1));
+    grow((lane) => streamsOn(lane) + 1);
     let left = cap;
-    for (const lane of extra) {
+    for (const [lane, allowed] of room) {
       const { pool } = lane;
       const streams = streamsOn(lane);
-      // One more may stand in for a stream that is stuck.
       const wanted = Math.min(share, streams + 1);
-      const added = Math.max(0, Math.min(free, wanted - pool.opened));
-      free -= added;
-      left -= Math.max(wanted, pool.opened);
-      pool.tick({ cap: Math.min(wanted, pool.opened + added), streams, bytes: bytesOn(lane), chatting: false });
+      left -= Math.max(pool.streams > 0 ? wanted : 1, pool.opened);
+      pool.tick({ cap: Math.min(wanted, allowed), streams, bytes: bytesOn(lane), chatting: false });
     }
     this.main.tick({
       cap: Math.max(1, left),
@@ -149,12 +159,13 @@ export class SourcePaths {
   }
 
   private choosePaths(now: number, cap: number, chatting: boolean): void {
-    const [longest = this.longest] = [...this.jobs].sort((a, b) => bytesLeft(b) - bytesLeft(a));
+    const longest = this.chooseJob();
     this.longest = this.trial.wantsPaths ? longest : undefined;
     if (!this.longest) this.review = new PathReview();
-    const offered = this.longest ? this.source.wantPaths(this.longest) : [];
+    const offered = this.longest && this.source.wantPaths(this.longest);
+    this.wantedSince = offered && (this.wantedSince ?? now);
     const paths = new Map(
-      offered
+      (offered ?? [])
         .filter((path) => !this.review.isDropped(idOf(path), now))
         .slice(0, cap - 1)
         .map((path) => [idOf(path), path]),
@@ -177,6 +188,13 @@ export class SourcePaths {
       chatting,
     });
     if (slow && !longest?.shared) this.source.replace(slow);
+  }
+
+  /** A job keeps the paths until it ends, since a group's drop cannot share them and new ones take time to build. */
+  private chooseJob(): Job | undefined {
+    const { longest, jobs } = this;
+    if (longest && jobs.has(longest) && bytesLeft(longest) > 0) return longest;
+    return [...jobs].sort((a, b) => bytesLeft(b) - bytesLeft(a))[0] ?? longest;
   }
 
   private newLane(path: Path | undefined): Lane {

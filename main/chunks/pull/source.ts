@@ -26,8 +26,11 @@ export interface ChunkSource {
   reachable(): boolean;
   /** With no path, it runs between the two main destinations. */
   open(events: ChunkStreamEvents, path?: Path): ChunkStream;
-  /** Asks for extra paths for a job, and gives those that there are so far. They go when it is no longer called. */
-  wantPaths(job: Job): Path[];
+  /**
+   * Asks for extra paths for a job, and gives those that there are so far, or `undefined` if none is to be had. They go
+   * when it is no longer called.
+   */
+  wantPaths(job: Job): Path[] | undefined;
   /** Has the extra destination at one end of some paths replaced. */
   replace(destination: Address): void;
   /** Asks for a sample of the chat's round trip, which comes back through `Puller.roundTrip`. */
