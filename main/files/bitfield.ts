@@ -1,5 +1,3 @@
-
-
 /** A set of a drop's chunks. Chunk 0 is the lowest bit of the first byte. */
 export class Bitfield {
   readonly bytes: Uint8Array;
@@ -24,8 +22,6 @@ export class Bitfield {
   delete(index: number): void {
     this.bytes[index >>> 3] = this.at(index >>> 3) & ~(1 << (index & 7));
   }
-
-  
 }
 
 export function onesIn(byte: number): number {

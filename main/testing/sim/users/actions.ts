@@ -186,7 +186,10 @@ export const ACTIONS: { [M in Method]?: [weight: number, params: (pick: Picker) 
   'transfers.wait': [2, (pick) => pick.transfer()],
   'transfers.remove': [5, (pick) => (pick.dice.chance(0.5) ? {} : pick.transfer(hasEnded))],
   'transfers.settings': [1, none],
-  'transfers.configure': [3, ({ dice }) => ({ speedCap: dice.pick([null, MIN_SPEED_CAP]), extraPaths: dice.chance(0.8) })],
+  'transfers.configure': [
+    3,
+    ({ dice }) => ({ speedCap: dice.pick([null, MIN_SPEED_CAP]), extraPaths: dice.chance(0.8) }),
+  ],
   'transfers.autoAccept': [5, (pick) => ({ contact: pick.other('accepted'), maxBytes: pick.dice.pick([null, 1e6]) })],
 
   'groups.list': [1, none],

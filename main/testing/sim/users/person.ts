@@ -85,7 +85,12 @@ export class Person extends Machine {
     const nothing = () => {};
     const reconnect = () => [false, true].forEach((online) => port.setOnline(online));
     const unlimited = { inFlightLimit: Infinity, openExtra: nothing };
-    const network = Object.assign(port, unlimited, { woke: new Emitter(), check: nothing, tellOtherHolder: nothing, reconnect });
+    const network = Object.assign(port, unlimited, {
+      woke: new Emitter(),
+      check: nothing,
+      tellOtherHolder: nothing,
+      reconnect,
+    });
     const connection = {
       changed: new Emitter(),
       handlers: {},
