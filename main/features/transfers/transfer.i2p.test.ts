@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { startTestnet } from '../../../scripts/testnet';
 import { befriend, startUser } from '../../testing/engines';
-import { bothEnd, hashTree, KIB, makeTree, MIB, offer } from './testing/drops';
+import { bothEnd, hashTree, KIB, makeTree, MIB, offer, reaches } from './testing/drops';
 
 const PATIENCE_MS = 200_000;
 
