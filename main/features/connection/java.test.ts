@@ -24,6 +24,20 @@ test('a contact who restarts is reached again', async () => {
   await bob.restart();
   await alice.tell(bob, 'after');
   expect(await bob.texts(alice)).toEqual(['after']);
+
+  // A detour would carry the message whatever the key. A small file goes between the two main destinations.
+  const path = join(alice.root, 'note.txt');
+  writeFileSync(path, 'after');
+  await alice.call('transfers.send', { chat: bob.address, paths: [path] });
+  await until(async () => (await transferOf(bob))?.state === 'done');
+});
+
+test('each profile has a lease set key of its own, which outlasts a restart', async () => {
+  const { bridge, alice, bob } = await javaPair();
+  await bob.restart();
+  await bob.tell(alice, 'back');
+  const keys = bridge.commands.flatMap((line) => /leaseSetPrivateKey=(\S+)/.exec(line)?.[1] ?? []);
+  expect(new Set(keys).size).toBe(2);
 });
 
 test('a download at full speed outlives the loss of all that is in flight, and so does the chat', async () => {
