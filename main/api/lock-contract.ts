@@ -19,7 +19,7 @@ const passphrase = z.string().max(MAX_PASSPHRASE_LENGTH);
 const path = z.string().max(4096);
 const backupSummary = z.object({ address: addressSchema, name: z.string(), madeAt: z.number() });
 
-const lossSchema = z.object({ table: z.string(), count: z.number() });
+const lossSchema = z.object({ table: z.string(), count: z.number(), more: z.literal(true).optional() });
 
 /** The only methods that work while the profile is locked. */
 export const lockContract = {

@@ -23,6 +23,8 @@ export interface Loss {
   table: string;
   /** How many rows are known to be lost. It is 0 if some are, and their number is unknown. */
   count: number;
+  /** Besides those, an unknown number are lost. */
+  more?: true;
 }
 
 /** Stands for a table in the loss of the latest changes, whose log was torn. */
@@ -33,7 +35,7 @@ const reportSchema = z.object({
   id: z.number().optional(),
   owner: z.number().optional(),
   rank: z.number().optional(),
-  /** Missing if features must hear of it though the user has lost nothing. */
+  /** Missing if features must hear of it though the user has lost nothing, and 0 for an unknown number. */
   count: count.optional(),
   mended: z.boolean().optional(),
   /** A value whose seal held and whose schema did not. That is a fault of Clove's, which a later one may undo. */
@@ -51,9 +53,16 @@ export function reportOf(
 
 export function lossesIn(reports: Iterable<DamageReport>): Loss[] {
   const counts = new Map<string, number>();
-  for (const report of reports)
-    if (report.count !== undefined) counts.set(report.table, (counts.get(report.table) ?? 0) + report.count);
-  return Array.from(counts, ([table, rows]) => ({ table, count: rows }));
+  const uncounted = new Set<string>();
+  for (const { table, count: rows } of reports) {
+    if (rows !== undefined) counts.set(table, (counts.get(table) ?? 0) + rows);
+    if (rows === 0) uncounted.add(table);
+  }
+  return Array.from(counts, ([table, rows]) => ({
+    table,
+    count: rows,
+    ...(rows > 0 && uncounted.has(table) && { more: true }),
+  }));
 }
 
 /** Rows that one job sets aside or announces. */

@@ -31,8 +31,10 @@ export class SkippedRows {
     const named = this.named.get(table) ?? [];
     this.named.set(table, named);
     if (report.id !== undefined && named.length < MAX_REPORTS) return void named.push(report);
-    const before = this.unnamed.get(table)?.count;
-    this.unnamed.set(table, { table, count: report.count === undefined ? before : report.count + (before ?? 0) });
+    // An unknown number must not vanish in a sum.
+    const key = report.count === 0 ? `${table}?` : table;
+    const before = this.unnamed.get(key)?.count;
+    this.unnamed.set(key, { table, count: report.count === undefined ? before : report.count + (before ?? 0) });
   }
 
   /** `lastId` is that of the reports which the dump holds already. */

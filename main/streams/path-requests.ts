@@ -10,11 +10,8 @@ import {
 } from './extra-destinations';
 import { announce, announced, offerFrame, type PathOffer, type Want, wantFrame } from './path-frames';
 
-/** Between two wants, while an answer or a destination is awaited, and otherwise. */
-const WANT_GAP_MS = { waiting: 1000, settled: 4000 };
-
-/** Before a peer who has declined is asked again. */
-const DECLINED_MS = 10 * 60_000;
+/** Between two wants, while an answer or a destination is awaited, and otherwise. A peer who has declined may think again. */
+const WANT_GAP_MS = { waiting: 1000, settled: 4000, declined: 15_000 };
 
 /** A way to a peer with an extra destination at one end or both. */
 export interface Path {
@@ -49,7 +46,8 @@ export interface PathRequestsDeps {
 /** The puller's side of extra paths: it opens destinations, asks a peer for theirs, and pairs them. */
 export class PathRequests {
   private readonly requests = new Map<Address, Request>();
-  private readonly declinedAt = new Map<Address, number>();
+  /** Nothing is opened toward these until they answer otherwise. */
+  private readonly declined = new Set<Address>();
   private round = 0;
 
   constructor(private readonly deps: PathRequestsDeps) {
@@ -63,9 +61,13 @@ export class PathRequests {
   want(peer: Address, drop: string, shared: boolean): Path[] | undefined {
     const { link, extras, clock } = this.deps;
     const now = clock.now();
-    const hasDeclined = now - (this.declinedAt.get(peer) ?? -Infinity) < DECLINED_MS;
-    if (!extras.enabled || hasDeclined || !link.supports(peer, wantFrame)) return undefined;
+    if (!extras.enabled || !link.supports(peer, wantFrame)) return undefined;
     const request = this.requestFor({ side: 'pull', peer, drop: shared ? drop : undefined }, now);
+    if (this.declined.has(peer)) {
+      if (!request.answer || now - request.askedAt >= WANT_GAP_MS.declined)
+        this.askAgain(request, { drop, shared }, now);
+      return undefined;
+    }
     const { answer, announcedIn } = request;
     const ready = [...announcedIn.keys()].filter(({ session }) => session.ready).length;
     const isWaiting = !answer || answer.building || ready < announcedIn.size;
@@ -88,6 +90,13 @@ export class PathRequests {
 
   forget(peer: Address): void {
     this.requests.delete(peer);
+    this.declined.delete(peer);
+  }
+
+  private askAgain(request: Request, what: Pick<Want, 'drop' | 'shared'>, now: number): void {
+    if (now - request.askedAt < WANT_GAP_MS.waiting) return;
+    request.askedAt = now;
+    this.deps.link.signal(request.purpose.peer, wantFrame, { round: ++this.round, ...what, mine: [] });
   }
 
   private ask(request: Request, what: Pick<Want, 'drop' | 'shared'>, now: number): void {
@@ -120,13 +129,14 @@ export class PathRequests {
   }
 
   private heard(peer: Address, { round, mine, building, declined }: PathOffer): void {
-    const { link, clock } = this.deps;
+    const { link } = this.deps;
     const request = this.requests.get(peer);
     if (!request || round < (request.answer?.round ?? request.firstRound) || round > this.round) return;
     if (declined) {
-      this.declinedAt.set(peer, clock.now());
-      this.requests.delete(peer);
-      return;
+      this.declined.add(peer);
+      request.announcedIn.clear();
+    } else {
+      this.declined.delete(peer);
     }
     request.answer = { round, building, destinations: announced(mine, { owner: peer, other: link.address }) };
     request.paths = this.pair(request);

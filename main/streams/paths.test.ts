@@ -154,10 +154,13 @@ test('when both routers refuse, the puller learns that no path is coming', async
   expect(await bob.pull(alice, { seconds: 20 })).toBeUndefined();
 });
 
-test('when the server turns paths off, both sides close theirs', async () => {
+test('when the server turns paths off, both sides close theirs until it turns them on again', async () => {
   const { alice, bob } = world();
   await bob.pull(alice);
   alice.extras.setEnabled(false);
   expect(alice.open()).toEqual([]);
   expect([await bob.pull(alice, { seconds: 30 }), bob.open()]).toEqual([undefined, []]);
+  expect([await bob.pull(alice, { seconds: 60 }), bob.opened.length]).toEqual([undefined, 3]);
+  alice.extras.setEnabled(true);
+  expect(await bob.pull(alice, { seconds: 30 })).toHaveLength(15);
 });

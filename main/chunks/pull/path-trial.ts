@@ -42,6 +42,8 @@ export interface Reading {
   roundTripMs: number;
   /** Whether any extra path has a stream open. */
   hasPaths: boolean;
+  /** Whether any is there or on its way. */
+  isExpected: boolean;
   chatting: boolean;
   speedCap: number;
 }
@@ -103,8 +105,10 @@ export class PathTrial {
       }
       case 'waiting':
         if (hasPaths) return { name: 'trying', since: now, rateBefore: rate };
+        if (!reading.isExpected) return { ...state, since: now };
         return now - state.since > PATIENCE_MS ? { name: 'resting', until: now + REST_MS } : state;
       case 'trying':
+        if (!reading.isExpected) return { name: 'waiting', since: now };
         // A conversation holds a pull back, so the rate says nothing meanwhile.
         if (chatting || remainingBytes === 0) return { ...state, since: now };
         if (!hasPassed(state.since, JUDGED_AFTER)) return state;

@@ -153,6 +153,7 @@ export class SourcePaths {
       remainingBytes: this.remainingBytes,
       roundTripMs: this.main.roundTripMs,
       hasPaths: [...this.extra.values()].some(({ pool }) => pool.streams > 0),
+      isExpected: this.wantedSince !== undefined,
       chatting,
       speedCap: this.speedLimit.cap,
     });

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { KEPT_ORIGINAL_NOTICE } from '../../api';
 import { CloveError, phrase } from '../../base';
 import { passphraseOption, profilePassphrase } from '../../launch';
-import { LOG_LOSS } from '../../store';
+import { describeLosses } from '../../features/status';
 import type { Loss } from '../../store';
 import { canAsk, confirm } from '../confirm';
 import { print, remark } from '../context';
@@ -50,9 +50,8 @@ async function ask(losses: Loss[]): Promise<void> {
 
 function describe(losses: Loss[]): string[] {
   if (losses.length === 0) return ['Every record can be read.'];
-  return losses.map(({ table, count }) => {
-    if (table === LOG_LOSS) return "The database's log is torn, so the latest changes may be lost.";
-    if (count === 0) return `Records of "${table}" may be lost.`;
-    return `${count} ${count === 1 ? 'record' : 'records'} of "${table}" cannot be read.`;
-  });
+  return [
+    'These cannot be read. At its next start Clove rebuilds what it can of them:',
+    ...describeLosses(losses).map((what) => `  ${inEnglish(what)}`),
+  ];
 }

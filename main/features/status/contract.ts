@@ -19,12 +19,12 @@ const statusSchema = z.object({
   superseded: z.boolean(),
   /** Set while the profile cannot be written, as on a full disk. */
   storageProblem: z.string().nullable(),
-  /** What damage on disk has cost, until `profile.dismissDamage`. A count of 0 means that the number is unknown. */
+  /** What damage on disk has cost, until `profile.dismissDamage`. A count of 0 means that the number is unknown, and `more` that it is higher by an unknown number. */
   damage: z
     .object({
       message: z.string(),
       phrase: phraseSchema,
-      tables: z.array(z.object({ table: z.string(), count: z.number() })),
+      tables: z.array(z.object({ table: z.string(), count: z.number(), more: z.literal(true).optional() })),
     })
     .nullish(),
   downloads: z.string(),

@@ -1,1 +1,2 @@
 export { StatusReporter } from './status';
+export { describeLosses } from './damage';

@@ -58,7 +58,9 @@ async function repaired(dir: string, expected = NOTES) {
   const titles = new Set(left.map(({ title }) => title));
   expect(left).toEqual(expected.filter(({ title }) => titles.has(title)));
   expect(store.losses).toEqual(lost);
-  if (left.length < expected.length) expect(lost).not.toEqual([]);
+  const isUncounted = lost.some(({ count, more }) => count === 0 || more);
+  const counted = lost.find(({ table }) => table === 'notes')?.count ?? 0;
+  if (!isUncounted) expect(counted).toBeGreaterThanOrEqual(expected.length - left.length);
   expect(await store.read((reader) => reader.list(ratchets))).toHaveLength(original ? 0 : 1);
   expect((await store.write((tx) => tx.insert(notes, note('new')))).id).toBeGreaterThan(WRITTEN.length);
   await close();
@@ -111,6 +113,15 @@ it('names each row of a zeroed page, which a running store reports as a problem'
   const named = heard.filter(({ table }) => table === 'notes').map(({ id, owner }) => [WRITTEN[id! - 1].title, owner]);
   expect(named.sort()).toEqual(gone.map(({ title, shelf }) => [title, shelf]).sort());
 });
+
+it.each([0.4, 0.55, 0.85])(
+  'claims no exact loss that is too small, for a file cut to %d of its size',
+  async (share) => {
+    const dir = await profile();
+    truncateSync(databasePath(dir), Math.floor(share * statSync(databasePath(dir)).size));
+    expect((await repaired(dir)).gone).not.toEqual([]);
+  },
+);
 
 it('saves the front of a truncated file, and leaves one without its vital row alone', async () => {
   const dir = await profile();
