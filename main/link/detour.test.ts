@@ -3,9 +3,8 @@ import { addressOf, createKeys, destinationOf, sign } from '../sam/destination';
 import type { Machine } from '../testing/sim/machine';
 import type { Passing } from '../testing/sim/network';
 import { MINUTE, SECOND, World } from '../testing/sim/world';
-import { DETOUR_KIND } from './detour';
 import { Frames } from './frames';
-import { Route } from './route';
+import { DETOUR_KIND, Route } from './route';
 
 const ROUND_TRIP = 200;
 const SOON = 20 * SECOND;

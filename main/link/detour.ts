@@ -3,9 +3,6 @@ import type { Datagram, DetourSession } from '../sam';
 import type { LinkOptions } from './context';
 import type { Peer } from './peer';
 
-/** The capability of a peer who answers a call from a detour. */
-export const DETOUR_KIND = 'link.detour';
-
 /**
  * Most peers answer the main destination sooner than this. By then i2pd has also published our new tunnels, so of two
  * peers who restart together, the later one's detour cannot look up the other's old ones.

@@ -5,6 +5,9 @@ import type { LinkOptions } from './context';
 import type { Verdict } from './freshness';
 import type { Packet } from './wire';
 
+/** The capability of a peer who answers a call from a detour. */
+export const DETOUR_KIND = 'link.detour';
+
 /** An honest peer needs one check for each restart. */
 const CHECKS_PER_SECOND = 1;
 const CHECK_BURST = 4;
