@@ -38,11 +38,16 @@ const IN_FLIGHT_BYTES = 6 * 2 ** 20;
  * a drop there loses more than our router can skip, and is best avoided by staying well under the routers' top speed.
  */
 const IN_FLIGHT_ROUND_TRIP_MS = 300;
+/** On a very long path even that would hold a pull far under the routers' speed, so the bound always allows this rate. */
+const LEAST_BYTES_PER_SECOND = 11 * 2 ** 20;
 /** A stream with less than this in flight idles for part of even a short round trip. */
 const BYTES_PER_STREAM = 192 * 1024;
 
 const inFlightBytes = (roundTripMs: number): number =>
-  IN_FLIGHT_BYTES * Math.sqrt(Math.max(1, roundTripMs / IN_FLIGHT_ROUND_TRIP_MS));
+  Math.max(
+    IN_FLIGHT_BYTES * Math.sqrt(Math.max(1, roundTripMs / IN_FLIGHT_ROUND_TRIP_MS)),
+    (LEAST_BYTES_PER_SECOND * roundTripMs) / 1000,
+  );
 
 /** More streams than this would only share the same bytes in flight. */
 export function streamLimit(roundTripMs: number): number {

@@ -31,6 +31,9 @@ const GAP_MS = 8000;
 /** The user's own cap is what holds a pull back once it runs at this share of it. */
 const NEAR_CAP = 0.7;
 
+/** A main path that is past this rate, and gains this much in a round trip, may yet prove wide. */
+const CLIMB = { bytesPerSecond: NARROW_BYTES_PER_SECOND / 2, factor: 1.25, leastMs: 1000 };
+
 const RATE_MEMORY_MS = 4000;
 
 export interface Reading {
@@ -62,6 +65,13 @@ export class PathTrial {
   private meter = new RateMeter(0, RATE_MEMORY_MS);
   private total = 0;
   private workAt = -Infinity;
+  private lastMain = { at: -Infinity, rate: 0, isClimbing: false };
+
+  /** While it is, other paths would only take its streams away. */
+  get isMainClimbing(): boolean {
+    return this.lastMain.isClimbing;
+  }
+
   get wantsPaths(): boolean {
     return ['waiting', 'trying', 'kept'].includes(this.state.name);
   }
@@ -70,6 +80,11 @@ export class PathTrial {
     const arrived = reading.total - this.total;
     this.total = reading.total;
     this.meter.add(now, arrived);
+    const { mainRate, roundTripMs } = reading;
+    if (now - this.lastMain.at >= Math.max(CLIMB.leastMs, roundTripMs)) {
+      const isClimbing = mainRate > Math.max(CLIMB.bytesPerSecond, CLIMB.factor * this.lastMain.rate);
+      this.lastMain = { at: now, rate: mainRate, isClimbing };
+    }
     if (reading.remainingBytes > 0) this.workAt = now;
     const hasWork = now - this.workAt < (this.wantsPaths ? GAP_MS : 1);
     this.state = hasWork || this.state.name === 'resting' ? this.next(now, reading, arrived) : { name: 'idle' };

@@ -14,7 +14,7 @@ const BUILD_MS = 12_000;
 /** A source with four destinations a side, in virtual time. Each path is a queue that drains at `rateOf` KiB/s. */
 function world(
   rateOf: (ends: { puller: string; server: string }) => number,
-  { shared = false, limit = Infinity, hasPaths = true } = {},
+  { shared = false, limit = Infinity, hasPaths = true, buildMs = BUILD_MS } = {},
 ) {
   const time = new VirtualTime(() => false);
   const clock = { now: () => time.now, after: (ms: number, run: () => void) => time.after(ms, run) };
@@ -32,7 +32,7 @@ function world(
     wantedFor: new Set(),
   };
   const ends = { puller: ['p1', 'p2', 'p3'], server: ['s1', 's2', 's3'] };
-  const built = (name: string) => clock.now() - (born.get(name) ?? born.set(name, clock.now()).get(name)!) >= BUILD_MS;
+  const built = (name: string) => clock.now() - (born.get(name) ?? born.set(name, clock.now()).get(name)!) >= buildMs;
   const source = {
     id: 'peer',
     reachable: () => true,
@@ -125,6 +125,16 @@ test('paths are called off when the main one turns out to be wide after a slow s
   rate = 4000;
   await time.run(25_000);
   expect(isWanting()).toBe(false);
+});
+
+test('no other path is dialled while the main one is still speeding up', async () => {
+  let rate = 150;
+  const { time, pull, owed, seen } = world(() => rate, { buildMs: 10000 });
+  pull(1024);
+  await time.run(4000);
+  for (; rate < 20_000; rate *= 1.5) await time.run(1000);
+  await time.run(10_000);
+  expect([seen.wantedAt > 0, [...owed.keys()]]).toEqual([true, ['main main']]);
 });
 
 test('a narrow path is not given the order that a wide one would take', async () => {

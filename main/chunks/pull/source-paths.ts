@@ -168,6 +168,7 @@ export class SourcePaths {
     const paths = new Map(
       (offered ?? [])
         .filter((path) => !this.review.isDropped(idOf(path), now))
+        .filter((path) => this.extra.has(idOf(path)) || !this.trial.isMainClimbing)
         .slice(0, cap - 1)
         .map((path) => [idOf(path), path]),
     );

@@ -29,6 +29,8 @@ const COLD_TRIES = 3;
 const MAX_OPENING = 48;
 /** A stream is worth opening for this many chunks. */
 const CHUNKS_PER_STREAM = 2;
+/** As a large pull begins on a long path, a stream gets requests before it has answered, which saves a round trip. */
+const ASK_EARLY = { roundTripMs: 1200, chunksLeft: 1024, untilBytes: 2 ** 20 };
 const PROBE_MS = 250;
 const RATE_MEMORY_MS = 1000;
 /** Until one is measured. */
@@ -275,11 +277,16 @@ export class StreamPool {
   /** Deals requests a round at a time, so that a few chunks spread over the streams rather than queue on one. */
   private fill(slots = [...this.slots]): void {
     const now = this.clock.now();
-    const cold = slots.some((slot) => !slot.ready) && this.working(now) === 0;
-    let hungry = slots.filter((slot) => !slot.retiring && (slot.ready || cold) && !this.isStuck(slot, now));
+    const asksEarly = slots.some((slot) => !slot.ready) && (this.working(now) === 0 || this.isLongStart(now));
+    let hungry = slots.filter((slot) => !slot.retiring && (slot.ready || asksEarly) && !this.isStuck(slot, now));
     hungry.sort((a, b) => a.pending - b.pending);
     let room = this.room(now);
     while (hungry.length > 0) hungry = hungry.filter((slot) => room > 0 && this.feed(slot) && --room > 0);
+  }
+
+  private isLongStart(now: number): boolean {
+    const { roundTripMs, chunksLeft, untilBytes } = ASK_EARLY;
+    return this.roundTripMs > roundTripMs && this.received < untilBytes && this.count('unclaimed', now) > chunksLeft;
   }
 
   /** How many more chunks may be on order. */
