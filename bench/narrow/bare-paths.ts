@@ -9,6 +9,10 @@ import { HOPS, type Rig } from '../rig/network';
 const BLOCK = randomBytes(64 * KIB);
 const TUNNELS = 2;
 const LOOK_UP_TRIES = 30;
+/** i2pd 2.56 can crash if a session closes together with its streams. */
+const NOTICE_MS = 3000;
+/** For what is still queued on the links, which would delay the next case. */
+const DRAIN_MS = 10_000;
 
 /** How long streams are left to speed up, and then how long they are measured. */
 export interface Span {
@@ -53,9 +57,12 @@ export class BarePaths {
     return this.flows.map(({ received }) => received / KIB / (measureMs / 1000));
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    if (this.sessions.length === 0) return;
     for (const socket of this.sockets) if (!socket.destroyed) socket.resetAndDestroy();
+    await delay(NOTICE_MS);
     for (const session of this.sessions.splice(0)) session.close();
+    await delay(DRAIN_MS);
   }
 
   /** A stream's first byte says whose it is. */

@@ -20,7 +20,6 @@ const SLOW_DELAY_MS = 200;
 
 const SINGLE_STREAMS = 6;
 const SMALL_PAIRS = 3;
-const DRAIN_MS = 10_000;
 const IDLE_MESSAGES = 30;
 const SPAN: Span = { settleMs: 20_000, measureMs: 40_000 };
 /** A conversation runs from the start of a transfer, stops for long enough that the transfer regains its speed, and goes on. */
@@ -110,8 +109,7 @@ export const CASES: Record<string, (rig: Rig) => Promise<Results>> = {
       withBare(rig, SINGLE_STREAMS, false, async (bare) => {
         await rig.net.setDelay(SLOW_DELAY_MS);
         const slowSingle = await bare.widenAndMeasure(SLOW_SPAN);
-        bare.close();
-        await delay(DRAIN_MS);
+        await bare.close();
         await deliver(pair, ['Here it comes.']);
         return { slowSingle, slow: [await rateFor(pair, 64 * MIB)] };
       }),

@@ -11,6 +11,8 @@ import { mean, percentile } from '../rig/stats';
 import { CASES, type Results, resultsSchema } from './cases';
 
 const ROUNDS = 5;
+/** Three busy networks fill two cores. */
+const SIDE_BY_SIDE = 3;
 const ROUND = fileURLToPath(new URL('round.ts', import.meta.url));
 
 type Name = keyof Results;
@@ -43,7 +45,7 @@ function figuresOf(rounds: Results[]): Figure[] {
   ];
 }
 
-/** Its arguments are the cases to run, by default all, and a number of rounds. They run side by side, each on its own network. */
+/** Its arguments are the cases to run, by default all, and a number of rounds. Each runs on a network of its own. */
 export const narrowBenchmark: Benchmark = async (args) => {
   const isCount = (arg: string): boolean => /^[1-9]$/.test(arg);
   const named = args.filter((arg) => !isCount(arg));
@@ -63,9 +65,15 @@ export const narrowBenchmark: Benchmark = async (args) => {
     return resultsSchema.parse(JSON.parse(readFileSync(file, 'utf8')));
   };
   try {
-    const rounds = Array.from({ length: Number(args.find(isCount) ?? ROUNDS) }, (_, index) => round(index));
-    await Promise.allSettled(rounds);
-    return figuresOf(await Promise.all(rounds));
+    const count = Number(args.find(isCount) ?? ROUNDS);
+    const results: Results[] = [];
+    while (results.length < count) {
+      const length = Math.min(SIDE_BY_SIDE, count - results.length);
+      const rounds = Array.from({ length }, (_, index) => round(results.length + index));
+      await Promise.allSettled(rounds);
+      results.push(...(await Promise.all(rounds)));
+    }
+    return figuresOf(results);
   } finally {
     folder.remove();
   }
