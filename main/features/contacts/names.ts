@@ -28,12 +28,13 @@ export function distinctNames(records: readonly ContactRecord[]): Map<Address, s
     alike.push(record);
   }
   const names = new Map<Address, string>();
+  const oneself = likeness('You');
   for (const [key, alike] of holders) {
     alike.sort((a, b) => claimOf(a) - claimOf(b) || (a.nameTurn ?? 0) - (b.nameTurn ?? 0) || a.addedAt - b.addedAt);
     for (const record of alike) {
       const [name, claim] = [bareName(record), claimOf(record)];
       const first = record === alike[0] && (claim === 1 || alike.length === 1);
-      const keeps = claim === 0 || (first && key !== likeness('You') && !LOOKS_MARKED.test(name));
+      const keeps = claim === 0 || (first && key !== oneself && !LOOKS_MARKED.test(name));
       names.set(record.address, keeps ? name : withAddress(name, record.address));
     }
   }
