@@ -79,6 +79,11 @@ describe('a row that cannot be read', () => {
     await bob.stop();
     expect(await flipBit(bob.dir, 'transfer_settings')).toBe(true);
     await bob.start();
-    expect(await bob.call('transfers.settings', {})).toEqual({ speedCap: null, keepAwake: true, autoAccept: [] });
+    expect(await bob.call('transfers.settings', {})).toEqual({
+      speedCap: null,
+      keepAwake: true,
+      extraPaths: true,
+      autoAccept: [],
+    });
   });
 });

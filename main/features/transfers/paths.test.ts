@@ -65,9 +65,14 @@ test('two members fetch a group’s drop from the same extra destinations of its
   await gather(alice, [bob, carol]);
   await alice.call('transfers.configure', NARROW);
   const { id, root } = await drop(alice, [bob, carol], FILM);
-  for (const member of [bob, carol]) await member.call('transfers.accept', { id });
-  for (const member of [bob, carol]) await reaches(member, id, ({ paths }) => paths >= 16);
-  expect(bridge.router.sessions.size).toBeLessThanOrEqual(12);
+  const before = created(bridge).length;
+  // In turn, or one member's three destinations may go to serving the other.
+  for (const member of [bob, carol]) {
+    await member.call('transfers.accept', { id });
+    await reaches(member, id, ({ paths }) => paths >= 16);
+  }
+  const extra = created(bridge).slice(before);
+  expect(extra.filter((command) => !command.includes('dontPublishLeaseSet'))).toHaveLength(3);
   await alice.call('transfers.configure', { speedCap: null });
   for (const member of [bob, carol]) {
     await member.call('transfers.wait', { id });

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { emojiSchema } from '../../../main/features/chat/contract';
+import { chatContract } from '../../../main/features/chat/contract';
 import { CATALOGUE, findEmoji } from './catalogue';
 
 test('the engine takes every emoji of the picker as a reaction', () => {
   const forms = CATALOGUE.flatMap((emoji) => emoji.forms);
   expect(forms.length).toBeGreaterThan(3000);
-  expect(forms.filter((form) => !emojiSchema.safeParse(form).success)).toEqual([]);
+  expect(forms.filter((form) => !chatContract['chat.react'].params.shape.emoji.safeParse(form).success)).toEqual([]);
 });
 
 test.each([
