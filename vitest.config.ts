@@ -4,10 +4,11 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 const SOURCES = '{locales,main,preload,renderer,scripts,bench}/**';
 const ROUTER_TESTS = `${SOURCES}/*.i2p.test.ts`;
 
-/** Vitest starts the largest files first. The simulation's is small, and would end the run alone on one core. */
+/** Vitest starts the largest files first. The simulations' are small, and would end the run alone on one core. */
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const rank = ({ moduleId }: TestSpecification): number => (moduleId.endsWith('simulation.test.ts') ? 0 : 1);
+    const rank = ({ moduleId }: TestSpecification): number =>
+      /\/(simulation|users)\.test\.ts$/.test(moduleId) ? 0 : 1;
     return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
   }
 }
