@@ -91,7 +91,8 @@ export class GroupHistory {
     else await this.parts.projection.show(tx, chat, row);
     if (!isVoid) await this.parts.projection.cross(tx, group, row);
     if (isCreators) await this.parts.voiding.after(tx, chat, event, isVoid);
-    if (before !== this.parts.records.within(tx, group)?.value) await this.parts.membership.settle(tx, group);
+    if (before && before !== this.parts.records.within(tx, group)?.value)
+      await this.parts.membership.settleReceived(tx, before);
   }
 
   /** Past a member's limit their events keep their places, and their bodies stay with the others. */

@@ -94,6 +94,18 @@ describe('after a restore', () => {
     expect(viewOf(b).state).toBe('removed');
   });
 
+  it('from before a removal that the member has not heard of, the creator tells them again', async () => {
+    const { world, creator, b, ask, isolate } = await gathered();
+    const restore = backUp(world, creator);
+    isolate(b);
+    await ask(creator, 'groups.remove', { member: b.address });
+    await restore();
+    await world.time.run(5 * MINUTE);
+    isolate();
+    await world.time.run(20 * MINUTE);
+    expect(viewOf(b).state).toBe('removed');
+  });
+
   it('the creator no longer waits for one who has joined since', async () => {
     const { world, creator, guest, ask } = await withInvitation();
     const restore = backUp(world, creator);

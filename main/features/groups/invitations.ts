@@ -49,6 +49,8 @@ export class Invitations {
   constructor(private readonly parts: InvitationsParts) {
     const { link, contacts, records, membership } = parts;
     membership.handleLeaver((tx, group, leaver) => this.dismiss(tx, group, leaver));
+    // The word to the member may have been lost with the outbox.
+    membership.handleForgottenRemoval((tx, group, term) => this.tellRemoved(tx, group, term));
     link.handle(inviteFrame, { receive: (tx, { peer, body }) => this.invited(tx, peer, body) });
     link.handle(answerFrame, {
       receive: (tx, { peer, body: { group, card } }) =>
@@ -101,9 +103,7 @@ export class Invitations {
     // A creator who was restored from a backup may have let someone in twice.
     const isTheirs = (term: Term): boolean => term.address === address && !term.removed;
     for (let term; (term = records.within(tx, id)?.value.terms.slice(1).find(isTheirs));) {
-      // The link may end with the membership or with the contact, and its outbox with it.
-      await this.parts.link.peers.part(tx, address);
-      await this.tellEnd(tx, id, address, term.card.nonce);
+      await this.tellRemoved(tx, id, term);
       await this.parts.history.changeRoster(tx, id, { change: 'remove', term: fromHex(term.id) });
     }
   }
@@ -221,6 +221,12 @@ export class Invitations {
     const invitation = invited.find((each) => each.address === address);
     if (invitation) await records.patch(tx, id, { invited: invited.filter((each) => each !== invitation) });
     return invitation;
+  }
+
+  private async tellRemoved(tx: Tx, group: string, { address, card }: Term): Promise<void> {
+    // The link may end with the membership or with the contact, and its outbox with it.
+    await this.parts.link.peers.part(tx, address);
+    await this.tellEnd(tx, group, address, card.nonce);
   }
 
   private async tellEnd(tx: Tx, group: string, address: Address, nonce: Uint8Array): Promise<void> {

@@ -9,7 +9,7 @@ import { showsEditsAlone } from './frames';
 import { eventIn } from './log';
 import type { EventLog } from './log';
 import type { StandIns } from './stand-ins';
-import type { Entry, GroupRecord } from './tables';
+import type { Entry, GroupRecord, Term } from './tables';
 import { currentTerm, fellows, isCurrent, ownTerm } from './terms';
 import type { Wordings } from './wordings';
 
@@ -24,10 +24,12 @@ export interface MembershipParts {
 }
 
 type LeaverHandler = (tx: Tx, group: string, leaver: Address) => Promise<void>;
+type RemovalHandler = (tx: Tx, group: string, term: Term) => Promise<void>;
 
 /** Keeps our own standing, the feeds and the link's roles in step with each roster. */
 export class Membership {
   private readonly leaverHandlers: LeaverHandler[] = [];
+  private readonly removalHandlers: RemovalHandler[] = [];
 
   constructor(private readonly parts: MembershipParts) {
     parts.link.declare(showsEditsAlone);
@@ -40,6 +42,22 @@ export class Membership {
   /** Hears that a member has left a group of our making, and has yet to be removed from it. */
   handleLeaver(handler: LeaverHandler): void {
     this.leaverHandlers.push(handler);
+  }
+
+  /** Hears of a removal of our own that has come back from another member, as after a restore. */
+  handleForgottenRemoval(handler: RemovalHandler): void {
+    this.removalHandlers.push(handler);
+  }
+
+  /** As `settle`, for a change that another member's copy of an event has made. */
+  async settleReceived(tx: Tx, before: GroupRecord): Promise<void> {
+    const { id, creator, terms } = before;
+    const now = creator === this.parts.link.address ? this.parts.records.within(tx, id)?.value.terms : undefined;
+    for (const term of now ?? []) {
+      if (!term.removed || terms.find((old) => old.id === term.id)?.removed !== false) continue;
+      for (const handler of this.removalHandlers) await handler(tx, id, term);
+    }
+    await this.settle(tx, id);
   }
 
   /** Call it in each job that changes a group's record. */

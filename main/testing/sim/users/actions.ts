@@ -220,6 +220,8 @@ export const SKIPPED: Partial<Record<Method, string>> = {
   'backup.inspect': NEEDS_HOST,
   'backup.restore': NEEDS_HOST,
   'keys.import': NEEDS_HOST,
+  'repair.state': NEEDS_HOST,
+  'repair.run': NEEDS_HOST,
   'profile.isBlank': NEEDS_HOST,
   'profile.unfinished': NEEDS_HOST,
   'profile.takeOver': 'A restore here ends the old copy, so none is left to take over again.',
