@@ -43,8 +43,6 @@ export function isPhraseId(text: string): text is PhraseId {
 export function inEnglish({ id, params = {} }: Phrase): string {
   const sentence = sentences.get(id);
   if (sentence === undefined) return inEnglish({ id: 'common.unknownPhrase', params: { id } });
-  // The first formatter that is made loads locale data, which a start can do without.
-  if (!/[{}]|''/.test(sentence)) return sentence;
   const format = compiled.get(id) ?? new IntlMessageFormat(sentence, 'en', undefined, { ignoreTag: true });
   compiled.set(id, format);
   return String(format.format(Object.fromEntries(Object.entries(params).map(([name, param]) => [name, fill(param)]))));

@@ -1,4 +1,4 @@
-import confusables from 'unhomoglyph/data.json' with { type: 'json' };
+import unhomoglyph from 'unhomoglyph';
 import { fold } from './fold';
 import { oneLine, shortAddress } from './text';
 
@@ -14,11 +14,6 @@ export function closest<T extends { name: string }>(candidates: readonly T[], ty
   }
   return [];
 }
-
-const LOOKS_LIKE: Partial<Record<string, string>> = confusables;
-
-/** The package's own function joins its 6,000 letters into one pattern, which slows every start. */
-const unhomoglyph = (text: string): string => Array.from(text, (letter) => LOOKS_LIKE[letter] ?? letter).join('');
 
 /** The same for names that a reader could take for each other, as with a Cyrillic letter among Latin ones. */
 export function likeness(name: string): string {
