@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Contract } from '../base/contract';
+import { lossSchema } from '../features/status/contract';
 import { addressSchema } from '../sam/contract';
 import { LONG_TASKS } from '../store/contract';
 
@@ -18,8 +19,6 @@ const nothing = z.strictObject({});
 const passphrase = z.string().max(MAX_PASSPHRASE_LENGTH);
 const path = z.string().max(4096);
 const backupSummary = z.object({ address: addressSchema, name: z.string(), madeAt: z.number() });
-
-const lossSchema = z.object({ table: z.string(), count: z.number(), more: z.literal(true).optional() });
 
 /** The only methods that work while the profile is locked. */
 export const lockContract = {

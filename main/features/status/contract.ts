@@ -6,6 +6,9 @@ import { connectionSchema } from '../connection/contract';
 import { nameSchema } from '../contacts/contract';
 import { settingsFields, settingsSchema } from '../profile/contract';
 
+/** A count of 0 means that the number is unknown, and `more` that it is higher by an unknown number. */
+export const lossSchema = z.object({ table: z.string(), count: z.number(), more: z.literal(true).optional() });
+
 const statusSchema = z.object({
   address: addressSchema,
   /** Empty until the user has picked one. */
@@ -19,12 +22,12 @@ const statusSchema = z.object({
   superseded: z.boolean(),
   /** Set while the profile cannot be written, as on a full disk. */
   storageProblem: z.string().nullable(),
-  /** What damage on disk has cost, until `profile.dismissDamage`. A count of 0 means that the number is unknown, and `more` that it is higher by an unknown number. */
+  /** What damage on disk has cost, until `profile.dismissDamage`. */
   damage: z
     .object({
       message: z.string(),
       phrase: phraseSchema,
-      tables: z.array(z.object({ table: z.string(), count: z.number(), more: z.literal(true).optional() })),
+      tables: z.array(lossSchema),
     })
     .nullish(),
   downloads: z.string(),
