@@ -92,7 +92,7 @@ describe.each(Object.entries(restarts))('after %s', (_, restart) => {
   });
 
   it('with a tenth of all datagrams lost and the rest reordered, messages still pass in seconds', async () => {
-    for (let seed = 1; seed <= 2; seed++) {
+    for (let seed = 1; seed <= 10; seed++) {
       const { world, time, network, a, b } = await pair(seed);
       Object.assign(network.weather, { loss: 0.1, jitter: 2 });
       await restart(world, a);
