@@ -61,6 +61,7 @@ async function addTables(db: Sqlite, backend: SqliteBackend, tables: readonly Ta
 }
 
 async function conclude({ db, sealer, schema }: BuildParts, backend: SqliteBackend, tx: Transaction): Promise<void> {
+  await tx.finish();
   await writeKeyRecords(db, sealer.keys[0], schema.version);
   await db.exec(`PRAGMA user_version = ${schema.version}`);
   await backend.commit(tx.scrubs);

@@ -41,7 +41,7 @@ export class Mirror<T> {
   async save(tx: Tx, value: T): Promise<Row<T>> {
     const key = this.table.key(value);
     const old = this.latest.get(key);
-    const row = await (old ? tx.update(this.table, old.id, value) : tx.insert(this.table, value));
+    const row = await (old ? tx.updateLater(this.table, old.id, value) : tx.insert(this.table, value));
     this.stage(tx, key, row);
     return row;
   }

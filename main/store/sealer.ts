@@ -14,6 +14,8 @@ interface Derived extends ProfileKey {
   mark: Buffer;
   sealKey: Buffer;
   lookupKey: Buffer;
+  /** The run that was last sealed or opened, since rows mostly come in order. */
+  latest?: { secret: Buffer; key: Buffer };
 }
 
 const GENERATION_BYTES = 4;
@@ -83,12 +85,15 @@ function derive({ generation, key }: ProfileKey): Derived {
   return { generation, key, mark, sealKey, lookupKey };
 }
 
-function wipe({ key, sealKey, lookupKey }: Derived): void {
-  for (const each of [key, sealKey, lookupKey]) each.fill(0);
+function wipe({ key, sealKey, lookupKey, latest }: Derived): void {
+  for (const each of [key, sealKey, lookupKey, latest?.key]) each?.fill(0);
 }
 
-function rowKey({ sealKey }: Derived, secret: Uint8Array | undefined): Buffer {
-  return secret ? createHmac('sha256', sealKey).update(secret).digest() : sealKey;
+function rowKey(keys: Derived, secret: Uint8Array | undefined): Buffer {
+  if (!secret) return keys.sealKey;
+  if (!keys.latest?.secret.equals(secret))
+    keys.latest = { secret: Buffer.from(secret), key: createHmac('sha256', keys.sealKey).update(secret).digest() };
+  return keys.latest.key;
 }
 
 function lookupUnder({ lookupKey }: Derived, table: string, key: string): Buffer {

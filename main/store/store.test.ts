@@ -27,6 +27,23 @@ describe('the store', () => {
     for (const name of ['.', ...(await readdir(dir))]) expect((await stat(join(dir, name))).mode & 0o077, name).toBe(0);
   });
 
+  it('shows a job the last value that it gave a mirrored row, and keeps that one', async () => {
+    const dir = await scratchFolder();
+    const { store, close } = await open(dir);
+    const mirror = new Mirror(notes);
+    const seen = await store.write(async (tx) => {
+      for (const text of ['first', 'second', 'third']) await mirror.save(tx, note('kept', text));
+      const found = await tx.find(notes, 'kept');
+      for (const text of ['first', 'second']) await mirror.save(tx, note('gone', text));
+      await mirror.delete(tx, 'gone');
+      await mirror.save(tx, note('kept', 'last'));
+      return found?.value.text;
+    });
+    await close();
+    expect(seen).toBe('third');
+    expect(await (await open(dir)).all()).toEqual([note('kept', 'last')]);
+  });
+
   it('undoes a failed job alone, in memory too, and commits the others of its batch', async () => {
     const { store, titles } = await open(await scratchFolder());
     const mirror = new Mirror(notes);

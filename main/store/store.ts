@@ -147,6 +147,7 @@ export class Store {
     const tx = new Transaction({ backend, watcher: this.damage, lastIds, beforeFirstWrite });
     try {
       const resolve = await job.run(tx);
+      await tx.finish();
       if (tx.wrote) await backend.step('release');
       return { tx, resolve };
     } catch (error) {

@@ -68,6 +68,8 @@ export interface Reader {
 export interface Tx extends Reader {
   insert<T>(table: Table<T>, value: T): Promise<Row<T>>;
   update<T>(table: Table<T>, id: number, value: T): Promise<Row<T>>;
+  /** An update of a row that a job may change many times. Only its last value is sealed and written. */
+  updateLater<T>(table: Table<T>, id: number, value: T): Promise<Row<T>>;
   /** Puts a row in the place of one that damage has cost, since other rows refer to it by its id. */
   reinstate<T>(table: Table<T>, id: number, value: T): Promise<Row<T>>;
   /** Updates the row that has this value's key, or inserts one. */

@@ -21,27 +21,29 @@ export interface TransactionContext {
 export class Transaction implements Tx {
   readonly committed: (() => void)[] = [];
   private readonly undoes: (() => void)[] = [];
+  private readonly unwritten = new Map<Table<unknown>, Map<number, unknown>>();
   wrote = false;
   scrubs = false;
 
   constructor(private readonly context: TransactionContext) {}
 
   async get<T>(table: Table<T>, id: number): Promise<Row<T> | undefined> {
-    const row = await this.context.backend.get(table, id);
+    const row = await (await this.current(table)).get(table, id);
     return row && this.open(table, row, isFiledRight);
   }
 
   async find<T>(table: Table<T>, key: string): Promise<Row<T> | undefined> {
-    const found = await this.context.backend.find(table, key);
+    const found = await (await this.current(table)).find(table, key);
     const row = found && this.open(table, found, (...args) => isInPlace(...args) && table.key?.(args[2]) === key);
     return row && table.key?.(row.value) === key ? row : undefined;
   }
 
   async list<T>(table: Table<T>, range: Range = {}): Promise<Row<T>[]> {
     const { owner, limit } = range;
+    const backend = await this.current(table);
     // Callers take a short page for the end, so rows that are skipped must be made up for.
     for (let extra = 0; ;) {
-      const found = await this.context.backend.list(table, extra ? { ...range, limit: (limit ?? 0) + extra } : range);
+      const found = await backend.list(table, extra ? { ...range, limit: (limit ?? 0) + extra } : range);
       const rows = found.flatMap((each) => {
         // Hashing every key would slow the start, which lists whole tables.
         const row = this.open(table, each, owner === undefined ? isInPlace : isFiledRight);
@@ -52,8 +54,8 @@ export class Transaction implements Tx {
     }
   }
 
-  owners(table: Table<unknown>): Promise<number[]> {
-    return this.context.backend.owners(table);
+  async owners(table: Table<unknown>): Promise<number[]> {
+    return (await this.current(table)).owners(table);
   }
 
   keepCopy<T>(table: Table<T>, copyOf: (id: number) => T | undefined): void {
@@ -71,8 +73,19 @@ export class Transaction implements Tx {
   }
 
   async update<T>(table: Table<T>, id: number, value: T): Promise<Row<T>> {
-    await (await this.writable()).update(table, newRow(table, id, value));
+    await (await this.writable(table)).update(table, newRow(table, id, value));
     return { id, value };
+  }
+
+  async updateLater<T>(table: Table<T>, id: number, value: T): Promise<Row<T>> {
+    await this.begin();
+    this.unwritten.set(table, (this.unwritten.get(table) ?? new Map<number, unknown>()).set(id, value));
+    return { id, value };
+  }
+
+  /** Writes what was put off. Call it once the job has returned. */
+  async finish(): Promise<void> {
+    for (const table of this.unwritten.keys()) await this.current(table);
   }
 
   async put<T>(table: Table<T>, value: T): Promise<Row<T>> {
@@ -82,11 +95,11 @@ export class Transaction implements Tx {
   }
 
   async delete(table: Table<unknown>, id: number): Promise<void> {
-    await (await this.writable()).delete(table, id);
+    await (await this.writable(table)).delete(table, id);
   }
 
   async deleteOwned(table: Table<unknown>, owner: number, before: number = Number.MAX_SAFE_INTEGER): Promise<void> {
-    await (await this.writable()).deleteOwned(table, owner, before);
+    await (await this.writable(table)).deleteOwned(table, owner, before);
   }
 
   scrub(): void {
@@ -116,7 +129,7 @@ export class Transaction implements Tx {
   }
 
   private async add<T>(table: Table<T>, id: number, value: T): Promise<Row<T>> {
-    const backend = await this.writable();
+    const backend = await this.writable(table);
     this.context.lastIds.set(table.name, Math.max(id, await this.lastId(table)));
     const row = newRow(table, id, value);
     if (await backend.insert(table, row)) return { id, value };
@@ -134,9 +147,22 @@ export class Transaction implements Tx {
     return true;
   }
 
-  private async writable(): Promise<Backend> {
+  /** The backend, once it has every change to that table. */
+  private async current(table: Table<unknown>): Promise<Backend> {
+    const { backend } = this.context;
+    const rows = this.unwritten.get(table);
+    this.unwritten.delete(table);
+    for (const [id, value] of rows ?? []) await backend.update(table, newRow(table, id, value));
+    return backend;
+  }
+
+  private async writable(table: Table<unknown>): Promise<Backend> {
+    await this.begin();
+    return this.current(table);
+  }
+
+  private async begin(): Promise<void> {
     if (!this.wrote) await this.context.beforeFirstWrite?.();
     this.wrote = true;
-    return this.context.backend;
   }
 }

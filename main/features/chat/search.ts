@@ -8,7 +8,7 @@ import type { SearchBlock, StoredMessage } from './tables';
 import { messageView } from './views';
 
 /** What one job opens. Either takes a few milliseconds, so other jobs never wait long. */
-const BLOCKS_PER_JOB = 16;
+const BLOCKS_PER_JOB = 48;
 const MESSAGES_PER_JOB = 64;
 
 export interface Query {
