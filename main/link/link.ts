@@ -1,33 +1,29 @@
 import { Emitter, encode, sameBytes } from '../base';
 import type { Chore, Source, Unsubscribe } from '../base';
-import { addressOf, addressSchema } from '../sam';
-import type { Address, Datagram, Destination } from '../sam';
+import { addressSchema } from '../sam';
+import type { Address, Destination } from '../sam';
 import { DoubledMirror, Mirror } from '../store';
 import type { Reader, Tx } from '../store';
+import { ActivePeers } from './active-peers';
 import type { Channel, EventHandler, Frame, Presence, Role } from './channel';
-import { isActive, partiesOf } from './context';
+import { partiesOf } from './context';
 import type { LinkContext, LinkOptions } from './context';
 import { compare, hadFrame, rankOf, stampOf, takeOver } from './copies';
 import { mendLinks, tellOfRebuilt } from './damage';
-import { Detour } from './detour';
-import { Dialer } from './dialer';
 import { Frames, helloFrame, lostFrame, takenFrame } from './frames';
 import type { KindsListener, LossListener, PeerListener, Recovery } from './frames';
 import { blank, blankAll, enqueue, hasLeft, hasRoom, isWaiting, rewrite, taken, tellKinds } from './outbox';
-import { Pacer } from './pacer';
 import { Parcels } from './parcels';
 import { Parting } from './parting';
-import { Peer } from './peer';
 import { safetyNumber } from './ratchet';
 import { Renewal } from './renewal';
 import { KnownPeers } from './known-peers';
-import { DETOUR_KIND, DIRECT, OURS } from './route';
-import { SessionOwners } from './session-owners';
+import { DETOUR_KIND } from './route';
 import { Strangers } from './strangers';
 import type { Knock } from './strangers';
 import { keysTable, peersSpare, peersTable, positionsTable } from './tables';
-import { classify, MAX_SIGNAL_BYTES } from './wire';
-import type { Copy, SealedPacket } from './wire';
+import { MAX_SIGNAL_BYTES } from './wire';
+import type { Copy } from './wire';
 
 /** A reliable, ordered, encrypted channel to each peer, over datagrams. Load it, register the frames, then start it. */
 export class Link implements Channel {
@@ -37,21 +33,17 @@ export class Link implements Channel {
   /** Emits when a peer's outbox grows or shrinks. */
   readonly outboxChanged = new Emitter<Address>();
   readonly knocks: Source<Knock>;
-  readonly presenceChanged = new Emitter<Address>();
+  readonly presenceChanged: Source<Address>;
   /** Emits when a peer's identity key has changed, and when the new one is approved. */
   readonly identityChanged = new Emitter<Address>();
   /** A copy of this profile with this higher stamp is in use. */
-  readonly superseded = new Emitter<number>();
+  readonly superseded: Source<number>;
   /** A peer has been restored, perhaps on another machine. */
   readonly moved = new Emitter<Address>();
-  readonly roundTrips = new Emitter<{ peer: Address; ms: number }>();
+  readonly roundTrips: Source<{ peer: Address; ms: number }>;
 
   private readonly context: LinkContext;
-  private readonly active = new Map<string, Peer>();
-  private readonly pacer: Pacer;
-  private readonly dialer: Dialer;
-  private readonly detour: Detour;
-  private readonly sessionOwners = new SessionOwners();
+  private readonly active: ActivePeers;
   private readonly strangers: Strangers;
   private readonly chores: Chore[];
   private readonly kindsListeners: KindsListener[] = [];
@@ -72,15 +64,13 @@ export class Link implements Channel {
       recallListeners: [],
     };
     this.address = options.self.address;
-    this.pacer = new Pacer(options.clock);
-    this.dialer = new Dialer(options.clock);
-    this.detour = new Detour(options, {
-      candidates: () => this.byLastSeen().filter((peer) => peer.takesDetours),
-      receive: (datagram) => this.receiveAtDetour(datagram),
-    });
     frames.declare(DETOUR_KIND);
     this.strangers = new Strangers(options);
     this.knocks = this.strangers.knocks;
+    this.active = new ActivePeers(this.context, this.strangers);
+    this.presenceChanged = this.active.presenceChanged;
+    this.superseded = this.active.superseded;
+    this.roundTrips = this.active.roundTrips;
     this.parcels = new Parcels(this.context);
     this.context.positions.changed.on(({ before, after }) => {
       if (after && (before?.queued !== after.queued || before.confirmed !== after.confirmed))
@@ -119,19 +109,19 @@ export class Link implements Channel {
   start(): void {
     const { network, peers, keys, positions } = this.context;
     this.subscriptions = [
-      network.datagrams.on((datagram) => this.receive(datagram)),
-      network.resuming.on(() => this.detour.open()),
-      network.grantedChanged.on((granted) => (granted ? this.resume() : this.pause())),
-      network.onlineChanged.on((online) => online && this.greet((peer) => peer.presence !== 'online')),
+      network.datagrams.on((datagram) => this.active.receive(datagram)),
+      network.resuming.on(() => this.active.detour.open()),
+      network.grantedChanged.on((granted) => (granted ? this.resume() : this.active.pause())),
+      network.onlineChanged.on((online) => online && this.active.greet((peer) => peer.presence !== 'online')),
       peers.changed.on(({ key, before, after }) => {
         const address = addressSchema.parse(key);
-        this.follow(address);
+        this.active.follow(address);
         if (!before?.newIdentity !== !after?.newIdentity) this.identityChanged.emit(address);
         if (stampOf(after?.copy) > rankOf(this.context, before?.copy) && after?.copy !== before?.copy)
           this.moved.emit(address);
       }),
       keys.changed.on(({ key, before, after }) => {
-        this.sessionOwners.update(before, after);
+        this.active.sessionOwners.update(before, after);
         const [old, current] = [before?.current, after?.current];
         if (current && !(old && sameBytes(old.id, current.id))) this.active.get(key)?.sessionBegan();
       }),
@@ -140,8 +130,7 @@ export class Link implements Channel {
         this.active.get(key)?.outboxChanged(before?.queued !== after?.queued);
       }),
     ];
-    for (const held of keys.all()) this.sessionOwners.update(undefined, held);
-    for (const { address } of peers.all()) if (isActive(peers.get(address))) this.activate(address);
+    this.active.start();
     for (const chore of this.chores) chore.start(0);
     this.wake();
     this.announceKinds();
@@ -154,14 +143,12 @@ export class Link implements Channel {
    */
   wake(): void {
     const { network } = this.context;
-    if (network.granted) this.greet((peer) => network.online || peer.takesDetours);
+    if (network.granted) this.active.greet((peer) => network.online || peer.takesDetours);
   }
 
   stop(): void {
     for (const unsubscribe of this.subscriptions) unsubscribe();
-    for (const peer of this.active.values()) peer.sayGoodbye();
-    this.pause();
-    this.active.clear();
+    this.active.stop();
     this.strangers.stop();
     for (const chore of this.chores) chore.stop();
   }
@@ -299,93 +286,9 @@ export class Link implements Channel {
     this.active.get(peer)?.probe();
   }
 
-  private receive({ from, payload }: Datagram): void {
-    const incoming = classify(payload);
-    if (!incoming) return;
-    const address = addressOf(from);
-    const peer = this.active.get(address);
-    if (incoming.type === 'packet' && peer) peer.receivePacket(incoming, DIRECT);
-    else if (incoming.type === 'packet') this.receiveFromDetour(from, incoming);
-    else if (incoming.type === 'notice') this.receiveNotice(address, peer, incoming.body);
-    else if (peer) peer.receiveHandshake(from, incoming.body);
-    else if (address !== this.address) this.strangers.receive(address, from, incoming.body);
-  }
-
-  private receiveFromDetour(destination: Destination, packet: SealedPacket): void {
-    const owner = this.sessionOwners.find(packet.session);
-    if (owner) this.active.get(owner)?.receivePacket(packet, { by: 'theirs', destination });
-  }
-
-  /** Our detour takes nothing but peers' packets, so a stranger who finds it cannot ask whose it is. */
-  private receiveAtDetour({ from, payload }: Datagram): void {
-    const incoming = classify(payload);
-    if (incoming?.type === 'packet') this.active.get(addressOf(from))?.receivePacket(incoming, OURS);
-  }
-
-  private receiveNotice(address: Address, peer: Peer | undefined, body: Uint8Array): void {
-    const stamp = peer ? peer.receiveNotice(body) : this.strangers.receiveNotice(address, body);
-    if (stamp !== undefined) this.superseded.emit(stamp);
-  }
-
-  private byLastSeen(): Peer[] {
-    const seen = Array.from(this.active, ([address, peer]) => ({
-      peer,
-      at: peer.heardAt ?? this.context.peers.get(address)?.lastSeen ?? 0,
-    }));
-    return seen.sort((a, b) => b.at - a.at).map(({ peer }) => peer);
-  }
-
-  /** First those for whom something waits, then the most recently seen. */
-  private greet(isWanted: (peer: Peer) => boolean): void {
-    const wanted = this.byLastSeen().filter(isWanted);
-    for (const peer of wanted.sort((a, b) => Number(b.hasWaiting) - Number(a.hasWaiting))) peer.start();
-  }
-
   private resume(): void {
-    this.detour.begin();
+    this.active.detour.begin();
     this.wake();
-  }
-
-  private pause(): void {
-    for (const peer of this.active.values()) peer.stop();
-    this.detour.close();
-    this.pacer.stop();
-    this.dialer.stop();
-  }
-
-  /** Keeps a peer running exactly while its record allows it. */
-  private follow(address: Address): void {
-    const peer = this.active.get(address);
-    if (!isActive(this.context.peers.get(address))) {
-      peer?.stop();
-      this.active.delete(address);
-    } else if (!peer) {
-      const added = this.activate(address);
-      if (this.context.network.online) added.start();
-    }
-  }
-
-  private activate(address: Address): Peer {
-    const { pacer, dialer } = this;
-    const peer = new Peer(this.context, address, {
-      pacer,
-      dialer,
-      presenceChanged: () => {
-        this.saveLastSeen(address, peer.heardAt);
-        this.presenceChanged.emit(address);
-      },
-      roundTrip: (ms) => this.roundTrips.emit({ peer: address, ms }),
-    });
-    this.active.set(address, peer);
-    return peer;
-  }
-
-  private saveLastSeen(address: Address, lastSeen: number | undefined): void {
-    const { store, peers, log } = this.context;
-    if (lastSeen === undefined || lastSeen === peers.get(address)?.lastSeen) return;
-    store
-      .write((tx) => peers.patch(tx, address, { lastSeen }))
-      .catch((error: unknown) => log.error('last seen not saved', error));
   }
 
   /** After an update that handles new kinds of frame, tells the peers who already have a session. */
