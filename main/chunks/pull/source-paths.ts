@@ -5,6 +5,7 @@ import { PathReview } from './path-review';
 import { NARROW_BYTES_PER_SECOND, PathTrial } from './path-trial';
 import type { ChunkSource, Job } from './source';
 import { type Allowance, StreamPool } from './stream-pool';
+import { shareStreams } from './stream-shares';
 
 /** Two streams fill a narrow path sooner than one, since i2pd widens each one's window slowly. They also queue more. */
 const FIRST_STREAMS = { quiet: 2, chatting: 1 };
@@ -101,31 +102,15 @@ export class SourcePaths {
     const streamsOn = ({ meter }: Lane): number =>
       FIRST_STREAMS[chatting ? 'chatting' : 'quiet'] +
       Math.floor((meter.rate(now) * this.main.roundTripMs) / 1000 / BYTES_PER_STREAM);
-    const share = Math.max(1, Math.floor(cap / (extra.length + 1)));
-    // A path grows only into room that is free. The main one retires streams to make that room.
-    let free = this.lanes.reduce((left, { pool }) => left - pool.opened, cap - Number(this.main.opened === 0));
-    const room = new Map(extra.map((lane) => [lane, lane.pool.opened]));
-    const grow = (most: (lane: Lane) => number): void => {
-      for (const [lane, had] of room) {
-        const added = Math.max(0, Math.min(free, Math.min(share, most(lane)) - had));
-        free -= added;
-        room.set(lane, had + added);
-      }
-    };
-    // Every path gets a stream before any gets more. A last one may stand in for a stream that is stuck.
-    grow(() => 1);
-    grow((lane) => (lane.pool.streams > 0 ? streamsOn(lane) : 1));
-    grow((lane) => streamsOn(lane) + 1);
-    let left = cap;
-    for (const [lane, allowed] of room) {
-      const { pool } = lane;
-      const streams = streamsOn(lane);
-      const wanted = Math.min(share, streams + 1);
-      left -= Math.max(pool.streams > 0 ? wanted : 1, pool.opened);
-      pool.tick({ cap: Math.min(wanted, allowed), streams, bytes: bytesOn(lane), chatting: false });
-    }
+    const shares = shareStreams(
+      cap,
+      this.main.opened,
+      extra.map((lane) => ({ opened: lane.pool.opened, isAnswered: lane.pool.streams > 0, useful: streamsOn(lane) })),
+    );
+    for (const [at, lane] of extra.entries())
+      lane.pool.tick({ cap: shares.extra[at] ?? 0, streams: streamsOn(lane), bytes: bytesOn(lane), chatting: false });
     this.main.tick({
-      cap: Math.max(1, left),
+      cap: shares.main,
       streams: isNarrow && hasRamped ? streamsOn(this.mainLane) : Infinity,
       bytes: bytesOn(this.mainLane),
       chatting,
