@@ -16,9 +16,10 @@ import { People } from './features/people';
 import { createProfile, type Preferences, Profile } from './features/profile';
 import { StatusReporter } from './features/status';
 import type { statusContract, StatusEvent } from './features/status/contract';
-import { loadTransfers } from './features/transfers';
+import { loadTransfers, type TransferFiles } from './features/transfers';
 import type { transferContract, TransferEvent } from './features/transfers/contract';
 import { Link, type LinkOptions } from './link';
+import { documentCleaner } from './media';
 import { SamConnection, watchNetwork } from './sam';
 import { profileSchema } from './schema';
 import {
@@ -35,6 +36,8 @@ export interface EngineOptions extends Overrides {
   /** The profile folder. */
   dir: string;
   acceptFiles?: boolean | undefined;
+  /** Set by the window, which keeps photos and the like sealed even when a setting accepts them unasked. */
+  sealsUnasked?: boolean | undefined;
   /** The address whose mailbox this profile is. */
   mailboxFor?: string | undefined;
   /** The system's downloads folder, for when neither a flag nor a setting names one. */
@@ -66,6 +69,7 @@ export interface Engine {
       typeof mailboxContract
   >;
   readonly events: Source<EngineEvent>;
+  readonly files: TransferFiles;
   /** Call it when the machine wakes. The engine notices a change of network by itself. */
   wake(): void;
   stop(): Promise<void>;
@@ -157,7 +161,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const { groups, mailboxes } = await loadGroupsAndMailboxes(features, messaging);
   const { directory } = contacts;
   const connection = system.openConnection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
-  const takeover = new RestoreTakeover({ ...basics, profile, link, connection, network });
+  const takeover = new RestoreTakeover({ ...basics, dir, profile, link, connection, network });
   await takeover.arrive();
   const status = new StatusReporter({
     ...opened,
@@ -170,7 +174,13 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const downloads = (): string => status.status.downloads;
   const chunks = new ChunkExchange({ link, network, clock, random, log });
   const parts = { ...basics, ...messaging, network, chunks, dir };
-  const transfers = await loadTransfers({ ...parts, downloads, acceptAll: options.acceptFiles ?? false });
+  const transfers = await loadTransfers({
+    ...parts,
+    downloads,
+    acceptAll: options.acceptFiles ?? false,
+    sealsUnasked: options.sealsUnasked ?? false,
+    cleanDocument: documentCleaner(),
+  });
   const groupDrops = new GroupDrops({ ...parts, groups, transfers });
   const mailboxFiles = await startMailboxFiles({ ...parts, clock: steady, transfers, chats: chats.direct }, mailboxes);
   const mailbox = mailboxApi(mailboxes, mailboxFiles);
@@ -238,6 +248,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   return {
     handlers: refusingWhileReplaced(handlers, () => profile.saved.supersededBy !== undefined),
     events,
+    files: transfers.files,
     wake,
     vault: opened.vault,
     isPlaceholder: () => store.read(isPlaceholder),

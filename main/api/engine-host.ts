@@ -5,6 +5,7 @@ import type { Backup, BackupSummary } from '../features/backup';
 import {
   adoptKeys,
   assertFinished,
+  backupSize,
   clearPartials,
   defaultBackupName,
   forgetUnfinished,
@@ -19,6 +20,7 @@ import {
   unfinishedIn,
   withBackup,
 } from '../features/backup';
+import type { TransferFiles } from '../features/transfers';
 import { holdProfile, isDamagedDatabase, isGuardedByPassphrase, occupied } from '../store';
 import type { OpenOptions, Progress, Repair } from '../store';
 import type { ApiEvent, ApiHandlers, Method, Result } from './contract';
@@ -42,6 +44,19 @@ export class EngineHost {
   readonly events = new Emitter<ApiEvent>();
   /** The same, but flowing on behind a screen lock, for the tray and notifications. */
   readonly allEvents = new Emitter<ApiEvent>();
+  /** Behind a lock nothing opens, and what is open gives no more. */
+  readonly files: TransferFiles = {
+    open: async (id, entry) => {
+      const engine = this.unlocked();
+      const file = await engine.files.open(id, entry);
+      const read = async (position: number, length: number): Promise<Buffer> => {
+        if (this.unlocked() !== engine) throw locked();
+        return file.read(position, length);
+      };
+      return { ...file, read };
+    },
+    picture: async (id, index) => this.unlocked().files.picture(id, index),
+  };
   lock: Lock = 'full';
 
   private engine: Engine | undefined;
@@ -120,10 +135,11 @@ export class EngineHost {
     'repair.run': ({ passphrase }) => this.inTurn(() => this.repair(passphrase)),
     'passphrase.change': ({ current, next }, signal) => this.changePassphrase(current, next, signal),
     'backup.defaultName': () => defaultBackupName(this.unlocked().vault),
-    'backup.save': ({ path, passphrase, replace }, signal) =>
+    'backup.size': () => backupSize(this.unlocked().vault),
+    'backup.save': ({ path, passphrase, ...choices }, signal) =>
       this.inTurn(() => {
         const { onProgress } = this.options;
-        return saveBackup(this.running().vault, absolute(path), passphrase, { replace, signal, onProgress });
+        return saveBackup(this.running().vault, absolute(path), passphrase, { ...choices, signal, onProgress });
       }),
     'backup.inspect': ({ path, passphrase }) =>
       this.inTurn(() => withBackup(absolute(path), passphrase, summaryOf, this.options.onProgress)),

@@ -44,10 +44,12 @@ export const hostContract = {
   },
   /** A file name with the date, which differs between profiles and does not tell whose it is. */
   'backup.defaultName': { params: nothing, result: z.string() },
+  /** In bytes: the most that a backup takes without the sealed attachments, and what they add. */
+  'backup.size': { params: nothing, result: z.object({ history: z.number(), attachments: z.number() }) },
   /** Without `replace`, another identity's backup that opens with this passphrase is refused with `other-identity`. */
   'backup.save': {
-    params: z.strictObject({ path, passphrase, replace: z.boolean().optional() }),
-    /** `skipped` counts the damaged rows that were left out, if there are any. */
+    params: z.strictObject({ path, passphrase, replace: z.boolean().optional(), attachments: z.boolean().optional() }),
+    /** `skipped` counts the damaged rows and unreadable files that were left out, if there are any. */
     result: z.object({ path, bytes: z.number(), skipped: z.number().optional() }),
   },
   /** Checks a backup and says whose it is, and changes nothing. */

@@ -19,7 +19,7 @@ import { hasDatabase, isGuardedByPassphrase, keyPath, openStore } from '../store
 import type { Consent, OpenedStore, OpenOptions, ProgressListener, Repair, Vault } from '../store';
 import { showingProgress } from './task-progress';
 
-export { defaultBackupName } from '../features/backup';
+export { backupSize, defaultBackupName } from '../features/backup';
 
 /** With no Clove running, a change of passphrase spends this long on the old rows. The next start does the rest. */
 const REKEY_MS = 1000;
@@ -59,8 +59,8 @@ export async function changePassphrase(vault: Vault, current?: string, next?: st
 }
 
 export function save(vault: Vault, params: Params<'backup.save'>): Promise<Result<'backup.save'>> {
-  const { path, passphrase, replace } = params;
-  return showingProgress((onProgress) => saveBackup(vault, path, passphrase, { replace, onProgress }));
+  const { path, passphrase, ...choices } = params;
+  return showingProgress((onProgress) => saveBackup(vault, path, passphrase, { ...choices, onProgress }));
 }
 
 export function inspect(path: string, passphrase: string): Promise<Result<'backup.inspect'>> {

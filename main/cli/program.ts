@@ -3,6 +3,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { addChatCommands } from './commands/chat';
 import { addContactCommands } from './commands/contacts';
 import { addAnswerCommands } from './commands/answers';
+import { addAttachmentCommands } from './commands/attachments';
 import { addGroupCommands } from './commands/groups';
 import { addMailboxCommands } from './commands/mailbox';
 import { addLockCommands } from './commands/locks';
@@ -50,6 +51,7 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   addGroupCommands(program.commandsGroup('Groups and mailboxes:'));
   addMailboxCommands(program);
   addTransferCommands(program.commandsGroup('Files:'));
+  addAttachmentCommands(program);
   addAnswerCommands(program.commandsGroup('Requests and offers:'));
   await program.commandsGroup('Help:').helpCommand(true).parseAsync(commandFirst(program, args), { from: 'user' });
 }

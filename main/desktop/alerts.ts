@@ -54,8 +54,10 @@ function fullAlertFor(event: ApiEvent, nameOf: NameOf): Alert | undefined {
     subject: id,
   });
   if (event.type === 'message') {
-    const { direction, kind, text, from } = event.message;
-    return direction === 'in' && kind === 'text' ? about(event.message, text, from) : undefined;
+    const { direction, kind, text, from, captionOf } = event.message;
+    return direction === 'in' && kind === 'text' && captionOf === undefined
+      ? about(event.message, text, from)
+      : undefined;
   }
   if (event.type === 'request') {
     // A stranger picks their own name, so it must not stand alone where a contact's does.
@@ -68,7 +70,8 @@ function fullAlertFor(event: ApiEvent, nameOf: NameOf): Alert | undefined {
     return { chat: id, title: 'Group invitation', body: excerpt(`${nameOf(creator)} invites you to “${name}”.`) };
   }
   if (event.type === 'offer') {
-    const { state, name, peer } = event.transfer;
+    const { state, name, peer, voice } = event.transfer;
+    if (voice) return about(event.transfer, 'Voice note', peer);
     return about(event.transfer, state === 'offered' ? `Wants to send you ${name}` : `Is sending you ${name}`, peer);
   }
   const ending = event.type === 'transfer-ended' && endingOf(event.transfer);

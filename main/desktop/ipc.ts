@@ -85,7 +85,7 @@ export function serveWindow(options: IpcOptions): void {
   handle(channels.copy, z.string(), (text) => clipboard.writeText(text));
   handle(channels.openWebLink, z.string(), (link) => openWebLink(window.browser, link, window.signal));
   handle(channels.openTransfer, z.string(), async (id) =>
-    openTransfer(window.browser, await transfer(id), window.signal),
+    openTransfer(window.browser, await transfer(id), engine.handlers, window.signal),
   );
   handle(channels.showInFolder, z.object({ id: z.string(), picture: z.number() }), async ({ id, picture }) => {
     const found = await transfer(id);

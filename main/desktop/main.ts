@@ -57,7 +57,7 @@ async function start(): Promise<boolean> {
   const bundledRouter = app.isPackaged ? bundledRouterIn(process.resourcesPath) : undefined;
   const defaultDownloads = downloadsFolder();
   const onProgress = progressOn(window, hidden);
-  const forWindow = { placeholder: true, offersRepair: true, onProgress };
+  const forWindow = { placeholder: true, offersRepair: true, sealsUnasked: true, onProgress };
   const options = { dir, ...flags, ...forWindow, defaultDownloads, bundledRouter, log };
   const engine = await startOrShow(
     dir,

@@ -33,3 +33,12 @@ export function openWarning({
     action: 'Open anyway',
   };
 }
+
+/** What to ask before a sealed transfer is copied to that folder for another program. */
+export function plainCopyWarning(transfer: Pick<Transfer, 'name' | 'kind' | 'program'>, folder: string): Question {
+  const copy = `Clove saves a plain copy in ${folder} for the other program. It is not sealed, and stays there when the message is deleted or disappears.`;
+  const warning = openWarning(transfer);
+  return warning
+    ? { ...warning, detail: `${warning.detail}\n\n${copy}` }
+    : { message: `Open a plain copy of ${transfer.name}?`, detail: copy, action: 'Save and open' };
+}

@@ -18,6 +18,7 @@ export const PAGE_METHODS = [
   'repair.state',
   'repair.run',
   'passphrase.change',
+  'backup.size',
   'backup.save',
   'backup.inspect',
   'backup.restore',
@@ -70,6 +71,11 @@ export const PAGE_METHODS = [
   'transfers.preview',
   'transfers.send',
   'transfers.sendBytes',
+  'transfers.forward',
+  'transfers.previewCleaning',
+  'transfers.save',
+  'transfers.storage',
+  'transfers.free',
   'transfers.image',
   'transfers.previewImage',
   'transfers.entries',
@@ -107,13 +113,20 @@ export const PATH_PARAMETERS: Partial<Record<PageMethod, Partial<Record<string, 
   'keys.import': { path: 'import' },
   'chat.export': { folder: 'saveIn' },
   'transfers.preview': { paths: 'send' },
+  'transfers.previewCleaning': { paths: 'send' },
   'transfers.send': { paths: 'send' },
+  'transfers.save': { folder: 'saveIn' },
   'transfers.previewImage': { path: 'send' },
   'transfers.accept': { folder: 'saveIn' },
 };
 
 /** These only look at what was chosen. Any other method uses a token up by succeeding. */
-export const PREVIEWS: readonly PageMethod[] = ['backup.inspect', 'transfers.preview', 'transfers.previewImage'];
+export const PREVIEWS: readonly PageMethod[] = [
+  'backup.inspect',
+  'transfers.preview',
+  'transfers.previewCleaning',
+  'transfers.previewImage',
+];
 
 /** The parameters whose text is never a path. Text under any other name is refused. */
 export const TEXT_PARAMETERS: ReadonlySet<string> = new Set([
@@ -122,6 +135,7 @@ export const TEXT_PARAMETERS: ReadonlySet<string> = new Set([
   'bridgePassword',
   'bridgeUser',
   'bytes',
+  'caption',
   'chat',
   'contact',
   'controlAddress',

@@ -1,7 +1,10 @@
 import { basename } from 'node:path';
 import type { CheckedPicture } from '../media';
-import { checkPicture, MAX_ALBUM, readImage } from '../media';
+import { checkPicture, HEAD_BYTES, imageTypeOf, MAX_ALBUM, MAX_SHOWN_BYTES, readImage } from '../media';
+import { type Entry, TOP } from './manifest';
+import { Mark } from './marks';
 import { safeName } from './names';
+import type { Content } from './reading/content';
 
 /** Gathers the pictures of a drop's files, in order. A chat shows all of a drop as pictures or none of it. */
 export class AlbumBuilder {
@@ -22,7 +25,7 @@ export class AlbumBuilder {
     return this.possible && index === this.pictures.length;
   }
 
-  /** A file that was pasted has no path. */
+  /** A file that was pasted or is sealed has no path. */
   add(index: number, file: Buffer | undefined, name: string, path: string | null): void {
     const picture = this.wants(index) ? checkPicture(file, safeName(name), path) : undefined;
     if (picture) this.pictures.push(picture);
@@ -36,5 +39,25 @@ export async function albumAt(paths: readonly string[], files: number): Promise<
   const builder = new AlbumBuilder(files);
   for (const [index, path] of paths.entries())
     if (builder.wants(index)) builder.add(index, await readImage(path), basename(path), path);
+  return builder.album;
+}
+
+/** The first `size` bytes of a file, if they can be read. */
+export async function readWhole(content: Content, entry: number, size: number): Promise<Buffer | undefined> {
+  const file = Buffer.allocUnsafe(size);
+  return (await content.read(entry, 0, file)) === Mark.wanted ? file : undefined;
+}
+
+/** The pictures of a sealed drop, from the entries that it holds. */
+export async function albumIn(
+  held: readonly [index: number, entry: Entry][],
+  content: Content,
+): Promise<CheckedPicture[] | undefined> {
+  const builder = new AlbumBuilder(held.length);
+  for (const [place, [index, { parent, name, size }]] of held.entries()) {
+    if (!builder.wants(place) || parent !== TOP || size > MAX_SHOWN_BYTES) return undefined;
+    const head = await readWhole(content, index, HEAD_BYTES);
+    builder.add(place, head && imageTypeOf(head) && (await readWhole(content, index, size)), name, null);
+  }
   return builder.album;
 }

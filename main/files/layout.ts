@@ -29,6 +29,13 @@ export interface Piece {
   length: number;
 }
 
+/** Where a file lies among a drop's bytes, which says where its pieces begin. */
+export interface Extent {
+  start: number;
+  size: number;
+  chunkSize: number;
+}
+
 /** A drop's files laid end to end and cut into chunks. */
 export class Layout {
   readonly size: number;
@@ -65,6 +72,11 @@ export class Layout {
     const stop = this.startOf(entry + 1);
     const first = Math.floor(start / this.chunkSize);
     return { first, end: stop === start ? first : Math.ceil(stop / this.chunkSize) };
+  }
+
+  extentOf(entry: number): Extent {
+    const start = this.startOf(entry);
+    return { start, size: this.startOf(entry + 1) - start, chunkSize: this.chunkSize };
   }
 
   piecesOf(chunk: number): Piece[] {

@@ -10,7 +10,7 @@ import { MAX_SHOWN_BYTES } from './limits';
 export interface CheckedPicture extends Picture {
   name: string;
   size: number;
-  /** One that was pasted has none. */
+  /** One that was pasted or is sealed has none. */
   path: string | null;
   hash: Uint8Array;
 }

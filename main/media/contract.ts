@@ -11,7 +11,7 @@ export const pictureSchema = z.object({
   height: z.number(),
 });
 
-/** A picture that a chat shows. One that was pasted has no path. */
+/** A picture that a chat shows. One that was pasted or is sealed has no path. */
 export const pictureFileSchema = pictureSchema.extend({
   name: z.string(),
   size: z.number(),

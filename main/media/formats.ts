@@ -29,6 +29,8 @@ const PHOTO_NAMES =
   /\.(hei[cf]|hif|avif|jxl|jp2|tiff?|psd|xmp|dng|cr[23w]|nef|nrw|arw|sr[2fw]|raf|orf|rw[2l]|pef|x3f|3fr|iiq)$/i;
 const VIDEO_NAMES = /\.(mp4|m4v|mov|3g[p2]|mkv|webm|avi|m2ts|mts|mpe?g|wmv|insv|lrv)$/i;
 
+export const isNamedAsImage = (name: string): boolean => IMAGE_NAMES.test(name) || PHOTO_NAMES.test(name);
+
 export function isNamedAsMedia(name: string): boolean {
   return [IMAGE_NAMES, PHOTO_NAMES, VIDEO_NAMES].some((names) => names.test(name));
 }

@@ -43,6 +43,20 @@ export class Vault {
     return this.parts.store;
   }
 
+  /** The profile's folder. */
+  get dir(): string {
+    return this.parts.dir;
+  }
+
+  /** The size of the pages that hold its rows and their indexes. */
+  bytesInUse(): Promise<number> {
+    const { db } = this.parts;
+    return this.alone(async () => {
+      const pages = (await db.pragma('page_count')) - (await db.pragma('freelist_count'));
+      return pages * (await db.pragma('page_size'));
+    });
+  }
+
   get format(): number {
     return this.parts.schema.version;
   }

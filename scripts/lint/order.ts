@@ -38,7 +38,10 @@ export const RENDERER_ORDER = [
   ['contacts'],
   ['chat-picker'],
   ['transfers'],
+  ['voice'],
+  ['viewers'],
   ['images', 'router'],
+  ['attachments'],
   ['ui'],
   ['state'],
 ];

@@ -35,6 +35,21 @@ export const ROUTER_TEST_PACKAGES = ['iproute2', 'openssl'];
 /** For the installed app: reading its binaries, watching its system calls, and checking and starting its desktop entries. */
 export const INSTALL_TEST_PACKAGES = ['strace', 'binutils', 'gcc', 'libc6-dev', 'desktop-file-utils', 'libglib2.0-bin'];
 
+/** For cleaning and viewing: programs that make real documents and videos, and others that check what is left in them. */
+export const DOCUMENT_TEST_PACKAGES = [
+  'libreoffice-writer',
+  'libreoffice-calc',
+  'libreoffice-impress',
+  'ffmpeg',
+  'qpdf',
+  'poppler-utils',
+  'libimage-exiftool-perl',
+  'libheif-examples',
+  'libavif-bin',
+  'zip',
+  'unzip',
+];
+
 /** Which of `wanted` are not installed. A package may be there under a name that it provides (libgtk-3-0t64). */
 function missingPackages(wanted: string[]): string[] {
   const listing = outputOf('dpkg-query', ['-W', '-f', '${db:Status-Status} ${Package} ${Provides}\n']) ?? '';

@@ -1,4 +1,11 @@
-import { APP_PACKAGES, DESKTOP_PACKAGES, ensurePackages, INSTALL_TEST_PACKAGES, ROUTER_TEST_PACKAGES } from './debian';
+import {
+  APP_PACKAGES,
+  DESKTOP_PACKAGES,
+  DOCUMENT_TEST_PACKAGES,
+  ensurePackages,
+  INSTALL_TEST_PACKAGES,
+  ROUTER_TEST_PACKAGES,
+} from './debian';
 import { ensureOldI2pd } from './built-in-router';
 import { ensureElectron } from './electron';
 import { ensureI2pd } from './i2pd';
@@ -20,7 +27,9 @@ export function setUpApp(): void {
 
 /** What it takes to run every test. */
 export function setUpAll(): void {
-  ensurePackages([...APP_PACKAGES, ...DESKTOP_PACKAGES, ...INSTALL_TEST_PACKAGES, ...ROUTER_TEST_PACKAGES]);
+  ensurePackages(
+    [APP_PACKAGES, DESKTOP_PACKAGES, INSTALL_TEST_PACKAGES, ROUTER_TEST_PACKAGES, DOCUMENT_TEST_PACKAGES].flat(),
+  );
   ensureSqlite();
   ensureElectron();
   ensureI2pd();

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { quoted } from '../../api';
 import type { ApiClient } from '../../api';
 import { CloveError } from '../../base';
@@ -16,12 +16,13 @@ export function addAnswerCommands(program: Command): void {
     .command('accept <WHO|ID>')
     .description('accept a contact request, or an offer of files')
     .option('--to <DIR>', 'for an offer, save in this folder', folder('--to'))
+    .addOption(new Option('--sealed', 'for an offer, keep it sealed in the profile').conflicts('to'))
     .option('--wait', 'for an offer, return once the files are verified')
-    .action((word: string, { to, wait }: { to?: string; wait?: boolean }) =>
+    .action((word: string, { to, sealed, wait }: { to?: string; sealed?: boolean; wait?: boolean }) =>
       withInstance(program, async (api) => {
         const id = await transferId(api, word);
         if (id === undefined) return standing(await api.call('contacts.accept', { contact: word }).catch(neither));
-        const transfer = await api.call('transfers.accept', { id, folder: to });
+        const transfer = await api.call('transfers.accept', { id, folder: to, sealed });
         return summary(wait ? await finished(api, transfer) : transfer);
       }),
     );

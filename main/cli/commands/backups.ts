@@ -20,21 +20,24 @@ export function addBackupCommands(program: Command): void {
     .description('save an encrypted backup; its passphrase comes from a prompt or CLOVE_BACKUP_PASSPHRASE')
     .addOption(passphraseOption())
     .option('--yes', "replace the file even if it is another identity's backup")
-    .action(async (given: string, { passphraseFile, yes }: { passphraseFile?: string; yes?: boolean }) => {
+    .option('--attachments', 'include the attachments that are sealed in the profile')
+    .action(async (given: string, { passphraseFile, ...choices }: BackupFlags & { passphraseFile?: string }) => {
       const flags = program.opts<GlobalFlags>();
       const value = await either(
         flags.profile,
         (api) =>
-          backUp(given, yes, {
+          backUp(given, choices, {
             defaultName: () => api.call('backup.defaultName', {}),
+            size: () => api.call('backup.size', {}),
             save: (params) => showingProgressOf(api, () => api.call('backup.save', params)),
           }),
-        ({ withVault, save, defaultBackupName }) =>
+        ({ withVault, save, backupSize, defaultBackupName }) =>
           withVault(
             flags.profile,
             () => profilePassphrase(passphraseFile),
             (vault) =>
-              backUp(given, yes, {
+              backUp(given, choices, {
+                size: () => backupSize(vault),
                 defaultName: () => defaultBackupName(vault),
                 save: (params) => save(vault, params),
               }),
@@ -97,27 +100,44 @@ export function addBackupCommands(program: Command): void {
     );
 }
 
+interface BackupFlags {
+  yes?: boolean;
+  attachments?: boolean;
+}
+
 interface Saver {
+  size(): Promise<Result<'backup.size'>>;
   defaultName(): Promise<string>;
   save(params: Params<'backup.save'>): Promise<Result<'backup.save'>>;
 }
 
 /** Here alone a script is not taken at its word, since the file may be all that is left of someone's identity. */
-async function backUp(given: string, replace: boolean | undefined, saver: Saver): Promise<Result<'backup.save'>> {
+async function backUp(
+  given: string,
+  { yes: replace, attachments }: BackupFlags,
+  saver: Saver,
+): Promise<Result<'backup.save'>> {
   const isFolder = await stat(given).then(
     (stats) => stats.isDirectory(),
     () => false,
   );
   const path = isFolder ? join(given, await saver.defaultName()) : given;
+  // A running instance of the first release has no sizes to give, and no attachments.
+  const size = await saver.size().catch((error: unknown) => {
+    if (attachments || !(error instanceof CloveError) || error.code !== 'not-found') throw error;
+  });
+  if (size && attachments) remark(`The backup will take up to about ${formatSize(size.history + size.attachments)}.`);
+  else if (size?.attachments)
+    remark(`Sealed attachments are left out. --attachments includes them, which adds ${formatSize(size.attachments)}.`);
   const passphrase = await backupPassphrase(askNew);
   try {
-    return await saver.save({ path, passphrase, replace });
+    return await saver.save({ path, passphrase, replace, attachments });
   } catch (error) {
     if (!(error instanceof CloveError) || error.code !== 'other-identity') throw error;
     if (!canAsk())
       throw new ClientError(error.code, `${error.message} Choose another name, or add --yes to replace it.`);
     await confirm(`${error.message} Replace it for good?`);
-    return saver.save({ path, passphrase, replace: true });
+    return saver.save({ path, passphrase, replace: true, attachments });
   }
 }
 

@@ -31,10 +31,11 @@ export function addHistoryCommands(program: Command): void {
     .command('search <WORDS...>')
     .description('show the messages that hold every word, newest first')
     .option('--in <WITH>', 'search only that chat')
+    .option('--all', 'also find captions, and the names of files')
     .option('--ids', "start each line with the message's id")
-    .action((words: string[], { in: chat, ids = false }: { in?: string; ids?: boolean }) =>
+    .action((words: string[], { in: chat, all, ids = false }: { in?: string; all?: boolean; ids?: boolean }) =>
       withInstance(program, async (api, { json }) => {
-        const pages = searchPages(api, words.join(' '), chat);
+        const pages = searchPages(api, words.join(' '), chat, all);
         if (json) await printJson(pages);
         else if ((await printLines(api, pages, { ids, chats: true })) === 0) remark('No message holds those words.');
         return undefined;
@@ -54,14 +55,15 @@ async function* historyPages(api: ApiClient, chat: string): Pages {
   }
 }
 
-async function* searchPages(api: ApiClient, words: string, chat: string | undefined): Pages {
+async function* searchPages(api: ApiClient, words: string, chat: string | undefined, all: boolean | undefined): Pages {
+  const isWanted = (message: Message): boolean => all === true || (isText(message) && message.captionOf === undefined);
   // A match that arrives meanwhile pushes earlier ones onto the next page again.
   const seen = new Set<string>();
   const keyOf = (message: Message): string => `${message.chat} ${message.id}`;
   for (let offset = 0; ; offset += HISTORY_PAGE) {
-    const page = await api.call('chat.search', { words, chat, offset, limit: HISTORY_PAGE });
+    const page = await api.call('chat.search', { words, chat, fileNames: all, offset, limit: HISTORY_PAGE });
     if (page.length === 0) return;
-    yield page.filter((message) => isText(message) && !seen.has(keyOf(message)));
+    yield page.filter((message) => isWanted(message) && !seen.has(keyOf(message)));
     for (const message of page) seen.add(keyOf(message));
   }
 }
@@ -95,6 +97,8 @@ async function printLines(api: ApiClient, pages: Pages, show: { ids: boolean; ch
     from,
     state,
     text,
+    kind,
+    captionOf,
     edited,
     followsChange,
     reactions = [],
@@ -102,6 +106,8 @@ async function printLines(api: ApiClient, pages: Pages, show: { ids: boolean; ch
     const who = direction === 'out' ? '> You' : `< ${nameOf(from, chat)}`;
     const where = show.chats && from !== chat ? ` ${isGroupId(chat) ? 'in' : 'to'} ${nameOf(chat, chat)}` : '';
     const notes = [
+      kind === 'file' && 'file',
+      captionOf !== undefined && 'caption',
       state !== 'delivered' && (followsChange ? `edit ${state}` : state),
       edited && 'edited',
       ...reactions.map(({ emoji }) => emoji),

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { ApiClient } from '../../api';
 import { shortAddress } from '../../base';
-import type { Notice, Transfer } from '../../features/transfers/contract';
+import type { Cleaning, Notice, Sending, Transfer } from '../../features/transfers/contract';
 import { remark, withInstance } from '../context';
 import type { Output } from '../context';
 import { clearProgress, drawProgress, percentOf } from '../progress';
@@ -25,17 +25,26 @@ export function addTransferCommands(program: Command): void {
     .description('offer files or folders')
     .option('--wait', 'return once the other side has verified them')
     .option('--original', 'send photos with their location and camera data')
-    .action((chat: string, paths: string[], { wait, original }: { wait?: boolean; original?: boolean }) =>
+    .option('--caption <TEXT>', 'add words that go with them')
+    .addOption(
+      new Option('--clean', 'also remove what names an author or a device from documents and videos').conflicts(
+        'original',
+      ),
+    )
+    .action((chat: string, paths: string[], { wait, ...choices }: Sending & { wait?: boolean }) =>
       withInstance(program, async (api) => {
         // An unset shell variable would otherwise offer the whole current folder.
         if (paths.includes('')) throw new ClientError('invalid', 'A path is empty.');
         // `~` is left to the shell: a file of that name, matched by `*`, must not stand for the home folder.
         const drop = { paths: paths.map((path) => sharedPath(resolve(path))) };
-        const privacy = original ? undefined : await api.call('transfers.preview', drop);
-        const transfer = await api.call('transfers.send', { chat, ...drop, original });
+        const privacy = choices.original ? undefined : await api.call('transfers.preview', drop);
+        const cleaning = choices.clean ? await api.call('transfers.previewCleaning', drop) : undefined;
+        if (cleaning) refuseUnclean(cleaning);
+        const transfer = await api.call('transfers.send', { chat, ...drop, ...choices });
         if (privacy?.photos)
           remark('Photos go without their location and camera data. --original sends them as they are.');
-        if (privacy) listNotices('May hold a location:', privacy.uncleaned, privacy.uncleanedCount);
+        if (cleaning) listFindings(cleaning);
+        else if (privacy) listNotices('May hold a location:', privacy.uncleaned, privacy.uncleanedCount);
         listNotices('Skipped', transfer.skipped, transfer.skippedCount);
         return summary(wait ? await finished(api, transfer) : transfer);
       }),
@@ -63,7 +72,8 @@ export function addTransferCommands(program: Command): void {
 
 export function summary(transfer: Transfer): Output {
   const { id, name, size, state, direction, path } = transfer;
-  const place = state === 'done' && direction === 'in' && path ? `, in ${path}` : '';
+  const where = transfer.sealed ? 'Clove, sealed' : path;
+  const place = state === 'done' && direction === 'in' && where ? `, in ${where}` : '';
   return { value: transfer, lines: [`${id.slice(0, SHORT_ID)}  ${name} (${formatSize(size)}): ${state}${place}`] };
 }
 
@@ -88,15 +98,41 @@ export async function finished(api: ApiClient, started: Transfer): Promise<Trans
   throw new ClientError('refused', [`The transfer of ${name} ${outcome}.`, problem, retry].filter(Boolean).join(' '));
 }
 
-function listNotices(label: string, notices: readonly Notice[], count: number): void {
+/** A script that asked for clean files must not take a part of them for all. */
+function refuseUnclean({ refused, refusedCount }: Cleaning): void {
+  const [first] = refused;
+  if (!first) return;
+  if (refusedCount > 1) listNotices('Cannot clean', refused, refusedCount);
+  const what = refusedCount > 1 ? `${refusedCount} files cannot be cleaned, among them` : 'Clove cannot clean';
+  throw new ClientError('refused', `Nothing was sent. ${what} ${first.path}. ${first.reason}`);
+}
+
+function listFindings({ cleaned, cleanedCount, untouched, untouchedCount }: Cleaning): void {
+  for (const { path, removed, kept } of cleaned) {
+    if (removed.length === 0) remark(`Nothing to remove was found in ${path}.`);
+    for (const { text } of removed) remark(`Removed from ${path}: ${text}`);
+    for (const { text } of kept) remark(`Still in ${path}: ${text}`);
+  }
+  if (cleanedCount > cleaned.length) remark(`Cleaned ${cleanedCount - cleaned.length} more.`);
+  for (const path of untouched) remark(`Not cleaned, and sent as it is: ${path}`);
+  if (untouchedCount > untouched.length) remark(`Not cleaned: ${untouchedCount - untouched.length} more.`);
+}
+
+export function listNotices(label: string, notices: readonly Notice[], count: number): void {
   for (const { path, reason } of notices) remark(`${label} ${path}: ${reason}`);
   if (count > notices.length) remark(`${label} ${count - notices.length} more.`);
 }
 
-async function list(api: ApiClient, transfers: readonly Transfer[]): Promise<string[]> {
+/** The name of each chat, by its id. */
+export async function chatNames(api: ApiClient): Promise<Map<string, string>> {
   const names = new Map<string, string>();
   for (const { address, name } of await api.call('contacts.list', {})) names.set(address, name);
   for (const { id, name } of await api.call('groups.list', {})) names.set(id, name);
+  return names;
+}
+
+async function list(api: ApiClient, transfers: readonly Transfer[]): Promise<string[]> {
+  const names = await chatNames(api);
   const rows = transfers.map((transfer) => [
     transfer.id.slice(0, SHORT_ID),
     transfer.state,

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { CloveError, count, decode, deriveKey, encode, KEY_BYTES, phrase, seal, unseal } from '../../base';
 import { COST, costSchema, dumpPartSchema, meterFor, newSalt, SALT_BYTES, stretch } from '../../store';
 import type { DumpPart, Meter, ProgressListener } from '../../store';
+import { type AttachmentPart, attachmentPartSchema } from './attachments';
 import { openInput, readAt } from './input-file';
 
 /** The layout is in docs/backups.md. */
@@ -21,7 +22,7 @@ const MAX_RECORD_BYTES = 64 * 1024 * 1024;
 
 const startSchema = z.object({ type: z.literal('start'), profile: count.min(1), madeAt: z.number() });
 export type Start = z.output<typeof startSchema>;
-const recordSchema = z.union([dumpPartSchema, startSchema, z.object({ type: z.literal('end') })]);
+const recordSchema = z.union([dumpPartSchema, attachmentPartSchema, startSchema, z.object({ type: z.literal('end') })]);
 type BackupRecord = z.output<typeof recordSchema>;
 
 /** A file's header, and the key of its records. */
@@ -50,7 +51,7 @@ export async function newEnvelope(passphrase: string): Promise<Envelope> {
 export async function* encodeBackup(
   { header, key }: Envelope,
   start: Start,
-  parts: AsyncIterable<DumpPart>,
+  ...contents: AsyncIterable<DumpPart | AttachmentPart>[]
 ): AsyncGenerator<Buffer> {
   let index = 0;
   const framed = (record: BackupRecord): Buffer => {
@@ -60,14 +61,15 @@ export async function* encodeBackup(
   };
   yield header;
   yield framed(start);
-  for await (const part of parts) yield framed(part);
+  for (const parts of contents) for await (const part of parts) yield framed(part);
   yield framed({ type: 'end' });
 }
 
 /** A backup whose passphrase is right, and whose every byte has been checked. */
 export interface Backup {
   start: Start;
-  parts(meter?: Meter): AsyncIterable<DumpPart>;
+  /** The rows. Any attachments follow them, and go to `keep`. */
+  parts(meter?: Meter, keep?: (part: AttachmentPart) => Promise<void>): AsyncIterable<DumpPart>;
 }
 
 export async function withBackup<T>(
@@ -83,7 +85,7 @@ export async function withBackup<T>(
     for await (const record of records(file, envelope, meterFor('check', onProgress)))
       if (record.type === 'start') start ??= record;
     if (!start) throw damaged();
-    return await use({ start, parts: (meter) => partsOf(file, envelope, meter) });
+    return await use({ start, parts: (meter, keep) => partsOf(file, envelope, meter, keep) });
   } finally {
     await file.close();
   }
@@ -106,8 +108,15 @@ export async function peekBackup<T>(
   }
 }
 
-async function* partsOf(file: FileHandle, envelope: Envelope, meter?: Meter): AsyncGenerator<DumpPart> {
-  for await (const record of records(file, envelope, meter)) if (record.type !== 'start') yield record;
+async function* partsOf(
+  file: FileHandle,
+  envelope: Envelope,
+  ...[meter, keep]: Parameters<Backup['parts']>
+): AsyncGenerator<DumpPart> {
+  for await (const record of records(file, envelope, meter)) {
+    if (record.type === 'attachment') await keep?.(record);
+    else if (record.type !== 'start') yield record;
+  }
 }
 
 /** The checksum and the check value tell a damaged header from a wrong passphrase. */
@@ -127,7 +136,11 @@ async function readEnvelope(file: FileHandle, passphrase: string): Promise<Envel
   return { header, key: keyOf(secret) };
 }
 
-async function* records(file: FileHandle, { header, key }: Envelope, meter?: Meter): AsyncGenerator<DumpPart | Start> {
+async function* records(
+  file: FileHandle,
+  { header, key }: Envelope,
+  meter?: Meter,
+): AsyncGenerator<DumpPart | AttachmentPart | Start> {
   const { size } = await file.stat();
   for (let index = 0, at = HEADER_BYTES; ; index++) {
     const prefix = await readAt(file, at, LENGTH_BYTES);

@@ -1,3 +1,4 @@
+export { backupSize } from './attachments';
 export { followMoves } from './follow-moves';
 export { type Backup, withBackup } from './format';
 export { parseKeys, readKeys } from './key-import';

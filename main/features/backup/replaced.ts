@@ -5,7 +5,7 @@ const SENDING = [
   /^chat\.(send|sendMany|forward|edit|react|setTimer)$/,
   /^contacts\.(add|accept)$/,
   /^groups\.(create|invite|join|leave|remove|rename)$/,
-  /^transfers\.(send|sendBytes|accept|retry)$/,
+  /^transfers\.(send|sendBytes|forward|accept|retry)$/,
   /^(mailbox\.use|profile\.setName)$/,
 ];
 

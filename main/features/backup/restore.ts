@@ -4,7 +4,8 @@ import { createProfile, markRestored, Profile } from '../profile';
 import { isPlaceholder } from './placeholder';
 import type { Address, DestinationKeys } from '../../sam';
 import { addressOf, destinationOf } from '../../sam';
-import type { OpenOptions, Seed } from '../../store';
+import type { DumpPart, OpenOptions, Seed } from '../../store';
+import { RestoredAttachments } from './attachments';
 import { newer } from './format';
 import type { Backup } from './format';
 import type { BackupSummary } from './owner';
@@ -13,9 +14,16 @@ import type { BackupSummary } from './owner';
 export async function restoreBackup(options: OpenOptions, backup: Backup): Promise<BackupSummary> {
   const { profile: version, madeAt } = backup.start;
   if (version > options.schema.version) throw newer();
-  const parts = backup.parts(meterFor('restore', options.onProgress));
-  const seed: Seed = { version, parts, finish: markRestored, mayReplace: isPlaceholder };
-  const { store } = await openStore(options, seed);
+  const attachments = new RestoredAttachments(options.dir);
+  async function* parts(): AsyncGenerator<DumpPart> {
+    yield* backup.parts(meterFor('restore', options.onProgress), (part) => attachments.write(part));
+    await attachments.sync();
+  }
+  const seed: Seed = { version, parts: parts(), finish: markRestored, mayReplace: isPlaceholder };
+  const { store } = await openStore(options, seed).catch(async (error: unknown) => {
+    await attachments.discard();
+    throw error;
+  });
   const { self, name } = await Profile.load(store, options.log).finally(() => store.close());
   return { address: self.address, name, madeAt };
 }

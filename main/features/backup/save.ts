@@ -3,6 +3,7 @@ import { open, rename } from 'node:fs/promises';
 import { CloveError, oneLine, phrase, systemCodeOf } from '../../base';
 import { meterFor, syncFolderOf } from '../../store';
 import type { ProgressListener, Vault } from '../../store';
+import { attachmentParts, backupSize } from './attachments';
 import { encodeBackup, MAGIC, newEnvelope, peekBackup } from './format';
 import { openInput, readAt } from './input-file';
 import { ownerIn, ownerOf } from './owner';
@@ -14,13 +15,14 @@ const SYNC_BYTES = 4 * 1024 * 1024;
 export interface Saved {
   path: string;
   bytes: number;
-  /** How many damaged rows were left out, if any. */
+  /** How many damaged rows and unreadable files were left out, if any. */
   skipped?: number;
 }
 
 export interface SaveOptions {
   /** Replaces a backup at that path even if it is another identity's. */
   replace?: boolean | undefined;
+  attachments?: boolean | undefined;
   signal?: AbortSignal;
   onProgress?: ProgressListener;
 }
@@ -30,7 +32,7 @@ export async function saveBackup(
   vault: Vault,
   path: string,
   passphrase: string,
-  { replace, signal, onProgress }: SaveOptions = {},
+  { replace, attachments, signal, onProgress }: SaveOptions = {},
 ): Promise<Saved> {
   if (existsSync(path)) {
     await assertBackup(path);
@@ -38,13 +40,24 @@ export async function saveBackup(
   }
   const envelope = await newEnvelope(passphrase);
   const meter = meterFor('backup', onProgress);
+  const size = attachments ? await backupSize(vault) : { history: 1, attachments: 0 };
+  const total = size.history + size.attachments;
+  let [copied, unreadable] = [0, 0];
+  const files = attachmentParts(vault, (news) => {
+    if ('unreadable' in news) unreadable++;
+    else meter(Math.min(0.99, (size.history + (copied += news.bytes)) / total));
+  });
   try {
     const { bytes, skipped } = await withPartial(vault.store, path, async (partial) => {
-      const written = await vault.snapshot(async (snapshot) => {
-        const start = { type: 'start', profile: vault.format, madeAt: Date.now() } as const;
-        const bytes = await writeNewFile(partial, encodeBackup(envelope, start, snapshot.parts()), signal);
-        return { bytes, skipped: snapshot.skipped.count };
-      }, meter);
+      const written = await vault.snapshot(
+        async (snapshot) => {
+          const start = { type: 'start', profile: vault.format, madeAt: Date.now() } as const;
+          const contents = attachments ? [snapshot.parts(), files] : [snapshot.parts()];
+          const bytes = await writeNewFile(partial, encodeBackup(envelope, start, ...contents), signal);
+          return { bytes, skipped: snapshot.skipped.count + unreadable };
+        },
+        (share) => meter((share * size.history) / total),
+      );
       await rename(partial, path);
       return written;
     });

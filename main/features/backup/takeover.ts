@@ -1,4 +1,5 @@
 import type { Clock, Log } from '../../base';
+import { AttachmentFolder } from '../../files';
 import type { Connection } from '../connection';
 import type { Link } from '../../link';
 import { noticeDatagram } from '../../link';
@@ -8,6 +9,8 @@ import type { Store, Tx } from '../../store';
 import { leaveFilesBehind } from '../transfers';
 
 export interface RestoreTakeoverParts {
+  /** The profile folder. */
+  dir: string;
   store: Store;
   profile: Profile;
   link: Link;
@@ -31,9 +34,10 @@ export class RestoreTakeover {
   async arrive(): Promise<void> {
     const { store, profile, link, clock } = this.parts;
     if (!profile.saved.restored) return;
+    const attachments = new Set(await new AttachmentFolder(this.parts.dir).ids());
     await store.write(async (tx) => {
       await this.claim(tx);
-      await leaveFilesBehind(tx, { store, channel: link, clock });
+      await leaveFilesBehind(tx, { store, channel: link, clock, attachments });
     });
   }
 

@@ -50,7 +50,11 @@ export class Actions {
   async apply(tx: Tx, origin: Origin, action: Action): Promise<Message | undefined> {
     if (action.action === 'text') {
       const { action: kind, timer, ...text } = action;
-      return this.add(tx, origin, { ...text, kind, timer: timer || undefined });
+      const file = await this.fileToCaption(tx, origin, text.captionOf);
+      const captionOf = file?.value.message.id;
+      const message = await this.add(tx, origin, { ...text, kind, captionOf, timer: timer || undefined });
+      if (file && message) await this.timeline.linkCaption(tx, file, message.id);
+      return message;
     }
     if (action.action === 'timer') return this.setTimer(tx, origin, action.seconds);
     const row = await this.timeline.row(tx, origin.chat.id, action.id);
@@ -83,15 +87,32 @@ export class Actions {
     return this.add(tx, origin, { kind: 'notice', text: '', notice });
   }
 
-  /** Removes messages of one chat from this device alone. */
+  /** Removes messages of one chat from this device alone, with the captions of those that are files. */
   async erase(
     tx: Tx,
     chat: Conversation | undefined,
     rows: Row<StoredMessage>[],
     why: Erasure = 'deleted',
   ): Promise<void> {
-    for (const row of rows) await this.destroyCopies(tx, chat, row.value, why);
-    await this.timeline.erase(tx, ...rows);
+    const all = new Map(rows.map((row) => [row.id, row]));
+    for (const { value } of rows) {
+      const caption = await this.timeline.captionRow(tx, value);
+      if (caption) all.set(caption.id, caption);
+    }
+    for (const row of all.values()) await this.destroyCopies(tx, chat, row.value, why);
+    await this.timeline.erase(tx, ...all.values());
+  }
+
+  /** Marks our offer as cancelled before it arrived. Its caption must not arrive in its place. */
+  async withdraw(tx: Tx, chat: Conversation, row: Row<StoredMessage>): Promise<void> {
+    await this.timeline.change(tx, row, { withdrawn: true });
+    const caption = await this.timeline.captionRow(tx, row.value);
+    if (caption && caption.value.arrivedAt === undefined) await this.erase(tx, chat, [caption]);
+  }
+
+  /** Tells of a transfer whose message is gone. */
+  async fileErased(tx: Tx, transfer: string, why: Erasure): Promise<void> {
+    for (const listener of this.fileListeners) await listener(tx, transfer, why);
   }
 
   /** Puts a message under a timer that was set while it was on its way, unless its own is shorter. */
@@ -100,6 +121,17 @@ export class Actions {
     if (!row || row.value.message.kind === 'notice' || !this.timeline.isFresh(row.value, CROSSING_MS)) return;
     const timer = shorter(row.value.message.timer, seconds);
     if (timer !== row.value.message.timer) await this.timeline.change(tx, row, { timer, expiresAt: undefined });
+  }
+
+  /** Only a file's author gives it a caption, and only one. Any other such text is a message like the rest. */
+  private async fileToCaption(
+    tx: Tx,
+    { chat, author }: Origin,
+    id: string | undefined,
+  ): Promise<Row<StoredMessage> | undefined> {
+    const row = id === undefined ? undefined : await this.timeline.row(tx, chat.id, id);
+    const { kind, from } = row?.value.message ?? {};
+    return kind === 'file' && from === author && row?.value.captionId === undefined ? row : undefined;
   }
 
   private async leavePlace(tx: Tx, chat: Conversation, row: Row<StoredMessage>): Promise<void> {
@@ -123,8 +155,7 @@ export class Actions {
   ): Promise<void> {
     if (message.kind !== 'notice') await chat?.blank(tx, message.id);
     if (editId) await chat?.blank(tx, editId);
-    const { transfer } = message;
-    if (transfer) for (const listener of this.fileListeners) await listener(tx, transfer, why);
+    if (message.transfer) await this.fileErased(tx, message.transfer, why);
   }
 
   private async edit(tx: Tx, { chat, id }: Origin, row: Row<StoredMessage>, text: string): Promise<void> {

@@ -14,6 +14,7 @@ import { ERASED_PER_JOB, withinBudget } from './erase-budget';
 import type { EraseBudget } from './erase-budget';
 import { Expiry } from './expiry';
 import type { Action, Text } from './frames';
+import { Search } from './search';
 import { SearchIndex } from './search-index';
 import { messageKey } from './tables';
 import type { Deadline, StoredMessage } from './tables';
@@ -38,6 +39,7 @@ type Extras = Pick<Text, 'replyTo' | 'forwarded' | 'mentions'>;
 /** Does in a chat what the user asks. Each action is saved together with its event, or not at all. */
 export class Chats {
   readonly index: SearchIndex;
+  readonly search: Search;
   readonly timeline: Timeline;
   readonly actions: Actions;
   readonly direct: DirectChats;
@@ -48,6 +50,7 @@ export class Chats {
   private constructor(private readonly options: ChatsOptions) {
     const { store, people, contacts, clock, steady, log } = options;
     this.index = new SearchIndex(store, clock, log);
+    this.search = new Search(store, this.index);
     const timeline = (this.timeline = new Timeline(steady, this.index));
     const actions = (this.actions = new Actions(timeline, people.self, clock));
     this.direct = new DirectChats({ people, contacts, timeline, actions });
@@ -90,6 +93,18 @@ export class Chats {
         if (message) messages.push(message);
       }
       return messages;
+    });
+  }
+
+  /** Follows our offer, whose message has that id, with its caption. */
+  async caption(tx: Tx, chatId: string, captionOf: string, text: string): Promise<void> {
+    const timer = this.timeline.summaries.of(tx, chatId).timer || undefined;
+    await this.act(tx, this.conversations.resolve(chatId), {
+      action: 'text',
+      text,
+      at: this.actions.now,
+      timer,
+      captionOf,
     });
   }
 
@@ -142,13 +157,14 @@ export class Chats {
     this.expiry.stop();
   }
 
-  private async expire(tx: Tx, { chat, id }: Deadline, budget: EraseBudget): Promise<void> {
+  private async expire(tx: Tx, { chat, id, transfer }: Deadline, budget: EraseBudget): Promise<void> {
     const row = await this.timeline.row(tx, chat, id);
     budget.spend(row);
     const conversation = this.conversations.get(chat);
     if (row) return this.actions.erase(tx, conversation, [row], 'expired');
-    // The message was damaged, and its event may still hold the words.
+    // The message was damaged. Its event may still hold the words, and its transfer the files.
     await conversation?.blank(tx, id);
+    if (transfer) await this.actions.fileErased(tx, transfer, 'expired');
     await this.timeline.deadlines.delete(tx, messageKey(chat, id));
   }
 }

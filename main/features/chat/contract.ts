@@ -51,6 +51,8 @@ export const messageSchema = z.object({
   replyTo: z.string().optional(),
   /** The start of that message as it is now. It is never stored, and is missing if that message is gone. */
   quote: z.object({ from: addressSchema, text: z.string(), position: z.number() }).optional(),
+  /** The id of the `file` message whose caption this text is. It goes when that does, and is never unread by itself. */
+  captionOf: z.string().optional(),
   forwarded: z.boolean().optional(),
   mentions: z.array(addressSchema).optional(),
   edited: z.boolean().optional(),
@@ -157,6 +159,8 @@ export const chatContract = {
     params: z.strictObject({
       words: z.string().max(MAX_QUERY_LENGTH, refusal('chat.queryTooLong')),
       chat: whoSchema.optional(),
+      /** Also finds a drop by the name of any file in it, which takes a look at every list of files. */
+      fileNames: z.boolean().optional(),
       offset: z.number().int().min(0).default(0),
       limit: z.number().int().min(1).max(MAX_PAGE).default(50),
     }),

@@ -137,10 +137,14 @@ export class DirectChats {
 
   /** Our offer has been cancelled. If it has not arrived, it is kept from arriving and its message waits no more. */
   async withdraw(tx: Tx, person: Person, id: string): Promise<void> {
-    const { people, timeline } = this.options;
+    const { people, timeline, actions } = this.options;
     await people.blank(tx, person, id);
     const row = await timeline.row(tx, person, id);
-    if (row && row.value.message.state !== 'delivered') await timeline.change(tx, row, { withdrawn: true });
+    if (row && row.value.message.state !== 'delivered') await actions.withdraw(tx, this.with(person), row);
+  }
+
+  hasTimer(reader: Reader, person: Person): boolean {
+    return this.options.timeline.summaries.of(reader, person).timer > 0;
   }
 
   async renameFile(tx: Tx, chat: string, id: string, text: string): Promise<void> {

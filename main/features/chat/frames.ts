@@ -14,6 +14,8 @@ export const textSchema = z.object({
   /** The author's wall clock, in milliseconds. It is shown, and orders nothing. */
   at: count,
   replyTo: messageIdSchema.optional(),
+  /** The offer that these words belong to. The first release shows them as a message like any other. */
+  captionOf: messageIdSchema.optional(),
   forwarded: z.boolean().optional(),
   mentions: z.array(addressSchema).max(MAX_MENTIONS).optional(),
   timer: timerSchema.optional(),
@@ -41,6 +43,7 @@ export const textFrame: Frame<Text> = {
   schema: textSchema,
   authored: ({ at }) => ({ at }),
   wordless: ({ at }) => ({ text: '', at }),
+  amends: ({ captionOf }) => captionOf,
 };
 export const changeFrame: Frame<z.output<typeof changeSchema>> = {
   kind: 'chat.change',

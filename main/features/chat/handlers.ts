@@ -11,7 +11,6 @@ import type { chatContract, Message } from './contract';
 import { delivery } from './delivery';
 import { exportChat } from './export';
 import { changeFrame } from './frames';
-import { Search } from './search';
 import type { MessageRecord } from './tables';
 import { messageView } from './views';
 
@@ -28,9 +27,8 @@ export interface ChatHandlerOptions {
 
 export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatContract> {
   const { chats, store, people } = options;
-  const { timeline, actions } = chats;
+  const { timeline, actions, search } = chats;
   const { summaries } = timeline;
-  const search = new Search(store, chats.index);
   const idOf = (who: string): string => chats.conversations.resolve(who).id;
   const write = (job: (tx: Tx) => Promise<unknown>): Promise<null> => store.write(job).then(() => null);
 
@@ -84,10 +82,13 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
       ),
     'chat.delete': ({ chat, id, forEveryone }) =>
       chats.withMessage(chat, id, async (tx, conversation, row) => {
-        const { message } = row.value;
-        if (forEveryone && !isUnseen(message))
-          await chats.act(tx, conversation, { action: 'delete', id: own(message).id });
-        else await actions.erase(tx, conversation, [row]);
+        const caption = forEveryone ? await timeline.captionRow(tx, row.value) : undefined;
+        for (const each of caption && !caption.value.message.deleted ? [caption, row] : [row]) {
+          const { message } = each.value;
+          if (forEveryone && !isUnseen(message))
+            await chats.act(tx, conversation, { action: 'delete', id: own(message).id });
+          else await actions.erase(tx, conversation, [each]);
+        }
         return null;
       }),
     'chat.clear': ({ chat }) => chats.clear(chats.conversations.resolve(chat)).then(() => null),

@@ -1,5 +1,5 @@
 export type { Actions } from './actions';
-export { Chats } from './chats';
+export { Chats, sendable } from './chats';
 export type { Conversation, ConversationKind, Origin, Stamp } from './conversation';
 export type { DirectChats } from './direct';
 export { type Action, actionSchema, textSchema, timerSchema } from './frames';
@@ -8,6 +8,7 @@ export { GROUP_PREFIX, isGroupId } from './ids';
 export { MAX_MESSAGE_BYTES, MAX_MESSAGES_AT_ONCE, MAX_TIMER_SECONDS } from './limits';
 export { recountUnread } from './migration';
 export { duration, type Subject, YOU } from './notices';
+export type { FileFinder } from './search';
 export { chatTables, type MessageRecord } from './tables';
 export type { Timeline } from './timeline';
 export { countUnread } from './unread';

@@ -3,7 +3,7 @@ import type { Row, Store } from '../../store';
 import type { Message } from './contract';
 import { lineOf, linesIn } from './search-index';
 import type { Line, SearchIndex } from './search-index';
-import { messagesTable, searchTable } from './tables';
+import { messageKey, messagesTable, searchTable } from './tables';
 import type { SearchBlock, StoredMessage } from './tables';
 import { messageView } from './views';
 
@@ -15,9 +15,16 @@ export interface Query {
   words: string;
   /** The row of the one chat to look in. */
   chatRow?: number | undefined;
+  fileNames?: boolean | undefined;
   offset: number;
   limit: number;
 }
+
+/** Gives the messages of the drops that hold a file whose name `matches`. */
+export type FileFinder = (
+  matches: (name: string) => boolean,
+  signal: AbortSignal,
+) => Promise<{ chat: string; id: string }[]>;
 
 /** A run of messages' rows, and its block if the index has one. */
 type Stretch = Pick<SearchBlock, 'after' | 'through'> & { block?: SearchBlock };
@@ -27,24 +34,34 @@ type Stretch = Pick<SearchBlock, 'after' | 'through'> & { block?: SearchBlock };
  * breaks: Chinese and Japanese have none. It keeps nothing in memory between searches.
  */
 export class Search {
+  private readonly finders: FileFinder[] = [];
+
   constructor(
     private readonly store: Store,
     private readonly index: SearchIndex,
   ) {}
 
-  async find({ words, chatRow, offset, limit }: Query, signal: AbortSignal): Promise<Message[]> {
+  handleFileNames(finder: FileFinder): void {
+    this.finders.push(finder);
+  }
+
+  async find({ words, chatRow, fileNames, offset, limit }: Query, signal: AbortSignal): Promise<Message[]> {
     const wanted = [...new Set(fold(words).split(/\s+/))].filter(Boolean).sort((a, b) => b.length - a.length);
     if (wanted.length === 0) return [];
     const holdsAll = (text: string | Buffer): boolean => wanted.every((word) => text.includes(word));
     const found: Message[] = [];
     let skipped = 0;
-    for await (const lines of this.linesNewestFirst(holdsAll)) {
+    const drops = fileNames ? await this.rowsOfDrops((name) => holdsAll(fold(name)), signal) : new Set<number>();
+    const matches = ({ row, text }: Line): boolean => drops.has(row) || holdsAll(text);
+    const mayMatch = ({ text, after, through }: SearchBlock): boolean =>
+      holdsAll(asBuffer(text)) || [...drops].some((row) => row > after && row <= through);
+    for await (const lines of this.linesNewestFirst(mayMatch)) {
       signal.throwIfAborted();
       for (const line of lines) {
-        if ((chatRow ?? line.chatRow) !== line.chatRow || !holdsAll(line.text) || skipped++ < offset) continue;
+        if ((chatRow ?? line.chatRow) !== line.chatRow || !matches(line) || skipped++ < offset) continue;
         const row = await this.store.read((reader) => reader.get(messagesTable, line.row));
         // It may have been edited or deleted since its line was read.
-        if (row && holdsAll(lineOf(row).text)) found.push(messageView(row.value.message));
+        if (row && matches(lineOf(row))) found.push(messageView(row.value.message));
         if (found.length === limit) return found;
       }
     }
@@ -58,10 +75,21 @@ export class Search {
     await this.index.catchUp();
   }
 
-  private async *linesNewestFirst(mayHold: (text: Buffer) => boolean): AsyncGenerator<Line[]> {
+  private async rowsOfDrops(...asked: Parameters<FileFinder>): Promise<Set<number>> {
+    const rows = new Set<number>();
+    for (const finder of this.finders) {
+      for (const { chat, id } of await finder(...asked)) {
+        const row = await this.store.read((reader) => reader.find(messagesTable, messageKey(chat, id)));
+        if (row) rows.add(row.id);
+      }
+    }
+    return rows;
+  }
+
+  private async *linesNewestFirst(mayMatch: (block: SearchBlock) => boolean): AsyncGenerator<Line[]> {
     for await (const { block, after, through } of this.stretches()) {
       if (block) {
-        yield mayHold(asBuffer(block.text)) ? linesIn(block).reverse() : [];
+        yield mayMatch(block) ? linesIn(block).reverse() : [];
         continue;
       }
       if (through < Infinity) this.index.noteGap(through);

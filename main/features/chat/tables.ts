@@ -20,6 +20,7 @@ const messageRecordSchema = z.object({
   withdrawn: z.boolean().optional(),
   at: z.number(),
   replyTo: z.string().optional(),
+  captionOf: z.string().optional(),
   forwarded: z.boolean().optional(),
   mentions: z.array(addressSchema).optional(),
   edited: z.boolean().optional(),
@@ -67,6 +68,8 @@ const storedMessageSchema = z.object({
   message: messageRecordSchema,
   /** The event of its latest edit, which holds its text too. */
   editId: z.string().optional(),
+  /** A file's caption, which is a message of its own and is erased with it. */
+  captionId: z.string().optional(),
   /** The event of our edit or deletion, whose way the message's state follows. */
   follows: z.string().optional(),
   /** When it arrived, or for one of ours was delivered, by the steady clock. */

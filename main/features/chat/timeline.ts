@@ -93,6 +93,14 @@ export class Timeline {
     tx.onCommit(() => this.events.emit({ type: 'message-changed', message }));
   }
 
+  async linkCaption(tx: Tx, { id, value }: Row<StoredMessage>, captionId: string): Promise<void> {
+    await tx.update(messagesTable, id, { ...value, captionId });
+  }
+
+  async captionRow(reader: Reader, { message, captionId }: StoredMessage): Promise<Row<StoredMessage> | undefined> {
+    return captionId === undefined ? undefined : this.row(reader, message.chat, captionId);
+  }
+
   /** The event that carries one of our messages, or a change to it, has come further. Only the latest moves the mark. */
   async advance(tx: Tx, chat: string, id: string, state: MessageRecord['state'], event: string = id): Promise<void> {
     const row = await this.row(tx, chat, id);

@@ -9,10 +9,12 @@ interface Countable {
   direction: 'in' | 'out';
   kind: string;
   deleted?: boolean | undefined;
+  captionOf?: string | undefined;
 }
 
 /** A notice in a contact's chat may warn of lost messages. A group's only say who came, went or changed what. */
-export function countsAsUnread({ chat, direction, kind, deleted, position }: Countable): boolean {
+export function countsAsUnread({ chat, direction, kind, deleted, position, captionOf }: Countable): boolean {
+  if (captionOf !== undefined) return false;
   return direction === 'in' && !deleted && position !== START_OF_CHAT && (kind !== 'notice' || !isGroupId(chat));
 }
 

@@ -1,9 +1,11 @@
-import { Alarm, CloveError, decode, phrase } from '../../base';
+import { Alarm, decode } from '../../base';
 import type { Clock } from '../../base';
 import { FileChunkReader, HeldChunkReader, keysOf, REFUSAL } from '../../chunks';
 import type { ChunkReader, PlainDrop } from '../../chunks';
-import type { Bitfield, Content, Origin, PartialFiles } from '../../files';
-import { CleanedContent, decodeManifest, Mark, pastedContent } from '../../files';
+import type { Bitfield, PartialFiles } from '../../files';
+import { CleanedContent, decodeManifest, pastedContent, savedContent } from '../../files';
+import type { Attachments } from './attachments/attachments';
+import { damagedError } from './errors';
 import type { TransferRecords } from './records';
 import { hasEnded } from './state';
 import { cutsSchema, originsSchema, type StoredOffer, type TransferRecord } from './tables';
@@ -11,26 +13,32 @@ import { cutsSchema, originsSchema, type StoredOffer, type TransferRecord } from
 /** What is on disk for good stays in memory this long after it was last asked for. */
 const KEEP_MS = 60_000;
 
-export const damagedError = (): CloveError => new CloveError('profile', phrase('transfers.damaged'));
-
-/** A drop of ours, or one that has landed in a group, as its slots describe it. */
-export async function loadPlainDrop(
+/** A drop of ours, or one that has arrived in a group, as its slots describe it. `has` says which entries are here. */
+export async function loadDrop(
   records: TransferRecords,
+  attachments: Attachments,
   { id, chunkSize }: StoredOffer,
-): Promise<PlainDrop & { origins: Origin[] }> {
+): Promise<PlainDrop & { has: (entry: number) => boolean }> {
   const [pages, paste, savedOrigins, savedCuts] = await Promise.all([
     records.read(id, 'manifest'),
     records.read(id, 'paste'),
     records.read(id, 'origins'),
     records.read(id, 'cuts'),
   ]);
+  const { attachment, sealed, hasCuts } = records.get(id) ?? {};
+  if (pages && sealed && attachment) {
+    const { manifest, held, content } = await attachments.open(id, attachment);
+    return { pages, manifest, content, has: (entry) => held.has(entry) };
+  }
   const manifest = pages && decodeManifest(pages, chunkSize);
   const origins = savedOrigins && decode(originsSchema, savedOrigins);
-  const cuts = savedCuts ? decode(cutsSchema, savedCuts) : records.get(id)?.hasCuts ? undefined : [];
-  if (!pages || !manifest || !origins || !cuts) throw damagedError();
+  const cuts = savedCuts ? decode(cutsSchema, savedCuts) : hasCuts ? undefined : [];
+  if (!pages || !manifest || !origins || !cuts || sealed) throw damagedError();
   const cleaned = cuts.map(({ entry, size, recipe }) => ({ entry, size, plan: recipe }));
-  const content = paste ? pastedContent(paste) : new CleanedContent(manifest.entries, origins, cleaned);
-  return { pages, manifest, origins, content };
+  const plain = paste ? pastedContent(paste) : new CleanedContent(manifest.entries, origins, cleaned);
+  const content = attachment ? (await attachments.open(id, attachment, plain)).content : plain;
+  const placed = new Set(origins.map(({ entry }) => entry));
+  return { pages, manifest, content, has: (entry) => placed.has(entry) };
 }
 
 interface Copy {
@@ -47,6 +55,7 @@ export class LocalCopies {
 
   constructor(
     private readonly records: TransferRecords,
+    private readonly attachments: Attachments,
     private readonly clock: Clock,
   ) {
     records.removed.on((id) => this.forget(id));
@@ -54,7 +63,8 @@ export class LocalCopies {
       const moved = record.phase !== before?.phase;
       // What we offered stays the same once it is accepted, and a long manifest is not worth reading again.
       const isStale = record.direction === 'out' ? moved && hasEnded(record) : moved || record.hold !== before.hold;
-      if (isStale || record.cleared !== before?.cleared) this.forget(record.id);
+      const lostKey = before?.attachment !== undefined && !record.attachment;
+      if (isStale || lostKey || record.cleared !== before?.cleared) this.forget(record.id);
     });
   }
 
@@ -71,14 +81,7 @@ export class LocalCopies {
   /** Serves a download's partial files, for as long as it stays accepted and is not held. */
   sharePartial(offer: StoredOffer, partial: PartialFiles): HeldChunkReader {
     const { manifest, staging } = partial;
-    const content: Content = {
-      read: (entry, position, into) =>
-        staging.read(entry, position, into.length).then(
-          (data) => (data.copy(into) === into.length ? Mark.wanted : Mark.changed),
-          () => Mark.unreadable,
-        ),
-      isAway: () => Promise.resolve(false),
-    };
+    const content = savedContent(staging, () => true);
     const load = async (): Promise<PlainDrop> => {
       const pages = await this.records.read(offer.id, 'manifest');
       if (!pages) throw damagedError();
@@ -98,8 +101,8 @@ export class LocalCopies {
   }
 
   private copyOf(record: TransferRecord): Copy | undefined {
-    const { id, offer, hold, phase, direction } = record;
-    if (this.stopped || !offer || hold !== null || phase === 'cancelled') return undefined;
+    const { id, offer, hold, phase, direction, erasing } = record;
+    if (this.stopped || !offer || erasing || hold !== null || phase === 'cancelled') return undefined;
     // Our own can still be served when all have declined it, since someone may join a group later.
     if (phase === 'declined' && direction === 'in') return undefined;
     let copy = this.copies.get(id);
@@ -113,9 +116,9 @@ export class LocalCopies {
   }
 
   private own(offer: StoredOffer): Copy {
-    const { records } = this;
+    const { records, attachments } = this;
     const driveGone = (): Promise<void> => records.holdFor(offer.id, 'drive-gone');
-    const reader = new FileChunkReader(offer, () => loadPlainDrop(records, offer), driveGone);
+    const reader = new FileChunkReader(offer, () => loadDrop(records, attachments, offer), driveGone);
     return { reader, held: Promise.resolve(undefined) };
   }
 
@@ -130,11 +133,11 @@ export class LocalCopies {
 
   /** Only paths that the landing itself made are ever read, whatever names the manifest has. */
   private async loadLanded(offer: StoredOffer): Promise<HeldChunkReader | undefined> {
-    if (!(await this.records.read(offer.id, 'origins'))) return undefined;
-    const plain = await loadPlainDrop(this.records, offer);
-    const placed = new Set(plain.origins.map(({ entry }) => entry));
+    const { records, attachments } = this;
+    if (!(await records.read(offer.id, records.get(offer.id)?.attachment ? 'held' : 'origins'))) return undefined;
+    const plain = await loadDrop(records, attachments, offer);
     const { layout } = plain.manifest;
-    const holds = (chunk: number): boolean => layout.piecesOf(chunk).every(({ entry }) => placed.has(entry));
+    const holds = (chunk: number): boolean => layout.piecesOf(chunk).every(({ entry }) => plain.has(entry));
     return new HeldChunkReader(offer, () => Promise.resolve(plain), layout, holds);
   }
 

@@ -58,12 +58,14 @@ async function lacksSlot(draft: TransferDraft): Promise<boolean> {
 
 /** The rest is fetched or worked out again, or is needed only by a retry, which then says what it lacks. */
 function slotsNeededBy(record: TransferRecord): Slot[] {
-  const { direction, phase, offer, path, group, canRetry } = record;
+  const { direction, phase, offer, path, group, canRetry, sealed, copyOf } = record;
   if (direction === 'in') return (phase === 'accepted' || canRetry) && needsMarks(record) ? ['marks'] : [];
   const isServed = group !== undefined && offer !== undefined && phase !== 'cancelled';
   if (hasEnded(record) && !canRetry && !isServed) return [];
-  const pasted: Slot[] = path === null ? ['paste'] : [];
+  if (offer && sealed) return ['manifest', 'held'];
+  const pasted: Slot[] = path === null && copyOf === undefined ? ['paste'] : [];
+  const held: Slot[] = record.attachment ? ['held'] : [];
   const cuts: Slot[] = record.hasCuts ? ['cuts'] : [];
-  if (offer) return ['manifest', 'origins', ...pasted, ...cuts];
+  if (offer) return ['manifest', 'origins', ...pasted, ...cuts, ...held];
   return path === null ? pasted : ['sources'];
 }

@@ -10,20 +10,20 @@ import type { Task } from './tasks';
 
 export type Erasure = NonNullable<TransferRecord['erasing']>;
 
-/** Only marks it, so that the mark is saved with the cause and a kill cannot leave the transfer running. */
+/** The mark is saved with the cause, so a kill cannot leave the transfer running. Its attachment's key goes at once. */
 export async function markForErasing(draft: TransferDraft | undefined, why: Erasure): Promise<void> {
   if (!draft) return;
   // Each step of erasing scrubs, which also lets it be saved on a full disk.
   draft.tx.scrub();
-  await draft.set({ erasing: why });
+  await draft.set({ erasing: why, attachment: undefined });
 }
 
-/** Cancels a marked transfer, clears its partial files and forgets it. Files that have landed stay. */
+/** Cancels a marked transfer, clears its partial files and forgets it. Files that have landed in a folder stay. */
 export function erasingTask(records: TransferRecords, adapters: Adapters, log: Log, id: string): Task {
   const run = async (): Promise<void> => {
     await records.edit(id, (draft) => cancelErased(adapters.of(draft.record), draft));
     const target = records.get(id)?.target;
-    if (target && target.step !== 'clean') await removePartialFiles(id, target, log);
+    if (target && !target.inProfile && target.step !== 'clean') await removePartialFiles(id, target, log);
     await records.edit(id, (draft) => draft.erase());
   };
   return { name: 'erase', run };

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { bytes, count, KEY_BYTES } from '../../base';
 import { HASH_BYTES, MAX_MANIFEST_BYTES, MAX_NAME_BYTES, MIN_CHUNK_BYTES } from '../../files';
 import type { Frame } from '../../link';
-import { MAP_CELLS, MAX_DROP_ENTRIES } from './contract';
+import { MAP_CELLS, MAX_DROP_ENTRIES, MAX_VOICE_MS, MAX_WAVEFORM_BARS } from './contract';
 
 /** A manifest up to this size rides in the offer, which then still fits one datagram. */
 export const INLINE_MANIFEST_BYTES = 2048;
@@ -25,6 +25,11 @@ export const offerSchema = z.object({
   manifest: bytes(0, MIN_CHUNK_BYTES).optional(),
   /** The failed drop whose missing files these are. */
   retryOf: id.optional(),
+  /** Marks its one file as a voice note. With one that is malformed, the file is an ordinary one. */
+  voice: z
+    .object({ ms: count.max(MAX_VOICE_MS), waveform: bytes(0, MAX_WAVEFORM_BARS) })
+    .optional()
+    .catch(undefined),
 });
 export type Offer = z.output<typeof offerSchema>;
 

@@ -1,46 +1,26 @@
 import type { Handlers } from '../../base/contract';
 import { CloveError, phrase } from '../../base';
 import type { Manifest } from '../../files';
-import { namesTo, safeName, safePath, sourcesFrom, summarize, survey } from '../../files';
-import { readImage } from '../../media';
+import { namesTo, safePath } from '../../files';
 import type { Contacts } from '../contacts';
-import { type Adapters, chatOf } from './adapter';
-import { MAX_PASTE_BYTES, type Transfer, type transferContract } from './contract';
-import { damagedError } from './copies';
-import { imageOf, previewOf } from './pictures';
-import type { TransferProgress } from './progress';
+import { chatOf } from './adapter';
+import { type AttachmentHandlerDeps, attachmentHandlers } from './attachments/handlers';
+import type { Transfer, transferContract } from './contract';
+import { damagedError } from './errors';
 import type { Manifests } from './receive/manifests';
 import { notOpen, type TransferReceiver } from './receive/receiver';
-import type { TransferDraft, TransferRecords } from './records';
-import type { Preparer } from './send/preparer';
-import type { TransferSender } from './send/sender';
+import type { TransferDraft } from './records';
+import { type SendingHandlerDeps, sendingHandlers } from './send/handlers';
 import type { SavedTransferSettings } from './settings';
-import { hasEnded } from './state';
+import { hasEnded, holdsSealed } from './state';
 import type { TransferRecord } from './tables';
-import { type Tasks, until } from './tasks';
-import { noticeViews } from './views';
+import { until } from './tasks';
 
-export interface HandlerDeps {
-  records: TransferRecords;
-  progress: TransferProgress;
-  adapters: Adapters;
+export interface HandlerDeps extends SendingHandlerDeps, AttachmentHandlerDeps {
   settings: SavedTransferSettings;
   contacts: Pick<Contacts['directory'], 'recipient'>;
-  preparer: Preparer;
-  sender: TransferSender;
   receiver: TransferReceiver;
   manifests: Manifests;
-  tasks: Tasks;
-  /** Aborts when the engine stops. */
-  stopping: AbortSignal;
-}
-
-function decodePaste(base64: string): Buffer {
-  if (Buffer.byteLength(base64, 'base64') > MAX_PASTE_BYTES) {
-    throw new CloveError('too-large', phrase('transfers.pasteTooLarge'));
-  }
-  if (/[^\w+/=\s-]/.test(base64)) throw new CloveError('invalid', phrase('transfers.notBase64'));
-  return Buffer.from(base64, 'base64');
 }
 
 function incoming(record: TransferRecord): TransferRecord {
@@ -49,7 +29,7 @@ function incoming(record: TransferRecord): TransferRecord {
 }
 
 export function transferHandlers(deps: HandlerDeps): Handlers<typeof transferContract> {
-  const { records, progress, adapters, settings, contacts, preparer, sender, receiver, manifests, tasks, stopping } =
+  const { records, progress, adapters, settings, contacts, reader, sender, receiver, manifests, tasks, stopping } =
     deps;
   const view = (id: string): Transfer => progress.view(records.resolve(id));
 
@@ -67,6 +47,7 @@ export function transferHandlers(deps: HandlerDeps): Handlers<typeof transferCon
   };
 
   const manifestOf = async (record: TransferRecord, signal: AbortSignal): Promise<Manifest> => {
+    if (record.freed) throw new CloveError('not-found', phrase('transfers.attachmentGone'));
     if (record.cleared) throw new CloveError('not-found', phrase('transfers.cleared'));
     if (record.direction === 'in') return receiver.browse(record, signal);
     const manifest = await manifests.saved(record);
@@ -78,34 +59,18 @@ export function transferHandlers(deps: HandlerDeps): Handlers<typeof transferCon
     'transfers.list': ({ cleared }) =>
       records.all().flatMap((record) => (record.cleared && !cleared ? [] : [progress.view(record)])),
 
-    async 'transfers.preview'({ paths }, signal) {
-      const found = await preparer.list(await sourcesFrom(paths), signal);
-      const { entries, skipped, skippedCount } = found;
-      const { name, kind, size, files } = summarize(entries);
-      const { photos, uncleaned, uncleanedCount } = await survey(found, signal);
-      return {
-        ...{ name: safeName(name), kind, size, files, folders: entries.length - files },
-        ...{ skipped: noticeViews(skipped), skippedCount, photos, uncleaned: noticeViews(uncleaned), uncleanedCount },
-      };
-    },
+    ...sendingHandlers(deps),
+    ...attachmentHandlers(deps),
 
-    'transfers.send': async ({ chat, paths, original }, signal) =>
-      view(await sender.sendSources(adapters.recipient(chat), await sourcesFrom(paths), signal, original)),
-
-    'transfers.sendBytes': async ({ chat, name, bytes, original }) =>
-      view(await sender.sendPaste(adapters.recipient(chat), name, decodePaste(bytes), original)),
-
-    'transfers.image': ({ id, index }) => imageOf(records, records.resolve(id), index),
-
-    async 'transfers.previewImage'(from, signal) {
-      if ('bytes' in from) return previewOf(decodePaste(from.bytes));
-      // Whatever could not be sent, such as the profile's own files, is not opened either.
-      await preparer.list(await sourcesFrom([from.path]), signal);
-      return previewOf(await readImage(from.path));
+    async 'transfers.image'({ id, index }) {
+      const { bytes, ...picture } = await reader.picture(id, index);
+      return { ...picture, bytes: bytes.toString('base64') };
     },
 
     async 'transfers.entries'({ id, offset, limit }, signal) {
-      const { entries } = await manifestOf(records.resolve(id), signal);
+      const record = records.resolve(id);
+      const sealed = holdsSealed(record) ? await reader.sealed(record) : undefined;
+      const { entries } = sealed?.manifest ?? (await manifestOf(record, signal));
       return {
         total: entries.length,
         entries: entries.slice(offset, offset + limit).map(({ kind, size }, at) => ({
@@ -113,6 +78,7 @@ export function transferHandlers(deps: HandlerDeps): Handlers<typeof transferCon
           path: safePath(namesTo(entries, offset + at)),
           kind: kind === 'folder' ? kind : 'file',
           size,
+          ...(sealed && { held: sealed.held.has(offset + at) }),
         })),
       };
     },

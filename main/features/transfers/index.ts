@@ -1,4 +1,6 @@
 export { chatOf, type TransferAdapter } from './adapter';
+export { attachmentsToBackUp } from './attachments/in-backups';
+export type { OpenedFile, TransferFiles } from './attachments/reader';
 export { markForErasing } from './erasing';
 export { type Control, type Offer, offerSchema } from './frames';
 export type { TransferDraft } from './records';

@@ -168,15 +168,24 @@ export class TransferDraft {
 
   /** Takes a transfer that is over off the list. Of one that has a card in a chat, what the card shows is kept. */
   async clear(): Promise<void> {
-    const { group, direction, offer, message, phase, album, cleared } = this.record;
+    const { group, direction, offer, message, phase, album, cleared, sealed, attachment } = this.record;
     if (cleared) return;
     this.tx.scrub();
     if (direction === 'out' && !offer && !message && phase !== 'done') return this.erase();
     // Members who are away still count on a group's drop, so it is served until its message goes.
     const isServed = group !== undefined && phase !== 'cancelled' && (direction === 'out' || phase !== 'declined');
     if (isServed) return this.set({ cleared: true, canRetry: false });
-    await eraseSlots(this.tx, this.row.id, album && 'paste');
-    await this.set({ cleared: true, canRetry: false, offer: undefined, answers: undefined });
+    const kept = sealed ? attachment : undefined;
+    await eraseSlots(this.tx, this.row.id, kept ? ['manifest', 'held'] : album ? ['paste'] : []);
+    await this.set({ cleared: true, canRetry: false, offer: undefined, answers: undefined, attachment: kept });
+  }
+
+  /** Destroys the key of its attachment, or the picture that was pasted, and with that all that rested on the copy. */
+  async free(): Promise<void> {
+    const { sealed, direction, path } = this.record;
+    await eraseSlots(this.tx, this.row.id);
+    const freed = sealed === true || (direction === 'out' && path === null) || undefined;
+    await this.set({ attachment: undefined, album: undefined, offer: undefined, canRetry: false, freed });
   }
 
   async erase(): Promise<void> {

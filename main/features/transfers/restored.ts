@@ -5,10 +5,19 @@ import type { Store, Tx } from '../../store';
 import type { OtherSide } from './adapter';
 import { controlFrame } from './frames';
 import { TransferRecords } from './records';
+import { holdsSealed } from './state';
+
+export interface RestoredParts {
+  store: Store;
+  channel: Link;
+  clock: Clock;
+  /** The ids of the attachments that the backup has brought. */
+  attachments: ReadonlySet<string>;
+}
 
 /** Ends whatever would read or write the paths of the machine that made a backup. Run it before transfers start. */
-export async function leaveFilesBehind(tx: Tx, parts: { store: Store; channel: Link; clock: Clock }): Promise<void> {
-  const { store, channel, clock } = parts;
+export async function leaveFilesBehind(tx: Tx, parts: RestoredParts): Promise<void> {
+  const { store, channel, clock, attachments } = parts;
   // A group's members are not told, since they may yet get the rest from each other. They learn of it when they ask.
   const otherSide: OtherSide = {
     async tell(job, { peer, group }, control) {
@@ -21,12 +30,15 @@ export async function leaveFilesBehind(tx: Tx, parts: { store: Store; channel: L
   const records = new TransferRecords(store, otherSide, clock);
   await records.load(tx);
   for (const value of records.all()) {
-    const { id, direction, phase, target } = value;
+    const { id, direction, phase, target, attachment } = value;
     const draft = records.open(tx, id);
     if (!draft || (direction === 'in' && phase === 'offered')) continue;
     await draft.cancel({ problem: phrase('transfers.leftBehind') });
     // Without its offer, a group's drop is no longer served.
     if (value.group !== undefined) await draft.set({ offer: undefined });
     if (target ?? draft.record.canRetry) await draft.set({ canRetry: false, target: undefined });
+    if (!attachment) continue;
+    if (!holdsSealed(value)) await draft.set({ attachment: undefined });
+    else if (!attachments.has(attachment.id)) await draft.free();
   }
 }

@@ -18,6 +18,8 @@ const SLOTS = {
   /** Outgoing: how its photos are cleaned. */
   cuts: 7,
   outline: 8,
+  /** A bit for each entry that is whole in its attachment. */
+  held: 9,
 } as const;
 export type Slot = keyof typeof SLOTS;
 
@@ -58,10 +60,11 @@ export async function deleteSlot(tx: Tx, record: number, slot: Slot): Promise<bo
   }
 }
 
-/** Erases all that is kept beside a record, or all but one slot. */
-export async function eraseSlots(tx: Tx, record: number, except?: Slot): Promise<void> {
-  const kept = except && (await readSlot(tx, record, except));
+/** Erases all that is kept beside a record, but for these slots. */
+export async function eraseSlots(tx: Tx, record: number, except: readonly Slot[] = []): Promise<void> {
+  const kept = new Map<Slot, Buffer | undefined>();
+  for (const slot of except) kept.set(slot, await readSlot(tx, record, slot));
   tx.scrub();
   await tx.deleteOwned(partTable, record);
-  if (except && kept) await writeSlot(tx, record, except, kept);
+  for (const [slot, data] of kept) if (data) await writeSlot(tx, record, slot, data);
 }

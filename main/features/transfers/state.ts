@@ -46,6 +46,16 @@ export const isHeld = (record: TransferRecord): boolean => record.hold !== null 
 export const isWith = (record: TransferRecord, peer: string): boolean =>
   record.peer === peer && record.group === undefined;
 
+/** Whether it has files of its own to show, save and forward, sealed in the profile. */
+export const holdsSealed = ({ sealed, attachment }: TransferRecord): boolean =>
+  sealed === true && attachment !== undefined && attachment.files > 0;
+
+/** The path of a drop that is one plain file, as it was sent. */
+export function plainFileOf({ kind, direction, phase, path, sealed, clean }: TransferRecord): string | undefined {
+  const isWhole = direction === 'in' ? phase === 'done' : phase !== 'preparing' && !clean;
+  return kind === 'file' && isWhole && !sealed ? (path ?? undefined) : undefined;
+}
+
 export type NewTransfer = Pick<TransferRecord, 'id' | 'peer' | 'direction' | 'name' | 'kind'> & Patch;
 
 /** One that comes with a sound offer begins as `offered`, and any other as `preparing`. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { bytes, count, phrase, storedPhrase } from '../../base';
+import { bytes, count, KEY_BYTES, phrase, storedPhrase } from '../../base';
+import { ATTACHMENT_ID } from '../../files';
 import { MAX_NEW_BYTES } from '../../media';
 import { addressSchema } from '../../sam';
 import { defineTable } from '../../store';
@@ -39,6 +40,16 @@ const pictureSchema = z.object({
   path: z.string().nullable(),
   hash: bytes(32),
 });
+
+/** Files that are sealed in the profile. The `held` slot says which, and `bytes` is their size. */
+const attachmentSchema = z.object({
+  id: z.string().regex(ATTACHMENT_ID),
+  key: bytes(KEY_BYTES),
+  chunkSize: count,
+  bytes: count,
+  files: count,
+});
+export type Attachment = z.output<typeof attachmentSchema>;
 
 const recordSchema = z.object({
   id: z.string(),
@@ -92,12 +103,31 @@ const recordSchema = z.object({
   original: z.boolean().optional(),
   /** Outgoing: it has a `cuts` slot. Format 1 did not say. */
   hasCuts: z.boolean().optional(),
+  /** Outgoing: its documents and videos are cleaned too. */
+  clean: z.boolean().optional(),
+  /** Outgoing: what follows the offer. From then on only that message holds it. */
+  caption: z.string().optional(),
+  /** Outgoing: the sealed transfer that its files are copied from. */
+  copyOf: z.string().optional(),
+  /** All of it belongs in its attachment. Without this, an attachment holds only what cleaning has rewritten. */
+  sealed: z.boolean().optional(),
+  attachment: attachmentSchema.optional(),
+  freed: z.boolean().optional(),
+  /** Incoming: it is photos or a voice note, or came under a timer. */
+  sensitive: z.boolean().optional(),
+  voice: z.object({ ms: count, waveform: bytes(0, Infinity) }).optional(),
   album: z.array(pictureSchema).optional(),
   /** While a retry runs, its totals are those of the missing files, and this is what had arrived before. */
   earlier: z.object({ size: count, files: count }).optional(),
   /** Incoming and accepted. Partial files grow while `filling`, get names while `landing`, and are gone by `clean`. */
   target: z
-    .object({ folder: z.string(), device: z.number(), step: z.enum(['filling', 'landing', 'landed', 'clean']) })
+    .object({
+      folder: z.string(),
+      device: z.number(),
+      step: z.enum(['filling', 'landing', 'landed', 'clean']),
+      /** `folder` is that of the attachments, where the profile last lay. */
+      inProfile: z.boolean().optional(),
+    })
     .optional(),
 });
 export type TransferRecord = z.output<typeof recordSchema>;

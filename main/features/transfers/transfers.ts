@@ -3,6 +3,7 @@ import type { Clock, Log, Random, Source, Unsubscribe } from '../../base';
 import type { Handlers } from '../../base/contract';
 import { CloveError, Emitter, phrase } from '../../base';
 import type { ChunkExchange } from '../../chunks';
+import type { CleanDocument } from '../../media';
 import type { Address, Network } from '../../sam';
 import type { Store, Tx } from '../../store';
 import type { Chats } from '../chat';
@@ -10,15 +11,18 @@ import type { ChatEvent } from '../chat/contract';
 import type { Contacts } from '../contacts';
 import type { People } from '../people';
 import { Adapters, type Progress, type TransferAdapter, type TransferKind } from './adapter';
+import { Attachments } from './attachments/attachments';
+import { type TransferFiles, TransferReader } from './attachments/reader';
 import { transferContract, type TransferEvent } from './contract';
 import { LocalCopies } from './copies';
 import { handleTransferDamage } from './damage';
 import { DirectTransfers } from './direct/direct';
 import { cancelAllWith, erasingTask, markForErasing } from './erasing';
+import { finderIn } from './file-names';
 import { transferHandlers } from './handlers';
 import { TransferProgress } from './progress';
 import { Manifests } from './receive/manifests';
-import { type IncomingOffer, TransferReceiver } from './receive/receiver';
+import { type Acceptance, type IncomingOffer, TransferReceiver } from './receive/receiver';
 import { ReceivingTasks } from './receive/receiving-tasks';
 import { TransferRecords } from './records';
 import { Preparer } from './send/preparer';
@@ -43,6 +47,9 @@ export interface TransferDeps {
   downloads: () => string;
   /** Accept every contact's offers unasked. */
   acceptAll: boolean;
+  /** What a setting accepts unasked is kept sealed, if the window would keep it so. */
+  sealsUnasked: boolean;
+  cleanDocument: CleanDocument;
   /** The profile folder, whose own files are never sent. */
   dir: string;
 }
@@ -52,6 +59,7 @@ export interface Transfers {
   events: Source<TransferEvent>;
   records: TransferRecords;
   copies: LocalCopies;
+  files: TransferFiles;
   /** For a feature that carries a kind of transfer. Call it before `start`. */
   register(kind: TransferKind, adapter: TransferAdapter): void;
   /** Gives the new record, which the caller shows in the chat, or nothing if the id is in use. */
@@ -76,25 +84,35 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
   });
 
   const progress = new TransferProgress(records, clock, adapters, network);
-  const copies = new LocalCopies(records, clock);
+  const tasks = new Tasks(clock, log);
+  const attachments = new Attachments({ records, tasks, dir, random, log });
+  const reader = new TransferReader(records, attachments);
+  const copies = new LocalCopies(records, attachments, clock);
   const sentProgress = new SentProgress(records, progress, clock, log);
-  const preparer = new Preparer({ records, adapters, progress, random, dir });
-  const sender = new TransferSender({ store, records, preparer, clock });
-  const manifests = new Manifests(records, adapters);
-  const receiver = new TransferReceiver({ records, adapters, manifests, messages: chats.direct, downloads, clock });
-  const acceptsUnasked = ({ peer, size }: TransferRecord): boolean =>
-    acceptAll || size <= (settings.autoAcceptLimit(peer) ?? -1);
-  const receiving = new ReceivingTasks({
+  const { cleanDocument } = deps;
+  const preparer = new Preparer({
     records,
     adapters,
     progress,
-    receiver,
-    manifests,
-    acceptsUnasked,
-    clock,
-    log,
+    attachments,
+    reader,
+    chats,
+    cleanDocument,
+    random,
+    dir,
   });
-  const tasks = new Tasks(clock, log);
+  const sender = new TransferSender({ store, records, preparer, attachments, reader, clock });
+  const manifests = new Manifests(records, adapters);
+  const messages = chats.direct;
+  const receiver = new TransferReceiver({ records, adapters, manifests, messages, attachments, downloads, clock });
+  const acceptanceOf = ({ peer, size, sensitive }: TransferRecord): Acceptance | undefined => {
+    if (acceptAll) return {};
+    return size <= (settings.autoAcceptLimit(peer) ?? -1) ? { sealed: deps.sealsUnasked && sensitive } : undefined;
+  };
+  const receiving = new ReceivingTasks({
+    ...{ records, adapters, progress, attachments },
+    ...{ receiver, manifests, acceptanceOf, clock, log },
+  });
   const direct = {
     people,
     contacts,
@@ -111,6 +129,7 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
   handleTransferDamage(store, records, adapters);
 
   chats.actions.handleFileErased((tx, id, why) => markForErasing(records.open(tx, id), why));
+  chats.search.handleFileNames(finderIn(records));
   // A download in a group does not keep its message, since it may wait for ever.
   chats.expiry.handleHold((id) => records.get(id)?.phase === 'accepted' && records.get(id)?.group === undefined);
   contacts.handleRemoval(async (tx, peer) => {
@@ -157,7 +176,10 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
     handlers: transferHandlers({
       ...{ records, progress, adapters, settings, contacts: contacts.directory },
       ...{ preparer, sender, receiver, manifests, tasks, stopping: stopping.signal },
+      ...{ attachments, reader, cleanDocument, downloads, clock },
+      chatNamed: (who) => chats.conversations.resolve(who).id,
     }),
+    files: reader,
     events,
     records,
     copies,
@@ -165,6 +187,7 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
     offered: (tx, incoming) => receiver.offered(tx, incoming),
     reportSent: (id, reported) => sentProgress.report(id, reported),
     async start() {
+      await attachments.sweep();
       subscriptions = subscribe();
       // A crash may have come between blocking a contact and revoking their transfers.
       const open = records.all().filter((record) => !hasEnded(record) && record.group === undefined);
@@ -178,6 +201,7 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
       const stopped = tasks.stop();
       for (const { id } of records.all()) manifests.abandon(id);
       await Promise.all([stopped, sentProgress.stop()]);
+      await attachments.settled();
       progress.stop();
     },
   };

@@ -1,11 +1,11 @@
 import { inEnglish, type Phrase } from '../../../locales';
 import { phrase } from '../../base';
-import type { EntryNotice } from '../../files';
+import type { CleaningSurvey, EntryNotice } from '../../files';
 import { isProgram } from '../../files';
 import { pictureFileSchema } from '../../media/contract';
 import { chatOf, type Progress } from './adapter';
-import type { Notice, Transfer, TransferState } from './contract';
-import { isHeld } from './state';
+import type { Cleaning, Notice, Transfer, TransferState } from './contract';
+import { hasEnded, holdsSealed, isHeld, plainFileOf } from './state';
 import type { Hold, TransferRecord } from './tables';
 
 const OWN_HOLDS: Record<Hold, Phrase | null> = {
@@ -32,6 +32,16 @@ export interface LiveFacts {
 
 export function noticeViews(notices: readonly EntryNotice[]): Notice[] {
   return notices.map(({ path, reason }) => ({ path, reason: inEnglish(reason), reasonPhrase: reason }));
+}
+
+export function cleaningView({ cleaned, refused, ...rest }: CleaningSurvey): Cleaning {
+  const worded = (phrases: Phrase[]): Cleaning['cleaned'][number]['kept'] =>
+    phrases.map((each) => ({ text: inEnglish(each), phrase: each }));
+  return {
+    ...rest,
+    cleaned: cleaned.map(({ path, removed, kept }) => ({ path, removed: worded(removed), kept: worded(kept) })),
+    refused: noticeViews(refused),
+  };
 }
 
 function stateOf(record: TransferRecord, { moving, whyWaiting }: LiveFacts): TransferState {
@@ -64,6 +74,11 @@ export function transferView(record: TransferRecord, live: LiveFacts): Transfer 
     pausedBy: state !== 'paused' ? null : hold && hold !== 'user' ? 'problem' : byUser,
     ...{ failures: noticeViews(record.failures), failureCount, skipped: noticeViews(record.skipped), skippedCount },
     ...{ canRetry, at, endedAt },
+    ...(record.sealed && (holdsSealed(record) || !hasEnded(record)) && { sealed: true }),
+    ...(record.freed && { freed: true }),
+    ...(record.sensitive && record.phase === 'offered' && { sealByDefault: true }),
+    ...((holdsSealed(record) || plainFileOf(record) !== undefined) && { readable: true }),
+    ...(record.voice && { voice: { ms: record.voice.ms, waveform: [...record.voice.waveform] } }),
     ...(record.cleared && { cleared: true }),
     ...(album && { pictures: album.map((picture) => pictureFileSchema.parse(picture)) }),
   };

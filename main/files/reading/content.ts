@@ -2,6 +2,7 @@ import { constants } from 'node:fs';
 import { type FileHandle, open, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { asBuffer, systemCodeOf } from '../../base';
+import { type CleaningPlan, partsAt } from '../../media';
 import type { Entry } from '../manifest';
 import { Mark } from '../marks';
 import { OpenFiles } from '../open-files';
@@ -25,6 +26,25 @@ export function pastedContent(bytes: Buffer): Content {
     },
     isAway: () => Promise.resolve(false),
   };
+}
+
+/** Reads a file as it is once `plan` has been applied to it. */
+export async function readCleaned(
+  content: Content,
+  entry: number,
+  plan: CleaningPlan,
+  from: number,
+  into: Buffer,
+): Promise<ReadResult> {
+  for (const { at, part } of partsAt(plan, from, into.length)) {
+    if (!Array.isArray(part)) {
+      into.set(part, at);
+      continue;
+    }
+    const result = await content.read(entry, part[0], into.subarray(at, at + part[1] - part[0]));
+    if (result !== Mark.wanted) return result;
+  }
+  return Mark.wanted;
 }
 
 /** Opening a pipe that has taken a file's place would otherwise never return. */

@@ -1,34 +1,18 @@
+import type { Phrase } from '../../../locales';
 import { phrase } from '../../base';
 import type { CleaningPlan } from '../../media';
-import {
-  cleaningOf,
-  HEAD_BYTES,
-  imageTypeOf,
-  isNamedAsMedia,
-  MAX_CLEANED_BYTES,
-  partsAt,
-  sizeOf,
-  whyUncleaned,
-} from '../../media';
-import { MAX_NOTICES } from '../limits';
-import { type Entry, namesTo } from '../manifest';
-import { type EntryNotice, Mark } from '../marks';
-import { shownPath } from '../names';
-import { type Content, DiskContent, pastedContent, type ReadResult } from './content';
-import type { Origin, Scan } from './scan';
+import { cleaningOf, HEAD_BYTES, imageTypeOf, MAX_CLEANED_BYTES, sizeOf } from '../../media';
+import type { Entry } from '../manifest';
+import { Mark } from '../marks';
+import { type Content, DiskContent, pastedContent, readCleaned, type ReadResult } from './content';
+import type { Cleaner } from './prepare';
+import type { Origin } from './scan';
 
 /** A photo that is sent cleaned. `size` is the original's. */
 export interface CleanedPhoto {
   entry: number;
   size: number;
   plan: CleaningPlan;
-}
-
-/** What a drop could give away. `photos` counts those that are cleaned unless sent as originals. */
-export interface PrivacySurvey {
-  photos: number;
-  uncleaned: EntryNotice[];
-  uncleanedCount: number;
 }
 
 export interface CleanerOptions {
@@ -39,31 +23,8 @@ export interface CleanerOptions {
   examined(entry: number, file: Buffer): void;
 }
 
-export const UNCLEANABLE = phrase('files.uncleanable');
-
 /** A file up to this size is read whole at the first look, so that looking costs it no second read. */
 const SMALL_BYTES = 256 * 1024;
-/** In a larger drop, a survey opens only the files that are named like photos or videos. */
-const MAX_SURVEYED = 2000;
-const SURVEY_BATCH = 16;
-
-async function readCleaned(
-  content: Content,
-  entry: number,
-  plan: CleaningPlan,
-  from: number,
-  into: Buffer,
-): Promise<ReadResult> {
-  for (const { at, part } of partsAt(plan, from, into.length)) {
-    if (!Array.isArray(part)) {
-      into.set(part, at);
-      continue;
-    }
-    const result = await content.read(entry, part[0], into.subarray(at, at + part[1] - part[0]));
-    if (result !== Mark.wanted) return result;
-  }
-  return Mark.wanted;
-}
 
 /** An offered drop's files on disk, with each photo cleaned as the bytes are read. */
 export class CleanedContent extends DiskContent {
@@ -89,10 +50,9 @@ export class CleanedContent extends DiskContent {
  * Plans the cleaning of a drop's photos while it is prepared. A photo is hashed from the very bytes that were examined, and only what
  * matches those hashes ever leaves, so an edit in between cannot slip anything out.
  */
-export class PhotoCleaner implements Content {
+export class PhotoCleaner implements Cleaner {
   readonly cleaned: CleanedPhoto[] = [];
-  /** Photos that must not go as they are, and cannot be cleaned. */
-  readonly refused: number[] = [];
+  readonly refused = new Map<number, Phrase>();
   private current: { index: number; file: Buffer; plan: CleaningPlan } | undefined;
 
   constructor(
@@ -100,7 +60,6 @@ export class PhotoCleaner implements Content {
     private readonly options: CleanerOptions,
   ) {}
 
-  /** Call it before reading a file. Gives the entry as it will be offered, or why it cannot be. */
   async open(index: number, entry: Entry): Promise<Entry | ReadResult> {
     const { original, now } = this.options;
     const { size } = entry;
@@ -118,8 +77,8 @@ export class PhotoCleaner implements Content {
 
     const plan = original ? 'clean' : cleaningOf(file);
     if (plan === 'uncleanable') return this.refuse(index);
-    this.options.examined(index, file);
     this.current = { index, file, plan: plan === 'clean' ? [[0, size]] : plan };
+    this.options.examined(index, file);
     if (plan === 'clean') return entry;
     this.cleaned.push({ entry: index, size, plan });
     // A photo's file is dated when it was taken.
@@ -131,36 +90,8 @@ export class PhotoCleaner implements Content {
     return readCleaned(pastedContent(this.current.file), entry, this.current.plan, position, into);
   }
 
-  isAway(): Promise<boolean> {
-    return this.content.isAway();
-  }
-
   private refuse(index: number): ReadResult {
-    this.refused.push(index);
+    this.refused.set(index, phrase('files.uncleanable'));
     return Mark.unreadable;
   }
-}
-
-/** Counts a drop's photos, and lists what would keep its location data, from each file's first bytes and its name. */
-export async function survey({ entries, origins }: Scan, signal: AbortSignal): Promise<PrivacySurvey> {
-  const content = new DiskContent(entries, origins);
-  const privacy: PrivacySurvey = { photos: 0, uncleaned: [], uncleanedCount: 0 };
-  const files = [...entries.entries()].filter(
-    ([, { size, name }]) => size >= HEAD_BYTES && (entries.length <= MAX_SURVEYED || isNamedAsMedia(name)),
-  );
-  for (let at = 0; at < files.length; at += SURVEY_BATCH) {
-    signal.throwIfAborted();
-    const looks = files.slice(at, at + SURVEY_BATCH).map(async ([index, { name }]) => {
-      const head = Buffer.alloc(HEAD_BYTES);
-      await content.read(index, 0, head);
-      return { index, name, head };
-    });
-    for (const { index, name, head } of await Promise.all(looks)) {
-      if (imageTypeOf(head)) privacy.photos++;
-      const reason = whyUncleaned(name, head);
-      if (reason && privacy.uncleanedCount++ < MAX_NOTICES)
-        privacy.uncleaned.push({ path: shownPath(namesTo(entries, index)), reason });
-    }
-  }
-  return privacy;
 }

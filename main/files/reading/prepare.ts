@@ -1,10 +1,26 @@
+import type { Phrase } from '../../../locales';
 import { CloveError, phrase } from '../../base';
 import { chunkSizeFor, HASH_BYTES, MAX_CHUNK_BYTES, sha256 } from '../layout';
 import { encodeManifest, type Entry, MAX_MANIFEST_BYTES, summarize } from '../manifest';
 import { Mark, reasonFor } from '../marks';
 import { safeName } from '../names';
-import type { ReadResult } from './content';
-import { type PhotoCleaner, UNCLEANABLE } from './photos';
+import type { SealedCopy } from '../sealed/sealed-copy';
+import type { Content, ReadResult } from './content';
+
+/** Gives a drop's files as they are to be offered. */
+export interface Cleaner extends Pick<Content, 'read'> {
+  /** The files that must not go as they are and cannot be cleaned, with the cause. */
+  readonly refused: Map<number, Phrase>;
+  /** Call it before reading a file. Gives the entry as it will be offered, or why it cannot be. */
+  open(index: number, entry: Entry): Promise<Entry | ReadResult>;
+}
+
+export interface PrepareOptions {
+  signal: AbortSignal;
+  progress: (bytes: number) => void;
+  /** Where a file that has just been opened is also to be kept, if anywhere. */
+  copyFor: (index: number) => SealedCopy | undefined;
+}
 
 export interface Prepared {
   entries: Entry[];
@@ -15,18 +31,22 @@ export interface Prepared {
 /** Reads and hashes a drop, a block at a time so that nothing else waits long. A file that fails is left empty. */
 export async function prepare(
   scanned: readonly Entry[],
-  content: PhotoCleaner,
-  { signal, progress }: { signal: AbortSignal; progress: (bytes: number) => void },
+  content: Cleaner,
+  { signal, progress, copyFor }: PrepareOptions,
 ): Promise<Prepared> {
   const { size } = summarize(scanned);
   const chunkSize = chunkSizeFor(size);
-  const hashes = Buffer.alloc((Math.ceil(size / chunkSize) + scanned.length) * HASH_BYTES);
+  let hashes = Buffer.alloc((Math.ceil(size / chunkSize) + scanned.length) * HASH_BYTES);
   const block = Buffer.allocUnsafe(MAX_CHUNK_BYTES);
   const entries: Entry[] = [];
   let hashed = 0;
   let offset = 0;
 
   const hashFile = async (index: number, fileSize: number): Promise<ReadResult> => {
+    // Cleaning can make a document larger.
+    const needed = hashed + (Math.ceil(fileSize / chunkSize) + 1) * HASH_BYTES;
+    if (needed > hashes.length) hashes = Buffer.concat([hashes], 2 * needed);
+    const copy = copyFor(index);
     for (let position = 0; position < fileSize;) {
       signal.throwIfAborted();
       // A block ends where a chunk does, so that no piece lies in two blocks.
@@ -38,9 +58,11 @@ export async function prepare(
         hashed += sha256(data.subarray(at, end)).copy(hashes, hashed);
         at = end;
       }
+      await copy?.write(index, { start: offset, size: fileSize, chunkSize }, position, data);
       position += data.length;
       progress(offset + position);
     }
+    copy?.noteWhole(index, fileSize);
     return Mark.wanted;
   };
 
@@ -57,7 +79,7 @@ export async function prepare(
       entries.push({ ...entry, kind: 'unreadable', size: 0 });
       hashed = before;
     } else {
-      const unread = content.refused.length > 0 ? UNCLEANABLE : reasonFor(Mark.unreadable);
+      const unread = content.refused.get(index) ?? reasonFor(Mark.unreadable);
       const reason = result === Mark.changed ? phrase('files.changedWhileRead') : unread;
       throw new CloveError('disk', phrase('files.notSent', { name: safeName(entry.name), reason }));
     }

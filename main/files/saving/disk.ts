@@ -68,9 +68,14 @@ export async function isPresent(
   return (await deviceOf(staging)) !== undefined || (await deviceOf(folder)) === device;
 }
 
+/** How much must be freed before that many bytes fit, which may be nothing. */
+export async function mebibytesShort(folder: string, bytes: number): Promise<number> {
+  return Math.max(0, Math.ceil((bytes - (await freeBytes(folder))) / 2 ** 20));
+}
+
 export async function requireRoom(folder: string, bytes: number): Promise<void> {
-  const short = Math.ceil((bytes - (await freeBytes(folder))) / 2 ** 20);
-  if (short <= 0) return;
+  const short = await mebibytesShort(folder, bytes);
+  if (short === 0) return;
   throw new CloveError('disk', phrase('files.noRoom', { folder, mebibytes: short }));
 }
 

@@ -1,11 +1,11 @@
 import { systemCodeOf } from '../../base';
 import { Bitfield } from '../bitfield';
+import type { EntryFiles } from '../entry-files';
 import { bytesOf, type Piece } from '../layout';
 import { MAP_CELLS } from '../limits';
 import type { Manifest } from '../manifest';
 import { Mark } from '../marks';
 import { inParallel } from '../parallel';
-import type { Staging } from './staging';
 
 /**
  * A sync for each of thousands of small files would take longer than fetching them. So in a drop of many files the
@@ -31,7 +31,7 @@ export class PartialFiles {
 
   constructor(
     readonly manifest: Manifest,
-    readonly staging: Staging,
+    readonly staging: EntryFiles,
     marks: Uint8Array,
   ) {
     this.marks = marks;

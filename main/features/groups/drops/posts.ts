@@ -35,8 +35,9 @@ export class DropPosts {
     const { timeline } = this.chats;
     const row = await timeline.row(tx, group, id);
     if (!row || row.value.message.state === 'delivered' || row.value.message.deleted) return;
-    await this.groups.chats.with(group).blank(tx, id);
-    await timeline.change(tx, row, { withdrawn: true });
+    const chat = this.groups.chats.with(group);
+    await chat.blank(tx, id);
+    await this.chats.actions.withdraw(tx, chat, row);
   }
 
   /** Tells the members, if we still are one, that we take back a drop. */
@@ -60,11 +61,13 @@ export class DropPosts {
   }
 
   /** Gives whether the offer has become a transfer. */
-  private async offered(tx: Tx, { chat, author, id: message }: Origin, { offer, salt, at }: Post): Promise<boolean> {
+  private async offered(tx: Tx, { chat, author, id: message }: Origin, post: Post): Promise<boolean> {
     const { transfers } = this;
+    const { offer, salt, at, timer } = post;
     if (author === this.people.self || offer.id !== dropIdFor(chat.id, author, salt)) return false;
     if (transfers.records.open(tx, offer.id)) return false;
-    await transfers.offered(tx, { peer: author, group: chat.id, message, offer, sentAt: at });
+    const isTimed = Boolean(timer) || this.chats.timeline.summaries.of(tx, chat.id).timer > 0;
+    await transfers.offered(tx, { peer: author, group: chat.id, message, offer, sentAt: at, isTimed });
     return true;
   }
 

@@ -38,7 +38,13 @@ export class DirectTransfers implements TransferAdapter, AccessRule {
     chunks.allow(this);
     people.handle(offerFrame, {
       receive: async (tx, { person: peer, id, body: { at: sentAt, ...offer } }) => {
-        const record = await receiver.offered(tx, { peer, message: id, offer, sentAt });
+        const record = await receiver.offered(tx, {
+          peer,
+          message: id,
+          offer,
+          sentAt,
+          isTimed: chats.hasTimer(tx, peer),
+        });
         if (!record) return;
         await chats.addFile(tx, { peer, id, direction: 'in', transfer: record.id, text: record.name, at: record.at });
       },

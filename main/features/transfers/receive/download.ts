@@ -15,12 +15,21 @@ import {
   Staging,
   TOP,
 } from '../../../files';
-import type { Folders, Manifest, Origin } from '../../../files';
+import type { EntryFiles, Folders, Manifest, Origin } from '../../../files';
 import type { Adapters } from '../adapter';
+import type { Attachments } from '../attachments/attachments';
 import { giveUpDamaged, needsMarks } from '../damage';
 import type { TransferProgress } from '../progress';
 import type { TransferDraft, TransferRecords } from '../records';
-import { foldersSchema, originsSchema, type StoredOffer, type Target, type TransferRecord } from '../tables';
+import type { Patch } from '../state';
+import {
+  type Attachment,
+  foldersSchema,
+  originsSchema,
+  type StoredOffer,
+  type Target,
+  type TransferRecord,
+} from '../tables';
 import { until } from '../tasks';
 
 const REPORT_MS = 250;
@@ -33,13 +42,14 @@ export interface DownloadDeps {
   records: TransferRecords;
   adapters: Adapters;
   progress: TransferProgress;
+  attachments: Attachments;
   clock: Clock;
   log: Log;
 }
 
-/** One run at an accepted drop: from what the store says is there, to named files. A disk's error is thrown as it is. */
+/** One run at an accepted drop: from what the store says is there, to named or sealed files. A disk's error is thrown as it is. */
 export class Download {
-  private readonly staging: Staging;
+  private readonly staging: EntryFiles;
 
   constructor(
     private readonly deps: DownloadDeps,
@@ -47,29 +57,33 @@ export class Download {
     private readonly manifest: Manifest,
     private readonly signal: AbortSignal,
   ) {
-    this.staging = new Staging(record.target.folder, record.id);
+    const { id, target, attachment } = record;
+    this.staging = attachment ? deps.attachments.filesOf(attachment, manifest) : new Staging(target.folder, id);
   }
 
   async run(): Promise<void> {
-    const { id, target } = this.record;
+    const { id, target, attachment } = this.record;
+    // Its message has just gone, and with it the key.
+    if (target.inProfile && !attachment) return;
     const saved = await this.deps.records.read(id, 'marks');
     if (!saved && needsMarks(this.record))
       return this.whileAccepted((draft) => giveUpDamaged(this.deps.adapters, draft));
     const marks = saved ?? new Uint8Array(this.manifest.entries.length);
     spreadMarks(this.manifest.entries, marks);
+    if (attachment) return this.keepSealed(attachment, await this.fill(marks));
     let tops: string[] = [];
     if (target.step !== 'landed') {
       // With its staging folder gone there is no telling what a landing had placed, so the drop is fetched again.
       const resumed = target.step === 'landing' && (await this.staging.exists());
       if (target.step === 'landing' && !resumed) await this.whileAccepted((draft) => draft.set(this.at('filling')));
-      if (!resumed) await this.fill(marks);
+      if (!resumed) await this.readyToLand(await this.fill(marks));
       tops = await this.land(marks, resumed);
     }
-    await this.conclude(marks, tops);
+    await this.concludeLanded(marks, tops);
   }
 
-  private async fill(marks: Uint8Array): Promise<void> {
-    const { records, clock, log } = this.deps;
+  private async fill(marks: Uint8Array): Promise<PartialFiles> {
+    const { records } = this.deps;
     const { manifest, staging } = this;
     let partial: PartialFiles;
     do {
@@ -80,7 +94,27 @@ export class Download {
       if (have) await this.save(partial);
       await this.pull(partial);
     } while (!(await partial.isIntact()));
+    return partial;
+  }
 
+  private async keepSealed(attachment: Attachment, partial: PartialFiles): Promise<void> {
+    const { attachments } = this.deps;
+    const { marks } = partial;
+    await this.save(partial);
+    const held = await attachments.heldAfter(this.record, marks);
+    await this.staging.keepOnly((entry) => held.has(entry));
+    const described = await attachments.describe(attachment, this.manifest, held, !marks.some(isFailure));
+    await this.whileAccepted(async (draft) => {
+      if (!draft.record.attachment) return;
+      await draft.write('held', held.bytes);
+      await this.conclude(draft, marks, { ...described, ...this.at('clean') });
+    });
+  }
+
+  private async readyToLand(partial: PartialFiles): Promise<void> {
+    const { clock, log } = this.deps;
+    const { manifest, staging } = this;
+    const { marks } = partial;
     const empty = [...manifest.entries.entries()].filter(
       ([index, { kind, size }]) => kind === 'file' && size === 0 && marks[index] === Mark.wanted,
     );
@@ -176,19 +210,21 @@ export class Download {
   }
 
   /** The partial files go first, so that a transfer that shows as over has left nothing behind. */
-  private async conclude(marks: Uint8Array, tops: readonly string[]): Promise<void> {
-    const { entries } = this.manifest;
+  private async concludeLanded(marks: Uint8Array, tops: readonly string[]): Promise<void> {
     await this.staging.remove().catch((error: unknown) => this.deps.log.error('partial files left for later', error));
     const step = (await this.staging.exists()) ? 'landed' : 'clean';
+    const { files, earlier } = this.record;
+    const album = marks.some(isFailure) ? undefined : await albumAt(tops, files + (earlier?.files ?? 0));
+    await this.whileAccepted((draft) => this.conclude(draft, marks, { ...this.at(step), album }));
+  }
+
+  private async conclude(draft: TransferDraft, marks: Uint8Array, patch: Patch): Promise<void> {
+    const { entries } = this.manifest;
     const outcome = outcomeOf(entries, marks);
     // What the sender could not read when it made the offer has no hashes, so only the sender can try that again.
     const canRetry = entries.some((entry, index) => entry.kind === 'file' && isFailure(marks[index]));
-    const { files, earlier } = this.record;
-    const album = outcome.failureCount === 0 ? await albumAt(tops, files + (earlier?.files ?? 0)) : undefined;
-    await this.whileAccepted(async (draft) => {
-      await draft.take(outcome.failureCount > 0 ? 'fail' : 'finish', { ...outcome, ...this.at(step), canRetry, album });
-      await draft.tell({ id: this.record.id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
-    });
+    await draft.take(outcome.failureCount > 0 ? 'fail' : 'finish', { ...outcome, ...patch, canRetry });
+    await draft.tell({ id: this.record.id, action: 'end', marks: outcome.failureCount > 0 ? marks : undefined });
   }
 
   /** The folders that this drop has made, or else those of the drop that it completes. */

@@ -14,7 +14,7 @@ export const LIMITS = {
   unfinished: 10_000,
   /** Offers that ended without being accepted. The oldest are forgotten. */
   untaken: 1000,
-  /** All that are over. The oldest are forgotten, and their files stay. */
+  /** All that are over. The oldest are forgotten, and their files stay. One with an attachment is kept. */
   ended: 10_000,
 };
 
@@ -48,7 +48,9 @@ export async function refuse(draft: TransferDraft, why: Refusal): Promise<void> 
 
 /** Which of one person's incoming transfers, oldest first, must make way. One that has partial files to clear stays. */
 export function surplusOf(earlier: readonly TransferRecord[]): TransferRecord[] {
-  const ended = earlier.filter((record) => hasEnded(record) && (record.target?.step ?? 'clean') === 'clean');
+  const ended = earlier.filter(
+    (record) => hasEnded(record) && !record.attachment && (record.target?.step ?? 'clean') === 'clean',
+  );
   const untaken = ended.filter(({ target, bytes, path }) => !target && bytes === 0 && path === null);
   return [...new Set([...untaken.slice(0, -LIMITS.untaken), ...ended.slice(0, -LIMITS.ended)])];
 }

@@ -5,7 +5,9 @@ import {
   chosenTops,
   headingOf,
   isFailure,
+  isProgram,
   Mark,
+  mebibytesShort,
   openFolder,
   requireRoom,
   safeName,
@@ -13,14 +15,17 @@ import {
   tally,
 } from '../../../files';
 import type { Manifest, Tops } from '../../../files';
+import { isNamedAsImage, MAX_ALBUM } from '../../../media';
 import type { Address } from '../../../sam';
 import type { Tx } from '../../../store';
 import type { Adapters } from '../adapter';
+import type { Attachments } from '../attachments/attachments';
+import { noRoomInProfile } from '../errors';
 import type { Offer } from '../frames';
 import type { TransferDraft, TransferRecords } from '../records';
 import { type FileMessages, retitle } from '../retitle';
 import { hasEnded, type Patch } from '../state';
-import type { Target, TransferRecord } from '../tables';
+import type { StoredOffer, TransferRecord } from '../tables';
 import type { Manifests } from './manifests';
 import { refusalOf, refuse, surplusOf } from './quotas';
 
@@ -37,6 +42,14 @@ export interface IncomingOffer {
   offer: Offer;
   /** By the sender's clock. */
   sentAt: number | undefined;
+  /** Its message will disappear. */
+  isTimed: boolean;
+}
+
+export interface Acceptance {
+  folder?: string | undefined;
+  sealed?: boolean | undefined;
+  skip?: number[] | undefined;
 }
 
 export interface TransferReceiverDeps {
@@ -44,6 +57,7 @@ export interface TransferReceiverDeps {
   adapters: Adapters;
   manifests: Manifests;
   messages: FileMessages;
+  attachments: Attachments;
   /** The folder that files go to unless the user names another. */
   downloads: () => string;
   clock: Clock;
@@ -57,7 +71,7 @@ export class TransferReceiver {
   async offered(tx: Tx, incoming: IncomingOffer): Promise<TransferRecord | undefined> {
     const { records, clock } = this.deps;
     const { peer, group, message, sentAt = Infinity } = incoming;
-    const { manifest: inline, ...offer } = incoming.offer;
+    const { manifest: inline, voice: claimed, ...offer } = incoming.offer;
     const { id, kind, size, files } = offer;
     const known = records.open(tx, id);
     if (known) {
@@ -69,7 +83,23 @@ export class TransferReceiver {
     const refusal = refusalOf(incoming.offer, theirs);
     const completed = theirs.find((old) => old.id === offer.retryOf && old.group === group && old.phase === 'failed');
     const [name, at] = [safeName(offer.name), Math.min(sentAt, clock.wall())];
-    const fields = { id, peer, group, direction: 'in', name, kind, size, files, at, message } as const;
+    const voice = kind === 'file' && !isProgram(name) ? claimed : undefined;
+    const isPhotos = kind !== 'folder' && files <= MAX_ALBUM && isNamedAsImage(name);
+    const sensitive = (completed?.target ? completed.sealed : incoming.isTimed || isPhotos || !!voice) || undefined;
+    const fields = {
+      id,
+      peer,
+      group,
+      direction: 'in',
+      name,
+      kind,
+      size,
+      files,
+      at,
+      message,
+      voice,
+      sensitive,
+    } as const;
     const draft = await records.create(tx, refusal ? fields : { ...fields, offer, retryOf: completed?.id });
     if (refusal) await refuse(draft, refusal);
     if (!refusal && inline) await draft.write('manifest', inline);
@@ -78,22 +108,21 @@ export class TransferReceiver {
     return draft.record;
   }
 
-  async accept(
-    record: TransferRecord,
-    choice: { folder?: string | undefined; skip?: number[] | undefined },
-    signal: AbortSignal,
-  ): Promise<void> {
+  async accept(record: TransferRecord, choice: Acceptance, signal: AbortSignal): Promise<void> {
     const { records, messages, downloads } = this.deps;
+    if (choice.sealed && choice.folder !== undefined)
+      throw new CloveError('invalid', phrase('transfers.sealedOrFolder'));
     const { id, offer, retryOf } = record;
     if (record.phase === 'accepted') return;
     if (record.phase !== 'offered' || !offer) throw notOpen();
     const choosing = choice.skip?.length ? choose(await this.browse(record, signal), choice.skip) : undefined;
     const { size, files } = choosing ?? offer;
-    const earlier = retryOf === undefined ? undefined : records.get(retryOf)?.target?.folder;
-    const target = await this.targetIn(choice.folder ?? earlier ?? resolve(downloads()), size);
+    const earlier = retryOf === undefined ? undefined : records.get(retryOf)?.target;
+    const folder = choice.folder ?? (earlier && !earlier.inProfile ? earlier.folder : resolve(downloads()));
+    const place = await (choice.sealed ? this.placeInProfile(record, offer, size) : this.placeIn(folder, size));
     await records.edit(id, async (draft) => {
       if (draft.record.phase === 'accepted') return;
-      if (!(await draft.take('accept', { size, files, target, problem: null }))) throw notOpen();
+      if (!(await draft.take('accept', { size, files, ...place, problem: null }))) throw notOpen();
       if (choosing) await draft.write('marks', choosing.marks);
       await retitle(messages, draft, choosing?.heading);
       await draft.tell({ id, action: 'accept', size, files, tops: choosing?.tops });
@@ -104,14 +133,17 @@ export class TransferReceiver {
   async retry(record: TransferRecord): Promise<void> {
     const { records, manifests } = this.deps;
     const [manifest, old] = await Promise.all([manifests.saved(record), records.read(record.id, 'marks')]);
-    if (!manifest || !old || !record.target) throw new CloveError('refused', phrase('transfers.onlySenderRetries'));
+    const { offer, target } = record;
+    if (!manifest || !old || !offer || !target) throw new CloveError('refused', phrase('transfers.onlySenderRetries'));
     const marks = Uint8Array.from(manifest.entries, ({ kind }, index) =>
       isFailure(old[index]) || (kind === 'folder' && old[index] === Mark.wanted) ? Mark.wanted : Mark.skipped,
     );
     const { size, files } = tally(manifest.entries, marks, (mark) => mark === Mark.wanted);
-    const target = await this.targetIn(record.target.folder, size);
+    const place = await (target.inProfile
+      ? this.placeInProfile(record, offer, size)
+      : this.placeIn(target.folder, size));
     await records.edit(record.id, async (draft) => {
-      if (!draft.record.canRetry || !(await draft.take('retry', { size, files, target }))) return;
+      if (!draft.record.canRetry || !(await draft.take('retry', { size, files, ...place }))) return;
       await draft.write('marks', marks);
       await draft.eraseSlot('have');
       await draft.tell({ id: record.id, action: 'accept', size, files });
@@ -139,14 +171,27 @@ export class TransferReceiver {
     }
   }
 
-  private async targetIn(folder: string, size: number): Promise<Target> {
+  private async placeIn(folder: string, size: number): Promise<Patch> {
     const device = await openFolder(folder);
-    const promised = this.deps.records
+    await requireRoom(folder, size + this.promisedOn(device));
+    return { target: { folder: resolve(folder), device, step: 'filling' } };
+  }
+
+  private async placeInProfile(record: TransferRecord, { chunkSize }: StoredOffer, size: number): Promise<Patch> {
+    const { attachments } = this.deps;
+    const target = await attachments.target('filling');
+    const short = await mebibytesShort(target.folder, size + this.promisedOn(target.device));
+    if (short > 0) throw noRoomInProfile(short);
+    const attachment = record.attachment ?? { ...attachments.newKey(), chunkSize, bytes: 0, files: 0 };
+    return { target, attachment, sealed: true };
+  }
+
+  /** What downloads have yet to write to that drive. */
+  private promisedOn(device: number): number {
+    return this.deps.records
       .all()
       .filter((other) => other.phase === 'accepted' && other.target?.device === device)
       .reduce((sum, other) => sum + other.size - other.bytes, 0);
-    await requireRoom(folder, size + promised);
-    return { folder: resolve(folder), device, step: 'filling' };
   }
 }
 

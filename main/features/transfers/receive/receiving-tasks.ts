@@ -6,7 +6,7 @@ import { RECHECK_MS, type Task } from '../tasks';
 import { removePartialFiles } from './clean-up';
 import { Download, type DownloadDeps } from './download';
 import type { Manifests } from './manifests';
-import type { TransferReceiver } from './receiver';
+import type { Acceptance, TransferReceiver } from './receiver';
 
 /** A manifest up to this size is fetched before the user answers, so that browsing and accepting need not wait. */
 export const PREFETCH_BYTES = 256 * 1024;
@@ -16,7 +16,8 @@ const FULL_DISK_RECHECK_MS = 5000;
 export interface ReceivingDeps extends DownloadDeps {
   receiver: TransferReceiver;
   manifests: Manifests;
-  acceptsUnasked(record: TransferRecord): boolean;
+  /** How an offer is accepted without asking, if it is. */
+  acceptanceOf(record: TransferRecord): Acceptance | undefined;
 }
 
 /** The background work that each state of an incoming transfer calls for. */
@@ -55,7 +56,8 @@ export class ReceivingTasks {
     const adapter = adapters.of(record);
     adapter.warm?.(record);
     try {
-      if (this.deps.acceptsUnasked(record)) await receiver.accept(record, {}, signal);
+      const acceptance = this.deps.acceptanceOf(record);
+      if (acceptance) await receiver.accept(record, acceptance, signal);
     } catch (error) {
       if (!(error instanceof CloveError)) throw error;
       await records.editWhile(id, 'offered', (draft) => draft.set({ problem: error.phrase }));
@@ -71,7 +73,8 @@ export class ReceivingTasks {
     const record = records.get(id);
     const manifest = record && (await manifests.get(record, signal));
     if (!manifest || !record.offer || !record.target) return;
-    const { offer, target } = record;
+    const { offer } = record;
+    const target = await this.present(record.target);
     const staging = new Staging(target.folder, id);
     try {
       if (record.bytes > 0 && !(await isPresent(staging.path, target))) await records.holdFor(id, 'drive-gone');
@@ -88,8 +91,13 @@ export class ReceivingTasks {
     }
   }
 
-  private async awaitDisk(record: TransferRecord, target: Target, signal: AbortSignal): Promise<void> {
+  private async present(target: Target): Promise<Target> {
+    return target.inProfile ? this.deps.attachments.target(target.step) : target;
+  }
+
+  private async awaitDisk(record: TransferRecord, saved: Target, signal: AbortSignal): Promise<void> {
     const { records, clock } = this.deps;
+    const target = await this.present(saved);
     const full = record.hold === 'disk-full';
     const isMended = async (): Promise<boolean> =>
       full
@@ -101,6 +109,7 @@ export class ReceivingTasks {
   }
 
   private async clean(id: string, target: Target): Promise<void> {
+    if (target.inProfile) return this.deps.attachments.tidy(id, target);
     if (!(await removePartialFiles(id, target, this.deps.log))) return;
     await this.deps.records.edit(id, async (draft) => {
       if (hasEnded(draft.record)) await draft.set({ target: { ...target, step: 'clean' } });

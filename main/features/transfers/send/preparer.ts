@@ -1,11 +1,14 @@
 import { basename } from 'node:path';
-import { asBuffer, CloveError, decode, encode, KEY_BYTES } from '../../../base';
+import { asBuffer, CloveError, decode, encode, KEY_BYTES, phrase, systemCodeOf } from '../../../base';
 import type { Random } from '../../../base';
 import {
   AlbumBuilder,
+  decodeManifest,
   digestOf,
   DiskContent,
+  DocumentCleaner,
   MAX_NOTICES,
+  mebibytesShort,
   namesTo,
   pastedContent,
   PhotoCleaner,
@@ -16,16 +19,25 @@ import {
   shownPath,
   summarize,
   TOP,
-  UNCLEANABLE,
 } from '../../../files';
-import type { Scan, SourcePath } from '../../../files';
-import type { Adapters } from '../adapter';
-import { damagedError } from '../copies';
+import type { AttachmentKey, Content, Scan, SealedCopy, SourcePath } from '../../../files';
+import type { CleanDocument } from '../../../media';
+import type { Chats } from '../../chat';
+import { type Adapters, chatOf } from '../adapter';
+import type { Attachments } from '../attachments/attachments';
+import type { TransferReader } from '../attachments/reader';
+import { damagedError, noRoomInProfile } from '../errors';
 import { INLINE_MANIFEST_BYTES } from '../frames';
 import type { TransferProgress } from '../progress';
 import type { TransferRecords } from '../records';
 import type { Patch } from '../state';
 import { sourcesSchema, type TransferRecord } from '../tables';
+
+/** A drop's entries, and where their bytes are. */
+export interface Listing {
+  found: Scan;
+  content: Content;
+}
 
 export function totalsOf({ entries, skipped, skippedCount }: Scan): Patch {
   const { kind, size, files } = summarize(entries);
@@ -40,15 +52,24 @@ export async function savedSources(records: TransferRecords, id: string): Promis
   return sources;
 }
 
-function pastedScan(name: string, paste: Buffer, modified: number): Scan {
+export const diskListing = (found: Scan): Listing => ({
+  found,
+  content: new DiskContent(found.entries, found.origins),
+});
+
+export function pastedListing(name: string, paste: Buffer, modified: number): Listing {
   const entries: Scan['entries'] = [{ parent: TOP, kind: 'file', name, size: paste.length, modified }];
-  return { entries, origins: [], skipped: [], skippedCount: 0 };
+  return { found: { entries, origins: [], skipped: [], skippedCount: 0 }, content: pastedContent(paste) };
 }
 
 export interface PreparerDeps {
   records: TransferRecords;
   adapters: Adapters;
   progress: TransferProgress;
+  attachments: Attachments;
+  reader: TransferReader;
+  chats: Pick<Chats, 'caption'>;
+  cleanDocument: CleanDocument;
   random: Random;
   /** The profile folder, whose own files are never sent. */
   dir: string;
@@ -72,7 +93,7 @@ export class Preparer {
 
   async run(record: TransferRecord, signal: AbortSignal): Promise<void> {
     try {
-      await this.offer(record, signal);
+      await this.copyAndOffer(record, signal);
     } catch (error) {
       if (!(error instanceof CloveError) || signal.aborted) throw error;
       await this.deps.records.editWhile(record.id, 'preparing', (draft) =>
@@ -81,45 +102,98 @@ export class Preparer {
     }
   }
 
-  private async offer(record: TransferRecord, signal: AbortSignal): Promise<void> {
-    const { id, name, at, retryOf, original = false } = record;
-    const { records, adapters, progress, random } = this.deps;
-    const paste = await records.read(id, 'paste');
-    const found = paste ? pastedScan(name, paste, at) : await this.listed(id, signal);
+  private async copyAndOffer(record: TransferRecord, signal: AbortSignal): Promise<void> {
+    const { records, attachments } = this.deps;
+    const listing = await this.listingOf(record, signal);
+    if (!record.sealed && !record.clean) return this.offer(record, listing, undefined, signal);
+    const { folder } = await attachments.target('clean');
+    const short = await mebibytesShort(folder, record.sealed ? summarize(listing.found.entries).size : 0);
+    if (short > 0) throw noRoomInProfile(short);
+    const secret = attachments.newKey();
+    const copy = attachments.newCopy(secret, listing.found.entries.length);
+    try {
+      await this.offer(record, listing, { secret, copy }, signal);
+    } catch (cause) {
+      const code = systemCodeOf(cause);
+      if (cause instanceof CloveError || !code?.startsWith('E')) throw cause;
+      throw new CloveError('disk', phrase('transfers.copyNotWritten', { code }), { cause });
+    } finally {
+      if (records.get(record.id)?.attachment?.id !== secret.id) await copy.discard();
+    }
+  }
+
+  private async offer(
+    record: TransferRecord,
+    { found, content }: Listing,
+    kept: { secret: AttachmentKey; copy: SealedCopy } | undefined,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { id, name, at, retryOf, voice, caption, original = false, sealed = false } = record;
+    const { records, adapters, progress, attachments, chats, cleanDocument, random } = this.deps;
     const { origins } = found;
 
-    const album = new AlbumBuilder(found.entries.length);
+    const album = new AlbumBuilder(sealed ? 0 : found.entries.length);
     const examined = (index: number, file: Buffer): void => {
       if (!album.wants(index) || found.entries[index]?.parent !== TOP) return;
       const origin = origins.find(({ entry }) => entry === index);
       const path = origin ? asBuffer(origin.path).toString() : null;
       album.add(index, file, path === null ? name : basename(path), path);
     };
-    const source = paste ? pastedContent(paste) : readingAhead(new DiskContent(found.entries, origins), found.entries);
-    const content = new PhotoCleaner(source, { original, now: at, examined });
-    const read = (bytes: number): void => progress.report(id, { bytes, streams: 0, map: '' });
-    const { entries, manifest, chunkSize } = await prepare(found.entries, content, { signal, progress: read });
+    const source = record.clean || record.path === null ? content : readingAhead(content, found.entries);
+    const photos = new PhotoCleaner(source, { original, now: at, examined });
+    const documents = record.clean
+      ? new DocumentCleaner(source, photos, { clean: cleanDocument, now: at, signal })
+      : undefined;
+    const { entries, manifest, chunkSize } = await prepare(found.entries, documents ?? photos, {
+      signal,
+      progress: (bytes) => progress.report(id, { bytes, streams: 0, map: '' }),
+      copyFor: (index) => (sealed || documents?.rewritten.has(index) ? kept?.copy : undefined),
+    });
 
+    const used = kept && (sealed || kept.copy.bytes > 0) ? kept : undefined;
+    await used?.copy.finish();
+    const decoded = used && decodeManifest(manifest, chunkSize);
+    const copied = decoded && (await attachments.describe(used.secret, decoded, used.copy.held, sealed));
     const offer = { id, key: random(KEY_BYTES), retryOf, ...digestOf(entries, manifest, chunkSize) };
-    const refused = content.refused.map((index) => ({ path: shownPath(namesTo(entries, index)), reason: UNCLEANABLE }));
-    const cuts = content.cleaned.map(({ entry, size, plan }) => ({ entry, size, recipe: plan }));
+    const refused = [...photos.refused].map(([index, reason]) => ({
+      path: shownPath(namesTo(entries, index)),
+      reason,
+    }));
+    const cuts = sealed ? [] : photos.cleaned.map(({ entry, size, plan }) => ({ entry, size, recipe: plan }));
     await records.editWhile(id, 'preparing', async (draft) => {
+      if (draft.record.erasing) return;
       await draft.write('manifest', manifest);
       if (cuts.length > 0) await draft.write('cuts', encode(cuts));
       await draft.write('origins', encode(origins));
+      if (used) await draft.write('held', used.copy.held.bytes);
+      if (sealed) await draft.eraseSlot('paste');
       await draft.take('offer', {
         offer,
         name: safeName(offer.name),
         size: offer.size,
         album: album.album,
+        ...copied,
+        caption: undefined,
         hasCuts: cuts.length > 0 || undefined,
         skipped: [...refused, ...found.skipped].slice(0, MAX_NOTICES),
         skippedCount: found.skippedCount + refused.length,
       });
       const inline = manifest.length <= INLINE_MANIFEST_BYTES ? manifest : undefined;
-      const message = await adapters.of(record).offer(draft.tx, draft.record, { ...offer, manifest: inline });
+      const message = await adapters.of(record).offer(draft.tx, draft.record, { ...offer, voice, manifest: inline });
       await draft.set({ message });
+      if (caption !== undefined) await chats.caption(draft.tx, chatOf(record), message, caption);
     });
+  }
+
+  private async listingOf({ id, name, at, copyOf }: TransferRecord, signal: AbortSignal): Promise<Listing> {
+    const { records, reader } = this.deps;
+    if (copyOf !== undefined) {
+      const from = records.get(copyOf);
+      if (!from) throw new CloveError('not-found', phrase('transfers.attachmentGone'));
+      return reader.asDrop(from);
+    }
+    const paste = await records.read(id, 'paste');
+    return paste ? pastedListing(name, paste, at) : diskListing(await this.listed(id, signal));
   }
 
   private async listed(id: string, signal: AbortSignal): Promise<Scan> {

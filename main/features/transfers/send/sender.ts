@@ -1,22 +1,34 @@
-import { asBuffer, CloveError, encode, phrase, sleep } from '../../../base';
+import { asBuffer, CloveError, decode, encode, phrase, sleep } from '../../../base';
 import type { Clock } from '../../../base';
-import { DiskContent, isFailure, MAX_NAME_BYTES, namesTo, safeName } from '../../../files';
+import { decodeManifest, DiskContent, isFailure, MAX_NAME_BYTES, namesTo, safeName, summarize } from '../../../files';
 import type { Scan, SourcePath } from '../../../files';
 import { applyPlan, cleaningOf } from '../../../media';
 import type { Store, Tx } from '../../../store';
+import { sendable } from '../../chat';
 import type { Recipient } from '../adapter';
-import { loadPlainDrop } from '../copies';
+import type { Attachments } from '../attachments/attachments';
+import type { TransferReader } from '../attachments/reader';
+import { MAX_COPY_BYTES } from '../contract';
+import { loadDrop } from '../copies';
+import { damagedError } from '../errors';
 import type { TransferRecords } from '../records';
-import type { TransferRecord } from '../tables';
+import { hasEnded, holdsSealed } from '../state';
+import { originsSchema, type TransferRecord } from '../tables';
 import { RECHECK_MS, type Task } from '../tasks';
 import { type Preparer, savedSources, totalsOf } from './preparer';
 
-type Material = ({ sources: SourcePath[]; found?: Scan } | { name: string; paste: Buffer }) & { original?: boolean };
+type Material =
+  { sources: SourcePath[]; found?: Scan } | { name: string; paste: Buffer } | { copyOf: string; found: Scan };
+
+/** How a drop is to be sent. */
+export type Choices = Pick<TransferRecord, 'original' | 'clean' | 'caption' | 'sealed' | 'voice'>;
 
 export interface TransferSenderDeps {
   store: Store;
   records: TransferRecords;
   preparer: Preparer;
+  attachments: Attachments;
+  reader: TransferReader;
   clock: Clock;
 }
 
@@ -25,39 +37,47 @@ export class TransferSender {
   constructor(private readonly deps: TransferSenderDeps) {}
 
   /** Lists the drop first, so that one past a limit is refused here, and the caller learns what is left out. */
-  async sendSources(to: Recipient, sources: SourcePath[], signal: AbortSignal, original?: boolean): Promise<string> {
+  async sendSources(to: Recipient, sources: SourcePath[], choices: Choices, signal: AbortSignal): Promise<string> {
     const found = await this.deps.preparer.list(sources, signal);
-    return this.deps.store.write((tx) => this.create(tx, to, { sources, found, original }));
+    const sealed = choices.sealed && summarize(found.entries).size <= MAX_COPY_BYTES;
+    return this.deps.store.write((tx) => this.create(tx, to, { sources, found }, { ...choices, sealed }));
   }
 
-  sendPaste(to: Recipient, name: string, given: Buffer, original?: boolean): Promise<string> {
+  sendPaste(to: Recipient, name: string, given: Buffer, choices: Choices): Promise<string> {
     // Only the cleaned bytes are stored. A photo that cannot be cleaned is refused when it is prepared.
-    const plan = original ? 'clean' : cleaningOf(given);
+    const plan = choices.original ? 'clean' : cleaningOf(given);
     const paste = typeof plan === 'string' ? given : applyPlan(plan, given);
-    return this.deps.store.write((tx) => this.create(tx, to, { name, paste, original }));
+    return this.deps.store.write((tx) => this.create(tx, to, { name, paste }, choices));
+  }
+
+  async forward(to: Recipient, from: TransferRecord, choices: Choices): Promise<string> {
+    const material = await this.copyOf(from);
+    return this.deps.store.write((tx) =>
+      this.create(tx, to, material, { ...choices, sealed: true, voice: from.voice }),
+    );
   }
 
   /** Offers again whatever did not arrive, as it is now. */
   async retry(to: Recipient, record: TransferRecord): Promise<string> {
     const { records, store } = this.deps;
-    const paste = await records.read(record.id, 'paste');
-    const material = paste ? { name: record.name, paste } : { sources: await this.missingFrom(record) };
+    const material = await this.materialToRetry(record);
     return store.write(async (tx) => {
       const old = records.open(tx, record.id);
       if (!old?.record.canRetry) throw new CloveError('refused', phrase('transfers.alreadyRetried'));
-      await old.set({ canRetry: false });
+      await old.set({ canRetry: false, caption: undefined });
       const retryOf = record.failureCount > 0 ? record.id : record.retryOf;
-      return this.create(tx, to, { ...material, original: record.original }, retryOf);
+      return this.create(tx, to, material, record, retryOf);
     });
   }
 
   taskFor(record: TransferRecord): Task | undefined {
     const { id, offer, phase, hold } = record;
-    const { records, preparer, clock } = this.deps;
+    const { records, attachments, preparer, clock } = this.deps;
     if (phase === 'preparing') return { name: 'prepare', run: (signal) => preparer.run(record, signal) };
+    if (hasSpentCopy(record)) return { name: 'drop copy', run: () => this.dropSpentCopy(id) };
     if (!offer || hold !== 'drive-gone') return undefined;
     const run = async (signal: AbortSignal): Promise<void> => {
-      const { content } = await loadPlainDrop(records, offer);
+      const { content } = await loadDrop(records, attachments, offer);
       do await sleep(clock, RECHECK_MS, signal);
       while (await content.isAway());
       await records.holdFor(id, null);
@@ -65,13 +85,34 @@ export class TransferSender {
     return { name: 'await drive', run };
   }
 
-  private async create(tx: Tx, { adapter, chat }: Recipient, material: Material, retryOf?: string): Promise<string> {
+  private dropSpentCopy(id: string): Promise<void> {
+    return this.deps.records.edit(id, async (draft) => {
+      if (!hasSpentCopy(draft.record)) return;
+      await draft.eraseSlot('held');
+      await draft.set({ attachment: undefined });
+    });
+  }
+
+  private async create(
+    tx: Tx,
+    { adapter, chat }: Recipient,
+    material: Material,
+    { original, clean, caption: words, sealed, voice }: Choices,
+    retryOf?: string,
+  ): Promise<string> {
     const { records, preparer } = this.deps;
-    const base = { ...adapter.newDrop(chat), direction: 'out', retryOf, original: material.original } as const;
+    if (original && clean) throw new CloveError('invalid', phrase('transfers.cleanOrOriginal'));
+    const caption = words?.trim() ? sendable(words) : undefined;
+    const choices = { original, clean: clean || undefined, sealed: sealed || undefined, caption, voice };
+    const base = { ...adapter.newDrop(chat), direction: 'out', retryOf, ...choices } as const;
     if ('paste' in material) {
       const name = safeName(material.name, { windows: false, maxBytes: MAX_NAME_BYTES });
       const draft = await records.create(tx, { ...base, name, kind: 'file', size: material.paste.length, files: 1 });
       await draft.write('paste', material.paste);
+    } else if ('copyOf' in material) {
+      const { copyOf, found } = material;
+      const { name, kind } = summarize(found.entries);
+      await records.create(tx, { ...base, copyOf, name: safeName(name), kind, ...totalsOf(found) });
     } else {
       const { sources, found } = material;
       const [first, second] = sources;
@@ -85,15 +126,42 @@ export class TransferSender {
     return base.id;
   }
 
+  private async copyOf(from: TransferRecord): Promise<Material> {
+    return { copyOf: from.id, found: (await this.deps.reader.asDrop(from)).found };
+  }
+
+  private async materialToRetry(record: TransferRecord): Promise<Material> {
+    const { records } = this.deps;
+    const { id, name, path, copyOf } = record;
+    if (path === null && holdsSealed(record)) return this.copyOf(record);
+    if (copyOf !== undefined) {
+      const from = records.get(copyOf);
+      if (!from) throw new CloveError('not-found', phrase('transfers.attachmentGone'));
+      return this.copyOf(from);
+    }
+    const paste = await records.read(id, 'paste');
+    return paste ? { name, paste } : { sources: await this.missingFrom(record) };
+  }
+
   private async missingFrom({ id, offer, failureCount }: TransferRecord): Promise<SourcePath[]> {
     const { records } = this.deps;
     const marks = await records.read(id, 'marks');
     if (!offer || !marks || failureCount === 0) return savedSources(records, id);
-    const { manifest, content } = await loadPlainDrop(records, offer);
-    if (!(content instanceof DiskContent)) return [];
+    const [pages, savedOrigins] = await Promise.all([records.read(id, 'manifest'), records.read(id, 'origins')]);
+    const entries = pages && decodeManifest(pages, offer.chunkSize)?.entries;
+    const origins = savedOrigins && decode(originsSchema, savedOrigins);
+    if (!entries || !origins) throw damagedError();
+    const content = new DiskContent(entries, origins);
     // The marks are the peer's word, and a folder that they named would be listed afresh.
-    return [...manifest.entries.keys()]
-      .filter((index) => isFailure(marks[index]) && manifest.entry(index).kind !== 'folder')
-      .map((index) => ({ path: content.pathOf(index), names: namesTo(manifest.entries, index) }));
+    return [...entries.keys()]
+      .filter((index) => isFailure(marks[index]) && entries[index]?.kind !== 'folder')
+      .map((index) => ({ path: content.pathOf(index), names: namesTo(entries, index) }));
   }
+}
+
+/** Cleaned files are kept only while someone may fetch them: a receiver who tries again, or any member of a group. */
+function hasSpentCopy(record: TransferRecord): boolean {
+  const { attachment, sealed, group, phase, canRetry } = record;
+  if (!attachment || sealed || !hasEnded(record)) return false;
+  return phase === 'cancelled' || (group === undefined && !(phase === 'failed' && canRetry));
 }

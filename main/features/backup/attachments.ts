@@ -1,0 +1,92 @@
+import { z } from 'zod';
+import { asBuffer, bytes, CloveError, count, phrase, systemCodeOf } from '../../base';
+import { ATTACHMENT_ID, AttachmentFolder } from '../../files';
+import type { EntryFiles } from '../../files';
+import type { Vault } from '../../store';
+import { attachmentsToBackUp } from '../transfers';
+
+const PART_BYTES = 1024 * 1024;
+
+/** Some bytes of an attachment's file, as they lie on disk. Its key is among the rows. */
+export const attachmentPartSchema = z.object({
+  type: z.literal('attachment'),
+  id: z.string().regex(ATTACHMENT_ID),
+  entry: count,
+  at: count,
+  data: bytes(1, PART_BYTES),
+});
+export type AttachmentPart = z.output<typeof attachmentPartSchema>;
+
+/** In bytes. `history` is the database's size, which a backup without attachments stays below. */
+export async function backupSize(vault: Vault): Promise<{ history: number; attachments: number }> {
+  const all = await attachmentsToBackUp(vault.store);
+  return { history: await vault.bytesInUse(), attachments: all.reduce((sum, each) => sum + each.bytes, 0) };
+}
+
+/** What has been deleted meanwhile, or cannot be read, is left out: a damaged attachment must not cost the backup. */
+export async function* attachmentParts(
+  vault: Vault,
+  report: (news: { bytes: number } | { unreadable: true }) => void,
+): AsyncGenerator<AttachmentPart> {
+  const folder = new AttachmentFolder(vault.dir);
+  const unlessUnreadable = <T>(reading: Promise<T>): Promise<T | undefined> =>
+    reading.catch((error: unknown) => {
+      if (systemCodeOf(error) === undefined) throw error;
+      if (systemCodeOf(error) !== 'ENOENT') report({ unreadable: true });
+      return undefined;
+    });
+  for (const { id } of await attachmentsToBackUp(vault.store)) {
+    const files = folder.filesOf(id);
+    for (const entry of (await unlessUnreadable(files.entries())) ?? []) {
+      for (let at = 0, more = Number.isSafeInteger(entry); more; at += PART_BYTES) {
+        const data = await unlessUnreadable(files.read(entry, at, PART_BYTES));
+        more = data?.length === PART_BYTES;
+        if (!data?.length) break;
+        report({ bytes: data.length });
+        yield { type: 'attachment', id, entry, at, data };
+      }
+    }
+  }
+}
+
+/** Writes a backup's attachments into a new profile. */
+export class RestoredAttachments {
+  private readonly folder: AttachmentFolder;
+  private readonly written = new Map<string, { files: EntryFiles; entries: Set<number> }>();
+
+  constructor(private readonly dir: string) {
+    this.folder = new AttachmentFolder(dir);
+  }
+
+  write({ id, entry, at, data }: AttachmentPart): Promise<void> {
+    return this.explaining(async () => {
+      let own = this.written.get(id);
+      if (!own) {
+        this.written.set(id, (own = { files: this.folder.filesOf(id), entries: new Set() }));
+        await this.folder.create();
+        await own.files.create();
+      }
+      own.entries.add(entry);
+      await own.files.write(entry, at, asBuffer(data), { create: true, again: false });
+    });
+  }
+
+  /** Call it before the rows that name them are committed. */
+  sync(): Promise<void> {
+    return this.explaining(async () => {
+      for (const { files, entries } of this.written.values()) await files.sync([...entries]);
+    });
+  }
+
+  async discard(): Promise<void> {
+    for (const { files } of this.written.values()) await files.remove();
+  }
+
+  private async explaining(work: () => Promise<void>): Promise<void> {
+    await work().catch((cause: unknown) => {
+      const code = systemCodeOf(cause);
+      if (code === undefined) throw cause;
+      throw new CloveError('disk', phrase('backup.attachmentsUnwritable', { dir: this.dir, code }), { cause });
+    });
+  }
+}
