@@ -100,7 +100,7 @@ test('a received program is opened only after a yes', async ({ newProfile, deskt
   writeFileSync(join(theirs.home, 'setup.exe'), 'not really');
   await friend.offer(join(theirs.home, 'setup.exe'));
   await app.openChat('Bob');
-  await app.button('Accept').click();
+  await app.button('Save to a folder').click();
 
   await app.button('Open').click();
   await desktop.answerDialog('Return');

@@ -109,7 +109,7 @@ test('the installed app and command exchange messages and files, and reach only 
     for (const { home } of [alice, bob]) writeFileSync(join(home, `from ${basename(home)}.bin`), content);
     await alice.clove('send-file', 'Bob', 'from alice.bin', '--wait');
     await bob.clove('send-file', 'Alice', 'from bob.bin');
-    await message('from bob.bin').getByRole('button', { name: 'Accept' }).click(OVER_I2P);
+    await message('from bob.bin').getByRole('button', { name: 'Save to a folder' }).click(OVER_I2P);
     await expect(message('from bob.bin')).toContainText('Received and verified', OVER_I2P);
     expect(readFileSync(join(bob.downloads, 'from alice.bin')).equals(content)).toBe(true);
     expect(readFileSync(join(alice.downloads, 'from bob.bin')).equals(content)).toBe(true);

@@ -146,7 +146,7 @@ test('an offer is browsed, steered, watched and opened', async ({ newProfile, de
     const card = app.message('photogpj.exe');
     await expect(card).toContainText('This may be a program');
     await shot(app, 'program');
-    await card.getByRole('button', { name: 'Accept' }).click();
+    await card.getByRole('button', { name: 'Save to a folder' }).click();
     await card.getByRole('button', { name: 'Open' }).click();
     await desktop.answerDialog('Return');
     expect(await system.seen()).toMatchObject({ opened: [] });
@@ -159,7 +159,7 @@ test('an offer is browsed, steered, watched and opened', async ({ newProfile, de
     await app.call('transfers.configure', { speedCap: 512 * KIB });
     const { id } = await friend.offer(write(join(theirs.home, 'film.mkv'), randomBytes(48 * MIB)));
     await app.page.getByRole('button', { name: /^Transfers/ }).click();
-    await row('film.mkv').getByRole('button', { name: 'Accept' }).click();
+    await row('film.mkv').getByRole('button', { name: 'Save to a folder' }).click();
     await expect(row('film.mkv')).toContainText(/[1-9]\d* streams?/);
     await expect(row('film.mkv')).toContainText(/KB\/s · .* left/);
     await expect(row('film.mkv').getByRole('img', { name: /Map of chunks: [1-9]\d* of 240/ })).toBeVisible();
@@ -244,7 +244,7 @@ test('a slow transfer shows its paths, until Settings turns them off', async ({ 
   const row = app.page.getByRole('article', { name: 'film.mkv' });
   const transfers = app.page.getByRole('button', { name: /^Transfers/ });
   await transfers.click();
-  await row.getByRole('button', { name: 'Accept' }).click();
+  await row.getByRole('button', { name: 'Save to a folder' }).click();
   await expect(row).toContainText(/streams over 16 paths.*Each path carries/, { timeout: 60_000 });
   await checkAccess(app, 'paths');
 

@@ -91,7 +91,7 @@ test('two people meet, chat and drop a file over I2P, and keep it all, sealed', 
     await alice.drop(alice.conversation, source);
     await alice.page.getByRole('dialog').getByRole('button', { name: 'Send', exact: true }).click();
     await expect(bob.message(FILE)).toBeVisible(OVER_I2P);
-    await bob.message(FILE).getByRole('button', { name: 'Accept' }).click();
+    await bob.message(FILE).getByRole('button', { name: 'Save to a folder' }).click();
     await Promise.all(
       [alice, bob].map((app) =>
         expect(app.message(FILE).getByRole('progressbar')).toContainText(/%.*B\/s.* left/, OVER_I2P),

@@ -73,12 +73,12 @@ export class Drop {
     return new Drop(pair, id, source, size * files);
   }
 
-  /** Times it from accept until it is verified and saved under its name. */
-  async accept(): Promise<Run> {
+  /** Times it from accept until it is verified and saved under its name, or else sealed in the profile. */
+  async accept(sealed = false): Promise<Run> {
     const { id, bytes } = this;
     const { receiver } = this.pair;
     const began = performance.now();
-    await receiver.call('transfers.accept', { id });
+    await receiver.call('transfers.accept', sealed ? { id, sealed } : { id });
     const ended = receiver.call('transfers.wait', { id }).then((end) => ({ ...end, ms: performance.now() - began }));
     const samples: Sample[] = [];
     for (;;) {
@@ -99,7 +99,10 @@ export class Drop {
 
   /** Compares what arrived with what was sent, and deletes both. */
   async check(): Promise<void> {
-    const { path } = await this.pair.receiver.call('transfers.wait', { id: this.id });
+    const [{ receiver }, { id }] = [this.pair, this];
+    const ended = await receiver.call('transfers.wait', { id });
+    const { path } = ended.sealed ? await receiver.call('transfers.save', { id }) : ended;
+    if (ended.sealed) await receiver.call('transfers.free', { id });
     if (!path || (await digest(path)) !== (await digest(this.source))) throw new Error('What arrived differs.');
     await Promise.all([path, this.source].map((each) => rm(each, { recursive: true })));
   }

@@ -5,6 +5,7 @@ import { type Ends, startEnds } from './ends';
 import { large } from './large';
 import { memory } from './memory';
 import { capped, slow } from './poor-links';
+import { sealed } from './sealed';
 import { sharing } from './sharing';
 import { many, tiny } from './small';
 
@@ -20,6 +21,7 @@ const SHARED_CASES: Record<string, (all: Ends[]) => Promise<Figure[]>> = { tiny,
  */
 const LONE_CASES: Record<string, (rounds: number) => Promise<Figure[]>> = {
   large: (rounds) => withFastRig(async (rig) => large(await startRounds(rig, rounds), rig)),
+  sealed: (rounds) => withFastRig(async (rig) => sealed(await startRounds(rig, rounds))),
   slow: () => withFastRig(async (rig) => slow(rig, await startEnds(rig))),
   capped: () => withRig(async (rig) => capped(rig, await startEnds(rig)), { smallBuffers: true, pureEnds: true }),
   memory,

@@ -107,5 +107,14 @@ export class App {
   }
 }
 
+export async function using<T>(launch: Launch, work: (app: App) => Promise<T> | T): Promise<T> {
+  const app = await App.start(launch);
+  try {
+    return await work(app);
+  } finally {
+    await app.stop();
+  }
+}
+
 const read = (path: string): string => readFileSync(path, 'utf8');
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);

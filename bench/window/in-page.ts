@@ -67,20 +67,45 @@ export async function search(words: string): Promise<{ ms: number; hits: number 
   return { ms: performance.now() - began, hits: reply.result.length };
 }
 
-/** Watches the page for a time. Chromium reports only the tasks that take over 50 ms. */
-export async function watchTasks(ms: number): Promise<{ long: number[]; messages: number }> {
+/** Watches the page for a time, and counts such elements as they pass. Chromium reports only the tasks that take over 50 ms. */
+export async function watchTasks(ms: number, selector: string): Promise<{ long: number[]; seen: number }> {
   const long: number[] = [];
   const tasks = new PerformanceObserver((list) => long.push(...list.getEntries().map(({ duration }) => duration)));
   tasks.observe({ type: 'longtask' });
-  const seen = new WeakSet<Element>();
-  let messages = 0;
+  const known = new WeakSet<Element>();
+  let seen = 0;
   for (const end = performance.now() + ms; performance.now() < end;) {
     await new Promise((resolve) => setTimeout(resolve, 50));
-    for (const message of document.querySelectorAll('[aria-label=Conversation] article')) {
-      if (!seen.has(message)) messages++;
-      seen.add(message);
+    for (const element of document.querySelectorAll(selector)) {
+      if (!known.has(element)) seen++;
+      known.add(element);
     }
   }
   tasks.disconnect();
-  return { long, messages };
+  return { long, seen };
+}
+
+/** Whether every such element has its picture within 20 seconds. */
+export async function pictureShown(selector: string): Promise<boolean> {
+  for (const end = performance.now() + 20_000; performance.now() < end;) {
+    const tiles = [...document.querySelectorAll(selector)];
+    if (tiles.length > 0 && tiles.every((tile) => tile.querySelector('img')?.naturalWidth)) return true;
+    await new Promise((resolve) => setTimeout(resolve, 100));
+  }
+  return false;
+}
+
+/** Opens the view of the open chat's media. */
+export async function openShared(): Promise<boolean> {
+  const find = async (selector: string, text: string): Promise<HTMLElement | undefined> => {
+    for (let tries = 0; tries < 200; tries++) {
+      const found = [...document.querySelectorAll<HTMLElement>(selector)].find((each) => each.textContent.includes(text));
+      if (found) return found;
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+    return undefined;
+  };
+  (await find('[aria-label="Chat options"]', ''))?.click();
+  (await find('[role=menuitem]', 'Media, files and links'))?.click();
+  return (await find('.shared-grid .album-tile:has(img)', '')) !== undefined;
 }

@@ -2,17 +2,20 @@ import { setTimeout } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Figure } from '../rig/report';
 import { median, percentile } from '../rig/stats';
-import { App, type Launch } from './app';
+import { type App, type Launch, using } from './app';
 import * as page from './in-page';
 import { LONG, SHORT, THIRD } from './seed';
 import type { Stage } from './stage';
+import { turnWheel } from './wheel';
 
 const STARTS = 9;
+/** Starts vary by a tenth, so it takes this many to tell two builds apart to within a twentieth. */
+const COMPARED_STARTS = 30;
 const OPENINGS = 9;
 /** Every contact is greeted three times on coming online, which takes half a minute. */
 const SETTLE_MS = 45_000;
 const IDLE_MS = 45_000;
-const SCROLL = { ms: 10_000, pixels: 120, gapMs: 16 };
+const SCROLL = { ms: 10_000, pixels: 120 };
 const KEY_GAP_MS = 80;
 /** Common and rare words, several at once, accents, Japanese, one letter, and a word that no message has. */
 const QUERIES = ['the', 'e', 'garden river', 'cafe zurich MANANA', '会議', 'tomorrow evening train coffee'];
@@ -20,33 +23,37 @@ const ABSENT = 'xylophone';
 
 const ms = (value: number): string => `${value.toFixed(0)} ms`;
 
-async function using<T>(launch: Launch, work: (app: App) => Promise<T> | T): Promise<T> {
-  const app = await App.start(launch);
-  try {
-    return await work(app);
-  } finally {
-    await app.stop();
-  }
-}
-
 /** The two take turns. The first start of each fills the system's caches, and is not counted. */
-export async function start({ clove, empty }: Stage): Promise<Figure[]> {
+async function compareStarts(first: Launch, second: Launch, starts: number): Promise<Pick<Figure, 'value' | 'basis'>> {
   const pairs: { ours: number; theirs: number }[] = [];
   const startMs = (launch: Launch): Promise<number> => using(launch, (app) => app.startMs);
-  for (let turn = 0; turn <= STARTS; turn++) pairs.push({ ours: await startMs(clove), theirs: await startMs(empty) });
+  for (let turn = 0; turn <= starts; turn++) pairs.push({ ours: await startMs(first), theirs: await startMs(second) });
   const [ours, theirs] = [
     median(pairs.slice(1).map((pair) => pair.ours)),
     median(pairs.slice(1).map((pair) => pair.theirs)),
   ];
-  const basis = `${ms(ours)} against ${ms(theirs)}, medians of ${STARTS}`;
+  return { value: ours / theirs, basis: `${ms(ours)} against ${ms(theirs)}, medians of ${starts}` };
+}
+
+/** Against the `out` folder that CLOVE_BENCH_OTHER_BUILD names, if any. It must read the same format of profile. */
+async function startAgainstOtherBuild(clove: Launch): Promise<Figure[]> {
+  const other = process.env.CLOVE_BENCH_OTHER_BUILD;
+  if (other === undefined) return [];
+  const compared = await compareStarts(clove, { ...clove, args: clove.args.with(0, other) }, COMPARED_STARTS);
+  return [{ what: 'Start to a usable window', unit: '× the other build', target: { atMost: 1.05 }, ...compared }];
+}
+
+export async function start({ clove, empty }: Stage): Promise<Figure[]> {
+  const { value, basis } = await compareStarts(clove, empty, STARTS);
   return [
     {
       what: 'Start to a usable window',
-      value: ours / theirs,
+      value,
       unit: '× an empty window',
       target: { atMost: 1.5 },
       basis,
     },
+    ...(await startAgainstOtherBuild(clove)),
   ];
 }
 
@@ -122,17 +129,11 @@ export function scroll({ clove }: Stage): Promise<Figure[]> {
   return using(clove, async (app) => {
     await app.run(page.openChat, z.number(), LONG.name);
     // Fewer messages than two pages of history would mean that it never had to load one.
-    const watched = z.object({ long: z.array(z.number()), messages: z.number().min(200) });
-    const wheel = { type: 'mouseWheel', x: 750, y: 300, deltaX: 0, deltaY: -SCROLL.pixels };
-    const turnWheel = async (): Promise<void> => {
-      const turns: Promise<unknown>[] = [];
-      for (const end = performance.now() + SCROLL.ms; performance.now() < end;) {
-        turns.push(app.send('Input.dispatchMouseEvent', wheel));
-        await setTimeout(SCROLL.gapMs);
-      }
-      await Promise.all(turns);
-    };
-    const [{ long, messages }] = await Promise.all([app.run(page.watchTasks, watched, SCROLL.ms), turnWheel()]);
+    const watched = z.object({ long: z.array(z.number()), seen: z.number().min(200) });
+    const [{ long, seen: messages }] = await Promise.all([
+      app.run(page.watchTasks, watched, SCROLL.ms, '[aria-label=Conversation] article'),
+      turnWheel(app, SCROLL.ms, -SCROLL.pixels),
+    ]);
     const basis = `${messages} messages passed in ${ms(SCROLL.ms)}${long.map((task) => `, a task of ${ms(task)}`).join('')}`;
     return [
       {

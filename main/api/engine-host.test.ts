@@ -2,7 +2,9 @@ import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import type { ApiEvent, Method, Params } from './contract';
 import { silentLog } from '../base/log';
-import { scratchFolder, testBridge } from '../testing/engines';
+import { addressOf, createKeys, destinationOf } from '../sam/destination';
+import { systemRandom } from '../base/clock';
+import { scratchFolder, testBridge, until } from '../testing/engines';
 import { databasePath } from '../store/database-file';
 import { overwrite } from '../store/testing/damage';
 import { EngineHost, type HostOptions } from './engine-host';
@@ -37,6 +39,19 @@ it.each([false, true])('locks at once behind a backup, which still finishes (ful
   await expect(call('contacts.list', {})).rejects.toThrow('locked');
   expect(await saving).toMatchObject({ path: backup.path });
   expect(await locking).toBe(full ? 'full' : 'screen');
+});
+
+it.each([false, true])('gives no byte of an attachment behind a lock, even of one that is open (full: %s)', async (full) => {
+  const { host, call } = await startHost('secret');
+  const { address: chat } = await call('contacts.add', { address: addressOf(destinationOf(createKeys(systemRandom))), note: '' });
+  const { id } = await call('transfers.sendBytes', { chat, name: 'plan', bytes: btoa('words'), sealed: true });
+  await until(async () => (await call('transfers.list', {}))[0]?.readable);
+  const file = await host.files.open(id);
+  await call('lock.lock', { full });
+  for (const refused of [() => file.read(0, 5), () => host.files.open(id), () => host.files.picture(id, 0)])
+    await expect(refused()).rejects.toThrow('locked');
+  await call('lock.unlock', { passphrase: 'secret' });
+  expect(String(await (await host.files.open(id)).read(0, 5))).toBe('words');
 });
 
 it('locks at once while the first passphrase is being set', async () => {

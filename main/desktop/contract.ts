@@ -26,6 +26,10 @@ export interface ProfileMark {
   colour: MarkColour | null;
 }
 
+/** A sealed transfer is forwarded from its copy, and any other from its paths. */
+export const canForward = (transfer: Transfer): boolean =>
+  transfer.sealed ? transfer.readable === true : pathsToForward(transfer).length > 0;
+
 /** Where the whole of it is on this computer, if it is. The path of several things is no more than a part or a parent. */
 export function pathsToForward({ direction, state, kind, path, pictures = [] }: Transfer): string[] {
   if (direction === 'in' && state !== 'done') return [];

@@ -39,7 +39,8 @@ export function DeleteDialog(props: { message: Message; writable: boolean; onClo
         {shared
           ? 'Deleting for everyone also asks their Clove to delete it. That cannot undo what they have already read or copied.'
           : 'It is deleted from this computer only.'}
-        {message.kind === 'file' && ' Files that are already saved stay where they are.'}
+        {transfer?.sealed && ' Clove’s sealed copy is destroyed.'}
+        {message.kind === 'file' && ' Files that are saved in a folder stay where they are.'}
       </p>
       {failure !== undefined && <Banner tone="bad">{failure}</Banner>}
       <div className="row dialog-actions">

@@ -96,6 +96,8 @@ function Entry(props: Props): ReactNode {
       data-direction={message.direction}
       data-authored={needsByline(message) || undefined}
       data-state={message.state}
+      data-caption={message.captionOf !== undefined || undefined}
+      data-captioned={props.hasCaption || undefined}
       data-found={found !== undefined || undefined}
       data-joins-previous={joinsPrevious || undefined}
       data-joins-next={joinsNext || undefined}

@@ -1,4 +1,4 @@
-import { Archive, ArchiveRestore, Bell, BellOff, CheckCheck, Download, Eraser, Pin, PinOff, Timer } from 'lucide-react';
+import { Archive, ArchiveRestore, Bell, BellOff, CheckCheck, Download, Eraser, Images, Pin, PinOff, Timer } from 'lucide-react';
 import { contactCommands } from '../contacts/commands';
 import { groupCommands } from '../groups/commands';
 import { call } from '../state/call';
@@ -25,6 +25,10 @@ function exportChat(chat: Chat): void {
   openLazily(import('./dialogs'), ({ ExportDialog }, close) => <ExportDialog chat={chat} onClose={close} />);
 }
 
+export function showShared(chat: Chat): void {
+  openLazily(import('./shared/SharedView'), ({ SharedView }, close) => <SharedView chat={chat} onClose={close} />);
+}
+
 function clearChat({ id, title }: Chat): void {
   confirm({
     title: (
@@ -32,7 +36,7 @@ function clearChat({ id, title }: Chat): void {
         Delete all messages with <bdi>{title}</bdi>?
       </>
     ),
-    body: 'They are deleted from this computer for good, and others keep their copies. Waiting messages are not sent, and unfinished transfers are cancelled. Saved files stay where they are.',
+    body: 'They are deleted from this computer for good, and others keep their copies. Waiting messages are not sent, and unfinished transfers are cancelled. Files that are kept in Clove are destroyed, and those saved in a folder stay.',
     submit: 'Delete messages',
     run: () => call('chat.clear', { chat: id }),
   });
@@ -64,6 +68,7 @@ export function chatCommands(chat: Chat): Command[] {
   if (chat.contact?.state === 'pending') return contactCommands(chat.contact);
   return [
     ...(canWrite(chat) ? [{ label: 'Disappearing messages', icon: Timer, run: () => chooseTimer(chat) }] : []),
+    ...(chat.summary?.last ? [{ label: 'Media, files and links', icon: Images, run: () => showShared(chat) }] : []),
     ...markCommands(chat),
     { label: 'Export chat', icon: Download, run: () => exportChat(chat) },
     ...(chat.summary?.last ? [{ label: 'Delete all messages', icon: Eraser, run: () => clearChat(chat) }] : []),

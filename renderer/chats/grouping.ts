@@ -14,6 +14,8 @@ export interface Placement {
   startsUnread: boolean;
   joinsPrevious: boolean;
   joinsNext: boolean;
+  /** A file whose caption comes right after it. The two look like one bubble. */
+  hasCaption: boolean;
   /** Time and state are shown once for a group, wherever they differ from the next one's, and on all that is unconfirmed. */
   showsMeta: boolean;
 }
@@ -43,6 +45,7 @@ export function place(
     startsUnread: message.id === firstUnread,
     joinsPrevious: joined(previous, message, firstUnread),
     joinsNext,
+    hasCaption: joinsNext && next?.captionOf === message.id && !next.deleted && !message.deleted,
     showsMeta:
       !joinsNext ||
       message.edited === true ||

@@ -1,10 +1,11 @@
-import { Copy, ExternalLink, FolderOpen, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
+import { Copy, Forward, Link, Pencil, Reply, SmilePlus, Trash2, Undo2 } from 'lucide-react';
 import type { Message } from '../../main/features/chat/contract';
-import { pathsToForward } from '../../main/desktop/contract';
+import { canForward } from '../../main/desktop/contract';
 import { isGroupId } from '../../main/features/chat/contract';
 import type { Transfer } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { useEngine } from '../state/engine';
+import { fileCommands } from '../transfers/file-commands';
 import { openLazily } from '../ui/Dialog';
 import type { Command } from '../ui/Menu';
 import type { Anchor } from '../ui/Popup';
@@ -30,14 +31,6 @@ function transferOf({ transfer, deleted }: Message): Transfer | undefined {
   return transfer === undefined || deleted ? undefined : useEngine.getState().mirror?.transfers.get(transfer);
 }
 
-function fileCommands({ id, direction, state }: Transfer): Command[] {
-  if (direction !== 'in' || state !== 'done') return [];
-  return [
-    { label: 'Open', icon: ExternalLink, run: () => attempt(window.clove.openTransfer(id)) },
-    { label: 'Show in folder', icon: FolderOpen, run: () => attempt(window.clove.showInFolder(id)) },
-  ];
-}
-
 function remove(message: Message, writable: boolean): void {
   openLazily(import('./DeleteDialog'), ({ DeleteDialog }, close) => (
     <DeleteDialog message={message} writable={writable} onClose={close} />
@@ -54,7 +47,7 @@ export function messageCommands(message: Message, writable: boolean, anchor: Anc
   const answerable = writable && !message.deleted;
   const hasWords = message.kind === 'text' && !message.deleted;
   const transfer = transferOf(message);
-  const hasFiles = transfer !== undefined && pathsToForward(transfer).length > 0;
+  const hasFiles = transfer !== undefined && canForward(transfer);
   const cancellable =
     message.state === 'waiting' && !message.deleted && !message.followsChange && !message.withdrawn && !isGroupId(chat);
   const commands: (Command | false)[] = [

@@ -53,7 +53,7 @@ function remove({ address, name }: Contact): void {
         Remove <bdi>{name}</bdi>?
       </>
     ),
-    body: 'This chat is deleted from this computer for good. Messages that are waiting never go, and unfinished transfers are cancelled. Files that you received stay where they are.',
+    body: 'This chat is deleted from this computer for good. Messages that are waiting never go, and unfinished transfers are cancelled. Files that are kept in Clove are destroyed, and those saved in a folder stay.',
     submit: 'Remove',
     run: () => call('contacts.remove', { contact: address }),
   });

@@ -1,13 +1,16 @@
-import { ChevronLeft, ChevronRight, FolderOpen, X, ZoomIn, ZoomOut } from 'lucide-react';
+import { ChevronLeft, ChevronRight, Download, FolderOpen, X, ZoomIn, ZoomOut } from 'lucide-react';
 import { useEffect, useState, type KeyboardEvent, type ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { useShallow } from 'zustand/react/shallow';
+import { saveCopy } from '../attachments/SaveDialog';
+import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { IconButton } from '../ui/Button';
 import { useEscape } from '../ui/escape';
 import { formatBytes } from '../ui/format';
 import { attempt } from '../ui/Toasts';
 import { usePicture } from './load';
+import './images.css';
 
 /** One of a transfer's pictures. */
 interface Place {
@@ -20,7 +23,9 @@ export function Viewer({ chat, first, onClose }: { chat: string; first: Place; o
   const transfers = useMirror(
     useShallow((mirror) => [...mirror.transfers.values()].filter((each) => each.chat === chat && each.pictures)),
   );
-  const all = transfers.flatMap(({ id, pictures = [] }) => pictures.map((each, index) => ({ ...each, id, index })));
+  const all = transfers.flatMap(({ id, sealed, pictures = [] }) =>
+    pictures.map((each, index) => ({ ...each, id, index, sealed })),
+  );
   const [{ id, index, zoomed }, setView] = useState({ ...first, zoomed: false });
   const place = all.findIndex((each) => each.id === id && each.index === index);
   const [previous, shown, next] = [all[place - 1], all[place], all[place + 1]];
@@ -70,6 +75,7 @@ export function Viewer({ chat, first, onClose }: { chat: string; first: Place; o
                 label={zoomed ? 'Fit to window' : 'Actual size'}
                 onPress={zoom}
               />
+              {shown.sealed && <IconButton icon={Download} label="Save…" onPress={() => attempt(savePicture(shown))} />}
               {shown.path !== null && (
                 <IconButton
                   icon={FolderOpen}
@@ -87,6 +93,13 @@ export function Viewer({ chat, first, onClose }: { chat: string; first: Place; o
       </Aria.Modal>
     </Aria.ModalOverlay>
   );
+}
+
+/** The pictures are the files that the drop holds, in order. Files that were left out have entries too. */
+async function savePicture({ id, index, name }: Place & { name: string }): Promise<void> {
+  const { entries } = await call('transfers.entries', { id });
+  const entry = entries.filter(({ kind, held }) => kind === 'file' && held)[index]?.index;
+  saveCopy({ id, name, entry });
 }
 
 /** Late enough that the dialog has noted where to give the focus back. */

@@ -1,9 +1,11 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import type { Result } from '../../main/api/contract';
 import type { Picked } from '../../main/desktop/contract';
 import { call } from '../state/call';
 import { Button } from '../ui/Button';
 import { FormDialog, openDialog } from '../ui/Dialog';
-import { FieldRow } from '../ui/fields';
+import { Checkbox, FieldRow } from '../ui/fields';
+import { formatBytes } from '../ui/format';
 import { Section } from '../ui/layout';
 import { announce, attempt } from '../ui/Toasts';
 import { useNewPassphrase } from './NewPassphrase';
@@ -11,7 +13,9 @@ import { newProfile } from './Profiles';
 
 async function backUp(): Promise<void> {
   const [file] = await window.clove.pick('backupToSave');
-  if (file) openDialog((close) => <SaveBackup file={file} onClose={close} />);
+  if (!file) return;
+  const size = await call('backup.size', {});
+  openDialog((close) => <SaveBackup file={file} size={size} onClose={close} />);
 }
 
 export function BackupSettings(): ReactNode {
@@ -19,7 +23,7 @@ export function BackupSettings(): ReactNode {
     <Section title="Backup">
       <FieldRow
         label="Back up this profile"
-        hint="One encrypted file with your address, contacts and history. Received files are not in it."
+        hint="One encrypted file with your address, contacts and history, and if you wish the attachments that are kept in Clove."
       >
         <Button onPress={() => attempt(backUp())}>Back up…</Button>
       </FieldRow>
@@ -33,10 +37,17 @@ export function BackupSettings(): ReactNode {
   );
 }
 
-function SaveBackup({ file, onClose }: { file: Picked; onClose: () => void }): ReactNode {
+interface Props {
+  file: Picked;
+  size: Result<'backup.size'>;
+  onClose: () => void;
+}
+
+function SaveBackup({ file, size, onClose }: Props): ReactNode {
+  const [attachments, setAttachments] = useState(true);
   const passphrase = useNewPassphrase('Passphrase for the backup', true);
   async function save(): Promise<void> {
-    const { skipped } = await call('backup.save', { path: file.token, passphrase: passphrase.take() });
+    const { skipped } = await call('backup.save', { path: file.token, passphrase: passphrase.take(), attachments });
     const without = skipped ? `, without ${skipped} damaged ${skipped === 1 ? 'record' : 'records'}` : '';
     announce(`The backup is saved${without}. Keep a copy away from this computer.`);
   }
@@ -44,6 +55,15 @@ function SaveBackup({ file, onClose }: { file: Picked; onClose: () => void }): R
     <FormDialog title="Back up this profile" submit="Save backup" onSubmit={save} onClose={onClose} showsProgress>
       <p className="soft">Whoever has the file and its passphrase can read your history and take over your address.</p>
       {passphrase.fields}
+      {size.attachments > 0 && (
+        <Checkbox isSelected={attachments} onChange={setAttachments}>
+          Include the attachments that are kept in Clove ({formatBytes(size.attachments)})
+        </Checkbox>
+      )}
+      <p className="soft small" aria-live="polite">
+        It will take up to about {formatBytes(size.history + (attachments ? size.attachments : 0))}. Files that were
+        saved in a folder are not in it.
+      </p>
     </FormDialog>
   );
 }

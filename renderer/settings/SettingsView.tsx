@@ -3,6 +3,7 @@ import {
   Ban,
   EyeOff,
   FolderDown,
+  HardDrive,
   Inbox,
   Keyboard,
   KeyRound,
@@ -33,6 +34,7 @@ import { MailboxSettings } from './MailboxSettings';
 import { ProfileSettings } from './Profiles';
 import { ProfileWarnings } from './ProfileWarnings';
 import { StartAtLogin } from './StartAtLogin';
+import { StorageSettings } from './Storage';
 import './SettingsView.css';
 
 const THEMES = [
@@ -48,6 +50,7 @@ const PARTS: Part[] = [
   { label: 'Passphrase and lock', icon: KeyRound, Content: LockSettings },
   { label: 'Backup', icon: ArchiveRestore, Content: BackupSettings },
   { label: 'Files', icon: FolderDown, Content: TransferSettings },
+  { label: 'Storage', icon: HardDrive, Content: StorageSettings },
   { label: 'Mailbox', icon: Inbox, Content: MailboxSettings },
   { label: 'Profiles', icon: UsersRound, Content: ProfileSettings },
   { label: 'Blocked', icon: Ban, Content: Blocked },

@@ -1,11 +1,12 @@
-import { ExternalLink, FolderOpen, Pause, Play, RotateCw, X } from 'lucide-react';
+import { Pause, Play, RotateCw, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Transfer } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { Button, IconButton } from '../ui/Button';
 import { confirm } from '../ui/Dialog';
 import { attempt } from '../ui/Toasts';
-import { arrivedInPart, isUnderWay } from './describe';
+import { isUnderWay } from './describe';
+import { fileCommands, viewCommand } from './file-commands';
 import { browseOffer } from './OfferDialog';
 
 function cancel({ id, name, state, bytes }: Transfer): void {
@@ -50,24 +51,27 @@ export function Controls({ transfer }: { transfer: Transfer }): ReactNode {
 }
 
 export function Answers({ transfer }: { transfer: Transfer }): ReactNode {
-  const { id } = transfer;
+  const { id, kind, sealByDefault = false } = transfer;
   if (!awaitsAnswer(transfer)) return null;
+  const accept = (sealed: boolean) => (): void => attempt(call('transfers.accept', { id, sealed }));
+  const elsewhere = sealByDefault ? 'Save to…' : 'Other folder…';
   return (
     <div className="row transfer-actions">
-      <Button look="primary" onPress={() => attempt(call('transfers.accept', { id }))}>
-        Accept
+      <Button look="primary" onPress={accept(sealByDefault)}>
+        {sealByDefault ? 'Accept' : 'Save to a folder'}
       </Button>
-      <Button onPress={() => browseOffer(transfer)}>{transfer.kind === 'file' ? 'Save to…' : 'Browse…'}</Button>
+      {!sealByDefault && <Button onPress={accept(true)}>Keep in Clove</Button>}
+      <Button onPress={() => browseOffer(transfer)}>{kind === 'file' ? elsewhere : 'Browse…'}</Button>
       <Button onPress={() => attempt(call('transfers.decline', { id }))}>Decline</Button>
     </div>
   );
 }
 
-/** What can be done once it is over. */
+/** What can be done with its files. For those that the user sent, all but viewing is left to the menu. */
 export function Outcomes({ transfer }: { transfer: Transfer }): ReactNode {
-  const { id, state, canRetry } = transfer;
-  const landed = transfer.direction === 'in' && transfer.path !== null && (state === 'done' || arrivedInPart(transfer));
-  if (!landed && !canRetry) return null;
+  const { id, direction, canRetry } = transfer;
+  const commands = direction === 'in' ? fileCommands(transfer) : [viewCommand(transfer) ?? []].flat();
+  if (commands.length === 0 && !canRetry) return null;
   return (
     <div className="row transfer-actions">
       {canRetry && (
@@ -75,16 +79,11 @@ export function Outcomes({ transfer }: { transfer: Transfer }): ReactNode {
           Retry
         </Button>
       )}
-      {landed && state === 'done' && (
-        <Button icon={ExternalLink} onPress={() => attempt(window.clove.openTransfer(id))}>
-          Open
+      {commands.map(({ label, icon, run }) => (
+        <Button key={label} icon={icon} onPress={run}>
+          {label}
         </Button>
-      )}
-      {landed && (
-        <Button icon={FolderOpen} onPress={() => attempt(window.clove.showInFolder(id))}>
-          Show in folder
-        </Button>
-      )}
+      ))}
     </div>
   );
 }

@@ -2,58 +2,52 @@ import { File, Folder, LoaderCircle } from 'lucide-react';
 import { useCallback, useMemo, useState, type ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import type { Picked } from '../../main/desktop/contract';
-import type { Transfer, TransferEntry } from '../../main/features/transfers/contract';
+import type { Transfer } from '../../main/features/transfers/contract';
+import { FolderChoice } from '../attachments/SaveDialog';
 import { call } from '../state/call';
-import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';
-import { Button } from '../ui/Button';
 import { FormDialog, openDialog } from '../ui/Dialog';
-import { Checkbox, FieldRow } from '../ui/fields';
+import { Checkbox, Choice } from '../ui/fields';
 import { formatBytes, plural } from '../ui/format';
-import { attempt } from '../ui/Toasts';
 import { useLoaded } from '../ui/use-loaded';
-import { describeSize, splitName } from './describe';
+import { describeSize } from './describe';
+import { EntryPath, loadEntries, VISIBLE_ROWS } from './entries';
 import { DropHeading } from './parts';
 import { selectAll, tally, tick, tickAll, type Selection } from './selection';
-import './OfferDialog.css';
 
 const ROW_PX = 32;
-const VISIBLE_ROWS = 8;
+const PLACES = [
+  { value: 'folder', label: 'In a folder' },
+  { value: 'clove', label: 'In Clove' },
+] as const;
+const HINTS = {
+  folder: 'Plain files, which stay when the message is deleted or disappears.',
+  clove: 'Sealed in your profile, and destroyed with the message.',
+};
 
 export function browseOffer(transfer: Transfer): void {
   openDialog((close) => <OfferDialog transfer={transfer} onClose={close} />);
 }
 
-async function loadEntries(id: string, signal: AbortSignal): Promise<Selection> {
-  const all: TransferEntry[] = [];
-  for (;;) {
-    const { total, entries } = await call('transfers.entries', { id, offset: all.length }, signal);
-    all.push(...entries);
-    if (all.length >= total || entries.length === 0 || signal.aborted) return selectAll(all);
-  }
-}
-
 function OfferDialog({ transfer, onClose }: { transfer: Transfer; onClose: () => void }): ReactNode {
   const { id, kind } = transfer;
-  const downloads = useMirror((mirror) => mirror.status.downloads);
+  const [place, setPlace] = useState<'folder' | 'clove'>(transfer.sealByDefault && kind !== 'file' ? 'clove' : 'folder');
   const [folder, setFolder] = useState<Picked>();
   const loaded = useLoaded(
-    useCallback(async (signal) => (kind === 'file' ? null : loadEntries(id, signal)), [id, kind]),
+    useCallback(async (signal) => (kind === 'file' ? null : selectAll(await loadEntries(id, signal))), [id, kind]),
   );
   const [changed, setChanged] = useState<Selection>();
   const selection = changed ?? loaded.value;
   const total = useMemo(() => selection && tally(selection), [selection]);
 
-  async function chooseFolder(): Promise<void> {
-    setFolder((await window.clove.pick('folderToSaveIn'))[0] ?? folder);
-  }
+  const where = place === 'clove' ? { sealed: true } : { folder: folder?.token };
 
   return (
     <FormDialog
       title="Receive files"
       submit="Accept"
       canSubmit={selection?.ticked.includes(true) ?? true}
-      onSubmit={() => call('transfers.accept', { id, folder: folder?.token, skip: total?.skip })}
+      onSubmit={() => call('transfers.accept', { id, ...where, skip: total?.skip })}
       onClose={onClose}
     >
       <DropHeading drop={transfer}>{describeSize(transfer)}</DropHeading>
@@ -104,21 +98,8 @@ function OfferDialog({ transfer, onClose }: { transfer: Transfer; onClose: () =>
           />
         </div>
       )}
-      <FieldRow label="Save in" hint={folder?.name ?? downloads}>
-        <Button onPress={() => attempt(chooseFolder())}>Choose folder…</Button>
-      </FieldRow>
+      <Choice label="Keep" hint={HINTS[place]} options={PLACES} value={place} onChange={setPlace} />
+      {place === 'folder' && <FolderChoice folder={folder} onChange={setFolder} />}
     </FormDialog>
-  );
-}
-
-function EntryPath({ path }: { path: string }): ReactNode {
-  const cut = path.lastIndexOf('/') + 1;
-  const [stem, extension] = splitName(path.slice(cut));
-  return (
-    <span className="entry-path" title={path}>
-      <bdi className="truncate soft">{path.slice(0, cut)}</bdi>
-      <bdi className="truncate">{stem}</bdi>
-      <bdi>{extension}</bdi>
-    </span>
   );
 }

@@ -1,8 +1,11 @@
 import type { ReactNode } from 'react';
 import { useShallow } from 'zustand/react/shallow';
+import type { Transfer } from '../../main/features/transfers/contract';
 import { Album } from '../images/Album';
 import { useMirror } from '../state/engine';
+import { VoiceNote } from '../voice/VoiceNote';
 import { Answers, Controls, Outcomes } from './Actions';
+import { describeState, isUnderWay } from './describe';
 import { DropHeading, hasProgress, Problems, Progress, Summary } from './parts';
 
 /** A transfer in a chat. `name` stands in if the transfer has been forgotten. */
@@ -15,6 +18,8 @@ export function TransferCard({ id, name }: { id: string | undefined; name: strin
       </div>
     );
   }
+  if (transfer.voice && (transfer.readable || (transfer.direction === 'in' && isUnderWay(transfer))))
+    return <VoiceCard transfer={transfer} />;
   // Once they have all arrived, pictures speak for themselves.
   const bare = transfer.state === 'done' && transfer.pictures?.length === transfer.files;
   return (
@@ -35,6 +40,20 @@ export function TransferCard({ id, name }: { id: string | undefined; name: strin
           <Outcomes transfer={transfer} />
         </>
       )}
+    </div>
+  );
+}
+
+/** The sender's says how far it has come until it has arrived. The player of one that is offered accepts it. */
+function VoiceCard({ transfer }: { transfer: Transfer }): ReactNode {
+  return (
+    <div className="transfer">
+      <VoiceNote transfer={transfer} />
+      {transfer.direction === 'out' && transfer.state !== 'done' && (
+        <p className="drop-detail">{transfer.state === 'offered' ? 'Not fetched yet' : describeState(transfer)}</p>
+      )}
+      <Problems transfer={transfer} />
+      {transfer.canRetry && <Outcomes transfer={transfer} />}
     </div>
   );
 }

@@ -1,4 +1,4 @@
-import { File, Files, Folder, FileWarning } from 'lucide-react';
+import { File, Files, Folder, FileWarning, Lock } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { ProgressBar } from 'react-aria-components';
 import type { Notice, Transfer } from '../../main/features/transfers/contract';
@@ -49,6 +49,12 @@ export function Summary({ transfer }: { transfer: Transfer }): ReactNode {
           <span data-state={transfer.state}>{describeState(transfer)}</span>
         </>
       )}
+      {transfer.sealed && transfer.direction === 'in' && (
+        <span className="drop-keeping">
+          <Lock size={11} /> Sealed in Clove
+        </span>
+      )}
+      {transfer.freed && <span className="drop-keeping">Clove no longer holds a copy</span>}
     </>
   );
 }

@@ -1,10 +1,14 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { silentLog } from '../../base/log';
 import { profileSchema } from '../../schema';
 import type { EngineOptions } from '../../engine';
 import { scratchFolder, startPair, startUser, testBridge, TestUser, until } from '../../testing/engines';
+import { attachmentOf, attachmentsOf, deliverSealed, readAll } from '../transfers/testing/attachments';
+import { transferOf } from '../transfers/testing/drops';
+import { backupSize } from './attachments';
 import { withBackup } from './format';
 import { restoreBackup } from './restore';
 import { saveBackup } from './save';
@@ -22,6 +26,25 @@ async function restored(file: string, options: Partial<EngineOptions>) {
   await user.start();
   return user;
 }
+
+it.each([true, false])('includes sealed attachments only if asked (%s), and says its size first', async (attachments) => {
+  const { alice, bob } = await startPair();
+  const film = randomBytes(2_500_000);
+  const [id, lost] = [await deliverSealed(alice, bob, { film }), await deliverSealed(alice, bob, { lost: 'lost' })];
+  rmSync((await attachmentOf(bob, lost)).path, { recursive: true });
+  const size = await backupSize(bob.engine.vault);
+  const { bytes, path } = await saveBackup(bob.engine.vault, join(bob.root, 'backup'), PASSPHRASE, { attachments });
+  expect(size.attachments).toBe(film.length + 4);
+  expect(bytes).toBeGreaterThan(attachments ? size.attachments : 0);
+  expect(bytes).toBeLessThan(size.history + (attachments ? size.attachments : 0));
+  await bob.stop();
+
+  const moved = await restored(path, bob.options);
+  expect(await transferOf(moved, lost)).toMatchObject({ state: 'done', freed: true });
+  expect(await attachmentsOf(moved)).toHaveLength(attachments ? 1 : 0);
+  if (attachments) expect((await readAll(moved, id)).equals(film)).toBe(true);
+  else await expect(readAll(moved, id)).rejects.toThrow('no longer holds');
+});
 
 it('carries a profile to another machine, stops the old copy, and lets it take over again', async () => {
   const { alice, bob } = await startPair();

@@ -129,6 +129,14 @@ export class Timeline {
     if (row && expiresAt !== undefined) await this.change(tx, row, { expiresAt: expiresAt + ms });
   }
 
+  /** Gives a message whose timer is running its whole time again. */
+  async restartTimer(tx: Tx, chat: string, id: string): Promise<void> {
+    const deadline = this.deadlines.within(tx, messageKey(chat, id))?.value;
+    const timer = deadline && (await this.find(tx, chat, id))?.timer;
+    const ms = timer ? this.clock.wall() + timer * 1000 - deadline.at : 0;
+    if (deadline && ms > 0) await this.postpone(tx, deadline, ms);
+  }
+
   /** Whether the message has yet to arrive, or did so less than `ms` ago. */
   isFresh({ message, arrivedAt }: StoredMessage, ms: number): boolean {
     if (arrivedAt !== undefined) return this.clock.wall() - arrivedAt < ms;

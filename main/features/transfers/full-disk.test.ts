@@ -80,3 +80,18 @@ test.for(['cancelling it', 'deleting its message'])(
     expect(await readdir(join(disk, 'downloads'))).toEqual([]);
   },
 );
+
+test('a sealed download warns, pauses and resumes too, and is freed on a disk with no room at all', async ({ skip }) => {
+  const { bob, id, bobSees, filler, leave } = await offeredOnSmallDisk(skip);
+  await leave(RESERVE_BYTES + 4 * MIB);
+  await expect(bob.call('transfers.accept', { id, sealed: true })).rejects.toThrow(/sealed copy\. Free [89] MiB/);
+  await rm(filler);
+  await bob.call('transfers.accept', { id, sealed: true });
+  await leave(RESERVE_BYTES);
+  expect(await bobSees('paused')).toMatchObject(FULL);
+  await rm(filler);
+  await bob.call('transfers.configure', { speedCap: null });
+  await bobSees('done');
+  await leave(0);
+  expect(await bob.call('transfers.free', { id })).toBe(12 * MIB);
+});

@@ -110,7 +110,7 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
     return size <= (settings.autoAcceptLimit(peer) ?? -1) ? { sealed: deps.sealsUnasked && sensitive } : undefined;
   };
   const receiving = new ReceivingTasks({
-    ...{ records, adapters, progress, attachments },
+    ...{ records, adapters, progress, attachments, timeline: chats.timeline },
     ...{ receiver, manifests, acceptanceOf, clock, log },
   });
   const direct = {

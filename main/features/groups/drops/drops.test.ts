@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startUser, testBridge, type TestUser, until } from '../../../testing/engines';
 import { MIN_SPEED_CAP } from '../../transfers/contract';
+import { attachmentsOf, filesHolding, readAll } from '../../transfers/testing/attachments';
 import { hashTree, KIB, makeTree, MIB, reaches, transferOf } from '../../transfers/testing/drops';
 import { DropSharing } from './sharing';
 import { chat, drop, fetchAll, gather } from './testing/circle';
@@ -43,6 +44,26 @@ const fileMessage = async (user: TestUser) =>
   (await user.call('chat.history', { chat, limit: 100 })).find(({ kind }) => kind === 'file');
 
 describe('a drop on a group', () => {
+  test('is passed on from a sealed copy while its author is away, and goes with the group', async () => {
+    const { group, alice, bob, carol, others } = await circle(3);
+    const film = randomBytes(300 * KIB);
+    const { id } = await drop(alice, others, film);
+    await bob.call('transfers.accept', { id, sealed: true });
+    await reaches(bob, id, 'done');
+    await bob.restart();
+    await alice.stop();
+    await carol.call('transfers.accept', { id, sealed: true });
+    await reaches(carol, id, 'done');
+    expect((await readAll(carol, id)).equals(film)).toBe(true);
+    for (const user of others) expect(await filesHolding(user, film)).toEqual([]);
+
+    await alice.start();
+    await carol.call('groups.leave', { group });
+    await until(async () => (await carol.call('groups.list', {}))[0]?.state === 'left');
+    await carol.call('groups.delete', { group });
+    await until(async () => (await attachmentsOf(carol)).length === 0);
+  });
+
   test('shows in the chat, and members who accept get it partly from each other', async () => {
     const { group, alice, bob, carol, dave, others } = await circle(4);
     const served = watchServing();

@@ -4,6 +4,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { flipBit } from '../../../store/testing/damage';
 import { startPair, startUser, until } from '../../../testing/engines';
 import { storedText } from '../../../testing/stored-text';
+import { readAll } from '../../transfers/testing/attachments';
 import { bothEnd, reaches } from '../../transfers/testing/drops';
 
 const YEAR_MS = 365 * 86_400_000;
@@ -26,6 +27,21 @@ async function absentOwner() {
   };
   return { alice, bob, mailbox, files, leave };
 }
+
+test('a sealed drop and its caption go through a mailbox, into a sealed copy', async () => {
+  const { alice, bob, files } = await absentOwner();
+  const drop = { chat: 'Bob', name: 'plan', bytes: btoa('hello'), sealed: true, caption: 'Read this' };
+  const { id } = await alice.call('transfers.sendBytes', drop);
+  const isLeft = async () => (await alice.history(bob)).slice(-2).every(({ state }) => state === 'mailbox');
+  await until(async () => (await files()) === 1 && (await isLeft()));
+  await alice.stop();
+  await bob.start();
+  await reaches(bob, id, 'offered');
+  await bob.call('transfers.accept', { id, sealed: true });
+  await reaches(bob, id, 'done');
+  expect(String(await readAll(bob, id))).toBe('hello');
+  await until(async () => (await bob.history(alice)).at(-1)?.captionOf);
+});
 
 test('a mailbox counts the file that it holds, whose offer arrives with the date it was made', async () => {
   const { alice, bob, mailbox, files, leave } = await absentOwner();

@@ -16,7 +16,8 @@ import {
   TOP,
 } from '../../../files';
 import type { EntryFiles, Folders, Manifest, Origin } from '../../../files';
-import type { Adapters } from '../adapter';
+import type { Timeline } from '../../chat';
+import { type Adapters, chatOf } from '../adapter';
 import type { Attachments } from '../attachments/attachments';
 import { giveUpDamaged, needsMarks } from '../damage';
 import type { TransferProgress } from '../progress';
@@ -43,6 +44,7 @@ export interface DownloadDeps {
   adapters: Adapters;
   progress: TransferProgress;
   attachments: Attachments;
+  timeline: Pick<Timeline, 'restartTimer'>;
   clock: Clock;
   log: Log;
 }
@@ -98,7 +100,8 @@ export class Download {
   }
 
   private async keepSealed(attachment: Attachment, partial: PartialFiles): Promise<void> {
-    const { attachments } = this.deps;
+    const { attachments, timeline } = this.deps;
+    const { message } = this.record;
     const { marks } = partial;
     await this.save(partial);
     const held = await attachments.heldAfter(this.record, marks);
@@ -107,6 +110,8 @@ export class Download {
     await this.whileAccepted(async (draft) => {
       if (!draft.record.attachment) return;
       await draft.write('held', held.bytes);
+      // Or a download that outlasts the timer would be destroyed before anyone could see it.
+      if (message) await timeline.restartTimer(draft.tx, chatOf(draft.record), message);
       await this.conclude(draft, marks, { ...described, ...this.at('clean') });
     });
   }

@@ -4,7 +4,7 @@ import type { Method, Params } from '../../../api/contract';
 import type { Message } from '../../../features/chat/contract';
 import { BARE } from '../../../media/testing/samples';
 import { MIN_SPEED_CAP } from '../../../features/transfers/contract';
-import { hasEnded } from '../../../features/transfers/state';
+import { hasEnded, holdsSealed } from '../../../features/transfers/state';
 import type { TransferRecord } from '../../../features/transfers/tables';
 import type { Dice } from '../dice';
 import type { Person } from './person';
@@ -92,6 +92,11 @@ export class Picker {
     return { name, bytes: this.cast.files.get(name)!.toString('base64') };
   }
 
+  /** How a drop is sent. */
+  sending(): { chat: string; caption: string | undefined } {
+    return { chat: this.chat(), caption: this.dice.chance(0.3) ? this.cast.label('t') : undefined };
+  }
+
   private among<T>(all: T[], suits: (item: T) => boolean): T {
     const choices = this.dice.chance(0.1) ? all : all.filter(suits);
     if (choices.length === 0) throw new NothingToPick();
@@ -172,12 +177,16 @@ export const ACTIONS: { [M in Method]?: [weight: number, params: (pick: Picker) 
 
   'transfers.list': [1, () => ({ cleared: true })],
   'transfers.preview': [1, (pick) => ({ paths: pick.paths() })],
-  'transfers.send': [30, (pick) => ({ chat: pick.chat(), paths: pick.paths() })],
-  'transfers.sendBytes': [10, (pick) => ({ chat: pick.chat(), ...pick.paste() })],
+  'transfers.send': [30, (pick) => ({ ...pick.sending(), paths: pick.paths(), sealed: pick.dice.chance(0.4) })],
+  'transfers.sendBytes': [10, (pick) => ({ ...pick.sending(), ...pick.paste(), sealed: pick.dice.chance(0.5) })],
+  'transfers.forward': [10, (pick) => ({ ...pick.transfer(holdsSealed), ...pick.sending() })],
+  'transfers.save': [10, (pick) => pick.transfer(holdsSealed)],
+  'transfers.storage': [1, none],
+  'transfers.free': [4, (pick) => (pick.dice.chance(0.5) ? { chat: pick.chat() } : pick.transfer(holdsSealed))],
   'transfers.image': [4, (pick) => pick.transfer(({ album }) => album !== undefined)],
   'transfers.previewImage': [1, () => ({ bytes: BARE.png.toString('base64') })],
   'transfers.entries': [1, (pick) => pick.transfer()],
-  'transfers.accept': [70, (pick) => ({ ...pick.transfer(isOffered), skip: pick.dice.chance(0.3) ? [0] : undefined })],
+  'transfers.accept': [70, (pick) => ({ ...pick.transfer(isOffered), skip: pick.dice.chance(0.3) ? [0] : undefined, sealed: pick.dice.chance(0.5) })],
   'transfers.decline': [15, (pick) => pick.transfer(isOffered)],
   'transfers.pause': [25, (pick) => pick.transfer(({ phase }) => phase === 'accepted')],
   'transfers.resume': [25, (pick) => pick.transfer(({ hold }) => hold !== null)],
@@ -216,6 +225,7 @@ export const SKIPPED: Partial<Record<Method, string>> = {
   'lock.unlock': NEEDS_HOST,
   'passphrase.change': NEEDS_HOST,
   'backup.defaultName': NEEDS_HOST,
+  'backup.size': NEEDS_HOST,
   'backup.save': NEEDS_HOST,
   'backup.inspect': NEEDS_HOST,
   'backup.restore': NEEDS_HOST,
@@ -225,6 +235,7 @@ export const SKIPPED: Partial<Record<Method, string>> = {
   'profile.isBlank': NEEDS_HOST,
   'profile.unfinished': NEEDS_HOST,
   'profile.takeOver': 'A restore here ends the old copy, so none is left to take over again.',
+  'transfers.previewCleaning': 'It starts a process, which virtual time cannot see.',
   'connection.reconnect': NEEDS_ROUTER,
   'connection.test': NEEDS_ROUTER,
   'connection.report': NEEDS_ROUTER,

@@ -49,6 +49,21 @@ export class AtRest {
     }
   }
 
+  /** Every sealed file belongs to a message that is still there, and every transfer that says it has some has them. */
+  checkAttachments(account: Account): void {
+    const { person, stored } = account;
+    const folder = join(person.home, 'profile', 'attachments');
+    const onDisk = new Set(statSync(folder, { throwIfNoEntry: false }) ? readdirSync(folder) : []);
+    const shown = new Set(Array.from(stored.messages.values(), ({ transfer }) => transfer));
+    for (const { id, name, attachment } of stored.transfers.values()) {
+      if (!attachment) continue;
+      if (!shown.has(id)) this.promises.complain(account, `the sealed copy of ${name} has outlived its message`);
+      if (!onDisk.delete(attachment.id) && attachment.bytes > 0)
+        this.promises.complain(account, `the sealed copy of ${name} is missing`);
+    }
+    if (onDisk.size > 0) this.promises.complain(account, 'sealed files that no transfer names are still there');
+  }
+
   private awaitedOfGroup(
     { person, wasRestored }: Account,
     { id, name, creator, state }: GroupRecord,

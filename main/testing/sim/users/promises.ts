@@ -148,7 +148,9 @@ export class Promises {
     const lived = this.world.time.now - (account.since.get(id) ?? 0);
     const timeIsUp = timer !== undefined && (lived >= timer * SECOND - SLACK_MS || account.hasWrongClock);
     const asked = account.deleting.has(messageKey(chat, id)) || account.deleting.has(chat);
-    if (!asked && !timeIsUp && !this.ousted.has(`${chat} ${from}`) && !this.rolledBack.has(id))
+    const file = account.stored.messages.get(messageKey(chat, old.captionOf ?? ''));
+    const wentWithFile = old.captionOf !== undefined && (!file || file.withdrawn === true || file.deleted === true);
+    if (!asked && !timeIsUp && !wentWithFile && !this.ousted.has(`${chat} ${from}`) && !this.rolledBack.has(id))
       this.complain(account, `${text} has gone unasked after ${Math.round(lived / SECOND)} s, with timer ${timer}`);
   }
 

@@ -131,6 +131,7 @@ class UsersScenario {
     for (const account of promises.accounts.values()) {
       promises.checkErased(account, 'at rest');
       atRest.checkFiles(account);
+      atRest.checkAttachments(account);
     }
     return { violations: world.violations, story: faults.story, messages: this.labels, worked: this.worked };
   }
@@ -172,7 +173,7 @@ class UsersScenario {
     const { chat, id, contact, group, member } = params;
     const copy = (text = '') => text.match(LABEL)?.forEach((label) => promises.copied.add(label));
     if (method === 'chat.forward') copy(stored.messages.get(messageKey(chat, id))?.text);
-    if (method === 'transfers.retry') copy(stored.transfers.get(id)?.name);
+    if (method === 'transfers.retry' || method === 'transfers.forward') copy(stored.transfers.get(id)?.name);
     if (method === 'chat.delete' || method === 'chat.cancel') deleting.add(messageKey(chat, id));
     if (method === 'groups.remove') promises.ousted.add(`${group} ${member}`);
     if (method === 'groups.leave') promises.ousted.add(`${group} ${person.address}`);
