@@ -45,6 +45,10 @@ export function useImage(load: () => Promise<Image>): Loaded {
   return { url, error };
 }
 
+export function fetchPicture(id: string, index: number, signal: AbortSignal): Promise<Blob> {
+  return fetchBlob(() => call('transfers.image', { id, index }), signal);
+}
+
 export function usePicture(id: string, index: number): Loaded {
   return useImage(useCallback(() => call('transfers.image', { id, index }), [id, index]));
 }
