@@ -110,3 +110,30 @@ test('a drop past the limit is refused without --wait, and leaves no transfer', 
   expect(await alice.run(['send-file', 'Bob', 'huge'])).toMatchObject(refusal);
   expect(await alice.call('transfers.list', {})).toHaveLength(before.length);
 });
+
+test('search finds a caption and the name of a file only with --all', async () => {
+  mkdirSync(join(alice.home, 'box'));
+  writeFileSync(join(alice.home, 'box/heron.txt'), 'words');
+  await alice.json(['send-file', 'Bob', 'box', '--caption', 'A grey heron']);
+  await until('the caption', async () => (await bob.texts(alice)).includes('A grey heron'));
+  expect(await bob.json(['search', 'heron'])).toEqual([]);
+  const [caption, file] = await bob.json(['search', 'heron', '--all']);
+  expect([caption, file]).toMatchObject([{ text: 'A grey heron', captionOf: file.id }, { kind: 'file', text: 'box' }]);
+  expect((await bob.run(['search', '--all', 'heron'])).stdout).toMatch(/\(caption\): A grey heron\n.*\(file\): box\n/);
+});
+
+test('accept --sealed keeps a drop in the profile, where storage counts and frees it, and save copies it out', async () => {
+  writeFileSync(join(alice.home, 'plan.txt'), 'the plan');
+  const { id } = await alice.json(['send-file', 'Bob', 'plan.txt']);
+  await arrival(id);
+  expect((await bob.run(['accept', id, '--sealed', '--wait'])).stdout).toContain('done, in Clove, sealed');
+  expect((await bob.run(['storage'])).stdout).toMatch(/8 B +1 +Alice/);
+  const saved = await bob.run(['save', id.slice(0, 8), '--to', 'out']);
+  expect(saved).toMatchObject({ code: 0, stderr: expect.stringContaining('is not sealed') });
+  expect(readFileSync(join(bob.home, 'out/plan.txt'), 'utf8')).toBe('the plan');
+
+  const backup = await bob.run(['backup', 'all', '--attachments'], { env: { CLOVE_BACKUP_PASSPHRASE: 'secret' } });
+  expect(backup).toMatchObject({ code: 0, stderr: expect.stringContaining('will take up to about') });
+  expect(await bob.json(['storage', 'free', 'Alice'])).toEqual({ bytes: 8 });
+  expect(await bob.run(['save', id])).toMatchObject({ code: 1, stderr: expect.stringContaining('no longer holds') });
+});

@@ -23,7 +23,7 @@ export function deleteGroup({ id, name, state }: Group): void {
     body:
       state === 'joining'
         ? 'You will not get the group’s messages. The others may see you listed as a member until its creator has heard of this.'
-        : `Its messages are deleted from this computer for good. The others keep theirs${state === 'leaving' ? ', and may never learn that you left' : ''}.`,
+        : `Its messages, and the files that are kept in Clove, are deleted from this computer for good. The others keep theirs${state === 'leaving' ? ', and may never learn that you left' : ''}.`,
     submit: 'Delete',
     run: () => call('groups.delete', { group: id }),
   });
