@@ -161,7 +161,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const { groups, mailboxes } = await loadGroupsAndMailboxes(features, messaging);
   const { directory } = contacts;
   const connection = system.openConnection({ ...basics, dir, bundledRouter, overrides: options, profile, network });
-  const takeover = new RestoreTakeover({ ...basics, dir, profile, link, connection, network });
+  const takeover = new RestoreTakeover({ ...basics, dir, profile, link, chats, connection, network });
   await takeover.arrive();
   const status = new StatusReporter({
     ...opened,

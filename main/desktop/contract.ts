@@ -31,7 +31,7 @@ export const canForward = (transfer: Transfer): boolean =>
   transfer.sealed ? transfer.readable === true : pathsToForward(transfer).length > 0;
 
 /** Where the whole of it is on this computer, if it is. The path of several things is no more than a part or a parent. */
-export function pathsToForward({ direction, state, kind, path, pictures = [] }: Transfer): string[] {
-  if (direction === 'in' && state !== 'done') return [];
+export function pathsToForward({ direction, state, kind, path, cleaned, pictures = [] }: Transfer): string[] {
+  if (cleaned === true || (direction === 'in' && state !== 'done')) return [];
   return (kind === 'many' ? pictures.map((picture) => picture.path) : [path]).filter((each) => each !== null);
 }

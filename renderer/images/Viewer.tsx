@@ -2,8 +2,8 @@ import { ChevronLeft, ChevronRight, Download, FolderOpen, X, ZoomIn, ZoomOut } f
 import { useEffect, useState, type KeyboardEvent, type ReactNode } from 'react';
 import * as Aria from 'react-aria-components';
 import { useShallow } from 'zustand/react/shallow';
+import { loadHeldFiles } from '../attachments/entries';
 import { saveCopy } from '../attachments/SaveDialog';
-import { call } from '../state/call';
 import { useMirror } from '../state/engine';
 import { IconButton } from '../ui/Button';
 import { useEscape } from '../ui/escape';
@@ -97,9 +97,8 @@ export function Viewer({ chat, first, onClose }: { chat: string; first: Place; o
 
 /** The pictures are the files that the drop holds, in order. Files that were left out have entries too. */
 async function savePicture({ id, index, name }: Place & { name: string }): Promise<void> {
-  const { entries } = await call('transfers.entries', { id });
-  const entry = entries.filter(({ kind, held }) => kind === 'file' && held)[index]?.index;
-  saveCopy({ id, name, entry });
+  const file = (await loadHeldFiles(id))[index];
+  if (file) saveCopy({ id, name, entry: file.index });
 }
 
 /** Late enough that the dialog has noted where to give the focus back. */

@@ -3,6 +3,7 @@ import { useCallback, useMemo, useState, type ReactNode } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import type { Picked } from '../../main/desktop/contract';
 import type { Transfer } from '../../main/features/transfers/contract';
+import { loadEntries } from '../attachments/entries';
 import { FolderChoice } from '../attachments/SaveDialog';
 import { call } from '../state/call';
 import { Banner } from '../ui/Banner';
@@ -11,7 +12,7 @@ import { Checkbox, Choice } from '../ui/fields';
 import { formatBytes, plural } from '../ui/format';
 import { useLoaded } from '../ui/use-loaded';
 import { describeSize } from './describe';
-import { EntryPath, loadEntries, VISIBLE_ROWS } from './entries';
+import { EntryPath, VISIBLE_ROWS } from './EntryPath';
 import { DropHeading } from './parts';
 import { selectAll, tally, tick, tickAll, type Selection } from './selection';
 

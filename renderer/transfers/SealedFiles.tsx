@@ -2,6 +2,7 @@ import { Download, Eye } from 'lucide-react';
 import { type ReactNode, useCallback, useEffect } from 'react';
 import { Virtuoso } from 'react-virtuoso';
 import type { TransferEntry } from '../../main/features/transfers/contract';
+import { loadHeldFiles } from '../attachments/entries';
 import { saveCopy } from '../attachments/SaveDialog';
 import { useMirror } from '../state/engine';
 import { Banner } from '../ui/Banner';
@@ -11,7 +12,7 @@ import { fileName, formatBytes } from '../ui/format';
 import { useLoaded } from '../ui/use-loaded';
 import { viewKindOf } from '../viewers/kinds';
 import { openViewer } from '../viewers/open';
-import { EntryPath, loadEntries, VISIBLE_ROWS } from './entries';
+import { EntryPath, VISIBLE_ROWS } from './EntryPath';
 import { DropHeading, Summary } from './parts';
 
 const ROW_PX = 40;
@@ -20,7 +21,7 @@ const ROW_PX = 40;
 export function SealedFiles({ id, onClose }: { id: string; onClose: () => void }): ReactNode {
   const transfer = useMirror((mirror) => mirror.transfers.get(id));
   const { value: files, error } = useLoaded(
-    useCallback(async (signal) => (await loadEntries(id, signal)).filter(({ kind, held }) => kind === 'file' && held), [id]),
+    useCallback((signal) => loadHeldFiles(id, signal), [id]),
   );
   // Names must not stay on screen once their message is deleted or has expired.
   const isGone = !transfer?.readable;

@@ -62,8 +62,8 @@ async function* searchPages(api: ApiClient, words: string, chat: string | undefi
   const keyOf = (message: Message): string => `${message.chat} ${message.id}`;
   for (let offset = 0; ; offset += HISTORY_PAGE) {
     const page = await api.call('chat.search', { words, chat, fileNames: all, offset, limit: HISTORY_PAGE });
-    if (page.length === 0) return;
     yield page.filter((message) => isWanted(message) && !seen.has(keyOf(message)));
+    if (page.length < HISTORY_PAGE) return;
     for (const message of page) seen.add(keyOf(message));
   }
 }

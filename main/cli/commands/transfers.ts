@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
 import type { ApiClient } from '../../api';
 import { shortAddress } from '../../base';
@@ -11,6 +12,8 @@ import { formatSize, table } from '../terminal';
 
 /** As much of an id as lists show. The engine takes any start of one that no other has. */
 const SHORT_ID = 8;
+
+const POLL_MS = 200;
 
 const CONTROLS = [
   ['pause', 'pause a transfer'],
@@ -40,7 +43,8 @@ export function addTransferCommands(program: Command): void {
         const privacy = choices.original ? undefined : await api.call('transfers.preview', drop);
         const cleaning = choices.clean ? await api.call('transfers.previewCleaning', drop) : undefined;
         if (cleaning) refuseUnclean(cleaning);
-        const transfer = await api.call('transfers.send', { chat, ...drop, ...choices });
+        const begun = await api.call('transfers.send', { chat, ...drop, ...choices, allOrNothing: choices.clean });
+        const transfer = choices.clean ? await prepared(api, begun) : begun;
         if (privacy?.photos)
           remark('Photos go without their location and camera data. --original sends them as they are.');
         if (cleaning) listFindings(cleaning);
@@ -96,6 +100,16 @@ export async function finished(api: ApiClient, started: Transfer): Promise<Trans
   const outcome = state === 'declined' || state === 'cancelled' ? `was ${state}` : 'failed';
   const retry = canRetry && `"clove retry ${id.slice(0, SHORT_ID)}" sends what is missing.`;
   throw new ClientError('refused', [`The transfer of ${name} ${outcome}.`, problem, retry].filter(Boolean).join(' '));
+}
+
+/** Waits for the offer, since only then is it known that every file could be cleaned. */
+async function prepared(api: ApiClient, { id }: Transfer): Promise<Transfer> {
+  for (; ; await setTimeout(POLL_MS)) {
+    const transfer = (await api.call('transfers.list', { cleared: true })).find((each) => each.id === id);
+    if (!transfer) throw new ClientError('refused', 'The transfer was removed before it was offered.');
+    if (transfer.state === 'failed' || transfer.state === 'cancelled') return finished(api, transfer);
+    if (transfer.state !== 'preparing') return transfer;
+  }
 }
 
 /** A script that asked for clean files must not take a part of them for all. */

@@ -29,14 +29,15 @@ export async function* attachmentParts(
   report: (news: { bytes: number } | { unreadable: true }) => void,
 ): AsyncGenerator<AttachmentPart> {
   const folder = new AttachmentFolder(vault.dir);
-  const unlessUnreadable = <T>(reading: Promise<T>): Promise<T | undefined> =>
-    reading.catch((error: unknown) => {
-      if (systemCodeOf(error) === undefined) throw error;
-      if (systemCodeOf(error) !== 'ENOENT') report({ unreadable: true });
-      return undefined;
-    });
+  const incomplete = new Set<string>();
   for (const { id } of await attachmentsToBackUp(vault.store)) {
     const files = folder.filesOf(id);
+    const unlessUnreadable = <T>(reading: Promise<T>): Promise<T | undefined> =>
+      reading.catch((error: unknown) => {
+        if (systemCodeOf(error) === undefined) throw error;
+        incomplete.add(id);
+        return undefined;
+      });
     for (const entry of (await unlessUnreadable(files.entries())) ?? []) {
       for (let at = 0, more = Number.isSafeInteger(entry); more; at += PART_BYTES) {
         const data = await unlessUnreadable(files.read(entry, at, PART_BYTES));
@@ -47,6 +48,8 @@ export async function* attachmentParts(
       }
     }
   }
+  const stillKept = incomplete.size > 0 ? await attachmentsToBackUp(vault.store) : [];
+  for (const { id } of stillKept) if (incomplete.has(id)) report({ unreadable: true });
 }
 
 /** Writes a backup's attachments into a new profile. */

@@ -33,8 +33,8 @@ it.each([true, false])('includes sealed attachments only if asked (%s), and says
   const [id, lost] = [await deliverSealed(alice, bob, { film }), await deliverSealed(alice, bob, { lost: 'lost' })];
   rmSync((await attachmentOf(bob, lost)).path, { recursive: true });
   const size = await backupSize(bob.engine.vault);
-  const { bytes, path } = await saveBackup(bob.engine.vault, join(bob.root, 'backup'), PASSPHRASE, { attachments });
-  expect(size.attachments).toBe(film.length + 4);
+  const { bytes, path, skipped } = await saveBackup(bob.engine.vault, join(bob.root, 'backup'), PASSPHRASE, { attachments });
+  expect([size.attachments, skipped]).toEqual([film.length + 4, attachments ? 1 : undefined]);
   expect(bytes).toBeGreaterThan(attachments ? size.attachments : 0);
   expect(bytes).toBeLessThan(size.history + (attachments ? size.attachments : 0));
   await bob.stop();

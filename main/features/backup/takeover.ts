@@ -1,5 +1,6 @@
 import type { Clock, Log } from '../../base';
 import { AttachmentFolder } from '../../files';
+import type { Chats } from '../chat';
 import type { Connection } from '../connection';
 import type { Link } from '../../link';
 import { noticeDatagram } from '../../link';
@@ -14,6 +15,7 @@ export interface RestoreTakeoverParts {
   store: Store;
   profile: Profile;
   link: Link;
+  chats: Pick<Chats, 'direct'>;
   connection: Connection;
   network: Pick<SamConnection, 'tellOtherHolder'>;
   clock: Clock;
@@ -37,7 +39,7 @@ export class RestoreTakeover {
     const attachments = new Set(await new AttachmentFolder(this.parts.dir).ids());
     await store.write(async (tx) => {
       await this.claim(tx);
-      await leaveFilesBehind(tx, { store, channel: link, clock, attachments });
+      await leaveFilesBehind(tx, { store, channel: link, chats: this.parts.chats.direct, clock, attachments });
     });
   }
 

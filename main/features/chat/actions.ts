@@ -107,7 +107,12 @@ export class Actions {
   async withdraw(tx: Tx, chat: Conversation, row: Row<StoredMessage>): Promise<void> {
     await this.timeline.change(tx, row, { withdrawn: true });
     const caption = await this.timeline.captionRow(tx, row.value);
-    if (caption && caption.value.arrivedAt === undefined) await this.erase(tx, chat, [caption]);
+    if (!caption || caption.value.arrivedAt !== undefined) return;
+    const { id, state, followsChange } = caption.value.message;
+    if (state === 'waiting' && !followsChange) return this.erase(tx, chat, [caption]);
+    // It may have arrived all the same, and can then still be deleted for everyone.
+    await chat.blank(tx, id);
+    await this.timeline.change(tx, caption, { withdrawn: true });
   }
 
   /** Tells of a transfer whose message is gone. */
@@ -123,15 +128,15 @@ export class Actions {
     if (timer !== row.value.message.timer) await this.timeline.change(tx, row, { timer, expiresAt: undefined });
   }
 
-  /** Only a file's author gives it a caption, and only one. Any other such text is a message like the rest. */
+  /** Only a file's author gives it a caption, only one, and only as it arrives. Any other such text is a message like the rest. */
   private async fileToCaption(
     tx: Tx,
     { chat, author }: Origin,
     id: string | undefined,
   ): Promise<Row<StoredMessage> | undefined> {
     const row = id === undefined ? undefined : await this.timeline.row(tx, chat.id, id);
-    const { kind, from } = row?.value.message ?? {};
-    return kind === 'file' && from === author && row?.value.captionId === undefined ? row : undefined;
+    if (row?.value.message.kind !== 'file' || row.value.message.from !== author) return undefined;
+    return row.value.captionId === undefined && this.timeline.isFresh(row.value, CROSSING_MS) ? row : undefined;
   }
 
   private async leavePlace(tx: Tx, chat: Conversation, row: Row<StoredMessage>): Promise<void> {
@@ -145,6 +150,8 @@ export class Actions {
       reactions: undefined,
     };
     await this.timeline.change(tx, row, { ...none, kind: 'text', text: '', deleted: true });
+    const caption = await this.timeline.captionRow(tx, row.value);
+    if (caption && !caption.value.message.deleted) await this.leavePlace(tx, chat, caption);
   }
 
   private async destroyCopies(

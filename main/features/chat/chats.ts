@@ -46,6 +46,7 @@ export class Chats {
   readonly conversations: Conversations;
   readonly typing: Typing;
   readonly expiry: Expiry;
+  private readonly clearListeners: ((tx: Tx, chat: string) => Promise<void>)[] = [];
 
   private constructor(private readonly options: ChatsOptions) {
     const { store, people, contacts, clock, steady, log } = options;
@@ -141,6 +142,12 @@ export class Chats {
         return rows.length;
       });
     for (let limit = FIRST_READ; limit > 0;) limit = Math.min(ERASED_PER_JOB, 2 * (await eraseSome(limit)));
+    for (const listener of this.clearListeners) await store.write((tx) => listener(tx, chat.id));
+  }
+
+  /** Hears of a chat that has been cleared, so that what belonged to a damaged message can go too. */
+  handleCleared(listener: (tx: Tx, chat: string) => Promise<void>): void {
+    this.clearListeners.push(listener);
   }
 
   /** Call it before removing a chat, which is one job. A chat that is too much for one is cleared first. */

@@ -143,6 +143,10 @@ export class DirectChats {
     if (row && row.value.message.state !== 'delivered') await actions.withdraw(tx, this.with(person), row);
   }
 
+  async has(reader: Reader, chat: string, id: string): Promise<boolean> {
+    return (await this.options.timeline.row(reader, chat, id)) !== undefined;
+  }
+
   hasTimer(reader: Reader, person: Person): boolean {
     return this.options.timeline.summaries.of(reader, person).timer > 0;
   }

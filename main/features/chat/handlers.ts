@@ -136,8 +136,8 @@ export function chatHandlers(options: ChatHandlerOptions): Handlers<typeof chatC
     },
     'chat.search': async ({ chat, ...query }, signal) => {
       if (chat === undefined) return search.find(query, signal);
-      const chatRow = await store.read((reader) => Promise.resolve(summaries.rowOf(reader, idOf(chat))));
-      return chatRow === undefined ? [] : search.find({ ...query, chatRow }, signal);
+      const row = await store.read((reader) => Promise.resolve(summaries.rowOf(reader, idOf(chat))));
+      return row === undefined ? [] : search.find({ ...query, within: { chat: idOf(chat), row } }, signal);
     },
     'chat.warmSearch': () => search.warm().then(() => null),
     'chat.export': ({ chat, folder, ...choices }) =>

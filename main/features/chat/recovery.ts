@@ -35,5 +35,5 @@ export async function undelivered(
 }
 
 function isUndelivered({ message }: StoredMessage): boolean {
-  return message.direction === 'out' && message.kind === 'text' && message.state !== 'delivered';
+  return message.direction === 'out' && message.kind === 'text' && message.state !== 'delivered' && !message.withdrawn;
 }

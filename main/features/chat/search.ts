@@ -13,8 +13,8 @@ const MESSAGES_PER_JOB = 64;
 
 export interface Query {
   words: string;
-  /** The row of the one chat to look in. */
-  chatRow?: number | undefined;
+  /** The one chat to look in. */
+  within?: { chat: string; row: number };
   fileNames?: boolean | undefined;
   offset: number;
   limit: number;
@@ -23,6 +23,7 @@ export interface Query {
 /** Gives the messages of the drops that hold a file whose name `matches`. */
 export type FileFinder = (
   matches: (name: string) => boolean,
+  chat: string | undefined,
   signal: AbortSignal,
 ) => Promise<{ chat: string; id: string }[]>;
 
@@ -45,20 +46,20 @@ export class Search {
     this.finders.push(finder);
   }
 
-  async find({ words, chatRow, fileNames, offset, limit }: Query, signal: AbortSignal): Promise<Message[]> {
+  async find({ words, within, fileNames, offset, limit }: Query, signal: AbortSignal): Promise<Message[]> {
     const wanted = [...new Set(fold(words).split(/\s+/))].filter(Boolean).sort((a, b) => b.length - a.length);
     if (wanted.length === 0) return [];
     const holdsAll = (text: string | Buffer): boolean => wanted.every((word) => text.includes(word));
     const found: Message[] = [];
     let skipped = 0;
-    const drops = fileNames ? await this.rowsOfDrops((name) => holdsAll(fold(name)), signal) : new Set<number>();
+    const drops = fileNames ? await this.rowsOfDrops((name) => holdsAll(fold(name)), within?.chat, signal) : new Set<number>();
     const matches = ({ row, text }: Line): boolean => drops.has(row) || holdsAll(text);
     const mayMatch = ({ text, after, through }: SearchBlock): boolean =>
       holdsAll(asBuffer(text)) || [...drops].some((row) => row > after && row <= through);
     for await (const lines of this.linesNewestFirst(mayMatch)) {
       signal.throwIfAborted();
       for (const line of lines) {
-        if ((chatRow ?? line.chatRow) !== line.chatRow || !matches(line) || skipped++ < offset) continue;
+        if ((within?.row ?? line.chatRow) !== line.chatRow || !matches(line) || skipped++ < offset) continue;
         const row = await this.store.read((reader) => reader.get(messagesTable, line.row));
         // It may have been edited or deleted since its line was read.
         if (row && matches(lineOf(row))) found.push(messageView(row.value.message));

@@ -129,12 +129,14 @@ export class Timeline {
     if (row && expiresAt !== undefined) await this.change(tx, row, { expiresAt: expiresAt + ms });
   }
 
-  /** Gives a message whose timer is running its whole time again. */
+  /** Gives a message whose timer is running its whole time again, and so too its caption. */
   async restartTimer(tx: Tx, chat: string, id: string): Promise<void> {
     const deadline = this.deadlines.within(tx, messageKey(chat, id))?.value;
-    const timer = deadline && (await this.find(tx, chat, id))?.timer;
-    const ms = timer ? this.clock.wall() + timer * 1000 - deadline.at : 0;
-    if (deadline && ms > 0) await this.postpone(tx, deadline, ms);
+    const stored = deadline && (await this.row(tx, chat, id))?.value;
+    if (!stored?.message.timer || !deadline) return;
+    const ms = this.clock.wall() + stored.message.timer * 1000 - deadline.at;
+    if (ms > 0) await this.postpone(tx, deadline, ms);
+    if (stored.captionId !== undefined) await this.restartTimer(tx, chat, stored.captionId);
   }
 
   /** Whether the message has yet to arrive, or did so less than `ms` ago. */
@@ -196,10 +198,12 @@ export class Timeline {
 
   /** Starts the timer of a disappearing message that has arrived, or was deleted or withdrawn and so never will. */
   private async timed(tx: Tx, message: MessageRecord, arrived: boolean): Promise<MessageRecord> {
-    const { chat, id, transfer, timer, deleted, withdrawn, expiresAt } = message;
+    const { chat, id, captionOf, timer, deleted, withdrawn, expiresAt } = message;
     if (!timer || !(arrived || deleted || withdrawn) || expiresAt !== undefined) return message;
     const { clock } = this;
     const at = clock.wall() + timer * 1000;
+    // What holds a file's message holds its caption too.
+    const transfer = captionOf === undefined ? message.transfer : (await this.find(tx, chat, captionOf))?.transfer;
     await this.deadlines.save(tx, { chat, id, at, transfer, provisional: clock.inDoubt || undefined });
     return { ...message, expiresAt: clock.shown(at) };
   }

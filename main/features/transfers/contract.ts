@@ -117,6 +117,8 @@ export const transferSchema = z.object({
   sealByDefault: z.boolean().optional(),
   /** The window can read its files: it is sealed and has some, or is one plain file. */
   readable: z.boolean().optional(),
+  /** Outgoing: it was sent with `clean`, so the files at `path` are not what went. */
+  cleaned: z.boolean().optional(),
   voice: voiceSchema.optional(),
   /** It has been cleared from the list, and is kept for its card in the chat. */
   cleared: z.boolean().optional(),
@@ -159,6 +161,8 @@ const sending = z.strictObject({
   original: z.boolean().optional(),
   /** Also cleans documents and videos, and dates every file when it is sent. One that cannot be cleaned is left out. */
   clean: z.boolean().optional(),
+  /** A file that cannot be cleaned fails the whole drop, before anything is offered. */
+  allOrNothing: z.boolean().optional(),
   /** Follows the offer as a text message with `captionOf`. A blank one is none. */
   caption: z.string().optional(),
 });

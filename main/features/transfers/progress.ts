@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Phrase } from '../../../locales';
 import { Alarm, Emitter, phrase } from '../../base';
 import type { Clock } from '../../base';
@@ -39,7 +40,7 @@ export class TransferProgress {
       this.unsavedHolds.delete(record.id);
       if (record.cleared) {
         this.published.delete(record.id);
-        const isNews = !before?.cleared || before.phase !== record.phase || before.size !== record.size;
+        const isNews = !before?.cleared || !isDeepStrictEqual(this.view(before), this.view(record));
         if (isNews) this.events.emit({ type: 'transfer-removed', id: record.id, kept: this.view(record) });
         return;
       }

@@ -2,6 +2,7 @@ import type { Clock } from '../../base';
 import { phrase } from '../../base';
 import type { Link } from '../../link';
 import type { Store, Tx } from '../../store';
+import type { DirectChats } from '../chat';
 import type { OtherSide } from './adapter';
 import { controlFrame } from './frames';
 import { TransferRecords } from './records';
@@ -10,6 +11,7 @@ import { holdsSealed } from './state';
 export interface RestoredParts {
   store: Store;
   channel: Link;
+  chats: Pick<DirectChats, 'withdraw'>;
   clock: Clock;
   /** The ids of the attachments that the backup has brought. */
   attachments: ReadonlySet<string>;
@@ -17,14 +19,14 @@ export interface RestoredParts {
 
 /** Ends whatever would read or write the paths of the machine that made a backup. Run it before transfers start. */
 export async function leaveFilesBehind(tx: Tx, parts: RestoredParts): Promise<void> {
-  const { store, channel, clock, attachments } = parts;
+  const { store, channel, chats, clock, attachments } = parts;
   // A group's members are not told, since they may yet get the rest from each other. They learn of it when they ask.
   const otherSide: OtherSide = {
     async tell(job, { peer, group }, control) {
       if (group === undefined && channel.hasRole(peer, 'contact')) await channel.send(job, peer, controlFrame, control);
     },
     async withdraw(job, { peer, group, message }) {
-      if (group === undefined && message) await channel.blank(job, peer, message);
+      if (group === undefined && message) await chats.withdraw(job, peer, message);
     },
   };
   const records = new TransferRecords(store, otherSide, clock);

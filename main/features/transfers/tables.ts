@@ -105,6 +105,7 @@ const recordSchema = z.object({
   hasCuts: z.boolean().optional(),
   /** Outgoing: its documents and videos are cleaned too. */
   clean: z.boolean().optional(),
+  allOrNothing: z.boolean().optional(),
   /** Outgoing: what follows the offer. From then on only that message holds it. */
   caption: z.string().optional(),
   /** Outgoing: the sealed transfer that its files are copied from. */

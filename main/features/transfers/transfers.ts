@@ -10,7 +10,7 @@ import type { Chats } from '../chat';
 import type { ChatEvent } from '../chat/contract';
 import type { Contacts } from '../contacts';
 import type { People } from '../people';
-import { Adapters, type Progress, type TransferAdapter, type TransferKind } from './adapter';
+import { Adapters, chatOf, type Progress, type TransferAdapter, type TransferKind } from './adapter';
 import { Attachments } from './attachments/attachments';
 import { type TransferFiles, TransferReader } from './attachments/reader';
 import { transferContract, type TransferEvent } from './contract';
@@ -129,6 +129,13 @@ export async function loadTransfers(deps: TransferDeps): Promise<Transfers> {
   handleTransferDamage(store, records, adapters);
 
   chats.actions.handleFileErased((tx, id, why) => markForErasing(records.open(tx, id), why));
+  chats.handleCleared(async (tx, chat) => {
+    for (const record of records.allWithin(tx)) {
+      const { id, message, erasing } = record;
+      if (chatOf(record) === chat && message && !erasing && !(await chats.timeline.row(tx, chat, message)))
+        await markForErasing(records.open(tx, id), 'deleted');
+    }
+  });
   chats.search.handleFileNames(finderIn(records));
   // A download in a group does not keep its message, since it may wait for ever.
   chats.expiry.handleHold((id) => records.get(id)?.phase === 'accepted' && records.get(id)?.group === undefined);

@@ -75,6 +75,7 @@ export function transferView(record: TransferRecord, live: LiveFacts): Transfer 
     ...{ failures: noticeViews(record.failures), failureCount, skipped: noticeViews(record.skipped), skippedCount },
     ...{ canRetry, at, endedAt },
     ...(record.sealed && (holdsSealed(record) || !hasEnded(record)) && { sealed: true }),
+    ...(record.clean && { cleaned: true }),
     ...(record.freed && { freed: true }),
     ...(record.sensitive && record.phase === 'offered' && { sealByDefault: true }),
     ...((holdsSealed(record) || plainFileOf(record) !== undefined) && { readable: true }),

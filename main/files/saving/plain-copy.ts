@@ -28,7 +28,10 @@ export async function savePlainCopy(copy: PlainCopy, signal: AbortSignal): Promi
     for (const [index, { kind, size }] of entries.entries())
       if (kind === 'file' && marks[index] === Mark.wanted) marks[index] = await stage(copy, index, size, block, signal);
     await staging.close();
-    if (downloadedAt !== undefined) await markAsDownloaded(staging.path, downloadedAt);
+    // The sealed copy may be destroyed the moment that this one is said to be saved.
+    await staging.sync([...(await staging.entries())]);
+    // Some drives, such as those with FAT, cannot hold the mark.
+    if (downloadedAt !== undefined) await markAsDownloaded(staging.path, downloadedAt).catch(() => undefined);
     const plan = { entries, marks, staging, folder, folders: [], resumed: false, saveFolders: () => Promise.resolve() };
     return [...(await land(plan, signal))].sort(([a], [b]) => a - b).map(([, path]) => path);
   } finally {

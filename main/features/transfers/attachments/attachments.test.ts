@@ -91,6 +91,30 @@ describe('a sealed drop', () => {
     expect(await readdir(bob.downloads)).toEqual(['b', 'c']);
   });
 
+  test('keeps its own name for the sender when only a part is taken, since the copy holds it all', async () => {
+    const { alice, bob } = await startPair();
+    const { id } = await offerTree(alice, bob, { a: 'first', b: 'second' }, { sealed: true });
+    await bob.call('transfers.accept', { id, sealed: true, skip: [0] });
+    expect(await bothEnd(alice, bob, id)).toMatchObject([{ kind: 'many', name: 'a' }, { kind: 'file', name: 'b' }]);
+    expect(String(await readAll(bob, id))).toBe('second');
+  });
+
+  test('that the sender has freed cannot be asked for again, and the window hears of that even once it is cleared', async () => {
+    const { alice, bob } = await startPair();
+    const { id } = await offerTree(alice, bob, { bad: 'damaged', good: 'sound' }, { sealed: true });
+    await flipByte(join((await attachmentOf(alice, id)).path, '0'), 14);
+    await bob.call('transfers.accept', { id, sealed: true });
+    await bothEnd(alice, bob, id);
+    await alice.call('transfers.free', { id });
+    await bob.call('transfers.retry', { id });
+    await reaches(bob, id, ({ problem }) => /no longer agree/.test(problem ?? ''));
+    expect(String(await readAll(bob, id))).toBe('sound');
+
+    await bob.call('transfers.remove', { id });
+    await bob.call('transfers.free', { id });
+    expect(bob.events.findLast(({ type }) => type === 'transfer-removed')).toMatchObject({ kept: { freed: true } });
+  });
+
   test('that is cancelled on its way leaves nothing', async () => {
     const { alice, bob } = await startPair();
     await bob.call('transfers.configure', { speedCap: 256 * KIB });
@@ -161,11 +185,11 @@ describe('an attachment is destroyed, key and files,', () => {
     const { alice, bob } = await startPair();
     await alice.call('chat.setTimer', { chat: 'Bob', seconds: 4 });
     await bob.call('transfers.configure', { speedCap: 128 * KIB });
-    const { id, sealByDefault } = await offerTree(alice, bob, { film: randomBytes(MIB) }, { sealed: true });
+    const { id, sealByDefault } = await offerTree(alice, bob, { film: randomBytes(MIB) }, { sealed: true, caption: 'Look' });
     await bob.call('transfers.accept', { id, sealed: sealByDefault });
     const { endedAt } = await bob.call('transfers.wait', { id });
     const changes = bob.events.flatMap((event) => (event.type === 'message-changed' ? event.message : []));
-    expect(changes.at(-1)!.expiresAt).toBeGreaterThan(endedAt! + 3000);
+    expect(changes.slice(-2).map(({ text, expiresAt }) => [text, expiresAt! > endedAt! + 3000])).toEqual([['film', true], ['Look', true]]);
     await until(async () => [...(await attachmentsOf(alice)), ...(await attachmentsOf(bob))].length === 0);
   });
 
@@ -215,6 +239,16 @@ test.each([
     sealed.push(arrived.sealed);
   }
   expect(sealed).toEqual(expected);
+});
+
+test('only a short sound file counts as a voice note, and what is on its way to a folder cannot be sealed', async () => {
+  const { alice, bob } = await startPair();
+  await bob.call('transfers.configure', { speedCap: 16 * KIB });
+  const drop = { chat: 'Bob', name: 'page.html', bytes: randomBytes(MIB).toString('base64'), voice: VOICE };
+  const { id } = await alice.call('transfers.sendBytes', drop);
+  expect(await reaches(bob, id, 'offered')).not.toHaveProperty('voice');
+  await bob.call('transfers.accept', { id });
+  await expect(bob.call('transfers.accept', { id, sealed: true })).rejects.toThrow('saved to a folder');
 });
 
 test('a pasted drop that was declined is tried again from its sealed copy', async () => {

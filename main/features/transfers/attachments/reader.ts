@@ -1,5 +1,5 @@
 import { CloveError, phrase } from '../../../base';
-import { DiskContent, Mark, readWhole, safeName, TOP } from '../../../files';
+import { DiskContent, isFailure, Mark, readWhole, safeName, TOP } from '../../../files';
 import type { Content, Entry, Scan } from '../../../files';
 import { isStill, readImage } from '../../../media';
 import type { Image } from '../../../media/contract';
@@ -7,7 +7,7 @@ import { pictureSchema } from '../../../media/contract';
 import { damagedAttachment, damagedError } from '../errors';
 import type { TransferRecords } from '../records';
 import { holdsSealed, plainFileOf } from '../state';
-import type { TransferRecord } from '../tables';
+import type { Attachment, TransferRecord } from '../tables';
 import { type Attachments, type Contents, heldFiles } from './attachments';
 
 /** One file of a transfer, sealed or plain. */
@@ -33,26 +33,42 @@ const moved = (): CloveError => new CloveError('not-found', phrase('transfers.im
 
 /** Reads what a transfer has left on this computer, and decodes none of it. */
 export class TransferReader implements TransferFiles {
+  /** A list is asked for page by page, and an album picture by picture. Any change to an attachment makes a new object. */
+  private latest: { attachment: Attachment; contents: WeakRef<Contents> } | undefined;
+
   constructor(
     private readonly records: TransferRecords,
     private readonly attachments: Attachments,
-  ) {}
+  ) {
+    // It holds a key, which must not outlast its record's.
+    records.changed.on(({ before }) => {
+      if (before?.attachment === this.latest?.attachment) this.latest = undefined;
+    });
+  }
 
   /** Its reads fail from the moment that its key is destroyed. */
   async sealed(record: TransferRecord): Promise<Contents> {
     const { id, attachment } = record;
     if (record.freed ?? record.erasing) throw gone();
     if (!attachment || !holdsSealed(record)) throw new CloveError('refused', phrase('transfers.notSealed'));
-    const { manifest, held, content } = await this.attachments.open(id, attachment);
+    const known = this.latest?.attachment === attachment ? this.latest.contents.deref() : undefined;
+    const contents = known ?? (await this.attachments.open(id, attachment));
+    this.latest = { attachment, contents: new WeakRef(contents) };
+    const { manifest, held, content } = contents;
     const read: Content['read'] = (...where) =>
       this.records.get(id)?.attachment?.id === attachment.id ? content.read(...where) : Promise.resolve(Mark.deleted);
     return { manifest, held, content: { ...content, read } };
   }
 
   /** What a sealed transfer holds, as a drop of its own. */
-  async asDrop(record: TransferRecord): Promise<{ found: Scan; content: Content }> {
+  async asDrop(record: TransferRecord, { onlyFailed = false } = {}): Promise<{ found: Scan; content: Content }> {
     const { manifest, held, content } = await this.sealed(record);
-    const taken = [...manifest.entries.keys()].filter((index) => held.has(index));
+    const marks = onlyFailed ? await this.records.read(record.id, 'marks') : undefined;
+    const wanted = new Set([...manifest.entries.keys()].filter((index) => held.has(index) && (!marks || isFailure(marks[index]))));
+    // A set also visits what is added meanwhile, so this reaches every folder above.
+    for (const index of wanted) if (manifest.entry(index).parent !== TOP) wanted.add(manifest.entry(index).parent);
+    if (wanted.size === 0) throw new CloveError('refused', phrase('transfers.nothingToRetry'));
+    const taken = [...wanted].sort((a, b) => a - b);
     const places = new Map(taken.map((index, place) => [index, place]));
     const entries = taken
       .map((index) => manifest.entry(index))

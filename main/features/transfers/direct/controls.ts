@@ -26,6 +26,9 @@ export async function applyControl(draft: TransferDraft, control: Control, messa
     else if (control.action === 'decline') await draft.take('decline');
     else if (control.action === 'refuse') await draft.take('fail', { problem: REFUSALS[control.why ?? 'limits'].out });
     else if (!hasEnded(draft.record)) await ended(draft, offer, control.marks);
+  } else if (direction === 'out' && control.action === 'accept' && hasEnded(draft.record)) {
+    // They ask again for what has been freed.
+    await draft.tell({ id: control.id, action: 'cancel', lost: true });
   }
 }
 
@@ -58,7 +61,8 @@ async function accepted(
   const { phase, failureCount, canRetry } = draft.record;
   const chosen = { size: Math.min(size, offer.size), files: Math.min(files, offer.files) };
   if (await draft.take('accept', chosen)) {
-    if (tops) await retitle(messages, draft, await headingFor(draft, offer, tops));
+    // A sealed copy holds all that was offered, and must not pass for the part that was taken.
+    if (tops && !draft.record.sealed) await retitle(messages, draft, await headingFor(draft, offer, tops));
     return;
   }
   const retried = failureCount > 0 && canRetry && (await draft.take('retry', chosen));

@@ -38,6 +38,8 @@ export class DirectTransfers implements TransferAdapter, AccessRule {
     chunks.allow(this);
     people.handle(offerFrame, {
       receive: async (tx, { person: peer, id, body: { at: sentAt, ...offer } }) => {
+        // A peer picks its events' ids. With one that is taken, the drop would have no message to go with.
+        if (await chats.has(tx, peer, id)) return;
         const record = await receiver.offered(tx, {
           peer,
           message: id,

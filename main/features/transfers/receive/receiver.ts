@@ -4,8 +4,8 @@ import type { Clock } from '../../../base';
 import {
   chosenTops,
   headingOf,
+  extensionOf,
   isFailure,
-  isProgram,
   Mark,
   mebibytesShort,
   openFolder,
@@ -20,6 +20,7 @@ import type { Address } from '../../../sam';
 import type { Tx } from '../../../store';
 import type { Adapters } from '../adapter';
 import type { Attachments } from '../attachments/attachments';
+import { MAX_PASTE_BYTES } from '../contract';
 import { noRoomInProfile } from '../errors';
 import type { Offer } from '../frames';
 import type { TransferDraft, TransferRecords } from '../records';
@@ -31,6 +32,9 @@ import { refusalOf, refuse, surplusOf } from './quotas';
 
 /** How long a request for an offer's entries waits for the sender. */
 const BROWSE_MS = 120_000;
+
+/** A voice note's card shows no name, so nothing else may pass for one. */
+const VOICE_EXTENSIONS = ['webm', 'weba', 'ogg', 'opus', 'm4a'];
 
 export const notOpen = (): CloveError => new CloveError('refused', phrase('transfers.notOpen'));
 
@@ -83,7 +87,7 @@ export class TransferReceiver {
     const refusal = refusalOf(incoming.offer, theirs);
     const completed = theirs.find((old) => old.id === offer.retryOf && old.group === group && old.phase === 'failed');
     const [name, at] = [safeName(offer.name), Math.min(sentAt, clock.wall())];
-    const voice = kind === 'file' && !isProgram(name) ? claimed : undefined;
+    const voice = kind === 'file' && size <= MAX_PASTE_BYTES && VOICE_EXTENSIONS.includes(extensionOf(name)) ? claimed : undefined;
     const isPhotos = kind !== 'folder' && files <= MAX_ALBUM && isNamedAsImage(name);
     const sensitive = (completed?.target ? completed.sealed : incoming.isTimed || isPhotos || !!voice) || undefined;
     const fields = {
@@ -113,7 +117,7 @@ export class TransferReceiver {
     if (choice.sealed && choice.folder !== undefined)
       throw new CloveError('invalid', phrase('transfers.sealedOrFolder'));
     const { id, offer, retryOf } = record;
-    if (record.phase === 'accepted') return;
+    if (isAccepted(record, choice)) return;
     if (record.phase !== 'offered' || !offer) throw notOpen();
     const choosing = choice.skip?.length ? choose(await this.browse(record, signal), choice.skip) : undefined;
     const { size, files } = choosing ?? offer;
@@ -121,7 +125,7 @@ export class TransferReceiver {
     const folder = choice.folder ?? (earlier && !earlier.inProfile ? earlier.folder : resolve(downloads()));
     const place = await (choice.sealed ? this.placeInProfile(record, offer, size) : this.placeIn(folder, size));
     await records.edit(id, async (draft) => {
-      if (draft.record.phase === 'accepted') return;
+      if (isAccepted(draft.record, choice)) return;
       if (!(await draft.take('accept', { size, files, ...place, problem: null }))) throw notOpen();
       if (choosing) await draft.write('marks', choosing.marks);
       await retitle(messages, draft, choosing?.heading);
@@ -193,6 +197,12 @@ export class TransferReceiver {
       .filter((other) => other.phase === 'accepted' && other.target?.device === device)
       .reduce((sum, other) => sum + other.size - other.bytes, 0);
   }
+}
+
+/** Accepting twice does no harm, unless someone who asks for a sealed copy would get plain files. */
+function isAccepted({ phase, sealed }: TransferRecord, choice: Acceptance): boolean {
+  if (phase === 'accepted' && choice.sealed && !sealed) throw new CloveError('refused', phrase('transfers.alreadyPlain'));
+  return phase === 'accepted';
 }
 
 /** A sender that went back to a copy made while it was preparing offers the same id under a new key. */

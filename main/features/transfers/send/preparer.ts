@@ -150,15 +150,15 @@ export class Preparer {
       copyFor: (index) => (sealed || documents?.rewritten.has(index) ? kept?.copy : undefined),
     });
 
+    const refused = [...photos.refused].map(([index, reason]) => ({ path: shownPath(namesTo(entries, index)), reason }));
+    const [first] = refused;
+    if (first && record.allOrNothing)
+      throw new CloveError('refused', phrase('transfers.notAllClean', { path: first.path, reason: first.reason }));
     const used = kept && (sealed || kept.copy.bytes > 0) ? kept : undefined;
     await used?.copy.finish();
     const decoded = used && decodeManifest(manifest, chunkSize);
     const copied = decoded && (await attachments.describe(used.secret, decoded, used.copy.held, sealed));
     const offer = { id, key: random(KEY_BYTES), retryOf, ...digestOf(entries, manifest, chunkSize) };
-    const refused = [...photos.refused].map(([index, reason]) => ({
-      path: shownPath(namesTo(entries, index)),
-      reason,
-    }));
     const cuts = sealed ? [] : photos.cleaned.map(({ entry, size, plan }) => ({ entry, size, recipe: plan }));
     await records.editWhile(id, 'preparing', async (draft) => {
       if (draft.record.erasing) return;
@@ -185,12 +185,12 @@ export class Preparer {
     });
   }
 
-  private async listingOf({ id, name, at, copyOf }: TransferRecord, signal: AbortSignal): Promise<Listing> {
+  private async listingOf({ id, name, at, copyOf, retryOf }: TransferRecord, signal: AbortSignal): Promise<Listing> {
     const { records, reader } = this.deps;
     if (copyOf !== undefined) {
       const from = records.get(copyOf);
       if (!from) throw new CloveError('not-found', phrase('transfers.attachmentGone'));
-      return reader.asDrop(from);
+      return reader.asDrop(from, { onlyFailed: copyOf === retryOf });
     }
     const paste = await records.read(id, 'paste');
     return paste ? pastedListing(name, paste, at) : diskListing(await this.listed(id, signal));

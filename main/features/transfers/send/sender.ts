@@ -21,7 +21,7 @@ type Material =
   { sources: SourcePath[]; found?: Scan } | { name: string; paste: Buffer } | { copyOf: string; found: Scan };
 
 /** How a drop is to be sent. */
-export type Choices = Pick<TransferRecord, 'original' | 'clean' | 'caption' | 'sealed' | 'voice'>;
+export type Choices = Pick<TransferRecord, 'original' | 'clean' | 'allOrNothing' | 'caption' | 'sealed' | 'voice'>;
 
 export interface TransferSenderDeps {
   store: Store;
@@ -97,13 +97,13 @@ export class TransferSender {
     tx: Tx,
     { adapter, chat }: Recipient,
     material: Material,
-    { original, clean, caption: words, sealed, voice }: Choices,
+    { original, clean, allOrNothing, caption: words, sealed, voice }: Choices,
     retryOf?: string,
   ): Promise<string> {
     const { records, preparer } = this.deps;
     if (original && clean) throw new CloveError('invalid', phrase('transfers.cleanOrOriginal'));
     const caption = words?.trim() ? sendable(words) : undefined;
-    const choices = { original, clean: clean || undefined, sealed: sealed || undefined, caption, voice };
+    const choices = { original, allOrNothing, clean: clean || undefined, sealed: sealed || undefined, caption, voice };
     const base = { ...adapter.newDrop(chat), direction: 'out', retryOf, ...choices } as const;
     if ('paste' in material) {
       const name = safeName(material.name, { windows: false, maxBytes: MAX_NAME_BYTES });
@@ -126,14 +126,15 @@ export class TransferSender {
     return base.id;
   }
 
-  private async copyOf(from: TransferRecord): Promise<Material> {
-    return { copyOf: from.id, found: (await this.deps.reader.asDrop(from)).found };
+  private async copyOf(from: TransferRecord, onlyFailed = false): Promise<Material> {
+    return { copyOf: from.id, found: (await this.deps.reader.asDrop(from, { onlyFailed })).found };
   }
 
   private async materialToRetry(record: TransferRecord): Promise<Material> {
     const { records } = this.deps;
-    const { id, name, path, copyOf } = record;
-    if (path === null && holdsSealed(record)) return this.copyOf(record);
+    const { id, name, path, copyOf, failureCount } = record;
+    // A file that failed may be one that the copy lacks, so it is read from disk again if it came from there.
+    if (holdsSealed(record) && (path === null || failureCount === 0)) return this.copyOf(record, failureCount > 0);
     if (copyOf !== undefined) {
       const from = records.get(copyOf);
       if (!from) throw new CloveError('not-found', phrase('transfers.attachmentGone'));

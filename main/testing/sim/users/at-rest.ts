@@ -77,7 +77,8 @@ export class AtRest {
   private awaitedOfMessage(account: Account, message: Message): string | undefined {
     const { chat, id, from, kind, text, direction, state, timer, transfer, deleted, withdrawn } = message;
     if (kind === 'notice') return undefined;
-    const isMoving = account.stored.transfers.get(transfer ?? '')?.phase === 'accepted';
+    const file = account.stored.messages.get(messageKey(chat, message.captionOf ?? id));
+    const isMoving = account.stored.transfers.get(file?.transfer ?? '')?.phase === 'accepted';
     if (timer && state === 'delivered' && !isMoving && !account.hasWrongClock) return `${text} has not disappeared`;
     if (
       direction === 'in' ||
