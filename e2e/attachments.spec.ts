@@ -18,13 +18,20 @@ test('attachments stay sealed, are saved and opened as plain copies, gather in o
   const dialog = page.getByRole('dialog');
   const downloads = () => (existsSync(mine.downloads) ? readdirSync(mine.downloads) : []);
   const sealed = () => readdirSync(join(mine.dir, 'attachments'));
-  const write = (name: string, content: string) => (writeFileSync(join(theirs.home, name), content), join(theirs.home, name));
+  const write = (name: string, content: string) => (
+    writeFileSync(join(theirs.home, name), content),
+    join(theirs.home, name)
+  );
   const photo = join(theirs.home, 'harbour.jpg');
   execFileSync('convert', ['-size', '800x600', '-seed', '14', 'plasma:steelblue-wheat', '-strip', photo]);
   await app.openChat('Bob');
 
   await test.step('a photo is accepted into the profile, with its caption under it', async () => {
-    await bob.client.call('transfers.send', { chat: 'Alice', paths: [photo], caption: 'The harbour, see http://maps.i2p/7' });
+    await bob.client.call('transfers.send', {
+      chat: 'Alice',
+      paths: [photo],
+      caption: 'The harbour, see http://maps.i2p/7',
+    });
     await expect(app.message('The harbour')).toBeVisible();
     await checkAccess(app, 'photo offer');
     await app.button('Accept').click();

@@ -22,5 +22,13 @@ export async function sealed(all: Ends[]): Promise<Figure[]> {
   }
   const [ours, plain] = [rateOf(total(runs.sealed)), rateOf(total(runs.plain))];
   const basis = `${ours.toFixed(2)} MiB/s against ${plain.toFixed(2)}, over ${all.length} rounds`;
-  return [{ what: '256 MiB, sealed', value: ours / plain, unit: '× the rate to a plain file', target: { atLeast: 0.95 }, basis }];
+  return [
+    {
+      what: '256 MiB, sealed',
+      value: ours / plain,
+      unit: '× the rate to a plain file',
+      target: { atLeast: 0.95 },
+      basis,
+    },
+  ];
 }

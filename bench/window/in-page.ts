@@ -99,7 +99,9 @@ export async function pictureShown(selector: string): Promise<boolean> {
 export async function openShared(): Promise<boolean> {
   const find = async (selector: string, text: string): Promise<HTMLElement | undefined> => {
     for (let tries = 0; tries < 200; tries++) {
-      const found = [...document.querySelectorAll<HTMLElement>(selector)].find((each) => each.textContent.includes(text));
+      const found = [...document.querySelectorAll<HTMLElement>(selector)].find((each) =>
+        each.textContent.includes(text),
+      );
       if (found) return found;
       await new Promise((resolve) => setTimeout(resolve, 50));
     }

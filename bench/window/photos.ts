@@ -38,7 +38,8 @@ async function scrolling(app: App, what: string, tiles: string, deltaY: number):
   const watched = z.object({ long: z.array(z.number()), seen: z.number().min(100) });
   const peak = async (): Promise<number> => {
     let most = 0;
-    for (let waited = 0; waited < STRETCH_MS; waited += SAMPLE_MS) most = await setTimeout(SAMPLE_MS).then(() => Math.max(most, app.megabytes));
+    for (let waited = 0; waited < STRETCH_MS; waited += SAMPLE_MS)
+      most = await setTimeout(SAMPLE_MS).then(() => Math.max(most, app.megabytes));
     return most;
   };
   const [{ long, seen }, [first, second]] = await Promise.all([
@@ -50,7 +51,13 @@ async function scrolling(app: App, what: string, tiles: string, deltaY: number):
   await app.run(page.pictureShown, z.literal(true), tiles);
   const tasks = long.map((task) => `, a task of ${task.toFixed(0)} ms`).join('');
   return [
-    { what, value: long.length, unit: 'tasks over 50 ms', target: { atMost: 0 }, basis: `${seen} photos passed${tasks}` },
+    {
+      what,
+      value: long.length,
+      unit: 'tasks over 50 ms',
+      target: { atMost: 0 },
+      basis: `${seen} photos passed${tasks}`,
+    },
     {
       what: `${what}, peak memory in the second half`,
       value: second / first,
@@ -67,8 +74,22 @@ export async function photos(): Promise<Figure[]> {
   const [sender, receiver] = [new User(sam), new User(sam)];
   try {
     const photo = join(sender.home, 'photo.jpg');
-    execFileSync('ffmpeg', ['-v', 'error', '-f', 'lavfi', '-i', 'mandelbrot=s=4000x3000', '-frames:v', '1', '-q:v', '3', photo]);
-    note(`Building, and receiving ${PHOTOS} photos of 12 megapixels and ${Math.round(statSync(photo).size / 1024)} KiB`);
+    execFileSync('ffmpeg', [
+      '-v',
+      'error',
+      '-f',
+      'lavfi',
+      '-i',
+      'mandelbrot=s=4000x3000',
+      '-frames:v',
+      '1',
+      '-q:v',
+      '3',
+      photo,
+    ]);
+    note(
+      `Building, and receiving ${PHOTOS} photos of 12 megapixels and ${Math.round(statSync(photo).size / 1024)} KiB`,
+    );
     await buildApp();
     await receivePhotos(sender, receiver, photo);
     return await withDesktop(({ launch }) =>

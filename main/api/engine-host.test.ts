@@ -41,18 +41,24 @@ it.each([false, true])('locks at once behind a backup, which still finishes (ful
   expect(await locking).toBe(full ? 'full' : 'screen');
 });
 
-it.each([false, true])('gives no byte of an attachment behind a lock, even of one that is open (full: %s)', async (full) => {
-  const { host, call } = await startHost('secret');
-  const { address: chat } = await call('contacts.add', { address: addressOf(destinationOf(createKeys(systemRandom))), note: '' });
-  const { id } = await call('transfers.sendBytes', { chat, name: 'plan', bytes: btoa('words'), sealed: true });
-  await until(async () => (await call('transfers.list', {}))[0]?.readable);
-  const file = await host.files.open(id);
-  await call('lock.lock', { full });
-  for (const refused of [() => file.read(0, 5), () => host.files.open(id), () => host.files.picture(id, 0)])
-    await expect(refused()).rejects.toThrow('locked');
-  await call('lock.unlock', { passphrase: 'secret' });
-  expect(String(await (await host.files.open(id)).read(0, 5))).toBe('words');
-});
+it.each([false, true])(
+  'gives no byte of an attachment behind a lock, even of one that is open (full: %s)',
+  async (full) => {
+    const { host, call } = await startHost('secret');
+    const { address: chat } = await call('contacts.add', {
+      address: addressOf(destinationOf(createKeys(systemRandom))),
+      note: '',
+    });
+    const { id } = await call('transfers.sendBytes', { chat, name: 'plan', bytes: btoa('words'), sealed: true });
+    await until(async () => (await call('transfers.list', {}))[0]?.readable);
+    const file = await host.files.open(id);
+    await call('lock.lock', { full });
+    for (const refused of [() => file.read(0, 5), () => host.files.open(id), () => host.files.picture(id, 0)])
+      await expect(refused()).rejects.toThrow('locked');
+    await call('lock.unlock', { passphrase: 'secret' });
+    expect(String(await (await host.files.open(id)).read(0, 5))).toBe('words');
+  },
+);
 
 it('locks at once while the first passphrase is being set', async () => {
   const { host, call } = await startHost();

@@ -118,7 +118,10 @@ test('search finds a caption and the name of a file only with --all', async () =
   await until('the caption', async () => (await bob.texts(alice)).includes('A grey heron'));
   expect(await bob.json(['search', 'heron'])).toEqual([]);
   const [caption, file] = await bob.json(['search', 'heron', '--all']);
-  expect([caption, file]).toMatchObject([{ text: 'A grey heron', captionOf: file.id }, { kind: 'file', text: 'box' }]);
+  expect([caption, file]).toMatchObject([
+    { text: 'A grey heron', captionOf: file.id },
+    { kind: 'file', text: 'box' },
+  ]);
   expect((await bob.run(['search', '--all', 'heron'])).stdout).toMatch(/\(caption\): A grey heron\n.*\(file\): box\n/);
 });
 

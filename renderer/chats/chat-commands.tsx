@@ -1,4 +1,16 @@
-import { Archive, ArchiveRestore, Bell, BellOff, CheckCheck, Download, Eraser, Images, Pin, PinOff, Timer } from 'lucide-react';
+import {
+  Archive,
+  ArchiveRestore,
+  Bell,
+  BellOff,
+  CheckCheck,
+  Download,
+  Eraser,
+  Images,
+  Pin,
+  PinOff,
+  Timer,
+} from 'lucide-react';
 import { contactCommands } from '../contacts/commands';
 import { groupCommands } from '../groups/commands';
 import { call } from '../state/call';

@@ -41,7 +41,8 @@ export function TimerDialog({ chat, onClose }: ChatProps): ReactNode {
       </div>
       <p className="soft small">
         This holds {chat.group ? 'for every member' : 'on both sides'}, and the time runs from delivery, whether or not
-        a message has been read. Files that are kept in Clove go too. Those saved in a folder stay, and nothing keeps someone from making a copy.
+        a message has been read. Files that are kept in Clove go too. Those saved in a folder stay, and nothing keeps
+        someone from making a copy.
       </p>
     </FormDialog>
   );

@@ -32,7 +32,9 @@ export function browseOffer(transfer: Transfer): void {
 
 function OfferDialog({ transfer, onClose }: { transfer: Transfer; onClose: () => void }): ReactNode {
   const { id, kind } = transfer;
-  const [place, setPlace] = useState<'folder' | 'clove'>(transfer.sealByDefault && kind !== 'file' ? 'clove' : 'folder');
+  const [place, setPlace] = useState<'folder' | 'clove'>(
+    transfer.sealByDefault && kind !== 'file' ? 'clove' : 'folder',
+  );
   const [folder, setFolder] = useState<Picked>();
   const loaded = useLoaded(
     useCallback(async (signal) => (kind === 'file' ? null : selectAll(await loadEntries(id, signal))), [id, kind]),

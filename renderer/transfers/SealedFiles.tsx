@@ -20,9 +20,7 @@ const ROW_PX = 40;
 /** The files of a sealed drop of several. */
 export function SealedFiles({ id, onClose }: { id: string; onClose: () => void }): ReactNode {
   const transfer = useMirror((mirror) => mirror.transfers.get(id));
-  const { value: files, error } = useLoaded(
-    useCallback((signal) => loadHeldFiles(id, signal), [id]),
-  );
+  const { value: files, error } = useLoaded(useCallback((signal) => loadHeldFiles(id, signal), [id]));
   // Names must not stay on screen once their message is deleted or has expired.
   const isGone = !transfer?.readable;
   useEffect(() => {

@@ -52,7 +52,9 @@ function VoiceCard({ transfer }: { transfer: Transfer }): ReactNode {
       {transfer.direction === 'out' && transfer.state !== 'done' && (
         <p className="drop-detail">{transfer.state === 'offered' ? 'Not fetched yet' : describeState(transfer)}</p>
       )}
-      {transfer.direction === 'in' && (transfer.state === 'paused' || transfer.state === 'waiting') && <Controls transfer={transfer} />}
+      {transfer.direction === 'in' && (transfer.state === 'paused' || transfer.state === 'waiting') && (
+        <Controls transfer={transfer} />
+      )}
       <Problems transfer={transfer} />
       {transfer.canRetry && <Outcomes transfer={transfer} />}
     </div>

@@ -5,7 +5,10 @@ const EXTENSIONS: [ViewKind, string][] = [
   ['pdf', 'pdf'],
   ['audio', 'aac flac m4a m4b mka mp3 oga ogg opus wav weba'],
   ['video', 'm4v mkv mov mp4 ogv webm'],
-  ['text', 'txt text md markdown rst log csv tsv json jsonl xml yaml yml toml ini conf cfg srt vtt tex eml vcf ics asc'],
+  [
+    'text',
+    'txt text md markdown rst log csv tsv json jsonl xml yaml yml toml ini conf cfg srt vtt tex eml vcf ics asc',
+  ],
   ['text', 'htm html svg css c h cpp go java py rs sql diff patch'],
 ];
 

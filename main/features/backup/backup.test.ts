@@ -27,24 +27,29 @@ async function restored(file: string, options: Partial<EngineOptions>) {
   return user;
 }
 
-it.each([true, false])('includes sealed attachments only if asked (%s), and says its size first', async (attachments) => {
-  const { alice, bob } = await startPair();
-  const film = randomBytes(2_500_000);
-  const [id, lost] = [await deliverSealed(alice, bob, { film }), await deliverSealed(alice, bob, { lost: 'lost' })];
-  rmSync((await attachmentOf(bob, lost)).path, { recursive: true });
-  const size = await backupSize(bob.engine.vault);
-  const { bytes, path, skipped } = await saveBackup(bob.engine.vault, join(bob.root, 'backup'), PASSPHRASE, { attachments });
-  expect([size.attachments, skipped]).toEqual([film.length + 4, attachments ? 1 : undefined]);
-  expect(bytes).toBeGreaterThan(attachments ? size.attachments : 0);
-  expect(bytes).toBeLessThan(size.history + (attachments ? size.attachments : 0));
-  await bob.stop();
+it.each([true, false])(
+  'includes sealed attachments only if asked (%s), and says its size first',
+  async (attachments) => {
+    const { alice, bob } = await startPair();
+    const film = randomBytes(2_500_000);
+    const [id, lost] = [await deliverSealed(alice, bob, { film }), await deliverSealed(alice, bob, { lost: 'lost' })];
+    rmSync((await attachmentOf(bob, lost)).path, { recursive: true });
+    const size = await backupSize(bob.engine.vault);
+    const { bytes, path, skipped } = await saveBackup(bob.engine.vault, join(bob.root, 'backup'), PASSPHRASE, {
+      attachments,
+    });
+    expect([size.attachments, skipped]).toEqual([film.length + 4, attachments ? 1 : undefined]);
+    expect(bytes).toBeGreaterThan(attachments ? size.attachments : 0);
+    expect(bytes).toBeLessThan(size.history + (attachments ? size.attachments : 0));
+    await bob.stop();
 
-  const moved = await restored(path, bob.options);
-  expect(await transferOf(moved, lost)).toMatchObject({ state: 'done', freed: true });
-  expect(await attachmentsOf(moved)).toHaveLength(attachments ? 1 : 0);
-  if (attachments) expect((await readAll(moved, id)).equals(film)).toBe(true);
-  else await expect(readAll(moved, id)).rejects.toThrow('no longer holds');
-});
+    const moved = await restored(path, bob.options);
+    expect(await transferOf(moved, lost)).toMatchObject({ state: 'done', freed: true });
+    expect(await attachmentsOf(moved)).toHaveLength(attachments ? 1 : 0);
+    if (attachments) expect((await readAll(moved, id)).equals(film)).toBe(true);
+    else await expect(readAll(moved, id)).rejects.toThrow('no longer holds');
+  },
+);
 
 it('carries a profile to another machine, stops the old copy, and lets it take over again', async () => {
   const { alice, bob } = await startPair();

@@ -82,5 +82,7 @@ test('a search can find a drop by any file in it, also once the index covers it'
   await alice.call('chat.sendMany', { chat: 'Bob', texts: Array.from({ length: 300 }, (_, at) => `filler ${at}`) });
   await alice.call('chat.warmSearch', {});
   expect(await alice.call('chat.search', { words: 'zurich minutes' })).toEqual([]);
-  expect(await alice.call('chat.search', { words: 'zurich minutes', fileNames: true })).toMatchObject([{ text: 'box' }]);
+  expect(await alice.call('chat.search', { words: 'zurich minutes', fileNames: true })).toMatchObject([
+    { text: 'box' },
+  ]);
 });

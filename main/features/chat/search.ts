@@ -52,7 +52,9 @@ export class Search {
     const holdsAll = (text: string | Buffer): boolean => wanted.every((word) => text.includes(word));
     const found: Message[] = [];
     let skipped = 0;
-    const drops = fileNames ? await this.rowsOfDrops((name) => holdsAll(fold(name)), within?.chat, signal) : new Set<number>();
+    const drops = fileNames
+      ? await this.rowsOfDrops((name) => holdsAll(fold(name)), within?.chat, signal)
+      : new Set<number>();
     const matches = ({ row, text }: Line): boolean => drops.has(row) || holdsAll(text);
     const mayMatch = ({ text, after, through }: SearchBlock): boolean =>
       holdsAll(asBuffer(text)) || [...drops].some((row) => row > after && row <= through);

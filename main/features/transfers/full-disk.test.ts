@@ -81,7 +81,9 @@ test.for(['cancelling it', 'deleting its message'])(
   },
 );
 
-test('a sealed download warns, pauses and resumes too, and is freed on a disk with no room at all', async ({ skip }) => {
+test('a sealed download warns, pauses and resumes too, and is freed on a disk with no room at all', async ({
+  skip,
+}) => {
   const { bob, id, bobSees, filler, leave } = await offeredOnSmallDisk(skip);
   await leave(RESERVE_BYTES + 4 * MIB);
   await expect(bob.call('transfers.accept', { id, sealed: true })).rejects.toThrow(/sealed copy\. Free [89] MiB/);

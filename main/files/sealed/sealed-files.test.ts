@@ -29,13 +29,17 @@ async function sealed(root: string, sizes: number[]) {
 it('gives back any range of any file, in whatever order its pieces came', async () => {
   const root = await scratchFolder();
   const ranges = fc.array(fc.tuple(fc.nat(), fc.nat(80), fc.nat(80)), { minLength: 5 });
-  const property = fc.asyncProperty(fc.array(fc.nat(70), { minLength: 1, maxLength: 4 }), ranges, async (sizes, reads) => {
-    const { files, plain } = await sealed(root, sizes);
-    for (const [pick, from, length] of reads) {
-      const entry = pick % sizes.length;
-      expect(await files.read(entry, from, length)).toEqual(plain(entry).subarray(from, from + length));
-    }
-  });
+  const property = fc.asyncProperty(
+    fc.array(fc.nat(70), { minLength: 1, maxLength: 4 }),
+    ranges,
+    async (sizes, reads) => {
+      const { files, plain } = await sealed(root, sizes);
+      for (const [pick, from, length] of reads) {
+        const entry = pick % sizes.length;
+        expect(await files.read(entry, from, length)).toEqual(plain(entry).subarray(from, from + length));
+      }
+    },
+  );
   await fc.assert(property, { seed: 14, numRuns: 40 });
 });
 
@@ -53,7 +57,9 @@ it('opens no piece in another place, file, attachment or length of file', async 
   const { files, layout } = await sealed(await scratchFolder(), [2 * CHUNK, 2 * CHUNK]);
   const extentOf = (entry: number) => layout.extentOf(entry);
   expect(await new SealedFiles(files.path, secret, extentOf).read(0, 0, CHUNK)).toHaveLength(CHUNK);
-  expect(await new SealedFiles(files.path, { ...secret, id: 'b'.repeat(32) }, extentOf).read(0, 0, CHUNK)).toHaveLength(0);
+  expect(await new SealedFiles(files.path, { ...secret, id: 'b'.repeat(32) }, extentOf).read(0, 0, CHUNK)).toHaveLength(
+    0,
+  );
   const shorter = new SealedFiles(files.path, secret, (entry) => ({ ...extentOf(entry), size: CHUNK }));
   expect(await shorter.read(0, 0, CHUNK)).toHaveLength(0);
 

@@ -19,7 +19,9 @@ export function FileList({ files }: { files: Transfer[] }): ReactNode {
       </Empty>
     );
   }
-  return <Virtuoso data={files} computeItemKey={(_, { id }) => id} itemContent={(_, file) => <Row transfer={file} />} />;
+  return (
+    <Virtuoso data={files} computeItemKey={(_, { id }) => id} itemContent={(_, file) => <Row transfer={file} />} />
+  );
 }
 
 function Row({ transfer }: { transfer: Transfer }): ReactNode {

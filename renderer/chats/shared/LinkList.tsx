@@ -30,7 +30,11 @@ function linksIn(message: Message): Found[] {
   return [...links].map((link) => ({ message, link }));
 }
 
-async function findLinks(chat: string, wanted: number, signal: AbortSignal): Promise<{ found: Found[]; more: boolean }> {
+async function findLinks(
+  chat: string,
+  wanted: number,
+  signal: AbortSignal,
+): Promise<{ found: Found[]; more: boolean }> {
   const found: Found[] = [];
   for (let offset = 0; ; offset += PAGE) {
     const page = await call('chat.search', { chat, words: MARK, offset, limit: PAGE }, signal);
@@ -47,7 +51,8 @@ function useLinkChanges(chat: string): number {
       window.clove.onEvent((event) => {
         const message = event.type === 'message' || event.type === 'message-changed' ? event.message : undefined;
         const isRelevant = message
-          ? message.chat === chat && (message.text.includes(MARK) || message.edited === true || message.deleted === true)
+          ? message.chat === chat &&
+            (message.text.includes(MARK) || message.edited === true || message.deleted === true)
           : event.type === 'message-removed' && event.chat === chat;
         if (isRelevant) setChanges((count) => count + 1);
       }),
@@ -102,7 +107,11 @@ function Row({ message, link, onLeave }: Found & { onLeave: () => void }): React
           <bdi>{author}</bdi> · <time>{formatMoment(message.at)}</time>
         </p>
       </div>
-      <IconButton icon={Copy} label="Copy link" onPress={() => attempt(window.clove.copy(link).then(() => announce('Copied')))} />
+      <IconButton
+        icon={Copy}
+        label="Copy link"
+        onPress={() => attempt(window.clove.copy(link).then(() => announce('Copied')))}
+      />
       <IconButton icon={MessageSquare} label="Show in the chat" onPress={show} />
     </article>
   );

@@ -15,7 +15,9 @@ import './shared.css';
 
 /** A chat's media, files and links, newest first, over the whole window. */
 export function SharedView({ chat, onClose }: { chat: Chat; onClose: () => void }): ReactNode {
-  const transfers = useMirror(useShallow((mirror) => [...mirror.transfers.values()].filter((each) => each.chat === chat.id)));
+  const transfers = useMirror(
+    useShallow((mirror) => [...mirror.transfers.values()].filter((each) => each.chat === chat.id)),
+  );
   const { media, files } = useMemo(() => sortShared(transfers), [transfers]);
   const isGone = useMirror((mirror) => !findChat(mirror, chat.id));
   useEffect(() => {
@@ -26,7 +28,10 @@ export function SharedView({ chat, onClose }: { chat: Chat; onClose: () => void 
     <Aria.ModalOverlay isOpen onOpenChange={onClose} className="viewer shared">
       <Aria.Modal>
         <Aria.Dialog aria-label="Media, files and links">
-          <Aria.Tabs className="viewer-layout" defaultSelectedKey={media.length === 0 && files.length > 0 ? 'files' : 'media'}>
+          <Aria.Tabs
+            className="viewer-layout"
+            defaultSelectedKey={media.length === 0 && files.length > 0 ? 'files' : 'media'}
+          >
             <div className="viewer-bar row">
               <h2 className="grow truncate">
                 <bdi>{chat.title}</bdi>

@@ -10,7 +10,8 @@ import { storedText } from '../../../testing/stored-text';
 import { attachmentOf, attachmentsOf, deliverSealed, filesHolding, offerTree, readAll } from '../testing/attachments';
 import { bothEnd, hashTree, KIB, makeTree, MIB, reaches, transferOf } from '../testing/drops';
 
-const fileMessage = async (user: TestUser, other: TestUser) => (await user.history(other)).find(({ kind }) => kind === 'file')!;
+const fileMessage = async (user: TestUser, other: TestUser) =>
+  (await user.history(other)).find(({ kind }) => kind === 'file')!;
 const VOICE = { ms: 1500, waveform: [0, 90, 255] };
 
 async function flipByte(path: string, at: number) {
@@ -37,10 +38,16 @@ describe('a sealed drop', () => {
     const { index } = (await bob.call('transfers.entries', { id })).entries.find(({ size }) => size === film.length)!;
     const file = await bob.engine.files.open(id, index);
     expect(await file.read(70_000, 100_000)).toEqual(film.subarray(70_000, 170_000));
-    expect(await bob.call('transfers.save', { id })).toMatchObject({ path: join(bob.downloads, 'trip'), failureCount: 0 });
+    expect(await bob.call('transfers.save', { id })).toMatchObject({
+      path: join(bob.downloads, 'trip'),
+      failureCount: 0,
+    });
     expect(await hashTree(bob.downloads)).toEqual(sent);
     const { path } = await alice.call('transfers.save', { id, entry: index });
-    expect([path, await filesHolding(alice, film)]).toEqual([join(alice.downloads, 'film.bin'), ['downloads/film.bin']]);
+    expect([path, await filesHolding(alice, film)]).toEqual([
+      join(alice.downloads, 'film.bin'),
+      ['downloads/film.bin'],
+    ]);
   });
 
   test('shows its photos, cleaned, on both sides', async () => {
@@ -95,7 +102,10 @@ describe('a sealed drop', () => {
     const { alice, bob } = await startPair();
     const { id } = await offerTree(alice, bob, { a: 'first', b: 'second' }, { sealed: true });
     await bob.call('transfers.accept', { id, sealed: true, skip: [0] });
-    expect(await bothEnd(alice, bob, id)).toMatchObject([{ kind: 'many', name: 'a' }, { kind: 'file', name: 'b' }]);
+    expect(await bothEnd(alice, bob, id)).toMatchObject([
+      { kind: 'many', name: 'a' },
+      { kind: 'file', name: 'b' },
+    ]);
     expect(String(await readAll(bob, id))).toBe('second');
   });
 
@@ -165,7 +175,10 @@ describe('an attachment is destroyed, key and files,', () => {
   type Pair = Awaited<ReturnType<typeof startPair>>;
   test.each<[string, (pair: Pair, message: string) => Promise<unknown>]>([
     ['when its message is deleted', ({ bob }, id) => bob.call('chat.delete', { chat: 'Alice', id })],
-    ['when its author deletes it', ({ alice }, id) => alice.call('chat.delete', { chat: 'Bob', id, forEveryone: true })],
+    [
+      'when its author deletes it',
+      ({ alice }, id) => alice.call('chat.delete', { chat: 'Bob', id, forEveryone: true }),
+    ],
     ['when the contact is removed', ({ bob }) => bob.call('contacts.remove', { contact: 'Alice' })],
     ['when the chat’s storage is freed', ({ bob }) => bob.call('transfers.free', { chat: 'Alice' })],
   ])('%s', async (_, destroy) => {
@@ -185,11 +198,19 @@ describe('an attachment is destroyed, key and files,', () => {
     const { alice, bob } = await startPair();
     await alice.call('chat.setTimer', { chat: 'Bob', seconds: 4 });
     await bob.call('transfers.configure', { speedCap: 128 * KIB });
-    const { id, sealByDefault } = await offerTree(alice, bob, { film: randomBytes(MIB) }, { sealed: true, caption: 'Look' });
+    const { id, sealByDefault } = await offerTree(
+      alice,
+      bob,
+      { film: randomBytes(MIB) },
+      { sealed: true, caption: 'Look' },
+    );
     await bob.call('transfers.accept', { id, sealed: sealByDefault });
     const { endedAt } = await bob.call('transfers.wait', { id });
     const changes = bob.events.flatMap((event) => (event.type === 'message-changed' ? event.message : []));
-    expect(changes.slice(-2).map(({ text, expiresAt }) => [text, expiresAt! > endedAt! + 3000])).toEqual([['film', true], ['Look', true]]);
+    expect(changes.slice(-2).map(({ text, expiresAt }) => [text, expiresAt! > endedAt! + 3000])).toEqual([
+      ['film', true],
+      ['Look', true],
+    ]);
     await until(async () => [...(await attachmentsOf(alice)), ...(await attachmentsOf(bob))].length === 0);
   });
 
@@ -233,7 +254,11 @@ test.each([
   await bob.call('transfers.autoAccept', { contact: 'Alice', maxBytes: MIB });
   const sealed = [];
   for (const drop of [{ name: 'a.png' }, { name: 'Voice note.webm', voice: VOICE }, { name: 'a.pdf' }]) {
-    const { id } = await alice.call('transfers.sendBytes', { chat: 'Bob', bytes: BARE.png.toString('base64'), ...drop });
+    const { id } = await alice.call('transfers.sendBytes', {
+      chat: 'Bob',
+      bytes: BARE.png.toString('base64'),
+      ...drop,
+    });
     const arrived = await reaches(bob, id, 'done');
     expect(arrived.voice).toEqual(drop.voice);
     sealed.push(arrived.sealed);
@@ -253,7 +278,12 @@ test('only a short sound file counts as a voice note, and what is on its way to 
 
 test('a pasted drop that was declined is tried again from its sealed copy', async () => {
   const { alice, bob } = await startPair();
-  const { id } = await alice.call('transfers.sendBytes', { chat: 'Bob', name: 'a', bytes: btoa('words'), sealed: true });
+  const { id } = await alice.call('transfers.sendBytes', {
+    chat: 'Bob',
+    name: 'a',
+    bytes: btoa('words'),
+    sealed: true,
+  });
   await reaches(bob, id, 'offered');
   await bob.call('transfers.decline', { id });
   await reaches(alice, id, 'declined');
@@ -266,7 +296,9 @@ test('a pasted drop that was declined is tried again from its sealed copy', asyn
 test('a plain file is readable until another takes its place, and the profile’s attachments are never sent', async () => {
   const { alice, bob } = await startPair();
   const { id } = await offerTree(alice, bob, { 'a.txt': 'words' });
-  await expect(bob.call('transfers.accept', { id, sealed: true, folder: await makeTree({}) })).rejects.toThrow('not both');
+  await expect(bob.call('transfers.accept', { id, sealed: true, folder: await makeTree({}) })).rejects.toThrow(
+    'not both',
+  );
   await bob.call('transfers.accept', { id });
   const [, { path }] = await bothEnd(alice, bob, id);
   expect(String(await readAll(bob, id))).toBe('words');

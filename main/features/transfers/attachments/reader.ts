@@ -64,7 +64,9 @@ export class TransferReader implements TransferFiles {
   async asDrop(record: TransferRecord, { onlyFailed = false } = {}): Promise<{ found: Scan; content: Content }> {
     const { manifest, held, content } = await this.sealed(record);
     const marks = onlyFailed ? await this.records.read(record.id, 'marks') : undefined;
-    const wanted = new Set([...manifest.entries.keys()].filter((index) => held.has(index) && (!marks || isFailure(marks[index]))));
+    const wanted = new Set(
+      [...manifest.entries.keys()].filter((index) => held.has(index) && (!marks || isFailure(marks[index]))),
+    );
     // A set also visits what is added meanwhile, so this reaches every folder above.
     for (const index of wanted) if (manifest.entry(index).parent !== TOP) wanted.add(manifest.entry(index).parent);
     if (wanted.size === 0) throw new CloveError('refused', phrase('transfers.nothingToRetry'));

@@ -87,7 +87,8 @@ export class TransferReceiver {
     const refusal = refusalOf(incoming.offer, theirs);
     const completed = theirs.find((old) => old.id === offer.retryOf && old.group === group && old.phase === 'failed');
     const [name, at] = [safeName(offer.name), Math.min(sentAt, clock.wall())];
-    const voice = kind === 'file' && size <= MAX_PASTE_BYTES && VOICE_EXTENSIONS.includes(extensionOf(name)) ? claimed : undefined;
+    const voice =
+      kind === 'file' && size <= MAX_PASTE_BYTES && VOICE_EXTENSIONS.includes(extensionOf(name)) ? claimed : undefined;
     const isPhotos = kind !== 'folder' && files <= MAX_ALBUM && isNamedAsImage(name);
     const sensitive = (completed?.target ? completed.sealed : incoming.isTimed || isPhotos || !!voice) || undefined;
     const fields = {
@@ -201,7 +202,8 @@ export class TransferReceiver {
 
 /** Accepting twice does no harm, unless someone who asks for a sealed copy would get plain files. */
 function isAccepted({ phase, sealed }: TransferRecord, choice: Acceptance): boolean {
-  if (phase === 'accepted' && choice.sealed && !sealed) throw new CloveError('refused', phrase('transfers.alreadyPlain'));
+  if (phase === 'accepted' && choice.sealed && !sealed)
+    throw new CloveError('refused', phrase('transfers.alreadyPlain'));
   return phase === 'accepted';
 }
 

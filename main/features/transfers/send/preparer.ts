@@ -150,7 +150,10 @@ export class Preparer {
       copyFor: (index) => (sealed || documents?.rewritten.has(index) ? kept?.copy : undefined),
     });
 
-    const refused = [...photos.refused].map(([index, reason]) => ({ path: shownPath(namesTo(entries, index)), reason }));
+    const refused = [...photos.refused].map(([index, reason]) => ({
+      path: shownPath(namesTo(entries, index)),
+      reason,
+    }));
     const [first] = refused;
     if (first && record.allOrNothing)
       throw new CloveError('refused', phrase('transfers.notAllClean', { path: first.path, reason: first.reason }));

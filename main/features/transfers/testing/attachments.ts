@@ -29,7 +29,12 @@ export async function readAll(user: TestUser, id: string, entry?: number) {
 }
 
 /** Offers a tree's top entries, and gives the transfer once the offer has arrived. */
-export async function offerTree(from: TestUser, to: TestUser, tree: Tree, choices: Partial<Params<'transfers.send'>> = {}) {
+export async function offerTree(
+  from: TestUser,
+  to: TestUser,
+  tree: Tree,
+  choices: Partial<Params<'transfers.send'>> = {},
+) {
   const root = await makeTree(tree);
   const paths = [...new Set(Object.keys(tree).map((name) => join(root, name.split('/')[0]!)))];
   const { id } = await from.call('transfers.send', { chat: to.address, paths, ...choices });
@@ -37,7 +42,12 @@ export async function offerTree(from: TestUser, to: TestUser, tree: Tree, choice
 }
 
 /** Both sides end up with a sealed copy. */
-export async function deliverSealed(from: TestUser, to: TestUser, tree: Tree, choices: Partial<Params<'transfers.send'>> = {}) {
+export async function deliverSealed(
+  from: TestUser,
+  to: TestUser,
+  tree: Tree,
+  choices: Partial<Params<'transfers.send'>> = {},
+) {
   const { id } = await offerTree(from, to, tree, { sealed: true, ...choices });
   await to.call('transfers.accept', { id, sealed: true });
   await bothEnd(from, to, id);

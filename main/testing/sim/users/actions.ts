@@ -186,7 +186,14 @@ export const ACTIONS: { [M in Method]?: [weight: number, params: (pick: Picker) 
   'transfers.image': [4, (pick) => pick.transfer(({ album }) => album !== undefined)],
   'transfers.previewImage': [1, () => ({ bytes: BARE.png.toString('base64') })],
   'transfers.entries': [1, (pick) => pick.transfer()],
-  'transfers.accept': [70, (pick) => ({ ...pick.transfer(isOffered), skip: pick.dice.chance(0.3) ? [0] : undefined, sealed: pick.dice.chance(0.5) })],
+  'transfers.accept': [
+    70,
+    (pick) => ({
+      ...pick.transfer(isOffered),
+      skip: pick.dice.chance(0.3) ? [0] : undefined,
+      sealed: pick.dice.chance(0.5),
+    }),
+  ],
   'transfers.decline': [15, (pick) => pick.transfer(isOffered)],
   'transfers.pause': [25, (pick) => pick.transfer(({ phase }) => phase === 'accepted')],
   'transfers.resume': [25, (pick) => pick.transfer(({ hold }) => hold !== null)],
