@@ -22,10 +22,11 @@ function after(file: Buffer, mark: Buffer, length: number): Buffer[] {
   return found;
 }
 
-/** Every row is a CBOR map, whose first key is a word. */
+/** Every row is a CBOR map, whose first key is a word. From 24 keys on, their number takes a byte of its own. */
 function startsARow(start: Buffer): boolean {
-  const length = start[1]! - 0x60;
-  return length > 0 && length < 24 && /^[a-z]+$/i.test(start.toString('latin1', 2, 2 + length));
+  const key = start.subarray(start[0] === 0xb8 ? 2 : 1);
+  const length = key[0]! - 0x60;
+  return length > 0 && length < 24 && /^[a-z]+$/i.test(key.toString('latin1', 1, 1 + length));
 }
 
 /**

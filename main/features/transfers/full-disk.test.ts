@@ -94,6 +94,6 @@ test('a sealed download warns, pauses and resumes too, and is freed on a disk wi
   await rm(filler);
   await bob.call('transfers.configure', { speedCap: null });
   await bobSees('done');
-  await leave(0);
+  await expect(writeFile(filler, Buffer.alloc(DISK_BYTES))).rejects.toThrow('ENOSPC');
   expect(await bob.call('transfers.free', { id })).toBe(12 * MIB);
 });
