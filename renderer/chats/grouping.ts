@@ -24,6 +24,7 @@ function joined(earlier: Message | undefined, later: Message | undefined, firstU
   if (!earlier || !later || earlier.kind === 'notice' || later.kind === 'notice') return false;
   return (
     !earlier.reactions &&
+    earlier.captionOf === undefined &&
     earlier.from === later.from &&
     later.id !== firstUnread &&
     Math.abs(later.at - earlier.at) <= GROUP_GAP_MS &&
