@@ -104,11 +104,12 @@ export async function finished(api: ApiClient, started: Transfer): Promise<Trans
 
 /** Waits for the offer, since only then is it known that every file could be cleaned. */
 async function prepared(api: ApiClient, { id }: Transfer): Promise<Transfer> {
-  for (; ; await setTimeout(POLL_MS)) {
+  for (;;) {
     const transfer = (await api.call('transfers.list', { cleared: true })).find((each) => each.id === id);
     if (!transfer) throw new ClientError('refused', 'The transfer was removed before it was offered.');
     if (transfer.state === 'failed' || transfer.state === 'cancelled') return finished(api, transfer);
     if (transfer.state !== 'preparing') return transfer;
+    await setTimeout(POLL_MS);
   }
 }
 

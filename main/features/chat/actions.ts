@@ -53,7 +53,7 @@ export class Actions {
       const file = await this.fileToCaption(tx, origin, text.captionOf);
       const captionOf = file?.value.message.id;
       const message = await this.add(tx, origin, { ...text, kind, captionOf, timer: timer || undefined });
-      if (file && message) await this.timeline.linkCaption(tx, file, message.id);
+      if (file && message) await this.timeline.annotate(tx, file, { captionId: message.id });
       return message;
     }
     if (action.action === 'timer') return this.setTimer(tx, origin, action.seconds);

@@ -171,7 +171,8 @@ export class DirectChats {
         if (id === undefined) return;
         const changed = state === 'delivered' && id !== event.id ? await timeline.row(tx, event.person, id) : undefined;
         // A contact has no use for the edit of a message that they threw away.
-        if (changed && changed.value.arrivedAt === undefined && !changed.value.message.deleted) return;
+        if (changed && changed.value.arrivedAt === undefined && !changed.value.message.deleted)
+          return timeline.annotate(tx, changed, { confirmedEarly: event.id });
         await timeline.advance(tx, event.person, id, state, event.id);
       };
     return { sent: to('sent'), deposited: to('mailbox'), delivered: to('delivered') };

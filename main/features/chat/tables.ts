@@ -72,6 +72,8 @@ const storedMessageSchema = z.object({
   captionId: z.string().optional(),
   /** The event of our edit or deletion, whose way the message's state follows. */
   follows: z.string().optional(),
+  /** Such an event that was confirmed before the message itself, whose receipt is late because it was held. */
+  confirmedEarly: z.string().optional(),
   /** When it arrived, or for one of ours was delivered, by the steady clock. */
   arrivedAt: z.number().optional(),
   /** It came late and lies among what had been read. It is unread until the chat's `readings` pass this. */

@@ -93,8 +93,13 @@ export class Timeline {
     tx.onCommit(() => this.events.emit({ type: 'message-changed', message }));
   }
 
-  async linkCaption(tx: Tx, { id, value }: Row<StoredMessage>, captionId: string): Promise<void> {
-    await tx.update(messagesTable, id, { ...value, captionId });
+  /** Notes what no client sees. */
+  async annotate(
+    tx: Tx,
+    { id, value }: Row<StoredMessage>,
+    note: Pick<StoredMessage, 'captionId' | 'confirmedEarly'>,
+  ): Promise<void> {
+    await tx.update(messagesTable, id, { ...value, ...note });
   }
 
   async captionRow(reader: Reader, { message, captionId }: StoredMessage): Promise<Row<StoredMessage> | undefined> {
@@ -105,9 +110,10 @@ export class Timeline {
   async advance(tx: Tx, chat: string, id: string, state: MessageRecord['state'], event: string = id): Promise<void> {
     const row = await this.row(tx, chat, id);
     if (!row || row.value.message.withdrawn) return;
-    const { message, follows = id, arrivedAt } = row.value;
+    const { message, follows = id, arrivedAt, confirmedEarly } = row.value;
 
-    const moves = event === follows && MESSAGE_STATES.indexOf(state) > MESSAGE_STATES.indexOf(message.state);
+    const isLatest = event === follows || (state === 'delivered' && confirmedEarly === follows);
+    const moves = isLatest && MESSAGE_STATES.indexOf(state) > MESSAGE_STATES.indexOf(message.state);
     const arrives = state === 'delivered' && arrivedAt === undefined && message.state !== 'delivered';
     if (moves || arrives)
       await this.change(tx, row, moves ? { state } : {}, arrives ? { arrivedAt: this.clock.wall() } : {});

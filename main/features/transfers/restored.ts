@@ -20,7 +20,7 @@ export interface RestoredParts {
 /** Ends whatever would read or write the paths of the machine that made a backup. Run it before transfers start. */
 export async function leaveFilesBehind(tx: Tx, parts: RestoredParts): Promise<void> {
   const { store, channel, chats, clock, attachments } = parts;
-  // A group's members are not told, since they may yet get the rest from each other. They learn of it when they ask.
+  // Members may yet get our drop from each other, and learn of this when they ask. The group's feature tells an author.
   const otherSide: OtherSide = {
     async tell(job, { peer, group }, control) {
       if (group === undefined && channel.hasRole(peer, 'contact')) await channel.send(job, peer, controlFrame, control);
@@ -35,7 +35,8 @@ export async function leaveFilesBehind(tx: Tx, parts: RestoredParts): Promise<vo
     const { id, direction, phase, target, attachment } = value;
     const draft = records.open(tx, id);
     if (!draft || (direction === 'in' && phase === 'offered')) continue;
-    await draft.cancel({ problem: phrase('transfers.leftBehind') });
+    const untold = (value.group !== undefined && direction === 'in') || undefined;
+    await draft.cancel({ problem: phrase('transfers.leftBehind'), untold });
     // Without its offer, a group's drop is no longer served.
     if (value.group !== undefined) await draft.set({ offer: undefined });
     if (target ?? draft.record.canRetry) await draft.set({ canRetry: false, target: undefined });

@@ -88,6 +88,8 @@ const recordSchema = z.object({
   erasing: z.enum(['deleted', 'expired', 'removed']).optional(),
   /** Outgoing: the other side ended it without accepting or declining. */
   unanswered: z.boolean().optional(),
+  /** Incoming in a group: a restore has ended it, and its author has yet to be told. */
+  untold: z.boolean().optional(),
   /** Outgoing in a group: how it ended for each member who does not have all of it. */
   answers: z
     .array(

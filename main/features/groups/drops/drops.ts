@@ -150,6 +150,12 @@ export class GroupDrops implements TransferAdapter {
     } else if (standing === 'out') {
       if (phase === 'offered' || phase === 'accepted')
         this.edit(id, (draft) => draft.take('cancel', { problem: OUT, canRetry: false }));
+    } else if (record.untold) {
+      this.edit(id, async (draft) => {
+        if (!draft.record.untold) return;
+        await draft.set({ untold: undefined });
+        await draft.tell({ id, action: 'cancel', lost: true });
+      });
     } else if (problem?.id === OUT.id && audience.includes(group)) {
       // We are back, and the author counts on our answer again.
       this.edit(id, async (draft) => {
