@@ -3,6 +3,7 @@ import api from './en/api.json' with { type: 'json' };
 import backup from './en/backup.json' with { type: 'json' };
 import chat from './en/chat.json' with { type: 'json' };
 import check from './en/check.json' with { type: 'json' };
+import cleaning from './en/cleaning.json' with { type: 'json' };
 import common from './en/common.json' with { type: 'json' };
 import connection from './en/connection.json' with { type: 'json' };
 import contacts from './en/contacts.json' with { type: 'json' };
@@ -18,7 +19,7 @@ import transfers from './en/transfers.json' with { type: 'json' };
 
 /** Every sentence of the engine, in ICU MessageFormat. Profiles store ids and parameters, so neither is ever renamed. */
 export const ENGLISH = {
-  ...{ ...common, ...check, ...sam, ...router, ...store, ...link, ...files },
+  ...{ ...common, ...check, ...sam, ...router, ...store, ...link, ...files, ...cleaning },
   ...{ ...profile, ...connection, ...contacts, ...chat, ...transfers, ...groups, ...mailbox, ...backup, ...api },
 };
 

@@ -19,7 +19,7 @@ import type { statusContract, StatusEvent } from './features/status/contract';
 import { loadTransfers, type TransferFiles } from './features/transfers';
 import type { transferContract, TransferEvent } from './features/transfers/contract';
 import { Link, type LinkOptions } from './link';
-import { documentCleaner } from './media';
+import { type CleanerProgram, documentCleaner } from './media';
 import { SamConnection, watchNetwork } from './sam';
 import { profileSchema } from './schema';
 import {
@@ -44,6 +44,8 @@ export interface EngineOptions extends Overrides {
   defaultDownloads: string;
   /** A folder that holds an executable `i2pd` (`i2pd.exe`) and `certificates/`, for the built-in router. */
   bundledRouter?: string | undefined;
+  /** What cleans documents, if that is not beside this code, as it is for the command. */
+  cleaner?: CleanerProgram | undefined;
   keyring?: Keyring | undefined;
   /** Opens a profile that has one, and protects a new profile. */
   passphrase?: string | undefined;
@@ -179,7 +181,7 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     downloads,
     acceptAll: options.acceptFiles ?? false,
     sealsUnasked: options.sealsUnasked ?? false,
-    cleanDocument: documentCleaner(),
+    cleanDocument: documentCleaner(options.cleaner),
   });
   const groupDrops = new GroupDrops({ ...parts, groups, transfers });
   const mailboxFiles = await startMailboxFiles({ ...parts, clock: steady, transfers, chats: chats.direct }, mailboxes);

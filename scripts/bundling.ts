@@ -3,6 +3,9 @@ import type { Plugin } from 'vite';
 /** The only packages that a build loads from `node_modules`. All others are bundled into it. */
 export const NATIVE_MODULES = ['sqlite3', '@signalapp/libsignal-client'];
 
+/** What the process that cleans documents is built on. */
+export const CLEANER_MODULES = ['mupdf', 'fflate', 'saxes'];
+
 /** Each bundle is accompanied by the licences of the packages in it. */
 export const LICENCES = { fileName: 'licenses.md' };
 

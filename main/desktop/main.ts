@@ -12,6 +12,7 @@ import {
   readPassphraseFile,
   thisHost,
 } from '../launch';
+import { cleanerIn, type CleanerProgram } from '../media';
 import type { Keyring, ProgressListener } from '../store';
 import { APP_ID } from './app-id';
 import { HIDDEN_FLAG, readArguments } from './arguments';
@@ -58,7 +59,7 @@ async function start(): Promise<boolean> {
   const defaultDownloads = downloadsFolder();
   const onProgress = progressOn(window, hidden);
   const forWindow = { placeholder: true, offersRepair: true, sealsUnasked: true, onProgress };
-  const options = { dir, ...flags, ...forWindow, defaultDownloads, bundledRouter, log };
+  const options = { dir, ...flags, ...forWindow, defaultDownloads, bundledRouter, cleaner: cleaner(), log };
   const engine = await startOrShow(
     dir,
     hidden ? [HIDDEN_FLAG] : [given.link ?? []].flat(),
@@ -107,6 +108,13 @@ function progressOn(window: MainWindow, hidden: boolean): ProgressListener {
     shows = false;
     void window.drawn.then(() => window.show());
   };
+}
+
+/** A packaged Electron may not run as Node, so the cleaner runs on the Node that comes with the command. */
+function cleaner(): CleanerProgram {
+  if (!app.isPackaged) return cleanerIn(join(BUILT, 'cli'));
+  const node = join(process.resourcesPath, 'node', process.platform === 'win32' ? 'node.exe' : 'node');
+  return cleanerIn(join(process.resourcesPath, 'cli'), node);
 }
 
 function downloadsFolder(): string {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 export { MAX_ALBUM, MAX_CLEANED_BYTES, MAX_SHOWN_BYTES, MAX_SHOWN_PIXELS } from './limits';
-export { HEAD_BYTES, imageTypeOf, whyUncleaned } from './formats';
+export { HEAD_BYTES, imageTypeOf, isNamedAsImage, whyUncleaned } from './formats';
 
 export const pictureSchema = z.object({
   /** From the file's first bytes, never its name. */

@@ -107,10 +107,12 @@ describe('cleaning', () => {
     fc.assert(property, { seed: 1, numRuns: 3000 });
   });
 
-  test('names what it cannot clean by its first bytes, or else by its name', () => {
-    expect(whyUncleaned('really-heic.jpg', made.HEIC)?.id).toMatch(/Photo/);
-    expect(whyUncleaned('IMG_1.RAF', join('FUJIFILMCCD-RAW '))?.id).toMatch(/Photo/);
-    expect(whyUncleaned('clip', join('\0\0\0\x14ftypqt  \0\0\0\0'))?.id).toMatch(/Video/);
+  test('names what it does not clean unasked by its first bytes, or else by its name', () => {
+    expect(whyUncleaned('really-heic.jpg', made.HEIC)?.id).toBe('files.cleanablePhoto');
+    expect(whyUncleaned('IMG_1.RAF', join('FUJIFILMCCD-RAW '))?.id).toBe('files.cannotCleanPhoto');
+    expect(whyUncleaned('IMG_1', join('\0\0\0\x18ftypcrx \0\0\0\x01'))?.id).toBe('files.cannotCleanPhoto');
+    expect(whyUncleaned('clip', join('\0\0\0\x14ftypqt  \0\0\0\0'))?.id).toBe('files.cleanableVideo');
+    expect(whyUncleaned('clip.avi', join('RIFF\0\0\0\0AVI LIST'))?.id).toBe('files.cannotCleanVideo');
     expect(whyUncleaned('really-jpeg.heic', BARE.jpeg)).toBeUndefined();
     expect(whyUncleaned('notes.txt', join('just some words here'))).toBeUndefined();
   });

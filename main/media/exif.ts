@@ -2,6 +2,14 @@
 export const EXIF_PREFIX = Buffer.from('Exif\0\0', 'latin1');
 
 const TAG = {
+  make: 0x010f,
+  model: 0x0110,
+  software: 0x0131,
+  date: 0x0132,
+  artist: 0x013b,
+  gpsDirectory: 0x8825,
+  latitude: 0x0002,
+  dateTaken: 0x9003,
   orientation: 0x0112,
   xResolution: 0x011a,
   yResolution: 0x011b,
@@ -14,6 +22,7 @@ const TAG = {
 const [ASCII, SHORT, LONG, RATIONAL] = [2, 3, 4, 5];
 const HEADER = Buffer.from('4d4d002a00000008', 'hex');
 const ENTRY_BYTES = 12;
+const MAX_TEXT_BYTES = 256;
 const INCH = 2;
 /** What a reader assumes if the file does not say. */
 const DEFAULT_DPI = 72;
@@ -30,11 +39,34 @@ export interface Appearance {
   adobeRgb?: boolean | undefined;
 }
 
-export function appearanceIn(exif: Buffer): Appearance {
+/** What an Exif block says of who took its picture, where, when and with what. */
+export type Provenance = Partial<Record<'make' | 'model' | 'software' | 'date' | 'artist', string>> & {
+  hasPlace?: boolean;
+};
+
+function tiffIn(exif: Buffer): TiffReader | undefined {
   const bytes = exif.subarray(0, EXIF_PREFIX.length).equals(EXIF_PREFIX) ? exif.subarray(EXIF_PREFIX.length) : exif;
   const order = bytes.toString('latin1', 0, 2);
-  if (bytes.length < HEADER.length || (order !== 'II' && order !== 'MM')) return {};
-  const tiff = new TiffReader(bytes, order);
+  return bytes.length >= HEADER.length && (order === 'II' || order === 'MM') ? new TiffReader(bytes, order) : undefined;
+}
+
+export function provenanceIn(exif: Buffer): Provenance {
+  const tiff = tiffIn(exif);
+  if (!tiff) return {};
+  const main = tiff.read(4, 4);
+  return {
+    make: tiff.text(main, TAG.make),
+    model: tiff.text(main, TAG.model),
+    software: tiff.text(main, TAG.software),
+    artist: tiff.text(main, TAG.artist),
+    date: tiff.text(tiff.number(main, TAG.exifDirectory), TAG.dateTaken) ?? tiff.text(main, TAG.date),
+    hasPlace: tiff.number(tiff.number(main, TAG.gpsDirectory), TAG.latitude) !== undefined,
+  };
+}
+
+export function appearanceIn(exif: Buffer): Appearance {
+  const tiff = tiffIn(exif);
+  if (!tiff) return {};
   const main = tiff.read(4, 4);
   const orientation = tiff.number(main, TAG.orientation);
   const [x, y] = [tiff.ratio(main, TAG.xResolution), tiff.ratio(main, TAG.yResolution)];
@@ -72,6 +104,14 @@ class TiffReader {
     const place = at && this.read(at + 2, 2) === RATIONAL ? this.read(at + 8, 4) : undefined;
     const [numerator, denominator] = place ? [this.read(place, 4), this.read(place + 4, 4)] : [];
     return numerator && denominator ? [numerator, denominator] : undefined;
+  }
+
+  text(directory: number | undefined, tag: number): string | undefined {
+    const at = this.entry(directory, tag);
+    if (at === undefined) return undefined;
+    const length = this.read(at + 4, 4) ?? 0;
+    const place = length <= 4 ? at + 8 : (this.read(at + 8, 4) ?? 0);
+    return this.bytes.toString('utf8', place, place + Math.min(length, MAX_TEXT_BYTES)).split('\0')[0];
   }
 
   fourLetters(directory: number | undefined, tag: number): string | undefined {

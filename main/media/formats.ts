@@ -35,14 +35,21 @@ export function isNamedAsMedia(name: string): boolean {
   return [IMAGE_NAMES, PHOTO_NAMES, VIDEO_NAMES].some((names) => names.test(name));
 }
 
-/** Why a file would keep its location data, if it is of a kind that cameras write and Clove cannot clean. */
+/** Canon's raw photos are made of the same boxes as a video, with a layout of their own. */
+export const RAW_BRAND = 'crx ';
+/** QuickTime files may lack the box that names their type. */
+export const QUICKTIME_START = /^.{4}(ftyp|moov|mdat|wide|free|skip|pnot)/s;
+
+/** Why a file would keep its location data without `clean`, if it is of a kind that cameras write. */
 export function whyUncleaned(name: string, head: Uint8Array): Phrase | undefined {
   if (imageTypeOf(head)) return undefined;
   const text = textOf(head);
   const brand = text.startsWith('ftyp', 4) ? text.slice(8, 12) : undefined;
   const isTiff = text.startsWith('II*\0') || text.startsWith('MM\0*');
-  if (isTiff || /^(hei.|hev.|mif1|msf1|avi[fs]|crx )$/.test(brand ?? '') || PHOTO_NAMES.test(name))
-    return phrase('files.cannotCleanPhoto');
-  const isVideo = brand !== undefined && !/^M4[ABP]/.test(brand);
-  return isVideo || VIDEO_NAMES.test(name) ? phrase('files.cannotCleanVideo') : undefined;
+  if (/^(hei.|hev.|mif1|msf1|avi[fs])$/.test(brand ?? '')) return phrase('files.cleanablePhoto');
+  if (isTiff || brand === RAW_BRAND || PHOTO_NAMES.test(name)) return phrase('files.cannotCleanPhoto');
+  if (/^M4[ABP]/.test(brand ?? '')) return undefined;
+  const isNamedAsVideo = VIDEO_NAMES.test(name);
+  if (brand !== undefined || (isNamedAsVideo && QUICKTIME_START.test(text))) return phrase('files.cleanableVideo');
+  return isNamedAsVideo ? phrase('files.cannotCleanVideo') : undefined;
 }

@@ -6,14 +6,25 @@ import '../images/images.css';
 
 interface Props {
   drop: Privacy;
+  /** How many of the photos were made anew in the editor. They have no original to send. */
+  edited: number;
+  /** With cleaning on, no original goes, and its own list says what stays as it is. */
+  clean: boolean;
   original: boolean;
   onChange: (original: boolean) => void;
 }
 
 /** Says, before a drop is sent, what its photos and videos will give away. */
-export function PhotoPrivacy({ drop, original, onChange }: Props): ReactNode {
-  const { photos, uncleaned, uncleanedCount } = drop;
-  const these = photos === 1 ? 'The photo' : `The ${photos.toLocaleString()} photos`;
+export function PhotoPrivacy({ drop, edited, clean, original, onChange }: Props): ReactNode {
+  const { uncleaned, uncleanedCount } = drop;
+  const photos = drop.photos - edited;
+  const these = photos === 1 ? 'photo' : `${photos.toLocaleString()} photos`;
+  const the = edited > 0 ? 'The unedited' : uncleanedCount > 0 && !original ? 'The other' : 'The';
+  const outcome =
+    original && !clean
+      ? `${the} ${these} will go with any location, date and camera data inside.`
+      : `${the} ${these} will go without location, date or camera data, in full quality.`;
+  if (clean) return photos > 0 && <p className="soft small">{outcome}</p>;
   return (
     <>
       <Notices summary="may give away a place, a date or a camera" notices={uncleaned} count={uncleanedCount} open />
@@ -23,9 +34,7 @@ export function PhotoPrivacy({ drop, original, onChange }: Props): ReactNode {
             {photos === 1 ? 'Send the original' : 'Send the originals'}
           </Checkbox>
           <p className="soft small" aria-live="polite">
-            {original
-              ? `${these} will go with any location, date and camera data inside.`
-              : `${uncleanedCount > 0 ? these.replace('The', 'The other') : these} will go without location, date or camera data, in full quality.`}
+            {outcome}
           </p>
         </div>
       )}

@@ -1,55 +1,49 @@
-import { inEnglish } from '../../locales';
-import type { Result } from '../../main/api/contract';
 import { oneLine } from '../../main/base/contract';
 import type { Picked } from '../../main/desktop/contract';
-import { HEAD_BYTES, imageTypeOf, whyUncleaned } from '../../main/media/contract';
-import { MAX_PASTE_BYTES } from '../../main/features/transfers/contract';
+import type { Sending } from '../../main/features/transfers/contract';
+import type { Image } from '../../main/media/contract';
+import type { Edit } from '../images/editor/marks';
 import { call } from '../state/call';
-import { formatBytes } from '../ui/format';
 import { report } from '../ui/Toasts';
 
-/** What the user dropped, picked or pasted. */
-export interface Outgoing {
-  picked: Picked[];
-  /** Those that are not on disk, like an image dragged from a browser. Each becomes a transfer of its own. */
-  loose: File[];
+/** One of the pictures of a transfer that is sealed in the profile. */
+export interface SealedPicture {
+  id: string;
+  index: number;
+  name: string;
+  size: number;
 }
 
-type Preview = Result<'transfers.preview'>;
+/** A `File` is not on disk, like an image that was pasted or dragged from a browser. */
+export type Source = Picked | File | SealedPicture;
 
-const NO_NOTICES = { skipped: [], skippedCount: 0, photos: 0, uncleaned: [], uncleanedCount: 0 };
+/** What the user dropped, picked, pasted or forwards. */
+export interface Outgoing {
+  sources: Source[];
+  /** A sealed transfer, whose pictures are the sources if it has any. */
+  forwarded?: string;
+}
+
+/** What becomes one transfer. */
+export type Part = { paths: string[] } | { id: string } | { file: File } | { picture: SealedPicture };
 
 export async function outgoingOf(files: File[]): Promise<Outgoing> {
-  return { picked: await window.clove.adopt(files), loose: files.filter((file) => !window.clove.isOnDisk(file)) };
+  return { sources: [...files.filter((file) => !window.clove.isOnDisk(file)), ...(await window.clove.adopt(files))] };
 }
 
-export function nameOf(file: File): string {
-  return oneLine(file.name) || 'file';
+export function nameOf({ name }: Source): string {
+  return oneLine(name) || 'file';
 }
 
-export async function preview({ picked, loose }: Outgoing, signal: AbortSignal): Promise<Preview> {
-  const paths = picked.map(({ token }) => token);
-  const large = loose.find((file) => file.size > MAX_PASTE_BYTES);
-  if (large) {
-    throw new Error(
-      `“${nameOf(large)}” is not a file on disk and is larger than ${formatBytes(MAX_PASTE_BYTES)}. Save it first, then send the saved file.`,
-    );
-  }
-  let whole = paths.length > 0 ? await call('transfers.preview', { paths }, signal) : undefined;
-  for (const file of loose) {
-    whole = whole
-      ? { ...whole, kind: 'many', files: whole.files + 1, size: whole.size + file.size }
-      : { ...NO_NOTICES, name: nameOf(file), kind: 'file', files: 1, folders: 0, size: file.size };
-    const head = new Uint8Array(await file.slice(0, HEAD_BYTES).arrayBuffer());
-    const reason = whyUncleaned(file.name, head);
-    if (imageTypeOf(head)) whole.photos++;
-    if (reason) {
-      whole.uncleaned = [{ path: nameOf(file), reason: inEnglish(reason), reasonPhrase: reason }, ...whole.uncleaned];
-      whole.uncleanedCount++;
-    }
-  }
-  if (!whole) throw new Error('There is nothing to send.');
-  return whole;
+/** An edited picture takes the place of its original, which is then in no part. */
+export function partsOf({ sources, forwarded }: Outgoing, edits: ReadonlyMap<Source, Edit>): Part[] {
+  if (forwarded !== undefined && edits.size === 0) return [{ id: forwarded }];
+  const going = sources.map((source) => edits.get(source)?.file ?? source);
+  const paths = going.flatMap((source) => ('token' in source ? [source.token] : []));
+  const others = going.flatMap((source): Part[] =>
+    source instanceof File ? [{ file: source }] : 'token' in source ? [] : [{ picture: source }],
+  );
+  return paths.length > 0 ? [{ paths }, ...others] : others;
 }
 
 export function base64Of(file: File): Promise<string> {
@@ -62,6 +56,23 @@ export function base64Of(file: File): Promise<string> {
   });
 }
 
+/** The engine refuses what is not a picture within the limits for showing one. */
+export async function imageOf(source: Source): Promise<Image> {
+  if (source instanceof File) return call('transfers.previewImage', { bytes: await base64Of(source) });
+  if ('token' in source) return call('transfers.previewImage', { path: source.token });
+  return call('transfers.image', { id: source.id, index: source.index });
+}
+
+export async function sendPart(chat: string, part: Part, choices: Sending, sealed: boolean): Promise<void> {
+  if ('paths' in part) await call('transfers.send', { chat, ...part, ...choices, sealed });
+  else if ('id' in part) await call('transfers.forward', { chat, ...part, ...choices });
+  else {
+    const name = nameOf('file' in part ? part.file : part.picture);
+    const bytes = 'file' in part ? await base64Of(part.file) : (await imageOf(part.picture)).bytes;
+    await call('transfers.sendBytes', { chat, name, bytes, ...choices, sealed });
+  }
+}
+
 /** A drop that fails while it is being read never gets a message in its chat, and would just vanish from there. */
 export function reportUnsent(): () => void {
   return window.clove.onEvent((event) => {
@@ -69,23 +80,4 @@ export function reportUnsent(): () => void {
     const { direction, state, failureCount, problem } = event.transfer;
     if (direction === 'out' && state === 'failed' && failureCount === 0 && problem !== null) report(new Error(problem));
   });
-}
-
-/** Returns a function that sends it all. Called again after a failure, it sends only what is left. */
-export function senderOf(chat: string, { picked, loose }: Outgoing): (original: boolean) => Promise<void> {
-  const paths = picked.map(({ token }) => token);
-  const steps = loose.map((file) => async (original: boolean) => {
-    await call('transfers.sendBytes', { chat, name: nameOf(file), bytes: await base64Of(file), original });
-  });
-  if (paths.length > 0) {
-    steps.unshift(async (original) => {
-      await call('transfers.send', { chat, paths, original });
-    });
-  }
-  return async (original) => {
-    for (const step of [...steps]) {
-      await step(original);
-      steps.shift();
-    }
-  };
 }

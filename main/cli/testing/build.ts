@@ -44,7 +44,7 @@ function build(): string {
 function fingerprint(): string {
   const sources = ['main', 'locales'].flatMap((top) =>
     readdirSync(join(ROOT, top), { recursive: true, encoding: 'utf8' })
-      .filter((path) => /\.(ts|json)$/.test(path) && !/\.test\.ts$|\btesting\b|^desktop\b/.test(path))
+      .filter((path) => /\.(ts|js|json)$/.test(path) && !/\.test\.ts$|\btesting\b|^desktop\b/.test(path))
       .map((path) => join(top, path)),
   );
   const hash = createHash('sha256');

@@ -7,6 +7,10 @@ export interface ByteSource {
   read(position: number, length: number): Promise<Buffer>;
 }
 
+export function sourceOf(file: Buffer): ByteSource {
+  return { size: file.length, read: (position, length) => Promise.resolve(file.subarray(position, position + length)) };
+}
+
 export type DocumentCleaning =
   /** `removed` says what was found and goes. `kept` says what may still identify someone, and Clove cannot remove. */
   | { outcome: 'cleaned'; plan: CleaningPlan; removed: Phrase[]; kept: Phrase[] }
