@@ -43,13 +43,13 @@ export async function pickFolder(to: Recipient): Promise<void> {
 /** A sealed transfer goes from the profile, with no plain copy. */
 export async function forwardTransfer(to: Recipient, id: string): Promise<void> {
   const transfer = useEngine.getState().mirror?.transfers.get(id);
-  if (!transfer?.sealed) return offerPicked(to, await window.clove.pickTransfer(id));
+  if (!transfer?.sealed) return offerPicked(to, await window.clove.pickTransfer(id), transfer?.cleaned);
   const sources = (transfer.pictures ?? []).map(({ name, size }, index) => ({ id, index, name, size }));
   offer(to, { sources, forwarded: id });
 }
 
-function offerPicked(to: Recipient, sources: Picked[]): void {
-  if (sources.length > 0) offer(to, { sources });
+function offerPicked(to: Recipient, sources: Picked[], wasCleaned?: boolean): void {
+  if (sources.length > 0) offer(to, { sources, wasCleaned });
 }
 
 function offer(to: Recipient, outgoing: Outgoing, onSent?: () => void): void {
@@ -74,7 +74,7 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
   const [unsent, setUnsent] = useState<Part[]>();
   const [caption, setCaption] = useState('');
   const [original, setOriginal] = useState(false);
-  const [clean, setClean] = useState(false);
+  const [clean, setClean] = useState(outgoing.wasCleaned ?? false);
   const hasTimer = useMirror((mirror) => (mirror.chats.get(to.id)?.timer ?? 0) > 0);
   const superseded = useMirror((mirror) => mirror.status.superseded);
 

@@ -22,6 +22,8 @@ export interface Outgoing {
   sources: Source[];
   /** A sealed transfer, whose pictures are the sources if it has any. */
   forwarded?: string;
+  /** These are the originals of files that went cleaned before. */
+  wasCleaned?: boolean | undefined;
 }
 
 /** What becomes one transfer. */
