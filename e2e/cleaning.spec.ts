@@ -16,7 +16,13 @@ function pictureAt(path: string) {
   const pixels = Buffer.from(shop.run('ffmpeg -v error -i', path, '-f', 'rawvideo', '-pix_fmt', 'rgba', '-'), 'latin1');
   const at = (x: number, y: number) => [...pixels.subarray(4 * (y * width + x)).subarray(0, 4)];
   const names = { '000': 'black', '100': 'red', '001': 'blue', '111': 'white' };
-  const colourAt = (x: number, y: number) => names[at(x, y).slice(0, 3).map((value) => Number(value > 40)).join('')];
+  const colourAt = (x: number, y: number) =>
+    names[
+      at(x, y)
+        .slice(0, 3)
+        .map((value) => Number(value > 40))
+        .join('')
+    ];
   return { width, height, at, colourAt };
 }
 
@@ -69,7 +75,12 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
     const path = await arrival('side.jpg');
     const { width, height, colourAt } = pictureAt(path);
     expect([Math.round(width / 10), Math.round(height / 10)]).toEqual([20, 30]);
-    const points = [[30, 50], [90, 110], [150, 80], [150, 250]];
+    const points = [
+      [30, 50],
+      [90, 110],
+      [150, 80],
+      [150, 250],
+    ];
     expect(points.map(([x, y]) => colourAt(x, y))).toEqual(['black', 'black', 'red', 'blue']);
     expect(shop.tags(path)).not.toMatch(/Zelda|Thumbnail|GPS|Orientation/);
     expect(readFileSync(path).lastIndexOf('\xff\xd8\xff', undefined, 'latin1')).toBe(0);
@@ -77,7 +88,9 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
   });
 
   await test.step('the seventh picture is blacked out with the keyboard, and keeps nothing under its glass', async () => {
-    shop.run('ffmpeg -v error -f lavfi -i color=red:s=100x100,format=rgba,colorchannelmixer=aa=0 -frames:v 1 glass.png');
+    shop.run(
+      'ffmpeg -v error -f lavfi -i color=red:s=100x100,format=rgba,colorchannelmixer=aa=0 -frames:v 1 glass.png',
+    );
     const others = [1, 2, 3, 4, 5, 6].map((number) => shop.write(`${number}.jpg`, shop.read('side.jpg')));
     await drop(...others, 'glass.png');
     await dialog.getByRole('button', { name: 'Next pictures' }).click();
@@ -92,11 +105,21 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
     await send.click();
 
     const { at } = pictureAt(await arrival('glass.png'));
-    for (const [x, y] of [[27, 25], [76, 76]]) expect(at(x, y)).toEqual([0, 0, 0, 255]);
-    for (const [x, y] of [[26, 25], [77, 76], [76, 77]]) expect(at(x, y)).toEqual([255, 255, 255, 255]);
+    for (const [x, y] of [
+      [27, 25],
+      [76, 76],
+    ])
+      expect(at(x, y)).toEqual([0, 0, 0, 255]);
+    for (const [x, y] of [
+      [26, 25],
+      [77, 76],
+      [76, 77],
+    ])
+      expect(at(x, y)).toEqual([255, 255, 255, 255]);
     await arrival('6.jpg');
     expect((await bob.client.call('transfers.list', {})).map(({ files }) => files).sort()).toEqual([1, 1, 6]);
-    const texts = async () => (await bob.client.call('chat.history', { chat: 'Alice' })).filter(({ kind }) => kind === 'text');
+    const texts = async () =>
+      (await bob.client.call('chat.history', { chat: 'Alice' })).filter(({ kind }) => kind === 'text');
     await expect.poll(texts).toMatchObject([{ text: 'Without the face' }, { text: 'All seven' }]);
   });
 

@@ -51,15 +51,26 @@ test('the built command cleans with --clean, refuses what it cannot, and else se
   for (const user of [alice, bob]) onTestFinished(() => user.dispose());
   await Promise.all([alice, bob].map(async (user) => (await user.serve()).online()));
   await befriend(alice, 'Alice', bob, 'Bob');
-  const send = (name: string, ...flags: string[]) => alice.run(['send-file', 'Bob', shop.path(name), '--wait', ...flags]);
+  const send = (name: string, ...flags: string[]) =>
+    alice.run(['send-file', 'Bob', shop.path(name), '--wait', ...flags]);
 
   const cleaned = await send('drop/memo.pdf', '--clean');
-  expect(cleaned).toMatchObject({ code: 0, stderr: expect.stringContaining(`Removed from memo.pdf: Names: ${AUTHOR}`) });
+  expect(cleaned).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining(`Removed from memo.pdf: Names: ${AUTHOR}`),
+  });
   expect(shop.tags(join(bob.downloads, 'memo.pdf'))).not.toContain(AUTHOR);
   expect(shop.run('pdftotext', join(bob.downloads, 'memo.pdf'), '-')).toContain('The figures are wrong');
 
-  expect(await send('drop/locked.pdf', '--clean')).toMatchObject({ code: 1, stderr: expect.stringContaining('encrypted') });
+  expect(await send('drop/locked.pdf', '--clean')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('encrypted'),
+  });
   expect((await send('drop/clip.mp4')).stderr).toContain('only if you turn on cleaning (--clean)');
   expect(readFileSync(join(bob.downloads, 'clip.mp4')).equals(shop.read('drop/clip.mp4'))).toBe(true);
-  expect(readdirSync(bob.downloads).filter((name) => !name.startsWith('.')).sort()).toEqual(['clip.mp4', 'memo.pdf']);
+  expect(
+    readdirSync(bob.downloads)
+      .filter((name) => !name.startsWith('.'))
+      .sort(),
+  ).toEqual(['clip.mp4', 'memo.pdf']);
 });

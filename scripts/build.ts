@@ -26,7 +26,8 @@ const refuseCleaners: Plugin = {
   name: 'refuse-cleaners',
   enforce: 'pre',
   resolveId(source, importer): void {
-    if (CLEANER_MODULES.includes(source)) this.error(`Only the cleaner may load ${source}, but ${importer} imports it.`);
+    if (CLEANER_MODULES.includes(source))
+      this.error(`Only the cleaner may load ${source}, but ${importer} imports it.`);
   },
 };
 

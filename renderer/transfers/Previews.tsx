@@ -29,7 +29,11 @@ export function Previews({ sources, edits, onEdit }: Props): ReactNode {
       ))}
       {pages > 1 && (
         <div className="row previews-pages">
-          <IconButton icon={ChevronLeft} label="Previous pictures" onPress={() => setPage((page + pages - 1) % pages)} />
+          <IconButton
+            icon={ChevronLeft}
+            label="Previous pictures"
+            onPress={() => setPage((page + pages - 1) % pages)}
+          />
           <p className="soft small" aria-live="polite">
             {shown.length > 1 && `${(first + 1).toLocaleString()}–`}
             {(first + shown.length).toLocaleString()} of {sources.length.toLocaleString()}
@@ -41,7 +45,11 @@ export function Previews({ sources, edits, onEdit }: Props): ReactNode {
   );
 }
 
-function Preview({ source, edit, onEdit }: { source: Source; edit: Edit | undefined } & Pick<Props, 'onEdit'>): ReactNode {
+function Preview({
+  source,
+  edit,
+  onEdit,
+}: { source: Source; edit: Edit | undefined } & Pick<Props, 'onEdit'>): ReactNode {
   const name = nameOf(source);
   const going = edit?.file ?? source;
   const { url, error } = useImage(useCallback(() => imageOf(going), [going]));

@@ -160,7 +160,13 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
       {drop && <Notices summary="left out" notices={drop.skipped} count={drop.skippedCount} open />}
       <TextField label="Caption" placeholder="Optional" value={caption} onChange={setCaption} autoFocus />
       {drop && (
-        <PhotoPrivacy drop={drop} edited={unsent ? 0 : edits.size} clean={clean} original={original} onChange={setOriginal} />
+        <PhotoPrivacy
+          drop={drop}
+          edited={unsent ? 0 : edits.size}
+          clean={clean}
+          original={original}
+          onChange={setOriginal}
+        />
       )}
       {(hasOthers || clean) && (
         <CleaningChoice clean={clean} onChange={setClean} cleaning={cleanings?.whole} error={cleaningError} />

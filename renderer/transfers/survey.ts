@@ -48,7 +48,11 @@ async function cleaningOf(part: Part, signal: AbortSignal): Promise<Cleaning> {
   return call('transfers.previewCleaning', from, signal);
 }
 
-async function inTurn<T>(parts: readonly Part[], ask: (part: Part) => Promise<T>, join: (a: T, b: T) => T): Promise<Survey<T>> {
+async function inTurn<T>(
+  parts: readonly Part[],
+  ask: (part: Part) => Promise<T>,
+  join: (a: T, b: T) => T,
+): Promise<Survey<T>> {
   if (parts.length === 0) throw new Error('There is nothing to send.');
   const each: T[] = [];
   for (const part of parts) each.push(await ask(part));

@@ -8,9 +8,12 @@ const shop = new Workshop();
 afterAll(() => shop.remove());
 
 const TRACES = /Zelda|52\.516|2019|Lavf|FFMP/;
-const frames = (name: string) => shop.run('ffmpeg -v error -xerror -i', name, ...'-map 0:v? -map 0:a? -f framemd5 -'.split(' '));
-const streams = (name: string) => shop.run('ffprobe -v error -of csv=p=0 -show_entries stream=codec_type', name).match(/[a-z]+/g);
-const replaced = (file: Buffer, from: string, to: string) => Buffer.from(file.toString('latin1').replace(from, to), 'latin1');
+const frames = (name: string) =>
+  shop.run('ffmpeg -v error -xerror -i', name, ...'-map 0:v? -map 0:a? -f framemd5 -'.split(' '));
+const streams = (name: string) =>
+  shop.run('ffprobe -v error -of csv=p=0 -show_entries stream=codec_type', name).match(/[a-z]+/g);
+const replaced = (file: Buffer, from: string, to: string) =>
+  Buffer.from(file.toString('latin1').replace(from, to), 'latin1');
 
 describe('a video', () => {
   test.each([
@@ -38,7 +41,12 @@ describe('a video', () => {
 
   test('keeps its turn and its colours, and loses XMP, leftovers and a trailer', async () => {
     shop.video('flat.mp4', '-color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc -movflags +write_colr');
-    shop.run('exiftool -q -Rotation=90 -o turned.mp4', `-XMP:Creator=${AUTHOR}`, `-Keys:Model=${PLANTED} One`, 'flat.mp4');
+    shop.run(
+      'exiftool -q -Rotation=90 -o turned.mp4',
+      `-XMP:Creator=${AUTHOR}`,
+      `-Keys:Model=${PLANTED} One`,
+      'flat.mp4',
+    );
     const extras = [box('free', Buffer.from(AUTHOR)), Buffer.from(`\xff\xff\xff\xff${AUTHOR}`, 'latin1')];
     shop.write('turned.mp4', Buffer.concat([shop.read('turned.mp4'), ...extras]));
     const { name, bytes, removed } = await clean(shop, 'turned.mp4');
@@ -48,24 +56,28 @@ describe('a video', () => {
     expect(removed).toMatch(/^Names: Zelda Quist\nLocation: \+52\.516.*\nDevice: Zelda One/);
   });
 
-  test.each(['+faststart', 'frag_keyframe+empty_moov'])('loses a track of places, samples and all (%s)', async (flags) => {
-    const fix = (second: number) => `${second + 1}\n00:00:00,${second}00 --> 00:00:00,${second + 1}00\nGPS ${LATITUDE}\n`;
-    shop.write('route.srt', [0, 3, 6].map(fix).join('\n'));
-    shop.video('subtitled.mp4', `-i route.srt -c:s mov_text -g 3 -movflags ${flags}`);
-    const subtitled = await clean(shop, 'subtitled.mp4');
-    expect(streams(subtitled.name)).toEqual(['video', 'audio', 'subtitle']);
-    expect(subtitled.kept).toContain('Subtitles');
+  test.each(['+faststart', 'frag_keyframe+empty_moov'])(
+    'loses a track of places, samples and all (%s)',
+    async (flags) => {
+      const fix = (second: number) =>
+        `${second + 1}\n00:00:00,${second}00 --> 00:00:00,${second + 1}00\nGPS ${LATITUDE}\n`;
+      shop.write('route.srt', [0, 3, 6].map(fix).join('\n'));
+      shop.video('subtitled.mp4', `-i route.srt -c:s mov_text -g 3 -movflags ${flags}`);
+      const subtitled = await clean(shop, 'subtitled.mp4');
+      expect(streams(subtitled.name)).toEqual(['video', 'audio', 'subtitle']);
+      expect(subtitled.kept).toContain('Subtitles');
 
-    // ffmpeg writes no track of timed data, and this one differs only in its handler.
-    shop.write('tracked.mp4', replaced(replaced(shop.read('subtitled.mp4'), 'sbtl', 'meta'), 'tx3g', 'gpmd'));
-    expect(streams('tracked.mp4')).toEqual(['video', 'audio', 'data']);
-    const { name, bytes, removed } = await clean(shop, 'tracked.mp4');
-    expect(shop.read('tracked.mp4').includes(`GPS ${LATITUDE}`)).toBe(true);
-    expect(bytes.includes('GPS ')).toBe(false);
-    expect(streams(name)).toEqual(['video', 'audio']);
-    expect(frames(name)).toBe(frames('tracked.mp4'));
-    expect(removed).toContain('Data tracks');
-  });
+      // ffmpeg writes no track of timed data, and this one differs only in its handler.
+      shop.write('tracked.mp4', replaced(replaced(shop.read('subtitled.mp4'), 'sbtl', 'meta'), 'tx3g', 'gpmd'));
+      expect(streams('tracked.mp4')).toEqual(['video', 'audio', 'data']);
+      const { name, bytes, removed } = await clean(shop, 'tracked.mp4');
+      expect(shop.read('tracked.mp4').includes(`GPS ${LATITUDE}`)).toBe(true);
+      expect(bytes.includes('GPS ')).toBe(false);
+      expect(streams(name)).toEqual(['video', 'audio']);
+      expect(frames(name)).toBe(frames('tracked.mp4'));
+      expect(removed).toContain('Data tracks');
+    },
+  );
 
   test('is refused if it is encrypted, cut short, made of other files, or has too large an index', async () => {
     const key = '0'.repeat(32);
@@ -84,7 +96,9 @@ describe('a video', () => {
 describe('a photo', () => {
   beforeAll(() => {
     shop.photo('photo.jpg');
-    shop.run('ffmpeg -v error -f lavfi -i testsrc=s=192x128,format=rgba,colorchannelmixer=aa=0.5 -frames:v 1 glass.png');
+    shop.run(
+      'ffmpeg -v error -f lavfi -i testsrc=s=192x128,format=rgba,colorchannelmixer=aa=0.5 -frames:v 1 glass.png',
+    );
     shop.run('heif-enc -q 30 -t 64 -o thumbnail.heic photo.jpg');
     shop.run('heif-enc -q 30 -t 64 -o glass.heic glass.png');
     shop.run('avifenc -s 10 --irot 1 photo.jpg turned.avif');

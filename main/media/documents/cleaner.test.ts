@@ -15,7 +15,8 @@ const shop = new Workshop();
 afterAll(() => shop.remove());
 
 const never = new AbortController().signal;
-const reasonOf = (cleaning: DocumentCleaning) => (cleaning.outcome === 'refused' ? inEnglish(cleaning.reason) : cleaning.outcome);
+const reasonOf = (cleaning: DocumentCleaning) =>
+  cleaning.outcome === 'refused' ? inEnglish(cleaning.reason) : cleaning.outcome;
 const waitUntil = <T>(condition: () => T) => vi.waitUntil(condition, { timeout: 120_000, interval: 20 });
 
 function isRunning(pid: number) {
@@ -28,7 +29,9 @@ function isRunning(pid: number) {
 
 function cleanersOf(parent: number) {
   const tasks = readdirSync(`/proc/${parent}/task`);
-  const children = tasks.flatMap((task) => readFileSync(`/proc/${parent}/task/${task}/children`, 'utf8').match(/\d+/g) ?? []);
+  const children = tasks.flatMap(
+    (task) => readFileSync(`/proc/${parent}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [],
+  );
   return children.map(Number).filter((pid) => readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('child/main.ts'));
 }
 
@@ -45,11 +48,16 @@ function heldBack(file = memo()) {
 }
 
 /** A program that stands in for the cleaner. */
-const running = (code: string) => ({ node: process.execPath, flags: [], script: shop.path(shop.write('stand-in.cjs', code)) });
+const running = (code: string) => ({
+  node: process.execPath,
+  flags: [],
+  script: shop.path(shop.write('stand-in.cjs', code)),
+});
 
 describe('without a process', () => {
   const clean = documentCleaner({ node: '/nowhere', flags: [], script: '/nowhere' }, { ...LIMITS, bytes: MIB });
-  const outcome = async (name: string, file: Buffer | string) => reasonOf(await clean(name, sourceOf(Buffer.from(file)), never));
+  const outcome = async (name: string, file: Buffer | string) =>
+    reasonOf(await clean(name, sourceOf(Buffer.from(file)), never));
 
   test('other kinds of file are told by their content', async () => {
     shop.write('mimetype', 'application/epub+zip');
@@ -58,7 +66,14 @@ describe('without a process', () => {
     shop.run('zip -q -0 -r book.epub mimetype word META-INF');
     shop.run('tar -cf memo.tar word/memo.pdf');
     for (const name of ['book.epub', 'memo.tar']) expect(await outcome(name, shop.read(name))).toBe('other');
-    for (const text of ['', 'PK', 'PK\x03\x04', 'The wide river', 'It starts with %PDF-1.7', '\0\0\0\x10ftypcrx \0\0\0\0'])
+    for (const text of [
+      '',
+      'PK',
+      'PK\x03\x04',
+      'The wide river',
+      'It starts with %PDF-1.7',
+      '\0\0\0\x10ftypcrx \0\0\0\0',
+    ])
       expect(await outcome('notes', text)).toBe('other');
   });
 
@@ -107,7 +122,10 @@ test('a video of 5 GiB is cleaned without being read', async () => {
   if (cleaning.outcome !== 'cleaned') throw new Error(reasonOf(cleaning));
   expect(read).toBeLessThan(MIB);
   const bytesAt = (position: number, length: number) =>
-    applyPlan([...partsAt(cleaning.plan, position, length)].map(({ part }) => part), head);
+    applyPlan(
+      [...partsAt(cleaning.plan, position, length)].map(({ part }) => part),
+      head,
+    );
   expect(bytesAt(0, index).equals(head)).toBe(true);
   expect(bytesAt(gap - 100, 200).equals(Buffer.alloc(200))).toBe(true);
   const newIndex = bytesAt(index + gap, sizeOf(cleaning.plan) - index - gap).toString('latin1');
@@ -131,7 +149,8 @@ test('a process that never yields is ended at the limit of time', async () => {
 });
 
 test('a process that crashes or talks nonsense cleans nothing', async () => {
-  const outcome = async (code: string) => reasonOf(await documentCleaner(running(code))('a.pdf', sourceOf(memo()), never));
+  const outcome = async (code: string) =>
+    reasonOf(await documentCleaner(running(code))('a.pdf', sourceOf(memo()), never));
   expect(await outcome('process.exit(3)')).toContain('ended before it was done (exit 3)');
   expect(await outcome('require("fs").writeSync(3, "nonsense"); for (;;);')).toContain('ended before it was done');
 });
@@ -172,7 +191,9 @@ test('a process that never yields ends when its parent is killed', async () => {
     await documentCleaner(${JSON.stringify(busy)})('a.pdf', source, new AbortController().signal);`;
   const parent = spawn(process.execPath, ['--import', 'tsx', '--input-type=module', '-e', code], { stdio: 'inherit' });
   onTestFinished(() => void parent.kill('SIGKILL'));
-  const pid = await waitUntil(() => readdirSync(shop.dir).includes('stand-in.cjs.pid') && Number(shop.read('stand-in.cjs.pid')));
+  const pid = await waitUntil(
+    () => readdirSync(shop.dir).includes('stand-in.cjs.pid') && Number(shop.read('stand-in.cjs.pid')),
+  );
   onTestFinished(() => void (isRunning(pid) && process.kill(pid, 'SIGKILL')));
   expect(isRunning(pid)).toBe(true);
   parent.kill('SIGKILL');

@@ -19,7 +19,10 @@ const linking =
   (old: string) =>
     old.replace('</Relationships>', `${links.join('')}$&`);
 const typing = (old: string) =>
-  old.replace('<Default ', `${['bin', 'docx', 'pdf'].map((end) => `<Default Extension="${end}" ContentType="application/octet-stream"/>`).join('')}$&`);
+  old.replace(
+    '<Default ',
+    `${['bin', 'docx', 'pdf'].map((end) => `<Default Extension="${end}" ContentType="application/octet-stream"/>`).join('')}$&`,
+  );
 const unpacked = (name: string, ...parts: string[]) => shop.run('unzip -p', name, ...parts);
 
 /** What Microsoft's programs write, and LibreOffice does not. */
@@ -35,9 +38,9 @@ function amendAsMicrosoft() {
         '</w:settings>',
         `<w:attachedTemplate xmlns:r="${TYPES}" r:id="t"/><w:rsids><w:rsid w:val="00A1B2C3"/></w:rsids>$&`,
       ),
-    'word/_rels/settings.xml.rels': linking(link('t', `${TYPES}/attachedTemplate`, `file:///C:\\Users\\${PLANTED}\\a.dotx`))(
-      '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"></Relationships>',
-    ),
+    'word/_rels/settings.xml.rels': linking(
+      link('t', `${TYPES}/attachedTemplate`, `file:///C:\\Users\\${PLANTED}\\a.dotx`),
+    )('<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"></Relationships>'),
     'word/_rels/document.xml.rels': linking(
       link('p', `${MICROSOFT}/2011/relationships/people`, 'people.xml'),
       link('c', `${TYPES}/customXml`, '../customXml/item1.xml'),
@@ -54,7 +57,10 @@ function amendAsMicrosoft() {
   shop.amend('ledger.xlsx', 'excel.xlsx', {
     '[Content_Types].xml': typing,
     'xl/workbook.xml': (old) =>
-      old.replace('<bookViews>', `<absPath xmlns="${MICROSOFT}/spreadsheetml/2010/11/ac" url="C:\\Users\\${PLANTED}\\"/>$&`),
+      old.replace(
+        '<bookViews>',
+        `<absPath xmlns="${MICROSOFT}/spreadsheetml/2010/11/ac" url="C:\\Users\\${PLANTED}\\"/>$&`,
+      ),
     'xl/_rels/workbook.xml.rels': linking(link('p', `${MICROSOFT}/2017/10/relationships/person`, 'persons/person.xml')),
     'xl/persons/person.xml': `<personList xmlns="${threads}"><person displayName="${AUTHOR}" id="{1}" userId="${PLANTED}@example.org" providerId="AD"/></personList>`,
     'xl/comments1.xml': (old) =>
@@ -189,7 +195,9 @@ test('a document inside another is cleaned to a depth of two, and the rest is na
 
 test('a name that is also in the text is pointed out, even across runs', async () => {
   const split = AUTHOR.replace(' ', '</w:t></w:r><w:r><w:t xml:space="preserve"> ');
-  const name = shop.amend('letter.docx', 'named.docx', { 'word/document.xml': (old) => old.replace('new words', split) });
+  const name = shop.amend('letter.docx', 'named.docx', {
+    'word/document.xml': (old) => old.replace('new words', split),
+  });
   expect((await clean(shop, name)).kept).toContain(`Names that are also in its text: ${AUTHOR}`);
 });
 
@@ -204,8 +212,11 @@ describe('is refused', () => {
     shop.write('locked.odt', shop.read('letter.odt'));
     shop.run('zip -q -P secret locked.odt letter.fodt');
     expect(await refusal('locked.odt')).toContain('encrypted');
-    const locked = (old: string) => old.replace(/(full-path="content.xml"[^>]*)\/>/, '$1><manifest:encryption-data/></manifest:file-entry>');
-    expect(await refusal(shop.amend('letter.odt', 'a.odt', { 'META-INF/manifest.xml': locked }))).toContain('encrypted');
+    const locked = (old: string) =>
+      old.replace(/(full-path="content.xml"[^>]*)\/>/, '$1><manifest:encryption-data/></manifest:file-entry>');
+    expect(await refusal(shop.amend('letter.odt', 'a.odt', { 'META-INF/manifest.xml': locked }))).toContain(
+      'encrypted',
+    );
     shop.write('password.fodt', shop.read('letter.fodt'));
     shop.convert('docx:MS Word 2007 XML:{"Password":{"type":"string","value":"secret"}}', 'password.fodt');
     expect(await refusal('password.docx')).toContain('encrypted');
@@ -220,7 +231,9 @@ describe('is refused', () => {
       '_xmlsignatures/_rels/origin.sigs.rels': `<Relationships>${link('s', `${type}/signature`, 'sig1.xml')}</Relationships>`,
       '_xmlsignatures/sig1.xml': signature,
     });
-    const open = shop.amend('letter.odt', 'signed.odt', { 'META-INF/documentsignatures.xml': `<all>${signature}</all>` });
+    const open = shop.amend('letter.odt', 'signed.odt', {
+      'META-INF/documentsignatures.xml': `<all>${signature}</all>`,
+    });
     for (const name of [word, open]) expect(await refusal(name)).toContain('digitally signed');
   });
 

@@ -72,7 +72,11 @@ function start({ node, flags, script }: CleanerProgram, job: Job): Promise<Child
 }
 
 /** Answers the child's reads, and gathers its plan. Gives nothing if it ends early or asks for what cannot be. */
-async function serve(channel: Duplex, { size, limits }: Job, source: ByteSource): Promise<DocumentCleaning | undefined> {
+async function serve(
+  channel: Duplex,
+  { size, limits }: Job,
+  source: ByteSource,
+): Promise<DocumentCleaning | undefined> {
   // A write fails once the child has gone, and how it ended says why.
   channel.on('error', () => undefined);
   const plan: CleaningPlan = [];

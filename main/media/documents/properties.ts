@@ -3,7 +3,10 @@ import { readXml } from './xml';
 
 /** The formats name their properties much alike. */
 const KINDS: [RegExp, Removed][] = [
-  [/^(initial-)?creator$|^(author|artist|lastModifiedBy|printed-by|manager|owner(Name)?|contributor)$/i, 'cleaning.people'],
+  [
+    /^(initial-)?creator$|^(author|artist|lastModifiedBy|printed-by|manager|owner(Name)?|contributor)$/i,
+    'cleaning.people',
+  ],
   [/^(company|publisher)$/i, 'cleaning.organisation'],
   [/^(GPS(Latitude|Longitude|Coordinates)|location|ISO6709|city)$/i, 'cleaning.location'],
   [/^(make|model|manufacturer|lens(Model)?|(body)?SerialNumber)$/i, 'cleaning.device'],

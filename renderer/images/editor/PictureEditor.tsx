@@ -83,7 +83,8 @@ export function PictureEditor({ name, load, marks: earlier, onDone, onClose }: P
         )}
         <p id={help} className="soft small">
           Drag over {tool === 'black' ? 'what to hide' : 'what to keep'}. Or move a frame with the arrow keys, size it
-          with Shift and the arrows, and press Enter. A new still picture is sent, made only of the pixels that are left.
+          with Shift and the arrows, and press Enter. A new still picture is sent, made only of the pixels that are
+          left.
         </p>
       </div>
     </FormDialog>

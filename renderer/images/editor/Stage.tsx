@@ -1,4 +1,11 @@
-import { type CSSProperties, type KeyboardEvent, type PointerEvent, type ReactNode, useCallback, useState } from 'react';
+import {
+  type CSSProperties,
+  type KeyboardEvent,
+  type PointerEvent,
+  type ReactNode,
+  useCallback,
+  useState,
+} from 'react';
 import { cropOf, type Mark, moved, type Point, type Rect, rectBetween, resized, type Size, type Tool } from './marks';
 import { drawOpaque } from './render';
 

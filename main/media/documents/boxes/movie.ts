@@ -108,7 +108,10 @@ function withoutTracks(references: Buffer, dropped: ReadonlySet<number>): Buffer
 /** A 360° video needs this XML to be shown as one. */
 function cleanProjection(body: Buffer): Buffer {
   const blank = (_all: string, start: string, value: string): string => start + ' '.repeat(value.length);
-  return Buffer.from(body.toString('latin1').replace(/(<\w+:(?:StitchingSoftware|Timestamp)>)([^<]*)/g, blank), 'latin1');
+  return Buffer.from(
+    body.toString('latin1').replace(/(<\w+:(?:StitchingSoftware|Timestamp)>)([^<]*)/g, blank),
+    'latin1',
+  );
 }
 
 function cleanDescriptions(original: Buffer, handler: string, findings: Findings): Buffer {

@@ -55,7 +55,8 @@ export async function cleanPictures(
     const { type, body } = child;
     if (type === 'pitm') return body;
     if (type === 'hdlr') return cleanHandler(body, findings);
-    if (type === 'dinf') return rebuilt(body, (each) => (each.type === 'dref' ? checkedReferences(each.body) : undefined));
+    if (type === 'dinf')
+      return rebuilt(body, (each) => (each.type === 'dref' ? checkedReferences(each.body) : undefined));
     if (type === 'iinf') return items.only(keeps);
     if (type === 'iloc') return locations.only(keeps);
     if (type === 'iref') return references.only(({ from, to }) => [from, ...to].every((id) => kept.has(id)));

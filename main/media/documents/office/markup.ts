@@ -75,7 +75,9 @@ function renameAccount(element: XmlElement, alias: string): void {
 
 function cleanWord(element: XmlElement, findings: Findings): void {
   const inField = (code: string): string =>
-    code.replace(/"([^"]+)"/g, (all, path: string) => (isLocalPath(path) ? `"${withoutFolders(path, findings)}"` : all));
+    code.replace(/"([^"]+)"/g, (all, path: string) =>
+      isLocalPath(path) ? `"${withoutFolders(path, findings)}"` : all,
+    );
   for (const { local, value } of element.attributes) {
     if (local === 'author') rename(element, local, findings);
     else if (local === 'date' || local === 'dateUtc') removeDate(element, local, findings);

@@ -6,7 +6,9 @@ const OASIS = {
   svg: 'svg-compatible',
 };
 const NAMESPACES = [
-  ...Object.entries(OASIS).map(([prefix, name]) => `xmlns:${prefix}="urn:oasis:names:tc:opendocument:xmlns:${name}:1.0"`),
+  ...Object.entries(OASIS).map(
+    ([prefix, name]) => `xmlns:${prefix}="urn:oasis:names:tc:opendocument:xmlns:${name}:1.0"`,
+  ),
   'xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:xlink="http://www.w3.org/1999/xlink"',
   'xmlns:officeooo="http://openoffice.org/2009/office"',
 ].join(' ');
