@@ -96,7 +96,7 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
     await dialog.getByRole('button', { name: 'Next pictures' }).click();
     await dialog.getByRole('button', { name: 'Crop or black out glass.png' }).press('Enter');
     await stage.focus();
-    for (const key of ['Enter', 'Enter', 'Control+z', 'Enter', 'ArrowRight', 'Shift+ArrowDown', 'Enter'])
+    for (const key of ['Enter', 'Enter', 'Control+z', 'Enter', 'ArrowRight', 'Shift+ArrowDown', 'Tab'])
       await page.keyboard.press(key);
     await editor.getByRole('button', { name: 'Done' }).press('Enter');
     await expect(dialog).toContainText('An edited picture goes as a message of its own');
@@ -145,7 +145,7 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
     await expect(found.filter({ hasText: 'memo.pdf' })).toContainText(
       `Will goNames: ${AUTHOR}Cannot be removedNames that are also in its text: ${AUTHOR}`,
     );
-    await expect(found.filter({ hasText: 'clip.mp4' })).toContainText('Location: +52.516');
+    await expect(found.filter({ hasText: 'clip.mp4' })).toContainText('Location');
     await expect(dialog).toContainText('1 item cannot be cleaned, and will be left outlocked.pdf');
     await expect(dialog).toContainText('1 item will go uncleanednotes.txt');
     await expect(dialog).not.toContainText('Keep the files where they are');

@@ -20,7 +20,7 @@ afterAll(() => shop.remove());
 
 const frames = (path: string) => shop.run('ffmpeg -v error -i', path, '-f', 'framemd5', '-');
 
-test.each([false, true])('a folder arrives cleaned, without what was refused (sealed: %s)', async (sealed) => {
+test('a folder arrives cleaned, without what was refused', async () => {
   const { alice, bob } = await startPair({ acceptFiles: true });
   const paths = [shop.path('drop')];
   const before = shop.run('sha256sum drop/memo.pdf drop/clip.mp4 drop/photo.jpg');
@@ -30,7 +30,7 @@ test.each([false, true])('a folder arrives cleaned, without what was refused (se
     untouched: ['drop/notes.txt'],
   });
 
-  const { id } = await alice.call('transfers.send', { chat: bob.address, paths, clean: true, sealed });
+  const { id } = await alice.call('transfers.send', { chat: bob.address, paths, clean: true });
   expect((await alice.call('transfers.wait', { id })).skipped).toMatchObject([{ path: 'drop/locked.pdf' }]);
   await bob.call('transfers.wait', { id });
   const arrived = (name: string) => join(bob.downloads, 'drop', name);

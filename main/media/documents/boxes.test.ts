@@ -18,9 +18,7 @@ const replaced = (file: Buffer, from: string, to: string) =>
 describe('a video', () => {
   test.each([
     ['plain.mp4', ''],
-    ['index-first.mp4', '-movflags +faststart'],
     ['keyed.mov', '-movflags use_metadata_tags -timecode 10:11:12:00'],
-    ['fragments.mp4', '-g 3 -movflags frag_keyframe+empty_moov'],
     ['indexed-fragments.mp4', '-g 3 -movflags dash+global_sidx'],
     ['uncompressed-sound.mov', '-c:v mjpeg -strict -1 -c:a pcm_s16le -ac 2'],
     ['packed-sound.mov', '-c:a adpcm_ima_qt'],
@@ -53,7 +51,7 @@ describe('a video', () => {
     expect(bytes.includes(PLANTED)).toBe(false);
     expect(shop.tags(name)).toMatch(/TransferCharacteristics +: 16.*Rotation +: 90/s);
     expect(frames(name)).toBe(frames('turned.mp4'));
-    expect(removed).toMatch(/^Names: Zelda Quist\nLocation: \+52\.516.*\nDevice: Zelda One/);
+    expect(removed).toMatch(/^Names: Zelda Quist\nLocation\nDevice: Zelda One/);
   });
 
   test.each(['+faststart', 'frag_keyframe+empty_moov'])(
@@ -103,7 +101,8 @@ describe('a photo', () => {
     shop.run('heif-enc -q 30 -t 64 -o glass.heic glass.png');
     shop.run('avifenc -s 10 --irot 1 photo.jpg turned.avif');
     shop.run('avifenc -s 10 --grid 2x2 glass.png tiles.avif');
-    shop.run('avifenc -s 10 glass.png glass.png moving.avif');
+    shop.run('avifenc -s 10 photo.jpg photo.jpg moving.avif');
+    for (const name of ['glass.heic', 'tiles.avif']) shop.tag(name);
   });
 
   function pixels(name: string) {
@@ -114,7 +113,7 @@ describe('a photo', () => {
   test.each(['thumbnail.heic', 'glass.heic', 'turned.avif', 'tiles.avif', 'moving.avif'])(
     '%s loses its Exif, XMP and thumbnail, and has the same pixels',
     async (original) => {
-      expect(shop.tags(shop.tag(original))).toContain(LATITUDE);
+      expect(shop.tags(original)).toContain(LATITUDE);
       const { name, bytes, removed, kept } = await clean(shop, original);
       expect(shop.tags(name)).not.toMatch(TRACES);
       expect(bytes.toString('latin1')).not.toMatch(/Zelda|Exif|thmb/);

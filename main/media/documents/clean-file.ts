@@ -48,8 +48,11 @@ function contextAt(depth: number, limits: Limits, unpacked: Context['unpacked'])
     const inner = contextAt(depth + 1, limits, unpacked);
     // Whatever the cause, the sender is told that this one stays as it is.
     const pieces = await clean(kind, sourceOf(file), inner).catch(() => undefined);
-    if (pieces) findings.include(inner.findings);
-    return pieces && applyPlan(pieces.flatMap(partsOf), file);
+    if (!pieces) return undefined;
+    findings.include(inner.findings);
+    // A chart brings along the whole workbook that it was made from.
+    if (kind !== 'boxes') findings.keep('cleaning.attachments', fileNameIn(name));
+    return applyPlan(pieces.flatMap(partsOf), file);
   };
 
   const cleanInner = async (name: string, file: Buffer): Promise<Buffer | undefined> => {

@@ -23,6 +23,8 @@ const REMOVED = [
 ] as const;
 const KEPT = [
   'cleaning.namesInText',
+  'cleaning.pathsInText',
+  'cleaning.citations',
   'cleaning.uncleanedInside',
   'cleaning.redactions',
   'cleaning.comments',
@@ -50,6 +52,8 @@ const MAX_SHOWN_VALUES = 5;
 const MAX_VALUE_LENGTH = 80;
 /** A shorter name would be found inside other words. */
 const MIN_SOUGHT_LENGTH = 4;
+/** A user's own folder, on a computer or in Microsoft's cloud. */
+const HOME = /(?:[A-Za-z]:\\+Users\\+|(?<![\w.-])\/(?:Users|home)\/|-my\.sharepoint\.com\/personal\/|d\.docs\.live\.net\/)[^\\/"\n]{1,60}/g;
 const ALIAS = /^Author \d+$/;
 
 /** What was found in one file, and whether it goes or stays. */
@@ -80,12 +84,9 @@ export class Findings {
     return this.aliases.get(name);
   }
 
-  get hasNames(): boolean {
-    return this.found.has('cleaning.people');
-  }
-
-  /** Notes each removed name that is also in this text, which stays. */
+  /** Notes each removed name, and each user's folder, in a text that stays. */
   seekNamesIn(text: string): void {
+    for (const [path] of text.matchAll(HOME)) this.keep('cleaning.pathsInText', path);
     for (const name of this.found.get('cleaning.people') ?? [])
       if (name.length >= MIN_SOUGHT_LENGTH && text.includes(name)) this.keep('cleaning.namesInText', name);
   }

@@ -144,7 +144,9 @@ describe.each([...MADE, ...AMENDED].filter((name) => !name.endsWith('.pdf')))('%
     const text = shop.run('pdftotext', after, '-');
     expect(text).toMatch(/new words|Total due|Next steps/);
     expect(text).toBe(shop.run('pdftotext', before, '-'));
-    expect(shop.run('pdftoppm -r 40', after) === shop.run('pdftoppm -r 40', before)).toBe(true);
+    // LibreOffice picks the colour of a tracked change by its author, so only where there is ink is compared.
+    const ink = (pdf: string) => shop.run('pdftoppm -r 40 -gray -aa no -aaVector no', pdf).replace(/[^\xff]/g, '#');
+    expect(ink(after) === ink(before)).toBe(true);
   });
 });
 
@@ -189,8 +191,9 @@ test('a document inside another is cleaned to a depth of two, and the rest is na
     shop.amend('word.docx', to, { 'word/embeddings/Inner Letter.docx': held });
   const two = await clean(shop, around(shop.read(around(memo(), 'one.docx')), 'two.docx'));
   expect(shop.run('qpdf --qdf', inner(inner(two.name)), '-')).not.toContain(PLANTED);
-  expect(two.kept).not.toMatch(/inner letter/i);
-  expect((await clean(shop, around(shop.read('two.docx'), 'three.docx'))).kept).toMatch(/cannot clean: inner letter/i);
+  expect(two.kept).not.toMatch(/cannot clean:.*inner letter/i);
+  expect(two.kept).toMatch(/documents inside it say.*inner letter/i);
+  expect((await clean(shop, around(shop.read('two.docx'), 'three.docx'))).kept).toMatch(/cannot clean:.*inner letter/i);
 });
 
 test('a name that is also in the text is pointed out, even across runs', async () => {
@@ -199,6 +202,40 @@ test('a name that is also in the text is pointed out, even across runs', async (
     'word/document.xml': (old) => old.replace('new words', split),
   });
   expect((await clean(shop, name)).kept).toContain(`Names that are also in its text: ${AUTHOR}`);
+});
+
+test('Word’s ink stays, its second copies of shapes go, and its fields keep their text but no folders', async () => {
+  const run = (content: string) => `<w:r>${content}</w:r>`;
+  const field = (...code: string[]) =>
+    ['<w:fldChar w:fldCharType="begin"/>', ...code.map((part) => `<w:instrText>${part}</w:instrText>`)].map(run).join('');
+  const added = [
+    run('<v:shape o:gfxdata="UEsDBBQ"/>'),
+    run('<w14:contentPart r:id="ink"/>'),
+    field(' DOCPRO', 'PERTY Client'),
+    field(`LINK Excel.Sheet.12 C:\\\\Users\\\\${PLANTED}\\\\b.xlsx`),
+    field('ADDIN ZOTERO_ITEM CSL_CITATION {}'),
+    run('<w:t>Kept at C:\\Users\\zq\\a.docx by O&apos;Brien</w:t>'),
+  ];
+  const original = shop.amend('letter.docx', 'fields.docx', {
+    'word/document.xml': (old) => old.replace('</w:p>', `${added.join('')}$&`),
+    'docProps/app.xml': (old) => old.replace('</Properties>', "<Manager>O'Brien</Manager>$&"),
+    'word/_rels/document.xml.rels': linking(link('ink', `${TYPES}/customXml`, 'ink/ink1.xml')),
+    'word/ink/ink1.xml': `<ink xmlns="http://www.w3.org/2003/InkML"><inkSource model="${PLANTED}"/><timestamp timeString="2019-03-07"/><trace>1 2</trace></ink>`,
+  });
+  const { name, kept } = await clean(shop, original);
+  const xml = unpacked(name, 'word/document.xml', 'word/ink/ink1.xml');
+  expect(xml).not.toMatch(/Zelda|2019-03|gfxdata/);
+  for (const part of ['r:id="ink"', '<trace>1 2', 'Sheet.12 b.xlsx']) expect(xml).toContain(part);
+  expect(xml.match(/w:fldLock="1".*?<\/w:instrText>/g)).toEqual([expect.stringContaining('DOCPRO')]);
+  expect(kept).toMatch(/its text: O'Brien\nPaths .*: C:\\Users\\zq\nWhat a citation manager wrote/);
+});
+
+test('a formula that reads another file loses its folders', async () => {
+  const formula = `table:formula="of:=[&apos;file:///home/${PLANTED}/b.ods&apos;#$One.A1]"`;
+  const linked = shop.amend('ledger.ods', 'linked.ods', {
+    'content.xml': (old) => old.replace('<table:table-cell ', `$&${formula} `),
+  });
+  expect(unpacked((await clean(shop, linked)).name, 'content.xml')).toContain("of:=['file:///b.ods'#$One.A1]");
 });
 
 test.each(MADE)('a cleaned %s has nothing left to remove', async (name) => {
@@ -217,9 +254,13 @@ describe('is refused', () => {
     expect(await refusal(shop.amend('letter.odt', 'a.odt', { 'META-INF/manifest.xml': locked }))).toContain(
       'encrypted',
     );
-    shop.write('password.fodt', shop.read('letter.fodt'));
-    shop.convert('docx:MS Word 2007 XML:{"Password":{"type":"string","value":"secret"}}', 'password.fodt');
-    expect(await refusal('password.docx')).toContain('encrypted');
+    // The start of a compound file with sectors of 512 bytes, whose directory is the first of them.
+    const compound = Buffer.alloc(1024);
+    compound.write('d0cf11e0a1b11ae1', 'hex');
+    compound.writeUInt16LE(9, 30);
+    expect(await refusalOf('old.docx', compound)).toContain('not the kind of file');
+    compound.write('EncryptedPackage', 640, 'utf16le');
+    expect(await refusalOf('new.docx', compound)).toContain('encrypted');
   });
 
   test('if it is signed', async () => {

@@ -57,7 +57,7 @@ export async function cleanOpenDocument(file: Buffer, context: Context): Promise
     else if (name !== 'mimetype') cleaned.set(name, await cleanPart(name, content, context));
   }
   for (const [name, content] of cleaned)
-    if (findings.hasNames && name.endsWith('.xml')) findings.seekNamesIn(wordsIn(content));
+    if (name.endsWith('.xml')) findings.seekNamesIn(wordsIn(content));
   return pack(cleaned);
 }
 
@@ -84,7 +84,11 @@ function cleanMarkup(element: XmlElement, findings: Findings): void {
     } else if (local === 'href' && (isLocalPath(value) || /^\.\.\/.*\//.test(value))) {
       // One step up leads out of the package, to the folder that it lies in.
       element.change(local, () => `../${withoutFolders(value, findings)}`);
-    }
+    } else if (value.includes("'file:")) {
+      // A formula names a cell of another file, and the sheet that keeps a copy of it is named alike.
+      const shortened = (_all: string, path: string): string => `'file:///${withoutFolders(path, findings)}'#`;
+      element.change(local, () => value.replace(/'(file:(?!\/\/\/[^/']*'#)(?:[^']|'')*)'#/g, shortened));
+    } else if (local === 'name' && value.includes('CSL_CITATION')) findings.keep('cleaning.citations');
   }
 
   const { name, local, parent } = element;
@@ -114,7 +118,7 @@ function cleanSetting(element: XmlElement, value: string, findings: Findings): v
 
 function noteWhatStays(element: XmlElement, findings: Findings): void {
   const { name, local } = element;
-  const noted = local === 'annotation' && element.family !== '' ? 'cleaning.comments' : NOTED.get(name);
+  const noted = local === 'annotation' && !element.tag.uri.endsWith('/MathML') ? 'cleaning.comments' : NOTED.get(name);
   if (noted) findings.keep(noted);
   if (name === 'style:table-properties' && element.get('display') === 'false') findings.keep('cleaning.hiddenSheets');
   if (name === 'style:text-properties' && element.get('display') === 'none') findings.keep('cleaning.hiddenText');

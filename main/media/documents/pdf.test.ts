@@ -76,7 +76,7 @@ test('attachments are cleaned if they can be, and named either way', async () =>
   expect(shop.run('pdftotext taken.pdf -')).toContain('The figures are wrong');
   expect(shop.run('qpdf --show-attachment=notes.txt', name)).toBe('Plain words');
   expect(expanded(name)).not.toMatch(/ModDate|CheckSum/);
-  expect(kept).toBe('Files inside it that Clove cannot clean: notes.txt\nAttached files, cleaned in turn: inner.pdf');
+  expect(kept).toBe('Files inside it that Clove cannot clean: notes.txt\nAll that the documents inside it say, though they are cleaned too: inner.pdf');
 });
 
 test('a name that is also on a page is pointed out, and a strange one is shown as one short line', async () => {

@@ -166,7 +166,16 @@ export function readXml(xml: Buffer, visit: (element: XmlElement) => void): bool
   }
 }
 
-/** The words of a part, roughly: enough to look for a name, even one that is split between runs. */
+const LABELS = / (?:\w+:)?(?:descr|title|name|Target|href)="([^"]*)"/g;
+const ENTITIES: Record<string, string> = { amp: '&', apos: "'", quot: '"', lt: '<', gt: '>' };
+
+/** The words, labels and links of a part, roughly: enough to look for a name, even one that is split between runs. */
 export function wordsIn(xml: Buffer): string {
-  return textOf(xml).replace(/<[^>]*>/g, '');
+  const text = textOf(xml);
+  const words = text.replace(/<\/(?:\w+:)?(?:p|si)>/g, '\n').replace(/<[^>]*>/g, '');
+  return [words, ...new Set(Array.from(text.matchAll(LABELS), ([, label]) => label))]
+    .join('\n')
+    .replace(/&(#?)(\w{1,8});/g, (all, isNumber: string, name: string) =>
+      isNumber ? String.fromCharCode(Number(`0${name}`)) : (ENTITIES[name] ?? all),
+    );
 }

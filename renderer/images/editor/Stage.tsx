@@ -81,15 +81,18 @@ export function Stage({ picture, marks, tool, describedBy, onMark }: Props): Rea
     if (!isClick && rect.width > 0 && rect.height > 0) onMark({ tool, rect });
   }
 
+  /** Also when the focus leaves: someone who frames a face and goes on to Done must not send it. */
+  function applyFrame(): void {
+    if (frame) onMark({ tool, rect: frame });
+    setFrame(undefined);
+  }
+
   function press(event: KeyboardEvent): void {
     const arrow = ARROWS.get(event.key);
     if (!arrow && event.key !== 'Enter' && event.key !== ' ') return;
     event.preventDefault();
     if (!frame) return setFrame(middleOf(picture));
-    if (!arrow) {
-      setFrame(undefined);
-      return onMark({ tool, rect: frame });
-    }
+    if (!arrow) return applyFrame();
     const by = { x: arrow.x * Math.ceil(width * STEP), y: arrow.y * Math.ceil(height * STEP) };
     setFrame((event.shiftKey ? resized : moved)(frame, by, picture));
   }
@@ -111,7 +114,7 @@ export function Stage({ picture, marks, tool, describedBy, onMark }: Props): Rea
         onPointerUp={endDrag}
         onPointerCancel={() => setDrag(undefined)}
         onKeyDown={press}
-        onBlur={() => setFrame(undefined)}
+        onBlur={applyFrame}
       >
         <canvas ref={draw} />
         {shown.map(

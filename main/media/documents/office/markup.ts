@@ -1,6 +1,7 @@
 import type { Findings, Kept, Removed } from '../findings';
 import { isLocalPath, withoutFolders } from '../paths';
 import { familyOf, type XmlElement } from '../xml';
+import { cleanFieldCode } from './fields';
 
 /** For where the format insists on a time. */
 const NO_TIME = '1980-01-01T00:00:00Z';
@@ -43,6 +44,10 @@ export function cleanMarkup(element: XmlElement, droppedLinks: ReadonlySet<strin
     if (droppedLinks.has(value) && familyOf(uri) === 'link') {
       if (element.local === 'pageSetup') element.unset(local);
       else element.drop();
+    } else if (local === 'gfxdata') {
+      // A ZIP with a second copy of the shape, and of its picture as it came.
+      findings.remove('cleaning.programData');
+      element.unset(local);
     } else if (PATH_ATTRIBUTES.has(local) && isLocalPath(value)) {
       element.change(local, () => withoutFolders(value, findings));
     }
@@ -50,6 +55,8 @@ export function cleanMarkup(element: XmlElement, droppedLinks: ReadonlySet<strin
   if (element.family === 'word') cleanWord(element, findings);
   else if (element.family === 'sheet') cleanSheet(element, findings);
   else if (element.family === 'slides') cleanSlides(element, findings);
+  else if (element.local === 'inkSource') element.unset('manufacturer', 'model', 'serialNo', 'description');
+  else if (element.local === 'timestamp') removeDate(element, 'timeString', findings, NO_TIME);
   else if (element.name === 'drawing:srcRect' && element.attributes.some(({ value }) => parseFloat(value) > 0))
     findings.keep('cleaning.croppedPictures');
   else if (element.name === 'drawing:r' && element.isInside('slides:notes')) findings.keep('cleaning.notes');
@@ -74,10 +81,7 @@ function renameAccount(element: XmlElement, alias: string): void {
 }
 
 function cleanWord(element: XmlElement, findings: Findings): void {
-  const inField = (code: string): string =>
-    code.replace(/"([^"]+)"/g, (all, path: string) =>
-      isLocalPath(path) ? `"${withoutFolders(path, findings)}"` : all,
-    );
+  const inField = (code: string): string => cleanFieldCode(code, findings);
   for (const { local, value } of element.attributes) {
     if (local === 'author') rename(element, local, findings);
     else if (local === 'date' || local === 'dateUtc') removeDate(element, local, findings);
@@ -101,6 +105,11 @@ function cleanSheet(element: XmlElement, findings: Findings): void {
     case 'absPath':
       findings.remove('cleaning.paths', element.get('url'));
       return element.drop();
+    case 'alternateUrls':
+      return element.unset('driveId', 'itemId');
+    case 'connection':
+      // Its query, if it has one, has gone with the custom XML.
+      return element.unset('refreshOnLoad');
     case 'author':
       // This form ties a plain comment to its thread.
       return element.onText((name) => (name.startsWith('tc={') ? name : findings.aliasOf(name)));

@@ -6,9 +6,12 @@ import { leadsThroughFolders, withoutFolders } from '../paths';
 import { noteProperties } from '../properties';
 import { damaged, signed } from '../refusal';
 import { readXml, rewriteXml, wordsIn, type XmlElement } from '../xml';
+import { withFieldsLocked } from './fields';
 import { cleanMarkup } from './markup';
 
 const CONTENT_TYPES = '[content_types].xml';
+/** The sources of citations, and a pen's strokes, are kept among the data that other programs add. */
+const CUSTOM_CONTENT = /\/(bibliography|InkML)$/;
 const FONTS = /\.(odttf|fntdata|[ot]tf)$/;
 
 /** Parts that go, by the last word of the type of the relationship that leads to them. */
@@ -59,7 +62,7 @@ export async function cleanOffice(file: Buffer, context: Context): Promise<Buffe
     if (content) cleaned.set(key, await cleanPart(key, content, isXml(key), droppedLinks, context));
   }
   if (reached.size === 1) throw damaged();
-  for (const [key, content] of cleaned) if (findings.hasNames && isXml(key)) findings.seekNamesIn(wordsIn(content));
+  for (const [key, content] of cleaned) if (isXml(key)) findings.seekNamesIn(wordsIn(content));
 
   const withoutGone = (element: XmlElement): void => {
     if (element.local === 'Override' && !cleaned.has(keyOf(element.get('PartName') ?? ''))) element.drop();
@@ -96,8 +99,10 @@ function followLink(link: XmlElement, from: string, parts: Archive, findings: Fi
   const content = key === undefined ? undefined : parts.get(key);
 
   const dropped = DROPPED.find(([names]) => names.test(type))?.[1];
-  if (dropped && !(type === 'customxml' && content && isBibliography(content))) {
+  const namespace = type === 'customxml' && content ? rootNamespaceOf(content) : '';
+  if (dropped && !CUSTOM_CONTENT.test(namespace)) {
     link.drop();
+    if (namespace.endsWith('/DataMashup')) findings.remove('cleaning.properties', 'Power Query');
     if (dropped === 'described') noteProperties(content ?? Buffer.alloc(0), findings);
     else if (dropped === 'cleaning.people') notePeople(content ?? Buffer.alloc(0), findings);
     else findings.remove(dropped, isOutside ? target : undefined);
@@ -110,11 +115,10 @@ function followLink(link: XmlElement, from: string, parts: Archive, findings: Fi
   return key;
 }
 
-/** Word keeps the sources of citations among the data that other programs add. */
-function isBibliography(xml: Buffer): boolean {
+function rootNamespaceOf(xml: Buffer): string {
   const roots: string[] = [];
   const isWhole = readXml(xml, ({ parent, tag }) => void (parent ?? roots.push(tag.uri)));
-  return isWhole && roots.some((uri) => uri.endsWith('/bibliography'));
+  return (isWhole ? roots[0] : undefined) ?? '';
 }
 
 function notePeople(xml: Buffer, findings: Findings): void {
@@ -131,8 +135,13 @@ async function cleanPart(
   { findings, cleanInner }: Context,
 ): Promise<Buffer> {
   if (content.length === 0 || FONTS.test(key)) return content;
-  // Excel's old drawings can hold HTML's unclosed tags.
-  if (isXml || (key.endsWith('.vml') && readXml(content, () => undefined)))
-    return rewriteXml(content, (element) => cleanMarkup(element, droppedLinks, findings));
+  const isOldDrawing = key.endsWith('.vml');
+  if (isXml || (isOldDrawing && readXml(content, () => undefined)))
+    return rewriteXml(withFieldsLocked(content), (element) => cleanMarkup(element, droppedLinks, findings));
+  if (isOldDrawing) {
+    // Excel's can hold HTML's unclosed tags.
+    findings.keep('cleaning.uncleanedInside', posix.basename(key));
+    return Buffer.from(content.toString('latin1').replace(/\s\w+:gfxdata="[^"]*"/g, ''), 'latin1');
+  }
   return (await cleanInner(key, content)) ?? content;
 }

@@ -29,7 +29,7 @@ export async function cleanPdf(file: Buffer, context: Context): Promise<Buffer> 
       throw damaged();
     const cleaned = Buffer.from(saved.asUint8Array());
     saved.destroy();
-    if (findings.hasNames) for (const text of [...texts, ...pageTextsOf(pdf)]) findings.seekNamesIn(text);
+    for (const text of [...texts, ...pageTextsOf(pdf)]) findings.seekNamesIn(text);
     return cleaned;
   } finally {
     pdf.destroy();

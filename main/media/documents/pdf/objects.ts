@@ -1,6 +1,6 @@
 import type { Context } from '../context';
 import type { Findings, Removed } from '../findings';
-import { isLocalPath, withoutFolders } from '../paths';
+import { isLocalPath, leadsThroughFolders, withoutFolders } from '../paths';
 import { noteXmp } from '../properties';
 import { signed } from '../refusal';
 import { contentOf, Dictionary } from './dictionary';
@@ -49,12 +49,16 @@ function cleanEntry(dictionary: Dictionary, key: string, findings: Findings): vo
     findings.remove('cleaning.people', value.get('Name').asString());
   else {
     const text = PATH_KEYS.has(key) ? dictionary.text(key) : undefined;
-    // An address that starts with a slash is on the web.
-    if (text && isLocalPath(text) && !(key === 'URI' && text.startsWith('/')))
-      dictionary.setText(key, withoutFolders(text, findings));
+    if (text && isPath(key, text)) dictionary.setText(key, withoutFolders(text, findings));
     return;
   }
   dictionary.delete(key);
+}
+
+function isPath(key: string, text: string): boolean {
+  // An address that starts with a slash is on the web.
+  if (key === 'URI') return /^\.\.\/.*\//.test(text) || (isLocalPath(text) && !text.startsWith('/'));
+  return key === 'Alt' || key === 'Desc' ? isLocalPath(text) : leadsThroughFolders(text);
 }
 
 function cleanAnnotation(annotation: Dictionary, texts: string[], findings: Findings): void {

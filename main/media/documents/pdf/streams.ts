@@ -69,8 +69,6 @@ export async function cleanAttachment(file: Dictionary, { findings, cleanInner }
     findings.remove('cleaning.dates', object.get('Params', 'ModDate').asString());
     // They hold the original's dates, size and checksum.
     for (const key of ['Params', 'DL']) object.delete(key);
-    if (!cleaned) continue;
-    findings.keep('cleaning.attachments', name);
-    write(cleaned, (buffer) => object.writeStream(buffer));
+    if (cleaned) write(cleaned, (buffer) => object.writeStream(buffer));
   }
 }

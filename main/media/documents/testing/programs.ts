@@ -63,7 +63,7 @@ export class Workshop {
     const inputs = '-f lavfi -i testsrc=s=96x64:d=1:r=10 -f lavfi -i sine=d=1:r=8000';
     const tags = [`artist=${AUTHOR}`, `location=+${LATITUDE}+013.3777/`, 'creation_time=2019-03-07T10:11:12Z'];
     const named = [...tags.flatMap((tag) => ['-metadata', tag]), '-metadata:s:v', `handler_name=${PLANTED} Cam`];
-    this.run(`ffmpeg -v error -y ${inputs} -pix_fmt yuv420p ${options}`.trim(), ...named, name);
+    this.run(`ffmpeg -v error -y ${inputs} ${options}`.trim(), '-pix_fmt', 'yuv420p', ...named, name);
     return name;
   }
 
