@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { AUTHOR, memo, PLANTED, Workshop } from '../main/media/documents/testing/programs';
 import { expect, test } from './testing/fixtures';
@@ -64,7 +64,7 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
     await expect(editor.getByRole('status')).toContainText('2 parts blacked out');
     await editor.getByRole('button', { name: 'Undo' }).click();
     await editor.getByText('Crop', { exact: true }).click();
-    await drag(0.998, 0.75, -0.1, -0.02);
+    await drag(1.1, 0.75, -0.1, -0.02);
     await checkAccess(app, 'picture editor');
     await editor.getByRole('button', { name: 'Done' }).click();
     await expect(dialog).toContainText('Edited');
@@ -74,7 +74,7 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
 
     const path = await arrival('side.jpg');
     const { width, height, colourAt } = pictureAt(path);
-    expect([Math.round(width / 10), Math.round(height / 10)]).toEqual([20, 30]);
+    expect([width, Math.round(height / 10)]).toEqual([200, 30]);
     const points = [
       [30, 50],
       [90, 110],
@@ -123,6 +123,29 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
     await expect.poll(texts).toMatchObject([{ text: 'Without the face' }, { text: 'All seven' }]);
   });
 
+  await test.step('a sealed picture is forwarded from the profile, edited or as it is', async () => {
+    rmSync(shop.path('glass.png'));
+    const sent = () => app.call('transfers.list', {});
+    for (const edited of [false, true]) {
+      const before = (await sent()).length;
+      await app.button('View glass.png').last().click({ button: 'right' });
+      await page.getByRole('menuitem', { name: 'Forward' }).click();
+      await page.getByRole('dialog').getByRole('option', { name: 'Bob' }).click();
+      await expect(dialog.getByRole('img', { name: 'glass.png' })).toHaveJSProperty('naturalWidth', 100);
+      if (edited) {
+        await dialog.getByRole('button', { name: 'Crop or black out glass.png' }).click();
+        await drag(-0.1, -0.02, 0.1, 0.1);
+        await editor.getByRole('button', { name: 'Done' }).click();
+        await expect(dialog).toContainText('Edited');
+      }
+      await send.click();
+      const { colourAt } = pictureAt(await arrival(`glass (${edited ? 2 : 1}).png`));
+      expect(colourAt(0, 0)).toBe(edited ? 'black' : 'white');
+      expect((await sent()).slice(before)).toMatchObject([{ sealed: true, path: null }]);
+    }
+    expect(readdirSync(mine.downloads)).toEqual([]);
+  });
+
   shop.write('memo.pdf', memo(`Yours, ${AUTHOR}`));
   shop.run('qpdf memo.pdf locked.pdf --encrypt secret secret 256 --');
   const cleaning = dialog.getByText('Remove author and device details');
@@ -143,7 +166,7 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
     await cleaning.click();
     const found = dialog.getByRole('list', { name: 'What was found' }).getByRole('listitem');
     await expect(found.filter({ hasText: 'memo.pdf' })).toContainText(
-      `Will goNames: ${AUTHOR}Cannot be removedNames that are also in its text: ${AUTHOR}`,
+      `Will be removedNames: ${AUTHOR}Cannot be removedNames that are also in its text: ${AUTHOR}`,
     );
     await expect(found.filter({ hasText: 'clip.mp4' })).toContainText('Location');
     await expect(dialog).toContainText('1 item cannot be cleaned, and will be left outlocked.pdf');

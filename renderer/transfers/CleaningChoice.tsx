@@ -51,7 +51,7 @@ function Findings({ cleaning }: { cleaning: Cleaning }): ReactNode {
                 <bdi>{path}</bdi>
               </p>
               <dl>
-                <Group label="Will go" tone="good" lines={removed} />
+                <Group label="Will be removed" tone="good" lines={removed} />
                 <Group label="Cannot be removed" tone="warn" lines={kept} />
               </dl>
               {removed.length === 0 && <p className="soft">Nothing to remove was found.</p>}

@@ -18,12 +18,12 @@ interface Props {
 export function PhotoPrivacy({ drop, edited, clean, original, onChange }: Props): ReactNode {
   const { uncleaned, uncleanedCount } = drop;
   const photos = drop.photos - edited;
-  const these = photos === 1 ? 'photo' : `${photos.toLocaleString()} photos`;
-  const the = edited > 0 ? 'The unedited' : uncleanedCount > 0 && !original ? 'The other' : 'The';
+  const which = edited > 0 ? 'unedited ' : uncleanedCount > 0 && !original && !clean ? 'other ' : '';
+  const these = photos === 1 ? `The ${which}photo` : `The ${photos.toLocaleString()} ${which}photos`;
   const outcome =
     original && !clean
-      ? `${the} ${these} will go with any location, date and camera data inside.`
-      : `${the} ${these} will go without location, date or camera data, in full quality.`;
+      ? `${these} will go with any location, date and camera data inside.`
+      : `${these} will go without location, date or camera data, in full quality.`;
   if (clean) return photos > 0 && <p className="soft small">{outcome}</p>;
   return (
     <>

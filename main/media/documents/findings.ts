@@ -53,7 +53,8 @@ const MAX_VALUE_LENGTH = 80;
 /** A shorter name would be found inside other words. */
 const MIN_SOUGHT_LENGTH = 4;
 /** A user's own folder, on a computer or in Microsoft's cloud. */
-const HOME = /(?:[A-Za-z]:\\+Users\\+|(?<![\w.-])\/(?:Users|home)\/|-my\.sharepoint\.com\/personal\/|d\.docs\.live\.net\/)[^\\/"\n]{1,60}/g;
+const HOME =
+  /(?:[A-Za-z]:\\+Users\\+|(?<![\w.-])\/(?:Users|home)\/|-my\.sharepoint\.com\/personal\/|d\.docs\.live\.net\/)[^\\/"\n]{1,60}/g;
 const ALIAS = /^Author \d+$/;
 
 /** What was found in one file, and whether it goes or stays. */

@@ -207,7 +207,9 @@ test('a name that is also in the text is pointed out, even across runs', async (
 test('Word’s ink stays, its second copies of shapes go, and its fields keep their text but no folders', async () => {
   const run = (content: string) => `<w:r>${content}</w:r>`;
   const field = (...code: string[]) =>
-    ['<w:fldChar w:fldCharType="begin"/>', ...code.map((part) => `<w:instrText>${part}</w:instrText>`)].map(run).join('');
+    ['<w:fldChar w:fldCharType="begin"/>', ...code.map((part) => `<w:instrText>${part}</w:instrText>`)]
+      .map(run)
+      .join('');
   const added = [
     run('<v:shape o:gfxdata="UEsDBBQ"/>'),
     run('<w14:contentPart r:id="ink"/>'),

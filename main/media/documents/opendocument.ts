@@ -56,8 +56,7 @@ export async function cleanOpenDocument(file: Buffer, context: Context): Promise
     if (dropped) findings.remove(dropped);
     else if (name !== 'mimetype') cleaned.set(name, await cleanPart(name, content, context));
   }
-  for (const [name, content] of cleaned)
-    if (name.endsWith('.xml')) findings.seekNamesIn(wordsIn(content));
+  for (const [name, content] of cleaned) if (name.endsWith('.xml')) findings.seekNamesIn(wordsIn(content));
   return pack(cleaned);
 }
 

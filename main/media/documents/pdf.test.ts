@@ -19,7 +19,7 @@ beforeAll(() => {
   const objects = {
     ...onePage('A first draft', {
       catalogue: '/Metadata 6 0 R/OpenAction<</S/JavaScript/JS(1)>>',
-      page: `/Metadata 6 0 R/Thumb 7 0 R/Annots[9 0 R 10 0 R]/PieceInfo<</Editor<</Private(${PLANTED})>>>>`,
+      page: `/Metadata 6 0 R/Thumb 7 0 R/Annots[9 0 R 10 0 R <</Type/Annot/Subtype/Ink/T(${PLANTED} Reviewer)>>]/PieceInfo<</Editor<</Private(${PLANTED})>>>>`,
       // These are names of pictures, though elsewhere they would be keys to remove.
       resources: '/XObject<</Thumb 7 0 R/Metadata 8 0 R>>',
       drawing: 'q 96 0 0 64 20 20 cm /Thumb Do Q q 96 0 0 64 150 20 cm /Metadata Do Q',
@@ -76,7 +76,9 @@ test('attachments are cleaned if they can be, and named either way', async () =>
   expect(shop.run('pdftotext taken.pdf -')).toContain('The figures are wrong');
   expect(shop.run('qpdf --show-attachment=notes.txt', name)).toBe('Plain words');
   expect(expanded(name)).not.toMatch(/ModDate|CheckSum/);
-  expect(kept).toBe('Files inside it that Clove cannot clean: notes.txt\nAll that the documents inside it say, though they are cleaned too: inner.pdf');
+  expect(kept).toBe(
+    'Files inside it that Clove cannot clean: notes.txt\nAll that the documents inside it say, though they are cleaned too: inner.pdf',
+  );
 });
 
 test('a name that is also on a page is pointed out, and a strange one is shown as one short line', async () => {

@@ -3,7 +3,7 @@ import {
   type KeyboardEvent,
   type PointerEvent,
   type ReactNode,
-  useCallback,
+  useCallback, useRef,
   useState,
 } from 'react';
 import { cropOf, type Mark, moved, type Point, type Rect, rectBetween, resized, type Size, type Tool } from './marks';
@@ -45,6 +45,7 @@ interface Props {
 export function Stage({ picture, marks, tool, describedBy, onMark }: Props): ReactNode {
   const [drag, setDrag] = useState<{ from: Point; to: Point }>();
   const [frame, setFrame] = useState<Rect>();
+  const stage = useRef<HTMLDivElement>(null);
   const { width, height } = picture;
 
   const draw = useCallback(
@@ -60,13 +61,16 @@ export function Stage({ picture, marks, tool, describedBy, onMark }: Props): Rea
   );
 
   function pointAt({ currentTarget, clientX, clientY }: PointerEvent): Point {
-    const box = currentTarget.getBoundingClientRect();
+    const box = (stage.current ?? currentTarget).getBoundingClientRect();
     return { x: ((clientX - box.left) / box.width) * width, y: ((clientY - box.top) / box.height) * height };
   }
 
   function startDrag(event: PointerEvent): void {
     if (event.button !== 0) return;
     event.currentTarget.setPointerCapture(event.pointerId);
+    // The press would otherwise take the focus out of the editor, and with it Ctrl+Z.
+    event.preventDefault();
+    stage.current?.focus({ preventScroll: true });
     setFrame(undefined);
     setDrag({ from: pointAt(event), to: pointAt(event) });
   }
@@ -77,7 +81,7 @@ export function Stage({ picture, marks, tool, describedBy, onMark }: Props): Rea
     const to = pointAt(event);
     const rect = rectBetween(drag.from, to, tool, picture);
     const reach = Math.min(Math.abs(to.x - drag.from.x), Math.abs(to.y - drag.from.y));
-    const isClick = (reach * event.currentTarget.clientWidth) / width < MIN_DRAG;
+    const isClick = (reach * (stage.current?.clientWidth ?? width)) / width < MIN_DRAG;
     if (!isClick && rect.width > 0 && rect.height > 0) onMark({ tool, rect });
   }
 
@@ -101,7 +105,11 @@ export function Stage({ picture, marks, tool, describedBy, onMark }: Props): Rea
   const shown = dragged ? [...marks, { tool, rect: dragged }] : marks;
   const outlined = dragged ?? frame;
   return (
-    <div className="editor-well">
+    // A drag may start beside the picture, so that a mark reaches its very edge.
+    <div className="editor-well" onPointerDown={startDrag}
+        onPointerMove={(event) => drag && setDrag({ from: drag.from, to: pointAt(event) })}
+        onPointerUp={endDrag}
+        onPointerCancel={() => setDrag(undefined)}>
       <div
         className="editor-stage"
         style={{ aspectRatio: `${width} / ${height}`, width: `min(100cqw, ${(100 * width) / height}cqh)` }}
@@ -109,10 +117,7 @@ export function Stage({ picture, marks, tool, describedBy, onMark }: Props): Rea
         aria-label="Picture"
         aria-describedby={describedBy}
         tabIndex={0}
-        onPointerDown={startDrag}
-        onPointerMove={(event) => drag && setDrag({ from: drag.from, to: pointAt(event) })}
-        onPointerUp={endDrag}
-        onPointerCancel={() => setDrag(undefined)}
+        ref={stage}
         onKeyDown={press}
         onBlur={applyFrame}
       >

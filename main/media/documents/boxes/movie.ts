@@ -45,9 +45,10 @@ export function cleanMovie(content: Buffer, findings: Findings): Movie {
   const tracks = boxesIn(content).filter(({ type }) => type === 'trak');
   const ranges = tracks.flatMap(({ body }) => {
     const handler = handlerOf(body);
+    const isThumbnail = find(body, 'tref', 'thmb') !== undefined;
     if (SUBTITLES.has(handler)) findings.keep('cleaning.subtitles');
-    else if (!PICTURES.has(handler) && handler !== 'soun') {
-      findings.remove('cleaning.dataTracks');
+    else if (isThumbnail || (!PICTURES.has(handler) && handler !== 'soun')) {
+      findings.remove(isThumbnail ? 'cleaning.thumbnails' : 'cleaning.dataTracks');
       droppedTracks.add(idOf(body));
       return [];
     }

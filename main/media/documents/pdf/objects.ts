@@ -25,7 +25,9 @@ export async function cleanDictionary(dictionary: Dictionary, texts: string[], c
   const { findings } = context;
   if (dictionary.get('ByteRange')?.isArray() && dictionary.get('Contents')?.isString()) throw signed();
   for (const key of dictionary.keys) cleanEntry(dictionary, key, findings);
-  if (dictionary.get('Rect')?.isArray() && dictionary.name('Subtype')) cleanAnnotation(dictionary, texts, findings);
+  // An annotation need not state its type, and some lack the place that they must have.
+  const isAnnotation = dictionary.name('Type') === 'Annot' || dictionary.get('Rect')?.isArray();
+  if (isAnnotation && dictionary.name('Subtype')) cleanAnnotation(dictionary, texts, findings);
   noteWhatStays(dictionary, texts, findings);
 
   if (dictionary.get('EF')?.isDictionary()) await cleanAttachment(dictionary, context);
