@@ -139,7 +139,7 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
         await expect(dialog).toContainText('Edited');
       }
       await send.click();
-      const { colourAt } = pictureAt(await arrival(`glass (${edited ? 2 : 1}).png`));
+      const { colourAt } = pictureAt(await arrival(`glass (${edited ? 3 : 2}).png`));
       expect(colourAt(0, 0)).toBe(edited ? 'black' : 'white');
       expect((await sent()).slice(before)).toMatchObject([{ sealed: true, path: null }]);
     }

@@ -84,9 +84,9 @@ test('photos are cleaned unless the original is picked, and show upright in the 
     await expect(dialog.locator(':focus')).toBeVisible();
     await page.keyboard.press('ArrowRight');
     await expect(dialog.getByRole('img', { name: 'five.png' })).toHaveJSProperty('naturalWidth', 24);
-    const system = await watchSystem(app);
-    await dialog.getByRole('button', { name: 'Show in folder' }).click();
-    await expect.poll(system.seen).toMatchObject({ shown: [join(mine.home, 'five.png')] });
+    // The dialog sends photos from a sealed copy.
+    await expect(dialog.getByRole('button', { name: 'Save…' })).toBeVisible();
+    await expect(dialog.getByRole('button', { name: 'Show in folder' })).toBeHidden();
     await page.keyboard.press('Escape');
   });
 

@@ -3,7 +3,8 @@ import {
   type KeyboardEvent,
   type PointerEvent,
   type ReactNode,
-  useCallback, useRef,
+  useCallback,
+  useRef,
   useState,
 } from 'react';
 import { cropOf, type Mark, moved, type Point, type Rect, rectBetween, resized, type Size, type Tool } from './marks';
@@ -106,10 +107,13 @@ export function Stage({ picture, marks, tool, describedBy, onMark }: Props): Rea
   const outlined = dragged ?? frame;
   return (
     // A drag may start beside the picture, so that a mark reaches its very edge.
-    <div className="editor-well" onPointerDown={startDrag}
-        onPointerMove={(event) => drag && setDrag({ from: drag.from, to: pointAt(event) })}
-        onPointerUp={endDrag}
-        onPointerCancel={() => setDrag(undefined)}>
+    <div
+      className="editor-well"
+      onPointerDown={startDrag}
+      onPointerMove={(event) => drag && setDrag({ from: drag.from, to: pointAt(event) })}
+      onPointerUp={endDrag}
+      onPointerCancel={() => setDrag(undefined)}
+    >
       <div
         className="editor-stage"
         style={{ aspectRatio: `${width} / ${height}`, width: `min(100cqw, ${(100 * width) / height}cqh)` }}
