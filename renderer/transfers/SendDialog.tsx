@@ -43,7 +43,10 @@ export async function pickFolder(to: Recipient): Promise<void> {
 /** A sealed transfer goes from the profile, with no plain copy. */
 export async function forwardTransfer(to: Recipient, id: string): Promise<void> {
   const transfer = useEngine.getState().mirror?.transfers.get(id);
-  if (!transfer?.sealed) return offerPicked(to, await window.clove.pickTransfer(id), transfer?.cleaned);
+  if (!transfer?.sealed) {
+    offerPicked(to, await window.clove.pickTransfer(id), transfer?.cleaned);
+    return;
+  }
   const sources = (transfer.pictures ?? []).map(({ name, size }, index) => ({ id, index, name, size }));
   offer(to, { sources, forwarded: id });
 }

@@ -67,7 +67,9 @@ async function cleanPart(name: string, content: Buffer, { findings, cleanInner }
   if (/^(Basic|Scripts)\//.test(name) && !/-l[bc]\.xml$/.test(name)) findings.keep('cleaning.scripts');
   if (/(^|\/)meta\.xml$/.test(name)) {
     noteProperties(content, findings);
-    return rewriteXml(content, (element) => void (element.parent?.local === 'meta' && element.drop()));
+    return rewriteXml(content, (element) => {
+      if (element.parent?.local === 'meta') element.drop();
+    });
   }
   if (name.endsWith('.xml') || (name.endsWith('.rdf') && readXml(content, () => undefined)))
     return rewriteXml(content, (element) => cleanMarkup(element, findings));
@@ -91,19 +93,19 @@ function cleanMarkup(element: XmlElement, findings: Findings): void {
   }
 
   const { name, local, parent } = element;
-  if (name === 'dc:creator') element.onText((author) => findings.aliasOf(author));
+  if (name === 'dc:creator') element.changeText((author) => findings.aliasOf(author));
   else if (name === 'dc:date' || name === 'meta:date-string') {
     if (parent?.local !== 'change-info') element.drop();
-    element.onText((date) => {
+    element.changeText((date) => {
       if (date !== NO_TIME) findings.remove('cleaning.dates', date);
       return NO_TIME;
     });
   } else if (local.endsWith('-initials') && parent?.local === 'annotation') element.drop();
   // With the properties gone, such a field would lose the text that it shows.
   else if (FIELDS.test(name)) element.set('fixed', 'true');
-  else if (name === 'config:config-item') element.onText((value) => void cleanSetting(element, value, findings));
+  else if (name === 'config:config-item') element.readText((value) => cleanSetting(element, value, findings));
   else if (/^(text:(file-name|template-name)|svg-compatible:(title|desc))$/.test(name))
-    element.onText((text) => (isLocalPath(text) ? withoutFolders(text, findings) : text));
+    element.changeText((text) => (isLocalPath(text) ? withoutFolders(text, findings) : text));
 }
 
 function cleanSetting(element: XmlElement, value: string, findings: Findings): void {
@@ -127,7 +129,11 @@ function noteWhatStays(element: XmlElement, findings: Findings): void {
   if (name === 'style:graphic-properties' && /[1-9]/.test(element.get('clip') ?? ''))
     findings.keep('cleaning.croppedPictures');
   if (name === 'presentation:notes' && element.isInside('office:body'))
-    element.onText((text) => void (text.trim() !== '' && findings.keep('cleaning.notes')));
+    element.readText((text) => {
+      if (text.trim() !== '') findings.keep('cleaning.notes');
+    });
   if (/^text:(author-name|sender-\w+)$/.test(name))
-    element.onText((text) => void (text !== '' && findings.keep('cleaning.namesInText', text)));
+    element.readText((text) => {
+      if (text !== '') findings.keep('cleaning.namesInText', text);
+    });
 }

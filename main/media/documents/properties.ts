@@ -32,7 +32,9 @@ export function noteProperties(xml: Buffer, findings: Findings): void {
       findings.remove('cleaning.properties', element.get('name'));
     // XMP puts a value of several items into a list, two levels down.
     const { local } = (element.local === 'li' ? element.parent?.parent : element) ?? element;
-    element.onText((text) => void (element.hasChildren || noteProperty(local, text, findings)));
+    element.readText((text) => {
+      if (!element.hasChildren) noteProperty(local, text, findings);
+    });
   });
 }
 

@@ -23,8 +23,6 @@ export function familyOf(uri: string): string {
 
 const escaped = (text: string): string => text.replace(/[&<>"\t\n\r]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
-type TextHandler = (text: string) => string | undefined;
-
 /** An element whose start has been read. */
 export class XmlElement {
   readonly local: string;
@@ -35,7 +33,7 @@ export class XmlElement {
   hasChildren = false;
   isDropped = false;
   isChanged = false;
-  textHandler: TextHandler | undefined;
+  textHandler: ((text: string) => string) | undefined;
 
   constructor(
     readonly tag: SaxesTagNS,
@@ -79,9 +77,16 @@ export class XmlElement {
     this.isDropped = true;
   }
 
-  /** At its end, gives all the text inside it. What the handler returns, if anything, replaces its content. */
-  onText(handler: TextHandler): void {
-    this.textHandler = handler;
+  /** At its end, gives all the text inside it. If `to` returns another, that replaces its content. */
+  changeText(to: (text: string) => string): void {
+    this.textHandler = to;
+  }
+
+  readText(read: (text: string) => void): void {
+    this.changeText((text) => {
+      read(text);
+      return text;
+    });
   }
 
   isInside(name: string): boolean {

@@ -43,8 +43,8 @@ export function PictureEditor({ name, load, marks: earlier, onDone, onClose }: P
   const help = useId();
 
   async function finish(): Promise<void> {
-    if (!decoded || marks.length === 0) return onDone(undefined);
-    onDone({ marks, file: await render(decoded.picture, marks, name, decoded.type) });
+    if (!decoded || marks.length === 0) onDone(undefined);
+    else onDone({ marks, file: await render(decoded.picture, marks, name, decoded.type) });
   }
 
   const undo = (): void => setMarks((all) => all.slice(0, -1));

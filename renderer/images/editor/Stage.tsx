@@ -96,10 +96,12 @@ export function Stage({ picture, marks, tool, describedBy, onMark }: Props): Rea
     const arrow = ARROWS.get(event.key);
     if (!arrow && event.key !== 'Enter' && event.key !== ' ') return;
     event.preventDefault();
-    if (!frame) return setFrame(middleOf(picture));
-    if (!arrow) return applyFrame();
-    const by = { x: arrow.x * Math.ceil(width * STEP), y: arrow.y * Math.ceil(height * STEP) };
-    setFrame((event.shiftKey ? resized : moved)(frame, by, picture));
+    if (!frame) setFrame(middleOf(picture));
+    else if (!arrow) applyFrame();
+    else {
+      const by = { x: arrow.x * Math.ceil(width * STEP), y: arrow.y * Math.ceil(height * STEP) };
+      setFrame((event.shiftKey ? resized : moved)(frame, by, picture));
+    }
   }
 
   const dragged = drag && rectBetween(drag.from, drag.to, tool, picture);

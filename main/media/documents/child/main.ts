@@ -12,7 +12,10 @@ async function run(): Promise<void> {
   const watchdog = join(dirname(fileURLToPath(import.meta.url)), 'watchdog.js');
   await once(new Worker(watchdog, { workerData: limits, execArgv: [] }), 'message');
   const result = await cleanFile(kind, parentsFile(size), limits);
-  if ('reason' in result) return send({ type: 'refused', reason: result.reason });
+  if ('reason' in result) {
+    send({ type: 'refused', reason: result.reason });
+    return;
+  }
   sendPieces(result.pieces);
   send({ type: 'cleaned', removed: result.removed, kept: result.kept });
 }

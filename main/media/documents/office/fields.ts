@@ -15,7 +15,7 @@ export function withFieldsLocked(xml: Buffer): Buffer {
   rewriteXml(xml, (element) => {
     if (startsField(element)) codes.push(element.get('instr') ?? '');
     else if (element.name === 'word:instrText' && codes.length > 0)
-      element.onText((code) => void codes.push((codes.pop() ?? '') + code));
+      element.readText((code) => codes.push((codes.pop() ?? '') + code));
   });
   let field = 0;
   return rewriteXml(xml, (element) => {

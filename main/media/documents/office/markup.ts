@@ -95,7 +95,7 @@ function cleanWord(element: XmlElement, findings: Findings): void {
   }
   // Bound to properties that have gone, a control would lose the text that it shows.
   if (element.local === 'dataBinding') element.drop();
-  else if (element.local === 'instrText' || element.local === 'delInstrText') element.onText(inField);
+  else if (element.local === 'instrText' || element.local === 'delInstrText') element.changeText(inField);
   else if (element.local === 'vanish' && isOn(element.get('val') ?? '1') && element.isInside('word:r'))
     findings.keep('cleaning.hiddenText');
 }
@@ -104,38 +104,47 @@ function cleanSheet(element: XmlElement, findings: Findings): void {
   switch (element.local) {
     case 'absPath':
       findings.remove('cleaning.paths', element.get('url'));
-      return element.drop();
+      element.drop();
+      break;
     case 'alternateUrls':
-      return element.unset('driveId', 'itemId');
+      element.unset('driveId', 'itemId');
+      break;
     case 'connection':
       // Its query, if it has one, has gone with the custom XML.
-      return element.unset('refreshOnLoad');
+      element.unset('refreshOnLoad');
+      break;
     case 'author':
       // This form ties a plain comment to its thread.
-      return element.onText((name) => (name.startsWith('tc={') ? name : findings.aliasOf(name)));
+      element.changeText((name) => (name.startsWith('tc={') ? name : findings.aliasOf(name)));
+      break;
     case 't':
       // Excel starts each comment with its author's name.
-      if (!element.isInside('sheet:comment')) return;
-      return element.onText((text) => text.replace(/^[^:\n]+(?=:)/, (name) => findings.knownAliasOf(name) ?? name));
+      if (!element.isInside('sheet:comment')) break;
+      element.changeText((text) => text.replace(/^[^:\n]+(?=:)/, (name) => findings.knownAliasOf(name) ?? name));
+      break;
     case 'person':
       rename(element, 'displayName', findings);
-      return renameAccount(element, element.get('displayName') ?? '');
+      renameAccount(element, element.get('displayName') ?? '');
+      break;
     case 'threadedComment':
-      return removeDate(element, 'dT', findings);
+      removeDate(element, 'dT', findings);
+      break;
     case 'header':
     case 'userInfo':
     case 'customWorkbookView':
     case 'fileSharing':
     case 'rcmt':
       for (const attribute of ['userName', 'name', 'author']) rename(element, attribute, findings);
-      return removeDate(element, 'dateTime', findings, NO_TIME);
+      removeDate(element, 'dateTime', findings, NO_TIME);
+      break;
     case 'pivotCacheDefinition':
     case 'scenario':
       findings.remove('cleaning.people', element.get('refreshedBy') ?? element.get('user') ?? '');
-      return element.unset('refreshedBy', 'refreshedDate', 'refreshedDateIso', 'user', 'comment');
+      element.unset('refreshedBy', 'refreshedDate', 'refreshedDateIso', 'user', 'comment');
+      break;
     case 'sheet':
       if (/hidden/i.test(element.get('state') ?? '')) findings.keep('cleaning.hiddenSheets', element.get('name'));
-      return;
+      break;
     case 'row':
     case 'col':
       if (isOn(element.get('hidden'))) findings.keep('cleaning.hiddenCells');
@@ -147,17 +156,21 @@ function cleanSlides(element: XmlElement, findings: Findings): void {
     case 'cmAuthor':
     case 'author':
       rename(element, 'name', findings);
-      return renameAccount(element, element.get('name') ?? '');
+      renameAccount(element, element.get('name') ?? '');
+      break;
     case 'presenceInfo':
-      return renameAccount(element, 'Author');
+      renameAccount(element, 'Author');
+      break;
     case 'cm':
     case 'reply':
     case 'instance':
       removeDate(element, 'dt', findings);
       for (const attribute of ['created', 'time']) removeDate(element, attribute, findings, NO_TIME);
-      return element.unset('startDate', 'dueDate');
+      element.unset('startDate', 'dueDate');
+      break;
     case 'threadingInfo':
-      return element.unset('timeZoneBias');
+      element.unset('timeZoneBias');
+      break;
     case 'sld':
       if (!isOn(element.get('show') ?? '1')) findings.keep('cleaning.hiddenSlides');
   }

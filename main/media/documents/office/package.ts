@@ -117,7 +117,9 @@ function followLink(link: XmlElement, from: string, parts: Archive, findings: Fi
 
 function rootNamespaceOf(xml: Buffer): string {
   const roots: string[] = [];
-  const isWhole = readXml(xml, ({ parent, tag }) => void (parent ?? roots.push(tag.uri)));
+  const isWhole = readXml(xml, ({ parent, tag }) => {
+    if (!parent) roots.push(tag.uri);
+  });
   return (isWhole ? roots[0] : undefined) ?? '';
 }
 
