@@ -11,7 +11,7 @@ const KINDS: [RegExp, Removed][] = [
   [/^(GPS(Latitude|Longitude|Coordinates)|location|ISO6709|city)$/i, 'cleaning.location'],
   [/^(make|model|manufacturer|lens(Model)?|(body)?SerialNumber)$/i, 'cleaning.device'],
   [/^(template|filePath|HyperlinkBase)$/i, 'cleaning.paths'],
-  [/date$|^(created|modified|lastPrinted|DateTimeOriginal|when|creation_time)$/i, 'cleaning.dates'],
+  [/(?<!UpTo)date$|^(created|modified|lastPrinted|DateTimeOriginal|when|creation_time)$/i, 'cleaning.dates'],
   [/^(application|generator|producer|CreatorTool|software(Agent)?|encoder)$/i, 'cleaning.software'],
   [/^(title|subject|keywords?|description|category|comment)$/i, 'cleaning.description'],
   [/^((Original)?DocumentID|InstanceID|identifier|revision|TotalTime|editing-\w+)$/i, 'cleaning.identifiers'],

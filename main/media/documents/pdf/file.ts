@@ -1,4 +1,4 @@
-import { PDFDocument, type PDFObject, setLog } from 'mupdf';
+import { PDFDocument, type PDFObject, setLog, Stream } from 'mupdf';
 import type { Context } from '../context';
 import type { Findings } from '../findings';
 import { noteProperty } from '../properties';
@@ -38,7 +38,14 @@ export async function cleanPdf(file: Buffer, context: Context): Promise<Buffer> 
 
 function open(file: Buffer): PDFDocument {
   try {
-    return new PDFDocument(file);
+    // Given the buffer itself, MuPDF would make two more copies of it.
+    const stream = new Stream({
+      fileSize: () => file.length,
+      read: (memory, offset, length, position) =>
+        position < file.length ? file.copy(memory, offset, position, position + length) : 0,
+      close: () => undefined,
+    });
+    return new PDFDocument(stream);
   } catch (error) {
     // MuPDF does not open a file that is locked to a certificate.
     throw file.includes('/Encrypt') ? encrypted() : error;
