@@ -1,12 +1,23 @@
 import { join } from 'node:path';
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'electron-vite';
+import type { Plugin } from 'vite';
 import { LICENCES, NATIVE_MODULES, refuseZod } from './scripts/bundling';
+import { buildFrame } from './scripts/frame-build';
 import { OUT, ROOT } from './scripts/setup/paths';
 
 // The targets are those of Electron 41, the oldest that Clove runs on.
 const NODE = 'node24';
 const CHROME = 'chrome146';
+
+/** Mediabunny writes its version into each voice note, which would tell the version of the sender's Clove. */
+const hideMuxerVersion: Plugin = {
+  name: 'hide-muxer-version',
+  load: {
+    filter: { id: /\/mediabunny\/.*\/version\.js$/ },
+    handler: () => "export const VERSION = ''; export const VERSIONED_NAME = '';",
+  },
+};
 
 export default defineConfig({
   main: {
@@ -36,7 +47,7 @@ export default defineConfig({
   },
   renderer: {
     root: join(ROOT, 'renderer'),
-    plugins: [react(), refuseZod],
+    plugins: [react(), refuseZod, hideMuxerVersion, buildFrame(join(OUT, 'renderer'), CHROME)],
     build: {
       target: CHROME,
       outDir: join(OUT, 'renderer'),

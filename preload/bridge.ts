@@ -1,7 +1,7 @@
 import type { ApiEvent, Params, ProfileEntry, Reply, Result } from '../main/api/contract';
 import type { Unsubscribe } from '../main/base/contract';
 import type { Picked, ProfileMark } from '../main/desktop/contract';
-import type { PageMethod, Picker } from '../main/desktop';
+import type { OpenedView, PageMethod, Picker } from '../main/desktop';
 import type { Progress } from '../main/store/contract';
 
 /** All that the page can reach outside its sandbox, as `window.clove`. */
@@ -30,6 +30,14 @@ export interface Bridge {
   openTransfer(id: string): Promise<void>;
   /** Shows a transfer, or one of its pictures, in the file manager. */
   showInFolder(id: string, picture?: number): Promise<void>;
+
+  /** Makes an origin whose frame can read one file of a transfer. The page itself cannot. It dies with the page. */
+  openView(id: string, entry?: number): Promise<OpenedView>;
+  /** Resolves once a view is closed, to the cause if its file could not be read. */
+  viewEnded(origin: string): Promise<string | null>;
+  closeView(origin: string): void;
+  /** Puts off the idle lock, for use that the main process does not see. */
+  noteUse(): void;
 
   /** Names the chat on screen, which gets no notifications while the window has the focus. */
   setOpenChat(id: string | null): void;

@@ -1,2 +1,3 @@
 export type { PageMethod } from './page-methods';
 export type { Picker } from './pickers';
+export type { OpenedView } from './attachment-server';

@@ -5,6 +5,7 @@ import { messageOf } from '../base';
 import type { Log } from '../base';
 import type { EngineHost } from '../api';
 import type { Transfer } from '../features/transfers/contract';
+import type { AttachmentServer } from './attachment-server';
 import { openWebLink } from './browser';
 import type { Calls } from './calls';
 import { confirm, showProblem } from './dialogs';
@@ -23,6 +24,7 @@ export interface IpcOptions {
   window: MainWindow;
   calls: Calls;
   engine: EngineHost;
+  attachments: AttachmentServer;
   profiles: Profiles;
   links: Links;
   login: LoginItem;
@@ -34,7 +36,7 @@ export interface IpcOptions {
 
 /** The main process's side of `window.clove`. */
 export function serveWindow(options: IpcOptions): void {
-  const { window, engine, links, login, mark, log } = options;
+  const { window, engine, attachments, links, login, mark, log } = options;
 
   function handle<T>(channel: string, schema: z.ZodType<T>, run: (argument: T) => unknown): void {
     options.calls.handle(channel, (event, argument: unknown) => {
@@ -91,6 +93,12 @@ export function serveWindow(options: IpcOptions): void {
     const found = await transfer(id);
     await showInFolder(window.browser, found?.pictures?.[picture] ?? found);
   });
+  handle(channels.openView, z.object({ id: z.string(), entry: z.number().optional() }), ({ id, entry }) =>
+    attachments.open(id, entry, window.signal),
+  );
+  handle(channels.viewEnded, z.string(), (origin) => attachments.ended(origin));
+  handle(channels.closeView, z.string(), (origin) => attachments.close(origin));
+  handle(channels.noteUse, z.undefined(), () => window.used.emit());
   handle(channels.setOpenChat, z.string().nullable(), (id) => window.setOpenChat(id));
   handle(channels.takeLink, z.undefined(), () => links.take());
   handle(channels.startsAtLogin, z.undefined(), () => login.isOn());

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { isOwnUrl, PAGE_URL, pageServer } from './pages';
+import { isOwnUrl, mayRequest, PAGE_URL, pageServer } from './pages';
 
 const folder = mkdtempSync(join(tmpdir(), 'clove-pages-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -32,4 +32,13 @@ test.each(['../outside.js', '%2e%2e/outside.js', '..%2foutside.js', '..\\outside
 test('only the app’s own origin counts as its own', () => {
   const urls = [PAGE_URL, 'clove://app.test/', 'clove://app@other/', 'file:///index.html', 'about:blank'];
   expect(urls.filter(isOwnUrl)).toEqual([PAGE_URL]);
+});
+
+test('a transfer’s bytes go only to the origin that they are served at', () => {
+  const frames = ['clove://app', 'clove-view://va', 'clove-view://vb', 'null', undefined];
+  const allowed = (url: string) => frames.filter((frame) => mayRequest(frame, url));
+  expect(allowed('clove://app/pictures/1/0')).toEqual(['clove://app']);
+  expect(allowed('clove-view://va/file')).toEqual(['clove-view://va']);
+  expect(allowed('clove-view://va/index.html')).toEqual(frames);
+  expect(allowed('http://127.0.0.1/')).toEqual([]);
 });

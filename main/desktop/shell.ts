@@ -6,12 +6,14 @@ import { systemClock } from '../base';
 import type { Log } from '../base';
 import type { EngineHost } from '../api';
 import { showActivity } from './activity';
+import { AttachmentServer } from './attachment-server';
 import { Batcher } from './batch';
 import type { Calls } from './calls';
 import { confirm, showProblem } from './dialogs';
 import { lockWhenIdle } from './idle-lock';
 import { serveWindow } from './ipc';
 import type { Links } from './links';
+import { serveAttachments } from './lockdown';
 import type { LoginItem } from './login';
 import { setApplicationMenu } from './menus';
 import { Notifications } from './notifications';
@@ -72,7 +74,7 @@ export async function openShell(engine: EngineHost, options: ShellOptions): Prom
     // A new page holds nothing of the old one's, where a cover would only hide it.
     window.load();
   });
-  const stopIdleLock = lockWhenIdle(overview, window.browser, () => {
+  const stopIdleLock = lockWhenIdle(overview, window, () => {
     if (engine.hasPassphrase) void dispatch(engine.handlers, { method: 'lock.lock' }, window.signal, log);
   });
 
@@ -84,7 +86,10 @@ export async function openShell(engine: EngineHost, options: ShellOptions): Prom
   });
   setApplicationMenu(quit);
   showActivity(overview, window.browser);
-  serveWindow({ window, calls, engine, profiles, links, login, mark, flushEvents: () => batcher.flush(), log });
+  const attachments = new AttachmentServer(engine.files);
+  serveAttachments(window.browser.webContents.session, attachments);
+  const flushEvents = (): void => batcher.flush();
+  serveWindow({ window, calls, engine, attachments, profiles, links, login, mark, flushEvents, log });
   app.on('activate', () => window.show());
   powerMonitor.on('resume', () => engine.wake());
   const stopLinks = links.arrived.on(() => {

@@ -22,6 +22,8 @@ export class MainWindow {
   readonly chatSeen = new Emitter<string>();
   /** The page was loaded anew or has crashed. */
   readonly pageGone = new Emitter();
+  /** The user has done something in it. */
+  readonly used = new Emitter();
   /** Resolves once it can be shown without a flash. */
   readonly drawn: Promise<void>;
   private chat: string | null = null;
@@ -69,6 +71,7 @@ export class MainWindow {
     // The title shows in task bars and their logs, so it never names a contact.
     this.browser.on('page-title-updated', (event) => event.preventDefault());
     this.browser.webContents.on('context-menu', (_event, params) => showEditMenu(this.browser, params));
+    this.browser.webContents.on('input-event', () => this.used.emit());
     this.browser.webContents.on('did-navigate', () => this.forgetPage());
     this.browser.webContents.on('render-process-gone', (_event, { exitCode }) => this.recover(exitCode));
   }

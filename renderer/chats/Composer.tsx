@@ -25,6 +25,7 @@ import { formatBytes } from '../ui/format';
 import { MenuButton } from '../ui/Menu';
 import { IS_MAC } from '../ui/platform';
 import { attempt } from '../ui/Toasts';
+import { RecordButton, Recorder } from '../voice/Recorder';
 import {
   cancelComposing,
   editLast,
@@ -127,6 +128,11 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
     box.current?.focus();
   }
 
+  function afterRecording(sent: boolean): void {
+    if (sent) onSend();
+    box.current?.focus();
+  }
+
   function insert(words: string, range?: [number, number]): void {
     box.current?.focus();
     if (range) box.current?.setSelectionRange(...range);
@@ -173,6 +179,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
           A message holds up to {formatBytes(MAX_MESSAGE_BYTES)}, and this one is longer ({formatBytes(bytes)}).
         </Banner>
       )}
+      <Recorder chat={id} onDone={afterRecording} />
       {quoted && (
         <div className="composer-subject" role="group" aria-label={edit ? 'Editing' : 'Replying to'}>
           <p className="quote grow">
@@ -205,6 +212,7 @@ export function Composer({ chat, onSend }: { chat: Chat; onSend: () => void }): 
           onPaste={onPaste}
           onBlur={() => saveTyped(id)}
         />
+        <RecordButton chat={id} />
         <IconButton
           look="primary"
           icon={edit ? Check : ArrowUp}

@@ -1,6 +1,5 @@
 import { useCallback } from 'react';
 import type { Image } from '../../main/media/contract';
-import { call } from '../state/call';
 import { useLoaded } from '../ui/use-loaded';
 
 declare global {
@@ -19,21 +18,30 @@ export interface Loaded {
 let queue: Promise<unknown> = Promise.resolve();
 
 /** The blob is in memory, as all of the page's session is. */
-function fetchBlob(load: () => Promise<Image>, signal: AbortSignal): Promise<Blob> {
-  const fetched = queue.then(async () => {
+function inTurn(load: () => Promise<Blob>, signal: AbortSignal): Promise<Blob> {
+  const fetched = queue.then(() => {
     signal.throwIfAborted();
-    const { type, bytes } = await load();
-    return new Blob([Uint8Array.fromBase64(bytes)], { type });
+    return load();
   });
   queue = Promise.allSettled([fetched]);
   return fetched;
 }
 
-/** An address for an image that the engine has checked, which lasts as long as the component. Memoise `load`. */
-export function useImage(load: () => Promise<Image>): Loaded {
+/** One of a transfer's `pictures`. A refusal rejects with the engine's own words. */
+export function fetchPicture(id: string, index: number, signal: AbortSignal): Promise<Blob> {
+  return inTurn(async () => {
+    // The engine would read on after an abort, so the turn is kept until it has answered.
+    const response = await fetch(`/pictures/${id}/${index}`);
+    if (!response.ok) throw new Error(await response.text());
+    return response.blob();
+  }, signal);
+}
+
+/** An address for a blob, which lasts as long as the component. Memoise `load`. */
+function useBlobUrl(load: (signal: AbortSignal) => Promise<Blob>): Loaded {
   const loadUrl = useCallback(
     async (signal: AbortSignal) => {
-      const blob = await fetchBlob(load, signal);
+      const blob = await load(signal);
       signal.throwIfAborted();
       const url = URL.createObjectURL(blob);
       signal.addEventListener('abort', () => URL.revokeObjectURL(url));
@@ -45,10 +53,15 @@ export function useImage(load: () => Promise<Image>): Loaded {
   return { url, error };
 }
 
-export function fetchPicture(id: string, index: number, signal: AbortSignal): Promise<Blob> {
-  return fetchBlob(() => call('transfers.image', { id, index }), signal);
+/** An address for an image that the engine has checked, which lasts as long as the component. Memoise `load`. */
+export function useImage(load: () => Promise<Image>): Loaded {
+  return useBlobUrl(useCallback((signal) => inTurn(() => load().then(blobOf), signal), [load]));
 }
 
 export function usePicture(id: string, index: number): Loaded {
-  return useImage(useCallback(() => call('transfers.image', { id, index }), [id, index]));
+  return useBlobUrl(useCallback((signal) => fetchPicture(id, index, signal), [id, index]));
+}
+
+function blobOf({ type, bytes }: Image): Blob {
+  return new Blob([Uint8Array.fromBase64(bytes)], { type });
 }

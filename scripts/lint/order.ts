@@ -40,6 +40,7 @@ export const RENDERER_ORDER = [
   ['transfers'],
   ['voice'],
   ['viewers'],
+  ['frame'],
   ['images', 'router'],
   ['attachments'],
   ['ui'],

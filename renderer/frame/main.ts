@@ -1,0 +1,41 @@
+import '@fontsource-variable/inter/wght.css';
+import '../ui/tokens.css';
+import '../ui/base.css';
+import './frame.css';
+import { hasCommandKey } from './keys';
+import { playVoice, showMedia } from './media';
+import { tell, tellProblem } from './page';
+
+/** Shorter than any idle lock. */
+const USE_GAP_MS = 250;
+
+let lastUse = -Infinity;
+function noteUse({ timeStamp }: Event): void {
+  if (timeStamp - lastUse < USE_GAP_MS) return;
+  lastUse = timeStamp;
+  tell({ type: 'used' });
+}
+
+/** The page does not hear the keys that are pressed in here. */
+function passOnKey(event: KeyboardEvent): void {
+  const { key, code, target, repeat, isComposing } = event;
+  if (repeat || isComposing) return;
+  const clearsSearch = target instanceof HTMLInputElement && target.type === 'search' && target.value !== '';
+  if (key === 'Escape' && !clearsSearch) tell({ type: 'close' });
+  if (hasCommandKey(event) && (/^[ -~]$/.test(key) ? key.toLowerCase() === 'l' : code === 'KeyL')) tell({ type: 'lock' });
+}
+
+async function show(kind: string, root: HTMLElement): Promise<void> {
+  if (kind === 'voice') playVoice();
+  else if (kind === 'audio' || kind === 'video') showMedia(kind, root);
+  else if (kind === 'pdf') await (await import('./PdfView')).showPdf(root);
+  else await (await import('./TextView')).showText(root);
+}
+
+for (const type of ['keydown', 'pointerdown', 'pointermove', 'wheel'])
+  window.addEventListener(type, noteUse, { capture: true, passive: true });
+window.addEventListener('keydown', passOnKey, true);
+
+const root = document.getElementById('root');
+if (!root) throw new Error('The frame has no root element.');
+show(location.search.slice(1), root).catch(() => tellProblem('unreadable'));
