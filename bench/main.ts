@@ -6,6 +6,7 @@ import { narrowBenchmark } from './narrow';
 import { restartBenchmark } from './restart';
 import { describe, meets, note } from './rig/report';
 import type { Benchmark } from './rig/report';
+import { seekingBenchmark } from './seeking';
 import { storeBenchmark } from './store';
 import { windowBenchmark } from './window';
 
@@ -15,6 +16,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   groups: groupsBenchmark,
   narrow: narrowBenchmark,
   restart: restartBenchmark,
+  seeking: seekingBenchmark,
   store: storeBenchmark,
   window: windowBenchmark,
 };

@@ -1,25 +1,9 @@
-import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { OUT } from '../scripts/setup';
 import { expect, test } from './testing/fixtures';
-
-/** A web server and a UDP port on loopback that count whoever comes. */
-async function listen() {
-  const visits = { tcp: 0, udp: 0 };
-  const web = createServer((_request, response) => response.end()).on('connection', () => visits.tcp++);
-  const udp = createSocket('udp4').on('message', () => visits.udp++);
-  await Promise.all([once(web.listen(0, '127.0.0.1'), 'listening'), once(udp.bind(0, '127.0.0.1'), 'listening')]);
-  return {
-    visits,
-    tcp: `127.0.0.1:${web.address().port}`,
-    udp: `127.0.0.1:${udp.address().port}`,
-    close: () => [web.close(), udp.close()],
-  };
-}
+import { listen } from './testing/listener';
 
 test('the page has only its bridge, and cannot make code or markup from text', async ({ newProfile }) => {
   const { page, electron } = await newProfile().launch();
@@ -51,6 +35,23 @@ test('the page has only its bridge, and cannot make code or markup from text', a
   expect(await page.evaluate(() => window.clove.adopt([new File([''], '/etc/hostname')]))).toEqual([]);
   expect(await page.evaluate(() => Notification.requestPermission())).toBe('denied');
   await expect(page.evaluate(() => navigator.clipboard.readText())).rejects.toThrow('denied');
+});
+
+test('the page may use the microphone, and neither the camera nor the screen', async ({ newProfile }) => {
+  const { page } = await newProfile().launch('--use-fake-device-for-media-stream');
+  const ask = (constraints: object) =>
+    page.evaluate(
+      (wanted) =>
+        navigator.mediaDevices.getUserMedia(wanted).then(
+          (stream) => stream.getTracks().map(({ kind }) => kind),
+          ({ name }) => name,
+        ),
+      constraints,
+    );
+  expect(await ask({ audio: true })).toEqual(['audio']);
+  const screen = { mandatory: { chromeMediaSource: 'desktop' } };
+  for (const wanted of [{ video: true }, { audio: true, video: true }, { video: screen }, { audio: true, video: screen }])
+    expect(await ask(wanted), JSON.stringify(wanted)).toMatch(/Error$/);
 });
 
 test('nothing in Chromium reaches the network or a file', async ({ newProfile }) => {

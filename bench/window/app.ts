@@ -69,6 +69,13 @@ export class App {
     return schema.parse(result.value);
   }
 
+  /** The same app, with `run` going to the frame that has a process of its own. It rejects while there is none. */
+  async frame(): Promise<App> {
+    const frame = new App(this.child, this.devtools);
+    await frame.attach('iframe');
+    return frame;
+  }
+
   /** Proportional set size over all of its processes, so that a page they share counts once. */
   get megabytes(): number {
     const sizeOf = (pid: number): number => Number(/^Pss: +(\d+)/m.exec(read(`/proc/${pid}/smaps_rollup`))?.[1] ?? 0);
@@ -97,11 +104,11 @@ export class App {
     return this.child.pid === undefined ? [] : treeOf(this.child.pid);
   }
 
-  private async attach(): Promise<void> {
+  private async attach(kind: 'page' | 'iframe' = 'page'): Promise<void> {
     if (this.session !== undefined) return;
     const { targetInfos } = targetsSchema.parse(await this.devtools.send('Target.getTargets'));
-    const page = targetInfos.find(({ type }) => type === 'page');
-    if (!page) throw new Error('The app has no window.');
+    const page = targetInfos.find(({ type }) => type === kind);
+    if (!page) throw new Error(`The app has no ${kind}.`);
     const attached = await this.devtools.send('Target.attachToTarget', { targetId: page.targetId, flatten: true });
     this.session = z.object({ sessionId: z.string() }).parse(attached).sessionId;
   }

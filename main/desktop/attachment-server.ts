@@ -92,7 +92,7 @@ export class AttachmentServer {
 
   /** A picture that the engine has checked. The body of a refusal is the engine's sentence. */
   async picture(url: string): Promise<Response> {
-    const [, id, index] = /^([\w-]{1,64})\/(\d{1,9})$/.exec(url.slice(PICTURES_URL.length)) ?? [];
+    const [, id, index] = /^([^/]+)\/(\d{1,9})$/.exec(url.slice(PICTURES_URL.length)) ?? [];
     if (id === undefined) return notFound();
     try {
       const { type, bytes } = await this.files.picture(id, Number(index));

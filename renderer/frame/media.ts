@@ -20,7 +20,7 @@ export function showMedia(kind: 'audio' | 'video', root: HTMLElement): void {
 
 /** A voice note's controls are in the page. */
 export function playVoice(): void {
-  const obey = driveSound(new Audio(FILE_URL), tell);
+  const obey = driveSound(document.body.appendChild(new Audio(FILE_URL)), tell);
   onCommand((command) => {
     if (command.type !== 'find') obey(command);
   });

@@ -39,13 +39,8 @@ export function VoiceNote({ transfer }: { transfer: Transfer }): ReactNode {
 
 /** An offer shows its size, since its length is only the sender's word. */
 function standingOf({ direction, state, size }: Transfer): string | undefined {
-  if (state === 'paused') return 'Transfer paused';
-  if (state === 'preparing') return 'Preparing…';
-  if (direction === 'in') {
-    if (state === 'offered') return `Play fetches it (${formatBytes(size)})`;
-    return state === 'waiting' || state === 'active' ? 'Fetching…' : undefined;
-  }
-  if (state === 'offered') return 'Not fetched yet';
-  if (state === 'waiting' || state === 'active') return 'Sending…';
-  return { declined: 'Declined', cancelled: 'Cancelled', failed: 'Failed', done: undefined }[state];
+  if (direction === 'out') return undefined;
+  if (state === 'offered') return `Play fetches it (${formatBytes(size)})`;
+  if (state === 'paused') return 'Fetching is paused';
+  return state === 'waiting' || state === 'active' ? 'Fetching…' : undefined;
 }
