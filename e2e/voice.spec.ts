@@ -141,7 +141,7 @@ test('Play fetches a voice note sealed, one plays at a time, and deleting it sto
   await expect(first.getByRole('button', { name: 'Play' })).toBeVisible();
   expect(viewFrames(app)).toHaveLength(1);
 
-  const { messages } = await bob.client.call('chat.history', { chat: 'Alice' });
+  const messages = await bob.client.call('chat.history', { chat: 'Alice' });
   await bob.say(...Array.from({ length: 80 }, (_, index) => `Message ${index}`));
   await app.say('And one of mine');
   await expect(notes).toHaveCount(0);
