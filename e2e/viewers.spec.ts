@@ -35,7 +35,11 @@ async function setUp(newProfile: () => Profile) {
     await expect.poll(offer, { intervals: [50] }).toMatchObject({ state: 'done' });
     return id;
   }
-  const view = (name: string) => app.message(name).getByRole('button', { name: /^(View|Play)$/ }).click();
+  const view = (name: string) =>
+    app
+      .message(name)
+      .getByRole('button', { name: /^(View|Play)$/ })
+      .click();
   async function close() {
     await app.page.keyboard.press('Escape');
     await expect(viewer).toBeHidden();
@@ -46,17 +50,23 @@ async function setUp(newProfile: () => Profile) {
 
 /** The share of a page's pixels that are dark. */
 const inkOn = (frame: Frame, page: number) =>
-  frame.locator(`.page[data-page-number="${page}"] canvas`).first().evaluate((canvas: HTMLCanvasElement) => {
-    const { data } = canvas.getContext('2d')!.getImageData(0, 0, canvas.width, canvas.height);
-    return data.filter((value, at) => at % 4 === 0 && value < 100 && data[at + 3] > 0).length / (data.length / 4);
-  });
+  frame
+    .locator(`.page[data-page-number="${page}"] canvas`)
+    .first()
+    .evaluate((canvas: HTMLCanvasElement) => {
+      const { data } = canvas.getContext('2d')!.getImageData(0, 0, canvas.width, canvas.height);
+      return data.filter((value, at) => at % 4 === 0 && value < 100 && data[at + 3] > 0).length / (data.length / 4);
+    });
 
 test('PDF and text are read with pages, zoom and find, and what cannot be shown says why', async ({ newProfile }) => {
   const { app, mine, at, viewer, receive, view, close } = await setUp(newProfile);
   const { keyboard } = app.page;
 
   await test.step('a PDF of 1,000 pages', async () => {
-    const lines = Array.from({ length: 1000 }, (_, index) => `Sheet ${index + 1}${index % 400 === 399 ? ' zeppelin' : ''}`);
+    const lines = Array.from(
+      { length: 1000 },
+      (_, index) => `Sheet ${index + 1}${index % 400 === 399 ? ' zeppelin' : ''}`,
+    );
     await receive('long.pdf', pdfOf(lines));
     await view('long.pdf');
     const frame = await viewFrame(app);
@@ -82,7 +92,11 @@ test('PDF and text are read with pages, zoom and find, and what cannot be shown 
     await expect(frame.locator('.highlight.selected')).toBeInViewport();
     await checkViewerAccess(app, 'pdf viewer');
 
-    const width = () => frame.locator('.page').first().evaluate((first) => first.clientWidth);
+    const width = () =>
+      frame
+        .locator('.page')
+        .first()
+        .evaluate((first) => first.clientWidth);
     const before = await width();
     await keyboard.press('Control+-');
     await expect.poll(width).toBeLessThan(before);
@@ -123,7 +137,10 @@ test('PDF and text are read with pages, zoom and find, and what cannot be shown 
   });
 
   await test.step('text', async () => {
-    const lines = Array.from({ length: 1200 }, (_, index) => `Line ${index + 1} from Zürich${index === 1100 ? ', by zeppelin' : ''}`);
+    const lines = Array.from(
+      { length: 1200 },
+      (_, index) => `Line ${index + 1} from Zürich${index === 1100 ? ', by zeppelin' : ''}`,
+    );
     await receive('notes.txt', lines.join('\n'), false);
     await view('notes.txt');
     const frame = await viewFrame(app);
@@ -160,13 +177,28 @@ test('PDF and text are read with pages, zoom and find, and what cannot be shown 
   }
 });
 
-test('sound and video play and seek, and stop when their message goes or Clove locks', async ({ newProfile }) => {
+test('sound and video play and seek, and stop when their message goes or Clove locks', async ({
+  newProfile,
+  desktop,
+}) => {
   const { app, mine, at, viewer, receive, view, close } = await setUp(newProfile);
   const SECRET = 'the name of the source';
   const title = ['-metadata', `title=${SECRET}`];
   ffmpeg(...PICTURE, ...TONE, ...title, '-t', '120', '-g', '10', '-preset', 'ultrafast', at('clip.mp4'));
   ffmpeg(...TONE, '-t', '120', at('tone.mp3'));
-  ffmpeg(...PICTURE, ...TONE, '-t', '1', '-c:v', 'libx265', '-x265-params', 'log-level=none', '-tag:v', 'hvc1', at('hevc.mp4'));
+  ffmpeg(
+    ...PICTURE,
+    ...TONE,
+    '-t',
+    '1',
+    '-c:v',
+    'libx265',
+    '-x265-params',
+    'log-level=none',
+    '-tag:v',
+    'hvc1',
+    at('hevc.mp4'),
+  );
   ffmpeg('-i', at('hevc.mp4'), '-an', '-c', 'copy', at('silent.mov'));
 
   async function playAndSeek(name: string, element: string) {
@@ -205,16 +237,23 @@ test('sound and video play and seek, and stop when their message goes or Clove l
   await expect.poll(() => isAudible(app)).toBe(false);
 
   await receive('tone.mp3');
-  await playAndSeek('tone.mp3', 'audio');
+  const sound = await playAndSeek('tone.mp3', 'audio');
   await shot(app, 'sound viewer');
+  await app.closeWindow();
+  await expect(sound).toHaveJSProperty('paused', true);
+  await app.focus();
+  await desktop.press('space');
+  await expect(sound).toHaveJSProperty('paused', false);
   await app.call('passphrase.change', { next: 'open sesame' });
-  await app.page.keyboard.press('Control+l');
+  await desktop.press('ctrl+l');
   await expect(app.page.getByRole('heading', { name: 'Clove is locked' })).toBeVisible();
   await expect.poll(() => isAudible(app)).toBe(false);
   expect(viewFrames(app)).toEqual([]);
 });
 
-test('a document runs nothing, reaches nothing, and has a process in which only it can be read', async ({ newProfile }) => {
+test('a document runs nothing, reaches nothing, and has a process in which only it can be read', async ({
+  newProfile,
+}) => {
   const { app, viewer, receive, view, close } = await setUp(newProfile);
   const { page, electron } = app;
   const server = await listen();
@@ -245,7 +284,9 @@ test('a document runs nothing, reaches nothing, and has a process in which only 
   await view('hostile.html');
   frame = await viewFrame(app);
   await expect(frame.locator('pre')).toHaveText(markup);
-  expect(await frame.evaluate(() => ['ran', 'clove', 'require', 'process'].filter((name) => name in window))).toEqual([]);
+  expect(await frame.evaluate(() => ['ran', 'clove', 'require', 'process'].filter((name) => name in window))).toEqual(
+    [],
+  );
   expect(requests.filter((each) => !/^(blob:)?clove(-view)?:|^data:/.test(each))).toEqual([]);
 
   await test.step('the frame is in a process of its own, and has no permission', async () => {
@@ -262,10 +303,24 @@ test('a document runs nothing, reaches nothing, and has a process in which only 
   await test.step('only that frame reads that file, and nothing else', async () => {
     const origin = await frame.evaluate(() => location.origin);
     const { origin: otherOrigin } = await page.evaluate((id) => window.clove.openView(id), other);
-    const urls = [`${origin}/file`, `${otherOrigin}/file`, `clove://app/pictures/${picture}/0`, `${firstOrigin}/file`, url];
+    const urls = [
+      `${origin}/file`,
+      `${otherOrigin}/file`,
+      `clove://app/pictures/${picture}/0`,
+      `${firstOrigin}/file`,
+      url,
+    ];
     const readable = (from: Frame) =>
       from.evaluate(
-        (urls) => Promise.all(urls.map((url) => fetch(url, { mode: 'no-cors' }).then(() => true, () => false))),
+        (urls) =>
+          Promise.all(
+            urls.map((url) =>
+              fetch(url, { mode: 'no-cors' }).then(
+                () => true,
+                () => false,
+              ),
+            ),
+          ),
         urls,
       );
     expect(await readable(frame)).toEqual([true, false, false, false, false]);
@@ -273,17 +328,45 @@ test('a document runs nothing, reaches nothing, and has a process in which only 
     const decodes = page.evaluate((url) => new Audio(url).play(), urls[0]);
     await expect(decodes).rejects.toThrow();
     // Below the policies is the session's filter, which gives a file to no other than its own frame.
-    const outside = await electron.evaluate(({ BrowserWindow }, urls) => {
-      const { session } = BrowserWindow.getAllWindows()[0].webContents;
-      return Promise.all(urls.map((url) => session.fetch(url).then(({ status }) => status, String)));
-    }, [urls[0], urls[2], `${firstOrigin}/index.html`, `${origin}/index.html`]);
+    const outside = await electron.evaluate(
+      ({ BrowserWindow }, urls) => {
+        const { session } = BrowserWindow.getAllWindows()[0].webContents;
+        return Promise.all(urls.map((url) => session.fetch(url).then(({ status }) => status, String)));
+      },
+      [urls[0], urls[2], `${firstOrigin}/index.html`, `${origin}/index.html`],
+    );
     expect(outside).toEqual([...Array(2).fill('Error: net::ERR_BLOCKED_BY_CLIENT'), 404, 200]);
+
+    await expect(frame.evaluate((url) => void (top!.location.href = url), url)).rejects.toThrow('permission');
+    const stayed = await electron.evaluate(({ BrowserWindow }, url) => {
+      const { webContents } = BrowserWindow.getAllWindows()[0];
+      void webContents.mainFrame.frames[0].executeJavaScript(`location.href = ${JSON.stringify(url)}`);
+      return new Promise((resolve) =>
+        webContents.once('will-frame-navigate', (event) => resolve(event.defaultPrevented)),
+      );
+    }, `${otherOrigin}/index.html?text`);
+    expect(stayed).toBe(true);
+  });
+
+  await test.step('a frame that crashes is reported', async () => {
+    await viewer.getByRole('button', { name: 'Close' }).click();
+    await view('other.txt');
+    await expect((await viewFrame(app)).getByText('another secret')).toBeVisible();
+    const pid = await electron.evaluate(
+      ({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].webContents.mainFrame.frames[0].osProcessId,
+    );
+    process.kill(pid, 'SIGKILL');
+    await expect(viewer).toContainText('has crashed');
+    await close();
+    await view('other.txt');
+    frame = await viewFrame(app);
   });
 
   await test.step('keys in the frame put off the idle lock', async () => {
     await app.call('passphrase.change', { next: 'open sesame' });
     await app.call('settings.set', { lockAfterMinutes: 0.05 });
-    for (const began = Date.now(); Date.now() - began < 4000; ) await frame.locator('.stage').press('ArrowDown', { delay: 100 });
+    for (const began = Date.now(); Date.now() - began < 4000;)
+      await frame.locator('.stage').press('ArrowDown', { delay: 100 });
     await expect(viewer).toBeVisible();
     await expect(page.getByRole('heading', { name: 'Clove is locked' })).toBeVisible();
   });

@@ -69,7 +69,9 @@ test('a voice note is recorded, heard and sent, and the microphone is open only 
   await expect(bar.getByRole('button', { name: 'Play' })).toBeFocused();
   await checkAccess(app, 'recorded');
   await bar.getByRole('button', { name: 'Play' }).press('Enter');
-  await expect.poll(async () => Number(await bar.getByRole('slider').inputValue()), { intervals: [50] }).toBeGreaterThan(0);
+  await expect
+    .poll(async () => Number(await bar.getByRole('slider').inputValue()), { intervals: [50] })
+    .toBeGreaterThan(0);
   await app.button('Send the voice note').click();
   await expect(bar).toBeHidden();
   await expect(app.conversation.getByRole('group', { name: 'Voice note', exact: true })).toBeVisible();
@@ -89,6 +91,23 @@ test('a voice note is recorded, heard and sent, and the microphone is open only 
   expect(readFileSync(path, 'latin1')).not.toMatch(/Mediabunny|Chrome|Clove|libopus/i);
   ffmpeg('-xerror', '-ss', '1', '-i', path, '-f', 'null', '-');
 
+  await test.step('a dialog stops it, and a lock ends it', async () => {
+    await record(1);
+    await app.page.keyboard.press('Control+/');
+    await expect.poll(microphones).toBe(0);
+    await app.page.keyboard.press('Escape');
+    await isKept();
+    await app.button('Discard the recording').click();
+
+    await app.call('passphrase.change', { next: 'open sesame' });
+    await record(1);
+    await app.page.keyboard.press('Control+l');
+    await app.page.getByLabel('Passphrase', { exact: true }).fill('open sesame');
+    expect(await app.page.evaluate(() => 'tracks' in globalThis), 'the page that had the microphone').toBe(false);
+    await app.button('Unlock').click();
+    await app.openChat('Bob');
+  });
+
   await test.step('with no microphone, it says so', async () => {
     await app.page.evaluate(() => {
       navigator.mediaDevices.getUserMedia = () => Promise.reject(new DOMException('', 'NotFoundError'));
@@ -105,10 +124,18 @@ test('Play fetches a voice note sealed, one plays at a time, and deleting it sto
   await app.openChat('Bob');
   const path = join(theirs.home, 'note.ogg');
   ffmpeg('-f', 'lavfi', '-i', 'sine', '-t', '100', '-c:a', 'libopus', '-b:a', '12k', '-compression_level', '0', path);
-  const voice = { ms: 100_000, waveform: Array.from({ length: 64 }, (_, at) => Math.round(Math.abs(Math.sin(at * at)) * 255)) };
+  const voice = {
+    ms: 100_000,
+    waveform: Array.from({ length: 64 }, (_, at) => Math.round(Math.abs(Math.sin(at * at)) * 255)),
+  };
   const notes = app.conversation.getByRole('group', { name: 'Voice note', exact: true });
   for (const [index, content] of [Buffer.from('no sound'), readFileSync(path), readFileSync(path)].entries()) {
-    await bob.client.call('transfers.sendBytes', { chat: 'Alice', name: 'Voice note.ogg', bytes: content.toString('base64'), voice });
+    await bob.client.call('transfers.sendBytes', {
+      chat: 'Alice',
+      name: 'Voice note.ogg',
+      bytes: content.toString('base64'),
+      voice,
+    });
     await expect(notes).toHaveCount(index + 1);
   }
   const [broken, first, second] = await notes.all();

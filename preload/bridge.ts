@@ -36,6 +36,8 @@ export interface Bridge {
   /** Resolves once a view is closed, to the cause if its file could not be read. */
   viewEnded(origin: string): Promise<string | null>;
   closeView(origin: string): void;
+  /** The user has closed the window, which only hides it. */
+  onClosed(listener: () => void): Unsubscribe;
   /** Puts off the idle lock, for use that the main process does not see. */
   noteUse(): void;
 

@@ -18,6 +18,7 @@ export const channels = {
   openView: 'clove:open-view',
   viewEnded: 'clove:view-ended',
   closeView: 'clove:close-view',
+  closed: 'clove:closed',
   noteUse: 'clove:note-use',
   setOpenChat: 'clove:set-open-chat',
   openChat: 'clove:open-chat',

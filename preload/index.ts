@@ -16,6 +16,8 @@ const chatsToOpen = new Emitter<string>();
 ipcRenderer.on(channels.openChat, (_event, id: string) => chatsToOpen.emit(id));
 const links = new Emitter<undefined>();
 ipcRenderer.on(channels.link, () => links.emit(undefined));
+const closings = new Emitter<undefined>();
+ipcRenderer.on(channels.closed, () => closings.emit(undefined));
 
 const bridge: Bridge = {
   call: (method, params, id) => ipcRenderer.invoke(channels.call, { method, params, id }),
@@ -39,6 +41,7 @@ const bridge: Bridge = {
   openView: (id, entry) => ipcRenderer.invoke(channels.openView, { id, entry }),
   viewEnded: (origin) => ipcRenderer.invoke(channels.viewEnded, origin),
   closeView: (origin) => void ipcRenderer.invoke(channels.closeView, origin),
+  onClosed: (listener) => closings.on(listener),
   noteUse: () => void ipcRenderer.invoke(channels.noteUse),
   setOpenChat: (id) => void ipcRenderer.invoke(channels.setOpenChat, id),
   onOpenChat: (listener) => chatsToOpen.on(listener),

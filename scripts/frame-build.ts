@@ -38,7 +38,14 @@ export function buildFrame(pageDir: string, target: string): Plugin {
         root: join(ROOT, 'renderer', 'frame'),
         logLevel: 'warn',
         plugins: [react(), refuseZod],
-        build: { target, outDir, emptyOutDir: true, license: LICENCES, assetsInlineLimit: 0, chunkSizeWarningLimit: 2_000 },
+        build: {
+          target,
+          outDir,
+          emptyOutDir: true,
+          license: LICENCES,
+          assetsInlineLimit: 0,
+          chunkSizeWarningLimit: 2_000,
+        },
       });
       const own = join(outDir, LICENCES.fileName);
       const licences = [readFileSync(own, 'utf8'), ...copyPdfData(join(outDir, 'pdfjs'))];

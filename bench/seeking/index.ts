@@ -31,8 +31,32 @@ const placeOf = (count: number): number => ((count + 1) * ((Math.sqrt(5) - 1) / 
 function makeVideo(folder: string, mebibytes: number): string {
   const ffmpeg = (...args: string[]): unknown => execFileSync('ffmpeg', ['-v', 'error', ...args]);
   const [clip, video] = [join(folder, 'clip.mp4'), join(folder, NAMES.plain)];
-  const source = ['-f', 'lavfi', '-i', 'testsrc2=size=1280x720:rate=25,noise=alls=20:allf=t', '-f', 'lavfi', '-i', 'sine'];
-  ffmpeg(...source, '-t', '4', '-preset', 'ultrafast', '-g', '25', '-b:v', '16M', '-maxrate', '16M', '-bufsize', '8M', clip);
+  const source = [
+    '-f',
+    'lavfi',
+    '-i',
+    'testsrc2=size=1280x720:rate=25,noise=alls=20:allf=t',
+    '-f',
+    'lavfi',
+    '-i',
+    'sine',
+  ];
+  ffmpeg(
+    ...source,
+    '-t',
+    '4',
+    '-preset',
+    'ultrafast',
+    '-g',
+    '25',
+    '-b:v',
+    '16M',
+    '-maxrate',
+    '16M',
+    '-bufsize',
+    '8M',
+    clip,
+  );
   const repeats = Math.ceil((mebibytes * MEBIBYTE) / statSync(clip).size);
   ffmpeg('-stream_loop', String(repeats - 1), '-i', clip, '-c', 'copy', video);
   return video;
@@ -65,7 +89,12 @@ async function offerBoth(profile: string, video: string, sameVideo: string): Pro
 }
 
 /** Opens the viewer as a user would, and seeks to each place. */
-async function seekIn(app: App, name: string, first: number, count: number): Promise<{ ms: number[]; megabytes: number[] }> {
+async function seekIn(
+  app: App,
+  name: string,
+  first: number,
+  count: number,
+): Promise<{ ms: number[]; megabytes: number[] }> {
   await eventually(() => app.run(press, z.boolean(), 'article', name, 'Play'));
   const frame = await eventually(async () => {
     const found = await app.frame();
@@ -116,7 +145,11 @@ export const seekingBenchmark: Benchmark = ([given = '1024']) => {
   return withDesktop(async ({ folder, launch }) => {
     note(`Building, and making a video of ${given} MiB`);
     await buildApp();
-    const [profile, video, sameVideo] = [join(folder, 'profile'), makeVideo(folder, Number(given)), join(folder, NAMES.sealed)];
+    const [profile, video, sameVideo] = [
+      join(folder, 'profile'),
+      makeVideo(folder, Number(given)),
+      join(folder, NAMES.sealed),
+    ];
     linkSync(video, sameVideo);
     await seedProfile(profile, 1000);
     const app = await App.start(launch(APP_ENTRY, profile));

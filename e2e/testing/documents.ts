@@ -56,9 +56,12 @@ export function hostilePdf(url: string) {
     `<< /S /SubmitForm /F ${remote} >>`,
     script,
   ];
-  const links = actions.map((action, at) => `<< /Subtype /Link /Rect [72 ${700 - at * 30} 300 ${720 - at * 30}] /A ${action} >>`);
+  const links = actions.map(
+    (action, at) => `<< /Subtype /Link /Rect [72 ${700 - at * 30} 300 ${720 - at * 30}] /A ${action} >>`,
+  );
   // A font matrix that is pasted into code was CVE-2024-4367.
-  const font = '<< /Type /Font /Subtype /Type1 /BaseFont /Courier /FontMatrix [1 0 0 1 0 (0\\); globalThis.ran = true; //)] >>';
+  const font =
+    '<< /Type /Font /Subtype /Type1 /BaseFont /Courier /FontMatrix [1 0 0 1 0 (0\\); globalThis.ran = true; //)] >>';
   return pdfOf([`Hostile ${url}`], {
     catalog: `/OpenAction ${script} /Names << /JavaScript << /Names [(a) ${script}] >> >> /URI << /Base (${url}) >>`,
     firstPage: `/AA << /O ${actions[0]} /C ${actions[1]} >> /Annots [${links.join(' ')}]`,

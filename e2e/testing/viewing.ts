@@ -19,7 +19,14 @@ export async function checkViewerAccess(app: App, name: string) {
   await checkAccess(app, name);
   const frame = await viewFrame(app);
   await frame.evaluate(axe.source);
-  const { violations } = await frame.evaluate(() => globalThis.axe.run({ resultTypes: ['violations'], preload: false }));
+  const { violations } = await frame.evaluate(() =>
+    globalThis.axe.run({ resultTypes: ['violations'], preload: false }),
+  );
   const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-  expect.soft(serious.map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`), name).toEqual([]);
+  expect
+    .soft(
+      serious.map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`),
+      name,
+    )
+    .toEqual([]);
 }

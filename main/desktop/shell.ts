@@ -74,9 +74,11 @@ export async function openShell(engine: EngineHost, options: ShellOptions): Prom
     // A new page holds nothing of the old one's, where a cover would only hide it.
     window.load();
   });
-  const stopIdleLock = lockWhenIdle(overview, window, () => {
+  const lock = (): void => {
     if (engine.hasPassphrase) void dispatch(engine.handlers, { method: 'lock.lock' }, window.signal, log);
-  });
+  };
+  const stopIdleLock = lockWhenIdle(overview, window, lock);
+  window.lockAsked.on(lock);
 
   const quit = (): void => void quitIfAgreed(overview.moving, window);
   const removeTray = showTray(overview, mark, {

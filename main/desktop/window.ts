@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { BrowserWindow, nativeTheme } from 'electron';
-import type { IpcMainInvokeEvent, Session } from 'electron';
+import type { Input, IpcMainInvokeEvent, Session } from 'electron';
 import { channels } from '../../preload/channels';
 import { Emitter, systemClock } from '../base';
 import type { Log } from '../base';
@@ -24,6 +24,8 @@ export class MainWindow {
   readonly pageGone = new Emitter();
   /** The user has done something in it. */
   readonly used = new Emitter();
+  /** The keys that lock were pressed in a viewer's frame, where the page does not hear them. */
+  readonly lockAsked = new Emitter();
   /** Resolves once it can be shown without a flash. */
   readonly drawn: Promise<void>;
   private chat: string | null = null;
@@ -72,6 +74,7 @@ export class MainWindow {
     this.browser.on('page-title-updated', (event) => event.preventDefault());
     this.browser.webContents.on('context-menu', (_event, params) => showEditMenu(this.browser, params));
     this.browser.webContents.on('input-event', () => this.used.emit());
+    this.browser.webContents.on('before-input-event', (_event, input) => this.noteKey(input));
     this.browser.webContents.on('did-navigate', () => this.forgetPage());
     this.browser.webContents.on('render-process-gone', (_event, { exitCode }) => this.recover(exitCode));
   }
@@ -100,6 +103,7 @@ export class MainWindow {
   }
 
   hide(): void {
+    this.send(channels.closed, undefined);
     // Hiding a full-screen window on macOS leaves its space black.
     if (process.platform === 'darwin' && this.browser.isFullScreen()) {
       this.browser.once('leave-full-screen', () => this.browser.hide());
@@ -139,6 +143,15 @@ export class MainWindow {
   /** A field saves its text when it loses the focus, so this keeps what was typed just before quitting. */
   private async saveTyped(): Promise<void> {
     await this.browser.webContents.executeJavaScript('document.activeElement?.blur()');
+  }
+
+  /** A lock must not depend on the process that decodes a stranger's file, which may hang or have been taken over. */
+  private noteKey({ type, key, code, control, meta, alt }: Input): void {
+    const { focusedFrame, mainFrame } = this.browser.webContents;
+    if (type !== 'keyDown' || focusedFrame === mainFrame) return;
+    // On a keyboard without Latin letters, a key's place stands for its letter.
+    const isL = /^[ -~]+$/.test(key) ? key.toLowerCase() === 'l' : code === 'KeyL';
+    if (isL && !alt && (process.platform === 'darwin' ? meta : control)) this.lockAsked.emit();
   }
 
   private noteSeen(): void {

@@ -11,7 +11,7 @@ import { Toolbar } from './Toolbar';
 import '../ui/fields.css';
 
 export async function showPdf(element: HTMLElement): Promise<void> {
-  const root = createRoot(element);
+  const root = createRoot(element, { onUncaughtError: () => tellProblem('unreadable') });
   const task = await loadPdf();
   task.onPassword = (answer: (password: string) => void, reason: number): void =>
     root.render(<PasswordPrompt wrong={reason === PasswordResponses.INCORRECT_PASSWORD} onAnswer={answer} />);

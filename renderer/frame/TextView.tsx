@@ -8,21 +8,30 @@ import { Toolbar } from './Toolbar';
 export async function showText(root: HTMLElement): Promise<void> {
   const text = decodeText(await readWhole());
   if (text === undefined) tellProblem('not-text');
-  else createRoot(root).render(<TextView text={text} />);
+  else createRoot(root, { onUncaughtError: () => tellProblem('unreadable') }).render(<TextView text={text} />);
 }
 
 function TextView({ text }: { text: string }): ReactNode {
   const starts = useMemo(() => pageStarts(text), [text]);
   const [page, setPage] = useState(1);
   const [zoom, setZoom] = useState(1);
-  const [found, setFound] = useState<{ matches: Match[]; more: boolean; at: number }>({ matches: [], more: false, at: 0 });
+  const [found, setFound] = useState<{ matches: Match[]; more: boolean; at: number }>({
+    matches: [],
+    more: false,
+    at: 0,
+  });
   const stage = useRef<HTMLDivElement>(null);
   const { matches, more, at } = found;
   const [start, end] = [starts[page - 1] ?? 0, starts[page] ?? text.length];
 
   useEffect(() => stage.current?.focus(), []);
-  useLayoutEffect(() => stage.current?.scrollTo(0, 0), [page]);
-  useEffect(() => stage.current?.querySelector('[aria-current]')?.scrollIntoView({ block: 'center' }), [found]);
+  // Newer Chromiums return a promise from these, which React must not get.
+  useLayoutEffect(() => {
+    stage.current?.scrollTo(0, 0);
+  }, [page]);
+  useEffect(() => {
+    stage.current?.querySelector('[aria-current]')?.scrollIntoView({ block: 'center' });
+  }, [found]);
 
   function show(next: typeof found): void {
     setFound(next);
@@ -61,7 +70,9 @@ function TextView({ text }: { text: string }): ReactNode {
         onZoom={(to) => setZoom(to ?? 1)}
         matches={{ current: at + 1, total: matches.length, more }}
         onFind={find}
-        onNextMatch={(step) => matches.length > 0 && show({ ...found, at: (at + step + matches.length) % matches.length })}
+        onNextMatch={(step) =>
+          matches.length > 0 && show({ ...found, at: (at + step + matches.length) % matches.length })
+        }
       />
       <div className="stage-area">
         <div ref={stage} className="stage" role="document" aria-label="Text" tabIndex={0}>

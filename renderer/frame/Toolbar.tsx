@@ -82,7 +82,12 @@ export function Toolbar({ page, pages, onPage, zoom, onZoom, matches, onFind, on
           onBlur={takeTypedPage}
         />
         <span className="soft small toolbar-pages">of {pages.toLocaleString()}</span>
-        <IconButton icon={ChevronRight} label="Next page" aria-disabled={page >= pages} onPress={() => goTo(page + 1)} />
+        <IconButton
+          icon={ChevronRight}
+          label="Next page"
+          aria-disabled={page >= pages}
+          onPress={() => goTo(page + 1)}
+        />
       </div>
       <div className="row" role="group" aria-label="Zoom">
         <IconButton icon={Minus} label="Zoom out" onPress={zoomOut} />

@@ -2,7 +2,6 @@ import '@fontsource-variable/inter/wght.css';
 import '../ui/tokens.css';
 import '../ui/base.css';
 import './frame.css';
-import { hasCommandKey } from './keys';
 import { playVoice, showMedia } from './media';
 import { tell, tellProblem } from './page';
 
@@ -17,12 +16,9 @@ function noteUse({ timeStamp }: Event): void {
 }
 
 /** The page does not hear the keys that are pressed in here. */
-function passOnKey(event: KeyboardEvent): void {
-  const { key, code, target, repeat, isComposing } = event;
-  if (repeat || isComposing) return;
+function passOnEscape({ key, target, repeat, isComposing }: KeyboardEvent): void {
   const clearsSearch = target instanceof HTMLInputElement && target.type === 'search' && target.value !== '';
-  if (key === 'Escape' && !clearsSearch) tell({ type: 'close' });
-  if (hasCommandKey(event) && (/^[ -~]$/.test(key) ? key.toLowerCase() === 'l' : code === 'KeyL')) tell({ type: 'lock' });
+  if (key === 'Escape' && !repeat && !isComposing && !clearsSearch) tell({ type: 'close' });
 }
 
 async function show(kind: string, root: HTMLElement): Promise<void> {
@@ -34,7 +30,7 @@ async function show(kind: string, root: HTMLElement): Promise<void> {
 
 for (const type of ['keydown', 'pointerdown', 'pointermove', 'wheel'])
   window.addEventListener(type, noteUse, { capture: true, passive: true });
-window.addEventListener('keydown', passOnKey, true);
+window.addEventListener('keydown', passOnEscape, true);
 
 const root = document.getElementById('root');
 if (!root) throw new Error('The frame has no root element.');

@@ -13,6 +13,7 @@ export function showMedia(kind: 'audio' | 'video', root: HTMLElement): void {
     if (player instanceof HTMLVideoElement && player.videoWidth === 0) tellProblem('sound-only');
     player.focus();
   });
+  onCommand(({ type }) => type === 'pause' && player.pause());
   player.src = FILE_URL;
   root.className = 'media';
   root.append(player);

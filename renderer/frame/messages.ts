@@ -2,7 +2,15 @@
 
 export type FrameKind = 'pdf' | 'text' | 'audio' | 'video' | 'voice';
 
-const PROBLEMS = ['unplayable', 'sound-only', 'bad-pdf', 'too-many-pages', 'bad-page', 'not-text', 'unreadable'] as const;
+const PROBLEMS = [
+  'unplayable',
+  'sound-only',
+  'bad-pdf',
+  'too-many-pages',
+  'bad-page',
+  'not-text',
+  'unreadable',
+] as const;
 export type Problem = (typeof PROBLEMS)[number];
 
 export interface SoundState {
@@ -15,7 +23,7 @@ export interface SoundState {
 }
 
 /** `used` is sent while there is input in the frame, which the main process does not see. */
-export type Report = { type: 'close' | 'lock' | 'used' } | { type: 'problem'; problem: Problem } | SoundState;
+export type Report = { type: 'close' | 'used' } | { type: 'problem'; problem: Problem } | SoundState;
 
 export type SoundCommand = { type: 'play' | 'pause' } | { type: 'seek' | 'rate'; value: number };
 export type Command = SoundCommand | { type: 'find' };
@@ -25,7 +33,7 @@ const isAmount = (value: unknown): value is number => typeof value === 'number' 
 
 export function parseReport(data: unknown): Report | undefined {
   const { type, problem: named, playing, ended, ms, length } = fieldsOf(data);
-  if (type === 'close' || type === 'lock' || type === 'used') return { type };
+  if (type === 'close' || type === 'used') return { type };
   if (type === 'sound' && isAmount(ms) && isAmount(length))
     return { type, playing: playing === true, ended: ended === true, ms, length };
   const problem = PROBLEMS.find((each) => each === named);

@@ -20,10 +20,11 @@ export function decodeText(bytes: Uint8Array): string | undefined {
 /** Where each page begins. A line is split only if it is longer than a page, and a character never. */
 export function pageStarts(text: string): number[] {
   const starts = [0];
-  for (let start = 0; ; ) {
+  for (let start = 0; ;) {
     const most = text.slice(start, start + PAGE_LENGTH);
     const lines = most.split('\n', PAGE_LINES + 1);
-    if (start + most.length === text.length && (lines[PAGE_LINES] === undefined || isLastBreak(most, lines))) return starts;
+    if (start + most.length === text.length && (lines[PAGE_LINES] === undefined || isLastBreak(most, lines)))
+      return starts;
     const whole = lines.slice(0, -1).reduce((length, line) => length + line.length + 1, 0);
     start += whole > 0 ? whole : most.replace(/[\ud800-\udbff]$/, '').length;
     starts.push(start);

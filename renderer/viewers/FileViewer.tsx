@@ -9,7 +9,6 @@ import { IconButton } from '../ui/Button';
 import { useEscape } from '../ui/escape';
 import { formatBytes } from '../ui/format';
 import { Empty } from '../ui/layout';
-import { lockNow } from '../ui/lock-now';
 import type { ViewKind } from './kinds';
 import { EXPLANATIONS, tooLarge, unreadable } from './problems';
 import { SaveButton } from './SaveButton';
@@ -59,10 +58,8 @@ function Contents({ file, kind, onClose }: Props): ReactNode {
 
   const onReport = useEffectEvent((report: Report) => {
     if (report.type === 'close') onClose();
-    else if (report.type === 'lock') lockNow(false);
     else if (report.type === 'used') window.clove.noteUse();
-    else if (report.type === 'problem')
-      setProblem((before) => (before?.unreadable ? before : EXPLANATIONS[report.problem]));
+    else if (report.type === 'problem') setProblem((before) => (before?.final ? before : EXPLANATIONS[report.problem]));
   });
   useEffect(() => {
     if (failed || !holder.current) return;
@@ -109,7 +106,7 @@ function Contents({ file, kind, onClose }: Props): ReactNode {
           <Empty
             icon={FileWarning}
             title={problem.title}
-            actions={!problem.unreadable && <SaveButton file={file} sealed={sealed} look="primary" />}
+            actions={<SaveButton file={file} sealed={sealed} look="primary" />}
           >
             <p className="selectable">{problem.detail}</p>
           </Empty>

@@ -8,11 +8,11 @@ export interface Explanation {
   detail: string;
   /** The rest of the file is still shown. */
   partial?: boolean;
-  /** A copy of it would be no better. */
-  unreadable?: boolean;
+  /** It is the main process's word, and explains whatever the frame goes on to report. */
+  final?: boolean;
 }
 
-export const unreadable = (detail: string): Explanation => ({ title: 'This file cannot be read', detail, unreadable: true });
+export const unreadable = (detail: string): Explanation => ({ title: 'This file cannot be read', detail, final: true });
 
 export const EXPLANATIONS: Record<Problem, Explanation> = {
   unplayable: {
@@ -37,5 +37,8 @@ export const EXPLANATIONS: Record<Problem, Explanation> = {
 export function tooLarge(kind: ViewKind, size: number): Explanation | undefined {
   const [what, limit] = kind === 'pdf' ? ['a PDF', MAX_PDF_BYTES] : ['text', MAX_TEXT_BYTES];
   if (kind === 'audio' || kind === 'video' || size <= limit) return undefined;
-  return { title: 'This file is too large to show here', detail: `Clove shows ${what} of up to ${formatBytes(limit)}.` };
+  return {
+    title: 'This file is too large to show here',
+    detail: `Clove shows ${what} of up to ${formatBytes(limit)}.`,
+  };
 }

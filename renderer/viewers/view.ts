@@ -2,7 +2,7 @@ import { type Command, type FrameKind, parseReport, type Report } from '../frame
 
 export interface ViewListener {
   onReport(report: Report): void;
-  /** The file could not be read, in the engine's words. */
+  /** The file could not be read, or its process has ended, in the main process's words. */
   onUnreadable(sentence: string): void;
 }
 
@@ -56,6 +56,10 @@ export class View {
       return undefined;
     }
     signal.addEventListener('abort', () => window.clove.closeView(origin));
+    signal.addEventListener(
+      'abort',
+      window.clove.onClosed(() => this.send({ type: 'pause' })),
+    );
     void window.clove.viewEnded(origin).then(fail);
     const hear = (message: MessageEvent<unknown>): void => {
       const report = message.origin === origin ? parseReport(message.data) : undefined;

@@ -18,7 +18,9 @@ import { formatClock } from './waveform';
 
 export function RecordButton({ chat }: { chat: string }): ReactNode {
   const busy = useRecordings(({ [chat]: recording }) => recording !== undefined && recording.phase !== 'failed');
-  return <IconButton icon={Mic} label="Record a voice note" isDisabled={busy} onPress={() => void startRecording(chat)} />;
+  return (
+    <IconButton icon={Mic} label="Record a voice note" isDisabled={busy} onPress={() => void startRecording(chat)} />
+  );
 }
 
 interface Props {
@@ -45,7 +47,12 @@ export function Recorder({ chat, onDone }: Props): ReactNode {
 
   if (recording.phase === 'failed') {
     return (
-      <Banner tone="bad" icon={MicOff} title="Nothing was recorded" actions={<IconButton icon={X} label="Dismiss" onPress={discard} />}>
+      <Banner
+        tone="bad"
+        icon={MicOff}
+        title="Nothing was recorded"
+        actions={<IconButton icon={X} label="Dismiss" onPress={discard} />}
+      >
         {recording.cause}
       </Banner>
     );
@@ -66,7 +73,13 @@ export function Recorder({ chat, onDone }: Props): ReactNode {
           <VoicePlayer source={file} voice={voice} autoFocus>
             {' · '}Not sent yet. It is lost if Clove locks or quits.
           </VoicePlayer>
-          <IconButton look="primary" icon={ArrowUp} label="Send the voice note" aria-disabled={phase === 'sending'} onPress={() => void send()} />
+          <IconButton
+            look="primary"
+            icon={ArrowUp}
+            label="Send the voice note"
+            aria-disabled={phase === 'sending'}
+            onPress={() => void send()}
+          />
         </div>
       </>
     );
@@ -74,7 +87,9 @@ export function Recorder({ chat, onDone }: Props): ReactNode {
 
   const live = recording.phase === 'recording' ? recording : undefined;
   const levels = (live?.levels ?? []).map((level) => Math.min(1, Math.sqrt(level) * 1.5) * 255);
-  const words = { opening: 'Opening the microphone…', recording: 'Recording', finishing: 'Finishing…' }[recording.phase];
+  const words = { opening: 'Opening the microphone…', recording: 'Recording', finishing: 'Finishing…' }[
+    recording.phase
+  ];
   return (
     <div className="recorder" role="group" aria-label="Your voice note" data-live={live ? '' : undefined}>
       <IconButton icon={Trash2} label="Discard the recording" onPress={discard} />

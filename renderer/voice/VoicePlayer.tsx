@@ -83,7 +83,9 @@ export function VoicePlayer({ source, voice, onPlay, autoFocus, children }: Prop
 
 /** `levels` are from 0 to 255, and `played` from 0 to 1. Two paths cost a scrolling chat less than an element a bar. */
 export function Bars({ levels, played }: { levels: number[]; played: number }): ReactNode {
-  const strokes = levels.map((level, at) => `M${at + 0.5} ${(-level / 255).toFixed(2)}V${(level / 255 + 0.01).toFixed(2)}`);
+  const strokes = levels.map(
+    (level, at) => `M${at + 0.5} ${(-level / 255).toFixed(2)}V${(level / 255 + 0.01).toFixed(2)}`,
+  );
   const split = Math.ceil(played * levels.length);
   return (
     <svg className="voice-bars" viewBox={`0 -1.15 ${levels.length} 2.3`} preserveAspectRatio="none" aria-hidden>

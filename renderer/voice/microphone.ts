@@ -12,18 +12,23 @@ export interface Take {
   sound: Blob;
   /** The loudness from 0 to 1, at equal intervals. */
   levels: number[];
+  /** By the clock. */
+  ms: number;
   end: 'stopped' | 'limit' | 'lost';
 }
 
 function explain(failure: unknown): string {
   const name = failure instanceof DOMException ? failure.name : '';
-  if (name === 'NotFoundError') return 'Clove finds no microphone. Plug one in, or turn it on in your system’s settings.';
-  if (name === 'NotAllowedError') return 'Your system does not let Clove use the microphone. Allow it in its privacy settings.';
+  if (name === 'NotFoundError')
+    return 'Clove finds no microphone. Plug one in, or turn it on in your system’s settings.';
+  if (name === 'NotAllowedError')
+    return 'Your system does not let Clove use the microphone. Allow it in its privacy settings.';
   return 'The microphone could not be opened. Another program may be using it.';
 }
 
 /** Records until `stop` aborts or a limit is reached. The microphone is open for just that long. */
 export async function record(stop: AbortSignal, onLevel: (levels: number[], ms: number) => void): Promise<Take> {
+  if (stop.aborted) return { sound: new Blob(), levels: [], ms: 0, end: 'stopped' };
   const stream = await navigator.mediaDevices.getUserMedia({ audio: { channelCount: 1 } }).catch((cause: unknown) => {
     throw new Error(explain(cause), { cause });
   });
@@ -32,8 +37,10 @@ export async function record(stop: AbortSignal, onLevel: (levels: number[], ms: 
   let timer: ReturnType<typeof setInterval> | undefined;
   try {
     const [slices, levels]: [Blob[], number[]] = [[], []];
-    if (stop.aborted) return { sound: new Blob(), levels, end: 'stopped' };
-    const recorder = new MediaRecorder(stream, { mimeType: 'audio/webm;codecs=opus', audioBitsPerSecond: BITS_PER_SECOND });
+    const recorder = new MediaRecorder(stream, {
+      mimeType: 'audio/webm;codecs=opus',
+      audioBitsPerSecond: BITS_PER_SECOND,
+    });
     // It stops by itself if the microphone is unplugged.
     let end: Take['end'] = 'lost';
     const finish = (why: Take['end']): void => {
@@ -59,15 +66,20 @@ export async function record(stop: AbortSignal, onLevel: (levels: number[], ms: 
       onLevel(levels, ms);
       if (ms > MAX_VOICE_MS - MARGIN_MS) finish('limit');
     }, LEVEL_MS);
+    const stopped = new Promise((resolve) => recorder.addEventListener('stop', resolve));
     recorder.start(SLICE_MS);
-    await new Promise((resolve) => recorder.addEventListener('stop', resolve));
-    return { sound: new Blob(slices), levels, end };
+    if (hasAborted(stop)) finish('stopped');
+    await stopped;
+    return { sound: new Blob(slices), levels, ms: Math.round(performance.now() - began), end };
   } finally {
     close();
     clearInterval(timer);
     void context?.close();
   }
 }
+
+/** For a second look after a wait, which the compiler takes to have changed nothing. */
+const hasAborted = (signal: AbortSignal): boolean => signal.aborted;
 
 function meterOf(context: AudioContext, stream: MediaStream): () => number {
   const analyser = context.createAnalyser();

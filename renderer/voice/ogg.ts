@@ -14,7 +14,7 @@ import {
  * Moves a recording's Opus packets into an Ogg file, which has a length and can be sought in. Nothing of the recorder's
  * own container goes along. Gives nothing if there is no sound in it.
  */
-export async function toOgg(recording: Blob): Promise<{ file: Blob; ms: number } | undefined> {
+export async function toOgg(recording: Blob): Promise<{ bytes: ArrayBuffer; ms: number } | undefined> {
   const input = new Input({ source: new BufferSource(await recording.arrayBuffer()), formats: [WEBM] });
   const track = (await input.canRead()) ? await input.getPrimaryAudioTrack() : null;
   const decoderConfig = await track?.getDecoderConfig();
@@ -35,5 +35,5 @@ export async function toOgg(recording: Blob): Promise<{ file: Blob; ms: number }
   const { buffer } = output.target;
   if (!buffer) return undefined;
   const seconds = await new Input({ source: new BufferSource(buffer), formats: [OGG] }).computeDuration();
-  return { file: new Blob([buffer], { type: 'audio/ogg' }), ms: Math.round(seconds * 1000) };
+  return { bytes: buffer, ms: Math.round(seconds * 1000) };
 }

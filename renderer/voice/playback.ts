@@ -75,9 +75,13 @@ function framePlayer(id: string, onReport: (report: Report) => void): Player {
 function ownPlayer(recording: Blob, onReport: (report: Report) => void): Player {
   const url = URL.createObjectURL(recording);
   const audio = new Audio(url);
+  // An idle lock would take the recording away from someone who is listening to it.
+  audio.addEventListener('timeupdate', () => window.clove.noteUse());
+  const stopListening = window.clove.onClosed(() => audio.pause());
   return {
     send: driveSound(audio, onReport),
     close() {
+      stopListening();
       audio.removeAttribute('src');
       audio.load();
       URL.revokeObjectURL(url);

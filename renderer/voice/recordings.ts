@@ -3,14 +3,19 @@ import { messageOf } from '../../main/base/contract';
 import { MAX_VOICE_MS, type Voice } from '../../main/features/transfers/contract';
 import { call } from '../state/call';
 import { useEngine } from '../state/engine';
+import { isDialogOpen } from '../ui/Dialog';
 import { announce } from '../ui/Toasts';
-import { playerOpened } from '../viewers/open';
 import type { Take } from './microphone';
 import { stopPlaying, usePlayback } from './playback';
 import { waveformOf } from './waveform';
 
 /** It tells a peer that knows no voice notes what the file is, and nothing else. */
-const FILE_NAME = 'Voice note.ogg';
+const FILE_NAME = 'Voice note';
+/** A level above this is taken for speech. A quiet room, once Chromium has taken its noise out, is far below. */
+const SPEECH_LEVEL = 0.02;
+const LEVELS_A_CHECK = 10;
+const UNFINISHED =
+  'Clove could not finish this file, and has kept it as it was recorded. Players may not be able to seek in it.';
 /** How many of the latest levels show while recording. */
 export const LIVE_BARS = 96;
 
@@ -24,7 +29,7 @@ const WHY_ENDED: Record<Take['end'], string | undefined> = {
 export type Recording =
   | { phase: 'opening' | 'finishing' }
   | { phase: 'recording'; ms: number; levels: number[] }
-  | { phase: 'ready' | 'sending'; file: Blob; voice: Voice; note?: string | undefined; refusal?: string }
+  | { phase: 'ready' | 'sending'; file: File; voice: Voice; note?: string | undefined; refusal?: string }
   | { phase: 'failed'; cause: string };
 
 /** By chat, and only in this page's memory. */
@@ -47,24 +52,37 @@ export async function startRecording(chat: string): Promise<void> {
   };
   // The microphone is never open where the user cannot see that it is.
   document.addEventListener('visibilitychange', () => document.hidden && own.stop.abort(), { signal });
-  signal.addEventListener('abort', playerOpened.on(() => own.stop.abort()));
   show({ phase: 'opening' });
   try {
     const { record } = await import('./microphone');
-    const { sound, levels, end } = await record(signal, (all, ms) => {
+    const take = await record(signal, (all, ms) => {
       show({ phase: 'recording', ms, levels: all.slice(-LIVE_BARS) });
+      // A viewer covers the bar, and any other dialog puts Stop out of reach.
+      if (isDialogOpen()) own.stop.abort();
       // Someone who is speaking has not left.
-      if (all.length % 10 === 0) window.clove.noteUse();
+      if (all.length % LEVELS_A_CHECK === 0 && Math.max(...all.slice(-LEVELS_A_CHECK)) > SPEECH_LEVEL)
+        window.clove.noteUse();
     });
     show({ phase: 'finishing' });
-    const made = await (await import('./ogg')).toOgg(sound);
-    if (!made) throw new Error('It stopped before any sound had been recorded.');
-    const voice = { ms: Math.min(made.ms, MAX_VOICE_MS), waveform: waveformOf(levels) };
-    show({ phase: 'ready', file: made.file, voice, note: WHY_ENDED[end] });
+    show(await finish(take));
   } catch (failure) {
     show({ phase: 'failed', cause: messageOf(failure) });
   } finally {
     own.stop.abort();
+  }
+}
+
+async function finish({ sound, levels, ms, end }: Take): Promise<Recording> {
+  const ready = (file: File, length: number, note: string | undefined): Recording => {
+    const voice = { ms: Math.min(length, MAX_VOICE_MS), waveform: waveformOf(levels) };
+    return { phase: 'ready', file, voice, note };
+  };
+  try {
+    const made = await (await import('./ogg')).toOgg(sound);
+    if (!made) return { phase: 'failed', cause: 'It stopped before there was any sound.' };
+    return ready(new File([made.bytes], `${FILE_NAME}.ogg`, { type: 'audio/ogg' }), made.ms, WHY_ENDED[end]);
+  } catch {
+    return ready(new File([sound], `${FILE_NAME}.weba`, { type: 'audio/webm' }), ms, UNFINISHED);
   }
 }
 
@@ -97,7 +115,7 @@ export async function sendRecording(chat: string): Promise<boolean> {
   set(chat, { phase: 'sending', file, voice });
   try {
     const bytes = new Uint8Array(await file.arrayBuffer()).toBase64();
-    await call('transfers.sendBytes', { chat, name: FILE_NAME, bytes, sealed: true, voice });
+    await call('transfers.sendBytes', { chat, name: file.name, bytes, sealed: true, voice });
     discardRecording(chat);
     return true;
   } catch (failure) {
