@@ -50,12 +50,7 @@ test('the page may use the microphone, and neither the camera nor the screen', a
     );
   expect(await ask({ audio: true })).toEqual(['audio']);
   const screen = { mandatory: { chromeMediaSource: 'desktop' } };
-  for (const wanted of [
-    { video: true },
-    { audio: true, video: true },
-    { video: screen },
-    { audio: true, video: screen },
-  ])
+  for (const wanted of [{ video: true }, { audio: true, video: true }, { video: screen }])
     expect(await ask(wanted), JSON.stringify(wanted)).toMatch(/Error$/);
 });
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Frame } from '@playwright/test';
 import { BARE } from '../main/media/testing/samples';
 import { MAX_TEXT_BYTES } from '../renderer/frame/limits';
+import type { Desktop } from './testing/desktop';
 import { ffmpeg, hostilePdf, pdfOf, pdfStream } from './testing/documents';
 import { expect, test } from './testing/fixtures';
 import { befriend } from './testing/friend';
@@ -17,10 +18,11 @@ import { checkViewerAccess, isAudible, viewFrame, viewFrames } from './testing/v
 const PICTURE = ['-f', 'lavfi', '-i', 'testsrc2=size=320x180:rate=5'];
 const TONE = ['-f', 'lavfi', '-i', 'sine=frequency=440:sample_rate=16000'];
 
-async function setUp(newProfile: () => Profile) {
+async function setUp(newProfile: () => Profile, desktop: Desktop) {
   const [mine, theirs] = [newProfile(), newProfile()];
   const app = await mine.launch();
   const bob = await befriend(app, theirs, 'Bob');
+  await app.focus();
   await app.openChat('Bob');
   const at = (name: string) => join(theirs.home, name);
   const viewer = app.page.getByRole('dialog').first();
@@ -41,7 +43,8 @@ async function setUp(newProfile: () => Profile) {
       .getByRole('button', { name: /^(View|Play)$/ })
       .click();
   async function close() {
-    await app.page.keyboard.press('Escape');
+    // Playwright would wait for an answer from the frame that its key removes.
+    await desktop.press('Escape');
     await expect(viewer).toBeHidden();
     await expect.poll(() => viewFrames(app)).toEqual([]);
   }
@@ -58,8 +61,25 @@ const inkOn = (frame: Frame, page: number) =>
       return data.filter((value, at) => at % 4 === 0 && value < 100 && data[at + 3] > 0).length / (data.length / 4);
     });
 
-test('PDF and text are read with pages, zoom and find, and what cannot be shown says why', async ({ newProfile }) => {
-  const { app, mine, at, viewer, receive, view, close } = await setUp(newProfile);
+const readable = (from: Frame, urls: string[]) =>
+  from.evaluate(
+    (urls) =>
+      Promise.all(
+        urls.map((url) =>
+          fetch(url, { mode: 'no-cors' }).then(
+            () => true,
+            () => false,
+          ),
+        ),
+      ),
+    urls,
+  );
+
+test('PDF and text are read with pages, zoom and find, and what cannot be shown says why', async ({
+  newProfile,
+  desktop,
+}) => {
+  const { app, mine, at, viewer, receive, view, close } = await setUp(newProfile, desktop);
   const { keyboard } = app.page;
 
   await test.step('a PDF of 1,000 pages', async () => {
@@ -175,13 +195,25 @@ test('PDF and text are read with pages, zoom and find, and what cannot be shown 
     await expect(viewer.getByRole('button', { name: 'Save…' })).toBeVisible();
     await close();
   }
+
+  // Last, since Playwright gives up on a page when one of its frames crashes.
+  await test.step('a frame that crashes is reported', async () => {
+    await receive('last.pdf', pdfOf(['Scan']));
+    await view('last.pdf');
+    await expect((await viewFrame(app)).getByText('Scan')).toBeVisible();
+    const window = await app.electron.browserWindow(app.page);
+    process.kill(await window.evaluate(({ webContents }) => webContents.mainFrame.frames[0].osProcessId), 'SIGKILL');
+    await expect
+      .poll(() => window.evaluate(({ webContents }) => webContents.executeJavaScript('document.body.innerText')))
+      .toContain('The process that was decoding it has crashed.');
+  });
 });
 
 test('sound and video play and seek, and stop when their message goes or Clove locks', async ({
   newProfile,
   desktop,
 }) => {
-  const { app, mine, at, viewer, receive, view, close } = await setUp(newProfile);
+  const { app, mine, at, viewer, receive, view, close } = await setUp(newProfile, desktop);
   const SECRET = 'the name of the source';
   const title = ['-metadata', `title=${SECRET}`];
   ffmpeg(...PICTURE, ...TONE, ...title, '-t', '120', '-g', '10', '-preset', 'ultrafast', at('clip.mp4'));
@@ -231,6 +263,10 @@ test('sound and video play and seek, and stop when their message goes or Clove l
   expect(viewFrames(app), 'nothing is decoded before a click').toEqual([]);
   await expect(await playAndSeek('clip.mp4', 'video')).toHaveJSProperty('videoWidth', 320);
   await shot(app, 'video viewer');
+  await desktop.press('Tab');
+  await close();
+  await view('clip.mp4');
+  await expect.poll(() => isAudible(app)).toBe(true);
   expect(findInTheClear(mine.home, [SECRET])).toEqual([]);
   await app.call('transfers.free', { id: clip });
   await expect(viewer).toBeHidden();
@@ -253,8 +289,9 @@ test('sound and video play and seek, and stop when their message goes or Clove l
 
 test('a document runs nothing, reaches nothing, and has a process in which only it can be read', async ({
   newProfile,
+  desktop,
 }) => {
-  const { app, viewer, receive, view, close } = await setUp(newProfile);
+  const { app, viewer, receive, view, close } = await setUp(newProfile, desktop);
   const { page, electron } = app;
   const server = await listen();
   const url = `http://${server.tcp}/`;
@@ -310,32 +347,18 @@ test('a document runs nothing, reaches nothing, and has a process in which only 
       `${firstOrigin}/file`,
       url,
     ];
-    const readable = (from: Frame) =>
-      from.evaluate(
-        (urls) =>
-          Promise.all(
-            urls.map((url) =>
-              fetch(url, { mode: 'no-cors' }).then(
-                () => true,
-                () => false,
-              ),
-            ),
-          ),
-        urls,
-      );
-    expect(await readable(frame)).toEqual([true, false, false, false, false]);
-    expect(await readable(page.mainFrame())).toEqual([false, false, true, false, false]);
+    expect(await readable(frame, urls)).toEqual([true, false, false, false, false]);
+    expect(await readable(page.mainFrame(), urls)).toEqual([false, false, true, false, false]);
     const decodes = page.evaluate((url) => new Audio(url).play(), urls[0]);
     await expect(decodes).rejects.toThrow();
-    // Below the policies is the session's filter, which gives a file to no other than its own frame.
-    const outside = await electron.evaluate(
-      ({ BrowserWindow }, urls) => {
+    const statuses = await electron.evaluate(
+      ({ BrowserWindow }, origins) => {
         const { session } = BrowserWindow.getAllWindows()[0].webContents;
-        return Promise.all(urls.map((url) => session.fetch(url).then(({ status }) => status, String)));
+        return Promise.all(origins.map(async (each) => (await session.fetch(`${each}/file`)).status));
       },
-      [urls[0], urls[2], `${firstOrigin}/index.html`, `${origin}/index.html`],
+      [origin, firstOrigin],
     );
-    expect(outside).toEqual([...Array(2).fill('Error: net::ERR_BLOCKED_BY_CLIENT'), 404, 200]);
+    expect(statuses, 'an open view and a closed one').toEqual([200, 404]);
 
     await expect(frame.evaluate((url) => void (top!.location.href = url), url)).rejects.toThrow('permission');
     const stayed = await electron.evaluate(({ BrowserWindow }, url) => {
@@ -348,18 +371,24 @@ test('a document runs nothing, reaches nothing, and has a process in which only 
     expect(stayed).toBe(true);
   });
 
-  await test.step('a frame that crashes is reported', async () => {
-    await viewer.getByRole('button', { name: 'Close' }).click();
-    await view('other.txt');
-    await expect((await viewFrame(app)).getByText('another secret')).toBeVisible();
-    const pid = await electron.evaluate(
-      ({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].webContents.mainFrame.frames[0].osProcessId,
-    );
-    process.kill(pid, 'SIGKILL');
-    await expect(viewer).toContainText('has crashed');
-    await close();
+  await test.step('with the policies off, the main process still gives a file only to its own frame', async () => {
+    const devtools = await electron.context().newCDPSession(page);
+    await devtools.send('Page.enable');
+    await devtools.send('Page.setBypassCSP', { enabled: true });
+    await page.reload();
+    await app.openChat('Bob');
     await view('other.txt');
     frame = await viewFrame(app);
+    const origin = await frame.evaluate(() => location.origin);
+    const { origin: otherOrigin } = await page.evaluate((id) => window.clove.openView(id), picture);
+    const urls = [
+      `${otherOrigin}/index.html`,
+      `${origin}/file`,
+      `${otherOrigin}/file`,
+      `clove://app/pictures/${picture}/0`,
+    ];
+    expect(await readable(page.mainFrame(), urls)).toEqual([true, false, false, true]);
+    expect(await readable(frame, urls)).toEqual([true, true, false, false]);
   });
 
   await test.step('keys in the frame put off the idle lock', async () => {

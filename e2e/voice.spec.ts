@@ -22,7 +22,10 @@ async function watchMicrophones({ page }: App) {
   return () => page.evaluate(() => globalThis.tracks.filter(({ readyState }) => readyState === 'live').length);
 }
 
-test('a voice note is recorded, heard and sent, and the microphone is open only meanwhile', async ({ newProfile }) => {
+test('a voice note is recorded, heard and sent, and the microphone is open only meanwhile', async ({
+  newProfile,
+  desktop,
+}) => {
   const [mine, theirs] = [newProfile(), newProfile()];
   const app = await mine.launch('--use-fake-device-for-media-stream');
   const bob = await befriend(app, theirs, 'Bob');
@@ -52,6 +55,13 @@ test('a voice note is recorded, heard and sent, and the microphone is open only 
     await app.button('Transfers').click();
     await expect.poll(microphones).toBe(0);
     await app.button('Chats').click();
+    await isKept();
+    await app.button('Discard the recording').click();
+
+    await record(1);
+    const restore = await desktop.minimise();
+    await expect.poll(microphones).toBe(0);
+    await restore();
     await isKept();
     await app.button('Discard the recording').click();
 

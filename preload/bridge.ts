@@ -4,6 +4,8 @@ import type { Picked, ProfileMark } from '../main/desktop/contract';
 import type { OpenedView, PageMethod, Picker } from '../main/desktop';
 import type { Progress } from '../main/store/contract';
 
+export type Hiding = 'closed' | 'minimised';
+
 /** All that the page can reach outside its sandbox, as `window.clove`. */
 export interface Bridge {
   /** A refusal is a reply, not a rejection, since an error loses its code on the way into the page. */
@@ -36,8 +38,10 @@ export interface Bridge {
   /** Resolves once a view is closed, to the cause if its file could not be read. */
   viewEnded(origin: string): Promise<string | null>;
   closeView(origin: string): void;
-  /** The user has closed the window, which only hides it. */
-  onClosed(listener: () => void): Unsubscribe;
+  /** Escape was pressed while a frame had the focus. */
+  onFrameEscape(listener: () => void): Unsubscribe;
+  /** The window has left the screen. */
+  onHidden(listener: (how: Hiding) => void): Unsubscribe;
   /** Puts off the idle lock, for use that the main process does not see. */
   noteUse(): void;
 

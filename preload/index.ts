@@ -2,7 +2,7 @@ import { contextBridge, ipcRenderer, webUtils } from 'electron';
 import type { ApiEvent } from '../main/api/contract';
 import { Emitter } from '../main/base/contract';
 import type { Progress } from '../main/store/contract';
-import type { Bridge } from './bridge';
+import type { Bridge, Hiding } from './bridge';
 import { channels } from './channels';
 
 // The page's listeners get the payload alone: Electron's event object would hand them ipcRenderer.
@@ -16,8 +16,10 @@ const chatsToOpen = new Emitter<string>();
 ipcRenderer.on(channels.openChat, (_event, id: string) => chatsToOpen.emit(id));
 const links = new Emitter<undefined>();
 ipcRenderer.on(channels.link, () => links.emit(undefined));
-const closings = new Emitter<undefined>();
-ipcRenderer.on(channels.closed, () => closings.emit(undefined));
+const hidings = new Emitter<Hiding>();
+ipcRenderer.on(channels.hidden, (_event, how: Hiding) => hidings.emit(how));
+const frameEscapes = new Emitter<undefined>();
+ipcRenderer.on(channels.frameEscape, () => frameEscapes.emit(undefined));
 
 const bridge: Bridge = {
   call: (method, params, id) => ipcRenderer.invoke(channels.call, { method, params, id }),
@@ -41,7 +43,8 @@ const bridge: Bridge = {
   openView: (id, entry) => ipcRenderer.invoke(channels.openView, { id, entry }),
   viewEnded: (origin) => ipcRenderer.invoke(channels.viewEnded, origin),
   closeView: (origin) => void ipcRenderer.invoke(channels.closeView, origin),
-  onClosed: (listener) => closings.on(listener),
+  onHidden: (listener) => hidings.on(listener),
+  onFrameEscape: (listener) => frameEscapes.on(listener),
   noteUse: () => void ipcRenderer.invoke(channels.noteUse),
   setOpenChat: (id) => void ipcRenderer.invoke(channels.setOpenChat, id),
   onOpenChat: (listener) => chatsToOpen.on(listener),

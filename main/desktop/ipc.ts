@@ -18,7 +18,6 @@ import { markSchema } from './profile-mark';
 import type { SavedMark } from './profile-mark';
 import type { Profiles } from './profiles';
 import { openTransfer, showInFolder } from './transfer-files';
-import { watchView } from './view-watch';
 import type { MainWindow } from './window';
 
 export interface IpcOptions {
@@ -94,11 +93,9 @@ export function serveWindow(options: IpcOptions): void {
     const found = await transfer(id);
     await showInFolder(window.browser, found?.pictures?.[picture] ?? found);
   });
-  handle(channels.openView, z.object({ id: z.string(), entry: z.number().optional() }), async ({ id, entry }) => {
-    const opened = await attachments.open(id, entry, window.signal);
-    if ('origin' in opened) watchView(window.browser.webContents, attachments, opened.origin);
-    return opened;
-  });
+  handle(channels.openView, z.object({ id: z.string(), entry: z.number().optional() }), ({ id, entry }) =>
+    attachments.open(id, entry, window.signal),
+  );
   handle(channels.viewEnded, z.string(), (origin) => attachments.ended(origin));
   handle(channels.closeView, z.string(), (origin) => attachments.close(origin));
   handle(channels.noteUse, z.undefined(), () => window.used.emit());

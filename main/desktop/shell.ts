@@ -21,6 +21,7 @@ import { Overview } from './overview';
 import type { SavedMark } from './profile-mark';
 import type { Profiles } from './profiles';
 import { showTray } from './tray';
+import { watchViews } from './view-watch';
 import type { MainWindow } from './window';
 
 export interface Shell {
@@ -90,6 +91,7 @@ export async function openShell(engine: EngineHost, options: ShellOptions): Prom
   showActivity(overview, window.browser);
   const attachments = new AttachmentServer(engine.files);
   serveAttachments(window.browser.webContents.session, attachments);
+  watchViews(window.browser.webContents, attachments);
   const flushEvents = (): void => batcher.flush();
   serveWindow({ window, calls, engine, attachments, profiles, links, login, mark, flushEvents, log });
   app.on('activate', () => window.show());

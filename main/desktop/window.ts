@@ -62,6 +62,7 @@ export class MainWindow {
     this.browser.on('focus', () => this.noteSeen());
     // On X11 the window manager can hand the keyboard back without Chromium noticing.
     this.browser.on('restore', () => this.browser.focus());
+    this.browser.on('minimize', () => this.send(channels.hidden, 'minimised'));
     this.browser.on('close', (event) => {
       event.preventDefault();
       this.hide();
@@ -103,7 +104,7 @@ export class MainWindow {
   }
 
   hide(): void {
-    this.send(channels.closed, undefined);
+    this.send(channels.hidden, 'closed');
     // Hiding a full-screen window on macOS leaves its space black.
     if (process.platform === 'darwin' && this.browser.isFullScreen()) {
       this.browser.once('leave-full-screen', () => this.browser.hide());
@@ -149,6 +150,8 @@ export class MainWindow {
   private noteKey({ type, key, code, control, meta, alt }: Input): void {
     const { focusedFrame, mainFrame } = this.browser.webContents;
     if (type !== 'keyDown' || focusedFrame === mainFrame) return;
+    this.used.emit();
+    if (key === 'Escape') this.send(channels.frameEscape, undefined);
     // On a keyboard without Latin letters, a key's place stands for its letter.
     const isL = /^[ -~]+$/.test(key) ? key.toLowerCase() === 'l' : code === 'KeyL';
     if (isL && !alt && (process.platform === 'darwin' ? meta : control)) this.lockAsked.emit();

@@ -31,6 +31,11 @@ async function show(kind: string, root: HTMLElement): Promise<void> {
 for (const type of ['keydown', 'pointerdown', 'pointermove', 'wheel'])
   window.addEventListener(type, noteUse, { capture: true, passive: true });
 window.addEventListener('keydown', passOnEscape, true);
+// The page gives the focus to the frame as a whole, which takes it from whatever had it in here.
+window.addEventListener('focus', () => {
+  if (document.activeElement === document.body)
+    document.querySelector<HTMLElement>('.stage, .media > *, .password input')?.focus();
+});
 
 const root = document.getElementById('root');
 if (!root) throw new Error('The frame has no root element.');

@@ -73,6 +73,12 @@ function Contents({ file, kind, onClose }: Props): ReactNode {
     return () => opened.close();
   }, [file, kind, failed]);
 
+  // A player's controls keep their keys even from the frame's own script.
+  useEffect(
+    () => (kind === 'audio' || kind === 'video' ? window.clove.onFrameEscape(onClose) : undefined),
+    [kind, onClose],
+  );
+
   function onKeyDown({ key, nativeEvent }: KeyboardEvent): void {
     if (key !== 'f' || !hasCommandKey(nativeEvent)) return;
     view.current?.frame.focus();

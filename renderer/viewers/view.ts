@@ -58,7 +58,7 @@ export class View {
     signal.addEventListener('abort', () => window.clove.closeView(origin));
     signal.addEventListener(
       'abort',
-      window.clove.onClosed(() => this.send({ type: 'pause' })),
+      window.clove.onHidden((how) => how === 'closed' && this.send({ type: 'pause' })),
     );
     void window.clove.viewEnded(origin).then(fail);
     const hear = (message: MessageEvent<unknown>): void => {

@@ -77,7 +77,7 @@ function ownPlayer(recording: Blob, onReport: (report: Report) => void): Player 
   const audio = new Audio(url);
   // An idle lock would take the recording away from someone who is listening to it.
   audio.addEventListener('timeupdate', () => window.clove.noteUse());
-  const stopListening = window.clove.onClosed(() => audio.pause());
+  const stopListening = window.clove.onHidden((how) => how === 'closed' && audio.pause());
   return {
     send: driveSound(audio, onReport),
     close() {

@@ -52,6 +52,10 @@ export async function startRecording(chat: string): Promise<void> {
   };
   // The microphone is never open where the user cannot see that it is.
   document.addEventListener('visibilitychange', () => document.hidden && own.stop.abort(), { signal });
+  signal.addEventListener(
+    'abort',
+    window.clove.onHidden(() => own.stop.abort()),
+  );
   show({ phase: 'opening' });
   try {
     const { record } = await import('./microphone');
