@@ -94,6 +94,11 @@ test('PDF and text are read with pages, zoom and find, and what cannot be shown 
     await expect(frame.getByText('Sheet 1', { exact: true })).toBeVisible();
     await expect.poll(() => inkOn(frame, 1)).toBeGreaterThan(0);
     await expect(frame.getByText('of 1,000')).toBeVisible();
+    await app.call('settings.set', { theme: 'dark' });
+    await expect(frame.locator('body')).toHaveCSS('background-color', 'rgb(20, 18, 22)');
+    await app.call('settings.set', { theme: 'light' });
+    await expect(frame.locator('body')).toHaveCSS('background-color', 'rgb(239, 235, 240)');
+    await frame.getByText('Sheet 1', { exact: true }).click();
     for (let turned = 2; turned <= 16; turned++) {
       await keyboard.press('ArrowRight');
       await expect(frame.getByText(`Sheet ${turned}`, { exact: true })).toBeInViewport();

@@ -63,12 +63,13 @@ function makeVideo(folder: string, mebibytes: number): string {
 }
 
 async function eventually<T>(work: () => Promise<T>): Promise<T> {
-  for (const began = Date.now(); ; await setTimeout(50)) {
+  for (const began = Date.now(); ;) {
     try {
       return await work();
     } catch (error) {
       if (Date.now() - began > WAIT_LIMIT_MS) throw error;
     }
+    await setTimeout(50);
   }
 }
 

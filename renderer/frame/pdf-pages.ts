@@ -48,6 +48,10 @@ export class PdfPages {
       // With it, copying after Select All would need the clipboard's permission.
       document.getElementById('hiddenCopyElement')?.remove();
     });
+    // Or Tab would stop at every page, and a click would take the keys from the container.
+    eventBus.on('textlayerrendered', () => {
+      for (const layer of container.querySelectorAll('.textLayer')) layer.removeAttribute('tabindex');
+    });
     eventBus.on('pagechanging', () => onChange({ page: viewer.currentPageNumber }));
     eventBus.on('scalechanging', ({ scale }: { scale: number }) => onChange({ zoom: scale }));
     eventBus.on('pagerendered', ({ error }: { error: unknown }) => error && tellProblem('bad-page'));

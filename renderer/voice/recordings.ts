@@ -35,8 +35,14 @@ export type Recording =
 /** By chat, and only in this page's memory. */
 export const useRecordings = create<Partial<Record<string, Recording>>>(() => ({}));
 
+interface Use {
+  chat: string;
+  stop: AbortController;
+  discarded: boolean;
+}
+
 /** The one use of the microphone. */
-let active: { chat: string; stop: AbortController; discarded: boolean } | undefined;
+let active: Use | undefined;
 
 function set(chat: string, recording: Recording | undefined): void {
   useRecordings.setState({ [chat]: recording });
@@ -45,7 +51,8 @@ function set(chat: string, recording: Recording | undefined): void {
 export async function startRecording(chat: string): Promise<void> {
   stopRecording();
   stopPlaying();
-  const own = (active = { chat, stop: new AbortController(), discarded: false });
+  const own: Use = { chat, stop: new AbortController(), discarded: false };
+  active = own;
   const { signal } = own.stop;
   const show = (recording: Recording | undefined): void => {
     if (!own.discarded) set(chat, recording);
