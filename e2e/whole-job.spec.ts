@@ -69,8 +69,11 @@ test('two people meet, chat and drop a file over I2P, and keep it all, sealed', 
     await desktop.clickNotification();
     await expect(bob.conversation).toContainText(alicesAddress);
     await bob.button('Accept').click();
+    // A request can arrive while the router's session is still being tested.
     for (const app of [alice, bob]) {
-      expect(await app.call('status', {})).toMatchObject({ online: true, connection: { hops: 1 } });
+      await expect
+        .poll(() => app.call('status', {}), { timeout: 360_000 })
+        .toMatchObject({ online: true, connection: { hops: 1 } });
     }
   });
 
