@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { systemClock } from './base/clock';
-import { Link } from './link/link';
+import { ActivePeers } from './link/active-peers';
 import { startPair, until, type TestUser } from './testing/engines';
 import { Flood, IDLE_STREAMS, JUNK_DATAGRAMS } from './testing/flood';
 
@@ -47,7 +47,7 @@ test('under a flood from strangers a conversation carries on, and they get no by
   const flood = new Flood(bridge, bob.address, [alice.address]);
   onTestFinished(() => flood.stop());
   await flood.start();
-  const arrivals = vi.spyOn(Link.prototype, 'receive');
+  const arrivals = vi.spyOn(ActivePeers.prototype, 'receive');
 
   const said: string[] = [];
   const progress: number[] = [];
