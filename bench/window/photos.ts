@@ -23,6 +23,7 @@ const SAMPLE_MS = 1000;
 /** Has `receiver` really receive that many drops of one photo, each sealed by itself. */
 async function receivePhotos(sender: User, receiver: User, photo: string): Promise<void> {
   await Promise.all([sender, receiver].map(async (user) => (await user.serve()).online()));
+  await receiver.call('profile.setName', { name: 'Receiver' });
   await befriend(sender, SENDER, receiver, 'Receiver');
   const deliver = async (): Promise<void> => {
     const { id } = await sender.call('transfers.send', { chat: receiver.address, paths: [photo] });
