@@ -24,7 +24,7 @@ test('photos are cleaned unless the original is picked, and show upright in the 
   const dialog = page.getByRole('dialog');
 
   await app.drop(app.conversation, saved('a.jpg', jpegPhoto(6)), saved('b.heic', HEIC));
-  await expect(dialog).toContainText('b.heic: Clove cleans this kind of photo only if you turn on cleaning');
+  await expect(dialog).toContainText('b.heic: Clove cleans this kind of photo only if you ask it to');
   await dialog.getByRole('button', { name: 'Send', exact: true }).click();
   await arrives('a.jpg', turnedJpeg(6));
 

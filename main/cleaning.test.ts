@@ -4,6 +4,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { befriend, User } from './cli/testing/driver';
 import { AUTHOR, memo, PLANTED, Workshop } from './media/documents/testing/programs';
 import { startPair, testBridge } from './testing/engines';
+import { storedText } from './testing/stored-text';
 
 const shop = new Workshop();
 const LONG_AGO = new Date('2019-03-07');
@@ -32,7 +33,7 @@ test('a folder arrives cleaned, without what was refused', async () => {
 
   const { id } = await alice.call('transfers.send', { chat: bob.address, paths, clean: true });
   expect((await alice.call('transfers.wait', { id })).skipped).toMatchObject([{ path: 'drop/locked.pdf' }]);
-  await bob.call('transfers.wait', { id });
+  expect(await bob.call('transfers.wait', { id })).toMatchObject({ state: 'done', files: 4, failureCount: 0 });
   const arrived = (name: string) => join(bob.downloads, 'drop', name);
   expect(readdirSync(arrived('')).sort()).toEqual(['clip.mp4', 'memo.pdf', 'notes.txt', 'photo.jpg']);
   for (const name of ['clip.mp4', 'memo.pdf', 'photo.jpg']) {
@@ -43,6 +44,19 @@ test('a folder arrives cleaned, without what was refused', async () => {
   expect(frames(arrived('clip.mp4'))).toBe(frames('drop/clip.mp4'));
   expect(shop.run('sha256sum drop/memo.pdf drop/clip.mp4 drop/photo.jpg')).toBe(before);
   expect(alice.logLines.join()).not.toContain(PLANTED);
+});
+
+test.each([true, false])('a file that is left out is not even named to the receiver (sealed: %s)', async (sealed) => {
+  const { alice, bob } = await startPair({ acceptFiles: true });
+  const paths = ['locked.pdf', 'photo.jpg', 'memo.pdf', 'notes.txt'].map((name) => shop.path(`drop/${name}`));
+  const { id } = await alice.call('transfers.send', { chat: bob.address, paths, clean: true, sealed });
+  const ended = { state: 'done', name: 'photo.jpg', files: 3, canRetry: false };
+  expect(await alice.call('transfers.wait', { id })).toMatchObject({ ...ended, skipped: [{ path: 'locked.pdf' }] });
+  expect(await bob.call('transfers.wait', { id })).toMatchObject(ended);
+  expect(await storedText(bob)).toContain('photo.jpg');
+  expect(JSON.stringify(bob.events) + (await storedText(bob))).not.toContain('locked.pdf');
+  expect(readFileSync(join(bob.downloads, 'notes.txt'), 'utf8')).toBe(`Notes by ${AUTHOR}`);
+  expect(shop.run('pdftotext', join(bob.downloads, 'memo.pdf'), '-')).toContain('The figures are wrong');
 });
 
 test('the built command cleans with --clean, refuses what it cannot, and else sends byte for byte', async () => {
@@ -66,7 +80,7 @@ test('the built command cleans with --clean, refuses what it cannot, and else se
     code: 1,
     stderr: expect.stringContaining('encrypted'),
   });
-  expect((await send('drop/clip.mp4')).stderr).toContain('only if you turn on cleaning (--clean)');
+  expect((await send('drop/clip.mp4')).stderr).toContain('only if you ask it to');
   expect(readFileSync(join(bob.downloads, 'clip.mp4')).equals(shop.read('drop/clip.mp4'))).toBe(true);
   expect(
     readdirSync(bob.downloads)

@@ -28,7 +28,7 @@ export interface Run {
 /** In MiB/s. */
 export const rateOf = ({ bytes, ms }: { bytes: number; ms: number }): number => bytes / MIB / (ms / 1000);
 
-async function writeRandom(path: string, size: number): Promise<void> {
+export async function writeRandom(path: string, size: number): Promise<void> {
   const file = await open(path, 'wx');
   for (let left = size; left > 0; left -= 4 * MIB) await file.writeFile(randomBytes(Math.min(left, 4 * MIB)));
   // Or the system would write it out in the middle of the measurement.
@@ -36,7 +36,7 @@ async function writeRandom(path: string, size: number): Promise<void> {
   await file.close();
 }
 
-async function digest(path: string): Promise<string> {
+export async function digest(path: string): Promise<string> {
   const hash = createHash('sha256');
   if ((await stat(path)).isDirectory()) {
     for (const name of (await readdir(path)).sort()) hash.update(name).update(await digest(join(path, name)));

@@ -6,7 +6,7 @@ import { MIB, timeDrop } from './drops';
 import { told } from './ends';
 
 /** In MiB: the most that the process has had in RAM since it started. */
-async function peakOf(user: User): Promise<number> {
+export async function peakOf(user: User): Promise<number> {
   const status = await readFile(`/proc/${user.server.child.pid}/status`, 'utf8');
   return Number(/VmHWM:\s*(\d+) kB/.exec(status)?.[1]) / 1024;
 }

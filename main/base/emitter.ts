@@ -1,3 +1,5 @@
+import { asError } from './errors';
+
 export type Unsubscribe = () => void;
 
 export interface Source<T> {
@@ -15,4 +17,21 @@ export class Emitter<T = void> implements Source<T> {
   emit(value: T): void {
     for (const listener of [...this.listeners]) listener(value);
   }
+}
+
+/** Resolves to what a source emits next, or rejects with the signal's reason. */
+export function nextOf<T>(source: Source<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const abort = (): void => {
+      stop();
+      reject(asError(signal.reason));
+    };
+    const stop = source.on((value) => {
+      stop();
+      signal.removeEventListener('abort', abort);
+      resolve(value);
+    });
+    signal.addEventListener('abort', abort, { once: true });
+  });
 }

@@ -46,3 +46,8 @@ export function normalisePassphrase(passphrase: string): string {
     .replace(/\s+/g, ' ')
     .trim();
 }
+
+/** Text that stays text in a page, between tags or in a quoted attribute. */
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}

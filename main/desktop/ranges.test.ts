@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { parseRange, rangeResponse, READ_BYTES } from './ranges';
+import { parseRange } from '../files/range';
+import { rangeResponse, READ_BYTES } from './ranges';
 
 const content = randomBytes(READ_BYTES * 3 + 17);
 

@@ -1,23 +1,8 @@
 import type { OpenedFile } from '../features/transfers';
+import { parseRange } from '../files';
 
 /** Read at a time. Reads end on its multiples, so that no sealed piece up to this size is opened twice. */
 export const READ_BYTES = 256 * 1024;
-
-/** From `start` up to `end`, which is left out. */
-interface Span {
-  start: number;
-  end: number;
-}
-
-/** What a `Range` header asks for. RFC 9110 lets a server ignore one that is malformed or has several ranges. */
-export function parseRange(header: string | null, size: number): Span | 'whole' | 'unsatisfiable' {
-  const [, first = '', last = ''] = /^bytes=(\d*)-(\d*)$/i.exec(header ?? '') ?? [];
-  if (first === '' && last === '') return 'whole';
-  if (first !== '' && last !== '' && Number(last) < Number(first)) return 'whole';
-  const start = first === '' ? Math.max(0, size - Number(last)) : Number(first);
-  const end = first === '' || last === '' ? size : Math.min(size, Number(last) + 1);
-  return start < end ? { start, end } : 'unsatisfiable';
-}
 
 /**
  * Answers with a file or a range of it, reading no further than the receiver has taken. A read that fails goes to

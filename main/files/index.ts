@@ -16,14 +16,15 @@ export {
   TOP,
 } from './manifest';
 export { chunkCount, digestOf, isWithinLimits, type ManifestDigest, manifestFor, pageCount } from './manifest-digest';
-export { type EntryNotice, type Fault, isFailure, Mark, outcomeOf, spreadMarks, tally } from './marks';
-export { safeName, safePath, shownPath } from './names';
+export { type EntryNotice, type Fault, isFailure, Mark, outcomeOf, reasonFor, spreadMarks, tally } from './marks';
+export { PORTABLE_RULES, safeName, safePath, shownPath } from './names';
 export { inParallel } from './parallel';
 export { extensionOf, isProgram } from './programs';
+export { parseRange, type Span } from './range';
+export { cleanAndHash } from './reading/clean-and-hash';
 export { type Content, DiskContent, pastedContent, type ReadResult } from './reading/content';
-export { DocumentCleaner } from './reading/documents';
-export { CleanedContent, PhotoCleaner } from './reading/photos';
-export { prepare } from './reading/prepare';
+export type { Copy } from './reading/prepare';
+export { encodeCuts, originsSchema, storedContent, storedPathSchema } from './reading/stored-sources';
 export { readingAhead } from './reading/read-ahead';
 export { type Origin, scan, type Scan, type SourcePath, sourcesFrom } from './reading/scan';
 export { type CleaningSurvey, survey, surveyCleaning } from './reading/survey';
@@ -37,13 +38,13 @@ export {
   requireRoom,
   troubleOf,
 } from './saving/disk';
-export { type Folders, land } from './saving/landing';
+export { type Folders, foldersSchema, land, readyToLand } from './saving/landing';
 export { PartialFiles } from './saving/partial-files';
-export { savePlainCopy } from './saving/plain-copy';
-export { markAsDownloaded } from './saving/quarantine';
+export { saveCopies, type SavedCopies } from './saving/plain-copy';
 export { Staging } from './saving/staging';
-export { ATTACHMENT_ID, ATTACHMENT_ID_BYTES, AttachmentFolder } from './sealed/attachment-folder';
+export { ATTACHMENT_ID, AttachmentFolder, newAttachmentKey } from './sealed/attachment-folder';
 export { savedContent } from './reading/saved-content';
 export { SealedCopy } from './sealed/sealed-copy';
 export { type AttachmentKey, SealedFiles } from './sealed/sealed-files';
+export { StreamedFiles } from './sealed/streamed-files';
 export { SealedChunkFile, slotBytes } from './sealed-chunk-file';

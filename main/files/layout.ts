@@ -84,13 +84,19 @@ export class Layout {
     const to = from + this.lengthOf(chunk);
     const pieces: Piece[] = [];
     for (let entry = this.entryAt(from); this.startOf(entry) < to; entry++) {
-      const start = Math.max(from, this.startOf(entry));
-      const length = Math.min(to, this.startOf(entry + 1)) - start;
-      if (length === 0) continue;
-      const hash = (this.firstPieces[entry] ?? 0) + chunk - this.chunksOf(entry).first;
-      pieces.push({ entry, hash, inFile: start - this.startOf(entry), inChunk: start - from, length });
+      const piece = this.pieceOf(entry, chunk);
+      if (piece.length > 0) pieces.push(piece);
     }
     return pieces;
+  }
+
+  /** The part of a file that lies in one of its chunks. */
+  pieceOf(entry: number, chunk: number): Piece {
+    const from = chunk * this.chunkSize;
+    const start = Math.max(from, this.startOf(entry));
+    const length = Math.min(from + this.chunkSize, this.startOf(entry + 1)) - start;
+    const hash = (this.firstPieces[entry] ?? 0) + chunk - this.chunksOf(entry).first;
+    return { entry, hash, inFile: start - this.startOf(entry), inChunk: start - from, length };
   }
 
   private startOf(entry: number): number {

@@ -6,9 +6,11 @@ export interface NameRules {
 
 export const rulesFor = (platform: NodeJS.Platform): NameRules => ({ windows: platform === 'win32', maxBytes: 255 });
 export const LOCAL_RULES = rulesFor(process.platform);
+/** For a name that someone else's system will use, and that must not tell which ours is. */
+export const PORTABLE_RULES = rulesFor('win32');
 /** For a drive that refuses a name. eCryptfs allows 143 bytes. */
 export const FALLBACK_RULES: readonly NameRules[] = [
-  { windows: true, maxBytes: 255 },
+  PORTABLE_RULES,
   { windows: true, maxBytes: 143 },
   { windows: true, maxBytes: 64 },
 ];

@@ -1,8 +1,8 @@
 /** In any case, and with what file managers and SQLite add to the name of a copy or a log. */
 const DATABASE = /^clove.*\.db/i;
 const KEY_FILE = /^key.*\.json/i;
-/** The socket's secrets, the router's keys, the window's state, a mailbox's files and the sealed attachments. */
-const PRIVATE_FOLDERS = /^(api|router|chromium|mailbox|attachments)$/i;
+/** The socket's secrets, the router's keys, the window's state, and the sealed files of a mailbox, chats and web links. */
+const PRIVATE_FOLDERS = /^(api|router|chromium|mailbox|attachments|web)$/i;
 
 /** Whether a folder with these entries is a profile, or a copy of one. */
 export function holdsProfile(names: readonly string[]): boolean {

@@ -11,6 +11,7 @@ export { COST, costSchema, newSalt, SALT_BYTES, stretch } from './passphrase';
 export { type LongTask, type Meter, meterFor, type Progress, type ProgressListener } from './progress';
 export { type Consent, type Repair, repairStore } from './repair/repair';
 export { syncFolderOf } from './shred';
+export { definePartTable, Slots } from './slots';
 export { clockTable, SteadyClock } from './steady-clock';
 export type { Store } from './store';
 export { defineTable, type Reader, type Row, type Table, type Tx } from './table';

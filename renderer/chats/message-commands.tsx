@@ -17,13 +17,29 @@ function copy(text: string): void {
   attempt(window.clove.copy(text).then(() => announce('Copied')));
 }
 
+/** In a group, others' messages may stand between a file and its caption. */
+const NEARBY = 20;
+
+/** A file and its caption show as one, and go on as one if the file still can. */
+async function dropOf(message: Message): Promise<{ transfer: string; caption: string | undefined } | undefined> {
+  const { chat, id, position, transfer, captionOf, text } = message;
+  if (transfer !== undefined) {
+    const later = await call('chat.history', { chat, after: position, limit: NEARBY });
+    return { transfer, caption: later.find((each) => each.captionOf === id)?.text };
+  }
+  if (captionOf === undefined) return undefined;
+  const file = (await call('chat.history', { chat, before: position, limit: NEARBY })).find(
+    (each) => each.id === captionOf,
+  );
+  const known = useEngine.getState().mirror?.transfers.get(file?.transfer ?? '');
+  return known && canForward(known) ? { transfer: known.id, caption: text } : undefined;
+}
+
 function forward(message: Message): void {
-  openLazily(import('./pickers'), ({ ForwardDialog, ForwardFilesDialog }, close) =>
-    message.transfer === undefined ? (
-      <ForwardDialog message={message} onClose={close} />
-    ) : (
-      <ForwardFilesDialog transfer={message.transfer} onClose={close} />
-    ),
+  openLazily(
+    Promise.all([import('./pickers'), dropOf(message)]),
+    ([{ ForwardDialog, ForwardFilesDialog }, drop], close) =>
+      drop ? <ForwardFilesDialog {...drop} onClose={close} /> : <ForwardDialog message={message} onClose={close} />,
   );
 }
 

@@ -54,7 +54,15 @@ export function ForwardDialog({ message, onClose }: { message: Message; onClose:
 }
 
 /** Leads on to the dialog that every drop gets, which says what the files give away. */
-export function ForwardFilesDialog({ transfer, onClose }: { transfer: string; onClose: () => void }): ReactNode {
+export function ForwardFilesDialog({
+  transfer,
+  caption,
+  onClose,
+}: {
+  transfer: string;
+  caption: string | undefined;
+  onClose: () => void;
+}): ReactNode {
   return (
     <Dialog title="Forward to…" onClose={onClose}>
       <ChatPicker
@@ -63,7 +71,7 @@ export function ForwardFilesDialog({ transfer, onClose }: { transfer: string; on
           const { mirror } = useEngine.getState();
           const chat = mirror && findChat(mirror, String(id));
           onClose();
-          if (chat) attempt(forwardTransfer(chat, transfer));
+          if (chat) attempt(forwardTransfer(chat, transfer, caption));
         }}
       />
     </Dialog>

@@ -17,7 +17,7 @@ import {
 } from './limits';
 
 export { isGroupId } from './ids';
-export { MAX_DRAFT_LENGTH, MAX_MESSAGE_BYTES, MAX_PAGE } from './limits';
+export { MAX_DRAFT_LENGTH, MAX_MESSAGE_BYTES, MAX_PAGE, MAX_QUERY_LENGTH } from './limits';
 export { countsAsUnread, countUnread, unreadIn } from './unread';
 
 const messageIdSchema = z.string().max(MAX_ID_LENGTH);

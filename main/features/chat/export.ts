@@ -2,7 +2,7 @@ import { mkdir, open, rm } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
 import { inEnglish } from '../../../locales';
-import { CloveError, phrase, systemCodeOf } from '../../base';
+import { CloveError, escapeHtml, phrase, systemCodeOf } from '../../base';
 import type { Reader, Store } from '../../store';
 import type { Message } from './contract';
 import type { Conversation } from './conversation';
@@ -16,8 +16,6 @@ interface Format {
   /** Says how many disappearing messages were left out. */
   tail(leftOut: number): string;
 }
-
-const escape = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 const leftOutNote = (count: number): string => inEnglish(phrase('chat.exportLeftOut', { count }));
 
@@ -41,7 +39,7 @@ const FORMATS: Record<'html' | 'json', Format> = {
   html: {
     head: ({ name }) =>
       `<!doctype html>\n<meta charset="utf-8">\n<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">\n` +
-      `<meta name="viewport" content="width=device-width">\n<title>${escape(name)}</title>\n<style>${STYLE}\n</style>\n<h1 dir="auto">${escape(name)}</h1>\n`,
+      `<meta name="viewport" content="width=device-width">\n<title>${escapeHtml(name)}</title>\n<style>${STYLE}\n</style>\n<h1 dir="auto">${escapeHtml(name)}</h1>\n`,
     message: (message, { author, time }) => {
       const { kind, direction, state, withdrawn, quote, text, deleted, edited, forwarded, reactions = [] } = message;
       const undelivered = message.followsChange
@@ -57,9 +55,9 @@ const FORMATS: Record<'html' | 'json', Format> = {
       notes.push(...reactions.map(({ emoji }) => emoji));
       return [
         `<article class="${kind === 'notice' ? kind : direction}">`,
-        kind === 'notice' ? '' : `<header><bdi>${escape(author)}</bdi> · ${escape(time)}</header>`,
-        quote ? `<blockquote dir="auto">${escape(quote.text)}</blockquote>` : '',
-        `<p dir="auto">${escape(text)}</p><footer>${escape(notes.join(' · '))}</footer></article>\n`,
+        kind === 'notice' ? '' : `<header><bdi>${escapeHtml(author)}</bdi> · ${escapeHtml(time)}</header>`,
+        quote ? `<blockquote dir="auto">${escapeHtml(quote.text)}</blockquote>` : '',
+        `<p dir="auto">${escapeHtml(text)}</p><footer>${escapeHtml(notes.join(' · '))}</footer></article>\n`,
       ].join('');
     },
     tail: (leftOut) => (leftOut === 0 ? '' : `<article class="notice"><p>${leftOutNote(leftOut)}</p></article>\n`),

@@ -3,12 +3,12 @@ import type { Clock } from '../../base';
 import { FileChunkReader, HeldChunkReader, keysOf, REFUSAL } from '../../chunks';
 import type { ChunkReader, PlainDrop } from '../../chunks';
 import type { Bitfield, PartialFiles } from '../../files';
-import { CleanedContent, decodeManifest, pastedContent, savedContent } from '../../files';
+import { decodeManifest, originsSchema, pastedContent, savedContent, storedContent } from '../../files';
 import type { Attachments } from './attachments/attachments';
 import { damagedError } from './errors';
 import type { TransferRecords } from './records';
 import { hasEnded } from './state';
-import { cutsSchema, originsSchema, type StoredOffer, type TransferRecord } from './tables';
+import type { StoredOffer, TransferRecord } from './tables';
 
 /** What is on disk for good stays in memory this long after it was last asked for. */
 const KEEP_MS = 60_000;
@@ -32,10 +32,9 @@ export async function loadDrop(
   }
   const manifest = pages && decodeManifest(pages, chunkSize);
   const origins = savedOrigins && decode(originsSchema, savedOrigins);
-  const cuts = savedCuts ? decode(cutsSchema, savedCuts) : hasCuts ? undefined : [];
-  if (!pages || !manifest || !origins || !cuts || sealed) throw damagedError();
-  const cleaned = cuts.map(({ entry, size, recipe }) => ({ entry, size, plan: recipe }));
-  const plain = paste ? pastedContent(paste) : new CleanedContent(manifest.entries, origins, cleaned);
+  if (!pages || !manifest || !origins || (hasCuts && !savedCuts) || sealed) throw damagedError();
+  const plain = paste ? pastedContent(paste) : storedContent(manifest.entries, origins, savedCuts);
+  if (!plain) throw damagedError();
   const content = attachment ? (await attachments.open(id, attachment, plain)).content : plain;
   const placed = new Set(origins.map(({ entry }) => entry));
   return { pages, manifest, content, has: (entry) => placed.has(entry) };

@@ -2,7 +2,7 @@ import { decode, phrase } from '../../base';
 import type { Store, Tx } from '../../store';
 import type { Adapters } from './adapter';
 import type { TransferDraft, TransferRecords } from './records';
-import { eraseSlots, isIn, readSlot, type Slot } from './slots';
+import { type Slot, slots } from './slots';
 import { hasEnded, type Patch } from './state';
 import { outlineSchema, partTable, recordTable, type TransferRecord } from './tables';
 
@@ -34,9 +34,9 @@ export function handleTransferDamage(store: Store, records: TransferRecords, ada
     const living = new Set(drafts(tx).map(({ rowId }) => rowId));
     for (const rowId of id === undefined ? await tx.owners(partTable) : [id]) {
       if (living.has(rowId)) continue;
-      const saved = await readSlot(tx, rowId, 'outline');
+      const saved = await slots.read(tx, rowId, 'outline');
       const outline = saved && decode(outlineSchema, saved);
-      await eraseSlots(tx, rowId);
+      await slots.erase(tx, rowId);
       if (outline && !records.open(tx, outline.id)) await giveUpDamaged(adapters, await records.create(tx, outline));
     }
   });
@@ -45,7 +45,7 @@ export function handleTransferDamage(store: Store, records: TransferRecords, ada
     for (const draft of drafts(tx)) {
       if (owner !== undefined && draft.rowId !== owner) continue;
       // In a record of format 1, only the loss itself shows that a drop had photos to clean.
-      const lostCuts = owner !== undefined && rank !== undefined && isIn('cuts', rank);
+      const lostCuts = owner !== undefined && rank !== undefined && slots.holds('cuts', rank);
       if (lostCuts || (await lacksSlot(draft))) await giveUpDamaged(adapters, draft);
     }
   });

@@ -1,4 +1,4 @@
-import type { Log } from '../../base';
+import type { Log, Task } from '../../base';
 import { phrase } from '../../base';
 import type { Address } from '../../sam';
 import type { Adapters, TransferAdapter } from './adapter';
@@ -6,7 +6,6 @@ import { removePartialFiles } from './receive/clean-up';
 import type { TransferDraft, TransferRecords } from './records';
 import { hasEnded, isWith } from './state';
 import type { TransferRecord } from './tables';
-import type { Task } from './tasks';
 
 export type Erasure = NonNullable<TransferRecord['erasing']>;
 

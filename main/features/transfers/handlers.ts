@@ -1,5 +1,5 @@
 import type { Handlers } from '../../base/contract';
-import { CloveError, phrase } from '../../base';
+import { CloveError, phrase, until } from '../../base';
 import type { Manifest } from '../../files';
 import { namesTo, safePath } from '../../files';
 import type { Contacts } from '../contacts';
@@ -14,7 +14,6 @@ import { type SendingHandlerDeps, sendingHandlers } from './send/handlers';
 import type { SavedTransferSettings } from './settings';
 import { hasEnded, holdsSealed } from './state';
 import type { TransferRecord } from './tables';
-import { until } from './tasks';
 
 export interface HandlerDeps extends SendingHandlerDeps, AttachmentHandlerDeps {
   settings: SavedTransferSettings;

@@ -8,3 +8,4 @@ export { leaveFilesBehind } from './restored';
 export { hasEnded, type Patch, type Step } from './state';
 export { type StoredOffer, type TransferRecord, transferTables } from './tables';
 export { loadTransfers, type Transfers } from './transfers';
+export { noticeViews } from './views';

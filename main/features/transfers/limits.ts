@@ -15,3 +15,6 @@ export const lastStates = ['done', 'failed', 'declined', 'cancelled'] as const;
 export function isOver(state: string): boolean {
   return lastStates.some((last) => last === state);
 }
+
+/** How often a transfer held for a problem looks whether the problem has gone. */
+export const RECHECK_MS = 2000;

@@ -5,7 +5,7 @@ import { Mirror } from '../../store';
 import type { Reader, Row, Store, Tx } from '../../store';
 import type { OtherSide } from './adapter';
 import type { Control } from './frames';
-import { deleteSlot, eraseSlots, readSlot, type Slot, writeSlot } from './slots';
+import { type Slot, slots } from './slots';
 import { advance, begin, hasEnded, type NewTransfer, type Patch, type Phase, type Step } from './state';
 import { type Hold, type Outline, recordTable, type TransferRecord } from './tables';
 
@@ -57,7 +57,7 @@ export class TransferRecords {
   read(id: string, slot: Slot): Promise<Buffer | undefined> {
     return this.store.read(async (reader) => {
       const row = this.mirror.within(reader, id);
-      return row && readSlot(reader, row.id, slot);
+      return row && slots.read(reader, row.id, slot);
     });
   }
 
@@ -155,15 +155,15 @@ export class TransferDraft {
   }
 
   read(slot: Slot): Promise<Buffer | undefined> {
-    return readSlot(this.tx, this.row.id, slot);
+    return slots.read(this.tx, this.row.id, slot);
   }
 
   write(slot: Slot, data: Uint8Array): Promise<void> {
-    return writeSlot(this.tx, this.row.id, slot, data);
+    return slots.write(this.tx, this.row.id, slot, data);
   }
 
   async eraseSlot(slot: Slot): Promise<void> {
-    if (await deleteSlot(this.tx, this.row.id, slot)) this.tx.scrub();
+    if (await slots.delete(this.tx, this.row.id, slot)) this.tx.scrub();
   }
 
   /** Takes a transfer that is over off the list. Of one that has a card in a chat, what the card shows is kept. */
@@ -176,20 +176,20 @@ export class TransferDraft {
     const isServed = group !== undefined && phase !== 'cancelled' && (direction === 'out' || phase !== 'declined');
     if (isServed) return this.set({ cleared: true, canRetry: false });
     const kept = sealed ? attachment : undefined;
-    await eraseSlots(this.tx, this.row.id, kept ? ['manifest', 'held'] : album ? ['paste'] : []);
+    await slots.erase(this.tx, this.row.id, kept ? ['manifest', 'held'] : album ? ['paste'] : []);
     await this.set({ cleared: true, canRetry: false, offer: undefined, answers: undefined, attachment: kept });
   }
 
   /** Destroys the key of its attachment, or the picture that was pasted, and with that all that rested on the copy. */
   async free(): Promise<void> {
     const { sealed, direction, path } = this.record;
-    await eraseSlots(this.tx, this.row.id);
+    await slots.erase(this.tx, this.row.id);
     const freed = sealed === true || (direction === 'out' && path === null) || undefined;
     await this.set({ attachment: undefined, album: undefined, offer: undefined, canRetry: false, freed });
   }
 
   async erase(): Promise<void> {
-    await eraseSlots(this.tx, this.row.id);
+    await slots.erase(this.tx, this.row.id);
     await this.parts.mirror.delete(this.tx, this.record.id);
   }
 
@@ -210,5 +210,5 @@ function outlineOf(record: TransferRecord | undefined): Outline | undefined {
 async function keepOutline(tx: Tx, row: Row<TransferRecord>, before: TransferRecord | undefined): Promise<void> {
   const outline = outlineOf(row.value);
   if (isDeepStrictEqual(outline, outlineOf(before))) return;
-  await (outline ? writeSlot(tx, row.id, 'outline', encode(outline)) : deleteSlot(tx, row.id, 'outline'));
+  await (outline ? slots.write(tx, row.id, 'outline', encode(outline)) : slots.delete(tx, row.id, 'outline'));
 }

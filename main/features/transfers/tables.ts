@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import { bytes, count, KEY_BYTES, phrase, storedPhrase } from '../../base';
-import { ATTACHMENT_ID } from '../../files';
-import { MAX_NEW_BYTES } from '../../media';
+import { ATTACHMENT_ID, storedPathSchema } from '../../files';
 import { addressSchema } from '../../sam';
-import { defineTable } from '../../store';
+import { definePartTable, defineTable } from '../../store';
 import type { Table } from '../../store';
 
 const kindSchema = z.enum(['file', 'folder', 'many']);
@@ -159,34 +158,14 @@ export const settingsTable = defineTable({
   key: () => SETTINGS_KEY,
 });
 
-/** The most that a part has ever held. */
-const MAX_PART_BYTES = 256 * 1024;
-
-/** What is too large to rewrite with a record's every change, in parts. See `slots.ts`. */
-export const partTable = defineTable({
-  name: 'transfer_parts',
-  since: 1,
-  schema: z.object({ record: count, place: count, last: z.boolean(), data: bytes(0, MAX_PART_BYTES) }),
-  key: (part) => `${part.record}/${part.place}`,
-  owner: (part) => part.record,
-  rank: (part) => part.place,
-});
+/** See `slots.ts`. */
+export const partTable = definePartTable({ name: 'transfer_parts', since: 1 });
 
 export const transferTables: readonly Table<unknown>[] = [recordTable, settingsTable, partTable];
 
 // What the slots of these names hold, as CBOR.
 
-const pathSchema = bytes(1, 128 * 1024);
-export const sourcesSchema = z.array(z.object({ path: pathSchema, names: z.array(z.string()) }));
-export const originsSchema = z.array(z.object({ entry: count, path: pathSchema, device: z.number().optional() }));
-export const foldersSchema = z.array(z.object({ entry: count, name: z.string(), saved: z.string() }));
-export const cutsSchema = z.array(
-  z.object({
-    entry: count,
-    size: count,
-    recipe: z.array(z.union([z.tuple([count, count]), bytes(1, MAX_NEW_BYTES)])),
-  }),
-);
+export const sourcesSchema = z.array(z.object({ path: storedPathSchema, names: z.array(z.string()) }));
 /** Enough of an open transfer to end it properly if its record is lost. */
 export const outlineSchema = recordSchema.pick({
   id: true,

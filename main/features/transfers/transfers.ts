@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Clock, Log, Random, Source, Unsubscribe } from '../../base';
 import type { Handlers } from '../../base/contract';
-import { CloveError, Emitter, phrase } from '../../base';
+import { CloveError, Emitter, phrase, Tasks } from '../../base';
 import type { ChunkExchange } from '../../chunks';
 import type { CleanDocument } from '../../media';
 import type { Address, Network } from '../../sam';
@@ -31,7 +31,6 @@ import { SentProgress } from './send/sent-progress';
 import { SavedTransferSettings } from './settings';
 import { hasEnded, isWith } from './state';
 import type { TransferRecord } from './tables';
-import { Tasks } from './tasks';
 
 export interface TransferDeps {
   store: Store;

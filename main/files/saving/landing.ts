@@ -1,15 +1,18 @@
 import type { BigIntStats } from 'node:fs';
 import { link, lstat, mkdir, rename, unlink, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { systemCodeOf } from '../../base';
+import { z } from 'zod';
+import { type Clock, count, type Log, systemCodeOf } from '../../base';
 import { type Entry, TOP } from '../manifest';
 import { Mark } from '../marks';
 import { FALLBACK_RULES, LOCAL_RULES, type NameRules, safeName } from '../names';
 import { inParallel } from '../parallel';
+import { markAsDownloaded } from './quarantine';
 import type { Staging } from './staging';
 
 /** The folders at the top of a drop that are ours: each one's entry, its name in the drop, and its name on disk. */
-export type Folders = { entry: number; name: string; saved: string }[];
+export const foldersSchema = z.array(z.object({ entry: count, name: z.string(), saved: z.string() }));
+export type Folders = z.output<typeof foldersSchema>;
 
 export interface LandingPlan {
   entries: readonly Entry[];
@@ -31,6 +34,22 @@ const BAD_NAME = ['ENAMETOOLONG', 'EINVAL', 'EILSEQ'];
 /** How drives without hard links, such as FAT, refuse one. */
 const NO_LINKS = ['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EISDIR', 'EACCES', 'EXDEV'];
 const hasCode = (error: unknown, codes: readonly string[]): boolean => codes.includes(systemCodeOf(error) ?? '');
+
+/** The last step of a download before it lands. No chunk makes its empty files. */
+export async function readyToLand(
+  entries: readonly Entry[],
+  marks: Uint8Array,
+  staging: Staging,
+  { clock, log }: { clock: Clock; log: Log },
+): Promise<void> {
+  const empty = [...entries.entries()].filter(
+    ([index, { kind, size }]) => kind === 'file' && size === 0 && marks[index] === Mark.wanted,
+  );
+  await inParallel(empty, ([index]) => staging.write(index, 0, Buffer.alloc(0), { create: true, again: false }));
+  await markAsDownloaded(staging.path, clock.wall()).catch((error: unknown) =>
+    log.error('downloads not marked', error),
+  );
+}
 
 /**
  * Gives whole files their names, and returns the paths of the top entries. The file system itself says whether a name

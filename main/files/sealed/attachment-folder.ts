@@ -1,17 +1,25 @@
 import { mkdir, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { systemCodeOf } from '../../base';
+import { hex, KEY_BYTES, type Random, systemCodeOf } from '../../base';
 import { EntryFiles } from '../entry-files';
+import type { AttachmentKey } from './sealed-files';
 
-export const ATTACHMENT_ID_BYTES = 16;
+/** The profile's folder for the attachments of chats, and that for the files of web links. */
+type SealedPlace = 'attachments' | 'web';
+
+const ATTACHMENT_ID_BYTES = 16;
 export const ATTACHMENT_ID = /^[0-9a-f]{32}$/;
+
+export function newAttachmentKey(random: Random): AttachmentKey {
+  return { id: hex(random(ATTACHMENT_ID_BYTES)), key: random(KEY_BYTES) };
+}
 
 /** The part of a profile that holds its attachments, a folder for each. Nothing here needs their keys. */
 export class AttachmentFolder {
   readonly path: string;
 
-  constructor(profileDir: string) {
-    this.path = join(profileDir, 'attachments');
+  constructor(profileDir: string, place: SealedPlace = 'attachments') {
+    this.path = join(profileDir, place);
   }
 
   async create(): Promise<void> {

@@ -80,7 +80,11 @@ export class SealedFiles extends EntryFiles {
   }
 
   private bindingOf(entry: number, { index }: SealedPiece): Buffer {
-    return Buffer.from(`clove attachment ${this.secret.id} ${entry} ${index} ${this.extentOf(entry).size}`);
+    return Buffer.from(`clove attachment ${this.secret.id} ${entry} ${index} ${this.boundSize(entry)}`);
+  }
+
+  protected boundSize(entry: number): number | 'streamed' {
+    return this.extentOf(entry).size;
   }
 }
 

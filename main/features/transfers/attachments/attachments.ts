@@ -1,12 +1,11 @@
-import type { Log, Random } from '../../../base';
-import { hex, KEY_BYTES } from '../../../base';
+import type { Log, Random, Tasks } from '../../../base';
 import {
   albumIn,
-  ATTACHMENT_ID_BYTES,
   AttachmentFolder,
   Bitfield,
   decodeManifest,
   Mark,
+  newAttachmentKey,
   openFolder,
   savedContent,
   SealedCopy,
@@ -17,7 +16,6 @@ import { damagedError } from '../errors';
 import type { TransferRecords } from '../records';
 import { hasEnded, type Patch } from '../state';
 import type { Attachment, Target, TransferRecord } from '../tables';
-import type { Tasks } from '../tasks';
 
 /** What an attachment holds. */
 export interface Contents {
@@ -72,7 +70,7 @@ export class Attachments {
   }
 
   newKey(): AttachmentKey {
-    return { id: hex(this.deps.random(ATTACHMENT_ID_BYTES)), key: this.deps.random(KEY_BYTES) };
+    return newAttachmentKey(this.deps.random);
   }
 
   /** Where sealed downloads go. It is never taken from a record, since a profile can be moved. */

@@ -1,24 +1,12 @@
-import type { Clock } from '../../../base';
-import { CloveError, phrase, systemCodeOf } from '../../../base';
+import type { Clock, Tasks } from '../../../base';
+import { CloveError, phrase } from '../../../base';
 import type { Handlers } from '../../../base/contract';
-import {
-  isFailure,
-  Mark,
-  openFolder,
-  outcomeOf,
-  requireRoom,
-  savePlainCopy,
-  Staging,
-  tally,
-  TOP,
-} from '../../../files';
+import { Mark, saveCopies, TOP } from '../../../files';
 import { chatOf } from '../adapter';
 import type { transferContract } from '../contract';
-import { damagedAttachment } from '../errors';
 import type { TransferRecords } from '../records';
 import { hasEnded } from '../state';
 import type { TransferRecord } from '../tables';
-import type { Tasks } from '../tasks';
 import { noticeViews } from '../views';
 import type { Attachments } from './attachments';
 import type { TransferReader } from './reader';
@@ -47,9 +35,6 @@ function roomOf({ attachment, album, phase, direction, bytes, erasing }: Transfe
 
 export function attachmentHandlers(deps: AttachmentHandlerDeps): Handlers<Contract> {
   const { records, attachments, reader, tasks, chatNamed, downloads, clock, stopping } = deps;
-  /** Two copies of one transfer would share their partial files. */
-  const saving = new Set<string>();
-
   return {
     async 'transfers.save'({ id, entry: only, folder = downloads() }, signal) {
       const record = records.resolve(id);
@@ -60,25 +45,10 @@ export function attachmentHandlers(deps: AttachmentHandlerDeps): Handlers<Contra
       const marks = Uint8Array.from(entries, (_, index) =>
         held.has(index) && index === (only ?? index) ? Mark.wanted : Mark.skipped,
       );
-      const wanted = tally(entries, marks, (mark) => mark === Mark.wanted);
-      await openFolder(folder);
-      await requireRoom(folder, wanted.size);
-      if (saving.has(record.id)) throw new CloveError('refused', phrase('transfers.alreadySaving'));
-      saving.add(record.id);
       const downloadedAt = record.direction === 'in' || record.copyOf ? clock.wall() : undefined;
-      const copy = { entries, marks, content, folder, downloadedAt, staging: new Staging(folder, record.id) };
-      const [first, second] = await savePlainCopy(copy, AbortSignal.any([signal, stopping]))
-        .catch((cause: unknown) => {
-          const code = systemCodeOf(cause);
-          if (cause instanceof CloveError || !code?.startsWith('E')) throw cause;
-          throw new CloveError('disk', phrase('transfers.notSaved', { folder, code }), { cause });
-        })
-        .finally(() => saving.delete(record.id));
-      if (first === undefined) throw damagedAttachment();
-      const { failures, failureCount } = outcomeOf(entries, marks);
-      const damaged = marks.every((mark) => !isFailure(mark) || mark === Mark.corrupt);
-      const told = damaged ? failures.map(({ path }) => ({ path, reason: damagedAttachment().phrase })) : failures;
-      return { path: second === undefined ? first : folder, failures: noticeViews(told), failureCount };
+      const copy = { id: record.id, entries, marks, content, folder, downloadedAt };
+      const { failures, ...saved } = await saveCopies(copy, AbortSignal.any([signal, stopping]));
+      return { ...saved, failures: noticeViews(failures) };
     },
 
     'transfers.storage'() {

@@ -1,5 +1,5 @@
 import { asBuffer, decode, phrase } from '../../../base';
-import { decodeManifest, headingOf, outcomeOf } from '../../../files';
+import { decodeManifest, headingOf, outcomeOf, originsSchema } from '../../../files';
 import type { Tops } from '../../../files';
 import { DAMAGED } from '../damage';
 import type { Control } from '../frames';
@@ -7,7 +7,7 @@ import { REFUSALS } from '../receive/quotas';
 import type { TransferDraft } from '../records';
 import { type FileMessages, retitle } from '../retitle';
 import { hasEnded, type Patch } from '../state';
-import { originsSchema, type StoredOffer } from '../tables';
+import type { StoredOffer } from '../tables';
 
 /** Applies a contact's word on a transfer with them. One who takes it to be open when it is not is told how it ended. */
 export async function applyControl(draft: TransferDraft, control: Control, messages: FileMessages): Promise<void> {

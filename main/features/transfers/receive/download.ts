@@ -1,16 +1,17 @@
-import { Alarm, decode, encode } from '../../../base';
+import { Alarm, decode, encode, until } from '../../../base';
 import type { Clock, Log } from '../../../base';
 import { ContentJob } from '../../../chunks';
 import {
   albumAt,
-  inParallel,
+  foldersSchema,
   isFailure,
   keepReserve,
   land,
   Mark,
-  markAsDownloaded,
+  originsSchema,
   outcomeOf,
   PartialFiles,
+  readyToLand,
   spreadMarks,
   Staging,
   TOP,
@@ -23,15 +24,7 @@ import { giveUpDamaged, needsMarks } from '../damage';
 import type { TransferProgress } from '../progress';
 import type { TransferDraft, TransferRecords } from '../records';
 import type { Patch } from '../state';
-import {
-  type Attachment,
-  foldersSchema,
-  originsSchema,
-  type StoredOffer,
-  type Target,
-  type TransferRecord,
-} from '../tables';
-import { until } from '../tasks';
+import type { Attachment, StoredOffer, Target, TransferRecord } from '../tables';
 
 const REPORT_MS = 250;
 /** Every so many reports also go to the sender. */
@@ -117,16 +110,7 @@ export class Download {
   }
 
   private async readyToLand(partial: PartialFiles): Promise<void> {
-    const { clock, log } = this.deps;
-    const { manifest, staging } = this;
-    const { marks } = partial;
-    const empty = [...manifest.entries.entries()].filter(
-      ([index, { kind, size }]) => kind === 'file' && size === 0 && marks[index] === Mark.wanted,
-    );
-    await inParallel(empty, ([index]) => staging.write(index, 0, Buffer.alloc(0), { create: true, again: false }));
-    await markAsDownloaded(staging.path, clock.wall()).catch((error: unknown) =>
-      log.error('downloads not marked', error),
-    );
+    await readyToLand(this.manifest.entries, partial.marks, this.staging, this.deps);
     await this.save(partial, (draft) => draft.set(this.at('landing')));
   }
 

@@ -1,3 +1,4 @@
+import { until } from '../../../base';
 import { ManifestJob } from '../../../chunks';
 import type { Manifest } from '../../../files';
 import { manifestFor } from '../../../files';
@@ -5,7 +6,6 @@ import type { Adapters } from '../adapter';
 import type { TransferRecords } from '../records';
 import { hasEnded } from '../state';
 import type { StoredOffer, TransferRecord } from '../tables';
-import { until } from '../tasks';
 import { refuse } from './quotas';
 
 /** Manifests from the store or else from the sender, in one pull however many wait for it. */

@@ -1,8 +1,8 @@
-import { CloveError, sleep } from '../../../base';
+import { CloveError, sleep, type Task } from '../../../base';
 import { freeBytes, isPresent, Staging, troubleOf } from '../../../files';
+import { RECHECK_MS } from '../limits';
 import { hasEnded, isHeld } from '../state';
 import type { Target, TransferRecord } from '../tables';
-import { RECHECK_MS, type Task } from '../tasks';
 import { removePartialFiles } from './clean-up';
 import { Download, type DownloadDeps } from './download';
 import type { Manifests } from './manifests';

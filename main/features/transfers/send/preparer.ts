@@ -3,20 +3,17 @@ import { asBuffer, CloveError, decode, encode, KEY_BYTES, phrase, systemCodeOf }
 import type { Random } from '../../../base';
 import {
   AlbumBuilder,
+  cleanAndHash,
   decodeManifest,
   digestOf,
   DiskContent,
-  DocumentCleaner,
+  encodeCuts,
   MAX_NOTICES,
   mebibytesShort,
-  namesTo,
   pastedContent,
-  PhotoCleaner,
-  prepare,
   readingAhead,
   safeName,
   scan,
-  shownPath,
   summarize,
   TOP,
 } from '../../../files';
@@ -130,30 +127,21 @@ export class Preparer {
   ): Promise<void> {
     const { id, name, at, retryOf, voice, caption, original = false, sealed = false } = record;
     const { records, adapters, progress, attachments, chats, cleanDocument, random } = this.deps;
-    const { origins } = found;
 
     const album = new AlbumBuilder(sealed ? 0 : found.entries.length);
     const examined = (index: number, file: Buffer): void => {
       if (!album.wants(index) || found.entries[index]?.parent !== TOP) return;
-      const origin = origins.find(({ entry }) => entry === index);
+      const origin = found.origins.find(({ entry }) => entry === index);
       const path = origin ? asBuffer(origin.path).toString() : null;
       album.add(index, file, path === null ? name : basename(path), path);
     };
     const source = record.clean || record.path === null ? content : readingAhead(content, found.entries);
-    const photos = new PhotoCleaner(source, { original, now: at, examined });
-    const documents = record.clean
-      ? new DocumentCleaner(source, photos, { clean: cleanDocument, now: at, signal })
-      : undefined;
-    const { entries, manifest, chunkSize } = await prepare(found.entries, documents ?? photos, {
-      signal,
+    const { entries, manifest, chunkSize, refused, photos, origins } = await cleanAndHash(found, source, {
+      ...{ original, now: at, examined, signal, clean: record.clean ? cleanDocument : undefined },
       progress: (bytes) => progress.report(id, { bytes, streams: 0, map: '' }),
-      copyFor: (index) => (sealed || documents?.rewritten.has(index) ? kept?.copy : undefined),
+      copyFor: (_index, isRewritten) => (sealed || isRewritten ? kept?.copy : undefined),
     });
 
-    const refused = [...photos.refused].map(([index, reason]) => ({
-      path: shownPath(namesTo(entries, index)),
-      reason,
-    }));
     const [first] = refused;
     if (first && record.allOrNothing)
       throw new CloveError('refused', phrase('transfers.notAllClean', { path: first.path, reason: first.reason }));
@@ -162,18 +150,20 @@ export class Preparer {
     const decoded = used && decodeManifest(manifest, chunkSize);
     const copied = decoded && (await attachments.describe(used.secret, decoded, used.copy.held, sealed));
     const offer = { id, key: random(KEY_BYTES), retryOf, ...digestOf(entries, manifest, chunkSize) };
-    const cuts = sealed ? [] : photos.cleaned.map(({ entry, size, plan }) => ({ entry, size, recipe: plan }));
+    const cuts = sealed ? [] : photos;
     await records.editWhile(id, 'preparing', async (draft) => {
       if (draft.record.erasing) return;
       await draft.write('manifest', manifest);
-      if (cuts.length > 0) await draft.write('cuts', encode(cuts));
+      if (cuts.length > 0) await draft.write('cuts', encodeCuts(cuts));
       await draft.write('origins', encode(origins));
       if (used) await draft.write('held', used.copy.held.bytes);
       if (sealed) await draft.eraseSlot('paste');
       await draft.take('offer', {
         offer,
         name: safeName(offer.name),
-        size: offer.size,
+        ...{ kind: offer.kind, size: offer.size, files: offer.files },
+        // The first of its sources may have been left out.
+        ...(first && record.path !== null && origins[0] && { path: asBuffer(origins[0].path).toString() }),
         album: album.album,
         ...copied,
         caption: undefined,

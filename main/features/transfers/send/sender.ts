@@ -1,6 +1,15 @@
-import { asBuffer, CloveError, decode, encode, phrase, sleep } from '../../../base';
+import { asBuffer, CloveError, decode, encode, phrase, sleep, type Task } from '../../../base';
 import type { Clock } from '../../../base';
-import { decodeManifest, DiskContent, isFailure, MAX_NAME_BYTES, namesTo, safeName, summarize } from '../../../files';
+import {
+  decodeManifest,
+  DiskContent,
+  isFailure,
+  MAX_NAME_BYTES,
+  namesTo,
+  safeName,
+  summarize,
+  originsSchema,
+} from '../../../files';
 import type { Scan, SourcePath } from '../../../files';
 import { applyPlan, cleaningOf } from '../../../media';
 import type { Store, Tx } from '../../../store';
@@ -11,10 +20,10 @@ import type { TransferReader } from '../attachments/reader';
 import { MAX_COPY_BYTES } from '../contract';
 import { loadDrop } from '../copies';
 import { damagedError } from '../errors';
+import { RECHECK_MS } from '../limits';
 import type { TransferRecords } from '../records';
 import { hasEnded, holdsSealed } from '../state';
-import { originsSchema, type TransferRecord } from '../tables';
-import { RECHECK_MS, type Task } from '../tasks';
+import type { TransferRecord } from '../tables';
 import { type Preparer, savedSources, totalsOf } from './preparer';
 
 type Material =

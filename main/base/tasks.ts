@@ -1,11 +1,8 @@
-import type { Clock, Log } from '../../base';
-import { sleep } from '../../base';
+import { type Clock, sleep } from './clock';
+import type { Log } from './log';
 
 /** After a failure that a task could not record, such as a profile on a full disk. */
 const RESTART_MS = 5000;
-
-/** How often a transfer held for a problem looks whether the problem has gone. */
-export const RECHECK_MS = 2000;
 
 export interface Task {
   /** A running task of this name is left to run. */
@@ -13,7 +10,7 @@ export interface Task {
   run(signal: AbortSignal): Promise<void>;
 }
 
-/** One background task for each transfer. A new one starts only when the one it replaces has wound down. */
+/** One background task for each id. A new one starts only when the one it replaces has wound down. */
 export class Tasks {
   private readonly current = new Map<
     string,
@@ -56,7 +53,7 @@ export class Tasks {
         await task.run(signal);
         return;
       } catch (error) {
-        if (error !== signal.reason) this.log.error('transfer task failed', error);
+        if (error !== signal.reason) this.log.error('task failed', error);
       }
     }
   }
