@@ -1,11 +1,13 @@
+import type { Socket } from 'node:net';
 import type { Clock, Log, Random, Unsubscribe } from '../base';
 import { Emitter } from '../base';
 import type { Channel } from '../link';
 import type { Address, Network } from '../sam';
-import { Streams, type StreamsDeps } from '../streams';
+import { type OpenStream, Streams, type StreamsDeps } from '../streams';
 import type { ChunkJob } from './jobs';
 import { peerSource } from './pull/client';
 import { Puller } from './pull/puller';
+import { type Route, RouteSource } from './pull/route-source';
 import { SpeedLimit } from './rates';
 import type { ChunkReader } from './serve/readers';
 import { type AccessRule, ChunkServer } from './serve/server';
@@ -15,6 +17,7 @@ import { type SwarmOptions, SwarmPull } from './sources/swarm';
 export interface ExchangeDeps {
   link: StreamsDeps['link'] & Pick<Channel, 'presenceChanged' | 'roundTrips'>;
   network: StreamsDeps['network'] & Pick<Network, 'onlineChanged' | 'inFlightLimit'>;
+  incoming?: StreamsDeps['incoming'];
   clock: Clock;
   random: Random;
   log: Log;
@@ -25,6 +28,8 @@ export interface ExchangeDeps {
  * `swarm` and `setMirrors`. All of them share the streams to a peer, and the caps on streams and on speed.
  */
 export class ChunkExchange {
+  /** What is left of the user's cap on speed, for bytes that move in another way than as chunks. */
+  readonly limits: { sending: SpeedLimit; receiving: SpeedLimit };
   /** Bytes a second in each direction. */
   private speedCap: number | null = null;
   private readonly rules: AccessRule[] = [];
@@ -35,16 +40,17 @@ export class ChunkExchange {
   private readonly pulling: PullDeps & Pick<ExchangeDeps, 'clock' | 'random'>;
   private readonly subscriptions: Unsubscribe[];
 
-  constructor({ link, network, clock, random, log }: ExchangeDeps) {
+  constructor({ link, network, incoming, clock, random, log }: ExchangeDeps) {
     const speedLimit = (): SpeedLimit => new SpeedLimit(clock, () => this.speedCap);
+    const { sending, receiving } = (this.limits = { sending: speedLimit(), receiving: speedLimit() });
     const access: AccessRule = {
       admits: (peer) => this.rules.some((rule) => rule.admits(peer)),
       readerFor: (peer, id) =>
         this.rules.reduce<ChunkReader | undefined>((found, rule) => found ?? rule.readerFor(peer, id), undefined),
     };
-    const server = new ChunkServer({ address: link.address, access, speedLimit: speedLimit(), clock, random, log });
-    const { dialler, paths } = (this.streams = new Streams({ link, network, clock }, server));
-    const puller = (this.puller = new Puller(clock, speedLimit(), () => network.inFlightLimit));
+    const server = new ChunkServer({ address: link.address, access, speedLimit: sending, clock, random, log });
+    const { dialler, paths } = (this.streams = new Streams({ link, network, incoming, clock }, server));
+    const puller = (this.puller = new Puller(clock, receiving, () => network.inFlightLimit));
     this.pulling = {
       puller,
       sourceOf: (peer) => peerSource({ dialler, paths, random, log }, peer),
@@ -72,6 +78,34 @@ export class ChunkExchange {
 
   swarm(job: ChunkJob, options: SwarmOptions): SwarmPull {
     return new SwarmPull(this.pulling, job, options);
+  }
+
+  /** Pulls from a server that is no peer, until `signal` aborts. */
+  pullOver(job: ChunkJob, route: Route, signal: AbortSignal): Pull {
+    const { puller, pulling } = this;
+    const source = new RouteSource({ ...pulling, roundTrip: (ms) => puller.roundTrip(route.id, ms) }, route, job.drop);
+    const mirrors = { of: () => [], changed: this.mirrorsChanged };
+    const pull = new WholeCopyPull({ ...pulling, sourceOf: () => source }, job, route.id, mirrors);
+    signal.addEventListener('abort', () => {
+      pull.stop();
+      puller.disconnect(route.id);
+      source.close();
+    });
+    return pull;
+  }
+
+  /** The other end of `pullOver`: gives what serves one drop on a paused socket, whoever has opened it. */
+  serverOf(address: Address, reader: ChunkReader): (socket: Socket, closed: () => void) => OpenStream {
+    const access: AccessRule = {
+      admits: () => true,
+      readerFor: (_peer, id) => (id === reader.id ? reader : undefined),
+    };
+    const server = new ChunkServer({ ...this.pulling, address, access, speedLimit: this.limits.sending });
+    return (socket, closed) => server.serve({ peer: address }, socket, closed);
+  }
+
+  get allowsExtraPaths(): boolean {
+    return this.streams.allowsExtraPaths;
   }
 
   /** Names those besides its origin who hold the whole of a drop. A pull that is under way takes them up. */

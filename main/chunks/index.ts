@@ -1,7 +1,8 @@
 export { ChunkExchange } from './exchange';
 export { type ChunkJob, ContentJob, ManifestJob, SealedCopyJob } from './jobs';
-export { RateMeter } from './rates';
-export { ID_BYTES, keysOf } from './seal';
+export type { Route } from './pull/route-source';
+export { RateMeter, type SpeedLimit } from './rates';
+export { type Drop, ID_BYTES, keysOf } from './seal';
 export {
   type ChunkReader,
   FileChunkReader,

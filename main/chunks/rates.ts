@@ -1,4 +1,4 @@
-import type { Clock } from '../base';
+import { type Clock, sleep } from '../base';
 
 /** A rate in bytes a second that forgets the past over about `memoryMs`. */
 export class RateMeter {
@@ -30,6 +30,9 @@ export class RateMeter {
 /** Unused allowance is kept for this long, which bridges the gaps between timers. */
 const CREDIT_MS = 250;
 
+/** The longest wait on the cap before it is read again, since the user may lift it. */
+const CHECK_MS = 250;
+
 /** The user's speed cap. It runs into debt, because one chunk may be many seconds' worth. */
 export class SpeedLimit {
   private freeAt = 0;
@@ -48,6 +51,11 @@ export class SpeedLimit {
   wait(): number {
     if (this.bytesPerSecond() === null) this.freeAt = 0;
     return Math.max(0, this.freeAt - this.clock.now());
+  }
+
+  /** Resolves once more may be spent. */
+  async turn(signal: AbortSignal): Promise<void> {
+    while (this.wait() > 0) await sleep(this.clock, Math.min(CHECK_MS, this.wait()), signal);
   }
 
   spend(bytes: number): void {

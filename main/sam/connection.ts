@@ -9,10 +9,10 @@ import { SamExtraSession } from './extra-session';
 import { KeyRest } from './key-rest';
 import { Liveness } from './liveness';
 import { Nap } from './nap';
-import type { Datagram, ExtraSession, IncomingStream, Network } from './network';
+import type { Datagram, ExtraSession, ExtraUse, IncomingStream, Network } from './network';
 import { Session, SHORT_NOTICE_MS } from './session';
 import { failedStep, type SamState } from './state';
-import { callIfListed, throwawaySession } from './throwaway';
+import { callIfListed, sideSession } from './side-session';
 import { watchTimeJumps } from './time-jumps';
 
 export interface SamConnectionOptions {
@@ -169,8 +169,8 @@ export class SamConnection implements Network, ResumingNetwork {
     return this.requireLive().session.connect(to, signal);
   }
 
-  openExtra({ published }: { published: boolean }): ExtraSession | undefined {
-    return this.live && new SamExtraSession(this.live.session, published);
+  openExtra(use: ExtraUse): ExtraSession | undefined {
+    return this.live && new SamExtraSession(this.live.session, use);
   }
 
   openDetour(): DetourSession | undefined {
@@ -256,7 +256,7 @@ export class SamConnection implements Network, ResumingNetwork {
   /** The call is still to be made if there is no bridge or no tunnels, which rejects, or if the router refuses this style. */
   private async callOtherHolder(payload: Uint8Array, style: SessionStyle, signal: AbortSignal): Promise<void> {
     const { keys, clock, random, log } = this.options;
-    const session = throwawaySession({ config: this.config, style, clock, random, log });
+    const session = sideSession({ config: this.config, style, clock, random, log });
     const isSettled = await session.closeAfter(signal, async () => {
       await session.greet();
       try {

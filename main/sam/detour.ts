@@ -4,7 +4,7 @@ import type { Destination, DestinationKeys } from './destination';
 import { SamError } from './errors';
 import type { Datagram, DatagramNetwork } from './network';
 import type { Session, SessionOptions } from './session';
-import { throwawaySession } from './throwaway';
+import { sideSession } from './side-session';
 
 /** i2pd tries a tunnel that failed again only after 10 to 15 s, so as many are asked for as it builds at once. */
 const TUNNELS = 3;
@@ -39,7 +39,7 @@ export class SamDetourSession implements DetourSession {
   private readonly session: Session;
 
   constructor(options: Omit<SessionOptions, 'keys' | 'leaseSetKey' | 'style'>, signal: AbortSignal) {
-    const session = throwawaySession({ ...options, style: 'DATAGRAM' }, { published: false, quantity: TUNNELS });
+    const session = sideSession({ ...options, style: 'DATAGRAM' }, { published: false, quantity: TUNNELS });
     this.session = session;
     this.ended = session.signal;
     signal.addEventListener('abort', () => this.close(), { signal: this.ended });

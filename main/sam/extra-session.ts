@@ -1,10 +1,10 @@
 import type { Socket } from 'node:net';
-import { Emitter } from '../base';
-import type { Destination, DestinationKeys } from './destination';
+import { Emitter, nextOf, sleep, until } from '../base';
+import { addressOf, type Destination, type DestinationKeys } from './destination';
 import { SamError } from './errors';
-import type { ExtraSession, IncomingStream } from './network';
+import type { ExtraSession, ExtraUse, IncomingStream } from './network';
 import type { Session } from './session';
-import { throwawaySession } from './throwaway';
+import { sideSession } from './side-session';
 
 /** With one, all its paths would share a tunnel. More would ask more of the network than I2P's guidance allows an app. */
 const TUNNELS = 2;
@@ -12,24 +12,33 @@ const TUNNELS = 2;
 /** Between closing its streams and closing it. See `Session.closeStreams`. */
 const STREAMS_NOTICE_MS = 1500;
 
-/** A throwaway session on the same bridge as `main`. It has only streams, since Java I2P publishes every PRIMARY one. */
+/** A witness's call that has not arrived by then has gone to old tunnels, which it would go on calling. */
+const CALL_MS = 20_000;
+
+/** A further session on the same bridge as `main`. It has only streams, since Java I2P publishes every PRIMARY one. */
 export class SamExtraSession implements ExtraSession {
   readonly streams = new Emitter<IncomingStream>();
   readonly keys: DestinationKeys;
   readonly ended: AbortSignal;
   private readonly session: Session;
+  private readonly called = new Emitter();
+  private readonly isOnI2pd: boolean;
+  private witness: Destination | undefined;
+  private readonly opened: Promise<void>;
   private stage: 'building' | 'ready' | 'closing' = 'building';
 
-  constructor(main: Session, published: boolean) {
-    const session = throwawaySession(
+  constructor(main: Session, { published, lasting }: ExtraUse) {
+    const session = sideSession(
       { ...main.options, config: main.config, style: 'STREAM' },
-      { published, quantity: TUNNELS },
+      { published, quantity: TUNNELS, lasting },
     );
     this.session = session;
+    this.isOnI2pd = main.options.style === 'DATAGRAM';
     this.keys = session.options.keys;
     this.ended = session.signal;
     main.signal.addEventListener('abort', () => session.close(new SamError('offline')), { signal: this.ended });
-    this.open(published).catch((error: unknown) => {
+    this.opened = this.open(published);
+    this.opened.catch((error: unknown) => {
       if (!this.ended.aborted) main.options.log.error('extra destination not opened', error);
       session.close(error);
     });
@@ -37,6 +46,39 @@ export class SamExtraSession implements ExtraSession {
 
   get ready(): boolean {
     return this.stage === 'ready' && !this.ended.aborted;
+  }
+
+  whenReady(signal: AbortSignal): Promise<void> {
+    return until(this.opened, signal);
+  }
+
+  lookup(name: string, signal: AbortSignal): Promise<Destination | undefined> {
+    return this.session.lookups.lookup(name, signal);
+  }
+
+  /**
+   * i2pd asks the network even for its own addresses, but may be given the last session's tunnels, and lets no destination
+   * call itself. Java I2P answers from its own list and keeps a witness's call inside the router, so nothing more can be learnt.
+   */
+  async isReachable(beenUsed: boolean, signal: AbortSignal): Promise<boolean> {
+    const { destination, options, config } = this.session;
+    const isListed = (await this.lookup(addressOf(destination), signal)) !== undefined;
+    if (!isListed || !beenUsed || !this.isOnI2pd) return isListed;
+    const witness = sideSession({ ...options, config });
+    this.witness = witness.destination;
+    const isCalled = nextOf(this.called, witness.signal).then(
+      () => true,
+      () => false,
+    );
+    const call = async (): Promise<void> => {
+      await witness.greet();
+      await witness.create();
+      // i2pd sends nothing until there is something to send.
+      (await witness.connect(destination, witness.signal)).write('\n');
+      await sleep(options.clock, CALL_MS, witness.signal);
+    };
+    const failed = call().catch(() => undefined);
+    return witness.closeAfter(signal, async () => (await Promise.race([isCalled, failed])) === true);
   }
 
   async connect(to: Destination, signal: AbortSignal): Promise<Socket> {
@@ -53,8 +95,13 @@ export class SamExtraSession implements ExtraSession {
   private async open(published: boolean): Promise<void> {
     await this.session.greet();
     await this.session.create();
-    if (published)
-      await this.session.listen((stream) => (this.ready ? this.streams.emit(stream) : void stream.socket.destroy()));
+    if (published) await this.session.listen((stream) => this.accept(stream));
     if (this.stage === 'building') this.stage = 'ready';
+  }
+
+  private accept(stream: IncomingStream): void {
+    this.called.emit();
+    if (this.ready && stream.from !== this.witness) this.streams.emit(stream);
+    else stream.socket.destroy();
   }
 }

@@ -22,7 +22,16 @@ export {
 } from './destination';
 export type { DetourSession, ResumingNetwork } from './detour';
 export { SamError } from './errors';
-export type { Datagram, DatagramNetwork, ExtraSession, Network, StreamNetwork } from './network';
+export { KEY_REST_MS } from './key-rest';
+export type {
+  Datagram,
+  DatagramNetwork,
+  ExtraSession,
+  IncomingStream,
+  LastingKeys,
+  Network,
+  StreamNetwork,
+} from './network';
 export { watchNetwork } from './network-watch';
 export { LEASE_SET_KEY_BYTES } from './session';
 export type { SamState } from './state';

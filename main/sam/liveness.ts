@@ -5,7 +5,7 @@ import { SamError } from './errors';
 import { Nap } from './nap';
 import type { Datagram } from './network';
 import type { Session } from './session';
-import { throwawaySession } from './throwaway';
+import { sideSession } from './side-session';
 
 const ROUND_MS = 10_000;
 /** How long nothing may arrive before the session is put to the test, when echoes work and when it takes a witness. */
@@ -150,7 +150,7 @@ export class Liveness {
   }
 
   private summonWitness(): Witness {
-    const session = throwawaySession({ ...this.session.options, config: this.session.config, style: 'DATAGRAM' });
+    const session = sideSession({ ...this.session.options, config: this.session.config, style: 'DATAGRAM' });
     const witness = { session, ready: false };
     session.datagrams.on((datagram) => this.consume(datagram, session));
     const open = async (): Promise<void> => {

@@ -35,13 +35,35 @@ export interface StreamNetwork {
   connect(to: Destination, signal: AbortSignal): Promise<Socket>;
 }
 
-/** A throwaway destination beside the main one, with tunnels as long. It ends with the main one's session at the latest. */
+/** What a destination needs in order to come back at the same address. See `SessionOptions`. */
+export interface LastingKeys {
+  keys: DestinationKeys;
+  leaseSetKey: Uint8Array;
+}
+
+export interface ExtraUse {
+  /** Only a published one can be called first. */
+  published: boolean;
+  /** Without these it is a throwaway. Its caller must let them rest between two sessions. */
+  lasting?: LastingKeys | undefined;
+}
+
+/** A destination beside the main one, with tunnels as long. It ends with the main one's session at the latest. */
 export interface ExtraSession extends StreamNetwork {
   readonly keys: DestinationKeys;
   /** True once the router has built its tunnels, and until it ends. */
   readonly ready: boolean;
   /** Aborts when it ends, which is also how a router's refusal shows. */
   readonly ended: AbortSignal;
+  /** Rejects if it ends first. */
+  whenReady(signal: AbortSignal): Promise<void>;
+  /** Asks through its own tunnels, so that nothing ties the name to the main destination. Call it once ready. */
+  lookup: DatagramNetwork['lookup'];
+  /**
+   * For a published one that is ready: whether the network leads callers to this session. If its keys have `beenUsed`, that
+   * takes a call from a throwaway destination, and so as long as building tunnels does.
+   */
+  isReachable(beenUsed: boolean, signal: AbortSignal): Promise<boolean>;
   /** It is no longer ready from then on, and ends within seconds. */
   close(): void;
 }
@@ -49,6 +71,6 @@ export interface ExtraSession extends StreamNetwork {
 export interface Network extends DatagramNetwork, StreamNetwork {
   /** The most bytes that one destination may have on their way to one of ours, if the router sets a bound. */
   readonly inFlightLimit: number;
-  /** Gives `undefined` while offline. Only a published one can be called first. */
-  openExtra(use: { published: boolean }): ExtraSession | undefined;
+  /** Gives `undefined` while offline. */
+  openExtra(use: ExtraUse): ExtraSession | undefined;
 }

@@ -10,6 +10,8 @@ import { PathRequests } from './path-requests';
 export interface StreamsDeps {
   link: Pick<Channel, 'address' | 'destinationOf' | 'presenceOf' | 'probe' | 'signal' | 'handleSignal' | 'supports'>;
   network: Pick<Network, 'online' | 'streams' | 'connect' | 'openExtra'>;
+  /** The main destination's streams that are for chunks, if not all are. */
+  incoming?: Network['streams'] | undefined;
   clock: Clock;
 }
 
@@ -22,19 +24,21 @@ export class Streams {
   private readonly listener: StreamListener;
   private readonly unsubscribe: Unsubscribe;
 
-  constructor({ link, network, clock }: StreamsDeps, service: StreamService) {
+  constructor({ link, network, incoming = network.streams, clock }: StreamsDeps, service: StreamService) {
     const extras = (this.extras = new ExtraDestinations(network, clock));
     const mayFetch = (peer: Address, drop: string): boolean => service.mayFetch(peer, drop);
     const offers = (this.offers = new PathOffers({ link, extras, mayFetch, clock }));
     const listener = (this.listener = new StreamListener(service));
     this.dialler = new Dialler(link, network);
     this.paths = new PathRequests({ link, network, extras, clock });
-    this.unsubscribe = network.streams.on(({ from, socket }) =>
-      listener.accept(offers.callerOf(addressOf(from)), socket),
-    );
+    this.unsubscribe = incoming.on(({ from, socket }) => listener.accept(offers.callerOf(addressOf(from)), socket));
     extras.opened.on((extra) => {
       extra.session.streams.on(({ from, socket }) => listener.accept(offers.callerOf(addressOf(from), extra), socket));
     });
+  }
+
+  get allowsExtraPaths(): boolean {
+    return this.extras.enabled;
   }
 
   allowExtraPaths(allowed: boolean): void {

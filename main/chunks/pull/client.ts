@@ -35,7 +35,11 @@ export function peerSource(deps: ClientDeps, peer: Address): ChunkSource {
   };
 }
 
-class PeerStream implements ChunkStream {
+export interface StreamDeps extends Pick<ClientDeps, 'random' | 'log'> {
+  dialler: Pick<Dialler, 'address' | 'dial'>;
+}
+
+export class PeerStream implements ChunkStream {
   private readonly closing = new AbortController();
 
   private readonly nonce: Uint8Array;
@@ -46,7 +50,7 @@ class PeerStream implements ChunkStream {
   private serverNonce: Uint8Array | undefined;
 
   constructor(
-    private readonly deps: ClientDeps,
+    private readonly deps: StreamDeps,
     private readonly peer: Address,
     private readonly events: ChunkStreamEvents,
     private readonly path: Path | undefined,

@@ -1,7 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
-import { Alarm, hex, Recent, sleep } from '../../base';
+import { Alarm, hex, Recent } from '../../base';
 import type { Clock, Log, Random } from '../../base';
 import type { Address } from '../../sam';
 import { frameParts, FrameReader, readFrames, WireError } from '../../streams';
@@ -26,8 +26,6 @@ export const IDLE_MS = 90_000;
 /** Shorter than the silence after which a puller takes a stream for stuck. */
 const BUSY_MS = 2000;
 const REMEMBERED_NONCES = 4096;
-/** The longest wait on the speed cap before it is read again, since the user may lift it. */
-const SPEED_CHECK_MS = 250;
 
 /** Says who may fetch some kind of drop. */
 export interface AccessRule {
@@ -135,7 +133,7 @@ class ServedStream implements OpenStream {
 
   /** One chunk at a time, and only once the last has left, so that a stream holds one chunk of memory. */
   private async answer(codecs: number): Promise<void> {
-    const { speedLimit, clock } = this.deps;
+    const { speedLimit } = this.deps;
     const { signal } = this.closing;
     for (let request = this.queue[0]; request; request = this.queue[0]) {
       signal.throwIfAborted();
@@ -144,7 +142,8 @@ class ServedStream implements OpenStream {
       const reader = request.allowed ? this.readerFor(request.id) : undefined;
       let reply: Reply = (await reader?.read(request.index, codecs)) ?? REFUSAL;
       if (reply.kind === 'chunk') {
-        while (speedLimit.wait() > 0) await sleep(clock, Math.min(SPEED_CHECK_MS, speedLimit.wait()), signal);
+        // Between the last look at the cap and the spending, no other stream may get a turn.
+        while (speedLimit.wait() > 0) await speedLimit.turn(signal);
         if (this.readerFor(request.id)) speedLimit.spend(reply.sealed.length);
         else reply = REFUSAL;
       }

@@ -111,6 +111,15 @@ export class Connection {
     };
   }
 
+  /** The local ports through which the router in use is steered. */
+  get routerPorts(): number[] {
+    const { config, settings } = this;
+    const { state } = this.router;
+    const controls = [settings.controlAddress, state.phase === 'running' ? state.control.url : ''].filter(Boolean);
+    const other = samConfig(this.overrides, settings, process.env);
+    return [config.port, other.port, ...controls.map((url) => Number(new URL(url).port))];
+  }
+
   get handlers(): Handlers<typeof connectionContract> {
     const { network } = this.options;
     return {

@@ -1,6 +1,7 @@
 import { sleep } from '../base';
 import { addressOf, createKeys, type Destination } from './destination';
 import { SamError } from './errors';
+import type { ExtraUse } from './network';
 import { Session, type SessionOptions } from './session';
 
 /** A look-up can fail by chance. However many are left, they get this long, since the caller is waiting to go online. */
@@ -15,13 +16,14 @@ const GAPS_MS = [100, 200, 400, 800, 1500];
  */
 const UNPUBLISHED = { 'i2cp.dontPublishLeaseSet': 'true' };
 
-/** A session that shares no key with another, with tunnels as long as those in `config`. */
-export function throwawaySession(
+/** A session that shares no key with another, with tunnels as long as those in `config`. By default it is a throwaway. */
+export function sideSession(
   { config, style, clock, random, log }: Omit<SessionOptions, 'keys' | 'leaseSetKey'>,
-  { published, quantity } = { published: false, quantity: 1 },
+  { published, quantity, lasting }: ExtraUse & { quantity: number } = { published: false, quantity: 1 },
 ): Session {
   const options = published ? {} : UNPUBLISHED;
-  return new Session({ keys: createKeys(random), config: { ...config, quantity, options }, style, clock, random, log });
+  const keys = lasting ?? { keys: createKeys(random) };
+  return new Session({ ...keys, config: { ...config, quantity, options }, style, clock, random, log });
 }
 
 /** Sends a datagram from a session that has greeted its bridge, if the network lists the destination. */
