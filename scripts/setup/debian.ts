@@ -29,8 +29,8 @@ export const DESKTOP_PACKAGES = [
   'fonts-wqy-microhei',
 ];
 
-/** For the routers' default ports: loopback in a network namespace, and certificates for a scripted I2PControl. */
-export const ROUTER_TEST_PACKAGES = ['iproute2', 'openssl'];
+/** Loopback in a network namespace, certificates for a scripted I2PControl, and visitors to web links. */
+export const ROUTER_TEST_PACKAGES = ['iproute2', 'openssl', 'curl', 'chromium'];
 
 /** For the installed app: reading its binaries, watching its system calls, and checking and starting its desktop entries. */
 export const INSTALL_TEST_PACKAGES = ['strace', 'binutils', 'gcc', 'libc6-dev', 'desktop-file-utils', 'libglib2.0-bin'];

@@ -53,6 +53,20 @@ export function memberSettings(netId: number, site: Site, floodfill: boolean): R
   };
 }
 
+/** It has no outproxy, and so reaches nothing but the private network. */
+export function proxySettings(site: Site, hops: number): RouterSettings {
+  return {
+    'httpproxy.enabled': true,
+    'httpproxy.address': LOCALHOST,
+    'httpproxy.port': site.proxyPort,
+    'httpproxy.outproxy': '',
+    'httpproxy.inbound.length': hops,
+    'httpproxy.outbound.length': hops,
+    'httpproxy.inbound.quantity': 3,
+    'httpproxy.outbound.quantity': 3,
+  };
+}
+
 /** The text of an i2pd.conf. Full option names need no section headings. */
 export function formatSettings(settings: RouterSettings): string {
   return Object.entries(settings)

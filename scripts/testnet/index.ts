@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { i2pdPath } from '../setup/i2pd';
 import { findOnPath } from '../setup/programs';
-import { isolationSettings, memberSettings, type RouterSettings } from './config';
+import { isolationSettings, memberSettings, proxySettings, type RouterSettings } from './config';
 import { claimLayout, MAX_ROUTERS, type Layout } from './layout';
 import { addToNetDb } from './netdb';
 import { Relay } from './relay';
@@ -29,6 +29,8 @@ export interface TestnetOptions {
   relayRates?: RelayRates;
   /** Only the first three routers relay tunnels, so that no session's router is also a hop on the way to it. */
   pureEnds?: boolean;
+  /** These routers also run i2pd's own HTTP proxy, with tunnels of `hops`. */
+  proxies?: { routers: number[]; hops: number };
 }
 
 /** A private I2P network of real i2pd routers on loopback. None of it outlives this process. */
@@ -48,7 +50,8 @@ export class Testnet {
     this.routers = layout.sites.map((site, index) => {
       const floodfill = index < FLOODFILLS;
       const notransit = options.relayRates?.ends.includes(index) ?? (options.pureEnds === true && !floodfill);
-      const settings = { ...memberSettings(layout.netId, site, floodfill), notransit };
+      const proxy = options.proxies?.routers.includes(index) ? proxySettings(site, options.proxies.hops) : {};
+      const settings = { ...memberSettings(layout.netId, site, floodfill), notransit, ...proxy };
       return new TestRouter(program, join(this.folder.path, `router-${index}`), site, settings);
     });
   }

@@ -21,6 +21,7 @@ export interface Site {
   boundHost: string;
   peerPort: number;
   controlPort: number;
+  proxyPort: number;
   samPort: number;
 }
 
@@ -32,13 +33,14 @@ export interface Layout {
 
 function siteOf(blockStart: number, index: number): Site {
   const first = blockStart + (index + 1) * PORTS_PER_ROUTER;
-  // Each router has a /16 of its own, as routers avoid neighbours in one tunnel. `first + 2` is SAM's UDP port.
+  // Each router has a /16 of its own, as routers avoid neighbours in one tunnel. On UDP, `first + 2` is SAM's.
   const subnet = `127.${index + 1}.0`;
   return {
     publicHost: `${subnet}.1`,
     boundHost: `${subnet}.2`,
     peerPort: first,
     controlPort: first + 1,
+    proxyPort: first + 2,
     samPort: first + 3,
   };
 }
@@ -57,6 +59,7 @@ async function assertFree(site: Site): Promise<void> {
   const wanted = [
     [site.publicHost, site.peerPort],
     [LOCALHOST, site.controlPort],
+    [LOCALHOST, site.proxyPort],
     [LOCALHOST, site.samPort],
   ] as const;
   for (const [host, port] of wanted) await once((await listen(host, port)).close(), 'close');

@@ -31,6 +31,8 @@ export class TestRouter {
   readonly sam: string;
   /** I2PControl, over HTTPS on `samHost`, with the default password. */
   readonly controlPort: number;
+  /** The URL of its HTTP proxy, if the network has given it one. */
+  readonly proxy: string;
   readonly logFile: string;
   private child: ChildProcess | undefined;
 
@@ -43,6 +45,7 @@ export class TestRouter {
     this.samPort = site.samPort;
     this.sam = `${this.samHost}:${this.samPort}`;
     this.controlPort = site.controlPort;
+    this.proxy = `http://${LOCALHOST}:${site.proxyPort}`;
     this.logFile = join(dataDir, 'log');
     mkdirSync(join(dataDir, 'tunnels.d'), { recursive: true });
     writeFileSync(join(dataDir, 'i2pd.conf'), formatSettings(settings));

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { asBuffer, bytes, CloveError, count, phrase, systemCodeOf } from '../../base';
 import { ATTACHMENT_ID, AttachmentFolder } from '../../files';
 import type { EntryFiles } from '../../files';
-import type { Vault } from '../../store';
+import type { Store, Vault } from '../../store';
 import { attachmentsToBackUp } from '../transfers';
+import { postFiles } from '../web';
 
 const PART_BYTES = 1024 * 1024;
 
@@ -11,15 +12,23 @@ const PART_BYTES = 1024 * 1024;
 export const attachmentPartSchema = z.object({
   type: z.literal('attachment'),
   id: z.string().regex(ATTACHMENT_ID),
+  /** Set for a visitor's files. */
+  place: z.literal('web').optional(),
   entry: count,
   at: count,
   data: bytes(1, PART_BYTES),
 });
 export type AttachmentPart = z.output<typeof attachmentPartSchema>;
 
+/** Those of chats, and what visitors have left in inboxes. */
+async function sealedIn(store: Store): Promise<{ id: string; bytes: number; place?: 'web' }[]> {
+  const posts = (await postFiles(store)).map((files) => ({ ...files, place: 'web' as const }));
+  return [...(await attachmentsToBackUp(store)), ...posts];
+}
+
 /** In bytes. `history` is the database's size, which a backup without attachments stays below. */
 export async function backupSize(vault: Vault): Promise<{ history: number; attachments: number }> {
-  const all = await attachmentsToBackUp(vault.store);
+  const all = await sealedIn(vault.store);
   return { history: await vault.bytesInUse(), attachments: all.reduce((sum, each) => sum + each.bytes, 0) };
 }
 
@@ -28,10 +37,9 @@ export async function* attachmentParts(
   vault: Vault,
   report: (news: { bytes: number } | { unreadable: true }) => void,
 ): AsyncGenerator<AttachmentPart> {
-  const folder = new AttachmentFolder(vault.dir);
   const incomplete = new Set<string>();
-  for (const { id } of await attachmentsToBackUp(vault.store)) {
-    const files = folder.filesOf(id);
+  for (const { id, place } of await sealedIn(vault.store)) {
+    const files = new AttachmentFolder(vault.dir, place).filesOf(id);
     const unlessUnreadable = <T>(reading: Promise<T>): Promise<T | undefined> =>
       reading.catch((error: unknown) => {
         if (systemCodeOf(error) === undefined) throw error;
@@ -44,29 +52,27 @@ export async function* attachmentParts(
         more = data?.length === PART_BYTES;
         if (!data?.length) break;
         report({ bytes: data.length });
-        yield { type: 'attachment', id, entry, at, data };
+        yield { type: 'attachment', id, place, entry, at, data };
       }
     }
   }
-  const stillKept = incomplete.size > 0 ? await attachmentsToBackUp(vault.store) : [];
+  const stillKept = incomplete.size > 0 ? await sealedIn(vault.store) : [];
   for (const { id } of stillKept) if (incomplete.has(id)) report({ unreadable: true });
 }
 
 /** Writes a backup's attachments into a new profile. */
 export class RestoredAttachments {
-  private readonly folder: AttachmentFolder;
   private readonly written = new Map<string, { files: EntryFiles; entries: Set<number> }>();
 
-  constructor(private readonly dir: string) {
-    this.folder = new AttachmentFolder(dir);
-  }
+  constructor(private readonly dir: string) {}
 
-  write({ id, entry, at, data }: AttachmentPart): Promise<void> {
+  write({ id, place, entry, at, data }: AttachmentPart): Promise<void> {
     return this.explaining(async () => {
       let own = this.written.get(id);
       if (!own) {
-        this.written.set(id, (own = { files: this.folder.filesOf(id), entries: new Set() }));
-        await this.folder.create();
+        const folder = new AttachmentFolder(this.dir, place);
+        this.written.set(id, (own = { files: folder.filesOf(id), entries: new Set() }));
+        await folder.create();
         await own.files.create();
       }
       own.entries.add(entry);

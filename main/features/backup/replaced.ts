@@ -7,6 +7,7 @@ const SENDING = [
   /^groups\.(create|invite|join|leave|remove|rename)$/,
   /^transfers\.(send|sendBytes|forward|accept|retry)$/,
   /^(mailbox\.use|profile\.setName)$/,
+  /^(links\.(share|openInbox)|inbox\.reply|gets\.(start|resume)|ports\.(share|connect))$/,
 ];
 
 function sends(method: string, params: unknown): boolean {

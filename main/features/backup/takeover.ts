@@ -8,6 +8,7 @@ import type { Profile } from '../profile';
 import type { SamConnection } from '../../sam';
 import type { Store, Tx } from '../../store';
 import { leaveFilesBehind } from '../transfers';
+import { closeRestoredShares } from '../web';
 
 export interface RestoreTakeoverParts {
   /** The profile folder. */
@@ -40,6 +41,7 @@ export class RestoreTakeover {
     await store.write(async (tx) => {
       await this.claim(tx);
       await leaveFilesBehind(tx, { store, channel: link, chats: this.parts.chats.direct, clock, attachments });
+      await closeRestoredShares(tx);
     });
   }
 

@@ -14,6 +14,7 @@ const KINDS: readonly [kind: string, tables: RegExp][] = [
   ['groups', /^group(?!.*_spare$)/],
   ['transfers', /^transfer/],
   ['mailbox', /^mailbox_/],
+  ['web', /^web_/],
   ['settings', /^preferences$/],
   ['index', /^search_blocks$/],
   ['other', /^/],
