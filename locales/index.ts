@@ -11,16 +11,19 @@ import files from './en/files.json' with { type: 'json' };
 import groups from './en/groups.json' with { type: 'json' };
 import link from './en/link.json' with { type: 'json' };
 import mailbox from './en/mailbox.json' with { type: 'json' };
+import ports from './en/ports.json' with { type: 'json' };
 import profile from './en/profile.json' with { type: 'json' };
 import router from './en/router.json' with { type: 'json' };
 import sam from './en/sam.json' with { type: 'json' };
 import store from './en/store.json' with { type: 'json' };
 import transfers from './en/transfers.json' with { type: 'json' };
+import web from './en/web.json' with { type: 'json' };
 
 /** Every sentence of the engine, in ICU MessageFormat. Profiles store ids and parameters, so neither is ever renamed. */
 export const ENGLISH = {
   ...{ ...common, ...check, ...sam, ...router, ...store, ...link, ...files, ...cleaning },
   ...{ ...profile, ...connection, ...contacts, ...chat, ...transfers, ...groups, ...mailbox, ...backup, ...api },
+  ...{ ...ports, ...web },
 };
 
 export type PhraseId = keyof typeof ENGLISH;

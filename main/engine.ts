@@ -13,14 +13,18 @@ import type { groupsContract, GroupsEvent } from './features/groups/contract';
 import { mailboxApi, Mailboxes, startMailboxFiles } from './features/mailbox';
 import type { mailboxContract, MailboxEvent } from './features/mailbox/contract';
 import { People } from './features/people';
+import { startPorts } from './features/ports';
+import type { portsContract, PortsEvent } from './features/ports/contract';
 import { createProfile, type Preferences, Profile } from './features/profile';
 import { StatusReporter } from './features/status';
 import type { statusContract, StatusEvent } from './features/status/contract';
 import { loadTransfers, type TransferFiles } from './features/transfers';
 import type { transferContract, TransferEvent } from './features/transfers/contract';
+import { loadWeb, POST_PREFIX } from './features/web';
+import type { webContract, WebEvent } from './features/web/contract';
 import { Link, type LinkOptions } from './link';
 import { type CleanerProgram, documentCleaner } from './media';
-import { SamConnection, watchNetwork } from './sam';
+import { KEY_REST_MS, SamConnection, watchNetwork } from './sam';
 import { profileSchema } from './schema';
 import {
   type Keyring,
@@ -31,6 +35,7 @@ import {
   type Tx,
   type Vault,
 } from './store';
+import { StreamSwitch } from './streams';
 
 export interface EngineOptions extends Overrides {
   /** The profile folder. */
@@ -56,9 +61,12 @@ export interface EngineOptions extends Overrides {
   log: Log;
   /** For tests on a scripted bridge, which need not wait for a router to let go of the keys. */
   keyRestMs?: number;
+  /** For tests, which need not wait minutes for a web link that is not there. */
+  patienceMs?: number;
 }
 
-export type EngineEvent = StatusEvent | ContactsEvent | ChatEvent | TransferEvent | GroupsEvent | MailboxEvent;
+export type EngineEvent =
+  StatusEvent | ContactsEvent | ChatEvent | TransferEvent | GroupsEvent | MailboxEvent | PortsEvent | WebEvent;
 
 export interface Engine {
   readonly handlers: Handlers<
@@ -68,7 +76,9 @@ export interface Engine {
       typeof chatContract &
       typeof transferContract &
       typeof groupsContract &
-      typeof mailboxContract
+      typeof mailboxContract &
+      typeof portsContract &
+      typeof webContract
   >;
   readonly events: Source<EngineEvent>;
   readonly files: TransferFiles;
@@ -174,20 +184,26 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     defaultDownloads,
   });
   const downloads = (): string => status.status.downloads;
-  const chunks = new ChunkExchange({ link, network, clock, random, log });
+  const streams = new StreamSwitch(network.streams, clock);
+  const chunks = new ChunkExchange({ link, network, incoming: streams.rest, clock, random, log });
   const parts = { ...basics, ...messaging, network, chunks, dir };
+  const cleanDocument = documentCleaner(options.cleaner);
   const transfers = await loadTransfers({
     ...parts,
     downloads,
     acceptAll: options.acceptFiles ?? false,
     sealsUnasked: options.sealsUnasked ?? false,
-    cleanDocument: documentCleaner(options.cleaner),
+    cleanDocument,
   });
   const groupDrops = new GroupDrops({ ...parts, groups, transfers });
   const mailboxFiles = await startMailboxFiles({ ...parts, clock: steady, transfers, chats: chats.direct }, mailboxes);
   const mailbox = mailboxApi(mailboxes, mailboxFiles);
+  const ports = startPorts({ ...parts, streams, directory, routerPorts: () => connection.routerPorts });
+  const timing = { steady, keyRestMs: keyRestMs ?? KEY_REST_MS, patienceMs: options.patienceMs };
+  const web = await loadWeb({ ...parts, ...timing, downloads, cleanDocument });
 
   await transfers.start();
+  await web.start();
   groupDrops.start();
   steady.start();
   await chats.start();
@@ -200,6 +216,8 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     transfers.events,
     groups.events,
     mailbox.events,
+    ports.events,
+    web.events,
   ];
   for (const source of sources) source.on((event) => events.emit(event));
 
@@ -224,6 +242,8 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
   const stop = async (): Promise<void> => {
     stopWatching();
     stopFollowing();
+    ports.stop();
+    await web.stop();
     mailboxes.stop();
     mailboxFiles.stop();
     groupDrops.stop();
@@ -246,11 +266,16 @@ export async function assemble(options: EngineOptions, opened: OpenedStore, syst
     ...transfers.handlers,
     ...groupsHandlers({ groups, store, link, directory, chats, clock }),
     ...mailbox.handlers,
+    ...ports.handlers,
+    ...web.handlers,
   };
   return {
     handlers: refusingWhileReplaced(handlers, () => profile.saved.supersededBy !== undefined),
     events,
-    files: transfers.files,
+    files: {
+      open: (id, entry) => (id.startsWith(POST_PREFIX) ? web.openFile(id, entry) : transfers.files.open(id, entry)),
+      picture: (id, index) => transfers.files.picture(id, index),
+    },
     wake,
     vault: opened.vault,
     isPlaceholder: () => store.read(isPlaceholder),

@@ -25,6 +25,13 @@ it('a member on the first release sees a message that was edited while they were
   expect(await storedText(alice)).not.toContain('first wording');
 });
 
+it('no port is shared with the first release, or asked of it, and the user is told why', async () => {
+  const { alice } = await withOldMember();
+  const asked = { contact: 'Olga', port: 8080 };
+  await expect(alice.call('ports.share', asked)).rejects.toThrow('too old');
+  await expect(alice.call('ports.connect', { ...asked, listen: 0 })).rejects.toThrow('too old');
+});
+
 it('another member passes an edited message on to one on the first release', async () => {
   const { bridge, alice, olga, group } = await withOldMember();
   const bob = await startUser(bridge, 'Bob');

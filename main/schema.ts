@@ -7,6 +7,7 @@ import { linkTables, noteLinks, presumeLosses } from './link';
 import { mailboxTables } from './features/mailbox';
 import { createProfile, doubleIdentity, profileTables } from './features/profile';
 import { transferTables } from './features/transfers';
+import { webTables } from './features/web';
 import type { Schema } from './store';
 import { clockTable } from './store';
 
@@ -22,6 +23,7 @@ export const profileSchema: Schema = {
     ...transferTables,
     ...groupTables,
     ...mailboxTables,
+    ...webTables,
     ...backupTables,
   ],
   migrations: {

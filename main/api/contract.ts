@@ -8,8 +8,10 @@ import { contactsContract, contactsEvents } from '../features/contacts/contract'
 import { groupsContract, groupsEvents } from '../features/groups/contract';
 import { hostContract, hostEvents } from './lock-contract';
 import { mailboxContract, mailboxEvents } from '../features/mailbox/contract';
+import { portsContract, portsEvents } from '../features/ports/contract';
 import { statusContract, statusEvents } from '../features/status/contract';
 import { transferContract, transferEvents } from '../features/transfers/contract';
+import { webContract, webEvents } from '../features/web/contract';
 
 export type { Lock, ProfileEntry } from './lock-contract';
 export { FULL_LOCK_NOTICE, IMPORT_NOTICE, KEPT_ORIGINAL_NOTICE, OLD_COPY_WARNING, SCREEN_LOCK_NOTICE } from './notices';
@@ -24,6 +26,8 @@ export const contract = {
   ...transferContract,
   ...groupsContract,
   ...mailboxContract,
+  ...portsContract,
+  ...webContract,
 };
 
 export type Method = keyof typeof contract;
@@ -54,6 +58,8 @@ export const eventSchema = z.discriminatedUnion('type', [
   ...transferEvents,
   ...groupsEvents,
   ...mailboxEvents,
+  ...portsEvents,
+  ...webEvents,
 ]);
 export type ApiEvent = z.output<typeof eventSchema>;
 

@@ -6,6 +6,7 @@ import { BARE } from '../../../media/testing/samples';
 import { MIN_SPEED_CAP } from '../../../features/transfers/contract';
 import { hasEnded, holdsSealed } from '../../../features/transfers/state';
 import type { TransferRecord } from '../../../features/transfers/tables';
+import type { LinkRecord } from '../../../features/web/tables';
 import type { Dice } from '../dice';
 import type { Person } from './person';
 import type { Stored } from './stored';
@@ -68,6 +69,15 @@ export class Picker {
 
   transfer(suits: (record: TransferRecord) => boolean = () => true): { id: string } {
     return { id: this.among([...this.stored.transfers.values()], suits).id };
+  }
+
+  link(suits: (link: LinkRecord) => boolean = () => true): { id: string } {
+    return { id: this.among(this.stored.links, suits).id };
+  }
+
+  /** How long a link lasts. */
+  expiry(): { expiresInSeconds: number | undefined } {
+    return { expiresInSeconds: this.dice.pick([undefined, ...TIMERS]) };
   }
 
   /** Makes one file, or a few and a folder, all with one label. */
@@ -219,10 +229,27 @@ export const ACTIONS: { [M in Method]?: [weight: number, params: (pick: Picker) 
 
   'mailbox.status': [1, none],
   'mailbox.use': [3, ({ dice, cast }) => ({ address: dice.chance(0.7) ? cast.mailbox.address : null })],
+
+  'links.list': [1, none],
+  'links.share': [4, (pick) => ({ paths: pick.paths(), once: pick.dice.chance(0.5), ...pick.expiry() })],
+  'links.openInbox': [3, (pick) => ({ name: 'Tips', ...pick.expiry() })],
+  'links.setLimits': [3, (pick) => ({ ...pick.link(({ inbox }) => inbox !== undefined), limits: { filesInPost: 3 } })],
+  'links.waitReachable': [3, (pick) => pick.link(({ expiry, closed }) => (expiry ?? closed) !== undefined)],
+  'links.close': [3, (pick) => pick.link()],
+  'links.delete': [3, (pick) => pick.link()],
+  'inbox.conversations': [1, none],
+  'inbox.search': [1, () => ({ words: 't1' })],
+  'gets.list': [1, none],
+
+  'ports.list': [1, none],
+  'ports.share': [8, (pick) => ({ contact: pick.other('accepted'), port: 8080 })],
+  'ports.unshare': [4, (pick) => ({ contact: pick.other('accepted'), port: 8080 })],
 };
 
 const NEEDS_HOST = 'It works on the database file and its key, which the simulation keeps in memory.';
 const NEEDS_ROUTER = 'It steers a router, and the simulated network has none.';
+const NEEDS_DESTINATION = 'It takes a visitor or a site, and the simulated network has only people’s own destinations.';
+const NEEDS_TCP = 'It listens on a real port, which virtual time cannot see.';
 const NEEDS_NEW_KEY = 'No one here comes back with another identity key.';
 
 /** The methods that nobody here calls, and why. */
@@ -243,6 +270,18 @@ export const SKIPPED: Partial<Record<Method, string>> = {
   'profile.unfinished': NEEDS_HOST,
   'profile.takeOver': 'A restore here ends the old copy, so none is left to take over again.',
   'transfers.previewCleaning': 'It starts a process, which virtual time cannot see.',
+  'inbox.history': NEEDS_DESTINATION,
+  'inbox.reply': NEEDS_DESTINATION,
+  'inbox.markRead': NEEDS_DESTINATION,
+  'inbox.delete': NEEDS_DESTINATION,
+  'inbox.save': NEEDS_DESTINATION,
+  'gets.start': NEEDS_DESTINATION,
+  'gets.wait': NEEDS_DESTINATION,
+  'gets.pause': NEEDS_DESTINATION,
+  'gets.resume': NEEDS_DESTINATION,
+  'gets.remove': NEEDS_DESTINATION,
+  'ports.connect': NEEDS_TCP,
+  'ports.disconnect': NEEDS_TCP,
   'connection.reconnect': NEEDS_ROUTER,
   'connection.test': NEEDS_ROUTER,
   'connection.report': NEEDS_ROUTER,

@@ -22,8 +22,9 @@ export class AtRest {
   /** What has yet to happen. */
   outstanding(): [Account, string][] {
     return [...this.promises.accounts.values()].flatMap((account) => {
-      const { messages, transfers, groups } = account.stored;
+      const { messages, transfers, groups, links } = account.stored;
       return [
+        ...links.map(({ name, expiry }) => expiry && `the link to ${name} has not expired`),
         ...groups.map((group) => this.awaitedOfGroup(account, group)),
         ...Array.from(messages.values(), (message) => this.awaitedOfMessage(account, message)),
         ...Array.from(transfers.values(), (record) => this.awaitedOfTransfer(account, record)),
@@ -62,6 +63,18 @@ export class AtRest {
         this.promises.complain(account, `the sealed copy of ${name} is missing`);
     }
     if (onDisk.size > 0) this.promises.complain(account, 'sealed files that no transfer names are still there');
+  }
+
+  /** No port is shared with someone who is no longer a contact, and no link has closed and kept its keys. */
+  async checkLinksAndPorts(account: Account): Promise<void> {
+    const { person, stored } = account;
+    const contacts = (await person.ask('contacts.list', {})) ?? [];
+    for (const { contact } of (await person.ask('ports.list', {}))?.shared ?? []) {
+      if (contacts.find(({ address }) => address === contact)?.state !== 'accepted')
+        this.promises.complain(account, 'a port is still shared with someone who is not a contact');
+    }
+    for (const { name, closed, access, share } of stored.links)
+      if (closed && (access ?? share?.drop)) this.promises.complain(account, `the closed link to ${name} has its keys`);
   }
 
   private awaitedOfGroup(

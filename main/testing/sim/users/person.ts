@@ -94,6 +94,7 @@ export class Person extends Machine {
     const connection = {
       changed: new Emitter(),
       handlers: {},
+      routerPorts: [],
       get status() {
         const unused = { builtIn: false, builtInAvailable: false, offerBuiltIn: false, samIsOff: false };
         const told = { message: '', phrase: verbatim(''), warnings: [], warningPhrases: [] };

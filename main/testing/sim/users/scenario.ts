@@ -132,6 +132,7 @@ class UsersScenario {
       promises.checkErased(account, 'at rest');
       atRest.checkFiles(account);
       atRest.checkAttachments(account);
+      await atRest.checkLinksAndPorts(account);
     }
     return { violations: world.violations, story: faults.story, messages: this.labels, worked: this.worked };
   }

@@ -6,6 +6,7 @@ import { groupsTable } from '../../../features/groups/tables';
 import type { MemoryRow } from '../../../store/testing/memory-backend';
 import type { Table } from '../../../store/table';
 import { recordTable, type TransferRecord } from '../../../features/transfers/tables';
+import { linkTable } from '../../../features/web/tables';
 import type { Person } from './person';
 
 /** Every text and file name holds one of these, which no other has. */
@@ -32,6 +33,10 @@ export class Stored {
 
   get groups() {
     return this.all(groupsTable);
+  }
+
+  get links() {
+    return this.all(linkTable);
   }
 
   stateOf({ address }: Person) {

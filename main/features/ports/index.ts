@@ -1,0 +1,1 @@
+export { startPorts } from './ports';
