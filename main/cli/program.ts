@@ -4,7 +4,11 @@ import { addChatCommands } from './commands/chat';
 import { addContactCommands } from './commands/contacts';
 import { addAnswerCommands } from './commands/answers';
 import { addAttachmentCommands } from './commands/attachments';
+import { addGetCommands } from './commands/get';
 import { addGroupCommands } from './commands/groups';
+import { addInboxCommands } from './commands/inbox';
+import { addLinkCommands } from './commands/links';
+import { addPortCommands } from './commands/ports';
 import { addMailboxCommands } from './commands/mailbox';
 import { addLockCommands } from './commands/locks';
 import { addBackupCommands } from './commands/backups';
@@ -52,6 +56,10 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   addMailboxCommands(program);
   addTransferCommands(program.commandsGroup('Files:'));
   addAttachmentCommands(program);
+  addLinkCommands(program.commandsGroup('Web links and ports:'));
+  addInboxCommands(program);
+  addGetCommands(program);
+  addPortCommands(program);
   addAnswerCommands(program.commandsGroup('Requests and offers:'));
   await program.commandsGroup('Help:').helpCommand(true).parseAsync(commandFirst(program, args), { from: 'user' });
 }

@@ -121,6 +121,7 @@ async function reportChanges(engine: EngineHost): Promise<() => void> {
     if (event.type === 'status') report(event.status);
     if (event.type === 'lock') say(event.lock === 'open' ? 'Unlocked.' : `Locked (${event.lock} lock).`);
     if (event.type === 'request') say('A contact request is waiting. "clove contacts" shows it.');
+    if (event.type === 'web-message') say('A visitor has left a post. "clove inbox" shows it.');
     if (event.type === 'offer' && event.transfer.state === 'offered') {
       say('An offer of files is waiting. "clove transfers" shows it.');
     }

@@ -1,6 +1,9 @@
 /** What a terminal obeys, and what reorders or breaks a line. Tabs and joiners only take up room. */
 const COMMANDING = /(?!\t)[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
 
+/** As much of an id as lists show. The engine takes any start of one that no other has. */
+export const SHORT_ID = 8;
+
 const GAP = '  ';
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
 

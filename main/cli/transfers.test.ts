@@ -60,7 +60,7 @@ test('send-file cleans photos, says what it cannot clean, and leaves them whole 
     return (await bob.call('transfers.list', {})).find((each) => each.id === id)?.size;
   };
   const cleaned = await alice.run(['--json', 'send-file', 'Bob', 'a.jpg', 'b.heic']);
-  expect(cleaned.stderr).toContain('b.heic: Clove cleans this kind of photo only if you turn on cleaning (--clean).');
+  expect(cleaned.stderr).toContain('b.heic: Clove cleans this kind of photo only if you ask it to');
   expect(await sizeOffered(JSON.parse(cleaned.stdout))).toBe(turnedJpeg(6).length + HEIC.length);
   expect(await sizeOffered(await alice.json(['send-file', 'Bob', 'a.jpg', '--original']))).toBe(jpegPhoto(6).length);
 });

@@ -4,7 +4,8 @@ import { ClientError, folder } from '../../launch';
 import { confirm } from '../confirm';
 import { remark, withInstance } from '../context';
 import { formatSize, table } from '../terminal';
-import { chatNames, listNotices } from './transfers';
+import { listNotices } from './sending';
+import { chatNames } from './transfers';
 
 export function addAttachmentCommands(program: Command): void {
   program

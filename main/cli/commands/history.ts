@@ -1,18 +1,27 @@
 import type { Command } from 'commander';
 import type { ApiClient } from '../../api';
-import { shortAddress } from '../../base';
+import { CloveError, shortAddress } from '../../base';
 import type { Message } from '../../features/chat/contract';
+import type { Post } from '../../features/web/contract';
 import { namesIn } from '../../features/groups';
 import { isGroupId } from '../../features/chat';
 import { remark, withInstance, write } from '../context';
-import { formatTime, indented, plain, toJson } from '../terminal';
+import { formatTime, indented, plain, SHORT_ID, toJson } from '../terminal';
+import { postLines } from './posts';
 
 /** A page of the longest messages fits one reply even if every character needs an escape. */
 export const HISTORY_PAGE = 400;
-const SHOWN_ID_LENGTH = 8;
 
 /** A page at a time, so that memory stays flat however many there are. */
-type Pages = AsyncIterable<Message[]>;
+type Pages = AsyncIterable<(Message | FoundPost)[]>;
+
+/** A post in an inbox, with the fields that scripts read of a message. Its `from` is no contact's address. */
+interface FoundPost extends Post {
+  kind: 'web';
+  chat: string;
+  from: 'visitor' | 'owner';
+  state: 'delivered';
+}
 
 export function addHistoryCommands(program: Command): void {
   program
@@ -35,7 +44,8 @@ export function addHistoryCommands(program: Command): void {
     .option('--ids', "start each line with the message's id")
     .action((words: string[], { in: chat, all, ids = false }: { in?: string; all?: boolean; ids?: boolean }) =>
       withInstance(program, async (api, { json }) => {
-        const pages = searchPages(api, words.join(' '), chat, all);
+        const messages = searchPages(api, words.join(' '), chat, all);
+        const pages = chat === undefined ? withPosts(messages, foundPosts(api, words.join(' '))) : messages;
         if (json) await printJson(pages);
         else if ((await printLines(api, pages, { ids, chats: true })) === 0) remark('No message holds those words.');
         return undefined;
@@ -66,6 +76,39 @@ async function* searchPages(api: ApiClient, words: string, chat: string | undefi
     if (page.length < HISTORY_PAGE) return;
     for (const message of page) seen.add(keyOf(message));
   }
+}
+
+async function* foundPosts(api: ApiClient, words: string): AsyncGenerator<FoundPost, undefined> {
+  for (let before: number | undefined, more = true; more; more = before !== undefined) {
+    const page: Post[] = await api.call('inbox.search', { words, before }).catch((error: unknown) => {
+      // An instance of the first release has no inboxes.
+      if (!(error instanceof CloveError) || error.code !== 'not-found') throw error;
+      return [];
+    });
+    for (const post of page)
+      yield {
+        ...post,
+        kind: 'web',
+        chat: post.conversation,
+        from: post.direction === 'in' ? 'visitor' : 'owner',
+        state: 'delivered',
+      };
+    before = page.at(-1)?.position;
+  }
+}
+
+/** Both come newest first, and so does the result. */
+async function* withPosts(pages: Pages, posts: AsyncGenerator<FoundPost, undefined>): Pages {
+  let { value: post } = await posts.next();
+  for await (const page of pages) {
+    const merged: (Message | FoundPost)[] = [];
+    for (const message of page) {
+      for (; post && post.at > message.at; { value: post } = await posts.next()) merged.push(post);
+      merged.push(message);
+    }
+    yield merged;
+  }
+  for (; post; { value: post } = await posts.next()) yield [post];
 }
 
 async function printJson(pages: Pages): Promise<void> {
@@ -113,13 +156,17 @@ async function printLines(api: ApiClient, pages: Pages, show: { ids: boolean; ch
       ...reactions.map(({ emoji }) => emoji),
     ];
     const noted = notes.some(Boolean) ? ` (${plain(notes.filter(Boolean).join(', '))})` : '';
-    const head = `${show.ids ? `${plain(id.slice(0, SHOWN_ID_LENGTH))} ` : ''}${formatTime(at)} ${who}${where}${noted}:`;
+    const head = `${show.ids ? `${plain(id.slice(0, SHORT_ID))} ` : ''}${formatTime(at)} ${who}${where}${noted}:`;
     // Text padded to wrap at the window's edge could pass for a new line, but it cannot be bold.
     return `${process.stdout.isTTY ? `\u001b[1m${head}\u001b[0m` : head} ${indented(text)}\n`;
   };
+  const postLine = (post: FoundPost): string => {
+    const who = `${post.direction === 'in' ? '< A visitor' : '> You'} in inbox conversation ${post.conversation.slice(0, SHORT_ID)}`;
+    return `${postLines(post, who).map(plain).join('\n')}\n`;
+  };
   let count = 0;
   for await (const page of pages) {
-    await write(page.map(line).join(''));
+    await write(page.map((each) => (each.kind === 'web' ? postLine(each) : line(each))).join(''));
     count += page.length;
   }
   return count;

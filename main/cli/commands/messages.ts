@@ -4,6 +4,7 @@ import { inEnglish } from '../../../locales';
 import { quoted } from '../../api';
 import type { ApiClient } from '../../api';
 import { duration, MAX_TIMER_SECONDS } from '../../features/chat';
+import { parseSeconds, SECONDS } from '../amounts';
 import { confirm } from '../confirm';
 import { withInstance } from '../context';
 import { ClientError, folder, readText } from '../../launch';
@@ -11,7 +12,6 @@ import { withFreeText } from '../free-text';
 import { HISTORY_PAGE, isText } from './history';
 
 const MIN_ID_LENGTH = 4;
-const SECONDS = { second: 1, minute: 60, hour: 3600, hr: 3600, day: 86_400, week: 604_800, wk: 604_800 };
 
 /** Commands on a message that is already in a chat, and on the chat itself. */
 export function addMessageCommands(program: Command): void {
@@ -113,18 +113,13 @@ export function addMessageCommands(program: Command): void {
     );
 }
 
-function textOf(text: string): Promise<string> | string {
+export function textOf(text: string): Promise<string> | string {
   return text === '-' ? readText(process.stdin) : text;
 }
 
 export function parseTime(text: string): number {
-  const [, count, unit = ''] = /^(\d+)\s*([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
-  if (count === '0' || /^(off|none|never)$/i.test(text.trim())) return 0;
-  const stem = unit.length > 2 ? unit.replace(/s$/, '') : unit;
-  const size = Object.entries(SECONDS).find(([name]) => name.startsWith(stem))?.[1];
-  if (count === undefined || size === undefined)
-    throw new ClientError('invalid', `${quoted(text)} is not a time. Try 30s, 5m, 8h, 1d, 4w or off.`);
-  if (Number(count) * size <= MAX_TIMER_SECONDS) return Number(count) * size;
+  const seconds = parseSeconds(text);
+  if (seconds <= MAX_TIMER_SECONDS) return seconds;
   throw new ClientError('too-large', `A timer can be at most ${MAX_TIMER_SECONDS / SECONDS.day} days.`);
 }
 

@@ -1,17 +1,14 @@
-import { resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { ApiClient } from '../../api';
 import { shortAddress } from '../../base';
-import type { Cleaning, Notice, Sending, Transfer } from '../../features/transfers/contract';
-import { remark, withInstance } from '../context';
+import type { Sending, Transfer } from '../../features/transfers/contract';
+import { withInstance } from '../context';
 import type { Output } from '../context';
 import { clearProgress, drawProgress, percentOf } from '../progress';
-import { ClientError, sharedPath } from '../../launch';
-import { formatSize, table } from '../terminal';
-
-/** As much of an id as lists show. The engine takes any start of one that no other has. */
-const SHORT_ID = 8;
+import { ClientError } from '../../launch';
+import { formatSize, SHORT_ID, table } from '../terminal';
+import { listNotices, lookOver, withCleaningFlags } from './sending';
 
 const POLL_MS = 200;
 
@@ -23,32 +20,16 @@ const CONTROLS = [
 ] as const;
 
 export function addTransferCommands(program: Command): void {
-  program
-    .command('send-file <TO> <PATH...>')
+  withCleaningFlags(program.command('send-file <TO> <PATH...>'))
     .description('offer files or folders')
     .option('--wait', 'return once the other side has verified them')
-    .option('--original', 'send photos with their location and camera data')
     .option('--caption <TEXT>', 'add words that go with them')
-    .addOption(
-      new Option('--clean', 'also remove what names an author or a device from documents and videos').conflicts(
-        'original',
-      ),
-    )
-    .action((chat: string, paths: string[], { wait, ...choices }: Sending & { wait?: boolean }) =>
+    .action((chat: string, given: string[], { wait, ...choices }: Sending & { wait?: boolean }) =>
       withInstance(program, async (api) => {
-        // An unset shell variable would otherwise offer the whole current folder.
-        if (paths.includes('')) throw new ClientError('invalid', 'A path is empty.');
-        // `~` is left to the shell: a file of that name, matched by `*`, must not stand for the home folder.
-        const drop = { paths: paths.map((path) => sharedPath(resolve(path))) };
-        const privacy = choices.original ? undefined : await api.call('transfers.preview', drop);
-        const cleaning = choices.clean ? await api.call('transfers.previewCleaning', drop) : undefined;
-        if (cleaning) refuseUnclean(cleaning);
-        const begun = await api.call('transfers.send', { chat, ...drop, ...choices, allOrNothing: choices.clean });
+        const { paths, tell } = await lookOver(api, given, choices);
+        const begun = await api.call('transfers.send', { chat, paths, ...choices, allOrNothing: choices.clean });
         const transfer = choices.clean ? await prepared(api, begun) : begun;
-        if (privacy?.photos)
-          remark('Photos go without their location and camera data. --original sends them as they are.');
-        if (cleaning) listFindings(cleaning);
-        else if (privacy) listNotices('May hold a location:', privacy.uncleaned, privacy.uncleanedCount);
+        tell();
         listNotices('Skipped', transfer.skipped, transfer.skippedCount);
         return summary(wait ? await finished(api, transfer) : transfer);
       }),
@@ -113,31 +94,6 @@ async function prepared(api: ApiClient, { id }: Transfer): Promise<Transfer> {
   }
 }
 
-/** A script that asked for clean files must not take a part of them for all. */
-function refuseUnclean({ refused, refusedCount }: Cleaning): void {
-  const [first] = refused;
-  if (!first) return;
-  if (refusedCount > 1) listNotices('Cannot clean', refused, refusedCount);
-  const what = refusedCount > 1 ? `${refusedCount} files cannot be cleaned, among them` : 'Clove cannot clean';
-  throw new ClientError('refused', `Nothing was sent. ${what} ${first.path}. ${first.reason}`);
-}
-
-function listFindings({ cleaned, cleanedCount, untouched, untouchedCount }: Cleaning): void {
-  for (const { path, removed, kept } of cleaned) {
-    if (removed.length === 0) remark(`Nothing to remove was found in ${path}.`);
-    for (const { text } of removed) remark(`Removed from ${path}: ${text}`);
-    for (const { text } of kept) remark(`Still in ${path}: ${text}`);
-  }
-  if (cleanedCount > cleaned.length) remark(`Cleaned ${cleanedCount - cleaned.length} more.`);
-  for (const path of untouched) remark(`Not cleaned, and sent as it is: ${path}`);
-  if (untouchedCount > untouched.length) remark(`Not cleaned: ${untouchedCount - untouched.length} more.`);
-}
-
-export function listNotices(label: string, notices: readonly Notice[], count: number): void {
-  for (const { path, reason } of notices) remark(`${label} ${path}: ${reason}`);
-  if (count > notices.length) remark(`${label} ${count - notices.length} more.`);
-}
-
 /** The name of each chat, by its id. */
 export async function chatNames(api: ApiClient): Promise<Map<string, string>> {
   const names = new Map<string, string>();
@@ -154,7 +110,9 @@ async function list(api: ApiClient, transfers: readonly Transfer[]): Promise<str
     `${percentOf(transfer)}%`,
     formatSize(transfer.size),
     `${transfer.direction === 'in' ? 'from' : 'to'} ${names.get(transfer.chat) ?? shortAddress(transfer.peer)}`,
-    transfer.problem ? `${transfer.name} (${transfer.problem})` : transfer.name,
+    [transfer.name, transfer.problem && `(${transfer.problem})`, transfer.freed && '(Clove no longer holds a copy)']
+      .filter(Boolean)
+      .join(' '),
   ]);
   return table([['ID', 'STATE', 'DONE', 'SIZE', 'WITH', 'NAME'], ...rows]);
 }
