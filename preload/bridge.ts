@@ -32,6 +32,8 @@ export interface Bridge {
   openTransfer(id: string): Promise<void>;
   /** Shows a transfer, or one of its pictures, in the file manager. */
   showInFolder(id: string, picture?: number): Promise<void>;
+  /** The same for what has been downloaded from a link. */
+  showDownload(id: string): Promise<void>;
 
   /** Makes an origin whose frame can read one file of a transfer. The page itself cannot. It dies with the page. */
   openView(id: string, entry?: number): Promise<OpenedView>;

@@ -15,6 +15,7 @@ export const channels = {
   openWebLink: 'clove:open-web-link',
   openTransfer: 'clove:open-transfer',
   showInFolder: 'clove:show-in-folder',
+  showDownload: 'clove:show-download',
   openView: 'clove:open-view',
   viewEnded: 'clove:view-ended',
   closeView: 'clove:close-view',

@@ -40,6 +40,7 @@ const bridge: Bridge = {
   openWebLink: (link) => ipcRenderer.invoke(channels.openWebLink, link),
   openTransfer: (id) => ipcRenderer.invoke(channels.openTransfer, id),
   showInFolder: (id, picture = 0) => ipcRenderer.invoke(channels.showInFolder, { id, picture }),
+  showDownload: (id) => ipcRenderer.invoke(channels.showDownload, id),
   openView: (id, entry) => ipcRenderer.invoke(channels.openView, { id, entry }),
   viewEnded: (origin) => ipcRenderer.invoke(channels.viewEnded, origin),
   closeView: (origin) => void ipcRenderer.invoke(channels.closeView, origin),

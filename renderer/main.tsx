@@ -11,11 +11,13 @@ import { MarkBar } from './shell/MarkBar';
 import { warmUp } from './shell/warm-up';
 import { call } from './state/call';
 import { startMirror } from './state/engine';
+import { startLinksMirror } from './state/links';
 import { loadMark } from './state/mark';
 import { followNotifications } from './state/navigation';
 import { sampleSpeeds } from './transfers/speeds';
 import { listenForEscape } from './ui/escape';
 import { restCaretWhenIdle } from './ui/resting-caret';
+import { attempt } from './ui/Toasts';
 
 const LockScreen = lazy(() => import('./lock/LockScreen'));
 const MigrationScreen = lazy(() => import('./lock/MigrationScreen'));
@@ -56,7 +58,7 @@ async function closedScreen(lock: Lock): Promise<ReactNode> {
 }
 
 function followEngine(): void {
-  void startMirror();
+  attempt(startMirror().then(startLinksMirror));
   followNotifications();
   forgetDraftsOfRemovedChats();
   followComposedMessages();

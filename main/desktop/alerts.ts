@@ -4,6 +4,7 @@ import type { Clock } from '../base';
 import { isGroupId } from '../features/chat';
 import type { Settings } from '../features/profile/contract';
 import type { Transfer } from '../features/transfers/contract';
+import { chatOfVisitor } from './contract';
 
 /** What one notification says, as plain text, and the chat that a click opens. */
 export interface Alert {
@@ -35,6 +36,7 @@ export function alertFor(
   const alert = fullAlertFor(event, nameOf);
   if (!alert || content === 'all') return alert;
   const title = content === 'sender' ? alert.title : 'Clove';
+  if (event.type === 'web-message') return content === 'sender' ? alert : { ...alert, title, body: 'New message' };
   if (event.type === 'request') return { ...alert, title, body: 'Someone would like to add you.' };
   if (event.type === 'invitation') return { ...alert, title, body: 'You are invited to a group.' };
   return { ...alert, title, body: event.type === 'transfer-ended' ? 'A transfer has ended' : 'New message' };
@@ -64,6 +66,16 @@ function fullAlertFor(event: ApiEvent, nameOf: NameOf): Alert | undefined {
     const { address, name, note } = event.contact;
     const body = excerpt(`${name} would like to add you.${note && ` “${note}”`}`);
     return { chat: address, title: 'Contact request', body };
+  }
+  if (event.type === 'web-message') {
+    // Whoever has the link could otherwise put any words on the screen.
+    const { id, conversation } = event.message;
+    return {
+      chat: chatOfVisitor(conversation),
+      title: 'Inbox',
+      body: 'A visitor has left you something.',
+      subject: id,
+    };
   }
   if (event.type === 'invitation') {
     const { id, name, creator } = event.group;

@@ -35,3 +35,11 @@ export function pathsToForward({ direction, state, kind, path, cleaned, pictures
   if (cleaned === true || (direction === 'in' && state !== 'done')) return [];
   return (kind === 'many' ? pictures.map((picture) => picture.path) : [path]).filter((each) => each !== null);
 }
+
+const VISITOR_PREFIX = 'visitor:';
+
+/** What stands for a visitor's conversation wherever the page and notifications name a chat. */
+export const chatOfVisitor = (conversation: string): string => VISITOR_PREFIX + conversation;
+
+export const visitorOfChat = (chat: string): string | undefined =>
+  chat.startsWith(VISITOR_PREFIX) ? chat.slice(VISITOR_PREFIX.length) : undefined;

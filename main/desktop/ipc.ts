@@ -93,6 +93,13 @@ export function serveWindow(options: IpcOptions): void {
     const found = await transfer(id);
     await showInFolder(window.browser, found?.pictures?.[picture] ?? found);
   });
+  handle(channels.showDownload, z.string(), async (id) => {
+    const gets = await engine.handlers['gets.list']({}, window.signal);
+    await showInFolder(
+      window.browser,
+      gets.find((get) => get.id === id),
+    );
+  });
   handle(channels.openView, z.object({ id: z.string(), entry: z.number().optional() }), ({ id, entry }) =>
     attachments.open(id, entry, window.signal),
   );

@@ -4,6 +4,7 @@ import { systemClock } from '../base';
 import type { Log } from '../base';
 import { alertFor, Bursts, goneSubject, notificationBody } from './alerts';
 import type { Alert } from './alerts';
+import { chatOfVisitor } from './contract';
 import { appIcon } from './icons';
 import type { Overview } from './overview';
 import type { SavedMark } from './profile-mark';
@@ -30,6 +31,7 @@ export class Notifications {
   consider(event: ApiEvent): void {
     if (event.type === 'contact-removed') this.withdraw(event.address);
     if (event.type === 'group-removed') this.withdraw(event.id);
+    if (event.type === 'web-conversation-removed') this.withdraw(chatOfVisitor(event.id));
     const gone = goneSubject(event);
     if (gone !== undefined) this.withdrawSubject(gone);
     const { doNotDisturb, notificationContent } = this.overview.settings;

@@ -26,13 +26,19 @@ export class Overview {
   private readonly chats = new Map<string, Pick<ChatSummary, 'unread' | 'muted'>>();
   private readonly active = new Map<string, Transfer>();
 
+  /** The unread posts of each visitor. */
+  private readonly visitors = new Map<string, number>();
+  /** The downloads from links, and the links that are being downloaded from or posted to. */
+  private readonly busyOnWeb = new Set<string>();
+
   /** A full lock forgets all that was read from the profile, bar the settings. */
   async follow(host: EngineHost, signal: AbortSignal): Promise<void> {
     this.lock = host.lock;
     if (this.lock === 'open') return this.load(host, signal);
     if (this.lock === 'full') {
       this.connection = 'offline';
-      for (const held of [this.contacts, this.groups, this.chats, this.active]) held.clear();
+      for (const held of [this.contacts, this.groups, this.chats, this.active, this.visitors, this.busyOnWeb])
+        held.clear();
     }
     this.changed.emit();
   }
@@ -45,6 +51,7 @@ export class Overview {
     for (const group of await handlers['groups.list']({}, signal)) this.groups.set(group.id, group);
     for (const chat of await handlers['chat.list']({}, signal)) this.setChat(chat);
     for (const transfer of await handlers['transfers.list']({}, signal)) this.setTransfer(transfer);
+    for (const { id, unread } of await handlers['inbox.conversations']({}, signal)) this.visitors.set(id, unread);
     this.changed.emit();
   }
 
@@ -71,12 +78,13 @@ export class Overview {
   }
 
   get unread(): number {
-    return countUnread({ chats: this.chats, contacts: this.contacts, groups: this.groups });
+    const inChats = countUnread({ chats: this.chats, contacts: this.contacts, groups: this.groups });
+    return [...this.visitors.values()].reduce((sum, each) => sum + each, inChats);
   }
 
   /** How many transfers are moving bytes. */
   get moving(): number {
-    return this.active.size;
+    return this.active.size + this.busyOnWeb.size;
   }
 
   /** From 0 to 1 over all moving transfers, or undefined when there is none. */
@@ -99,6 +107,18 @@ export class Overview {
     else if (event.type === 'transfer' || event.type === 'transfer-ended') this.setTransfer(event.transfer);
     else if (event.type === 'transfer-removed') this.active.delete(event.id);
     else if (event.type === 'transfer-settings') this.keepAwake = event.settings.keepAwake;
+    else this.applyWeb(event);
+  }
+
+  private applyWeb(event: ApiEvent): void {
+    const mark = (id: string, isBusy: boolean): unknown =>
+      isBusy ? this.busyOnWeb.add(id) : this.busyOnWeb.delete(id);
+    if (event.type === 'web-conversation') this.visitors.set(event.conversation.id, event.conversation.unread);
+    else if (event.type === 'web-conversation-removed') this.visitors.delete(event.id);
+    else if (event.type === 'get') mark(event.get.id, event.get.state === 'active');
+    else if (event.type === 'link')
+      mark(event.link.id, Boolean(event.link.share?.running.length ?? event.link.inbox?.arriving));
+    else if (event.type === 'get-removed' || event.type === 'link-removed') mark(event.id, false);
   }
 
   private setStatus({ address, online, connection: { phase } }: Status): void {

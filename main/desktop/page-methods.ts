@@ -101,6 +101,31 @@ export const PAGE_METHODS = [
 
   'mailbox.status',
   'mailbox.use',
+
+  'links.list',
+  'links.share',
+  'links.openInbox',
+  'links.setLimits',
+  'links.close',
+  'links.delete',
+  'inbox.conversations',
+  'inbox.history',
+  'inbox.reply',
+  'inbox.markRead',
+  'inbox.delete',
+  'inbox.save',
+  'inbox.search',
+  'gets.list',
+  'gets.start',
+  'gets.pause',
+  'gets.resume',
+  'gets.remove',
+
+  'ports.list',
+  'ports.share',
+  'ports.unshare',
+  'ports.connect',
+  'ports.disconnect',
 ] as const satisfies readonly Method[];
 export type PageMethod = (typeof PAGE_METHODS)[number];
 
@@ -118,6 +143,9 @@ export const PATH_PARAMETERS: Partial<Record<PageMethod, Partial<Record<string, 
   'transfers.save': { folder: 'saveIn' },
   'transfers.previewImage': { path: 'send' },
   'transfers.accept': { folder: 'saveIn' },
+  'links.share': { paths: 'send' },
+  'inbox.save': { folder: 'saveIn' },
+  'gets.start': { folder: 'saveIn' },
 };
 
 /** These only look at what was chosen. Any other method uses a token up by succeeding. */
@@ -141,6 +169,7 @@ export const TEXT_PARAMETERS: ReadonlySet<string> = new Set([
   'controlAddress',
   'controlCertificate',
   'controlPassword',
+  'conversation',
   'current',
   'editing',
   'emoji',
@@ -160,5 +189,6 @@ export const TEXT_PARAMETERS: ReadonlySet<string> = new Set([
   'theme',
   'timeZone',
   'to',
+  'url',
   'words',
 ]);

@@ -2,7 +2,7 @@ import { inEnglish } from '../../locales';
 import { schemas } from '../api/contract';
 import type { ApiHandlers } from '../api/contract';
 import { check } from '../api';
-import { phrase } from '../base';
+import { CloveError, phrase, withAddress } from '../base';
 import { describeHops, JOIN_NOTICE } from '../features/connection/contract';
 import type { Settings } from '../features/profile/contract';
 import { cleanChange } from '../features/profile';
@@ -26,6 +26,16 @@ export async function questionFor(
       return settingsQuestion(check(schemas[method].params, params, subject), await engine['settings.get']({}, signal));
     case 'router.use':
       return routerQuestion(check(schemas[method].params, params, subject).builtIn);
+    case 'ports.share':
+    case 'ports.connect': {
+      const asked = check(schemas[method].params, params, subject);
+      const contact = (await engine['contacts.list']({}, signal)).find(({ address }) => address === asked.contact);
+      if (!contact) throw new CloveError('not-found', phrase('contacts.unknownAddress'));
+      const name = withAddress(contact.name, contact.address);
+      return 'listen' in asked
+        ? listenQuestion(name, asked.port, Number(asked.listen))
+        : portQuestion(name, asked.port);
+    }
     default:
       return undefined;
   }
@@ -54,6 +64,23 @@ export function forwardQuestion(folder: string): Question {
     message: 'Forward this folder?',
     detail: `It goes as it is now, with anything that has been put in it since. ${UNASKED}\n\n${folder}`,
     action: 'Continue',
+  };
+}
+
+function portQuestion(name: string, port: number): Question {
+  return {
+    message: `Let a contact reach port ${port} of this computer?`,
+    detail: `The program on that port will take ${name} for someone who sits at this computer. ${UNASKED}`,
+    action: 'Share the port',
+  };
+}
+
+/** Another program may trust whatever answers on its usual port. */
+function listenQuestion(name: string, port: number, listen: number): Question {
+  return {
+    message: `Let a contact answer on ${listen === 0 ? 'a free port' : `port ${listen}`} of this computer?`,
+    detail: `Any program here that calls it will be talking to port ${port} of ${name}. ${UNASKED}`,
+    action: 'Connect',
   };
 }
 

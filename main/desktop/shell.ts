@@ -121,7 +121,8 @@ async function quitIfAgreed(moving: number, window: MainWindow): Promise<void> {
     window.show();
     const agreed = await confirm(window.browser, {
       message: moving === 1 ? 'A transfer is still running' : `${moving} transfers are still running`,
-      detail: 'If you quit, Clove carries on from the same place the next time you are both online.',
+      detail:
+        'If you quit, Clove carries on from the same place the next time you are both online. A visitor must resume their download, or send their post again.',
       action: 'Quit',
     });
     if (!agreed) return;

@@ -13,16 +13,28 @@ export interface Saveable {
   id: string;
   name: string;
   entry?: number | undefined;
+  /** Set if `id` is that of a visitor's post in this conversation, and not a transfer's. */
+  conversation?: string | undefined;
 }
 
 export function saveCopy(what: Saveable): void {
   openDialog((close) => <SaveDialog what={what} onClose={close} />);
 }
 
-function SaveDialog({ what: { id, name, entry }, onClose }: { what: Saveable; onClose: () => void }): ReactNode {
+function SaveDialog({
+  what: { id, name, entry, conversation },
+  onClose,
+}: {
+  what: Saveable;
+  onClose: () => void;
+}): ReactNode {
   const [folder, setFolder] = useState<Picked>();
   async function save(): Promise<void> {
-    const { path, failureCount } = await call('transfers.save', { id, entry, folder: folder?.token });
+    const { path, failureCount } = await call(conversation ? 'inbox.save' : 'transfers.save', {
+      id,
+      entry,
+      folder: folder?.token,
+    });
     if (failureCount === 0) announce(`A plain copy is in ${path}`);
     else report(new Error(`${plural(failureCount, 'file')} could not be saved. The rest is in ${path}.`));
   }
@@ -31,6 +43,7 @@ function SaveDialog({ what: { id, name, entry }, onClose }: { what: Saveable; on
       <p className="soft">
         The copy of <bdi>{name}</bdi> is not sealed. Other programs can read it, and it stays when the message is
         deleted or disappears.
+        {conversation && ' It comes from a stranger: opening it in another program can reveal who you are.'}
       </p>
       <FolderChoice folder={folder} onChange={setFolder} />
     </FormDialog>

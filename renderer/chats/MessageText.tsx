@@ -1,6 +1,8 @@
 import { memo, type ReactNode, useState } from 'react';
 import type { Message } from '../../main/features/chat/contract';
+import { isLinkUrl } from '../../main/features/web/contract';
 import { Mentioned } from '../groups/Mentioned';
+import { getLink } from '../links/open';
 import { Marked } from '../ui/Marked';
 import { attempt } from '../ui/Toasts';
 import { isEmojiOnly, isLong } from './grouping';
@@ -61,7 +63,7 @@ function Stretch({ piece: { kind, text }, words }: { piece: Piece; words: string
   const content = <Marked text={text} words={words} />;
   if (kind === 'text') return content;
   if (kind !== 'link') return <code className={kind === 'block' ? 'code-block' : undefined}>{content}</code>;
-  const open = (): void => attempt(window.clove.openWebLink(text));
+  const open = (): void => (isLinkUrl(text) ? getLink(text) : attempt(window.clove.openWebLink(text)));
   // With no href, Chromium has nothing to look up ahead of a click, drag away or open by itself.
   return (
     <span role="link" tabIndex={0} onClick={open} onKeyDown={(event) => event.key === 'Enter' && open()}>

@@ -1,5 +1,6 @@
-import { Ban, FolderDown, Pencil, QrCode, ShieldCheck, Trash2, Undo2 } from 'lucide-react';
+import { Ban, FolderDown, Pencil, QrCode, Server, ShieldCheck, Trash2, Undo2 } from 'lucide-react';
 import type { Contact } from '../../main/features/contacts/contract';
+import { sharePort } from '../links/open';
 import { call } from '../state/call';
 import { chooseAutoAccept } from '../transfers/AutoAcceptDialog';
 import { confirm, openDialog, openLazily } from '../ui/Dialog';
@@ -108,6 +109,7 @@ export function contactCommands(contact: Contact): Command[] {
         ...common,
         { label: 'Safety number', icon: ShieldCheck, run: () => showSafetyNumber(contact) },
         { label: 'Auto-accept files', icon: FolderDown, run: () => chooseAutoAccept(contact) },
+        { label: 'Share a port', icon: Server, run: () => sharePort(contact) },
         blocking,
         { label: 'Remove contact', icon: Trash2, danger: true, run: () => remove(contact) },
       ];

@@ -23,6 +23,7 @@ const Welcome = lazy(() => import('./Welcome'));
 const VIEWS = {
   chats: ChatsView,
   transfers: lazy(() => import('../transfers/TransfersView')),
+  links: lazy(() => import('../links/LinksView')),
   router: lazy(() => import('../router/RouterView')),
   settings: lazy(() => import('../settings/SettingsView')),
 };

@@ -1,10 +1,11 @@
-import { ArrowDownUp, MessageCircle, Settings, Waypoints, type LucideIcon } from 'lucide-react';
+import { ArrowDownUp, Link, MessageCircle, Settings, Waypoints, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button } from 'react-aria-components';
 import { countUnread } from '../../main/features/chat/contract';
 import { showOwnAddress } from '../contacts/dialogs';
 import { describePhase } from '../router/phases';
 import { useMirror } from '../state/engine';
+import { unreadPosts, useLinks } from '../state/links';
 import { showView, useNavigation, type View } from '../state/navigation';
 import { isUnderWay } from '../transfers/describe';
 import { Avatar } from '../ui/Avatar';
@@ -16,6 +17,7 @@ export function Rail(): ReactNode {
   const connection = describePhase(useMirror((mirror) => mirror.status.connection.phase));
   const unread = useMirror(countUnread);
   const underWay = useMirror((mirror) => [...mirror.transfers.values()].filter(isUnderWay).length);
+  const posts = useLinks(unreadPosts);
   return (
     <nav className="rail" aria-label="Views">
       <Stop view="chats" label="Chats" icon={MessageCircle} note={unread > 0 && `${unread} unread`}>
@@ -23,6 +25,9 @@ export function Rail(): ReactNode {
       </Stop>
       <Stop view="transfers" label="Transfers" icon={ArrowDownUp} note={underWay > 0 && `${underWay} under way`}>
         {underWay > 0 && <span className="count">{formatBadge(underWay)}</span>}
+      </Stop>
+      <Stop view="links" label="Links" icon={Link} note={posts > 0 && `${posts} unread`}>
+        {posts > 0 && <span className="count">{formatBadge(posts)}</span>}
       </Stop>
       <Stop view="router" label="Router" icon={Waypoints} note={connection.title}>
         <span className="rail-light" data-tone={connection.tone} />

@@ -23,6 +23,7 @@ const ANYWHERE: readonly Shortcut[] = [
   { key: '1', label: 'Go to Chats', run: () => showView('chats') },
   { key: '2', label: 'Go to Transfers', run: () => showView('transfers') },
   { key: '3', label: 'Go to Router', run: () => showView('router') },
+  { key: '4', label: 'Go to Links', run: () => showView('links') },
   { key: ',', label: 'Go to Settings', run: () => showView('settings') },
   { key: 'l', overDialogs: true, label: 'Lock the screen', run: () => lockNow(false) },
   { key: '/', label: 'List the shortcuts', run: listShortcuts },

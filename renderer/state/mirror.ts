@@ -20,11 +20,11 @@ export interface Mirror {
   typing: ReadonlyMap<string, readonly string[]>;
 }
 
-function put<V>(map: ReadonlyMap<string, V>, key: string, value: V): Map<string, V> {
+export function put<V>(map: ReadonlyMap<string, V>, key: string, value: V): Map<string, V> {
   return new Map(map).set(key, value);
 }
 
-function drop<V>(map: ReadonlyMap<string, V>, key: string): Map<string, V> {
+export function drop<V>(map: ReadonlyMap<string, V>, key: string): Map<string, V> {
   const copy = new Map(map);
   copy.delete(key);
   return copy;

@@ -1,10 +1,13 @@
 import { create } from 'zustand';
+import { visitorOfChat } from '../../main/desktop/contract';
 
-export type View = 'chats' | 'transfers' | 'router' | 'settings';
+export type View = 'chats' | 'transfers' | 'links' | 'router' | 'settings';
 
 interface Navigation {
   view: View;
   chat: string | null;
+  /** The visitor's conversation that the Links view shows in place of its list. */
+  visitor: string | null;
   /** Counts the times that a chat was asked for, even the open one. Each puts the cursor in the composer. */
   visits: number;
   /** The message that the open chat is to show and light up, for a few seconds. */
@@ -19,7 +22,13 @@ export interface Target {
 
 const TARGET_MS = 4000;
 
-export const useNavigation = create<Navigation>(() => ({ view: 'chats', chat: null, visits: 0, target: null }));
+export const useNavigation = create<Navigation>(() => ({
+  view: 'chats',
+  chat: null,
+  visitor: null,
+  visits: 0,
+  target: null,
+}));
 
 // A field takes what was typed when it loses the focus, which it never does if its view is simply removed.
 useNavigation.subscribe(({ view }, before) => {
@@ -27,7 +36,11 @@ useNavigation.subscribe(({ view }, before) => {
 });
 
 export function showView(view: View): void {
-  useNavigation.setState({ view });
+  useNavigation.setState({ view, visitor: null });
+}
+
+export function showVisitor(visitor: string): void {
+  useNavigation.setState({ view: 'links', visitor });
 }
 
 export function showChat(chat: string | null): void {
@@ -48,5 +61,9 @@ export function focusComposer(): void {
 }
 
 export function followNotifications(): void {
-  window.clove.onOpenChat(showChat);
+  window.clove.onOpenChat((chat) => {
+    const visitor = visitorOfChat(chat);
+    if (visitor === undefined) showChat(chat);
+    else showVisitor(visitor);
+  });
 }

@@ -13,10 +13,12 @@ interface Props {
   /** Neither is set while the files are being looked through. */
   cleaning: Cleaning | undefined;
   error: string | undefined;
+  /** A file that cannot be cleaned stops them all, rather than being left out. */
+  allOrNothing?: boolean;
 }
 
 /** The switch for cleaning documents and videos, and what that will do to each. */
-export function CleaningChoice({ clean, onChange, cleaning, error }: Props): ReactNode {
+export function CleaningChoice({ clean, onChange, cleaning, error, allOrNothing = false }: Props): ReactNode {
   return (
     <div className="cleaning-choice">
       <Switch
@@ -31,28 +33,35 @@ export function CleaningChoice({ clean, onChange, cleaning, error }: Props): Rea
           <LoaderCircle size={16} className="spin" /> Looking through the files…
         </p>
       )}
-      {clean && cleaning && <Findings cleaning={cleaning} />}
+      {clean && cleaning && <Findings cleaning={cleaning} allOrNothing={allOrNothing} />}
     </div>
   );
 }
 
-function Findings({ cleaning }: { cleaning: Cleaning }): ReactNode {
+function Findings({ cleaning, allOrNothing }: { cleaning: Cleaning; allOrNothing: boolean }): ReactNode {
   const { cleaned, cleanedCount, refused, refusedCount, untouched, untouchedCount } = cleaning;
+  // What stays is what must be read, and the list may have room for only its start.
+  const keptFirst = cleaned.toSorted((a, b) => b.kept.length - a.kept.length);
   const asTheyAre = untouched.map((path) => ({ path, reason: UNTOUCHED }));
   return (
     <>
-      <Notices summary="cannot be cleaned, and will be left out" notices={refused} count={refusedCount} open />
+      <Notices
+        summary={`cannot be cleaned, and ${allOrNothing ? 'must be taken out first' : 'will be left out'}`}
+        notices={refused}
+        count={refusedCount}
+        open
+      />
       <Notices summary="will go uncleaned" notices={asTheyAre} count={untouchedCount} open />
       {cleanedCount > 0 && (
         <ul className="cleaning-list selectable" aria-label="What was found" tabIndex={0}>
-          {cleaned.map(({ path, removed, kept }, index) => (
+          {keptFirst.map(({ path, removed, kept }, index) => (
             <li key={index}>
               <p className="drop-name">
                 <bdi>{path}</bdi>
               </p>
               <dl>
-                <Group label="Will be removed" tone="good" lines={removed} />
                 <Group label="Cannot be removed" tone="warn" lines={kept} />
+                <Group label="Will be removed" tone="good" lines={removed} />
               </dl>
               {removed.length === 0 && <p className="soft">Nothing to remove was found.</p>}
             </li>

@@ -41,18 +41,18 @@ export async function pickFolder(to: Recipient): Promise<void> {
 }
 
 /** A sealed transfer goes from the profile, with no plain copy. */
-export async function forwardTransfer(to: Recipient, id: string): Promise<void> {
+export async function forwardTransfer(to: Recipient, id: string, caption: string | undefined): Promise<void> {
   const transfer = useEngine.getState().mirror?.transfers.get(id);
   if (!transfer?.sealed) {
-    offerPicked(to, await window.clove.pickTransfer(id), transfer?.cleaned);
+    offerPicked(to, await window.clove.pickTransfer(id), { wasCleaned: transfer?.cleaned, caption });
     return;
   }
   const sources = (transfer.pictures ?? []).map(({ name, size }, index) => ({ id, index, name, size }));
-  offer(to, { sources, forwarded: id });
+  offer(to, { sources, forwarded: id, caption });
 }
 
-function offerPicked(to: Recipient, sources: Picked[], wasCleaned?: boolean): void {
-  if (sources.length > 0) offer(to, { sources, wasCleaned });
+function offerPicked(to: Recipient, sources: Picked[], before?: Pick<Outgoing, 'wasCleaned' | 'caption'>): void {
+  if (sources.length > 0) offer(to, { sources, ...before });
 }
 
 function offer(to: Recipient, outgoing: Outgoing, onSent?: () => void): void {
@@ -75,7 +75,7 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
   const [edits, setEdits] = useState<ReadonlyMap<Source, Edit>>(new Map());
   /** What is left once some parts have gone and one has failed. */
   const [unsent, setUnsent] = useState<Part[]>();
-  const [caption, setCaption] = useState('');
+  const [caption, setCaption] = useState(outgoing.caption ?? '');
   const [original, setOriginal] = useState(false);
   const [clean, setClean] = useState(outgoing.wasCleaned ?? false);
   const hasTimer = useMirror((mirror) => (mirror.chats.get(to.id)?.timer ?? 0) > 0);
@@ -147,6 +147,7 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
       !(isSealed(fromDisk) && fromDisk.size <= MAX_COPY_BYTES) &&
       'Keep the files where they are until they have arrived.',
     edits.size > 0 && parts.length > 1 && 'An edited picture goes as a message of its own.',
+    parts.length > 1 && caption !== '' && 'The caption goes with the first message.',
     nothingLeft && 'Nothing is left to send.',
   ].filter(Boolean);
   return (
@@ -159,7 +160,7 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
       onClose={onClose}
     >
       {pictures.length > 0 && <Previews sources={pictures} edits={edits} onEdit={edit} />}
-      <DropSummary drop={drop} />
+      <DropSummary drop={drop} refused={cleanings?.whole.refusedCount} />
       {drop && <Notices summary="left out" notices={drop.skipped} count={drop.skippedCount} open />}
       <TextField label="Caption" placeholder="Optional" value={caption} onChange={setCaption} autoFocus />
       {drop && (
@@ -179,13 +180,20 @@ function SendDialog({ to, outgoing, onSent, onClose }: Props): ReactNode {
   );
 }
 
-function DropSummary({ drop }: { drop: Drop | undefined }): ReactNode {
+export function DropSummary({
+  drop,
+  refused = 0,
+}: {
+  drop: Drop | undefined;
+  refused?: number | undefined;
+}): ReactNode {
   return (
     <div className="drop-summary">
       {drop ? (
         <DropHeading drop={drop}>
           {plural(drop.files, 'file')}
           {drop.folders > 0 && ` in ${plural(drop.folders, 'folder')}`} · {formatBytes(drop.size)}
+          {refused > 0 && `, less ${plural(refused, 'file')} left out`}
         </DropHeading>
       ) : (
         <p className="row soft">

@@ -22,6 +22,8 @@ export interface Outgoing {
   sources: Source[];
   /** A sealed transfer, whose pictures are the sources if it has any. */
   forwarded?: string;
+  /** That of what is forwarded. */
+  caption?: string | undefined;
   /** These are the originals of files that went cleaned before. */
   wasCleaned?: boolean | undefined;
 }
@@ -45,7 +47,9 @@ export function partsOf({ sources, forwarded }: Outgoing, edits: ReadonlyMap<Sou
   const others = going.flatMap((source): Part[] =>
     source instanceof File ? [{ file: source }] : 'token' in source ? [] : [{ picture: source }],
   );
-  return paths.length > 0 ? [{ paths }, ...others] : others;
+  if (paths.length === 0) return others;
+  // The caption goes with the first part.
+  return going[0] && 'token' in going[0] ? [{ paths }, ...others] : [...others, { paths }];
 }
 
 export function base64Of(file: File): Promise<string> {

@@ -5,10 +5,19 @@ function holdsFiles(event: { dataTransfer: DataTransfer | null }): boolean {
   return event.dataTransfer?.types.includes('Files') ?? false;
 }
 
+interface DropZone {
+  over: boolean;
+  props: DOMAttributes<HTMLElement>;
+}
+
 /** Makes an element a place to drop files for a recipient. With none, it takes no drop. */
-export function useFileDrop(to: Recipient | null): { over: boolean; props: DOMAttributes<HTMLElement> } {
+export function useFileDrop(to: Recipient | null): DropZone {
+  return useDropZone(to && ((files) => offerFiles(to, files)));
+}
+
+export function useDropZone(take: ((files: File[]) => void) | null): DropZone {
   const [over, setOver] = useState(false);
-  if (!to) return { over: false, props: {} };
+  if (!take) return { over: false, props: {} };
 
   function hover(event: DragEvent<HTMLElement>): void {
     if (!holdsFiles(event)) return;
@@ -28,7 +37,7 @@ export function useFileDrop(to: Recipient | null): { over: boolean; props: DOMAt
         setOver(false);
         if (event.dataTransfer.files.length === 0) return;
         event.preventDefault();
-        offerFiles(to, [...event.dataTransfer.files]);
+        take([...event.dataTransfer.files]);
       },
     },
   };

@@ -75,6 +75,8 @@ interface FormDialogProps extends Omit<DialogProps, 'role' | 'holdsInput' | 'bus
   submit: string;
   /** The dialog closes when this resolves. When it rejects, the dialog stays as it is and shows the cause. */
   onSubmit: () => Promise<unknown>;
+  /** Stops a submission that is running, which then need not keep the dialog open. */
+  onStop?: () => void;
   canSubmit?: boolean;
   /** Holds the submission back for now, while its button keeps the focus. */
   waiting?: boolean;
@@ -86,24 +88,19 @@ interface FormDialogProps extends Omit<DialogProps, 'role' | 'holdsInput' | 'bus
 }
 
 export function FormDialog(props: FormDialogProps): ReactNode {
-  const {
-    title,
-    onClose,
-    submit,
-    onSubmit,
-    canSubmit = true,
-    waiting = false,
-    focus,
-    danger = false,
-    children,
-  } = props;
+  const { title, onStop, submit, onSubmit, canSubmit = true, waiting = false, focus, danger = false, children } = props;
+  const onClose = (): void => {
+    onStop?.();
+    props.onClose();
+  };
   const action = useAction(async () => {
     if (waiting) return;
     await onSubmit();
     onClose();
   });
+  const isHeld = action.busy && !onStop;
   return (
-    <Dialog title={title} onClose={onClose} role={danger ? 'alertdialog' : 'dialog'} busy={action.busy} holdsInput>
+    <Dialog title={title} onClose={onClose} role={danger ? 'alertdialog' : 'dialog'} busy={isHeld} holdsInput>
       <form className="stack" onSubmit={action.submit} onChange={action.clear}>
         {children}
         {action.busy && props.showsProgress && <TaskProgress />}
@@ -114,7 +111,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
               <LoaderCircle size={16} className="spin" /> Working…
             </p>
           )}
-          <Button onPress={onClose} isDisabled={action.busy} autoFocus={focus === 'cancel'}>
+          <Button onPress={onClose} isDisabled={isHeld} autoFocus={focus === 'cancel'}>
             Cancel
           </Button>
           <Button

@@ -1,9 +1,11 @@
 import { FileWarning, X } from 'lucide-react';
 import { type KeyboardEvent, type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import * as Aria from 'react-aria-components';
+import type { Saveable } from '../attachments/SaveDialog';
 import { hasCommandKey } from '../frame/keys';
 import type { Report } from '../frame/messages';
 import { useMirror } from '../state/engine';
+import { useLinks } from '../state/links';
 import { Banner } from '../ui/Banner';
 import { IconButton } from '../ui/Button';
 import { useEscape } from '../ui/escape';
@@ -15,12 +17,8 @@ import { SaveButton } from './SaveButton';
 import { View } from './view';
 import './FileViewer.css';
 
-export interface ViewedFile {
-  /** Its transfer. */
-  id: string;
-  name: string;
+export interface ViewedFile extends Saveable {
   size: number;
-  entry?: number | undefined;
 }
 
 interface Props {
@@ -31,7 +29,8 @@ interface Props {
 
 export function FileViewer(props: Props): ReactNode {
   const { file, onClose } = props;
-  const readable = useMirror((mirror) => mirror.transfers.get(file.id)?.readable);
+  const isPosted = useLinks(({ conversations }) => conversations.has(file.conversation ?? ''));
+  const readable = useMirror((mirror) => isPosted || mirror.transfers.get(file.id)?.readable);
   // A file whose message is deleted or expires must not stay on screen.
   useEffect(() => {
     if (!readable) onClose();
@@ -50,7 +49,7 @@ export function FileViewer(props: Props): ReactNode {
 }
 
 function Contents({ file, kind, onClose }: Props): ReactNode {
-  const sealed = useMirror((mirror) => mirror.transfers.get(file.id)?.sealed);
+  const sealed = useMirror((mirror) => file.conversation !== undefined || mirror.transfers.get(file.id)?.sealed);
   const [problem, setProblem] = useState(tooLarge(kind, file.size));
   const holder = useRef<HTMLDivElement>(null);
   const view = useRef<View>(null);

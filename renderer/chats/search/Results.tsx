@@ -1,4 +1,4 @@
-import { Paperclip } from 'lucide-react';
+import { Paperclip, VenetianMask } from 'lucide-react';
 import { type ReactNode, useMemo } from 'react';
 import {
   Collection,
@@ -10,10 +10,12 @@ import {
   Virtualizer,
 } from 'react-aria-components';
 import type { Message } from '../../../main/features/chat/contract';
+import type { Post } from '../../../main/features/web/contract';
 import { ChatName } from '../../chat-picker/ChatName';
 import { authorName, type Chat, findChat } from '../../state/chat';
 import { useMirror } from '../../state/engine';
-import { showChat, showMessage } from '../../state/navigation';
+import { useLinks } from '../../state/links';
+import { showChat, showMessage, showVisitor } from '../../state/navigation';
 import { Avatar } from '../../ui/Avatar';
 import { Banner } from '../../ui/Banner';
 import { Button } from '../../ui/Button';
@@ -24,6 +26,7 @@ import { useNow } from '../../ui/use-now';
 import { ChatRow } from '../ChatRow';
 import { endSearch } from './state';
 import { useHits } from './use-hits';
+import { usePostHits } from './use-post-hits';
 
 const LAYOUT = { rowSize: 66, headingSize: 30, padding: 6 };
 
@@ -41,6 +44,7 @@ export function Results({ query, within, chats }: Props): ReactNode {
       answer?.messages.map((message) => ({ id: `${message.chat} ${message.id}`, message, words: answer.words })) ?? [],
     [answer],
   );
+  const posts = usePostHits(within === null ? query : '');
   const settled = answer?.words === query;
   if (answer?.failure !== undefined) {
     return (
@@ -49,7 +53,7 @@ export function Results({ query, within, chats }: Props): ReactNode {
       </div>
     );
   }
-  const count = chats.length + hits.length;
+  const count = chats.length + hits.length + posts.length;
   const summary = count === 0 ? `Nothing found for “${query}”` : plural(count, 'result');
   return (
     <>
@@ -94,6 +98,22 @@ export function Results({ query, within, chats }: Props): ReactNode {
                 </Collection>
               </ListBoxSection>
             )}
+            {posts.length > 0 && (
+              <ListBoxSection id="posts">
+                <Header className="chat-rows-heading">In your inboxes</Header>
+                <Collection items={posts}>
+                  {(post) => (
+                    <ListBoxItem
+                      textValue={post.text.slice(0, 40) || 'Files'}
+                      className="chat-option"
+                      onAction={() => showVisitor(post.conversation)}
+                    >
+                      <PostHit post={post} words={query} />
+                    </ListBoxItem>
+                  )}
+                </Collection>
+              </ListBoxSection>
+            )}
           </ListBox>
         </Virtualizer>
       )}
@@ -129,6 +149,31 @@ function Hit({ message, words }: { message: Message; words: string }): ReactNode
         <span className="chat-row-preview chat-hit">
           {message.from !== message.chat && <bdi>{author}: </bdi>}
           {message.kind === 'file' && <Paperclip size={12} />}
+          <bdi>
+            <Marked text={line} words={words} />
+          </bdi>
+        </span>
+      </div>
+    </div>
+  );
+}
+
+function PostHit({ post, words }: { post: Post; words: string }): ReactNode {
+  const number = useLinks(({ conversations }) => conversations.get(post.conversation)?.number);
+  const line = useMemo(
+    () => snippet([post.text, ...post.files.map(({ name }) => name)].join(' '), words),
+    [post, words],
+  );
+  return (
+    <div className="chat-row">
+      <VenetianMask size={32} strokeWidth={1.25} className="soft" />
+      <div className="grow">
+        <div className="chat-row-line">
+          <span className="chat-row-title truncate">Visitor {number}</span>
+          <time>{formatRecent(post.at, useNow())}</time>
+        </div>
+        <span className="chat-row-preview chat-hit">
+          {post.direction === 'out' && 'You: '}
           <bdi>
             <Marked text={line} words={words} />
           </bdi>

@@ -1,0 +1,43 @@
+import type { ReactNode } from 'react';
+import { useLinks } from '../state/links';
+import { Banner } from '../ui/Banner';
+import { CopyButton } from '../ui/CopyButton';
+import { Dialog } from '../ui/Dialog';
+import { QrCode } from '../ui/QrCode';
+import { LinkState } from './LinkState';
+import './links.css';
+
+export function LinkDialog({ id, onClose }: { id: string; onClose: () => void }): ReactNode {
+  const link = useLinks(({ links }) => links.get(id));
+  if (!link) return null;
+  const { name, kind, url, state } = link;
+  return (
+    <Dialog title={<bdi>{name}</bdi>} onClose={onClose}>
+      {url !== null && (
+        <div className="link-card">
+          <QrCode text={url} label="QR code of the link" />
+          <div>
+            <code className="address">{url}</code>
+            <CopyButton text={url} label="Copy link" />
+          </div>
+        </div>
+      )}
+      <p role="status">
+        <LinkState link={link} />
+        {state === 'starting' && <span className="soft">. That usually takes under a minute.</span>}
+      </p>
+      {url !== null && (
+        <>
+          <p className="soft">
+            Whoever has this link can {kind === 'share' ? 'download the files' : 'write to you'}, in any browser that is
+            set up for I2P. It works only while Clove runs.
+          </p>
+          <Banner tone="info">
+            It does not show your address. But your router and the visitor’s can read what passes, and the hours that it
+            is online can tie it to you and to your other links.
+          </Banner>
+        </>
+      )}
+    </Dialog>
+  );
+}
