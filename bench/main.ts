@@ -8,6 +8,7 @@ import { describe, meets, note } from './rig/report';
 import type { Benchmark } from './rig/report';
 import { seekingBenchmark } from './seeking';
 import { storeBenchmark } from './store';
+import { webBenchmark } from './web';
 import { windowBenchmark } from './window';
 
 const BENCHMARKS: Record<string, Benchmark> = {
@@ -18,6 +19,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   restart: restartBenchmark,
   seeking: seekingBenchmark,
   store: storeBenchmark,
+  web: webBenchmark,
   window: windowBenchmark,
 };
 
