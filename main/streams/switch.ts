@@ -38,7 +38,10 @@ export class StreamSwitch {
     const { socket } = stream;
     const peer = addressOf(stream.from);
     const candidates = this.protocols.filter((protocol) => protocol.admits(peer));
-    if (candidates.length === 0) return this.rest.emit(stream);
+    if (candidates.length === 0) {
+      this.rest.emit(stream);
+      return;
+    }
     const waiting = [...this.undecided.values()].filter((each) => each === peer).length;
     if (socket.destroyed || waiting >= MAX_UNDECIDED) return void socket.destroy();
 

@@ -4,7 +4,12 @@ import { showView } from '../state/navigation';
 import { Banner } from '../ui/Banner';
 import { FormDialog } from '../ui/Dialog';
 import { TextField } from '../ui/fields';
-import type { Partner } from './open';
+
+/** Someone whom a port is shared with, or whose port it is. */
+export interface Partner {
+  address: string;
+  name: string;
+}
 
 const MAX_PORT = 65535;
 

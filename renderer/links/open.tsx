@@ -1,12 +1,7 @@
 import type { Picked } from '../../main/desktop/contract';
 import type { WebLink } from '../../main/features/web/contract';
 import { openLazily } from '../ui/Dialog';
-
-/** Someone whom a port is shared with, or whose port it is. */
-export interface Partner {
-  address: string;
-  name: string;
-}
+import type { Partner } from './PortDialogs';
 
 export function showLink(id: string): void {
   openLazily(import('./LinkDialog'), ({ LinkDialog }, close) => <LinkDialog id={id} onClose={close} />);

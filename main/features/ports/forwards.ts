@@ -87,7 +87,10 @@ export class PortForwards {
   private accept(listener: Listener, local: Socket): void {
     const { connections } = listener;
     local.on('error', () => undefined);
-    if (connections.size >= MAX_CONNECTIONS) return this.refuse(listener, local, phrase('ports.tooBusy'));
+    if (connections.size >= MAX_CONNECTIONS) {
+      this.refuse(listener, local, phrase('ports.tooBusy'));
+      return;
+    }
     const cut = new AbortController();
     cut.signal.addEventListener('abort', () => reset(local));
     connections.set(local, cut);
@@ -124,7 +127,10 @@ export class PortForwards {
     if (!dialler.reachable(contact)) throw new CloveError('offline', phrase('ports.theyAreAway'));
     let relay: Relay | undefined;
     const begin = (stream: SealedStream): void => {
-      if (local.destroyed) return stream.close();
+      if (local.destroyed) {
+        stream.close();
+        return;
+      }
       stream.send('open');
       relay = new Relay(stream, local);
       relay.wasReset.on((cause) => this.note(listener, RESET_PROBLEMS[cause]));

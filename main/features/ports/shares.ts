@@ -112,10 +112,14 @@ export class PortShares {
   private join(share: Share, stream: SealedStream): void {
     const { port, relays } = share;
     // The router's settings may have changed since it was shared.
-    if (!this.all.includes(share) || this.deps.isRouterPort(port)) return stream.close();
+    if (!this.all.includes(share) || this.deps.isRouterPort(port)) {
+      stream.close();
+      return;
+    }
     if (relays.size >= MAX_CONNECTIONS) {
       stream.send('reset', Buffer.of(RESET_CAUSES.indexOf('busy')));
-      return stream.part();
+      stream.part();
+      return;
     }
     const note = (problem: Phrase | undefined): void => {
       share.problem = problem;

@@ -8,6 +8,7 @@ import { Mark } from '../marks';
 import { FALLBACK_RULES, LOCAL_RULES, type NameRules, safeName } from '../names';
 import { inParallel } from '../parallel';
 import { markAsDownloaded } from './quarantine';
+import type { EntryFiles } from '../entry-files';
 import type { Staging } from './staging';
 
 /** The folders at the top of a drop that are ours: each one's entry, its name in the drop, and its name on disk. */
@@ -39,7 +40,7 @@ const hasCode = (error: unknown, codes: readonly string[]): boolean => codes.inc
 export async function readyToLand(
   entries: readonly Entry[],
   marks: Uint8Array,
-  staging: Staging,
+  staging: EntryFiles,
   { clock, log }: { clock: Clock; log: Log },
 ): Promise<void> {
   const empty = [...entries.entries()].filter(

@@ -62,11 +62,12 @@ export class GetRunner {
   private async fetch(url: URL): Promise<void> {
     const { clock, network, patienceMs } = this.deps;
     const { state, signal } = this;
-    for (let since: number | undefined, furthest = state.record.bytes; ; await sleep(clock, RETRY_MS, signal)) {
+    for (let since: number | undefined, furthest = state.record.bytes; ;) {
       try {
         const session = await this.ready();
         since ??= clock.now();
-        return await this.attempt(url, session);
+        await this.attempt(url, session);
+        return;
       } catch (error) {
         signal.throwIfAborted();
         if (!(error instanceof Interrupted)) throw error;
@@ -79,6 +80,7 @@ export class GetRunner {
           'offline',
           answered ? phrase('web.stoppedAnswering') : phrase('web.unreachable', { host }),
         );
+      await sleep(clock, RETRY_MS, signal);
     }
   }
 
@@ -98,7 +100,10 @@ export class GetRunner {
     let [diskJobs, quietSince] = [0, deps.clock.now()];
     const alarm = new Alarm(deps.clock, () => {
       const leftMs = diskJobs > 0 ? SILENCE_MS : Math.max(quietSince, this.heardAt) + SILENCE_MS - deps.clock.now();
-      if (leftMs > 0) return alarm.set(leftMs);
+      if (leftMs > 0) {
+        alarm.set(leftMs);
+        return;
+      }
       session.close();
       silent.abort();
     });

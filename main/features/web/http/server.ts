@@ -101,10 +101,15 @@ export class LinkServer {
     const [secret = '', ...path] = url?.pathname.split('/').filter(Boolean) ?? [];
     if (!url || !isSecret(secret, this.secret)) return void visit.end(NOT_FOUND);
     response.sendDate = false;
-    if (isCrowded) return sendNotice(response, 503, phrase('web.page.busy'));
+    if (isCrowded) {
+      sendNotice(response, 503, phrase('web.page.busy'));
+      return;
+    }
     const answering = this.site
       .answer({ request, response, visit, path, query: url.searchParams })
-      .then((isFound) => void (isFound || visit.end(NOT_FOUND)))
+      .then((isFound) => {
+        if (!isFound) visit.end(NOT_FOUND);
+      })
       .catch((error: unknown) => {
         if (visit.destroyed) return;
         this.deps.log.error('a visitor was not answered', error);

@@ -119,7 +119,8 @@ export class InboxSite implements Site {
       await files.remove().catch((cause: unknown) => log.error('a broken post is left for the next start', cause));
       if (visit.destroyed) return;
       const { status, told } = asRefusal(error);
-      return sendPage(response, status, await this.pageOf(target.secret, { told, text: upload.text }));
+      sendPage(response, status, await this.pageOf(target.secret, { told, text: upload.text }));
+      return;
     } finally {
       this.uploads.delete(upload);
       this.changed.emit();
