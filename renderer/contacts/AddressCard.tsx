@@ -1,20 +1,17 @@
 import type { ReactNode } from 'react';
 import { CopyButton } from '../ui/CopyButton';
-import { QrCode } from '../ui/QrCode';
-import './AddressCard.css';
+import { QrCard } from '../ui/QrCard';
 
 /** With an `invitation`, which only the user's own address has, the QR code holds that. */
 export function AddressCard({ address, invitation }: { address: string; invitation?: string }): ReactNode {
   return (
-    <div className="address-card">
-      <QrCode text={invitation ?? address} label={`QR code of the ${invitation ? 'invitation' : 'address'}`} />
-      <div>
-        <code className="address">{address}</code>
-        <div className="address-card-actions">
-          {invitation && <CopyButton text={invitation} label="Copy invitation" />}
-          <CopyButton text={address} label="Copy address" />
-        </div>
-      </div>
-    </div>
+    <QrCard
+      code={invitation ?? address}
+      label={`QR code of the ${invitation ? 'invitation' : 'address'}`}
+      shown={address}
+    >
+      {invitation && <CopyButton text={invitation} label="Copy invitation" />}
+      <CopyButton text={address} label="Copy address" />
+    </QrCard>
   );
 }

@@ -3,7 +3,7 @@ import { useLinks } from '../state/links';
 import { Banner } from '../ui/Banner';
 import { CopyButton } from '../ui/CopyButton';
 import { Dialog } from '../ui/Dialog';
-import { QrCode } from '../ui/QrCode';
+import { QrCard } from '../ui/QrCard';
 import { LinkState } from './LinkState';
 import './links.css';
 
@@ -14,13 +14,9 @@ export function LinkDialog({ id, onClose }: { id: string; onClose: () => void })
   return (
     <Dialog title={<bdi>{name}</bdi>} onClose={onClose}>
       {url !== null && (
-        <div className="link-card">
-          <QrCode text={url} label="QR code of the link" />
-          <div>
-            <code className="address">{url}</code>
-            <CopyButton text={url} label="Copy link" />
-          </div>
-        </div>
+        <QrCard code={url} label="QR code of the link" shown={url}>
+          <CopyButton text={url} label="Copy link" />
+        </QrCard>
       )}
       <p role="status">
         <LinkState link={link} />
