@@ -19,7 +19,9 @@ test('share prints its URL alone, an interrupt pauses get, and running that agai
   const [owner, getter] = (await startUsers(2)).users;
   const content = randomBytes(4 * 2 ** 20);
   writeFileSync(join(owner.home, 'a.bin'), content);
-  expect(await owner.run(['share', 'a.bin', '--expires', '0s'])).toMatchObject({ code: 1, stdout: '' });
+  for (const time of ['0s', '10'])
+    expect(await owner.run(['share', 'a.bin', '--expires', time])).toMatchObject({ code: 1, stdout: '' });
+  expect((await owner.run(['links', 'rm', 'a.bin'])).stderr).toMatch(/no command .rm.*list, close, delete/);
   const { stdout } = await owner.run(['share', 'a.bin', '--once', '--expires', '2h', '--wait']);
   expect(stdout).toMatch(/^http:\/\/[a-z2-7]{52}\.b32\.i2p\/[a-z2-7]{26}\/\n$/);
   expect((await owner.run(['links'])).stdout).toMatch(/share +reachable +a\.bin\n.*\n.*closes after one, expires/);

@@ -3,6 +3,7 @@ import type { ApiClient } from '../../api';
 import type { Get } from '../../features/web/contract';
 import { ClientError, folder } from '../../launch';
 import { withInstance } from '../context';
+import { defaultCommand } from '../default-command';
 import { barOf, clearProgress, drawLine } from '../progress';
 import { formatSize, SHORT_ID, table } from '../terminal';
 import { listNotices } from './sending';
@@ -34,8 +35,7 @@ export function addGetCommands(program: Command): void {
     );
 
   const gets = program.command('gets').description('list and remove what "get" has begun');
-  gets
-    .command('list', { isDefault: true })
+  defaultCommand(gets, 'list')
     .description('list downloads from links, oldest first')
     .action(() =>
       withInstance(program, async (api) => {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { ApiClient } from '../../api';
 import type { Group } from '../../features/groups/contract';
 import { withInstance } from '../context';
+import { defaultCommand } from '../default-command';
 import { table } from '../terminal';
 
 const STANDING: Record<Group['state'], string> = {
@@ -25,8 +26,7 @@ export function addGroupCommands(program: Command): void {
       return { value, lines: [`${value.name}: ${STANDING[value.state]}`, ...table(people)] };
     });
 
-  command
-    .command('list', { isDefault: true })
+  defaultCommand(command, 'list')
     .description('list groups and invitations')
     .action(() =>
       withInstance(program, async (api) => {

@@ -6,6 +6,7 @@ import { ClientError, folder } from '../../launch';
 import { parseBytes, parseCount, parseSeconds } from '../amounts';
 import { confirm } from '../confirm';
 import { type Output, remark, withInstance } from '../context';
+import { defaultCommand } from '../default-command';
 import { withFreeText } from '../free-text';
 import { formatDuration, formatSize, formatTime, SHORT_ID, table } from '../terminal';
 import { expiryOf, opened, type OpeningFlags, withOpeningFlags } from './links';
@@ -67,7 +68,7 @@ export function addInboxCommands(program: Command): void {
   const run = (job: (api: ApiClient) => Promise<Output>): Promise<void> => withInstance(program, job);
 
   withLimitFlags(withOpeningFlags(inbox.command('open <NAME>')))
-    .description('make a web link to a form; visitors see NAME')
+    .description('make a web link to a form; visitors see NAME, and "clove links close" closes it')
     .action((name: string, flags: OpeningFlags & LimitFlags) =>
       run(async (api) =>
         opened(
@@ -92,8 +93,7 @@ export function addInboxCommands(program: Command): void {
       }),
     );
 
-  inbox
-    .command('list', { isDefault: true })
+  defaultCommand(inbox, 'list')
     .description("list visitors' conversations, oldest first")
     .action(() => run(listConversations));
 

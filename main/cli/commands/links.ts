@@ -6,6 +6,7 @@ import { ClientError } from '../../launch';
 import { parseSeconds, SECONDS } from '../amounts';
 import { confirm } from '../confirm';
 import { type Output, remark, withInstance } from '../context';
+import { defaultCommand } from '../default-command';
 import { counted, formatSize, formatTime, SHORT_ID, table } from '../terminal';
 import { type CleaningFlags, listNotices, lookOver, withCleaningFlags } from './sending';
 
@@ -21,6 +22,7 @@ function parseExpiry(text: string): number {
   // An expiry of no time must not come to mean one of for ever.
   if (seconds === 0 && /\d/.test(text))
     throw new ClientError('invalid', '--expires needs a time of at least one second.');
+  if (/^\d+$/.test(text.trim())) throw new ClientError('invalid', '--expires needs a unit, as in 30m, 8h or 1w.');
   if (seconds <= MAX_EXPIRY_SECONDS) return seconds;
   throw new ClientError('too-large', `A link can expire in at most ${MAX_EXPIRY_SECONDS / SECONDS.day} days.`);
 }
@@ -39,7 +41,9 @@ export async function opened(api: ApiClient, begun: WebLink, { wait }: OpeningFl
   if (link.url === null) throw new ClientError('refused', 'The link closed before it became reachable.');
   if (process.stderr.isTTY) process.stderr.write(`${renderUnicodeCompact(link.url, { border: 2 })}\n`);
   const soon = link.state === 'reachable' ? '' : ' "clove links" shows when it has become reachable.';
-  remark(`Whoever has this link can use it, in a browser that is set up for I2P, for as long as Clove runs.${soon}`);
+  remark(`Whoever has this link can use it, in a browser that is set up for I2P, while Clove runs.${soon}`);
+  if (link.share?.once) remark('It closes once all of it has been downloaded.');
+  if (link.expiresAt !== null) remark(`It expires ${formatTime(link.expiresAt)}.`);
   return { value: link, lines: [link.url] };
 }
 
@@ -59,10 +63,9 @@ export function addLinkCommands(program: Command): void {
     );
 
   const links = program.command('links').description('list and close shares and inboxes');
-  links
-    .command('list', { isDefault: true })
+  defaultCommand(links, 'list')
     .description('list the open links')
-    .option('--all', 'also those that have closed')
+    .option('--all', 'also closed inboxes, and shares that closed by themselves')
     .action(({ all }: { all?: boolean }) =>
       withInstance(program, async (api) => {
         const value = (await api.call('links.list', {})).filter(({ state }) => all === true || state !== 'closed');
@@ -70,7 +73,11 @@ export function addLinkCommands(program: Command): void {
           value,
           lines:
             value.length === 0
-              ? [all ? 'No links.' : 'No open links. --all shows those that have closed.']
+              ? [
+                  all
+                    ? 'No links.'
+                    : 'No open links. --all also shows closed inboxes, and shares that closed by themselves.',
+                ]
               : list(value),
         };
       }),

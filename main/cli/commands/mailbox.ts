@@ -4,6 +4,7 @@ import type { ApiClient } from '../../api';
 import { MAILBOX_STATES, UNTOLD } from '../../features/mailbox/contract';
 import type { MailboxStatus } from '../../features/mailbox/contract';
 import { withInstance } from '../context';
+import { defaultCommand } from '../default-command';
 import { counted } from '../terminal';
 
 export function addMailboxCommands(program: Command): void {
@@ -29,8 +30,7 @@ export function addMailboxCommands(program: Command): void {
       };
     });
 
-  command
-    .command('status', { isDefault: true })
+  defaultCommand(command, 'status')
     .description('say whether your mailbox can be reached')
     .action(() => show((api) => api.call('mailbox.status', {})));
   command

@@ -4,6 +4,7 @@ import { shortAddress } from '../../base';
 import type { SharedPort } from '../../features/ports/contract';
 import { ClientError } from '../../launch';
 import { remark, withInstance } from '../context';
+import { defaultCommand } from '../default-command';
 import { counted } from '../terminal';
 import { chatNames } from './transfers';
 
@@ -25,8 +26,7 @@ const useOf = ({ connections, problem }: SharedPort): string =>
 export function addPortCommands(program: Command): void {
   const port = program.command('port').description('let a contact reach a TCP port, or reach one of theirs');
 
-  port
-    .command('list', { isDefault: true })
+  defaultCommand(port, 'list')
     .description('show what is shared, and who is connected')
     .action(() =>
       withInstance(program, async (api) => {

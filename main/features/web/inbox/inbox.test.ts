@@ -62,7 +62,8 @@ test('a stranger posts, is answered, and writes again after a restart, and all o
   expect((await visitor.post(posted.replyUrl, 'There is more')).replyUrl).toBe(posted.replyUrl);
   const other = await visitor.post(url, 'Someone else');
   expect((await visitor.ask(other.replyUrl)).text).not.toContain('Thanks');
-  expect((await visitor.ask(`${url}reply/${'a'.repeat(26)}`)).status).toBe(404);
+  expect((await visitor.ask(`${url}reply/${'a'.repeat(26)}`)).text).toContain('mistyped');
+  expect((await visitor.ask(`${posted.replyUrl}.`)).text).toContain('Thanks');
   expect(await conversations()).toMatchObject([
     { number: 1, unread: 1, last: { text: 'There is more' } },
     { number: 2, unread: 1 },
@@ -151,6 +152,7 @@ test('past each limit the visitor is told why and gets their text back, and the 
   for (const text of ['two', 'three'])
     expect((await visitor.post(url, text, { a: randomBytes(50_000) })).status).toBe(200);
   await refused(429, 'too many posts', {});
+  expect((await visitor.ask(url)).text).toContain('too many posts');
   expect([(await conversations()).length, sealed().length]).toEqual([3, 3]);
 
   const head = `POST ${new URL(url).pathname} HTTP/1.1\r\nContent-Type: multipart/form-data; boundary=x\r\nContent-Length: 9999999999\r\n`;

@@ -11,12 +11,15 @@ export interface Form {
   limits: InboxLimits;
   /** Why the last try was refused, with the text that had arrived of it. */
   refused?: { told: Phrase; text: string } | undefined;
+  /** Why any post would be refused just now. */
+  warning?: Phrase | undefined;
 }
 
-function formOf({ action, limits, refused }: Form): Markup {
+function formOf({ action, limits, refused, warning }: Form): Markup {
   const { filesInPost: files, postBytes } = limits;
   // A parser drops the line end that follows the tag, so the text keeps one of its own.
   return markup`${refused && markup`<p class="bad" role="alert"><strong>${phrase('web.page.notTaken')}</strong> ${refused.told}</p>`}
+${warning && markup`<p class="bad" role="alert">${warning}</p>`}
 <form class="card" method="post" action="${action}" enctype="multipart/form-data" accept-charset="utf-8" autocomplete="off">
 <label><strong>${phrase('web.page.message')}</strong><textarea name="message" rows="8" dir="auto" spellcheck="false">
 ${refused?.text}</textarea></label>
@@ -26,7 +29,7 @@ ${
 <small>${phrase('web.page.filesAdvice', { files, size: sizeText(postBytes) })}</small></label>`
 }
 <button>${phrase('web.page.send')}</button>
-<small>${phrase('web.page.sendAdvice')}</small>
+${files > 0 && markup`<small>${phrase('web.page.sendAdvice')}</small>`}
 </form>`;
 }
 
@@ -36,7 +39,7 @@ const headingOf = (name: string, lead: Phrase): Markup =>
 export function inboxPage(form: Form): Page {
   return {
     title: phrase('web.page.inboxTitle'),
-    body: markup`${headingOf(form.name, phrase('web.page.inboxLead'))}\n${formOf(form)}`,
+    body: markup`${headingOf(form.name, phrase('web.page.inboxLead', { files: form.limits.filesInPost }))}\n${formOf(form)}`,
   };
 }
 

@@ -1,8 +1,8 @@
-import { type Clock, CloveError, Emitter, type Log, type Random, systemCodeOf } from '../../../base';
+import { type Clock, CloveError, Emitter, type Log, phrase, type Random, systemCodeOf } from '../../../base';
 import { freeBytes, newAttachmentKey, StreamedFiles } from '../../../files';
 import { type Reader, type Store, syncFolderOf } from '../../../store';
 import { makeRoomForChunks } from '../../../streams';
-import { type Page, sendPage } from '../http/pages';
+import { type Page, sendNotice, sendPage } from '../http/pages';
 import type { Exchange, Site } from '../http/site';
 import { type InboxLimits, ITEM_BYTES, MAX_CONVERSATIONS, MAX_POSTS } from '../limits';
 import type { LinkRecords } from '../link-records';
@@ -60,10 +60,11 @@ export class InboxSite implements Site {
   async answer(exchange: Exchange): Promise<boolean> {
     const { request, response, path } = exchange;
     const [route, given] = path;
-    const secret = route === ROUTES.reply ? given?.toLowerCase() : undefined;
+    const secret = route === ROUTES.reply ? given?.toLowerCase().replace(/[.,;:!)]{1,3}$/, '') : undefined;
     const isKnown = secret !== undefined && this.deps.conversations.withSecret(this.link.id, secret) !== undefined;
-    if (route !== undefined && !isKnown) return false;
-    if (request.method === 'POST')
+    if (route !== undefined && route !== ROUTES.reply) return false;
+    if (route !== undefined && !isKnown) sendNotice(response, 404, phrase('web.page.noConversation'));
+    else if (request.method === 'POST')
       await this.take(exchange, { secret: secret ?? newSecret(this.deps.random), isNew: !isKnown });
     else if (request.method === 'GET' || request.method === 'HEAD') sendPage(response, 200, await this.pageOf(secret));
     else return false;
@@ -78,7 +79,8 @@ export class InboxSite implements Site {
     const { conversations } = this.deps;
     const { id, name, access } = this.link;
     const conversation = secret === undefined ? undefined : conversations.withSecret(id, secret);
-    const form = { name, limits: this.limits, refused, action: `/${access.secret}/` };
+    const warning = refused ? undefined : await this.refusalOf(0, { secret: secret ?? '', isNew: !conversation });
+    const form = { name, limits: this.limits, refused, warning: warning?.told, action: `/${access.secret}/` };
     if (!conversation) return inboxPage(form);
     const answers = await conversations.answers(conversation, SHOWN_ANSWERS);
     const action = `${form.action}${ROUTES.reply}/${secret ?? ''}`;

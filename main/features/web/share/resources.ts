@@ -46,6 +46,8 @@ export function zipResource(files: SharedFiles, name: string): Resource {
   }
 
   async function* read({ start, end }: Span, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+    // Once it has begun, the visitor can no longer be told why it breaks.
+    await files.retryFaults();
     const reader = makeZip(inputs()).getReader();
     try {
       for (let position = 0, parts = 1; position < end; parts++) {

@@ -186,7 +186,7 @@ test('a source that has changed is reported, and never served half old and half 
 
   const edited = await visitor.ask(await visitor.linkTo(url, 'edited.bin'));
   expect([edited.isWhole, edited.data.equals(content.subarray(0, edited.data.length))]).toEqual([false, true]);
-  expect((await visitor.ask(await visitor.linkTo(url, 'files.zip'))).isWhole).toBe(false);
+  expect((await visitor.ask(await visitor.linkTo(url, 'files.zip'))).status).toBe(410);
   const deleted = await visitor.ask(await visitor.linkTo(url, 'deleted.txt'));
   expect(deleted).toMatchObject({ status: 410, text: expect.stringContaining('changed or removed') });
   expect((await visitor.ask(await visitor.linkTo(url, 'kept.txt'))).text).toBe('kept');
@@ -194,6 +194,24 @@ test('a source that has changed is reported, and never served half old and half 
     { path: 'edited.bin', reason: expect.stringContaining('changed') },
     { path: 'deleted.txt', reason: expect.stringContaining('deleted') },
   ]);
+
+  writeFileSync(paths[0], content);
+  writeFileSync(paths[1], 'x');
+  expect(await visitor.ask(await visitor.linkTo(url, 'files.zip'))).toMatchObject({ status: 200, isWhole: true });
+  expect((await linkOf(owner, id))!.share!.failures).toEqual([]);
+});
+
+test('a ZIP breaks at a file that has gone, and single files count as a download once all are taken', async () => {
+  const { owner, visitor } = await startOwner();
+  const paths = [write(owner, 'a.bin', randomBytes(100_000)), write(owner, 'b.txt', 'b')];
+  const { id, url } = await share(owner, paths);
+  for (const name of ['b.txt', 'b.txt', 'b.txt', 'a.bin']) await visitor.ask(await visitor.linkTo(url, name));
+  const shown = async () => (await linkOf(owner, id))!.share!;
+  await until(async () => (await shown()).downloads > 0 && (await shown()).running.length === 0);
+  rmSync(paths[1]);
+  expect((await visitor.ask(await visitor.linkTo(url, 'files.zip'))).isWhole).toBe(false);
+  await owner.restart();
+  expect((await shown()).downloads).toBe(1);
 });
 
 test('a cleaned document is kept sealed for as long as its link, and one that cannot be cleaned refuses the share', async () => {

@@ -61,7 +61,7 @@ export class SharedFiles {
   readonly failed = new Emitter();
   readonly items: ReadonlyMap<number, Item>;
   readonly files: Item[];
-  private readonly faults = new Map<number, Phrase>();
+  private readonly faults = new Map<number, { reason: Phrase; position: number }>();
 
   private constructor(
     readonly plain: PlainDrop,
@@ -95,7 +95,7 @@ export class SharedFiles {
   get failures(): { failures: EntryNotice[]; failureCount: number } {
     const { entries } = this.plain.manifest;
     const first = [...this.faults].slice(0, MAX_NOTICES);
-    const failures = first.map(([entry, reason]) => ({ path: shownPath(namesTo(entries, entry)), reason }));
+    const failures = first.map(([entry, { reason }]) => ({ path: shownPath(namesTo(entries, entry)), reason }));
     return { failures, failureCount: this.faults.size };
   }
 
@@ -107,9 +107,15 @@ export class SharedFiles {
     return hex(hashAt(this.sums, entry));
   }
 
-  noteFault(entry: number, mark: number | 'away'): void {
-    this.faults.set(entry, mark === 'away' ? phrase('files.wentAway') : reasonFor(mark));
+  noteFault(entry: number, mark: number | 'away', position = 0): void {
+    this.faults.set(entry, { reason: mark === 'away' ? phrase('files.wentAway') : reasonFor(mark), position });
     this.failed.emit();
+  }
+
+  /** Throws `SourceFailed` if a file still fails where it last did. */
+  async retryFaults(): Promise<void> {
+    for (const [entry, { position }] of [...this.faults])
+      await this.read(entry, { start: position, end: position + 1 }).next();
   }
 
   /** Throws `SourceFailed` at the first piece that is not as it was. */
@@ -122,7 +128,7 @@ export class SharedFiles {
       const data = Buffer.allocUnsafe(piece.length);
       const result = await content.read(entry, piece.inFile, data);
       if (result !== Mark.wanted || !manifest.matches(piece, data)) {
-        this.noteFault(entry, result === Mark.wanted ? Mark.changed : result);
+        this.noteFault(entry, result === Mark.wanted ? Mark.changed : result, position);
         throw new SourceFailed();
       }
       yield data.subarray(position - piece.inFile, end - piece.inFile);

@@ -22,6 +22,9 @@ export class DownloadTally {
   isSpent = false;
   private downloads: number;
   private taken: Stretch[];
+  /** The files that have been taken one by one since the last whole download, by where each begins. */
+  private readonly round = new Set<number>();
+  private roundBytes = 0;
   private isSaved = true;
   private readonly saver: Chore;
 
@@ -41,11 +44,11 @@ export class DownloadTally {
     const { offset, size } = resource;
     const { once, size: allFiles } = this.share;
     const isEnd = isWhole && end === size;
-    if (isEnd) this.downloads++;
+    const isZip = offset === allFiles && size > 0;
+    if (isEnd && (isZip || this.completesRound(offset, size))) this.downloads++;
     if (once)
       this.taken = withStretch(this.taken, [offset + start, offset + (isWhole ? end : Math.min(position, end - 1))]);
     if (isEnd || once) this.change();
-    const isZip = offset === allFiles && size > 0;
     if (isWhole && covers(this.taken, isZip ? [offset, offset + size] : [0, allFiles])) this.spend();
   }
 
@@ -61,6 +64,18 @@ export class DownloadTally {
     await this.save();
   }
 
+  /** Single files make one download once each of them has been taken. */
+  private completesRound(offset: number, size: number): boolean {
+    if (size > 0 && !this.round.has(offset)) {
+      this.round.add(offset);
+      this.roundBytes += size;
+    }
+    if (this.roundBytes < this.share.size) return false;
+    this.round.clear();
+    this.roundBytes = 0;
+    return true;
+  }
+
   private change(): void {
     this.isSaved = false;
     this.saver.runWithin(SAVE_GAP_MS);
@@ -69,6 +84,8 @@ export class DownloadTally {
   private spend(): void {
     if (!this.share.once || this.isSpent) return;
     this.isSpent = true;
+    // A round is not kept across a restart.
+    this.downloads ||= 1;
     this.spent.emit();
     this.isSaved = false;
     void this.save();
