@@ -96,11 +96,22 @@ export async function releaseHeld(context: LinkContext, tx: Tx, address: Address
 
 /** Erases what a peer wrote without being a contact. They never get a receipt for it. */
 export async function eraseHeld(context: LinkContext, tx: Tx, address: Address): Promise<void> {
-  const link = context.positions.within(tx, address)?.id;
-  if (link === undefined || !context.peers.within(tx, address)?.value.held) return;
+  const peer = context.peers.within(tx, address)?.value;
+  const link = context.positions.within(tx, address)?.id ?? peer?.link;
+  if (link === undefined || !peer?.held) return;
   await tx.deleteOwned(heldTable, link);
-  await context.peers.patch(tx, address, { held: 0 });
+  if (peer.roles.length > 0 || peer.blocked) await context.peers.patch(tx, address, { held: 0 });
+  else await context.peers.delete(tx, address);
   tx.scrub();
+}
+
+/** Gives the events that were kept from a link that has ended to the one that follows it. */
+export async function moveHeld(tx: Tx, from: number, link: number): Promise<void> {
+  for (let row; (row = (await tx.list(heldTable, { owner: from, limit: 1 }))[0]);) {
+    await tx.delete(heldTable, row.id);
+    const moved = await tx.insert(heldTable, { ...row.value, link });
+    await tx.put(seenTable, { link, id: row.value.id, held: moved.id });
+  }
 }
 
 /** Holds or throws away an event that may not be handed on now. Gives its `held` for the table of seen ids. */

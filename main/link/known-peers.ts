@@ -6,7 +6,7 @@ import type { LinkContext } from './context';
 import { ensurePositions } from './damage';
 import { fingerprintOf } from './handshake';
 import type { Offer } from './handshake';
-import { eraseHeld, releaseHeld } from './inbox';
+import { eraseHeld, moveHeld, releaseHeld } from './inbox';
 import { blankAll } from './outbox';
 import { answer, offer } from './sessions';
 import type { Strangers } from './strangers';
@@ -26,10 +26,17 @@ export interface Introduction {
 
 /** Who has a link, and why. Each change is part of the caller's transaction. */
 export class KnownPeers {
+  private readonly heldKeepers: ((reader: Reader, address: Address) => boolean)[] = [];
+
   constructor(
     private readonly context: LinkContext,
     private readonly strangers: Strangers,
   ) {}
+
+  /** Held events outlast their link for these peers, who were told that they arrived and will not send them again. */
+  keepHeldOf(isAwaited: (reader: Reader, address: Address) => boolean): void {
+    this.heldKeepers.push(isAwaited);
+  }
 
   async grant(tx: Tx, address: Address, role: Role, introduction: Introduction = {}): Promise<void> {
     const { destination, intro, theirs, fingerprint } = introduction;
@@ -45,11 +52,13 @@ export class KnownPeers {
     if (fingerprint && known && !sameBytes(fingerprint, fingerprintOf(known))) {
       throw new CloveError('refused', phrase('link.wrongFingerprint'));
     }
+    const link = positions.within(tx, address)?.id;
+    if (old.link !== undefined && link !== undefined && old.link !== link) await moveHeld(tx, old.link, link);
     const roles = [...new Set([...old.roles, role])];
     await peers.save(tx, {
       ...old,
       roles,
-      link: positions.within(tx, address)?.id,
+      link,
       destination: old.destination ?? destination,
       intro: intro ?? old.intro,
       fingerprint: fingerprint ?? old.fingerprint,
@@ -100,8 +109,9 @@ export class KnownPeers {
   async setBlocked(tx: Tx, address: Address, blocked: boolean): Promise<void> {
     if (blocked) tx.onCommit(() => this.strangers.stopWithdrawing(address));
     const peer = this.context.peers.within(tx, address)?.value ?? newPeer(address);
-    if (blocked || peer.roles.length > 0) await this.context.peers.save(tx, { ...peer, blocked });
-    else await this.context.peers.delete(tx, address);
+    if (blocked || peer.roles.length > 0) return void (await this.context.peers.save(tx, { ...peer, blocked }));
+    await this.eraseHeld(tx, address);
+    await this.context.peers.delete(tx, address);
   }
 
   /** Has what the peer wrote before that time thrown away as it comes, or with `undefined` no longer. */
@@ -134,10 +144,13 @@ export class KnownPeers {
     const request = peer.intro && !peer.blocked ? keys.within(tx, address)?.value.offer : undefined;
     const { destination } = peer;
     if (request && destination) tx.onCommit(() => this.strangers.withdraw(address, destination, request.id));
-    const link = positions.within(tx, address)?.id;
-    if (link !== undefined)
-      for (const table of [outboxTable, seenTable, heldTable, withheldTable]) await tx.deleteOwned(table, link);
+    const link = positions.within(tx, address)?.id ?? peer.link;
+    const { held, identity } = peer;
+    const keepsHeld = held > 0 && this.heldKeepers.some((isAwaited) => isAwaited(tx, address));
+    const tables = [outboxTable, seenTable, withheldTable, ...(keepsHeld ? [] : [heldTable])];
+    if (link !== undefined) for (const table of tables) await tx.deleteOwned(table, link);
     for (const mirror of [peers, keys, positions]) await mirror.delete(tx, address);
+    if (keepsHeld) await peers.save(tx, { ...newPeer(address), held, identity, link });
     if (peer.blocked) await this.setBlocked(tx, address, true);
     tx.scrub();
   }

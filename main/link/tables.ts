@@ -32,7 +32,7 @@ const peerSchema = z.object({
   theirKinds: z.array(kindSchema),
   toldKinds: z.array(kindSchema),
   lastSeen: z.number().optional(),
-  /** The id of its row of positions, which owns its events. It finds them again if that row is damaged. */
+  /** The id of its row of positions, which owns its events. It finds them again if that row is damaged, or the held ones if the link has ended. */
   link: count.optional(),
   /** Outranks every role. */
   blocked: z.boolean().optional(),

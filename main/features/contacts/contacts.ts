@@ -68,6 +68,7 @@ export class Contacts {
     const { store, link, clock, log } = options;
     this.directory = new Directory(this.records, link);
     const requests = new Requests(this.records, link.peers, clock);
+    link.peers.keepHeldOf((reader, address) => requests.has(reader, address));
     link.knocks.on((knock) => {
       store.write((tx) => requests.receive(tx, knock)).catch((error: unknown) => log.error('request not saved', error));
     });

@@ -2,7 +2,7 @@ import { decode, hex, Recent, sameBytes } from '../../base';
 import type { Clock } from '../../base';
 import type { Knock, KnownPeers } from '../../link';
 import type { Address } from '../../sam';
-import type { Mirror, Tx } from '../../store';
+import type { Mirror, Reader, Tx } from '../../store';
 import { introSchema } from './frames';
 import type { ContactRecord } from './tables';
 
@@ -19,6 +19,11 @@ export class Requests {
     private readonly peers: KnownPeers,
     private readonly clock: Clock,
   ) {}
+
+  has(reader: Reader, address: Address): boolean {
+    const record = this.records.within(reader, address)?.value;
+    return record !== undefined && isRequest(record);
+  }
 
   async receive(tx: Tx, knock: Knock): Promise<void> {
     const { address, destination, handshake } = knock;
