@@ -58,6 +58,19 @@ test('a download does not wait for a member who is blocked', async () => {
   expect(await fetchAll(alice, id)).toMatchObject({ state: 'failed' });
 });
 
+test('a sender learns, once unblocked, that blocking them made a download fail', async () => {
+  const { alice, bob, carol } = await circle();
+  await alice.call('transfers.configure', { speedCap: MIN_SPEED_CAP });
+  const { id } = await drop(alice, [bob, carol], randomBytes(4 * MIB));
+  await carol.call('transfers.decline', { id });
+  await bob.call('transfers.accept', { id });
+  await reaches(alice, id, 'active');
+  await bob.call('contacts.block', { contact: alice.address });
+  await reaches(bob, id, 'failed');
+  await bob.call('contacts.unblock', { contact: alice.address });
+  expect(await alice.call('transfers.wait', { id })).toMatchObject({ state: 'failed' });
+});
+
 test('an offer that is cancelled while every member is away never reaches them', async () => {
   const { alice, bob, carol } = await circle();
   await Promise.all([bob.stop(), carol.stop()]);

@@ -95,7 +95,10 @@ export class DropSharing implements AccessRule {
   private fail(id: string): void {
     const { transfers, log } = this.deps;
     transfers.records
-      .edit(id, (draft) => draft.take('fail', { problem: phrase('transfers.noMemberLeft') }))
+      .edit(id, async (draft) => {
+        if (await draft.take('fail', { problem: phrase('transfers.noMemberLeft') }))
+          await draft.tell({ id, action: 'cancel', lost: true });
+      })
       .catch((error: unknown) => log.error('group transfer not changed', error));
   }
 
