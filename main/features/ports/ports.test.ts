@@ -168,6 +168,7 @@ test('both sides are told when nothing listens, and past the limit of connection
   expect((await ports(bob)).forwards[0].problem).toContain('too many');
   for (const socket of open) socket.resetAndDestroy();
   await until(async () => (await ports(alice)).shared[0].connections === 0);
+  await until(async () => (await ports(bob)).forwards[0].connections === 0);
 
   server.close();
   expect(await closing(dial(listen))).toBe(true);

@@ -1,4 +1,4 @@
-import { type Clock, Emitter, type Log, type Random, type Source } from '../../base';
+import { type Clock, CloveError, Emitter, type Log, phrase, type Random, type Source } from '../../base';
 import type { Handlers } from '../../base/contract';
 import type { ChunkExchange } from '../../chunks';
 import type { CleanDocument } from '../../media';
@@ -94,7 +94,7 @@ export async function loadWeb(options: WebOptions): Promise<Web> {
       gets.start();
     },
     async stop() {
-      stopping.abort();
+      stopping.abort(new CloveError('offline', phrase('store.shuttingDown')));
       await Promise.all([links.stop(), gets.stop()]);
       await stock.stop();
     },
