@@ -109,7 +109,10 @@ export class KnownPeers {
   async setBlocked(tx: Tx, address: Address, blocked: boolean): Promise<void> {
     if (blocked) tx.onCommit(() => this.strangers.stopWithdrawing(address));
     const peer = this.context.peers.within(tx, address)?.value ?? newPeer(address);
-    if (blocked || peer.roles.length > 0) return void (await this.context.peers.save(tx, { ...peer, blocked }));
+    if (blocked || peer.roles.length > 0) {
+      await this.context.peers.save(tx, { ...peer, blocked });
+      return;
+    }
     await this.eraseHeld(tx, address);
     await this.context.peers.delete(tx, address);
   }
