@@ -148,7 +148,7 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
 
   shop.write('memo.pdf', memo(`Yours, ${AUTHOR}`));
   shop.run('qpdf memo.pdf locked.pdf --encrypt secret secret 256 --');
-  const cleaning = dialog.getByText('Remove author and device details');
+  const cleaning = dialog.getByText('Remove author and device details', { exact: true });
 
   await test.step('a file that cannot be cleaned cannot be sent as clean', async () => {
     await drop('locked.pdf');
@@ -166,7 +166,7 @@ test('pictures are cropped and blacked out, and documents are cleaned, before th
     await cleaning.click();
     const found = dialog.getByRole('list', { name: 'What was found' }).getByRole('listitem');
     await expect(found.filter({ hasText: 'memo.pdf' })).toContainText(
-      `Will be removedNames: ${AUTHOR}Cannot be removedNames that are also in its text: ${AUTHOR}`,
+      `Cannot be removedNames that are also in its text: ${AUTHOR}Will be removedNames: ${AUTHOR}`,
     );
     await expect(found.filter({ hasText: 'clip.mp4' })).toContainText('Location');
     await expect(dialog).toContainText('1 item cannot be cleaned, and will be left outlocked.pdf');
