@@ -72,6 +72,9 @@ test('Chromium with scripts off downloads a share and posts to an inbox, through
         true,
       ]);
       expect(browser.ranges).toEqual([expect.stringMatching(/^bytes=[1-9]\d+-$/)]);
+      const second = visitor.waitForEvent('download', OVER_I2P);
+      await visitor.getByRole('link', { name: 'evidence/memo.pdf' }).click(OVER_I2P);
+      await (await second).path();
       await expect(app.page.getByRole('article', { name: 'evidence' })).toContainText('1 download');
     });
 
