@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { MAX_PORT } from '../../main/features/ports/contract';
 import { call } from '../state/call';
 import { showView } from '../state/navigation';
 import { Banner } from '../ui/Banner';
@@ -10,8 +11,6 @@ export interface Partner {
   address: string;
   name: string;
 }
-
-const MAX_PORT = 65535;
 
 function portIn(text: string): number {
   const port = /^\d{1,5}$/.test(text.trim()) ? Number(text) : 0;

@@ -1,14 +1,12 @@
 import type { Command } from 'commander';
 import { quoted } from '../../api';
 import { shortAddress } from '../../base';
-import type { SharedPort } from '../../features/ports/contract';
+import { MAX_PORT, type SharedPort } from '../../features/ports/contract';
 import { ClientError } from '../../launch';
 import { remark, withInstance } from '../context';
 import { defaultCommand } from '../default-command';
 import { counted } from '../terminal';
 import { chatNames } from './transfers';
-
-const MAX_PORT = 65535;
 
 /** It may follow a name for this computer, but no other host. */
 export function parsePort(text: string, least = 1): number {

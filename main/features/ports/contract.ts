@@ -2,8 +2,11 @@ import { z } from 'zod';
 import { type Contract, phraseSchema } from '../../base/contract';
 import { addressSchema } from '../../sam/contract';
 import { whoSchema } from '../contacts/contract';
+import { MAX_PORT } from './limits';
 
-export const portSchema = z.number().int().min(1).max(65535);
+export { MAX_PORT } from './limits';
+
+export const portSchema = z.number().int().min(1).max(MAX_PORT);
 
 const inUseSchema = z.object({
   contact: addressSchema,
@@ -38,7 +41,7 @@ export const portsContract = {
   /** Cuts its connections too. */
   'ports.unshare': { params: one, result: z.null() },
   /** Returns once it listens, whether or not the contact shares that port yet. With `listen` 0 it takes any free port. */
-  'ports.connect': { params: one.extend({ listen: z.number().int().min(0).max(65535) }), result: forwardSchema },
+  'ports.connect': { params: one.extend({ listen: z.number().int().min(0).max(MAX_PORT) }), result: forwardSchema },
   'ports.disconnect': { params: z.strictObject({ listen: portSchema }), result: z.null() },
 } satisfies Contract;
 

@@ -3,6 +3,7 @@ import { bytes, KEY_BYTES, SEAL_OVERHEAD } from '../../base';
 import { defineFrame } from '../../link';
 import { type FrameFormat, WireError } from '../../streams';
 import { MAX_SHARED_PORTS } from './limits';
+import { portSchema } from './contract';
 
 // Signals on the link.
 
@@ -13,9 +14,7 @@ export const listFrame = defineFrame(
   'port.list',
   'contact',
   z.object({
-    shares: z
-      .array(z.object({ port: z.number().int().min(1).max(65535), secret: bytes(KEY_BYTES) }))
-      .max(MAX_SHARED_PORTS),
+    shares: z.array(z.object({ port: portSchema, secret: bytes(KEY_BYTES) })).max(MAX_SHARED_PORTS),
   }),
 );
 

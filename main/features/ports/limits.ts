@@ -1,3 +1,4 @@
+export const MAX_PORT = 65535;
 export const MAX_SHARED_PORTS = 16;
 export const MAX_FORWARDS = 16;
 /** Through one shared port, and from one listener. */
